@@ -1,0 +1,84 @@
+//! Hands the rule files to Ascent, and embeds their text for the interpreter and for `presuppose rules`.
+//!
+//! The rules are compiled twice: whole, and without those that cannot fire while some inputs are empty. Most
+//! procedures are small and have no loop, and merely passing over the other rules would double their cost.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::{env, fs};
+
+/// The inputs that are empty wherever the smaller program is used.
+const RARE_INPUTS: [&str; 6] = ["in_loop", "loop_head", "domain", "concrete_input", "unchanged", "reassigned"];
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=rules");
+    let mut paths = fs::read_dir("rules")?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "dl"));
+    paths.sort();
+
+    let (mut whole, mut texts) = (String::new(), String::new());
+    for path in &paths {
+        let text = fs::read_to_string(path)?;
+        writeln!(texts, "({:?}, {text:?}),", path.file_name().unwrap_or_default())?;
+        writeln!(whole, "{text}")?;
+    }
+    let common = without_dead_rules(&whole, &fs::read_to_string("rules/facts.dl")?);
+    let is_common = RARE_INPUTS.map(|input| format!("inputs.{input}.is_empty()")).join(" && ");
+    let programs = format!(
+        "::ascent::ascent! {{\nstruct Whole;\n{whole}}}\n::ascent::ascent! {{\nstruct Common;\n{common}}}\n\
+         fn is_common(inputs: &Inputs) -> bool {{ {is_common} }}\n"
+    );
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("program.rs"), programs)?;
+    fs::write(out.join("rule_files.rs"), format!("&[\n{texts}]\n"))?;
+    Ok(())
+}
+
+fn statements(text: &str) -> Vec<String> {
+    let code: Vec<&str> = text.lines().map(|line| line.split("//").next().unwrap_or_default()).collect();
+    code.join("\n")
+        .split_terminator(';')
+        .map(|statement| statement.trim().to_owned())
+        .filter(|statement| !statement.is_empty())
+        .collect()
+}
+
+fn declared(statement: &str) -> Option<&str> {
+    statement.strip_prefix("relation ").or_else(|| statement.strip_prefix("lattice "))?.split('(').next()
+}
+
+/// The relations of the positive atoms in a list of heads or of body items.
+fn atoms(items: &str) -> Vec<&str> {
+    let mut depth = 0;
+    let items = items.split(|c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == ',' && depth == 0
+    });
+    let names = items.filter_map(|item| item.trim().split('(').next());
+    names.filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_')).collect()
+}
+
+fn without_dead_rules(text: &str, interface: &str) -> String {
+    let (all, interface) = (statements(text), statements(interface));
+    let (declarations, rules): (Vec<&String>, Vec<&String>) =
+        all.iter().partition(|statement| declared(statement).is_some());
+    let parts = |rule: &'_ str| {
+        rule.split_once("<--").map_or((rule.len(), rule.len()), |(heads, _)| (heads.len(), heads.len() + 3))
+    };
+    let derived: HashSet<&str> = rules.iter().flat_map(|rule| atoms(&rule[..parts(rule).0])).collect();
+    let given = interface.iter().filter_map(|statement| declared(statement));
+    let mut live: HashSet<&str> = given.filter(|name| !RARE_INPUTS.contains(name) && !derived.contains(name)).collect();
+    let fires = |rule: &str, live: &HashSet<&str>| atoms(&rule[parts(rule).1..]).iter().all(|name| live.contains(name));
+    for _ in &rules {
+        let heads: Vec<&str> =
+            rules.iter().filter(|rule| fires(rule, &live)).flat_map(|rule| atoms(&rule[..parts(rule).0])).collect();
+        live.extend(heads);
+    }
+    let kept: Vec<&String> = rules.iter().copied().filter(|rule| fires(rule, &live)).collect();
+    let is_used = |name: &str| live.contains(name) || kept.iter().any(|rule| rule.contains(&format!("!{name}(")));
+    let needed = declarations
+        .into_iter()
+        .filter(|statement| interface.contains(statement) || declared(statement).is_some_and(is_used));
+    needed.chain(kept.iter().copied()).fold(String::new(), |text, statement| text + statement + ";\n")
+}

@@ -1,0 +1,312 @@
+//! Commands and options.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::front::tables::file::Form;
+use crate::infer::Analysis;
+use crate::values::memory::Range;
+use crate::verify::solver::Program;
+use crate::workbench::invariants::{Direction, Domain};
+
+const EXAMPLES: &str = "\
+Examples:
+  presuppose infer library.jar --only 'StringUtils.*'
+  presuppose infer app.jar --classpath lib/dependency.jar --format json -o contracts.json
+  presuppose check target/classes --format sarif -o findings.sarif
+  presuppose explain program.imp linkAll --format dot | dot -Tsvg > graph.svg
+  presuppose rules -o my-rules && presuppose infer program.imp --rules my-rules
+
+Exit status: 0; 1 where check or verify has findings; 2 for bad input or usage; 3 where part of the input was unreadable.";
+
+const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war or .jmod files, folders of those, or folders of facts";
+
+#[derive(Parser)]
+#[command(name = "presuppose", version, about = "States what each procedure demands of its callers", after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads to use [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Infer(Infer),
+    Check(Check),
+    Diff(Diff),
+    Facts(Facts),
+    Query(Query),
+    Explain(Explain),
+    Rules(Rules),
+    Invariants(Invariants),
+    Verify(Verify),
+    /// Print a script that completes commands and options in a shell
+    #[command(
+        after_help = "Example:\n  presuppose completions bash > ~/.local/share/bash-completion/completions/presuppose"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// What every command that analyses code takes.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// Analyses to combine [default: all but exhaustive]
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    pub analysis: Vec<Analysis>,
+    /// The integers that `exhaustive` enumerates, both bounds included
+    #[arg(long, default_value = "-4..4", value_name = "LOW..HIGH", allow_hyphen_values = true, value_parser = parse_range)]
+    pub range: Range,
+    /// Only the procedures whose name matches: a class, a method, or a pattern with * and ?
+    #[arg(long, value_name = "PATTERN")]
+    pub only: Vec<String>,
+    /// Jars and folders in which to find callees, separated as in Java
+    #[arg(long, alias = "class-path", value_name = "PATH")]
+    pub classpath: Vec<std::ffi::OsString>,
+    /// The JSON of an earlier `infer`, in place of that library's code
+    #[arg(long, value_name = "FILE")]
+    pub contracts: Vec<PathBuf>,
+    /// More models of library methods
+    #[arg(long, value_name = "FILE")]
+    pub models: Vec<PathBuf>,
+    /// Interpret the rule files in this folder, in place of the built-in rules
+    #[arg(long, value_name = "DIR")]
+    pub rules: Option<PathBuf>,
+    /// Write here, and not to standard output
+    #[arg(long, short, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+}
+
+fn parse_range(text: &str) -> Result<Range, String> {
+    let bounds = text
+        .split_once("..")
+        .and_then(|(low, high)| Some((low.parse().ok()?, high.trim_start_matches('=').parse().ok()?)));
+    bounds
+        .filter(|(low, high)| low <= high)
+        .map(|(low, high)| Range { low, high })
+        .ok_or_else(|| "expected LOW..HIGH, such as -4..4".to_owned())
+}
+
+fn parse_seconds(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|seconds| (0.001..=86_400.0).contains(seconds))
+        .ok_or_else(|| "expected seconds from 0.001 to 86400".to_owned())
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+/// Print the preconditions
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  presuppose infer library.jar\n  presuppose infer classes --format intellij -o annotations"
+)]
+pub struct Infer {
+    #[arg(required = true, value_name = "INPUT", help = INPUTS)]
+    pub inputs: Vec<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: InferFormat,
+    /// In text, also show procedures that demand nothing, and internal clauses
+    #[arg(long)]
+    pub all: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum InferFormat {
+    /// For people
+    Text,
+    /// For programs, and for --contracts
+    Json,
+    /// Guard classes: one file, or a folder of them with -o DIR
+    Java,
+    /// JML `requires` clauses
+    Jml,
+    /// IntelliJ's external annotations; needs -o DIR
+    Intellij,
+    /// The .imp source with its `requires` inserted
+    Imp,
+}
+
+/// Report calls that must break their callee's precondition
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  presuppose check target/classes --format json -o known.json\n  presuppose check target/classes --baseline known.json"
+)]
+pub struct Check {
+    #[arg(required = true, value_name = "INPUT", help = INPUTS)]
+    pub inputs: Vec<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: CheckFormat,
+    /// Hide the findings of an earlier run, given as its JSON or SARIF
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// In SARIF, put this before each source path, such as src/main/java
+    #[arg(long, value_name = "DIR")]
+    pub source_root: Option<String>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum CheckFormat {
+    Text,
+    Json,
+    Sarif,
+}
+
+/// List the public procedures whose precondition differs between two versions
+#[derive(Args)]
+#[command(after_help = "Example:\n  presuppose diff library-1.0.jar library-1.1.jar")]
+pub struct Diff {
+    /// An input, or the JSON of `infer`
+    pub old: PathBuf,
+    /// The same for the newer version
+    pub new: PathBuf,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// Write the input as fact files
+#[derive(Args)]
+#[command(after_help = "Example:\n  presuppose facts library.jar -o library-facts --format tabs")]
+pub struct Facts {
+    #[arg(required = true, value_name = "INPUT", help = INPUTS)]
+    pub inputs: Vec<PathBuf>,
+    #[arg(long, default_value = "csv")]
+    pub format: Form,
+    /// Replace files that exist
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// Print a relation, an atom's matches, or the result of new rules
+#[derive(Args)]
+#[command(after_help = "Examples:
+  presuppose query program.imp
+  presuppose query program.imp needs --only linkAll
+  presuppose query program.imp 'assert(p, \"nodes != null\")'
+  presuppose query program.imp 'looped(b) <-- assert(p, b), in_loop(p, _);'")]
+pub struct Query {
+    #[arg(help = INPUTS)]
+    pub input: Option<PathBuf>,
+    /// A relation's name, an atom, rules, or a file of rules [default: list the relations]
+    pub query: Option<String>,
+    #[arg(long, default_value = "text")]
+    pub format: QueryFormat,
+    /// List the functions that rules can call
+    #[arg(long)]
+    pub functions: bool,
+    /// Replace files that exist in the folder given with -o
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum QueryFormat {
+    #[value(alias = "table")]
+    Text,
+    Csv,
+    Tabs,
+    Json,
+}
+
+/// Show why each clause of a procedure holds
+#[derive(Args)]
+#[command(after_help = "Example:\n  presuppose explain library.jar StringUtils.repeat --derivation")]
+pub struct Explain {
+    #[arg(help = INPUTS)]
+    pub input: PathBuf,
+    /// A name or a pattern, as for --only
+    pub procedure: String,
+    #[arg(long, default_value = "text")]
+    pub format: ExplainFormat,
+    /// Also show the tree of rules and facts that derives each clause
+    #[arg(long, visible_alias = "tree")]
+    pub derivation: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ExplainFormat {
+    Text,
+    /// The control-flow graph, for Graphviz
+    Dot,
+}
+
+/// Write the built-in rule files, ready to edit
+#[derive(Args)]
+#[command(after_help = "Example:\n  presuppose rules -o my-rules")]
+pub struct Rules {
+    /// The folder to write them to
+    #[arg(long, short, value_name = "DIR")]
+    pub output: PathBuf,
+    /// Replace files that exist
+    #[arg(long)]
+    pub force: bool,
+}
+
+/// Print numeric invariants
+#[derive(Args)]
+#[command(after_help = "Example:\n  presuppose invariants program.sil --domain octagons --rounds")]
+pub struct Invariants {
+    #[arg(required = true, value_name = "INPUT", help = INPUTS)]
+    pub inputs: Vec<PathBuf>,
+    #[arg(long, default_value = "polyhedra")]
+    pub domain: Domain,
+    #[arg(long, default_value = "both")]
+    pub direction: Direction,
+    /// Show each round of the iteration
+    #[arg(long)]
+    pub rounds: bool,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// Prove the stated preconditions sufficient, with the postconditions, invariants and ranks
+#[derive(Args)]
+#[command(after_help = "Examples:\n  presuppose verify search.pi\n  presuppose verify program.imp --inferred")]
+pub struct Verify {
+    /// .pi, .imp or .sil files, or folders of those
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// Assume the inferred preconditions, and say whether they are sufficient too
+    #[arg(long)]
+    pub inferred: bool,
+    /// Leave out the language's own assertions: null, bounds, divisors and sizes
+    #[arg(long, alias = "no-runtime-checks")]
+    pub no_runtime_assertions: bool,
+    /// Write each verification condition to this folder, as SMT-LIB
+    #[arg(long, value_name = "DIR")]
+    pub smt: Option<PathBuf>,
+    /// [default: whichever is on the path]
+    #[arg(long)]
+    pub solver: Option<Program>,
+    /// The solver's time for each path
+    #[arg(long, default_value = "10", value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: f64,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}

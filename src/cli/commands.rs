@@ -1,0 +1,234 @@
+//! What each command does.
+
+use std::path::{Path, PathBuf};
+
+use clap::CommandFactory;
+use rayon::prelude::*;
+
+use super::args::{self, CheckFormat, Cli, Command, Common, ExplainFormat, Format, InferFormat, QueryFormat};
+use super::{Status, session};
+use crate::engine::RULE_FILES;
+use crate::engine::interpreter::{Rules, rule_sources};
+use crate::error::{Error, Result};
+use crate::facts::Header;
+use crate::files;
+use crate::front::tables::{self, file::Form};
+use crate::front::{Request, contracts, select};
+use crate::infer::{Analysis, Settings, present};
+use crate::report::{self, annotated, findings, guards, intellij, json, sarif};
+use crate::values::summary::Summary;
+use crate::verify::{self, Verification, solver::Solver};
+use crate::workbench::query::{self, Query};
+use crate::workbench::{dot, explain, invariants};
+
+pub fn run(command: Command) -> Result<Status> {
+    match command {
+        Command::Infer(args) => infer(&args),
+        Command::Check(args) => check(&args),
+        Command::Diff(args) => diff(&args),
+        Command::Facts(args) => facts(&args),
+        Command::Query(args) => query(&args),
+        Command::Explain(args) => explain(&args),
+        Command::Invariants(args) => invariants(&args),
+        Command::Verify(args) => verify(&args),
+        Command::Rules(args) => {
+            let rules: Vec<_> =
+                RULE_FILES.iter().map(|(name, text)| (PathBuf::from(name), text.as_bytes().to_vec())).collect();
+            files::write_folder(&args.output, &rules, args.force).map(|()| Status::Clean)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "presuppose", &mut script);
+            session::print(&script).map(|()| Status::Clean)
+        }
+    }
+}
+
+fn infer(args: &args::Infer) -> Result<Status> {
+    let (settings, common) = (args.common.settings()?, &args.common);
+    let folder = if args.format == InferFormat::Intellij {
+        Some(common.output_folder("--format intellij")?)
+    } else {
+        common.folder_unless(&["java"])
+    };
+    let program = session::load(&common.request(&args.inputs))?;
+    let needs_bytecode = matches!(args.format, InferFormat::Java | InferFormat::Jml | InferFormat::Intellij);
+    if let Some((_, other)) = program.reported().find(|entry| needs_bytecode && entry.1.header.descriptor.is_none()) {
+        return Err(Error::invalid(other.header.group, "this format is for Java, so it needs classes as input"));
+    }
+    let inference = session::infer(&program, &settings)?;
+    let entries = report::entries(&inference);
+    let range = settings.analyses.contains(&Analysis::Exhaustive).then_some(settings.range);
+    match (args.format, folder) {
+        (InferFormat::Text, _) => common.emit(report::text::render(&entries, args.all, range))?,
+        (InferFormat::Json, _) => common.emit_parts(&json::render(&entries, &program.classes, range))?,
+        (InferFormat::Java, Some(folder)) => files::write_folder(folder, &guards::files(&entries), true)?,
+        (InferFormat::Intellij, Some(folder)) => {
+            files::write_folder(folder, &intellij::files(&entries, &program.classes), true)?
+        }
+        (InferFormat::Java | InferFormat::Intellij, None) => common.emit(guards::single_file(&entries))?,
+        (InferFormat::Jml, _) => common.emit(annotated::jml(&entries))?,
+        (InferFormat::Imp, _) => common.emit(annotated::imp(&entries)?)?,
+    }
+    let status = session::status(&program, false);
+    // The process is about to end, and freeing all this takes a noticeable part of the run.
+    std::mem::forget(entries);
+    std::mem::forget(inference);
+    std::mem::forget(program);
+    Ok(status)
+}
+
+fn check(args: &args::Check) -> Result<Status> {
+    let (settings, common) = (Settings { check: true, ..args.common.settings()? }, &args.common);
+    let known = args.baseline.as_deref().map(findings::baseline).transpose()?.unwrap_or_default();
+    let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) })?;
+    let all = findings::collect(&session::infer(&program, &settings)?);
+    let (hidden, new): (Vec<_>, Vec<_>) = all.into_iter().partition(|finding| known.contains(&finding.fingerprint));
+    match args.format {
+        CheckFormat::Text => common.emit(findings::text(&new, hidden.len()))?,
+        CheckFormat::Json => common.emit_parts(&json::envelope("findings", &new))?,
+        CheckFormat::Sarif => common.emit(sarif::render(&new, args.source_root.as_deref().unwrap_or("")))?,
+    }
+    Ok(session::status(&program, !new.is_empty()))
+}
+
+/// The summaries of one version, from its code or its contract file.
+fn version(path: &Path, common: &Common) -> Result<(Vec<(Header, Summary)>, Status)> {
+    if files::extension(path) == "json" {
+        return Ok((contracts::read(path)?.procedures, Status::Clean));
+    }
+    let (program, settings) =
+        (session::load(&Request { only: Vec::new(), ..common.request(&[path.to_owned()]) })?, common.settings()?);
+    let inference = session::infer(&program, &settings)?;
+    let summaries = inference
+        .reported()
+        .into_iter()
+        .map(|(procedure, analysed)| (procedure.header.clone(), analysed.summary.clone()));
+    Ok((summaries.collect(), session::status(&program, false)))
+}
+
+fn diff(args: &args::Diff) -> Result<Status> {
+    let ((old, first), (mut new, second)) = (version(&args.old, &args.common)?, version(&args.new, &args.common)?);
+    if let Some(chosen) =
+        select::choose(&args.common.only, new.iter().map(|(header, _)| (header.name.to_string(), header.key)))?
+    {
+        new.retain(|(header, _)| chosen.contains(&header.key));
+    }
+    let changes = report::diff::changes(&old, &new);
+    match args.format {
+        Format::Text => args.common.emit(report::diff::text(&changes))?,
+        Format::Json => args.common.emit_parts(&json::envelope("changes", &changes))?,
+    }
+    Ok(if first == Status::Clean { second } else { first })
+}
+
+fn facts(args: &args::Facts) -> Result<Status> {
+    let folder = args.common.output_folder("`facts`")?;
+    if !args.common.contracts.is_empty() {
+        return Err(Error::Usage(
+            "a folder of facts holds the code of its callees, so `facts` takes --classpath and not --contracts"
+                .to_owned(),
+        ));
+    }
+    let program = session::load(&args.common.request(&args.inputs))?;
+    tables::check_form(folder, args.format)?;
+    files::write_folder(folder, &tables::dump(&program.procedures, args.format)?, args.force)?;
+    Ok(session::status(&program, false))
+}
+
+fn query(args: &args::Query) -> Result<Status> {
+    let (common, sources) = (&args.common, rule_sources(args.common.rules.as_deref())?);
+    let folder = common.folder_unless(&["csv", "facts", "json", "txt", "tsv"]);
+    let Some(input) = args.input.as_ref().filter(|_| !args.functions && (args.query.is_some() || folder.is_some()))
+    else {
+        args.input.iter().try_for_each(|input| input.metadata().map(drop).map_err(Error::io(input)))?;
+        let listing =
+            if args.functions { query::function_reference() } else { query::catalogue(&Rules::new(sources)?) };
+        return common.emit(listing).map(|()| Status::Clean);
+    };
+    let (query, settings) = (Query::parse(args.query.as_deref(), sources)?, common.settings()?);
+    let program = session::load(&common.request(std::slice::from_ref(input)))?;
+    let tables = query.run(&session::infer(&program, &settings)?)?;
+    let form = if args.format == QueryFormat::Tabs { Form::Tabs } else { Form::Csv };
+    let file = |table: &query::Table| match args.format {
+        QueryFormat::Json => Ok((format!("{}.json", table.name()).into(), query::json(std::slice::from_ref(table)))),
+        _ => table.file(form),
+    };
+    match (folder, args.format) {
+        (Some(folder), _) => {
+            files::write_folder(folder, &tables.iter().map(file).collect::<Result<Vec<_>>>()?, args.force)?
+        }
+        (None, QueryFormat::Text) => {
+            common.emit(tables.iter().map(query::Table::text).collect::<Vec<_>>().join("\n"))?
+        }
+        (None, QueryFormat::Json) => common.emit(query::json(&tables))?,
+        // One file holds one relation: that of the last rule.
+        (None, _) => tables.last().map_or(Ok(()), |table| common.emit(file(table)?.1))?,
+    }
+    Ok(session::status(&program, false))
+}
+
+fn explain(args: &args::Explain) -> Result<Status> {
+    let (settings, rules) = (args.common.settings()?, Rules::new(rule_sources(args.common.rules.as_deref())?)?);
+    let program = session::load(&Request {
+        only: vec![args.procedure.clone()],
+        ..args.common.request(std::slice::from_ref(&args.input))
+    })?;
+    let inference = session::infer(&program, &settings)?;
+    let describe = |(number, procedure)| {
+        let clauses = inference.result(number).map(|result| present(&result.clauses)).unwrap_or_default();
+        let database = rules.run(procedure, inference.inputs(number)?, args.derivation)?;
+        Ok(match args.format {
+            ExplainFormat::Text => explain::render(procedure, &clauses, args.derivation.then_some(&database)),
+            ExplainFormat::Dot => dot::render(procedure, &clauses, &database),
+        })
+    };
+    args.common.emit(program.reported().map(describe).collect::<Result<Vec<_>>>()?.join("\n"))?;
+    Ok(session::status(&program, false))
+}
+
+fn invariants(args: &args::Invariants) -> Result<Status> {
+    if args.domain == invariants::Domain::Formulas && args.direction == invariants::Direction::Backward {
+        return Err(Error::Usage("the domain `formulas` only goes forward".to_owned()));
+    }
+    let (program, settings) = (session::load(&args.common.request(&args.inputs))?, args.common.settings()?);
+    let inference = session::infer(&program, &settings)?;
+    let listing = |(number, _)| invariants::listing(&inference, number, args.domain, args.direction, args.rounds);
+    let listings = program
+        .reported()
+        .collect::<Vec<_>>()
+        .into_par_iter()
+        .map(listing)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
+    match args.format {
+        Format::Text => {
+            args.common.emit(listings.iter().map(invariants::Listing::text).collect::<Vec<_>>().join("\n"))?
+        }
+        Format::Json => args.common.emit_parts(&json::envelope("procedures", &listings))?,
+    }
+    Ok(session::status(&program, false))
+}
+
+fn verify(args: &args::Verify) -> Result<Status> {
+    let (mut program, settings) = (session::load(&args.common.request(&args.inputs))?, args.common.settings()?);
+    for procedure in program.procedures.iter_mut().filter(|_| args.no_runtime_assertions) {
+        procedure.body.assertions.retain(|assertion| !assertion.kind.is_implicit());
+    }
+    let inference = session::infer(&program, &settings)?;
+    let verification = Verification::new(&inference, args.inferred)?;
+    if let Some(folder) = &args.smt {
+        let scripts = verification
+            .obligations
+            .iter()
+            .map(|obligation| (PathBuf::from(&obligation.file_name), obligation.script().into_bytes()));
+        files::write_folder(folder, &scripts.collect::<Vec<_>>(), true)?;
+    }
+    let reports = verification.run(&Solver::find(args.solver, (args.timeout * 1000.0) as u64)?)?;
+    match args.format {
+        Format::Text => args.common.emit(verify::report::text(&reports))?,
+        Format::Json => args.common.emit_parts(&json::envelope("procedures", &reports))?,
+    }
+    Ok(session::status(&program, reports.iter().any(|report| report.verdict != verify::report::Verdict::Proved)))
+}

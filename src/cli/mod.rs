@@ -1,0 +1,37 @@
+//! The command line.
+
+mod args;
+mod commands;
+mod session;
+
+use std::process::ExitCode;
+
+use args::Cli;
+use clap::Parser;
+
+use crate::error::Error;
+
+/// How a command that ran to its end went.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Clean = 0,
+    Findings = 1,
+    BadInput = 2,
+    PartlyUnreadable = 3,
+}
+
+/// Runs the `presuppose` program on the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let status = match crate::workers(cli.jobs.map_or(0, std::num::NonZero::get))
+        .and_then(|pool| pool.install(|| commands::run(cli.command)))
+    {
+        Ok(status) => status,
+        Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => Status::Clean,
+        Err(error) => {
+            session::say("error", &error);
+            Status::BadInput
+        }
+    };
+    ExitCode::from(status as u8)
+}

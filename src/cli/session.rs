@@ -1,0 +1,121 @@
+//! What every command does: load the input, run the rules with progress shown, write the result, report damage.
+
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::Status;
+use super::args::Common;
+use crate::engine::Engine;
+use crate::engine::interpreter::{Rules, rule_sources};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::front::{Program, Request};
+use crate::infer::{self, Analysis, Inference, Settings};
+
+/// A shorter run shows no progress.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+/// A diagnostic. There is nowhere to report a failure to write it.
+pub fn say(level: &str, message: &dyn std::fmt::Display) {
+    let lines: Vec<String> =
+        message.to_string().lines().map(|line| crate::expr::spelling::printable(line).into_owned()).collect();
+    let _ = writeln!(std::io::stderr(), "{level}: {}", lines.join("\n"));
+}
+
+impl Common {
+    pub fn request(&self, inputs: &[PathBuf]) -> Request {
+        let class_path = self
+            .classpath
+            .iter()
+            .flat_map(std::env::split_paths)
+            .filter(|entry| !entry.as_os_str().is_empty())
+            .collect();
+        Request {
+            inputs: inputs.to_vec(),
+            class_path,
+            contracts: self.contracts.clone(),
+            models: self.models.clone(),
+            only: self.only.clone(),
+            keep_doomed: false,
+        }
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
+        let engine = match &self.rules {
+            Some(folder) => Engine::Interpreted(Box::new(Rules::new(rule_sources(Some(folder))?)?)),
+            None => Engine::Compiled,
+        };
+        let analyses = if self.analysis.is_empty() { &Analysis::DEFAULT[..] } else { &self.analysis };
+        Ok(Settings { engine, range: self.range, ..Settings::of(analyses) })
+    }
+
+    pub fn emit(&self, content: impl AsRef<[u8]>) -> Result<()> {
+        self.emit_parts(&[content])
+    }
+
+    pub fn emit_parts(&self, parts: &[impl AsRef<[u8]>]) -> Result<()> {
+        match self.output.as_deref().filter(|path| *path != Path::new("-")) {
+            Some(path) => files::write_file(path, parts),
+            None => parts.iter().try_for_each(|part| print(part.as_ref())),
+        }
+    }
+
+    /// The output as a folder, unless it is a file: one that exists, or one with such an extension.
+    pub fn folder_unless(&self, extensions: &[&str]) -> Option<&Path> {
+        let names_file =
+            |path: &Path| path == Path::new("-") || path.exists() || extensions.contains(&&*files::extension(path));
+        self.output.as_deref().filter(|path| path.is_dir() || !names_file(path))
+    }
+
+    pub fn output_folder(&self, what: &str) -> Result<&Path> {
+        self.output
+            .as_deref()
+            .ok_or_else(|| Error::Usage(format!("{what} writes several files, so it needs a folder: pass -o DIR")))
+    }
+}
+
+pub fn print(content: &[u8]) -> Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    stdout.write_all(content).and_then(|()| stdout.flush()).map_err(Error::io(Path::new("standard output")))
+}
+
+/// Loads the input, and says what could not be read.
+pub fn load(request: &Request) -> Result<Program> {
+    let program = Program::load(request)?;
+    program.diagnostics.notes.iter().for_each(|note| say("note", note));
+    program.diagnostics.damage.iter().for_each(|error| say("skipped", error));
+    Ok(program)
+}
+
+pub fn infer<'a>(program: &'a Program, settings: &'a Settings) -> Result<Inference<'a>> {
+    if !std::io::stderr().is_terminal() {
+        return infer::run(program, settings, &|_| ());
+    }
+    let (bar, start) = (
+        ProgressBar::with_draw_target(Some(program.procedures.len() as u64), ProgressDrawTarget::hidden()),
+        Instant::now(),
+    );
+    bar.set_style(
+        ProgressStyle::with_template("{wide_bar} {pos}/{len} procedures, {elapsed}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar()),
+    );
+    let inference = infer::run(program, settings, &|finished| {
+        if bar.is_hidden() && start.elapsed() > PATIENCE {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        bar.inc(finished as u64);
+    });
+    bar.finish_and_clear();
+    inference
+}
+
+pub fn status(program: &Program, findings: bool) -> Status {
+    match program.diagnostics.damage.is_empty() {
+        false => Status::PartlyUnreadable,
+        true if findings => Status::Findings,
+        true => Status::Clean,
+    }
+}

@@ -1,0 +1,41 @@
+//! The rule files, compiled by Ascent.
+
+#![allow(unused_variables, reason = "Ascent binds the row of a relation that has no columns")]
+
+use super::functions::*;
+use super::schema::{Inputs, Outputs, with_schema};
+use super::value::types::*;
+
+/// Ascent's generated code finds its index types under these names. Its `ds` attribute would not reach lattices.
+mod ascent {
+    pub mod rel {
+        pub type ToRelIndexType<K, V> = crate::engine::index::Index<K, V, false>;
+    }
+
+    pub mod internal {
+        pub use ::ascent::internal::*;
+
+        pub type RelFullIndexType<K, V> = crate::engine::index::Index<K, V, true>;
+        pub type LatticeIndexType<K, V> = crate::engine::index::Index<K, V, true>;
+    }
+}
+
+include!(concat!(env!("OUT_DIR"), "/program.rs"));
+
+macro_rules! define_run {
+    (inputs { $($input:ident $given:tt;)* } outputs { $($output:ident $read:tt;)* }) => {
+        pub fn run(inputs: Inputs) -> Outputs {
+            macro_rules! run_as {
+                ($program:ident) => {{
+                    let mut program = $program::default();
+                    $(program.$input = inputs.$input;)*
+                    program.run();
+                    Outputs { $($output: std::mem::take(&mut program.$output),)* }
+                }};
+            }
+            if is_common(&inputs) { run_as!(Common) } else { run_as!(Whole) }
+        }
+    };
+}
+
+with_schema!(define_run);

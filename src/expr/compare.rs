@@ -1,0 +1,216 @@
+//! Comparisons and their normal forms.
+//!
+//! Unbounded integers compare as `sum <= constant`. Terms cross a comparison of machine integers only where no sum on
+//! either side can wrap: `a - b < 0` is not `a < b`.
+
+use super::{Arith, Expr, Linear, Op, Ty};
+
+impl Expr {
+    pub fn at_most(self, other: Expr) -> Expr {
+        if self.ty().is_float() {
+            return compare_floats(Op::FloatLe, self, other);
+        }
+        let (left, right) = (self.range(), other.range());
+        if self == other || left.1 <= right.0 || left.0 > right.1 {
+            return Expr::bool(self == other || left.1 <= right.0);
+        }
+        if let Some(split) = over_constant_cases(self, other, Expr::at_most) {
+            return split;
+        }
+        if let Some(signs) = by_sign_bits(self, other) {
+            return signs;
+        }
+        let is_sum = |term: Expr| matches!(term.op(), Op::Sum(_));
+        if is_sum(self) || is_sum(other) || unbounded(self, other) {
+            let difference = Linear::difference(self, other, &mut Expr::never_wraps);
+            if let Some(moved) = difference.and_then(|difference| Expr::not_positive(&difference)) {
+                return moved;
+            }
+        }
+        plain_le(self, other)
+    }
+
+    pub fn less_than(self, other: Expr) -> Expr {
+        if self.ty().is_float() { compare_floats(Op::FloatLt, self, other) } else { other.at_most(self).negated() }
+    }
+
+    /// `linear <= 0` in exact arithmetic, where that can be written without a sum that may wrap.
+    pub(crate) fn not_positive(linear: &Linear) -> Option<Expr> {
+        if !linear.is_small() {
+            return None;
+        }
+        let (low, high) = linear.range();
+        if high <= 0 || low > 0 {
+            return Some(Expr::bool(high <= 0));
+        }
+        let divisor = linear.divisor();
+        let terms = linear.terms.iter().map(|&(term, factor)| (term, factor / divisor)).collect();
+        let (sum, limit) = (Linear { terms, constant: 0 }, (-linear.constant).div_euclid(divisor));
+        if sum.terms.len() == 1 || sum.terms.iter().any(|term| is_unbounded(term.0)) {
+            return Some(if sum.terms[0].1 > 0 {
+                plain_le(sum.to_expr(Ty::Int), Expr::int(limit))
+            } else {
+                plain_le(sum.negated().to_expr(Ty::Int), Expr::int(-limit - 1)).negated()
+            });
+        }
+        let side = |sign: i128, constant: i128| {
+            let terms = sum.terms.iter().filter(|term| term.1.signum() == sign).map(|term| (term.0, term.1.abs()));
+            let side = Linear { terms: terms.collect(), constant };
+            let ty = if side.terms.iter().any(|term| term.0.ty() == Ty::I64) { Ty::I64 } else { Ty::I32 };
+            ty.holds(side.range()).then(|| side.to_expr(ty))
+        };
+        let weak = |left: i128, right: i128| Some(plain_le(side(1, left)?, side(-1, right)?));
+        let strict = |left: i128, right: i128| Some(plain_le(side(-1, right)?, side(1, left)?).negated());
+        if limit < 0 {
+            strict(0, limit + 1).or_else(|| strict(-limit - 1, 0))
+        } else {
+            weak(-limit, 0).or_else(|| weak(0, limit))
+        }
+    }
+
+    pub fn equals(self, other: Expr) -> Expr {
+        match self.ty() {
+            Ty::F32 | Ty::F64 => compare_floats(Op::FloatEq, self, other),
+            _ if self == other => Expr::bool(true),
+            Ty::Bool => Expr::ite(self, other, other.negated()),
+            ty if ty.is_integer() => equal_integers(self, other),
+            _ if differ(self, other) || differ(other, self) => Expr::bool(false),
+            _ => over_constant_cases(self, other, Expr::equals).unwrap_or_else(|| plain_eq(self, other)),
+        }
+    }
+
+    pub fn differs_from(self, other: Expr) -> Expr {
+        self.equals(other).negated()
+    }
+
+    pub(crate) fn not_null(self) -> Expr {
+        self.differs_from(Expr::null())
+    }
+
+    pub(crate) fn instance_of(self, ty: Ty) -> Expr {
+        let exact = matches!(self.op(), Op::Fresh(_) | Op::Text(_));
+        match self.ty() {
+            own if own.is_subtype_of(ty) => self.not_null(),
+            Ty::Class(class) if exact && !class.incomplete => Expr::bool(false),
+            _ => Expr::raw(Op::InstanceOf(ty), Ty::Bool, &[self]),
+        }
+    }
+}
+
+fn is_unbounded(term: Expr) -> bool {
+    term.ty() == Ty::Int && !Ty::I64.holds(term.range())
+}
+
+fn unbounded(left: Expr, right: Expr) -> bool {
+    is_unbounded(left) || is_unbounded(right)
+}
+
+/// A constant stands on the right.
+fn plain_le(left: Expr, right: Expr) -> Expr {
+    match left.as_int() {
+        Some(value) => Expr::raw(Op::Le, Ty::Bool, &[right, Expr::int(value - 1)]).negated(),
+        None => Expr::raw(Op::Le, Ty::Bool, &[left, right]),
+    }
+}
+
+fn plain_eq(left: Expr, right: Expr) -> Expr {
+    let rank = |term: Expr| (term.is_constant(), term.digest());
+    Expr::raw(Op::Eq, Ty::Bool, &if rank(left) < rank(right) { [left, right] } else { [right, left] })
+}
+
+/// Compares a constant with each case of a conditional that has a constant case: how a flag gives back its test.
+fn over_constant_cases(left: Expr, right: Expr, compare: fn(Expr, Expr) -> Expr) -> Option<Expr> {
+    match (left.view(), right.view()) {
+        ((Op::Ite, &[test, one, other]), _) if right.is_constant() && (one.is_constant() || other.is_constant()) => {
+            Some(Expr::ite(test, compare(one, right), compare(other, right)))
+        }
+        (_, (Op::Ite, &[test, one, other])) if left.is_constant() && (one.is_constant() || other.is_constant()) => {
+            Some(Expr::ite(test, compare(left, one), compare(left, other)))
+        }
+        _ => None,
+    }
+}
+
+/// `(a | b) < 0` is the idiom for "either is negative".
+fn by_sign_bits(left: Expr, right: Expr) -> Option<Expr> {
+    match (left.view(), right.view()) {
+        ((Op::Int(0), _), (Op::Arith(Arith::Or), &[a, b])) => Some(left.at_most(a).and(left.at_most(b))),
+        ((Op::Arith(Arith::Or), &[a, b]), (Op::Int(-1), _)) => Some(a.at_most(right).or(b.at_most(right))),
+        _ => None,
+    }
+}
+
+fn equal_integers(left: Expr, right: Expr) -> Expr {
+    if left.is_constant() && !right.is_constant() {
+        return equal_integers(right, left);
+    }
+    let (own, other) = (left.range(), right.range());
+    if own.1 < other.0 || other.1 < own.0 {
+        return Expr::bool(false);
+    }
+    if let Some(split) = over_constant_cases(left, right, Expr::equals) {
+        return split;
+    }
+    match (right.as_int(), left.view()) {
+        (Some(value), _) if value == own.0 => return left.at_most(right),
+        (Some(value), _) if value == own.1 => return right.at_most(left),
+        // Adding a constant is invertible, wrapping or not.
+        (Some(value), (Op::Sum(offset), _)) if left.ty().wraps() && offset != 0 => {
+            return left.offset(-offset, left.ty()).equals(Expr::int(left.ty().wrap(value - offset)));
+        }
+        _ => {}
+    }
+    let wrapping = [left, right].into_iter().find(|side| matches!(side.op(), Op::Sum(_)) && side.ty().wraps());
+    let moved = match wrapping.map(Expr::ty) {
+        Some(ty) if ty.holds(own) && ty.holds(other) => equal_modulo(left, right, ty),
+        _ if unbounded(left, right) => equal_exactly(left, right),
+        _ => None,
+    };
+    moved.unwrap_or_else(|| plain_eq(left, right))
+}
+
+/// Both sides lie in the type, so they are equal exactly when their difference wraps to zero.
+fn equal_modulo(left: Expr, right: Expr, ty: Ty) -> Option<Expr> {
+    let difference = Linear::difference(left, right, &mut |sum| sum.ty() == ty)?;
+    match (&difference.terms[..], ty.wrap(difference.constant)) {
+        ([], constant) => Some(Expr::bool(constant == 0)),
+        (&[(term, sign @ (1 | -1))], constant) => Some(term.equals(Expr::int(ty.wrap(-constant * sign)))),
+        (&[(one, 1), (other, -1)] | &[(one, -1), (other, 1)], 0) => Some(one.equals(other)),
+        _ => None,
+    }
+}
+
+fn equal_exactly(left: Expr, right: Expr) -> Option<Expr> {
+    let difference = Linear::difference(left, right, &mut |sum| sum.ty() == Ty::Int).filter(Linear::is_small)?;
+    let Some(&(_, leading)) = difference.terms.first() else { return Some(Expr::bool(difference.constant == 0)) };
+    let divisor = difference.divisor() * leading.signum();
+    if difference.constant % divisor != 0 {
+        return Some(Expr::bool(false));
+    }
+    let terms = difference.terms.iter().map(|&(term, factor)| (term, factor / divisor)).collect();
+    let (sum, value) = (Linear { terms, constant: 0 }.to_expr(Ty::Int), Expr::int(-difference.constant / divisor));
+    Some(if (sum, value) == (left, right) { plain_eq(sum, value) } else { sum.equals(value) })
+}
+
+/// Whether two references that are not the same term are surely different objects.
+fn differ(one: Expr, other: Expr) -> bool {
+    match (one.op(), other.op()) {
+        (Op::Fresh(one), Op::Fresh(other)) => one != other,
+        // The object that an effect allocates, against a term of the state before it.
+        (Op::Unknown, _) if matches!(one.args()[0].op(), Op::Fresh(_)) => !other.has(super::has::UNKNOWN),
+        (_, op) if one.is_new() => matches!(op, Op::Input(_)) || other.is_constant(),
+        (Op::Input(name), Op::Null) => &*name == super::RECEIVER || matches!(one.ty(), Ty::Seq(_)),
+        (Op::Read(member), Op::Null) => member.non_null,
+        _ => one.is_constant() && other.is_constant(),
+    }
+}
+
+fn compare_floats(op: Op, left: Expr, right: Expr) -> Expr {
+    match (left.as_float(), right.as_float()) {
+        (Some(a), Some(b)) if op == Op::FloatLt => Expr::bool(a < b),
+        (Some(a), Some(b)) if op == Op::FloatLe => Expr::bool(a <= b),
+        (Some(a), Some(b)) => Expr::bool(a == b),
+        (Some(_), None) if op == Op::FloatEq => compare_floats(op, right, left),
+        _ => Expr::raw(op, Ty::Bool, &[left, right]),
+    }
+}

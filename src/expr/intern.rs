@@ -1,0 +1,169 @@
+//! Hash-consing: equal values share one address, so they copy and compare as a pointer.
+//!
+//! Interned values live until the process ends. Their hashes depend on content alone, never on addresses or on the
+//! order of creation, so anything sorted by them is the same on every run.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{Mutex, PoisonError};
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+const SHARDS: usize = 64;
+
+pub(crate) fn hash_of(value: &(impl Hash + ?Sized)) -> u64 {
+    let hash = FxBuildHasher.hash_one(value);
+    (hash ^ (hash >> 29)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+pub struct Entry<T> {
+    hash: u64,
+    value: T,
+}
+
+/// A pointer to the one copy of a value.
+pub struct Interned<T: 'static>(&'static Entry<T>);
+
+#[repr(align(64))]
+struct Shard<T: 'static>(Mutex<HashTable<(u64, Interned<T>)>>);
+
+pub(crate) struct Table<T: 'static>([Shard<T>; SHARDS]);
+
+impl<T> Table<T> {
+    pub const fn new() -> Self {
+        Self([const { Shard(Mutex::new(HashTable::new())) }; SHARDS])
+    }
+
+    pub fn find_or_add(&self, hash: u64, matches: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> Interned<T> {
+        let mut shard = self.0[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&(_, found)) = shard.find(hash, |(other, known)| *other == hash && matches(known)) {
+            return found;
+        }
+        let added = Interned(Box::leak(Box::new(Entry { hash, value: make() })));
+        shard.insert_unique(hash, (hash, added), |entry| entry.0);
+        added
+    }
+
+    pub fn intern(&self, value: T) -> Interned<T>
+    where
+        T: Hash + Eq + Clone,
+    {
+        self.find_or_add(hash_of(&value), |known| *known == value, || value.clone())
+    }
+}
+
+impl<T> Interned<T> {
+    pub(crate) fn get(self) -> &'static T {
+        &self.0.value
+    }
+
+    pub(crate) fn digest(self) -> u64 {
+        self.0.hash
+    }
+}
+
+impl<T> Clone for Interned<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Interned<T> {}
+
+impl<T> PartialEq for Interned<T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl<T> Eq for Interned<T> {}
+
+impl<T> Hash for Interned<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+impl<T> std::ops::Deref for Interned<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0.value
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Interned<T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.value.fmt(f)
+    }
+}
+
+/// An interned string.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Sym(Interned<Box<str>>);
+
+impl Sym {
+    pub fn new(text: &str) -> Self {
+        static TABLE: Table<Box<str>> = Table::new();
+        Self(TABLE.find_or_add(hash_of(text), |known| **known == *text, || text.into()))
+    }
+
+    pub fn as_str(self) -> &'static str {
+        self.0.get()
+    }
+
+    pub(crate) fn digest(self) -> u64 {
+        self.0.digest()
+    }
+}
+
+impl Default for Sym {
+    fn default() -> Self {
+        Self::new("")
+    }
+}
+
+impl std::ops::Deref for Sym {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.as_str()
+    }
+}
+
+impl Ord for Sym {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.as_str().cmp(other.as_str())
+    }
+}
+
+impl PartialOrd for Sym {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Sym {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self)
+    }
+}
+
+impl fmt::Debug for Sym {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}
+
+impl serde::Serialize for Sym {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Sym {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer).map(|text| Self::new(&text))
+    }
+}

@@ -1,0 +1,81 @@
+//! Fields, observers and pure functions: the named things that a term can read.
+
+use super::intern::{Interned, Sym, Table};
+use super::{Expr, Ty};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum MemberKind {
+    Field,
+    /// A method with no effect, whose result may depend on any part of the heap.
+    Observer,
+}
+
+pub type Member = Interned<MemberInfo>;
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct MemberInfo {
+    /// Unique in the program.
+    pub key: Sym,
+    pub name: Sym,
+    pub kind: MemberKind,
+    /// `Void` for a function that belongs to no class.
+    pub owner: Ty,
+    pub ty: Ty,
+    /// An observer's parameters, the receiver first.
+    pub inputs: Vec<Expr>,
+    /// What an observer needs of its `inputs`, beyond a receiver that is not null.
+    pub domain: Expr,
+    pub is_static: bool,
+    /// Only its owner's constructors change it.
+    pub fixed: bool,
+    /// Callers cannot read it.
+    pub hidden: bool,
+    /// The public method through which callers read a field.
+    pub getter: Option<Sym>,
+    pub non_null: bool,
+    pub non_negative: bool,
+    /// A constant that differs from every other such constant, as those of an enum do.
+    pub unique: bool,
+    /// The length of the array that a constant holds.
+    pub length: Option<u32>,
+}
+
+impl MemberInfo {
+    /// A mutable field that callers can see, of any object.
+    pub fn field(name: Sym, ty: Ty) -> Self {
+        Self {
+            key: name,
+            name,
+            kind: MemberKind::Field,
+            owner: Ty::Object,
+            ty,
+            inputs: Vec::new(),
+            domain: Expr::bool(true),
+            is_static: false,
+            fixed: false,
+            hidden: false,
+            getter: None,
+            non_null: false,
+            non_negative: false,
+            unique: false,
+            length: None,
+        }
+    }
+
+    /// An uninterpreted function. It may read the heap through a reference argument.
+    pub fn function(name: Sym, inputs: Vec<Expr>, ty: Ty) -> Self {
+        let fixed = !inputs.iter().any(|input| input.ty().is_reference());
+        Self { kind: MemberKind::Observer, owner: Ty::Void, inputs, is_static: true, fixed, ..Self::field(name, ty) }
+    }
+
+    pub fn intern(self) -> Member {
+        static TABLE: Table<MemberInfo> = Table::new();
+        TABLE.intern(self)
+    }
+
+    /// Whether reading it with these arguments can give another value after a call.
+    pub fn is_mutable(&self, args: &[Expr]) -> bool {
+        let frozen = |arg: &Expr| !arg.ty().is_reference() || arg.ty().is_immutable();
+        !self.fixed && (self.kind == MemberKind::Field || !args.iter().all(frozen))
+    }
+}

@@ -1,0 +1,405 @@
+//! Terms as text: the `.imp` syntax and Java, which share their operators.
+
+use super::spelling::{self, character, quoted};
+use super::{Arith, Expr, Linear, Member, MemberKind, Op, Quantified, Ty};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style<'a> {
+    /// The `.imp` syntax, for people.
+    Imp,
+    /// The `.imp` syntax with unique names, which parses back to the same term.
+    Exact,
+    /// Java, where these names are taken and so cannot name a lambda's parameter.
+    Java(&'a [&'a str]),
+    /// The Java Modeling Language.
+    Jml(&'a [&'a str]),
+}
+
+/// Precedence, loosest first.
+mod level {
+    pub const CONDITIONAL: u8 = 0;
+    pub const OR: u8 = 1;
+    pub const AND: u8 = 2;
+    pub const BITS: u8 = 3;
+    pub const EQUALITY: u8 = 6;
+    pub const ORDER: u8 = 7;
+    pub const SHIFT: u8 = 8;
+    pub const SUM: u8 = 9;
+    pub const PRODUCT: u8 = 10;
+    pub const PREFIX: u8 = 11;
+    pub const ATOM: u8 = 12;
+}
+
+/// Text, and the precedence of its outermost operator.
+struct Piece(String, u8);
+
+impl Piece {
+    fn at(self, needed: u8) -> String {
+        if self.1 < needed { format!("({})", self.0) } else { self.0 }
+    }
+}
+
+fn atom(text: impl Into<String>) -> Piece {
+    Piece(text.into(), level::ATOM)
+}
+
+fn infix(left: Piece, sign: &str, right: Piece, level: u8) -> Piece {
+    Piece(format!("{} {sign} {}", left.at(level), right.at(level + 1)), level)
+}
+
+struct Printer<'a> {
+    style: Style<'a>,
+    root: Expr,
+    binders: Vec<(Expr, String)>,
+}
+
+impl Expr {
+    pub(crate) fn print(self, style: Style) -> String {
+        Printer { style, root: self, binders: Vec::new() }.term(self).0
+    }
+}
+
+impl Printer<'_> {
+    fn is_java(&self) -> bool {
+        matches!(self.style, Style::Java(_) | Style::Jml(_))
+    }
+
+    fn term(&mut self, term: Expr) -> Piece {
+        match term.view() {
+            (Op::Bool(value), _) => atom(value.to_string()),
+            (Op::Int(value), _) => self.integer(value, if self.is_java() { Ty::I32 } else { Ty::Int }),
+            (Op::Float(bits), _) => self.float(f64::from_bits(bits), term.ty()),
+            (Op::Null, _) => atom("null"),
+            (Op::Text(text), _) => atom(quoted(&text)),
+            (Op::ClassOf(ty), _) => atom(format!("{}.class", self.type_name(ty))),
+            (Op::Input(name) | Op::Var(name), _) if self.style == Style::Exact => atom(spelling::token(&name)),
+            (Op::Input(name) | Op::Var(name), _) => atom(&*name),
+            (Op::Bound(binder), _) => {
+                let named = self.binders.iter().rev().find(|known| known.0.op() == term.op());
+                atom(named.map_or_else(|| format!("k{binder}"), |known| known.1.clone()))
+            }
+            (Op::Fresh(name), _) => atom(format!("new#{name}")),
+            (Op::Opaque(text), _) => atom(format!("`{}`", text.replace('`', "``"))),
+            (Op::Sum(_), _) => self.sum(&Linear::unwrapped(term), term.ty()),
+            (Op::Scale(factor), &[inner]) => self.product(factor, inner, term.ty()),
+            (Op::Arith(op), &[left, right]) => self.arith(op, term.ty(), left, right),
+            (Op::Negate, &[inner]) => Piece(format!("-{}", self.term(inner).at(level::ATOM)), level::PREFIX),
+            (Op::Convert, &[inner]) => self.cast(term.ty(), inner),
+            (Op::Not, &[inner]) => self.comparison(inner, false),
+            (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, _) => self.comparison(term, true),
+            (Op::InstanceOf(ty), &[object]) => {
+                let object = self.comparable(object, ty);
+                infix(object, "instanceof", atom(self.type_name(ty)), level::ORDER)
+            }
+            (Op::And, parts) => self.joined(parts, " && ", level::AND),
+            (Op::Or, parts) => self.joined(parts, " || ", level::OR),
+            (Op::Ite, &[test, one, other]) => {
+                let [test, one, other] = [test, one, other].map(|part| self.term(part).at(level::OR));
+                Piece(format!("{test} ? {one} : {other}"), level::CONDITIONAL)
+            }
+            (Op::Length, &[array]) => atom(format!("{}.length", self.term(array).at(level::ATOM))),
+            (Op::Index, &[array, index]) => {
+                let typed = array.ty().element() == Some(term.ty());
+                let array = if typed { self.term(array) } else { self.cast(term.ty().array(), array) };
+                atom(format!("{}[{}]", array.at(level::ATOM), self.term(index).0))
+            }
+            (Op::Update, &[array, index, value]) => atom(format!(
+                "{}{{{} <- {}}}",
+                self.term(array).at(level::ATOM),
+                self.term(index).0,
+                self.term(value).0
+            )),
+            (Op::Read(member), args) => self.read(member, args),
+            (_, args) => match term.quantified() {
+                Some(quantified) => self.quantifier(quantified),
+                None => atom(format!("unknown({})", self.joined(args, ", ", level::CONDITIONAL).0)),
+            },
+        }
+    }
+
+    fn joined(&mut self, parts: &[Expr], sign: &str, level: u8) -> Piece {
+        Piece(parts.iter().map(|&part| self.term(part).at(level)).collect::<Vec<_>>().join(sign), level)
+    }
+
+    fn type_name(&self, ty: Ty) -> String {
+        match self.style {
+            Style::Exact => ty.to_string(),
+            _ => ty.java_name(),
+        }
+    }
+
+    fn cast(&mut self, ty: Ty, inner: Expr) -> Piece {
+        let inner = self.term(inner);
+        // `(T) -x` would read as a subtraction.
+        let needed = if inner.0.starts_with('-') { level::ATOM } else { level::PREFIX };
+        Piece(format!("({}) {}", self.type_name(ty), inner.at(needed)), level::PREFIX)
+    }
+
+    /// A constant that meets an operand of the given type.
+    fn integer(&self, value: i128, ty: Ty) -> Piece {
+        let limits = [(Ty::I32, "Integer"), (Ty::I64, "Long")];
+        if let Some((width, class)) = limits.iter().find(|limit| limit.0 == ty && self.style != Style::Exact) {
+            let package = if self.is_java() { "java.lang." } else { "" };
+            if value == width.range().0 || value == width.range().1 {
+                return atom(format!("{package}{class}.{}_VALUE", if value < 0 { "MIN" } else { "MAX" }));
+            }
+        }
+        if ty == Ty::U16 && self.style != Style::Exact && (32..127).contains(&value) {
+            return atom(character(value as u16));
+        }
+        let suffix = if ty != Ty::Int && !Ty::I32.holds((value, value)) { "L" } else { "" };
+        Piece(format!("{value}{suffix}"), if value < 0 { level::PREFIX } else { level::ATOM })
+    }
+
+    fn float(&self, value: f64, ty: Ty) -> Piece {
+        let (class, suffix) = if ty == Ty::F32 { ("Float", "f") } else { ("Double", "") };
+        let package = if self.is_java() { "java.lang." } else { "" };
+        let text = match value {
+            _ if value.is_nan() => format!("{package}{class}.NaN"),
+            f64::INFINITY => format!("{package}{class}.POSITIVE_INFINITY"),
+            f64::NEG_INFINITY => format!("{package}{class}.NEGATIVE_INFINITY"),
+            _ if ty == Ty::F32 => format!("{:?}{suffix}", value as f32),
+            _ => format!("{value:?}"),
+        };
+        Piece(text, if value.is_sign_negative() { level::PREFIX } else { level::ATOM })
+    }
+
+    /// An operand, cast where the text would otherwise compute in another width than `ty`.
+    fn widened(&mut self, operand: Expr, ty: Ty) -> Piece {
+        match operand.as_int() {
+            Some(value) if ty == Ty::I64 => Piece(format!("{value}L"), level::PREFIX),
+            _ if self.has_width(operand, ty) => self.term(operand),
+            _ => self.cast(ty, operand),
+        }
+    }
+
+    fn has_width(&self, operand: Expr, ty: Ty) -> bool {
+        let untyped = operand.ty() == Ty::Int && ty == Ty::I32 && self.style != Style::Exact;
+        operand.ty().promoted() == ty || untyped || ty == Ty::Int && self.style != Style::Exact
+    }
+
+    fn product(&mut self, factor: i128, term: Expr, ty: Ty) -> Piece {
+        let term = self.widened(term, ty);
+        match factor {
+            1 => term,
+            -1 => Piece(format!("-{}", term.at(level::ATOM)), level::PREFIX),
+            _ => infix(self.integer(factor, ty), "*", term, level::PRODUCT),
+        }
+    }
+
+    fn sum(&mut self, linear: &Linear, ty: Ty) -> Piece {
+        let mut terms = linear.terms.to_vec();
+        terms.sort_by_cached_key(|&(term, factor)| (factor < 0, self.term(term).0));
+        let leads = linear.constant > 0 && terms.first().is_some_and(|first| first.1 < 0);
+        let mut text = (leads || terms.is_empty()).then(|| self.integer(linear.constant, ty));
+        let append =
+            |text: Piece, value: i128, piece: Piece| infix(text, if value < 0 { "-" } else { "+" }, piece, level::SUM);
+        // The least value has no positive counterpart, and equals its own negation.
+        let signed = |value: i128| if ty.wraps() && value == ty.range().0 { (1, value) } else { (value, value.abs()) };
+        for &(term, factor) in &terms {
+            text = Some(match text {
+                None => self.product(factor, term, ty),
+                Some(text) if factor.abs() == 1 && !leads => append(text, factor, self.term(term)),
+                Some(text) => append(text, signed(factor).0, self.product(signed(factor).1, term, ty)),
+            });
+        }
+        let text = text.unwrap_or_else(|| atom("0"));
+        if linear.constant == 0 || leads || terms.is_empty() {
+            return text;
+        }
+        append(text, signed(linear.constant).0, self.integer(signed(linear.constant).1, ty))
+    }
+
+    fn arith(&mut self, op: Arith, ty: Ty, left: Expr, right: Expr) -> Piece {
+        let (sign, level) = match op {
+            Arith::Add => ("+", level::SUM),
+            Arith::Sub => ("-", level::SUM),
+            Arith::Mul => ("*", level::PRODUCT),
+            Arith::Div => ("/", level::PRODUCT),
+            Arith::Rem => ("%", level::PRODUCT),
+            Arith::And => ("&", level::BITS + 2),
+            Arith::Xor => ("^", level::BITS + 1),
+            Arith::Or => ("|", level::BITS),
+            Arith::Shl => ("<<", level::SHIFT),
+            Arith::Shr => (">>", level::SHIFT),
+            Arith::Ushr => (">>>", level::SHIFT),
+        };
+        let right_decides = level != level::SHIFT && right.ty().promoted() == ty;
+        let left = if right_decides { self.operand(left, ty) } else { self.widened(left, ty) };
+        let right = self.operand(right, ty);
+        // Few readers know how shifts and bit operators bind.
+        let clear = |piece: Piece| if level < level::SUM { atom(piece.at(level::PREFIX)) } else { piece };
+        infix(clear(left), sign, clear(right), level)
+    }
+
+    fn operand(&mut self, operand: Expr, meets: Ty) -> Piece {
+        match operand.as_int() {
+            Some(value) => self.integer(value, meets),
+            None => self.term(operand),
+        }
+    }
+
+    /// javac refuses to compare references whose types cannot meet.
+    fn comparable(&mut self, object: Expr, other: Ty) -> Piece {
+        let declared = object.name().is_some() || matches!(object.op(), Op::Index) || object.is_constant();
+        let meets = other.is_subtype_of(object.ty()) || object.ty().is_subtype_of(other);
+        let safe = !self.is_java() || other == Ty::Null || declared && meets;
+        if safe { self.term(object) } else { self.cast(Ty::Object, object) }
+    }
+
+    fn comparison(&mut self, atom: Expr, holds: bool) -> Piece {
+        let equality = if holds { "==" } else { "!=" };
+        match atom.view() {
+            (Op::Le, &[left, right]) => self.ordering(left, right, holds),
+            (Op::Eq, &[left, right]) if let Some(value) = right.as_int() => self.against(left, equality, value),
+            (Op::Eq | Op::FloatEq, &[left, right]) => {
+                let mut sides = match left.ty().is_reference() {
+                    true => [self.comparable(left, right.ty()), self.term(right)],
+                    false => [self.term(left), self.term(right)],
+                };
+                if self.is_java() && !matches!(right.op(), Op::Null) && right.ty().is_reference() {
+                    sides[1] = self.comparable(right, left.ty());
+                }
+                if !right.is_constant() && atom.op() == Op::Eq {
+                    sides.sort_by(|a, b| a.0.cmp(&b.0));
+                }
+                let [left, right] = sides;
+                infix(Piece(left.at(level::ORDER), level::ORDER), equality, right, level::EQUALITY)
+            }
+            (op @ (Op::FloatLt | Op::FloatLe), &[left, right]) if holds => {
+                self.oriented(left, if op == Op::FloatLt { "<" } else { "<=" }, right)
+            }
+            _ => Piece(format!("!{}", self.term(atom).at(level::ATOM)), level::PREFIX),
+        }
+    }
+
+    fn ordering(&mut self, left: Expr, right: Expr, holds: bool) -> Piece {
+        let Some(limit) = right.as_int() else {
+            return if holds { self.oriented(left, "<=", right) } else { self.oriented(right, "<", left) };
+        };
+        let (low, high) = left.range();
+        let is_round = |value: i128| value == 0 || value >= 16 && value.count_ones() == 1;
+        match holds {
+            true if limit == low => self.against(left, "==", limit),
+            false if limit == low && low != 0 => self.against(left, "!=", limit),
+            true if limit + 1 == high => self.against(left, "!=", high),
+            false if limit + 1 == high => self.against(left, "==", high),
+            true if limit == -1 => self.against(left, "<", 0),
+            false if is_round(limit) || limit == i128::from(i32::MAX) => self.against(left, ">", limit),
+            true => self.against(left, "<=", limit),
+            false => self.against(left, ">=", limit + 1),
+        }
+    }
+
+    /// Compares with a constant. An unbounded sum's negative terms move to the right.
+    fn against(&mut self, left: Expr, sign: &str, value: i128) -> Piece {
+        if !matches!(left.op(), Op::Sum(_)) || left.ty() != Ty::Int {
+            return infix(self.term(left), sign, self.integer(value, left.ty()), level::ORDER);
+        }
+        let (plus, minus): (Vec<_>, Vec<_>) = Linear::unwrapped(left).terms.into_iter().partition(|term| term.1 > 0);
+        let (sign, value) = match (sign, value) {
+            (">=", 1) => (">", 0),
+            ("<=", -1) => ("<", 0),
+            same => same,
+        };
+        let mut left = Linear { terms: plus.into(), constant: 0 };
+        let mut right = Linear { terms: minus.into(), constant: -value }.negated();
+        if value < 0 && !right.terms.is_empty() {
+            (left.constant, right.constant) = (-value, 0);
+        }
+        self.oriented(left.to_expr(Ty::Int), sign, right.to_expr(Ty::Int))
+    }
+
+    /// Puts first the side that a person would call the subject: an index before a length, a name before a constant.
+    fn oriented(&mut self, left: Expr, sign: &str, right: Expr) -> Piece {
+        let weight = |side: Expr| (side.is_constant(), !side.is_open(), side.has(super::has::READ));
+        let mirrored = match sign {
+            "<" => ">",
+            "<=" => ">=",
+            ">" => "<",
+            ">=" => "<=",
+            same => same,
+        };
+        let (one, other) = (self.term(left), self.term(right));
+        let swaps = match weight(left).cmp(&weight(right)) {
+            std::cmp::Ordering::Equal if sign == mirrored => one.0 > other.0,
+            std::cmp::Ordering::Equal => sign.starts_with('>'),
+            order => order.is_gt(),
+        };
+        if swaps { infix(other, mirrored, one, level::ORDER) } else { infix(one, sign, other, level::ORDER) }
+    }
+
+    fn read(&mut self, member: Member, args: &[Expr]) -> Piece {
+        let exact = self.style == Style::Exact;
+        let (target, rest) = match args.split_first() {
+            _ if member.is_static && (exact || member.owner == Ty::Void) => (String::new(), args),
+            Some((&object, rest)) if !member.is_static => {
+                // A subclass may be out of the caller's reach, or hide the field with one of its own.
+                let plain_field =
+                    member.kind == MemberKind::Field && member.getter.is_none() && object.ty() != member.owner;
+                let doubtful = self.is_java()
+                    && !member.owner.is_hidden()
+                    && (plain_field || object.ty().is_hidden() && object.name().is_none());
+                let direct = exact || object.ty().is_subtype_of(member.owner) && !doubtful;
+                let object = if direct { self.term(object) } else { self.cast(member.owner, object) };
+                (object.at(level::ATOM) + ".", rest)
+            }
+            _ => (self.type_name(member.owner) + ".", args),
+        };
+        let name = if exact { spelling::token(&member.key) } else { member.name.as_str().into() };
+        match (member.kind, member.getter) {
+            (MemberKind::Field, Some(getter)) if !exact => atom(format!("{target}{getter}()")),
+            (MemberKind::Field, _) => atom(format!("{target}{name}")),
+            (MemberKind::Observer, _) => {
+                let declared = &member.inputs[member.inputs.len().saturating_sub(rest.len())..];
+                let rest: Vec<_> =
+                    rest.iter().zip(declared).map(|(&arg, input)| self.argument(arg, input.ty())).collect();
+                atom(format!("{target}{name}({})", rest.join(", ")))
+            }
+        }
+    }
+
+    /// An argument, cast so that javac picks the intended overload.
+    fn argument(&mut self, arg: Expr, declared: Ty) -> String {
+        let fits = arg.ty() == declared
+            || arg.ty() == Ty::Int && declared == Ty::I32
+            || declared == Ty::Object && arg.ty() != Ty::Null;
+        if fits || !self.is_java() { self.operand(arg, declared).0 } else { self.cast(declared, arg).0 }
+    }
+
+    fn quantifier(&mut self, quantified: Quantified) -> Piece {
+        let taken = if let Style::Java(taken) | Style::Jml(taken) = self.style { taken } else { &[] };
+        let is_free = |name: &String| {
+            !taken.contains(&name.as_str())
+                && self.binders.iter().all(|known| known.1 != *name)
+                && self.root.find(&|term| term.name().is_some_and(|used| *used == **name)).is_none()
+        };
+        let mut names = ["k", "j", "m"].map(String::from).into_iter().chain((1..).map(|n| format!("k{n}")));
+        let name = names.find(is_free).unwrap_or_default();
+        let ty = quantified.variable.ty();
+        let range = quantified.range.map(|(low, high)| match self.style {
+            Style::Exact => (self.widened(low, ty).0, self.term(high).0),
+            Style::Jml(_) => (self.term(low).at(level::SHIFT), self.term(high).at(level::SHIFT)),
+            _ => (self.term(low).0, self.term(high).0),
+        });
+        self.binders.push((quantified.variable, name.clone()));
+        let body = self.term(quantified.body).0;
+        self.binders.pop();
+        let pick = |universal: &'static str, existential| if quantified.universal { universal } else { existential };
+        atom(match (self.style, range) {
+            (Style::Java(_), Some((low, high))) => {
+                let stream = if ty == Ty::I64 { "LongStream" } else { "IntStream" };
+                format!(
+                    "java.util.stream.{stream}.range({low}, {high}).{}({name} -> {body})",
+                    pick("allMatch", "anyMatch")
+                )
+            }
+            (Style::Jml(_), Some((low, high))) => {
+                let ty = ty.java_name();
+                format!("({} {ty} {name}; {low} <= {name} && {name} < {high}; {body})", pick("\\forall", "\\exists"))
+            }
+            (_, Some((low, high))) => format!("{}({low}, {high}, {name} => {body})", pick("ForAll", "Exists")),
+            (_, None) => format!("{}({name} => {body})", pick("ForAll", "Exists")),
+        })
+    }
+}

@@ -1,0 +1,134 @@
+//! Searching and rewriting terms.
+
+use smallvec::SmallVec;
+
+use super::{Arith, Expr, Op, Quantified, has};
+
+impl Expr {
+    /// The same operation on other operands, simplified.
+    pub(crate) fn with_args(self, args: &[Expr]) -> Expr {
+        let ty = self.ty();
+        match (self.op(), args) {
+            _ if args == self.args() => self,
+            (Op::Sum(constant), _) => Expr::sum(ty, constant, args.iter().map(|&arg| (arg, 1))).unwrap_or_else(|| {
+                args.iter().fold(Expr::int(constant), |sum, &arg| Expr::raw(Op::Arith(Arith::Add), ty, &[sum, arg]))
+            }),
+            (Op::Scale(factor), &[inner]) => Expr::arith(Arith::Mul, ty, Expr::int(factor), inner),
+            (Op::Arith(op), &[left, right]) => Expr::arith(op, ty, left, right),
+            (Op::Negate, &[inner]) => inner.negate(ty),
+            (Op::Convert, &[inner]) => inner.convert(ty),
+            (Op::Le | Op::FloatLe, &[left, right]) => left.at_most(right),
+            (Op::FloatLt, &[left, right]) => left.less_than(right),
+            (Op::Eq | Op::FloatEq, &[left, right]) => left.equals(right),
+            (Op::InstanceOf(class), &[object]) => object.instance_of(class),
+            (Op::Not, &[inner]) => inner.negated(),
+            (Op::And, _) => Expr::all(args.iter().copied()),
+            (Op::Or, _) => Expr::any(args.iter().copied()),
+            (Op::Ite, &[test, one, other]) => Expr::ite(test, one, other),
+            (Op::Length, &[array]) => array.length(),
+            (Op::Index, &[array, index]) => array.at(index, ty),
+            (Op::Read(member), _) => Expr::read(member, args),
+            _ => match self.quantified() {
+                Some(old) => {
+                    Quantified { body: args[0], range: old.range.map(|_| (args[1], args[2])), ..old }.simplified()
+                }
+                None => Expr::raw(self.op(), ty, args),
+            },
+        }
+    }
+
+    pub(crate) fn map_args(self, change: impl FnMut(Expr) -> Expr) -> Expr {
+        self.with_args(&self.args().iter().copied().map(change).collect::<SmallVec<[Expr; 4]>>())
+    }
+
+    /// Changes the operands of a read that names a place, which stays a read of the same kind.
+    pub(crate) fn map_place(self, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
+        let args: SmallVec<[Expr; 4]> = self.args().iter().copied().map(change).collect();
+        Some(self.with_args(&args)).filter(|place| place.op() == self.op()).unwrap_or(self)
+    }
+
+    /// Rewrites from the leaves up, skipping subterms in which none of the `flags` occurs.
+    pub(crate) fn rewrite(self, flags: u16, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
+        if !self.has(flags) {
+            return self;
+        }
+        let rebuilt = self.map_args(|arg| arg.rewrite(flags, change));
+        change(rebuilt)
+    }
+
+    /// Replaces every occurrence of a subterm.
+    pub(crate) fn replace(self, old: Expr, new: Expr) -> Expr {
+        match (self.op(), old.op()) {
+            _ if self == old => new,
+            _ if !self.may_mention(old) => self,
+            (Op::ForAll(inner) | Op::Exists(inner), Op::Bound(binder)) if inner == binder => self,
+            _ => self.map_args(|arg| arg.replace(old, new)),
+        }
+    }
+
+    /// Replaces all of a callee's inputs by a caller's arguments at once.
+    pub(crate) fn instantiate(self, inputs: &[Expr], args: &[Expr]) -> Expr {
+        if !self.has(has::INPUT | has::VAR) {
+            return self;
+        }
+        match inputs.iter().zip(args).find(|(input, _)| **input == self) {
+            Some((_, &arg)) => arg,
+            None => self.map_args(|arg| arg.instantiate(inputs, args)),
+        }
+    }
+
+    fn may_mention(self, part: Expr) -> bool {
+        self.names() & part.names() == part.names()
+            && self.size() > part.size()
+            && self.0.flags & part.0.flags == part.0.flags
+    }
+
+    pub(crate) fn mentions(self, part: Expr) -> bool {
+        self == part || self.may_mention(part) && self.args().iter().any(|arg| arg.mentions(part))
+    }
+
+    /// The first subterm, outermost first, that passes the test.
+    pub(crate) fn find(self, test: &impl Fn(Expr) -> bool) -> Option<Expr> {
+        if test(self) { Some(self) } else { self.args().iter().find_map(|arg| arg.find(test)) }
+    }
+
+    /// Whether a subterm passes the test, looking only where one of the `flags` occurs.
+    pub(crate) fn contains(self, flags: u16, test: &impl Fn(Expr) -> bool) -> bool {
+        self.has(flags) && (test(self) || self.args().iter().any(|arg| arg.contains(flags, test)))
+    }
+
+    /// Visits every subterm, operands first.
+    pub(crate) fn visit(self, visitor: &mut impl FnMut(Expr)) {
+        self.args().iter().for_each(|arg| arg.visit(visitor));
+        visitor(self);
+    }
+
+    /// The variables that occur, each once, in order.
+    pub(crate) fn variables(self) -> Vec<Expr> {
+        let mut found = Vec::new();
+        self.visit(&mut |term| {
+            if matches!(term.op(), Op::Var(_)) && !found.contains(&term) {
+                found.push(term);
+            }
+        });
+        found
+    }
+
+    /// Whether it mentions the variable of a quantifier that stands outside it.
+    pub(crate) fn is_open(self) -> bool {
+        fn open(term: Expr, binders: &mut Vec<u8>) -> bool {
+            match term.op() {
+                _ if term.0.highest_binder == 0 => false,
+                Op::Bound(binder) => !binders.contains(&binder),
+                Op::ForAll(binder) | Op::Exists(binder) => {
+                    binders.push(binder);
+                    let found = term.args().iter().any(|&arg| open(arg, binders));
+                    binders.pop();
+                    found
+                }
+                _ => term.args().iter().any(|&arg| open(arg, binders)),
+            }
+        }
+        open(self, &mut Vec::new())
+    }
+}

@@ -1,0 +1,86 @@
+//! Replaces calls by copies of their callees, for the analysis that runs programs and so cannot use summaries.
+
+use super::{Assertion, Body, Command, Edge, Point, Procedure, as_variable};
+use crate::expr::{Expr, Op, RESULT, Sym, has};
+
+/// Deeper calls, and those beyond this size, stay calls.
+const DEEPEST: usize = 6;
+const MOST_POINTS: usize = 2_000;
+
+struct Inliner<'a> {
+    body: Body,
+    find: &'a dyn Fn(Sym) -> Option<&'a Procedure>,
+}
+
+pub fn inlined<'a>(procedure: &'a Procedure, find: &'a dyn Fn(Sym) -> Option<&'a Procedure>) -> Procedure {
+    let mut inliner = Inliner { body: Body::default(), find };
+    let (entry, _) = inliner.copy(procedure, 0, None);
+    inliner.body.finish(entry);
+    Procedure { header: procedure.header.clone(), body: inliner.body, model: None }
+}
+
+/// Each depth of calls has variables of its own.
+fn at_depth(term: Expr, depth: usize) -> Expr {
+    let rename = &mut |leaf: Expr| match leaf.op() {
+        Op::Var(name) | Op::Input(name) => Expr::var(&format!("{name}${depth}"), leaf.ty()),
+        _ => leaf,
+    };
+    if depth == 0 { term } else { term.rewrite(has::VAR | has::INPUT, rename) }
+}
+
+impl Inliner<'_> {
+    /// Gives the copy's entry and exits. A callee's assertions take the line of the outermost call.
+    fn copy(&mut self, procedure: &Procedure, depth: usize, line: Option<u32>) -> (Point, Vec<Point>) {
+        let (source, first) = (&procedure.body, self.body.points.len() as u32);
+        let (moved, local) = (|point: Point| Point(point.0 + first), |term: Expr| at_depth(term, depth));
+        self.body.points.extend(&source.points);
+        let copied = |assertion: &Assertion| Assertion {
+            point: moved(assertion.point),
+            condition: local(assertion.condition),
+            line: line.unwrap_or(assertion.line),
+            ..*assertion
+        };
+        self.body.assertions.extend(source.assertions.iter().map(copied));
+        for edge in &source.edges {
+            let (from, to) = (moved(edge.from), moved(edge.to));
+            let command = edge.cmd.map(|cmd| match cmd.map_terms(local) {
+                Command::Assign(variable, value) => Command::Assign(local(variable), value),
+                Command::Havoc(variable) => Command::Havoc(local(variable)),
+                Command::New(variable, ty, length) => Command::New(local(variable), ty, length),
+                Command::Call { result, callee, args } => Command::Call { result: result.map(local), callee, args },
+                other => other,
+            });
+            let line = line.unwrap_or(source.line(edge.from));
+            if command.as_ref().and_then(|command| self.call(from, to, command, depth + 1, line)).is_none() {
+                self.body.edges.push(Edge { from, to, cmd: command.map(Command::intern) });
+            }
+        }
+        (Point(first), super::Shape::of(source).exits().map(moved).collect())
+    }
+
+    fn call(&mut self, from: Point, to: Point, command: &Command, depth: usize, line: u32) -> Option<()> {
+        let Command::Call { result, callee, args } = command else { return None };
+        let affordable = depth <= DEEPEST && self.body.points.len() < MOST_POINTS;
+        let callee = (self.find)(*callee).filter(|callee| affordable && callee.header.inputs.len() == args.len())?;
+        let passed = callee
+            .header
+            .inputs
+            .iter()
+            .zip(args)
+            .map(|(&input, &arg)| Command::Assign(at_depth(as_variable(input), depth), arg));
+        let ready = passed.fold(from, |at, assignment| self.body.then(at, assignment, line));
+        let (entry, exits) = self.copy(callee, depth, Some(line));
+        self.body.edge(ready, entry, Command::Skip);
+        let returned = callee
+            .body
+            .commands()
+            .filter_map(Command::assigned)
+            .find(|variable| variable.name().as_deref() == Some(RESULT));
+        let back = match (*result, returned) {
+            (Some(result), Some(returned)) => Command::Assign(result, at_depth(returned, depth)),
+            (result, _) => result.map_or(Command::Skip, Command::Havoc),
+        };
+        exits.into_iter().for_each(|exit| self.body.edge(exit, to, back.clone()));
+        Some(())
+    }
+}

@@ -1,0 +1,258 @@
+//! Procedures as facts: the only form in which a program reaches the analyses.
+
+mod command;
+mod inline;
+mod loops;
+mod origin;
+mod shape;
+mod spec;
+
+use std::fmt;
+
+pub use command::{Cmd, Command, Place, Write};
+pub use inline::inlined;
+pub use loops::{Graph, Loops};
+pub use origin::{Kind, Origin, Trace, TraceStep};
+pub use shape::Shape;
+pub use spec::{Cut, Spec};
+
+use crate::expr::{Expr, NEWBORN, Op, RECEIVER, Sym, Ty};
+
+/// A control point. Its number follows the flow of control.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+pub struct Point(pub u32);
+
+impl Point {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PointInfo {
+    /// Its name in the fact files that it came from.
+    pub name: Option<Sym>,
+    /// Zero where it is not known.
+    pub line: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Edge {
+    pub from: Point,
+    pub to: Point,
+    /// An edge with no command may change anything.
+    pub cmd: Option<Cmd>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Assertion {
+    pub point: Point,
+    pub condition: Expr,
+    pub kind: Kind,
+    pub line: u32,
+    /// What a failure throws, where that is known.
+    pub exception: Option<Ty>,
+}
+
+/// Everything about a procedure but its body.
+#[derive(Clone, Debug, Default)]
+pub struct Header {
+    /// What calls name it by. Unique in the program.
+    pub key: Sym,
+    pub name: Sym,
+    /// Present for the JVM alone.
+    pub descriptor: Option<Sym>,
+    /// The class or file under which reports list it.
+    pub group: Sym,
+    /// As in source.
+    pub signature: String,
+    /// The JVM's generic signature.
+    pub generics: Option<Sym>,
+    pub file: Sym,
+    pub line: u32,
+    /// The parameters, after the receiver if there is one.
+    pub inputs: Vec<Expr>,
+    /// Code outside its package can call it.
+    pub public: bool,
+    /// A compiler made it.
+    pub synthetic: bool,
+    /// It is analysed for the sake of its callers, and not reported.
+    pub library: bool,
+}
+
+impl Header {
+    pub fn receiver(&self) -> Option<Expr> {
+        self.inputs.first().copied().filter(|first| {
+            first.ty().is_reference() && first.name().is_some_and(|name| [RECEIVER, NEWBORN].contains(&&*name))
+        })
+    }
+
+    pub fn params(&self) -> &[Expr] {
+        &self.inputs[usize::from(self.receiver().is_some())..]
+    }
+
+    pub fn param_names(&self) -> Vec<&'static str> {
+        self.params().iter().filter_map(|param| param.name()).map(Sym::as_str).collect()
+    }
+
+    pub fn is_constructor(&self) -> bool {
+        self.receiver().is_some_and(Expr::is_new)
+    }
+}
+
+/// A control-flow graph under construction, or finished. Point 0 is the entry.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    pub points: Vec<PointInfo>,
+    pub edges: Vec<Edge>,
+    pub assertions: Vec<Assertion>,
+    pub unchanged: Vec<(Point, Point, Expr)>,
+    /// The exceptions that the program catches around the call that leaves a point.
+    pub catches: Vec<(Point, Ty)>,
+    /// The compiler may have copied statements, once for each way into a `finally` block.
+    pub has_finally: bool,
+    pub spec: Spec,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Procedure {
+    pub header: Header,
+    pub body: Body,
+    /// A model of the procedure, whose precondition is its own too.
+    pub model: Option<Sym>,
+}
+
+impl Body {
+    pub fn point(&mut self, line: u32) -> Point {
+        self.points.push(PointInfo { name: None, line });
+        Point(self.points.len() as u32 - 1)
+    }
+
+    pub fn edge(&mut self, from: Point, to: Point, command: Command) {
+        self.edges.push(Edge { from, to, cmd: Some(command.intern()) });
+    }
+
+    /// Adds an edge to a new point.
+    pub fn then(&mut self, from: Point, command: Command, line: u32) -> Point {
+        let to = self.point(line);
+        self.edge(from, to, command);
+        to
+    }
+
+    pub fn assert(&mut self, point: Point, condition: Expr, kind: Kind, line: u32) {
+        if !condition.is_true() {
+            self.assertions.push(Assertion { point, condition, kind, line, exception: None });
+        }
+    }
+
+    pub fn line(&self, point: Point) -> u32 {
+        self.points.get(point.index()).map_or(0, |info| info.line)
+    }
+
+    pub fn point_name(&self, point: Point) -> impl fmt::Display {
+        let name = self.points.get(point.index()).and_then(|info| info.name);
+        fmt::from_fn(move |f| match name {
+            Some(name) => f.write_str(&name),
+            None => write!(f, "{}", point.0),
+        })
+    }
+
+    /// Only for a finished body, whose edges are sorted by their source.
+    pub fn edges_from(&self, point: Point) -> &[Edge] {
+        &self.edges[self.edges.partition_point(|edge| edge.from < point)
+            ..self.edges.partition_point(|edge| edge.from <= point)]
+    }
+
+    pub fn commands(&self) -> impl Iterator<Item = &'static Command> {
+        self.edges.iter().filter_map(|edge| edge.cmd).map(Cmd::get)
+    }
+
+    /// Every term of the commands and assertions.
+    pub fn terms(&self) -> impl Iterator<Item = Expr> {
+        let conditions = self.assertions.iter().map(|assertion| assertion.condition);
+        self.commands().flat_map(Command::terms).chain(conditions).chain(self.unchanged.iter().map(|row| row.2))
+    }
+
+    pub fn graph(&self) -> Graph {
+        Graph::new(self.points.len(), self.edges.iter().map(|edge| (edge.from.0, edge.to.0)))
+    }
+
+    /// Drops what the entry cannot reach and numbers the rest in flow order, from an entry that no edge returns to.
+    pub fn finish(&mut self, mut entry: Point) {
+        if self.edges.iter().any(|edge| edge.to == entry) {
+            let first = entry;
+            entry = self.point(self.line(first));
+            self.edge(entry, first, Command::Skip);
+            self.points[entry.index()].name =
+                self.points[first.index()].name.map(|name| Sym::new(&format!("before {name}")));
+        }
+        let order = self.graph().reverse_postorder(entry.0);
+        let mut numbers = vec![None; self.points.len()];
+        for (new, &old) in order.iter().enumerate() {
+            numbers[old as usize] = Some(Point(new as u32));
+        }
+        let renumber = |point: &mut Point| numbers[point.index()].map(|new| *point = new).is_some();
+        self.points = order.iter().map(|&old| self.points[old as usize]).collect();
+        self.edges.retain_mut(|edge| renumber(&mut edge.from) && renumber(&mut edge.to));
+        self.assertions.retain_mut(|assertion| renumber(&mut assertion.point));
+        self.unchanged.retain_mut(|(from, to, _)| renumber(from) && renumber(to));
+        self.catches.retain_mut(|(point, _)| renumber(point));
+        self.spec.cuts.retain_mut(|cut| renumber(&mut cut.point));
+        self.assertions.sort_by_key(|assertion| assertion.point);
+        self.edges.sort_by_key(|edge| edge.from);
+        let mut seen = rustc_hash::FxHashSet::default();
+        self.edges.retain(|edge| seen.insert(*edge));
+    }
+}
+
+impl Procedure {
+    /// A procedure whose body calls every parameter a variable. Those that nothing changes become inputs.
+    pub fn from_variables(mut header: Header, mut body: Body, entry: Point) -> Procedure {
+        body.finish(entry);
+        let wild = body.edges.iter().any(|edge| edge.cmd.is_none());
+        let assigned: rustc_hash::FxHashSet<Expr> = body.commands().filter_map(Command::assigned).collect();
+        let is_receiver = |param: &Expr| header.receiver() == Some(*param);
+        let steady: Vec<Expr> = header
+            .inputs
+            .iter()
+            .copied()
+            .filter(|param| is_receiver(param) || !wild && !assigned.contains(param))
+            .collect();
+        let inputs: Vec<Expr> = steady.iter().map(|&param| as_input(param)).collect();
+        let change = |term: Expr| term.instantiate(&steady, &inputs);
+        body.edges.iter_mut().for_each(|edge| edge.cmd = edge.cmd.map(|cmd| cmd.map_terms(change).intern()));
+        body.assertions.iter_mut().for_each(|assertion| assertion.condition = change(assertion.condition));
+        body.unchanged.iter_mut().for_each(|row| row.2 = change(row.2));
+        body.spec.map_terms(change);
+        let variables = header.inputs.clone();
+        header.inputs.iter_mut().for_each(|param| *param = as_input(*param));
+        // A postcondition speaks of the parameters as the caller passed them.
+        body.spec.post = body.spec.post.map(|post| post.instantiate(&variables, &header.inputs));
+        Procedure { header, body, model: None }
+    }
+
+    /// Each parameter that the body may assign: its variable, and its value on entry.
+    pub fn assigned_params(&self) -> Vec<(Expr, Expr)> {
+        let wild = self.body.edges.iter().any(|edge| edge.cmd.is_none());
+        let assigned = |input: &&Expr| {
+            wild || self.body.commands().any(|command| command.assigned().is_some_and(|x| x.name() == input.name()))
+        };
+        self.header.params().iter().filter(assigned).map(|&input| (as_variable(input), input)).collect()
+    }
+
+    /// The keys of the procedures that it calls, each once.
+    pub fn callees(&self) -> Vec<Sym> {
+        let mut callees: Vec<Sym> = self.body.commands().filter_map(Command::callee).chain(self.model).collect();
+        callees.sort_unstable_by_key(|callee| callee.digest());
+        callees.dedup();
+        callees
+    }
+}
+
+pub fn as_input(variable: Expr) -> Expr {
+    variable.name().map_or(variable, |name| Expr::raw(Op::Input(name), variable.ty(), &[]))
+}
+
+pub fn as_variable(input: Expr) -> Expr {
+    input.name().map_or(input, |name| Expr::raw(Op::Var(name), input.ty(), &[]))
+}

@@ -1,0 +1,143 @@
+//! Where a clause comes from.
+
+use super::Point;
+use crate::expr::{Interned, Sym, Table, Ty};
+
+/// Why a condition must hold.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Kind {
+    /// An `assert` statement.
+    Assert,
+    /// A stated precondition.
+    Requires,
+    /// A `throw` that escapes.
+    Throw,
+    /// A reference is not null.
+    Null,
+    /// An index lies in its array.
+    Bounds,
+    /// A divisor is not zero.
+    Divisor,
+    /// An array's size is not negative.
+    Size,
+    /// A cast succeeds.
+    Cast,
+    /// Without the condition the run blocks or does not end.
+    Termination,
+}
+
+impl Kind {
+    const NAMES: [(Kind, &str); 9] = [
+        (Kind::Assert, "assert"),
+        (Kind::Requires, "requires"),
+        (Kind::Throw, "throw"),
+        (Kind::Null, "null"),
+        (Kind::Bounds, "bounds"),
+        (Kind::Divisor, "divisor"),
+        (Kind::Size, "size"),
+        (Kind::Cast, "cast"),
+        (Kind::Termination, "termination"),
+    ];
+
+    /// Its name in JSON and in fact files.
+    pub fn name(self) -> &'static str {
+        Kind::NAMES[self as usize].1
+    }
+
+    pub(crate) fn from_name(name: &str) -> Option<Kind> {
+        Kind::NAMES.iter().find(|entry| entry.1.eq_ignore_ascii_case(name)).map(|entry| entry.0)
+    }
+
+    /// What a procedure with such an assertion does.
+    pub(crate) fn description(self) -> &'static str {
+        match self {
+            Kind::Assert => "asserts it",
+            Kind::Requires => "requires it",
+            Kind::Throw => "throws otherwise",
+            Kind::Null => "dereferences a value that must not be null",
+            Kind::Bounds => "uses an index that must be in bounds",
+            Kind::Divisor => "divides by a value that must not be zero",
+            Kind::Size => "makes an array whose size must not be negative",
+            Kind::Cast => "casts a value that must have the type",
+            Kind::Termination => "blocks or never ends otherwise",
+        }
+    }
+
+    pub(crate) fn noun(self) -> &'static str {
+        if self.is_implicit() { "the run-time assertion" } else { "the assertion" }
+    }
+
+    /// Whether the language asserts it, and not the programmer.
+    pub fn is_implicit(self) -> bool {
+        matches!(self, Kind::Null | Kind::Bounds | Kind::Divisor | Kind::Size | Kind::Cast)
+    }
+}
+
+/// An assertion of the procedure under analysis, or a clause of one of its callees.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Origin {
+    pub point: Point,
+    /// Orders the origins of one point. For an assertion it is the index in the body.
+    pub rank: u32,
+    pub kind: Kind,
+    /// The way on from the call that leaves the point.
+    pub callee: Option<Trace>,
+    /// The clause speaks for all the turns of a loop.
+    pub whole_loop: bool,
+}
+
+impl Origin {
+    /// Ranks from here up belong to no assertion of the body.
+    pub const DERIVED: u32 = 1 << 30;
+
+    pub fn at(point: Point, kind: Kind) -> Origin {
+        Origin { point, rank: u32::MAX, kind, callee: None, whole_loop: false }
+    }
+
+    pub fn order(self) -> (Point, u32, u64) {
+        (self.point, self.rank, self.callee.map_or(self.kind as u64, Trace::digest))
+    }
+}
+
+/// A chain of calls that ends at an assertion.
+pub type Trace = Interned<TraceStep>;
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct TraceStep {
+    pub procedure: Sym,
+    pub file: Sym,
+    pub line: u32,
+    /// The kind of the assertion at the end.
+    pub kind: Kind,
+    pub exception: Option<Ty>,
+    pub next: Option<Trace>,
+}
+
+/// A longer chain loses its middle, so that output stays linear in the input.
+const LONGEST_CHAIN: usize = 24;
+
+impl TraceStep {
+    pub fn intern(mut self) -> Trace {
+        static TABLE: Table<TraceStep> = Table::new();
+        if let Some(next) = self.next.filter(|next| next.steps().count() >= LONGEST_CHAIN) {
+            self.next = next.next;
+        }
+        TABLE.intern(self)
+    }
+
+    /// From the outermost call down to the assertion.
+    pub fn steps(&self) -> impl Iterator<Item = &TraceStep> {
+        std::iter::successors(Some(self), |step| step.next.as_deref())
+    }
+
+    /// What happens at this step.
+    pub fn action(&self) -> String {
+        self.next.map_or_else(|| self.kind.description().to_owned(), |next| format!("calls {}", next.procedure))
+    }
+
+    pub fn assertion(&self) -> &TraceStep {
+        self.steps().last().unwrap_or(self)
+    }
+}

@@ -1,0 +1,29 @@
+//! What a programmer states for `verify`.
+
+use super::Point;
+use crate::expr::{Expr, Sym};
+
+#[derive(Clone, Debug, Default)]
+pub struct Spec {
+    /// Over the inputs and the result variable. The precondition is the `Requires` assertions at the entry.
+    pub post: Option<Expr>,
+    /// Compared lexicographically at recursive calls.
+    pub rank: Vec<Expr>,
+    pub cuts: Vec<Cut>,
+}
+
+/// An annotated loop.
+#[derive(Clone, Debug)]
+pub struct Cut {
+    pub point: Point,
+    pub label: Option<Sym>,
+    pub invariant: Expr,
+    pub rank: Vec<Expr>,
+}
+
+impl Spec {
+    pub(super) fn map_terms(&mut self, change: impl Fn(Expr) -> Expr) {
+        let cuts = self.cuts.iter_mut().flat_map(|cut| cut.rank.iter_mut().chain([&mut cut.invariant]));
+        cuts.chain(&mut self.rank).chain(&mut self.post).for_each(|term| *term = change(*term));
+    }
+}

@@ -1,0 +1,83 @@
+//! Finding input files, and writing output so that it appears whole or not at all.
+
+use std::io::Write;
+use std::path::{Component, Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+
+/// In lower case, without the dot.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// What the folder holds, sorted, without hidden entries.
+pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let listing = std::fs::read_dir(folder).and_then(|listing| listing.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = listing.map_err(Error::io(folder))?;
+    paths.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+    paths.sort();
+    Ok(paths)
+}
+
+/// The program with this name that the `PATH` leads to.
+pub fn on_path(name: &str) -> Option<PathBuf> {
+    let file = format!("{name}{}", std::env::consts::EXE_SUFFIX);
+    std::env::split_paths(&std::env::var_os("PATH")?).map(|folder| folder.join(&file)).find(|path| path.is_file())
+}
+
+/// A temporary file beside the target, with the permissions that the target would get.
+fn stage(path: &Path, parts: &[impl AsRef<[u8]>]) -> Result<NamedTempFile> {
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(
+        std::fs::metadata(path).map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |old| old.permissions()),
+    );
+    let mut staged = builder.tempfile_in(folder).map_err(|error| Error::io(path)(error.kind().into()))?;
+    write_parts(&mut staged, parts).map_err(Error::io(path))?;
+    Ok(staged)
+}
+
+fn write_parts(file: &mut impl Write, parts: &[impl AsRef<[u8]>]) -> std::io::Result<()> {
+    parts.iter().try_for_each(|part| file.write_all(part.as_ref()))
+}
+
+pub fn write_file(path: &Path, parts: &[impl AsRef<[u8]>]) -> Result<()> {
+    // A device or a pipe cannot be replaced, and a link that the user named is followed.
+    if path.exists() && !path.is_file() {
+        return std::fs::File::create(path).and_then(|mut file| write_parts(&mut file, parts)).map_err(Error::io(path));
+    }
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    stage(&target, parts)?.persist(&target).map(drop).map_err(|failed| Error::io(path)(failed.error))
+}
+
+/// Writes files below a folder. Nothing is written if one of them would replace other content, unless `replace`.
+pub fn write_folder(folder: &Path, files: &[(PathBuf, Vec<u8>)], replace: bool) -> Result<()> {
+    for (name, content) in files {
+        let path = folder.join(name);
+        let linked =
+            name.ancestors().skip(1).any(|above| !above.as_os_str().is_empty() && folder.join(above).is_symlink());
+        if linked || !name.components().all(|part| matches!(part, Component::Normal(_))) {
+            return Err(Error::invalid(path.display(), format!("this would be written outside {}", folder.display())));
+        }
+        if path.is_dir() {
+            return Err(Error::invalid(path.display(), "this is a folder"));
+        }
+        if !replace && path.symlink_metadata().is_ok() && std::fs::read(&path).ok().as_ref() != Some(content) {
+            return Err(Error::invalid(
+                path.display(),
+                "this file exists with other content; pass --force to replace it",
+            ));
+        }
+    }
+    std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
+    let mut staged = Vec::new();
+    for (name, content) in files {
+        let path = folder.join(name);
+        std::fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(Error::io(&path))?;
+        staged.push((stage(&path, &[content])?.into_temp_path(), path));
+    }
+    staged.into_iter().try_for_each(|(file, path)| file.persist(&path).map_err(|failed| Error::io(&path)(failed.error)))
+}

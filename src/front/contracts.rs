@@ -1,0 +1,192 @@
+//! The summaries in a contract file: the JSON of `infer`, read back in place of a library's code.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::jvm::class::ClassInfo;
+use super::vocabulary::{MemberRow, TypeRow, Vocabulary, WriteSyntax, declarations, explain};
+use crate::error::{Error, Result};
+use crate::expr::{Expr, RESULT, Style, Sym, Ty};
+use crate::facts::{Header, Kind, Trace, TraceStep};
+use crate::limits;
+use crate::syntax::lexer::Dialect;
+use crate::syntax::parser::Parser;
+use crate::syntax::source::read_text;
+use crate::values::summary::{Interface, Outcome, Requirement, Summary, is_result};
+
+pub const FORMAT: u32 = 1;
+
+/// A summary, with terms in the syntax of fact files.
+#[derive(Serialize, Deserialize, Default)]
+#[serde(default)]
+pub struct StoredSummary {
+    /// Where it is not the name followed by the descriptor.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key: Option<Sym>,
+    inputs: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    requires: Vec<StoredClause>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    writes: Vec<String>,
+    /// The type of `return` in the terms below.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    returns: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fresh: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    ensures: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    holds: Vec<(String, String)>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredClause {
+    term: String,
+    analysis: Sym,
+    kind: Kind,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    exception: Option<String>,
+    /// Procedure, file and line, from the outermost call down to the assertion.
+    trace: Vec<(Sym, Sym, u32)>,
+}
+
+#[derive(Deserialize)]
+struct StoredProcedure {
+    name: Sym,
+    descriptor: Option<Sym>,
+    #[serde(default)]
+    signature: String,
+    #[serde(default)]
+    public: bool,
+    #[serde(default)]
+    synthetic: bool,
+    summary: StoredSummary,
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    procedures: Vec<StoredProcedure>,
+    #[serde(default)]
+    types: Vec<TypeRow>,
+    #[serde(default)]
+    members: Vec<MemberRow>,
+    #[serde(default)]
+    classes: Vec<ClassInfo>,
+}
+
+pub struct ContractFile {
+    pub procedures: Vec<(Header, Summary)>,
+    pub classes: Vec<ClassInfo>,
+}
+
+pub fn read(path: &Path) -> Result<ContractFile> {
+    #[derive(Deserialize)]
+    struct Version {
+        format: u32,
+    }
+    let text = read_text(path, limits::TEXT_BYTES)?;
+    let invalid = |cause: String| Error::invalid(path.display(), cause);
+    let malformed = |error: serde_json::Error| invalid(format!("not the JSON of `presuppose infer`: {error}"));
+    let Version { format } = serde_json::from_str(&text).map_err(malformed)?;
+    if format != FORMAT {
+        return Err(invalid(format!("this is format {format}, and this release reads format {FORMAT}")));
+    }
+    let stored: Stored = serde_json::from_str(&text).map_err(malformed)?;
+    let mut vocabulary = Vocabulary::default();
+    stored.types.iter().try_for_each(|row| vocabulary.add_type(row)).map_err(invalid)?;
+    stored.members.iter().try_for_each(|row| vocabulary.add_member(row)).map_err(invalid)?;
+    let restore = |procedure: StoredProcedure| {
+        let StoredProcedure { name, descriptor, signature, public, synthetic, summary } = procedure;
+        let key = summary.key.unwrap_or_else(|| default_key(name, descriptor));
+        let summary =
+            summary.restore(&vocabulary).map_err(|cause| invalid(format!("in the summary of `{name}`: {cause}")))?;
+        Ok((
+            Header {
+                key,
+                name,
+                descriptor,
+                signature,
+                public,
+                synthetic,
+                inputs: summary.inputs.clone(),
+                ..Header::default()
+            },
+            summary,
+        ))
+    };
+    Ok(ContractFile {
+        procedures: stored.procedures.into_iter().map(restore).collect::<Result<_>>()?,
+        classes: stored.classes,
+    })
+}
+
+fn default_key(name: Sym, descriptor: Option<Sym>) -> Sym {
+    descriptor.map_or(name, |descriptor| Sym::new(&format!("{name}{descriptor}")))
+}
+
+impl StoredSummary {
+    pub fn of(header: &Header, summary: &Summary) -> StoredSummary {
+        let (exact, outcome) = (|term: Expr| term.print(Style::Exact), &summary.outcome);
+        let clause = |clause: &Requirement| StoredClause {
+            term: exact(clause.condition),
+            analysis: clause.analysis,
+            kind: clause.trace.kind,
+            exception: clause.trace.exception.map(|ty| ty.to_string()),
+            trace: clause.trace.steps().map(|step| (step.procedure, step.file, step.line)).collect(),
+        };
+        let is_default = header.key.strip_prefix(&*header.name) == Some(header.descriptor.as_deref().unwrap_or(""));
+        StoredSummary {
+            key: (!is_default).then_some(header.key),
+            inputs: declarations(&summary.inputs),
+            requires: summary.requires.iter().map(clause).collect(),
+            writes: summary.writes.iter().map(|write| write.print(Style::Exact)).collect(),
+            result: outcome.terms().find_map(|term| term.find(&is_result)).map(|result| result.ty().to_string()),
+            returns: outcome.value.map(exact),
+            fresh: outcome.fresh.map(|ty| ty.to_string()),
+            ensures: outcome.ensures.iter().copied().map(exact).collect(),
+            holds: outcome.holds.iter().map(|&(read, value)| (exact(read), exact(value))).collect(),
+        }
+    }
+
+    fn restore(&self, vocabulary: &Vocabulary) -> std::result::Result<Summary, String> {
+        let inputs = vocabulary.inputs(&self.inputs)?;
+        let ty = |name: &Option<String>| name.as_deref().map(|name| vocabulary.parse_type(name)).transpose();
+        let before = vocabulary.scope(&inputs);
+        let after = vocabulary
+            .scope(&[inputs.clone(), Vec::from_iter(ty(&self.result)?.map(|ty| Expr::var(RESULT, ty)))].concat());
+        let clause = |clause: &StoredClause| {
+            let trace = chain(&clause.trace, clause.kind, ty(&clause.exception)?).ok_or("a clause has no trace")?;
+            Ok(Requirement { condition: before.condition(&clause.term)?, trace, analysis: clause.analysis })
+        };
+        let write = |text: &String| {
+            explain(
+                text,
+                Parser::whole(text, Dialect::Facts, WriteSyntax::parse).and_then(|syntax| before.write(&syntax)),
+            )
+        };
+        let holds = |(read, value): &(String, String)| Ok((after.term(read)?, after.term(value)?));
+        let outcome = Outcome {
+            value: self.returns.as_deref().map(|value| before.term(value)).transpose()?,
+            fresh: ty(&self.fresh)?,
+            ensures: self.ensures.iter().map(|condition| after.condition(condition)).collect::<Result<_, _>>()?,
+            holds: self.holds.iter().map(holds).collect::<Result<_, String>>()?,
+        };
+        let requires = self.requires.iter().map(clause).collect::<Result<_, String>>()?;
+        Ok(Summary(Arc::new(Interface {
+            requires,
+            writes: self.writes.iter().map(write).collect::<Result<_, _>>()?,
+            outcome,
+            inputs,
+        })))
+    }
+}
+
+fn chain(steps: &[(Sym, Sym, u32)], kind: Kind, exception: Option<Ty>) -> Option<Trace> {
+    steps.iter().rev().fold(None, |next, &(procedure, file, line)| {
+        Some(TraceStep { procedure, file, line, kind, exception, next }.intern())
+    })
+}

@@ -1,0 +1,173 @@
+//! Finds the class files in jars, jmods and the archives inside them.
+
+use std::io::{Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use zip::ZipArchive;
+
+use super::image::Image;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::syntax::source::read_bytes;
+
+pub const EXTENSIONS: [&str; 5] = ["jar", "jmod", "war", "ear", "zip"];
+const VERSIONS: &str = "META-INF/versions/";
+
+#[derive(Clone)]
+pub struct Bytes(Arc<Vec<u8>>);
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+pub struct Archive {
+    name: String,
+    zip: ZipArchive<Cursor<Bytes>>,
+}
+
+/// A class file that has not been read yet.
+#[derive(Clone)]
+pub enum Entry {
+    File(PathBuf),
+    Zipped(Arc<Archive>, usize),
+    Imaged(Arc<Image>, u64, u64),
+}
+
+impl Entry {
+    pub fn bytes(&self) -> Result<Vec<u8>> {
+        match self {
+            Entry::File(path) => read_bytes(path, limits::CLASS_BYTES),
+            Entry::Zipped(archive, index) => archive.unpack(*index, limits::CLASS_BYTES),
+            Entry::Imaged(image, offset, size) => image.read(*offset, *size),
+        }
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Entry::File(path) => path.display().to_string(),
+            Entry::Zipped(archive, index) => archive.entry_name(*index),
+            Entry::Imaged(image, ..) => image.path.display().to_string(),
+        }
+    }
+}
+
+impl Archive {
+    fn entry_name(&self, index: usize) -> String {
+        format!("{}!/{}", self.name, self.path_of(index))
+    }
+
+    fn path_of(&self, index: usize) -> String {
+        self.zip.name_for_index(index).and_then(Result::ok).unwrap_or_default().replace('\\', "/")
+    }
+
+    fn unpack(&self, index: usize, limit: u64) -> Result<Vec<u8>> {
+        let fail = |cause: String| Error::invalid(self.entry_name(index), cause);
+        let mut zip = self.zip.clone();
+        let file = zip.by_index(index).map_err(|error| fail(error.to_string()))?;
+        let size = file.size();
+        if size > limit {
+            return Err(fail(format!("it unpacks to more than the limit of {} MiB", limit >> 20)));
+        }
+        let mut bytes = Vec::with_capacity(size.min(1 << 20) as usize + 1);
+        file.take(size + 1).read_to_end(&mut bytes).map_err(|error| fail(error.to_string()))?;
+        if bytes.len() as u64 > size {
+            Err(fail("it unpacks to more than its stated size".to_owned()))
+        } else {
+            Ok(bytes)
+        }
+    }
+}
+
+/// The classes of some archives, each under the name that its path gives it.
+#[derive(Default)]
+pub struct Listing {
+    pub classes: Vec<(String, Entry)>,
+    /// The inner archives that could not be read.
+    pub damage: Vec<Error>,
+    unpacked: u64,
+}
+
+impl Listing {
+    /// Of the versions in a multi-release jar, it takes those that Java `release` would.
+    pub fn of(path: &Path, release: u32) -> Result<Listing> {
+        let mut listing = Listing::default();
+        listing.add(path.display().to_string(), read_bytes(path, limits::ARCHIVE_BYTES)?, release, 0)?;
+        Ok(listing)
+    }
+
+    fn add(&mut self, name: String, bytes: Vec<u8>, release: u32, depth: usize) -> Result<()> {
+        let opened = ZipArchive::new(Cursor::new(Bytes(Arc::new(bytes))));
+        let mut zip = opened.map_err(|error| Error::invalid(&name, format!("not a readable archive: {error}")))?;
+        let archive = Arc::new(Archive { name, zip: zip.clone() });
+        let manifest = zip
+            .index_for_name("META-INF/MANIFEST.MF")
+            .and_then(|index| archive.unpack(index, limits::CLASS_BYTES).ok());
+        let multi_release =
+            manifest.is_some_and(|text| String::from_utf8_lossy(&text).to_lowercase().contains("multi-release: true"));
+        let (mut chosen, mut inner) = (FxHashMap::<String, (u32, usize)>::default(), Vec::new());
+        for index in 0..zip.len() {
+            let path = archive.path_of(index);
+            let extension = crate::files::extension(Path::new(&path));
+            let is_resource_fork = path.starts_with("__MACOSX/") || path.contains("/._") || path.starts_with("._");
+            if is_resource_fork
+                || path.ends_with('/')
+                || !["class", "jar", "war"].contains(&&*extension)
+                || path.ends_with("module-info.class")
+            {
+                continue;
+            }
+            self.unpacked = self.unpacked.saturating_add(zip.by_index_raw(index).map_or(0, |file| file.size()));
+            if self.unpacked > limits::UNPACKED_BYTES {
+                return Err(Error::invalid(
+                    &archive.name,
+                    format!("it unpacks to more than the limit of {} GiB", limits::UNPACKED_BYTES >> 30),
+                ));
+            }
+            let versioned = path
+                .strip_prefix(VERSIONS)
+                .and_then(|rest| rest.split_once('/'))
+                .and_then(|(version, rest)| Some((version.parse().ok()?, rest)));
+            match versioned.unwrap_or((0, &path)) {
+                // A jmod's jars are tools that ship with the module, and no part of it.
+                _ if extension != "class" => inner.extend((!archive.name.ends_with(".jmod")).then_some(index)),
+                (version, _) if version > 0 && (!multi_release || version > release) => {}
+                (version, path) => {
+                    let known = chosen.entry(class_name(path)).or_insert((version, index));
+                    *known = if version > known.0 { (version, index) } else { *known };
+                }
+            }
+        }
+        let mut chosen: Vec<_> = chosen.into_iter().collect();
+        chosen.sort_unstable_by_key(|entry| entry.1.1);
+        self.classes
+            .extend(chosen.into_iter().map(|(name, (_, index))| (name, Entry::Zipped(Arc::clone(&archive), index))));
+        for index in inner {
+            let added = match depth < limits::ARCHIVE_NESTING {
+                true => archive
+                    .unpack(index, limits::ARCHIVE_BYTES)
+                    .and_then(|bytes| self.add(archive.entry_name(index), bytes, release, depth + 1)),
+                false => Err(Error::invalid(
+                    archive.entry_name(index),
+                    format!("archives nest deeper than the limit of {}", limits::ARCHIVE_NESTING),
+                )),
+            };
+            match added {
+                Err(error) if self.unpacked > limits::UNPACKED_BYTES => return Err(error),
+                other => self.damage.extend(other.err()),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn class_name(path: &str) -> String {
+    let path = ["classes/", "BOOT-INF/classes/", "WEB-INF/classes/"]
+        .iter()
+        .find_map(|root| path.strip_prefix(root))
+        .unwrap_or(path);
+    path[..path.len() - ".class".len()].replace('/', ".")
+}

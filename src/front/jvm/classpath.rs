@@ -1,0 +1,119 @@
+//! Where classes that are not input come from: the class path, then the JDK. Each is read only when it is asked for.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::archive::{Entry, Listing};
+use super::image::Image;
+use crate::error::{Error, Result};
+use crate::files;
+
+/// Where the JDK has classes, so that a missing library does not cost a search of every module.
+const JDK_PACKAGES: [&str; 9] =
+    ["java.", "javax.", "jdk.", "sun.", "com.sun.", "org.w3c.", "org.xml.", "org.ietf.", "netscape."];
+
+type Index = FxHashMap<String, Entry>;
+
+enum Root {
+    Folder(PathBuf),
+    Archive(Index),
+}
+
+pub struct Jdk {
+    /// `java.base` comes first.
+    parts: Vec<(PathBuf, OnceLock<Index>)>,
+    /// Its feature version, such as 17.
+    pub release: u32,
+}
+
+pub struct ClassPath {
+    roots: Vec<Root>,
+    pub jdk: Option<Jdk>,
+}
+
+fn index(classes: Vec<(String, Entry)>) -> Index {
+    classes.into_iter().rev().collect()
+}
+
+impl Jdk {
+    /// `JAVA_HOME` if it holds one, else the home of the `java` on the path.
+    pub fn find() -> Option<Jdk> {
+        let on_path = || Jdk::at(files::on_path("java")?.canonicalize().ok()?.parent()?.parent()?);
+        std::env::var_os("JAVA_HOME")
+            .filter(|home| !home.is_empty())
+            .and_then(|home| Jdk::at(Path::new(&home)))
+            .or_else(on_path)
+    }
+
+    fn at(home: &Path) -> Option<Jdk> {
+        let mut parts = files::entries(&home.join("jmods")).unwrap_or_default();
+        parts.sort_by_key(|path| !path.ends_with("java.base.jmod"));
+        if parts.is_empty() {
+            parts.push(
+                ["lib/modules", "lib/rt.jar", "jre/lib/rt.jar"]
+                    .iter()
+                    .map(|file| home.join(file))
+                    .find(|path| path.is_file())?,
+            );
+        }
+        let text = std::fs::read_to_string(home.join("release")).unwrap_or_default();
+        let version = text.lines().find_map(|line| line.strip_prefix("JAVA_VERSION=\""));
+        let release = version.and_then(|version| version.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok());
+        Some(Jdk {
+            parts: parts.into_iter().map(|path| (path, OnceLock::new())).collect(),
+            release: release.unwrap_or(0),
+        })
+    }
+
+    fn entry(&self, name: &str) -> Option<Entry> {
+        let open = |path: &Path| {
+            if path.ends_with("modules") {
+                Image::classes(path)
+            } else {
+                Listing::of(path, 0).map(|listing| listing.classes)
+            }
+        };
+        let mut parts = self.parts.iter().filter(|_| JDK_PACKAGES.iter().any(|package| name.starts_with(package)));
+        parts.find_map(|(path, classes)| {
+            classes.get_or_init(|| index(open(path).unwrap_or_default())).get(name).cloned()
+        })
+    }
+}
+
+impl ClassPath {
+    /// An entry is an archive or a folder of classes. `DIR/*`, and a folder with archives in it, add those archives.
+    pub fn new(entries: &[PathBuf], jdk: Option<Jdk>) -> Result<ClassPath> {
+        let mut class_path = ClassPath { roots: Vec::new(), jdk };
+        for entry in entries {
+            let entry = if entry.ends_with("*") { entry.parent().unwrap_or(entry) } else { entry };
+            let mut archives = vec![entry.to_owned()];
+            if entry.metadata().map_err(Error::io(entry))?.is_dir() {
+                class_path.roots.push(Root::Folder(entry.to_owned()));
+                archives = files::entries(entry)?;
+                archives.retain(|path| super::archive::EXTENSIONS.contains(&&*files::extension(path)));
+            }
+            for archive in archives {
+                class_path.roots.push(Root::Archive(index(Listing::of(&archive, class_path.release())?.classes)));
+            }
+        }
+        Ok(class_path)
+    }
+
+    pub fn release(&self) -> u32 {
+        self.jdk.as_ref().map_or(0, |jdk| jdk.release)
+    }
+
+    pub fn entry(&self, name: &str) -> Option<Entry> {
+        let in_root = |root: &Root| match root {
+            Root::Archive(classes) => classes.get(name).cloned(),
+            // A name from a damaged class must not lead out of the folder.
+            Root::Folder(_) if name.split('.').any(|part| part.is_empty() || part.contains(['/', '\\', ':'])) => None,
+            Root::Folder(folder) => {
+                Some(folder.join(name.replace('.', "/") + ".class")).filter(|path| path.is_file()).map(Entry::File)
+            }
+        };
+        self.roots.iter().find_map(in_root).or_else(|| self.jdk.as_ref()?.entry(name))
+    }
+}

@@ -1,0 +1,85 @@
+//! What a class's own code shows about its fields: their getters, and what the final ones are given.
+
+use super::class::*;
+use crate::expr::Sym;
+
+pub fn study(file: &mut ClassFile) {
+    let ClassFile { info, code, .. } = file;
+    let mut given = vec![false; info.fields.len()];
+    for (method, code) in
+        info.methods.iter().zip(code.iter()).filter_map(|(method, code)| Some((method, code.as_ref()?)))
+    {
+        let own = |fields: &[FieldInfo], reference: &Reference| {
+            let named = |field: &FieldInfo| field.name == reference.name && field.descriptor == reference.descriptor;
+            (reference.class == info.name).then(|| fields.iter().position(named)).flatten()
+        };
+        if let [Instruction::Load(_, 0), Instruction::Get(read, Dispatch::Virtual), Instruction::Return(true)] =
+            &code.instructions[..]
+            && method.is(flag::PUBLIC)
+            && !method.is(flag::STATIC | flag::SYNTHETIC)
+            && !code.declares_exceptions
+            && (method.1.strip_prefix("()") == Some(&read.descriptor) || widens(method.1, read.descriptor))
+            && let Some(field) = own(&info.fields, read)
+        {
+            info.fields[field].getters.push(method.0);
+        }
+        let targets = std::cell::LazyCell::new(|| {
+            code.instructions.iter().flat_map(Instruction::targets).collect::<rustc_hash::FxHashSet<_>>()
+        });
+        for (at, instruction) in code.instructions.iter().enumerate() {
+            let Instruction::Put(written, dispatch) = instruction else { continue };
+            let Some(index) = own(&info.fields, written).filter(|&index| info.fields[index].flags & flag::FINAL != 0)
+            else {
+                continue;
+            };
+            let (field, before) = (&mut info.fields[index], &code.instructions[..at]);
+            // Old class files may assign a final field anywhere, and the VM itself sets the JDK's null constants.
+            let placeholder =
+                *dispatch == Dispatch::Static && before.last() == Some(&Instruction::Push(Constant::Null));
+            if placeholder || &*method.0 != if *dispatch == Dispatch::Static { INITIALISER } else { CONSTRUCTOR } {
+                field.flags &= !flag::FINAL;
+            }
+            let made = made(before).filter(|_| field.flags & flag::FINAL != 0 && !targets.contains(&(at as u32)));
+            let first = !std::mem::replace(&mut given[index], true);
+            field.made = made.filter(|_| first || field.made == made);
+            field.length = field.made.filter(|_| first && *dispatch == Dispatch::Static).and_then(|_| length(before));
+        }
+    }
+}
+
+/// A getter may give a `byte` or a `short` as an `int`, which any use of the field does too.
+fn widens(getter: Sym, field: Sym) -> bool {
+    &*getter == "()I" && matches!(&*field, "B" | "S")
+}
+
+/// The class of the new object that these instructions leave on the stack, or `[` for an array.
+fn made(before: &[Instruction]) -> Option<Sym> {
+    match before.last()? {
+        Instruction::Invoke(constructor, Dispatch::Special) if &*constructor.name == CONSTRUCTOR => {
+            let allocated = |instruction: &Instruction| matches!(instruction, Instruction::New(class) if class[1..class.len() - 1].replace('/', ".") == *constructor.class);
+            before.iter().rev().take(200).any(allocated).then_some(constructor.class)
+        }
+        Instruction::NewArray(..) => Some(Sym::new("[")),
+        Instruction::StoreElement(_) => length(before).map(|_| Sym::new("[")),
+        _ => None,
+    }
+}
+
+/// The length of the array, if the whole statement is a constant-sized `new` with or without an initialiser.
+fn length(before: &[Instruction]) -> Option<u32> {
+    let start =
+        before.iter().rposition(|instruction| matches!(instruction, Instruction::Put(..))).map_or(0, |put| put + 1);
+    let [Instruction::Push(Constant::Int(length)), Instruction::NewArray(_, 1), rest @ ..] = &before[start..] else {
+        return None;
+    };
+    let plain = |instruction: &Instruction| {
+        instruction.falls_through()
+            && !matches!(
+                instruction,
+                Instruction::Store(_) | Instruction::Pop(_) | Instruction::If(..) | Instruction::Invoke(..)
+            )
+    };
+    let initialises = rest.is_empty()
+        || rest[0] == Instruction::Duplicate(1, 0) && matches!(rest.last(), Some(Instruction::StoreElement(_)));
+    u32::try_from(*length).ok().filter(|_| initialises && rest.iter().all(plain))
+}

@@ -1,0 +1,227 @@
+//! The classes of a program: their types, and which field or method a reference means.
+
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+
+use super::class::*;
+use super::classpath::ClassPath;
+use super::reader;
+use crate::error::Error;
+use crate::expr::{Class, OBJECT, Sym, Ty, spelling};
+
+/// The JDK's own packages that modules do not export.
+const INTERNAL_PACKAGES: [&str; 3] = ["jdk.internal.", "sun.", "com.sun."];
+/// Damaged classes can extend or enclose each other in a circle.
+const DEEPEST: usize = 200;
+
+/// Results that threads share. Two threads may both compute one, so it must not depend on who does.
+pub struct Cache<K, V>([RwLock<FxHashMap<K, V>>; 16]);
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| RwLock::default()))
+    }
+}
+
+impl<K: Hash + Eq, V: Clone> Cache<K, V> {
+    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
+        let shard = &self.0[(crate::expr::hash_of(&key) >> 60) as usize];
+        if let Some(known) = shard.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
+            return known.clone();
+        }
+        let made = make();
+        shard.write().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert(made).clone()
+    }
+}
+
+/// What the models say of a class.
+#[derive(Default)]
+pub struct Traits {
+    pub immutable: bool,
+    /// Stands in where the class itself is not found.
+    pub supers: Vec<Sym>,
+}
+
+#[derive(Clone)]
+pub struct Method {
+    pub class: Arc<ClassFile>,
+    pub index: usize,
+}
+
+impl Method {
+    pub fn info(&self) -> MethodInfo {
+        self.class.info.methods[self.index]
+    }
+
+    pub fn key(&self) -> Sym {
+        Sym::new(&format!("{}.{}{}", self.class.info.name, self.info().0, self.info().1))
+    }
+}
+
+pub struct Hierarchy {
+    /// The input, and the classes of contract files.
+    given: FxHashMap<Sym, Arc<ClassFile>>,
+    pub class_path: ClassPath,
+    traits: FxHashMap<Sym, Traits>,
+    found: Cache<Sym, Arc<OnceLock<Option<Arc<ClassFile>>>>>,
+    types: Cache<Sym, Ty>,
+    by_descriptor: Cache<Sym, Ty>,
+    pub damage: Mutex<Vec<Error>>,
+}
+
+impl Hierarchy {
+    pub fn new(
+        given: FxHashMap<Sym, Arc<ClassFile>>,
+        class_path: ClassPath,
+        traits: FxHashMap<Sym, Traits>,
+    ) -> Hierarchy {
+        Hierarchy {
+            given,
+            class_path,
+            traits,
+            found: Cache::default(),
+            types: Cache::default(),
+            by_descriptor: Cache::default(),
+            damage: Mutex::default(),
+        }
+    }
+
+    pub fn report(&self, error: Error) {
+        self.damage.lock().unwrap_or_else(PoisonError::into_inner).push(error);
+    }
+
+    pub fn class(&self, name: Sym) -> Option<Arc<ClassFile>> {
+        let load = || {
+            let entry = self.class_path.entry(&name)?;
+            let read = entry
+                .bytes()
+                .and_then(|bytes| reader::read(&bytes).map_err(|damage| Error::invalid(entry.name(), damage.0)));
+            read.map_err(|error| self.report(error)).ok().filter(|class| class.info.name == name).map(Arc::new)
+        };
+        self.given.get(&name).cloned().or_else(|| self.found.get(name, Arc::default).get_or_init(load).clone())
+    }
+
+    /// The class and its superclasses, as far as they are found.
+    fn chain(&self, name: Sym) -> impl Iterator<Item = Arc<ClassFile>> {
+        std::iter::successors(self.class(name), |class| self.class(class.info.superclass?)).take(DEEPEST)
+    }
+
+    pub fn class_type(&self, name: Sym) -> Ty {
+        self.types.get(name, || {
+            let (mut supers, mut incomplete, mut at) = (vec![name], false, 0);
+            while let Some(&next) = supers.get(at) {
+                let direct = match (self.class(next), self.traits.get(&next)) {
+                    (Some(class), _) => class.info.superclass.iter().chain(&class.info.interfaces).copied().collect(),
+                    (None, traits) => {
+                        incomplete = true;
+                        traits.map(|traits| traits.supers.clone()).unwrap_or_default()
+                    }
+                };
+                for found in direct.into_iter().filter(|found| &**found != OBJECT) {
+                    supers.extend((!supers.contains(&found)).then_some(found));
+                }
+                at += 1;
+            }
+            supers.swap_remove(0);
+            supers.sort_unstable();
+            let (source_name, nameable) = self.source_name(name, 0);
+            // Without a JDK, its classes are still there for callers.
+            let lacking = incomplete
+                && [name]
+                    .iter()
+                    .chain(&supers)
+                    .any(|class| !class.starts_with("java.") && self.class(*class).is_none());
+            let immutable = self.traits.get(&name).is_some_and(|traits| traits.immutable);
+            Ty::class(Class {
+                name,
+                source_name: Sym::new(&source_name),
+                supers,
+                incomplete,
+                hidden: !nameable || lacking,
+                immutable,
+            })
+        })
+    }
+
+    /// The name in source, and whether any caller can use it.
+    fn source_name(&self, name: Sym, depth: usize) -> (String, bool) {
+        let Some(class) = self.class(name).filter(|_| depth < DEEPEST) else {
+            return (name.replace('$', "."), !name.contains('$') && name.split('.').all(spelling::is_java_identifier));
+        };
+        let public = class.info.is(flag::PUBLIC) && !class.info.is(flag::SYNTHETIC);
+        match class.info.nested {
+            Some((outer, simple)) if !simple.is_empty() => {
+                let (outer, nameable) = self.source_name(outer, depth + 1);
+                (format!("{outer}.{simple}"), nameable && public && spelling::is_java_identifier(&simple))
+            }
+            Some(_) => (name.to_string(), false),
+            None => {
+                let exported = !INTERNAL_PACKAGES.iter().any(|package| name.starts_with(package));
+                (name.to_string(), public && exported && name.split('.').all(spelling::is_java_identifier))
+            }
+        }
+    }
+
+    /// The type of a field descriptor, or of `V`.
+    pub fn ty(&self, descriptor: &str) -> Ty {
+        match descriptor.as_bytes() {
+            &[letter] => primitive(letter.into()).unwrap_or(Ty::Void),
+            [b'[', ..] => self.ty(&descriptor[1..]).array(),
+            [b'L', .., b';'] => self.class_type(Sym::new(&descriptor[1..descriptor.len() - 1].replace('/', "."))),
+            _ => Ty::Void,
+        }
+    }
+
+    pub fn known_ty(&self, descriptor: Sym) -> Ty {
+        self.by_descriptor.get(descriptor, || self.ty(&descriptor))
+    }
+
+    /// The class that declares the field, and the field's index there.
+    pub fn field(&self, reference: Reference) -> Option<(Arc<ClassFile>, usize)> {
+        let declared = |class: Arc<ClassFile>| {
+            let index = class
+                .info
+                .fields
+                .iter()
+                .position(|field| field.name == reference.name && field.descriptor == reference.descriptor)?;
+            Some((class, index))
+        };
+        let with_interfaces = |class: Arc<ClassFile>| {
+            let direct =
+                class.info.interfaces.iter().flat_map(|&interface| [vec![interface], self.supers(interface)].concat());
+            declared(Arc::clone(&class)).or_else(|| direct.filter_map(|name| self.class(name)).find_map(declared))
+        };
+        self.chain(reference.class).find_map(with_interfaces)
+    }
+
+    fn supers(&self, name: Sym) -> Vec<Sym> {
+        if let Ty::Class(class) = self.class_type(name) { class.supers.clone() } else { Vec::new() }
+    }
+
+    /// The method that an object of exactly this class runs, or that a static call means.
+    pub fn method(&self, class: Sym, name: Sym, descriptor: Sym) -> Option<Method> {
+        let declared = |class: Arc<ClassFile>| class.info.method(name, descriptor).map(|index| Method { class, index });
+        if &*name == CONSTRUCTOR {
+            return declared(self.class(class)?);
+        }
+        self.chain(class).find_map(declared).or_else(|| {
+            let Ty::Class(ty) = self.class_type(class) else { return None };
+            let missing = |name: &Sym| self.class(*name).is_none() && !name.starts_with("java.");
+            let interfaces =
+                ty.supers.iter().filter_map(|&name| self.class(name)).filter(|class| class.info.is(flag::INTERFACE));
+            let found: Vec<Method> = interfaces
+                .filter_map(declared)
+                .filter(|method| !method.info().is(flag::STATIC | flag::PRIVATE))
+                .collect();
+            let is_overridden = |method: &&Method| {
+                found.iter().any(|other| self.supers(other.class.info.name).contains(&method.class.info.name))
+            };
+            let mut defaults =
+                found.iter().filter(|method| !is_overridden(method) && !method.info().is(flag::ABSTRACT));
+            let unsure = ty.incomplete && (self.class_path.jdk.is_none() || ty.supers.iter().any(missing));
+            defaults.next().filter(|_| defaults.next().is_none() && !unsure).cloned()
+        })
+    }
+}

@@ -1,0 +1,177 @@
+//! Decides what a field access reads and what a call runs.
+
+use std::sync::Arc;
+
+use super::class::*;
+use super::hierarchy::{Cache, Hierarchy, Method};
+use super::models::{Drafts, Models};
+use crate::error::Result;
+use crate::expr::{Member, MemberInfo, Sym, Ty, spelling};
+
+pub struct Linker {
+    pub hierarchy: Hierarchy,
+    pub models: Models,
+    fields: Cache<(Reference, Dispatch), Option<Field>>,
+    calls: Cache<(Reference, Dispatch, Option<Receiver>), Option<Arc<Target>>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub member: Member,
+    pub volatile: bool,
+    /// The class of whatever object it holds.
+    pub holds_exactly: Option<Sym>,
+}
+
+/// What is known of a receiver beyond what the call instruction says.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Receiver {
+    pub class: Sym,
+    pub exact: bool,
+}
+
+#[derive(Clone)]
+pub enum Callee {
+    Body(Method),
+    Model(usize),
+    /// It may be overridden, has no code, or is not found.
+    Unknown,
+}
+
+pub struct Target {
+    pub key: Sym,
+    pub callee: Callee,
+    /// Without the receiver.
+    pub params: Vec<Ty>,
+    pub result: Ty,
+}
+
+impl Linker {
+    pub fn new(hierarchy: Hierarchy, drafts: &Drafts) -> Result<Linker> {
+        // Models name enum constants, which are linked without any model.
+        let bare = Linker { hierarchy, models: Models::default(), fields: Cache::default(), calls: Cache::default() };
+        Ok(Linker { models: drafts.resolve(&bare)?, ..bare })
+    }
+
+    /// `None` for a field that is not found, which may then be any other.
+    pub fn field(&self, reference: Reference, dispatch: Dispatch) -> Option<Field> {
+        self.fields.get((reference, dispatch), || {
+            let (class, index) = self.hierarchy.field(reference)?;
+            let (info, owner) = (&class.info.fields[index], self.hierarchy.class_type(class.info.name));
+            let is = |flags: u16| info.flags & flags != 0;
+            let (is_static, fixed) = (is(flag::STATIC), is(flag::FINAL));
+            let readable = is(flag::PUBLIC)
+                && !is(flag::SYNTHETIC)
+                && spelling::is_java_identifier(&info.name)
+                && (fixed || !is_static);
+            let getter = info
+                .getters
+                .iter()
+                .copied()
+                .find(|&getter| !readable && self.is_trusted_getter(&class, getter, info.descriptor));
+            let twins = class.info.fields.iter().filter(|other| other.name == info.name).count() > 1;
+            let member = MemberInfo {
+                key: Sym::new(&format!(
+                    "{}.{}{}",
+                    class.info.name,
+                    info.name,
+                    if twins { &info.descriptor } else { "" }
+                )),
+                owner,
+                is_static,
+                fixed,
+                hidden: !readable && getter.is_none() || is_static && owner.is_hidden(),
+                getter,
+                non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
+                unique: is_static && fixed && is(flag::ENUM),
+                length: info.length,
+                ..MemberInfo::field(info.name, self.hierarchy.known_ty(info.descriptor))
+            };
+            let field = Field {
+                member: member.intern(),
+                volatile: is(flag::VOLATILE),
+                holds_exactly: info.made.filter(|made| &**made != "["),
+            };
+            (is_static == (dispatch == Dispatch::Static)).then_some(field)
+        })
+    }
+
+    fn is_trusted_getter(&self, class: &ClassFile, getter: Sym, result: Sym) -> bool {
+        let descriptor = Sym::new(&format!("(){result}"));
+        let is_getter = |method: &&MethodInfo| method.0 == getter && method.1.starts_with("()");
+        let is_final = class.info.is(flag::FINAL)
+            || class.info.methods.iter().filter(is_getter).all(|method| method.is(flag::FINAL));
+        let modelled = || {
+            self.models
+                .inherited(self.hierarchy.class_type(class.info.name), getter, descriptor)
+                .is_some_and(|model| self.models.is_observer(model))
+        };
+        spelling::is_java_identifier(&getter) && (is_final || modelled())
+    }
+
+    /// `None` for a malformed descriptor.
+    pub fn call(&self, reference: Reference, dispatch: Dispatch, receiver: Option<Receiver>) -> Option<Arc<Target>> {
+        self.calls.get((reference, dispatch, receiver), || {
+            let (params, result) = split_descriptor(&reference.descriptor)?;
+            let callee = self.callee(reference, dispatch, receiver);
+            let key = match &callee {
+                Callee::Body(method) => method.key(),
+                Callee::Model(model) => self.models.key(*model),
+                Callee::Unknown => {
+                    Sym::new(&format!("unknown {}.{}{}", reference.class, reference.name, reference.descriptor))
+                }
+            };
+            let params = params.into_iter().map(|param| self.hierarchy.ty(param)).collect();
+            Some(Arc::new(Target { key, callee, params, result: self.hierarchy.ty(result) }))
+        })
+    }
+
+    fn callee(&self, reference: Reference, dispatch: Dispatch, receiver: Option<Receiver>) -> Callee {
+        let Reference { class, name, descriptor } = reference;
+        let declared = self.hierarchy.method(class, name, descriptor);
+        let receiver = receiver.unwrap_or(Receiver { class, exact: false });
+        let bound = match dispatch {
+            Dispatch::Virtual => self.bound(declared, receiver, reference),
+            _ => declared.filter(|method| method.info().is(flag::STATIC) == (dispatch == Dispatch::Static)),
+        };
+        let owner = bound.as_ref().map_or(class, |method| method.class.info.name);
+        let inherited = (dispatch == Dispatch::Virtual)
+            .then(|| self.models.inherited(self.hierarchy.class_type(receiver.class), name, descriptor));
+        // One observer stands for all its overrides, so that two reads of it are the same term.
+        let inherited = inherited.flatten().filter(|&model| bound.is_none() || self.models.is_observer(model));
+        let own = self
+            .models
+            .own(owner, name, descriptor, dispatch)
+            .filter(|&model| dispatch != Dispatch::Special || !self.models.is_observer(model));
+        match (
+            own.filter(|_| {
+                bound.is_some()
+                    || dispatch != Dispatch::Virtual
+                    || inherited.is_none() && self.hierarchy.class(class).is_none()
+            })
+            .or(inherited),
+            bound,
+        ) {
+            (Some(model), _) => Callee::Model(model),
+            (None, Some(method)) if !method.info().is(flag::ABSTRACT | flag::NATIVE) => Callee::Body(method),
+            _ => Callee::Unknown,
+        }
+    }
+
+    /// The one method that a virtual call can run, if there is only one.
+    fn bound(&self, declared: Option<Method>, receiver: Receiver, reference: Reference) -> Option<Method> {
+        if let Some(method) = declared.as_ref().filter(|method| method.info().is(flag::PRIVATE | flag::FINAL)) {
+            return Some(method.clone()).filter(|method| !method.info().is(flag::STATIC));
+        }
+        let selected = self.hierarchy.method(receiver.class, reference.name, reference.descriptor)?;
+        let closed = receiver.exact
+            || selected.info().is(flag::FINAL)
+            || self.hierarchy.class(receiver.class)?.info.is(flag::FINAL);
+        // A method of another package does not override a package-private one.
+        let package = |method: &Method| method.class.info.name.as_str().rsplit_once('.').map(|parts| parts.0);
+        let overrides = declared.is_none_or(|method| {
+            method.info().is(flag::PUBLIC | flag::PROTECTED) || package(&method) == package(&selected)
+        });
+        (closed && overrides && !selected.info().is(flag::PRIVATE | flag::STATIC)).then_some(selected)
+    }
+}

@@ -1,0 +1,170 @@
+//! The front end for JVM bytecode.
+//!
+//! `archive`, `image` and `classpath` find class files, and `reader` decodes them. `hierarchy` and `linker` resolve
+//! names, with `models` for the JDK. `blocks`, `flow`, `execute` and `throws` lower a method's code.
+
+pub mod archive;
+mod blocks;
+pub mod class;
+pub mod classpath;
+mod execute;
+mod fields;
+mod flow;
+pub mod generics;
+mod hierarchy;
+mod image;
+mod linker;
+mod method;
+mod model_syntax;
+pub mod models;
+mod objects;
+mod reader;
+mod stack;
+pub mod throws;
+
+use std::collections::hash_map::Entry as Slot;
+use std::sync::Arc;
+
+use archive::Entry;
+use class::{ClassFile, ClassInfo, Dispatch, flag};
+use classpath::ClassPath;
+use hierarchy::{Hierarchy, Method};
+use linker::{Callee, Linker};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Diagnostics;
+use crate::error::{Error, Result};
+use crate::expr::Sym;
+use crate::facts::Procedure;
+
+/// The classes to report on, and where to find the rest.
+pub struct Classes {
+    linker: Linker,
+    /// Sorted by name.
+    inputs: Vec<Arc<ClassFile>>,
+}
+
+impl Classes {
+    /// `contracted` stands in for the classes of libraries whose summaries are at hand.
+    pub fn read(
+        entries: &[Entry],
+        contracted: Vec<ClassInfo>,
+        class_path: ClassPath,
+        drafts: &models::Drafts,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Classes> {
+        let read = |entry: &Entry| {
+            reader::read(&entry.bytes()?).map(Arc::new).map_err(|damage| Error::invalid(entry.name(), damage.0))
+        };
+        let (mut given, mut duplicates) = (FxHashMap::default(), Vec::new());
+        for class in entries.par_iter().map(read).collect::<Vec<_>>() {
+            match class.map(|class| (given.entry(class.info.name), class)) {
+                Ok((Slot::Vacant(slot), class)) => drop(slot.insert(class)),
+                Ok((_, class)) => duplicates.push(class.info.name),
+                Err(error) => diagnostics.damage.push(error),
+            }
+        }
+        if let Some(first) = duplicates.first() {
+            diagnostics.notes.push(format!(
+                "{} class(es) occur more than once, such as {first}; the first of each is analysed",
+                duplicates.len()
+            ));
+        }
+        if class_path.jdk.is_none() && !given.contains_key(&Sym::new(crate::expr::OBJECT)) {
+            diagnostics.notes.push("no JDK was found through JAVA_HOME or the `java` on the path, so calls into the JDK are unknown except for its models".to_owned());
+        }
+        let mut inputs: Vec<Arc<ClassFile>> = given.values().cloned().collect();
+        inputs.sort_unstable_by_key(|class| class.info.name);
+        for info in contracted {
+            given.entry(info.name).or_insert_with(|| Arc::new(ClassFile { info, ..ClassFile::default() }));
+        }
+        let linker = Linker::new(Hierarchy::new(given, class_path, drafts.traits()), drafts)?;
+        Ok(Classes { linker, inputs })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.inputs.is_empty()
+    }
+
+    pub fn infos(&self) -> Vec<ClassInfo> {
+        self.inputs.iter().map(|class| class.info.clone()).collect()
+    }
+
+    fn methods(&self) -> impl Iterator<Item = Method> {
+        let with_code = |class: &Arc<ClassFile>| {
+            let indexes = (0..class.code.len()).filter(|&index| class.code[index].is_some());
+            indexes.map(|index| Method { class: Arc::clone(class), index }).collect::<Vec<_>>()
+        };
+        self.inputs.iter().flat_map(with_code)
+    }
+
+    /// The name and the key of each input method with code.
+    pub fn names(&self) -> impl Iterator<Item = (String, Sym)> {
+        self.methods().map(|method| (format!("{}.{}", method.class.info.name, method.info().0), method.key()))
+    }
+
+    /// The input methods whose keys are `wanted`, in order, then every library procedure that they reach.
+    pub fn lower(
+        self,
+        wanted: &(dyn Fn(Sym) -> bool + Sync),
+        keep_doomed: bool,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<Procedure> {
+        let keyed: Vec<(Sym, Callee)> = self
+            .methods()
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .map(|method| (method.key(), Callee::Body(method)))
+            .collect();
+        let mut seen = FxHashSet::default();
+        let mut frontier: Vec<Callee> =
+            keyed.into_iter().filter(|entry| wanted(entry.0) && seen.insert(entry.0)).map(|entry| entry.1).collect();
+        let (mut procedures, mut library) = (Vec::new(), false);
+        while !frontier.is_empty() {
+            let lowered: Vec<_> =
+                frontier.par_iter().filter_map(|callee| self.lower_one(callee, keep_doomed && !library)).collect();
+            frontier.clear();
+            for (mut procedure, callees) in lowered {
+                procedure.header.library = library;
+                procedures.push(procedure);
+                frontier.extend(callees.into_iter().filter(|callee| seen.insert(callee.0)).map(|callee| callee.1));
+            }
+            library = true;
+        }
+        let mut damage = std::mem::take(
+            &mut *self.linker.hierarchy.damage.lock().unwrap_or_else(std::sync::PoisonError::into_inner),
+        );
+        damage.sort_by_cached_key(Error::to_string);
+        diagnostics.damage.extend(damage);
+        rayon::spawn(move || drop(self));
+        procedures
+    }
+
+    fn lower_one(&self, callee: &Callee, keep_doomed: bool) -> Option<(Procedure, Vec<(Sym, Callee)>)> {
+        let models = &self.linker.models;
+        let method = match callee {
+            Callee::Body(method) => method,
+            Callee::Model(model) => return Some((models.procedure(*model), Vec::new())),
+            Callee::Unknown => return None,
+        };
+        let (mut procedure, targets) = method::lower(&self.linker, method, keep_doomed)?;
+        let info = method.info();
+        let model = models.own(
+            method.class.info.name,
+            info.0,
+            info.1,
+            if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual },
+        );
+        procedure.model = model.map(|model| models.key(model));
+        let known = targets
+            .iter()
+            .filter(|target| !matches!(target.callee, Callee::Unknown))
+            .map(|target| (target.key, target.callee.clone()));
+        Some((procedure, known.chain(procedure_model(models, model)).collect()))
+    }
+}
+
+fn procedure_model(models: &models::Models, model: Option<usize>) -> Option<(Sym, Callee)> {
+    model.map(|model| (models.key(model), Callee::Model(model)))
+}

@@ -1,0 +1,369 @@
+//! Reads a class file. This is the only module that knows `noak`.
+
+use std::cell::RefCell;
+
+use noak::error::DecodeError;
+use noak::reader::attributes::{self, AttributeContent, RawInstruction};
+use noak::reader::cpool::{self, ConstantPool, Index, Item};
+use noak::reader::{Attribute, Class};
+
+use super::class::*;
+use crate::expr::{Arith, STRING, Sym};
+
+/// Why a class file cannot be read.
+pub struct Damage(pub String);
+
+type Read<T> = Result<T, Damage>;
+
+impl From<DecodeError> for Damage {
+    fn from(error: DecodeError) -> Damage {
+        Damage(format!("damaged class file: {error}"))
+    }
+}
+
+fn damage(what: &str) -> Damage {
+    Damage(format!("damaged class file: {what}"))
+}
+
+const SORTS: [Sort; 8] =
+    [Sort::Int, Sort::Long, Sort::Float, Sort::Double, Sort::Object, Sort::Byte, Sort::Char, Sort::Short];
+const RELATIONS: [Relation; 6] =
+    [Relation::Equal, Relation::Differs, Relation::Less, Relation::AtLeast, Relation::Greater, Relation::AtMost];
+
+struct Reader<'a, 'input> {
+    pool: &'a ConstantPool<'input>,
+    /// By pool index.
+    symbols: RefCell<Vec<Option<Sym>>>,
+    /// The class of each bootstrap method.
+    bootstraps: Vec<Sym>,
+}
+
+pub fn read(bytes: &[u8]) -> Read<ClassFile> {
+    if !bytes.starts_with(&[0xCA, 0xFE, 0xBA, 0xBE]) {
+        return Err(Damage("not a class file: it does not start with CAFEBABE".to_owned()));
+    }
+    let class = Class::new(bytes)?;
+    let mut reader = Reader { pool: class.pool(), symbols: RefCell::default(), bootstraps: Vec::new() };
+    let info = ClassInfo {
+        name: reader.class_name(class.this_class())?,
+        flags: class.access_flags().bits(),
+        superclass: class.super_class().map(|index| reader.class_name(index)).transpose()?,
+        interfaces: class.interfaces().iter().map(|index| reader.class_name(index?)).collect::<Read<_>>()?,
+        ..ClassInfo::default()
+    };
+    let mut file = ClassFile { info, ..ClassFile::default() };
+    for attribute in class.attributes().iter() {
+        reader.class_attribute(&attribute?, &mut file)?;
+    }
+    for field in class.fields().iter() {
+        let field = field?;
+        let (name, descriptor, flags) =
+            (reader.text(field.name())?, reader.field_descriptor(field.descriptor())?, field.access_flags().bits());
+        file.info.fields.push(FieldInfo { name, descriptor, flags, getters: Vec::new(), made: None, length: None });
+    }
+    for method in class.methods().iter() {
+        let method = method?;
+        file.info.methods.push(MethodInfo(
+            reader.text(method.name())?,
+            reader.method_descriptor(method.descriptor())?,
+            method.access_flags().bits(),
+        ));
+        file.code.push(reader.method(&method.attributes().iter().collect::<Result<Vec<_>, _>>()?)?);
+    }
+    super::fields::study(&mut file);
+    Ok(file)
+}
+
+impl<'input> Reader<'_, 'input> {
+    fn remembered(&self, index: u16, make: impl FnOnce() -> Read<Sym>) -> Read<Sym> {
+        if let Some(known) = self.symbols.borrow().get(usize::from(index)).copied().flatten() {
+            return Ok(known);
+        }
+        let (made, mut symbols) = (make()?, self.symbols.borrow_mut());
+        if symbols.len() <= usize::from(index) {
+            symbols.resize(usize::from(index) + 64, None);
+        }
+        symbols[usize::from(index)] = Some(made);
+        Ok(made)
+    }
+
+    fn text(&self, index: Index<cpool::Utf8<'input>>) -> Read<Sym> {
+        let content = self.pool.get(index)?.content;
+        self.remembered(index.as_u16(), || {
+            Ok(content.to_str().map_or_else(|| Sym::new(&content.chars_lossy().collect::<String>()), Sym::new))
+        })
+    }
+
+    fn field_descriptor(&self, index: Index<cpool::Utf8<'input>>) -> Read<Sym> {
+        Some(self.text(index)?)
+            .filter(|text| descriptor_length(text) == Some(text.len()))
+            .ok_or_else(|| damage("a type is malformed"))
+    }
+
+    fn method_descriptor(&self, index: Index<cpool::Utf8<'input>>) -> Read<Sym> {
+        Some(self.text(index)?)
+            .filter(|text| split_descriptor(text).is_some())
+            .ok_or_else(|| damage("a descriptor is malformed"))
+    }
+
+    fn class_name(&self, index: Index<cpool::Class<'input>>) -> Read<Sym> {
+        let name = self.pool.get(index)?.name;
+        self.remembered(index.as_u16(), || Ok(Sym::new(&self.text(name)?.replace('/', "."))))
+    }
+
+    fn class_descriptor(&self, class: &cpool::Class<'input>) -> Read<Sym> {
+        let name = self.text(class.name)?;
+        if name.starts_with('[') { self.field_descriptor(class.name) } else { Ok(Sym::new(&format!("L{name};"))) }
+    }
+
+    fn reference(&self, index: u16) -> Read<Reference> {
+        let (class, member, is_field) = match self.pool.get(Index::<Item>::new(index)?)? {
+            Item::FieldRef(field) => (field.class, field.name_and_type, true),
+            Item::MethodRef(method) => (method.class, method.name_and_type, false),
+            Item::InterfaceMethodRef(method) => (method.class, method.name_and_type, false),
+            _ => return Err(damage("an instruction names no member")),
+        };
+        let member = self.pool.get(member)?;
+        let descriptor =
+            if is_field { self.field_descriptor(member.descriptor)? } else { self.text(member.descriptor)? };
+        Ok(Reference { class: self.class_name(class)?, name: self.text(member.name)?, descriptor })
+    }
+
+    /// The attribute's content, if its name is one of these.
+    fn content(&self, attribute: &Attribute<'input>, names: &[&str]) -> Read<Option<AttributeContent<'input>>> {
+        let name = self.pool.get(attribute.name())?.content.as_bytes();
+        Ok(if names.iter().any(|wanted| wanted.as_bytes() == name) {
+            Some(attribute.read_content(self.pool)?)
+        } else {
+            None
+        })
+    }
+
+    fn class_attribute(&mut self, attribute: &Attribute<'input>, file: &mut ClassFile) -> Read<()> {
+        match self.content(attribute, &["SourceFile", "InnerClasses", "BootstrapMethods"])? {
+            Some(AttributeContent::SourceFile(source)) => file.source_file = Some(self.text(source.source_file())?),
+            Some(AttributeContent::InnerClasses(table)) => {
+                for inner in table.classes().iter() {
+                    let inner = inner?;
+                    if self.class_name(inner.inner_class())? == file.info.name {
+                        let names = inner.outer_class().zip(inner.inner_name());
+                        file.info.nested = Some(names.map_or(Ok(Default::default()), |(outer, name)| {
+                            Read::Ok((self.class_name(outer)?, self.text(name)?))
+                        })?);
+                        file.info.flags =
+                            inner.inner_access_flags().bits() & !flag::FINAL | file.info.flags & flag::FINAL;
+                    }
+                }
+            }
+            Some(AttributeContent::BootstrapMethods(table)) => {
+                for method in table.methods().iter() {
+                    let class = self.reference(self.pool.get(method?.method_ref())?.reference.as_u16())?.class;
+                    self.bootstraps.push(class);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn method(&self, attributes: &[Attribute<'input>]) -> Read<Option<Code>> {
+        let (mut code, mut has_body) = (Code::default(), false);
+        for attribute in attributes {
+            match self.content(attribute, &["Code", "MethodParameters", "Signature", "Exceptions"])? {
+                Some(AttributeContent::Code(raw)) if !std::mem::replace(&mut has_body, true) => {
+                    self.code(&raw, attribute.content().get(8..).unwrap_or_default(), &mut code)?;
+                }
+                Some(AttributeContent::MethodParameters(table)) => {
+                    let names =
+                        table.parameters().iter().map(|param| param?.name().map(|name| self.text(name)).transpose());
+                    code.param_names = names.collect::<Read<_>>()?;
+                }
+                Some(AttributeContent::Signature(signature)) => code.generics = Some(self.text(signature.signature())?),
+                Some(AttributeContent::Exceptions(_)) => code.declares_exceptions = true,
+                _ => {}
+            }
+        }
+        Ok(has_body.then_some(code))
+    }
+
+    fn code(&self, raw: &attributes::Code<'input>, bytes: &[u8], code: &mut Code) -> Read<()> {
+        let decoded = raw.raw_instructions().take(1 << 16).collect::<Result<Vec<_>, _>>()?;
+        let offsets: Vec<u32> = decoded.iter().map(|entry| entry.0.as_u32()).collect();
+        let first_from = |offset: u32| offsets.partition_point(|&known| known < offset) as u32;
+        let exactly = |offset: i64| {
+            let found = u32::try_from(offset).ok().and_then(|offset| offsets.binary_search(&offset).ok());
+            found.map(|index| index as u32).ok_or_else(|| damage("a jump leads to no instruction"))
+        };
+        code.instructions.reserve_exact(decoded.len());
+        for (offset, instruction) in decoded {
+            let (offset, opcode) = (offset.as_u32(), bytes.get(offset.as_u32() as usize..).unwrap_or_default());
+            code.instructions
+                .push(self.instruction(instruction, opcode, &|by| exactly(i64::from(offset) + i64::from(by)))?);
+        }
+        if code.instructions.last().is_none_or(Instruction::falls_through) {
+            return Err(damage("a method's code runs off its end"));
+        }
+        for handler in raw.exception_handlers() {
+            let catches = handler.catch_type().map(|class| self.class_name(class)).transpose()?;
+            let covers = first_from(handler.start().as_u32())..first_from(handler.end().as_u32());
+            code.handlers.push(Handler { covers, target: exactly(handler.handler().as_u32().into())?, catches });
+        }
+        (code.slots, code.lines) = (raw.max_locals().into(), vec![0; offsets.len()]);
+        for attribute in raw.attributes().iter() {
+            let attribute = attribute?;
+            // `noak` reads the offsets of this table as four bytes, where they have two.
+            if self.pool.get(attribute.name())?.content.as_bytes() == b"LineNumberTable" {
+                for &[high, low, line_high, line_low] in attribute.content().get(2..).unwrap_or_default().as_chunks().0
+                {
+                    let known = code.lines.get_mut(first_from(u16::from_be_bytes([high, low]).into()) as usize);
+                    known.into_iter().for_each(|known| *known = u16::from_be_bytes([line_high, line_low]).into());
+                }
+            }
+            if let Some(AttributeContent::LocalVariableTable(table)) =
+                self.content(&attribute, &["LocalVariableTable"])?
+            {
+                for local in table.locals().iter() {
+                    let local = local?;
+                    let range = first_from(local.range().start.as_u32())..first_from(local.range().end.as_u32());
+                    code.locals.push(Local {
+                        range,
+                        slot: local.index(),
+                        name: self.text(Index::new(local.name().as_u16())?)?,
+                    });
+                }
+            }
+        }
+        (1..code.lines.len())
+            .for_each(|at| code.lines[at] = if code.lines[at] == 0 { code.lines[at - 1] } else { code.lines[at] });
+        Ok(())
+    }
+
+    fn constant(&self, index: Index<Item<'input>>) -> Read<Constant> {
+        let object = |class: &str| Constant::Unknown(Sym::new(&format!("L{};", class.replace('.', "/"))), true);
+        Ok(match self.pool.get(index)? {
+            Item::Integer(item) => Constant::Int(item.value),
+            Item::Long(item) => Constant::Long(item.value),
+            Item::Float(item) => Constant::Float(item.value),
+            Item::Double(item) => Constant::Double(item.value),
+            // A lone surrogate has no place in a Rust string.
+            Item::String(item) if self.pool.get(item.string)?.content.chars().any(|c| c.is_err()) => object(STRING),
+            Item::String(item) => Constant::Text(self.text(item.string)?),
+            Item::Class(class) => Constant::Class(self.class_descriptor(class)?),
+            Item::MethodHandle(_) => object("java.lang.invoke.MethodHandle"),
+            Item::MethodType(_) => object("java.lang.invoke.MethodType"),
+            Item::Dynamic(item) => {
+                Constant::Unknown(self.field_descriptor(self.pool.get(item.name_and_type)?.descriptor)?, false)
+            }
+            _ => return Err(damage("an instruction loads no constant")),
+        })
+    }
+
+    /// Instructions with operands come from `noak`. The regular families are told apart by their opcode.
+    fn instruction(
+        &self,
+        raw: RawInstruction<'input>,
+        bytes: &[u8],
+        jump: &dyn Fn(i32) -> Read<u32>,
+    ) -> Read<Instruction> {
+        use {Instruction as I, RawInstruction as R};
+        let class = |index| self.class_descriptor(self.pool.get(index)?);
+        Ok(match raw {
+            R::BIPush { value } => I::Push(Constant::Int(value.into())),
+            R::SIPush { value } => I::Push(Constant::Int(value.into())),
+            R::LdC { index } | R::LdCW { index } | R::LdC2W { index } => I::Push(self.constant(index)?),
+            R::IInc { index, value } => I::Increment(index.into(), value.into()),
+            R::IIncW { index, value } => I::Increment(index, value),
+            R::GotoW { offset } => I::Goto(jump(offset)?),
+            R::JSrW { offset } => I::Subroutine(jump(offset)?),
+            R::TableSwitch(table) => {
+                let cases = table.pairs().map(|pair| Ok((pair.key(), jump(pair.offset())?)));
+                I::Switch(cases.collect::<Read<_>>()?, jump(table.default_offset())?)
+            }
+            R::LookupSwitch(table) => {
+                let cases = table.pairs().map(|pair| Ok((pair.key(), jump(pair.offset())?)));
+                I::Switch(cases.collect::<Read<_>>()?, jump(table.default_offset())?)
+            }
+            R::InvokeDynamic { index } => {
+                let site = self.pool.get(index)?;
+                let member = self.pool.get(site.name_and_type)?;
+                let class = *self
+                    .bootstraps
+                    .get(usize::from(site.bootstrap_method_attr))
+                    .ok_or_else(|| damage("a bootstrap method is missing"))?;
+                I::InvokeDynamic(Reference {
+                    class,
+                    name: self.text(member.name)?,
+                    descriptor: self.method_descriptor(member.descriptor)?,
+                })
+            }
+            R::New { index } => I::New(class(index)?),
+            R::ANewArray { index } => I::NewArray(Sym::new(&format!("[{}", class(index)?)), 1),
+            R::NewArray { atype } => {
+                I::NewArray(Sym::new(["[Z", "[C", "[F", "[D", "[B", "[S", "[I", "[J"][atype as usize]), 1)
+            }
+            R::MultiANewArray { index, dimensions } => I::NewArray(class(index)?, dimensions),
+            R::CheckCast { index } => I::Cast(class(index)?),
+            R::InstanceOf { index } => I::InstanceOf(class(index)?),
+            _ => self.regular(bytes, jump)?,
+        })
+    }
+
+    fn regular(&self, bytes: &[u8], jump: &dyn Fn(i32) -> Read<u32>) -> Read<Instruction> {
+        use Instruction as I;
+        let byte = |at: usize| bytes.get(at).copied().unwrap_or(0);
+        let word = |at: usize| u16::from_be_bytes([byte(at), byte(at + 1)]);
+        let (opcode, slot) = if byte(0) == 196 { (byte(1), word(2)) } else { (byte(0), byte(1).into()) };
+        let (from, target) = (|first: u8| usize::from(opcode - first), || jump((word(1) as i16).into()));
+        let dispatch = |is_static: bool| if is_static { Dispatch::Static } else { Dispatch::Virtual };
+        Ok(match opcode {
+            0 => I::Nop,
+            1 => I::Push(Constant::Null),
+            2..=8 => I::Push(Constant::Int(i32::from(opcode) - 3)),
+            9..=10 => I::Push(Constant::Long((opcode - 9).into())),
+            11..=13 => I::Push(Constant::Float((opcode - 11).into())),
+            14..=15 => I::Push(Constant::Double((opcode - 14).into())),
+            21..=25 => I::Load(SORTS[from(21)], slot),
+            26..=45 => I::Load(SORTS[from(26) / 4], from(26) as u16 % 4),
+            46..=53 => I::LoadElement(SORTS[from(46)]),
+            54..=58 => I::Store(slot),
+            59..=78 => I::Store(from(59) as u16 % 4),
+            79..=86 => I::StoreElement(SORTS[from(79)]),
+            87..=88 => I::Pop(opcode - 86),
+            89..=94 => I::Duplicate((opcode - 89) / 3 + 1, (opcode - 89) % 3),
+            95 => I::Swap,
+            96..=115 => I::Arith(
+                [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Rem][from(96) / 4],
+                SORTS[from(96) % 4],
+            ),
+            116..=119 => I::Negate(SORTS[from(116)]),
+            120..=131 => I::Arith(
+                [Arith::Shl, Arith::Shr, Arith::Ushr, Arith::And, Arith::Or, Arith::Xor][from(120) / 2],
+                SORTS[from(120) % 2],
+            ),
+            133..=144 => {
+                let (source, other) = (from(133) / 3, from(133) % 3);
+                I::Convert(SORTS[source], SORTS[other + usize::from(other >= source)])
+            }
+            145..=147 => I::Convert(Sort::Int, SORTS[5 + from(145)]),
+            148 => I::Compare(Sort::Long, 0),
+            149..=152 => I::Compare(SORTS[2 + from(149) / 2], [-1, 1][from(149) % 2]),
+            153..=158 => I::If(RELATIONS[from(153)], Against::Zero, target()?),
+            159..=164 => I::If(RELATIONS[from(159)], Against::Stack(Sort::Int), target()?),
+            165..=166 => I::If(RELATIONS[from(165)], Against::Stack(Sort::Object), target()?),
+            167 => I::Goto(target()?),
+            168 => I::Subroutine(target()?),
+            169 => I::Resume(slot),
+            172..=177 => I::Return(opcode != 177),
+            178 | 180 => I::Get(self.reference(word(1))?, dispatch(opcode == 178)),
+            179 | 181 => I::Put(self.reference(word(1))?, dispatch(opcode == 179)),
+            183 => I::Invoke(self.reference(word(1))?, Dispatch::Special),
+            182 | 184 | 185 => I::Invoke(self.reference(word(1))?, dispatch(opcode == 184)),
+            190 => I::Length,
+            191 => I::Throw,
+            194 => I::Lock,
+            195 => I::Unlock,
+            198..=199 => I::If(RELATIONS[from(198)], Against::Null, target()?),
+            _ => return Err(damage("an opcode is unknown")),
+        })
+    }
+}

@@ -1,0 +1,184 @@
+//! The front ends, and the loading of any mix of inputs into one program.
+
+pub mod contracts;
+pub mod jvm;
+pub mod select;
+pub mod tables;
+pub mod text;
+pub mod vocabulary;
+
+use std::path::{Path, PathBuf};
+
+use jvm::archive::{self, Entry, Listing};
+use jvm::class::ClassInfo;
+use jvm::classpath::{ClassPath, Jdk};
+use jvm::models::Drafts;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::error::{Error, Result};
+use crate::expr::Sym;
+use crate::facts::{Command, Procedure};
+use crate::files;
+use crate::syntax::source::Source;
+use crate::values::summary::Summary;
+
+/// What went wrong without stopping the run.
+#[derive(Default)]
+pub struct Diagnostics {
+    /// Parts of the input that could not be read.
+    pub damage: Vec<Error>,
+    pub notes: Vec<String>,
+}
+
+/// What to read.
+#[derive(Default, Clone)]
+pub struct Request {
+    pub inputs: Vec<PathBuf>,
+    pub class_path: Vec<PathBuf>,
+    pub contracts: Vec<PathBuf>,
+    pub models: Vec<PathBuf>,
+    pub only: Vec<String>,
+    /// Code that can only throw is kept too, for the sake of the calls in it.
+    pub keep_doomed: bool,
+}
+
+#[derive(Default)]
+pub struct Program {
+    pub procedures: Vec<Procedure>,
+    /// The summaries from contract files, by key.
+    pub contracted: FxHashMap<Sym, Summary>,
+    /// The input's classes, for a later run that has only its contracts.
+    pub classes: Vec<ClassInfo>,
+    pub diagnostics: Diagnostics,
+}
+
+#[derive(Default)]
+struct Loader {
+    procedures: Vec<Procedure>,
+    keys: FxHashSet<Sym>,
+    entries: Vec<Entry>,
+    jdk: Option<Jdk>,
+    diagnostics: Diagnostics,
+    visited: FxHashSet<PathBuf>,
+}
+
+impl Program {
+    pub fn load(request: &Request) -> Result<Program> {
+        let mut loader = Loader { jdk: Jdk::find(), ..Loader::default() };
+        for input in &request.inputs {
+            if !loader.add(input, true)? {
+                return Err(Error::invalid(input.display(), "there is nothing to analyse in this folder"));
+            }
+        }
+        let Loader { mut procedures, entries, jdk, mut diagnostics, .. } = loader;
+        let (mut contracted, mut known_classes) = (FxHashMap::default(), Vec::new());
+        for path in &request.contracts {
+            let file = contracts::read(path)?;
+            file.procedures
+                .into_iter()
+                .for_each(|(header, summary)| _ = contracted.entry(header.key).or_insert(summary));
+            known_classes.extend(file.classes);
+        }
+        let class_path = ClassPath::new(&request.class_path, jdk)?;
+        let extra_models = request.models.iter().map(|path| Source::read(path)).collect::<Result<_>>()?;
+        let classes = match entries.is_empty() {
+            true => None,
+            false => Some(jvm::Classes::read(
+                &entries,
+                known_classes,
+                class_path,
+                &Drafts::parse(extra_models)?,
+                &mut diagnostics,
+            )?),
+        };
+        drop(entries);
+        if procedures.is_empty()
+            && classes.as_ref().is_none_or(jvm::Classes::is_empty)
+            && !diagnostics.damage.is_empty()
+        {
+            return Err(diagnostics.damage.swap_remove(0));
+        }
+        let reported = procedures.iter().filter(|procedure| !procedure.header.library);
+        let names = reported.map(|procedure| (procedure.header.name.to_string(), procedure.header.key));
+        let chosen = select::choose(&request.only, names.chain(classes.iter().flat_map(jvm::Classes::names)))?;
+        let wanted = |key: Sym| chosen.as_ref().is_none_or(|chosen| chosen.contains(&key));
+        procedures.iter_mut().for_each(|procedure| procedure.header.library |= !wanted(procedure.header.key));
+        let infos = classes.as_ref().map(jvm::Classes::infos).unwrap_or_default();
+        procedures.extend(
+            classes.into_iter().flat_map(|classes| classes.lower(&wanted, request.keep_doomed, &mut diagnostics)),
+        );
+        Ok(Program { procedures, contracted, classes: infos, diagnostics })
+    }
+
+    /// The procedures to report on, with their indexes.
+    pub fn reported(&self) -> impl Iterator<Item = (usize, &Procedure)> {
+        self.procedures.iter().enumerate().filter(|(_, procedure)| !procedure.header.library)
+    }
+}
+
+impl Loader {
+    /// Says whether the path held any input. A fault in a file that was not `named` only skips that file.
+    fn add(&mut self, path: &Path, named: bool) -> Result<bool> {
+        let extension = files::extension(path);
+        let is_folder = if named { path.metadata().map_err(Error::io(path))?.is_dir() } else { path.is_dir() };
+        if extension == "class" && !is_folder {
+            self.entries.extend((!path.ends_with("module-info.class")).then(|| Entry::File(path.to_owned())));
+            return Ok(true);
+        }
+        if !self.visited.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
+            return Ok(true);
+        }
+        let read = if is_folder {
+            self.add_folder(path)
+        } else if let Some(dialect) = text::dialect_of(&extension) {
+            Source::read(path)
+                .and_then(|source| text::read(&source, dialect))
+                .map(|procedures| self.link(procedures, path))
+        } else if archive::EXTENSIONS.contains(&&*extension) && (named || extension != "zip") {
+            Listing::of(path, self.jdk.as_ref().map_or(0, |jdk| jdk.release)).map(|listing| {
+                self.entries.extend(listing.classes.into_iter().map(|class| class.1));
+                self.diagnostics.damage.extend(listing.damage);
+                true
+            })
+        } else if named {
+            let hint = if ["csv", "facts"].contains(&&*extension) { "; for facts, name their folder" } else { "" };
+            Err(Error::invalid(
+                path.display(),
+                format!("unknown kind of input: expected .imp, .sil, .pi, .class, .jar, .war, .jmod or a folder{hint}"),
+            ))
+        } else {
+            Ok(false)
+        };
+        match read {
+            Err(error) if !named => self.diagnostics.damage.push(error),
+            other => return other,
+        }
+        Ok(true)
+    }
+
+    fn add_folder(&mut self, folder: &Path) -> Result<bool> {
+        let entries = files::entries(folder)?;
+        if tables::holds_facts(&entries) {
+            return tables::read(folder, &entries).map(|procedures| self.link(procedures, folder));
+        }
+        entries.iter().try_fold(false, |any, entry| Ok(self.add(entry, false)? | any))
+    }
+
+    /// Adds one file's procedures. One whose key is taken gets a longer key, which its own file's calls follow.
+    fn link(&mut self, mut procedures: Vec<Procedure>, path: &Path) -> bool {
+        let clashes = procedures.iter().map(|procedure| procedure.header.key).filter(|&key| !self.keys.insert(key));
+        let renamed: FxHashMap<Sym, Sym> =
+            clashes.map(|key| (key, Sym::new(&format!("{}:{key}", path.display())))).collect();
+        let key = |key: Sym| renamed.get(&key).copied().unwrap_or(key);
+        for procedure in procedures.iter_mut().filter(|_| !renamed.is_empty()) {
+            (procedure.header.key, procedure.model) = (key(procedure.header.key), procedure.model.map(key));
+            for cmd in procedure.body.edges.iter_mut().filter_map(|edge| edge.cmd.as_mut()) {
+                if let Command::Call { result, callee, args } = cmd.get() {
+                    *cmd = Command::Call { result: *result, callee: key(*callee), args: args.clone() }.intern();
+                }
+            }
+        }
+        self.procedures.extend(procedures);
+        true
+    }
+}

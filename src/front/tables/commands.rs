@@ -1,0 +1,110 @@
+//! The commands of the `cmd` relation.
+
+use rustc_hash::FxHashMap;
+
+use crate::expr::{Expr, MemberKind, Op, Sym, Ty};
+use crate::facts::Command;
+use crate::front::vocabulary::{Scope, WriteSyntax};
+use crate::syntax::ast::{Ast, Form};
+use crate::syntax::elaborate::{Elaborator, Names, arguments, coerce};
+use crate::syntax::parser::Parser;
+use crate::syntax::source::Parsed;
+use crate::syntax::usage::Usage;
+
+/// The parameter types of the procedures that declare theirs.
+pub type Signatures = FxHashMap<Sym, Vec<Ty>>;
+
+pub enum Syntax {
+    Skip,
+    Assume(Ast),
+    Havoc(Ast),
+    Clobber(WriteSyntax),
+    Assign(Ast, Ast),
+    Call(Ast),
+}
+
+impl Syntax {
+    pub fn parse(parser: &mut Parser) -> Parsed<Syntax> {
+        let is_keyword = !parser.is_at(1, "=");
+        if is_keyword && parser.accept("skip") {
+            return Ok(Syntax::Skip);
+        }
+        if is_keyword && parser.accept("assume") {
+            return parser.expression().map(Syntax::Assume);
+        }
+        if is_keyword && parser.accept("havoc") {
+            let variable = |parser: &mut Parser| {
+                parser.expression().ok().filter(|ast| matches!(ast.form, Form::Name(_)) && parser.at_end())
+            };
+            return parser
+                .attempt(variable)
+                .map_or_else(|| WriteSyntax::parse(parser).map(Syntax::Clobber), |ast| Ok(Syntax::Havoc(ast)));
+        }
+        let first = parser.expression()?;
+        if matches!(first.form, Form::Call(_)) && parser.at_end() {
+            return Ok(Syntax::Call(first));
+        }
+        parser.expect("=")?;
+        Ok(Syntax::Assign(first, parser.expression()?))
+    }
+
+    /// Notes how the command uses its variables and fields.
+    pub fn note(&self, usage: &mut Usage, scope: &Scope, signatures: &Signatures) {
+        if let Syntax::Assign(_, call) | Syntax::Call(call) = self
+            && let Form::Call(callee) = call.form
+        {
+            call.parts
+                .iter()
+                .zip(signatures.get(&callee).into_iter().flatten())
+                .for_each(|(arg, &ty)| _ = usage.note(arg, ty, scope));
+        }
+        match self {
+            Syntax::Skip => {}
+            Syntax::Assume(condition) => _ = usage.note(condition, Ty::Bool, scope),
+            Syntax::Havoc(ast) | Syntax::Call(ast) => _ = usage.note(ast, Ty::Void, scope),
+            Syntax::Clobber(write) => write.target.iter().for_each(|target| _ = usage.note(target, Ty::Object, scope)),
+            Syntax::Assign(target, value) => _ = usage.equate(target, value, Ty::Void, scope),
+        }
+    }
+
+    pub fn elaborate(&self, scope: &Scope, signatures: &Signatures) -> Parsed<Command> {
+        let mut elaborator = Elaborator::new(scope);
+        let (target, value) = match self {
+            Syntax::Skip => return Ok(Command::Skip),
+            Syntax::Assume(condition) => return elaborator.condition(condition).map(Command::Assume),
+            Syntax::Clobber(write) => return scope.write(write).map(Command::Clobber),
+            Syntax::Call(ast) => return call(None, ast, scope, signatures),
+            Syntax::Havoc(target) => (target, None),
+            Syntax::Assign(target, value) => (target, Some(value)),
+        };
+        let place = elaborator.term(target)?;
+        let is_variable = matches!(place.op(), Op::Var(_)) && matches!(target.form, Form::Name(_));
+        let is_place = matches!(place.op(), Op::Read(member) if member.kind == MemberKind::Field)
+            || place.op() == Op::Index && place.args()[0].ty().is_reference();
+        match value.map(|value| (value.form, value)) {
+            None if is_variable => Ok(Command::Havoc(place)),
+            Some((Form::Call(name), value)) if is_variable && scope.vocabulary.member(name).is_none() => {
+                call(Some(place), value, scope, signatures)
+            }
+            Some((Form::New(name), value)) if is_variable => {
+                let length = value.parts.first().map(|length| elaborator.term_of(length, Ty::Int)).transpose()?;
+                let ty = scope.ty(name)?;
+                coerce(Expr::var("", ty), Ty::Object, value.span)
+                    .and_then(|object| coerce(object, place.ty(), value.span))?;
+                Ok(Command::New(place, ty, length))
+            }
+            Some((_, value)) if is_variable => Ok(Command::Assign(place, elaborator.term_of(value, place.ty())?)),
+            Some((_, value)) if is_place => Ok(Command::Store(place, elaborator.term_of(value, place.ty())?)),
+            _ => Err(target.span.fault("this cannot be assigned to")),
+        }
+    }
+}
+
+fn call(result: Option<Expr>, ast: &Ast, scope: &Scope, signatures: &Signatures) -> Parsed<Command> {
+    let Form::Call(callee) = ast.form else { return Err(ast.span.fault("expected a call")) };
+    let mut args = ast.parts.iter().map(|arg| Elaborator::new(scope).term(arg)).collect::<Parsed<Vec<_>>>()?;
+    if let Some(params) = signatures.get(&callee) {
+        args = arguments(&callee, params.iter().copied(), &args, ast.span)?;
+    }
+    Ok(Command::Call { result, callee, args })
+}

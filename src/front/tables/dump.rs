@@ -1,0 +1,116 @@
+//! Writes procedures as the relations of a fact folder.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::file::{self, Form};
+use super::{PROC_FLAGS, SCHEMAS};
+use crate::error::{Error, Result};
+use crate::expr::{Expr, Style, Sym};
+use crate::facts::{Command, Point, Procedure};
+use crate::front::vocabulary::{Collector, flag_words};
+
+type Relations = [Vec<Vec<String>>; SCHEMAS.len()];
+
+/// Every file of the folder, with its content. Library procedures are in it too, so the folder stands alone.
+pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    let mut relations = Relations::default();
+    for own in procedures.par_iter().map(rows).collect::<Vec<_>>() {
+        relations.iter_mut().zip(own).for_each(|(all, rows)| all.extend(rows));
+    }
+    let (types, members) = collect(procedures).rows();
+    let mut keys = FxHashSet::default();
+    if let Some(clash) = members.iter().find(|member| !keys.insert(&member.key)) {
+        return Err(Error::Usage(format!(
+            "the inputs give `{}` two meanings; dump them into separate folders",
+            clash.key
+        )));
+    }
+    let [.., classes, extends, member_rows] = &mut relations;
+    for row in types {
+        extends.extend(row.supers.iter().map(|class| vec![row.name.clone(), class.to_string()]));
+        classes.push(vec![row.name, row.source, row.flags]);
+    }
+    member_rows.extend(
+        members
+            .into_iter()
+            .map(|m| vec![m.key, m.r#type, m.name, m.owner, m.flags, m.getter, m.length, m.inputs, m.domain]),
+    );
+    let file = |(schema, rows): (&super::Schema, &Vec<_>)| {
+        Ok((format!("{}.{}", schema.name, form.extension()).into(), file::render(form, schema.columns, rows)?))
+    };
+    SCHEMAS.iter().zip(&relations).map(file).collect()
+}
+
+fn collect(procedures: &[Procedure]) -> Collector {
+    let mut collector = Collector::default();
+    for Procedure { header, body, .. } in procedures {
+        collector.declares_classes = header.descriptor.is_some();
+        header.inputs.iter().copied().chain(body.terms()).for_each(|term| collector.term(term));
+        let thrown = body.assertions.iter().filter_map(|assertion| assertion.exception);
+        thrown.chain(body.catches.iter().map(|catch| catch.1)).for_each(|ty| collector.ty(ty));
+        for command in body.commands() {
+            match *command {
+                Command::Clobber(write) => collector.write(write),
+                Command::New(_, ty, _) => collector.ty(ty),
+                _ => {}
+            }
+        }
+    }
+    collector
+}
+
+fn rows(Procedure { header, body, model }: &Procedure) -> Relations {
+    let mut relations = Relations::default();
+    let [proc, param, succ, cmd, assert, unchanged, var, line, catch, about, ..] = &mut relations;
+    let row = |cells: &[&dyn ToString]| {
+        [header.key.to_string()].into_iter().chain(cells.iter().map(|cell| cell.to_string())).collect::<Vec<_>>()
+    };
+    let (name, exact) = (|point: Point| body.point_name(point), |term: Expr| term.print(Style::Exact));
+    let optional = |text: Option<Sym>| text.unwrap_or_default();
+    proc.push(row(&[&name(Point(0))]));
+    param.extend(header.inputs.iter().enumerate().map(|(position, input)| row(&[&position, input, &input.ty()])));
+    let mut edges = FxHashSet::default();
+    for edge in &body.edges {
+        succ.extend(edges.insert((edge.from, edge.to)).then(|| row(&[&name(edge.from), &name(edge.to)])));
+        cmd.extend(edge.cmd.map(|command| row(&[&name(edge.from), &name(edge.to), &command.print(Style::Exact)])));
+    }
+    for assertion in &body.assertions {
+        let exception = assertion.exception.map(|ty| ty.to_string()).unwrap_or_default();
+        assert.push(row(&[
+            &name(assertion.point),
+            &exact(assertion.condition),
+            &assertion.kind.name(),
+            &assertion.line,
+            &exception,
+        ]));
+    }
+    unchanged
+        .extend(body.unchanged.iter().map(|&(from, to, condition)| row(&[&name(from), &name(to), &exact(condition)])));
+    let mut names: FxHashSet<_> = header.inputs.iter().map(|input| input.name()).collect();
+    var.extend(
+        body.terms()
+            .flat_map(Expr::variables)
+            .filter(|variable| names.insert(variable.name()))
+            .map(|variable| row(&[&variable, &variable.ty()])),
+    );
+    let points = (0..body.points.len() as u32).map(Point);
+    line.extend(points.filter(|&point| body.line(point) != 0).map(|point| row(&[&name(point), &body.line(point)])));
+    catch.extend(body.catches.iter().map(|(point, exception)| row(&[&name(*point), exception])));
+    let flags = flag_words(PROC_FLAGS, [!header.public, header.synthetic, header.library]);
+    let (descriptor, generics, model) = (optional(header.descriptor), optional(header.generics), optional(*model));
+    about.push(row(&[
+        &header.file,
+        &header.line,
+        &header.name,
+        &header.group,
+        &header.signature,
+        &flags,
+        &descriptor,
+        &generics,
+        &model,
+    ]));
+    relations
+}

@@ -1,0 +1,369 @@
+//! Builds procedures from the relations of a fact folder.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::commands::{Signatures, Syntax};
+use super::file::{self, Row, Table};
+use super::{PROC_FLAGS, SCHEMAS, Schema};
+use crate::error::{Error, Result, suggestion};
+use crate::expr::{Expr, RESULT, Sym, Ty};
+use crate::facts::{Assertion, Body, Edge, Header, Kind, Point, Procedure};
+use crate::front::vocabulary::{MemberRow, Scope, TypeRow, Vocabulary, explain, parse_flags};
+use crate::syntax::ast::Ast;
+use crate::syntax::elaborate::Elaborator;
+use crate::syntax::lexer::Dialect;
+use crate::syntax::parser::Parser;
+use crate::syntax::source::Parsed;
+use crate::syntax::usage::Usage;
+
+/// A row, with the table that can name it in an error.
+#[derive(Clone, Copy)]
+struct Located<'a>(&'a Table, &'a Row);
+
+impl<'a> Located<'a> {
+    fn cell(self, at: usize) -> &'a str {
+        &self.1.cells[at]
+    }
+
+    fn check<T>(self, result: std::result::Result<T, String>) -> Result<T> {
+        result.map_err(|cause| self.0.fault(self.1.line, cause))
+    }
+
+    fn number(self, at: usize, what: &str) -> Result<u32> {
+        let cell = self.cell(at);
+        self.check(if cell.is_empty() {
+            Ok(0)
+        } else {
+            // Spreadsheets and data frames write whole numbers as `3.0` or `3E+00`.
+            let number = cell.parse::<f64>().ok().and_then(|number| number.to_string().parse().ok());
+            number.ok_or_else(|| format!("the {what} `{cell}` is not a whole number"))
+        })
+    }
+
+    /// Reports a fault at its place in the cell.
+    fn within<T>(self, at: usize, parsed: Parsed<T>) -> Result<T> {
+        self.check(explain(self.cell(at), parsed))
+    }
+
+    fn condition(self, at: usize) -> Result<(Self, Ast)> {
+        // Spreadsheets turn these two into capitals.
+        let text = ["true", "false"]
+            .into_iter()
+            .find(|word| word.eq_ignore_ascii_case(self.cell(at)))
+            .unwrap_or(self.cell(at));
+        Ok((self, self.within(at, Parser::whole(text, Dialect::Facts, Parser::expression))?))
+    }
+}
+
+/// The rows of one procedure, for each of the first relations of `SCHEMAS`.
+type Rows<'a> = [Vec<Located<'a>>; 10];
+
+/// A procedure whose texts are parsed, but not yet typed.
+struct Draft<'a> {
+    rows: &'a Rows<'a>,
+    params: Vec<Expr>,
+    scope: Scope<'a>,
+    commands: Vec<(Located<'a>, Syntax)>,
+    assertions: Vec<(Located<'a>, Ast)>,
+    unchanged: Vec<(Located<'a>, Ast)>,
+}
+
+fn rows_of(table: &Table) -> impl Iterator<Item = Located<'_>> {
+    table.rows.iter().map(move |row| Located(table, row))
+}
+
+pub fn read(folder: &Path, entries: &[PathBuf]) -> Result<Vec<Procedure>> {
+    let tables = SCHEMAS
+        .par_iter()
+        .map(|&schema| file::read(schema, entries))
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
+    build(folder, &tables)
+}
+
+/// Procedures from rows in memory, each with the name of its relation.
+pub fn from_rows(rows: Vec<(&str, Vec<String>)>) -> Result<Vec<Procedure>> {
+    let table = |&schema: &Schema| {
+        Table::of_rows(schema, rows.iter().filter(|row| row.0 == schema.name).map(|row| row.1.clone()))
+    };
+    build(Path::new("facts"), &SCHEMAS.iter().map(table).collect::<Vec<_>>())
+}
+
+fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
+    let [procs, params, .., classes, extends, members] = tables else { return Ok(Vec::new()) };
+    if !procs.exists() {
+        return Err(Error::invalid(
+            folder.display(),
+            "a folder of facts needs proc.csv or proc.facts, which names each procedure and its entry",
+        ));
+    }
+    let vocabulary = vocabulary(classes, extends, members)?;
+    let grouped = group(tables)?;
+    let drafts = grouped
+        .par_iter()
+        .map(|rows| Draft::parse(rows, &vocabulary))
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
+    let declares = |draft: &&Draft| params.exists() && (!draft.params.is_empty() || !draft.rows[9].is_empty());
+    let signatures: Signatures = drafts
+        .iter()
+        .filter(declares)
+        .map(|draft| (draft.key(), draft.params.iter().map(|param| param.ty()).collect()))
+        .collect();
+    let mut fields = Usage::default();
+    // A field's type may follow from that of another, which a later procedure shows.
+    for _ in 0..3 {
+        drafts.iter().for_each(|draft| {
+            draft.note(&mut fields, &signatures);
+            fields.forget_variables();
+        });
+    }
+    let build = |draft: Draft| draft.build(fields.clone(), &signatures, folder, params.exists());
+    drafts.into_par_iter().map(build).collect::<Vec<_>>().into_iter().collect()
+}
+
+fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocabulary> {
+    let mut supers: FxHashMap<&str, Vec<Sym>> = rows_of(classes).map(|row| (row.cell(0), Vec::new())).collect();
+    for row in rows_of(extends) {
+        row.check(supers.get_mut(row.cell(0)).ok_or_else(|| format!("`class` has no row for `{}`", row.cell(0))))?
+            .push(Sym::new(row.cell(1)));
+    }
+    let mut vocabulary = Vocabulary::default();
+    for row in rows_of(classes) {
+        let [name, source, flags] = std::array::from_fn(|at| row.cell(at).to_owned());
+        row.check(vocabulary.add_type(&TypeRow { supers: supers[row.cell(0)].clone(), name, source, flags }))?;
+    }
+    for row in rows_of(members) {
+        let [key, r#type, name, owner, flags, getter, length, inputs, domain] =
+            std::array::from_fn(|at| row.cell(at).to_owned());
+        row.check(vocabulary.add_member(&MemberRow {
+            key,
+            r#type,
+            name,
+            owner,
+            flags,
+            getter,
+            length,
+            inputs,
+            domain,
+        }))?;
+    }
+    Ok(vocabulary)
+}
+
+fn group(tables: &[Table]) -> Result<Vec<Rows<'_>>> {
+    let (mut grouped, mut numbers) = (Vec::<Rows>::new(), FxHashMap::default());
+    for row in rows_of(&tables[0]) {
+        let number = *numbers.entry(row.cell(0)).or_insert_with(|| {
+            grouped.push(Rows::default());
+            grouped.len() - 1
+        });
+        if grouped[number][0].first().is_some_and(|earlier| earlier.cell(1) != row.cell(1)) {
+            return row.check(Err(format!("the procedure `{}` already has another entry", row.cell(0))));
+        }
+        grouped[number][0].push(row);
+    }
+    for (relation, table) in tables.iter().enumerate().take(10).skip(1) {
+        for row in rows_of(table) {
+            let unknown = || {
+                format!("`proc` has no procedure `{}`{}", row.cell(0), suggestion(row.cell(0), numbers.keys().copied()))
+            };
+            grouped[*row.check(numbers.get(row.cell(0)).ok_or_else(unknown))?][relation].push(row);
+        }
+    }
+    Ok(grouped)
+}
+
+impl<'a> Draft<'a> {
+    fn key(&self) -> Sym {
+        Sym::new(self.rows[0][0].cell(0))
+    }
+
+    fn parse(rows: &'a Rows<'a>, vocabulary: &'a Vocabulary) -> Result<Draft<'a>> {
+        let [_, params, _, commands, assertions, unchanged, variables, ..] = rows;
+        let declare = |row: Located, at: usize| {
+            row.check(vocabulary.parse_type(row.cell(at + 1))).map(|ty| Expr::var(row.cell(at), ty))
+        };
+        let mut placed = params
+            .iter()
+            .map(|&row| Ok((row.number(1, "position")?, declare(row, 2)?, row)))
+            .collect::<Result<Vec<_>>>()?;
+        placed.sort_by_key(|param| param.0);
+        placed.dedup_by_key(|param| (param.0, param.1));
+        let mut names = FxHashSet::default();
+        if let Some(at) = (0..placed.len())
+            .find(|&at| !names.insert(placed[at].1.name()) || at > 0 && placed[at - 1].0 == placed[at].0)
+        {
+            return placed[at].2.check(Err("another parameter has the same name or position".to_owned()));
+        }
+        let params: Vec<Expr> = placed.into_iter().map(|param| param.1).collect();
+        let locals = variables.iter().map(|&row| declare(row, 1)).collect::<Result<Vec<_>>>()?;
+        let command =
+            |&row: &Located<'a>| Ok((row, row.within(3, Parser::whole(row.cell(3), Dialect::Facts, Syntax::parse))?));
+        Ok(Draft {
+            rows,
+            scope: vocabulary.scope(&[locals, params.clone()].concat()),
+            params,
+            commands: commands.iter().map(command).collect::<Result<_>>()?,
+            assertions: assertions.iter().map(|row| row.condition(2)).collect::<Result<_>>()?,
+            unchanged: unchanged.iter().map(|row| row.condition(3)).collect::<Result<_>>()?,
+        })
+    }
+
+    fn note(&self, usage: &mut Usage, signatures: &Signatures) {
+        usage.learnt = true;
+        while std::mem::take(&mut usage.learnt) {
+            self.assertions
+                .iter()
+                .chain(&self.unchanged)
+                .for_each(|(_, condition)| _ = usage.note(condition, Ty::Bool, &self.scope));
+            self.commands.iter().for_each(|(_, command)| command.note(usage, &self.scope, signatures));
+        }
+    }
+
+    fn build(self, mut usage: Usage, signatures: &Signatures, folder: &Path, has_params: bool) -> Result<Procedure> {
+        self.note(&mut usage, signatures);
+        let [procs, _, succs, .., lines, catches, abouts] = self.rows;
+        let scope = Scope { usage: Some(&usage), variables: self.scope.variables.clone(), ..self.scope };
+        let mut graph = NamedGraph::of(procs[0], succs)?;
+        let mut commands = FxHashMap::<_, Vec<_>>::default();
+        for &(row, ref syntax) in &self.commands {
+            commands
+                .entry(graph.edge(row)?)
+                .or_default()
+                .push(Some(row.within(3, syntax.elaborate(&scope, signatures))?.intern()));
+        }
+        for &(from, to) in &graph.edges {
+            graph.body.edges.extend(
+                commands.remove(&(from, to)).unwrap_or_else(|| vec![None]).into_iter().map(|cmd| Edge {
+                    from,
+                    to,
+                    cmd,
+                }),
+            );
+        }
+        for &row in lines {
+            let point = graph.point(row)?;
+            graph.body.points[point.index()].line = row.number(2, "line")?;
+        }
+        for &(row, ref ast) in &self.assertions {
+            let (point, condition) = (graph.point(row)?, row.within(2, Elaborator::new(&scope).condition(ast))?);
+            let kind = if row.cell(3).is_empty() { Some(Kind::Assert) } else { Kind::from_name(row.cell(3)) };
+            let kind =
+                row.check(kind.ok_or_else(|| {
+                    format!("the fourth column must be a kind of assertion, but is `{}`", row.cell(3))
+                }))?;
+            let exception = Some(row.cell(5))
+                .filter(|name| !name.is_empty())
+                .map(|name| row.check(scope.vocabulary.parse_type(name)))
+                .transpose()?;
+            let line = if row.cell(4).is_empty() { graph.body.line(point) } else { row.number(4, "line")? };
+            graph.body.assertions.push(Assertion { point, condition, kind, line, exception });
+        }
+        for &(row, ref ast) in &self.unchanged {
+            let (from, to) = graph.edge(row)?;
+            graph.body.unchanged.push((from, to, row.within(3, Elaborator::new(&scope).condition(ast))?));
+        }
+        for &row in catches {
+            graph.body.catches.push((graph.point(row)?, row.check(scope.vocabulary.parse_type(row.cell(2)))?));
+        }
+        let inputs = if has_params { self.params.clone() } else { all_variables(&graph.body) };
+        let (header, model) = header(self.key(), inputs, abouts.first().copied(), folder)?;
+        Ok(Procedure { model, ..Procedure::from_variables(header, graph.body, Point(0)) })
+    }
+}
+
+/// With no `param` relation at all, callers are taken to see every variable.
+fn all_variables(body: &Body) -> Vec<Expr> {
+    let mut variables: Vec<Expr> =
+        body.terms().flat_map(Expr::variables).filter(|variable| variable.name().as_deref() != Some(RESULT)).collect();
+    variables.sort_by_key(|variable| variable.name());
+    variables.dedup();
+    variables
+}
+
+fn header(key: Sym, inputs: Vec<Expr>, about: Option<Located>, folder: &Path) -> Result<(Header, Option<Sym>)> {
+    let cell = |at: usize| about.map(|row| row.cell(at)).filter(|cell| !cell.is_empty()).map(Sym::new);
+    let [private, synthetic, library] =
+        about.map_or(Ok([false; 3]), |row| row.check(parse_flags(PROC_FLAGS, row.cell(6))))?;
+    let name = cell(3).unwrap_or(key);
+    let params = || inputs.iter().map(|input| format!("{} {input}", input.ty())).collect::<Vec<_>>().join(", ");
+    let header = Header {
+        key,
+        name,
+        descriptor: cell(7),
+        group: cell(4).or(cell(1)).unwrap_or_else(|| Sym::new(&folder.display().to_string())),
+        signature: cell(5).map_or_else(|| format!("{name}({})", params()), |signature| signature.to_string()),
+        generics: cell(8),
+        file: cell(1).unwrap_or_default(),
+        line: about.map_or(Ok(0), |row| row.number(2, "line"))?,
+        inputs,
+        public: !private,
+        synthetic,
+        library,
+    };
+    Ok((header, cell(9)))
+}
+
+/// The points and edges of one procedure, by their names.
+#[derive(Default)]
+struct NamedGraph<'a> {
+    body: Body,
+    points: FxHashMap<&'a str, Point>,
+    edges: Vec<(Point, Point)>,
+    known_edges: FxHashSet<(Point, Point)>,
+}
+
+impl<'a> NamedGraph<'a> {
+    fn of(proc: Located<'a>, succs: &[Located<'a>]) -> Result<NamedGraph<'a>> {
+        let mut graph = NamedGraph::default();
+        let entry = graph.add(proc.cell(1));
+        for row in succs {
+            let edge = (graph.add(row.cell(1)), graph.add(row.cell(2)));
+            graph.edges.extend(graph.known_edges.insert(edge).then_some(edge));
+        }
+        if !succs.is_empty() && graph.edges.iter().all(|edge| edge.0 != entry && edge.1 != entry) {
+            return proc.check(Err(format!(
+                "the entry `{}` is on no edge of `{}` in `succ`",
+                proc.cell(1),
+                proc.cell(0)
+            )));
+        }
+        Ok(graph)
+    }
+
+    fn add(&mut self, name: &'a str) -> Point {
+        *self.points.entry(name).or_insert_with(|| {
+            let point = self.body.point(0);
+            self.body.points[point.index()].name = Some(Sym::new(name));
+            point
+        })
+    }
+
+    fn point(&self, row: Located) -> Result<Point> {
+        row.check(self.points.get(row.cell(1)).copied().ok_or_else(|| {
+            format!(
+                "`{}` has no point `{}`: it is neither the entry nor on an edge in `succ`",
+                row.cell(0),
+                row.cell(1)
+            )
+        }))
+    }
+
+    fn edge(&self, row: Located) -> Result<(Point, Point)> {
+        let edge = self
+            .points
+            .get(row.cell(1))
+            .copied()
+            .zip(self.points.get(row.cell(2)).copied())
+            .filter(|edge| self.known_edges.contains(edge));
+        row.check(edge.ok_or_else(|| {
+            format!("`succ` has no edge from `{}` to `{}` in `{}`", row.cell(1), row.cell(2), row.cell(0))
+        }))
+    }
+}

@@ -1,0 +1,300 @@
+//! The statements and declarations of `.imp` and of π, which differ in little but their annotations.
+
+use super::tree::{Annotation, Loop, Routine, Statement, Stmt, Unit, Variable};
+use crate::expr::Sym;
+use crate::facts::Kind;
+use crate::syntax::ast::{Ast, Form, TypeName};
+use crate::syntax::lexer::{self, Dialect, Token};
+use crate::syntax::parser::Parser;
+use crate::syntax::source::{Parsed, Span};
+
+const COMPOUND: [&str; 10] = ["+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>="];
+const KEYWORDS: [&str; 14] = [
+    "if", "else", "while", "do", "for", "break", "continue", "return", "throw", "new", "null", "true", "false", "this",
+];
+
+/// π's own predicates. A file may define its own of the same names.
+const PRELUDE: &str = "
+    predicate sorted(int[] a, int l, int u) := forall i, j. (l <= i && i <= j && j <= u -> a[i] <= a[j]);
+    predicate partitioned(int[] a, int l1, int u1, int l2, int u2) :=
+        forall i, j. (l1 <= i && i <= u1 && l2 <= j && j <= u2 -> a[i] <= a[j]);
+    predicate eq(int[] a, int[] b, int l, int u) := forall i. (l <= i && i <= u -> a[i] = b[i]);";
+
+struct Grammar<'a> {
+    parser: Parser<'a>,
+    predicates: Vec<Sym>,
+}
+
+pub fn parse(text: &str, dialect: Dialect) -> Parsed<Unit> {
+    let mut unit = Unit::default();
+    for text in [PRELUDE, text].into_iter().skip(usize::from(dialect != Dialect::Pi)) {
+        let tokens = lexer::tokens(text, dialect)?;
+        let declared = tokens.windows(2).filter_map(|two| match (two[0].0, two[1].0) {
+            (Token::Word(keyword), Token::Word(name)) if &*keyword == "predicate" => Some(name),
+            _ => None,
+        });
+        let predicates = unit.predicates.iter().map(|predicate| predicate.name).chain(declared).collect();
+        let mut grammar = Grammar { parser: Parser::new(text, dialect)?, predicates };
+        while !grammar.parser.at_end() {
+            grammar.declaration(&mut unit)?;
+        }
+    }
+    Ok(unit)
+}
+
+fn new_name(parser: &mut Parser) -> Parsed<Sym> {
+    if KEYWORDS.iter().any(|keyword| parser.is(keyword)) {
+        return Err(parser.expected("a name"));
+    }
+    let (span, name) = (parser.span(), parser.name()?);
+    if name.contains('$') { Err(span.fault("a name cannot contain `$`")) } else { Ok(name) }
+}
+
+fn type_name(parser: &mut Parser) -> Parsed<TypeName> {
+    if KEYWORDS.iter().any(|keyword| parser.is(keyword)) || !matches!(parser.peek(), Token::Word(_)) {
+        return Err(parser.expected("a type"));
+    }
+    let name = parser.type_name()?;
+    match &*name.base {
+        _ if parser.dialect != Dialect::Pi => Ok(name),
+        "int" | "bool" | "void" => Ok(name),
+        "float" | "double" => Err(name.span.fault("π's floats are not supported")),
+        other => Err(name.span.fault(format!("unknown type `{other}`: π's structs are not supported"))),
+    }
+}
+
+fn variable(parser: &mut Parser) -> Parsed<Variable> {
+    Ok(Variable { ty: type_name(parser)?, name: new_name(parser)? })
+}
+
+impl Grammar<'_> {
+    fn is_pi(&self) -> bool {
+        self.parser.dialect == Dialect::Pi
+    }
+
+    fn becomes(&self) -> &'static str {
+        if self.is_pi() { ":=" } else { "=" }
+    }
+
+    fn declaration(&mut self, unit: &mut Unit) -> Parsed<()> {
+        let (mut pre, mut post, mut rank) = (Vec::new(), Vec::new(), Vec::new());
+        while self.is_pi() && (self.parser.is("@") || self.parser.is("#")) {
+            if self.parser.is("#") {
+                rank = self.rank()?;
+            } else if self.parser.accept("@") && self.parser.accept("pre") {
+                pre.push(self.formula()?);
+            } else if self.parser.accept("post") {
+                post.push(self.formula()?);
+            } else {
+                return Err(self.parser.expected("`pre` or `post`"));
+            }
+        }
+        let span = self.parser.span();
+        if self.is_pi() && ["struct", "class", "typedef"].iter().any(|keyword| self.parser.is(keyword)) {
+            return Err(span.fault("π's structs are not supported"));
+        }
+        let is_predicate = self.is_pi() && self.parser.accept("predicate");
+        let mut pure = !self.is_pi() && self.parser.accept("pure");
+        let boolean = TypeName { base: Sym::new("bool"), quoted: false, dimensions: 0, by_value: false, span };
+        let result = if is_predicate { boolean } else { type_name(&mut self.parser)? };
+        let name = new_name(&mut self.parser)?;
+        if self.is_pi() && !self.parser.is("(") {
+            unit.constants.push(Variable { name, ty: result });
+            return [":=", "?", ";"].iter().try_for_each(|sign| self.parser.expect(sign));
+        }
+        self.parser.expect("(")?;
+        let params = self.parser.list(")", variable)?;
+        let span = self.parser.since(span);
+        pure |= !self.is_pi() && self.parser.accept("pure");
+        if is_predicate {
+            self.parser.expect(":=")?;
+            post = vec![self.formula()?];
+            self.parser.expect(";")?;
+        }
+        let body = match is_predicate || !self.is_pi() && self.parser.accept(";") {
+            true => None,
+            false if self.parser.is("{") => Some(self.statement()?),
+            false => return Err(self.parser.expected("`{`")),
+        };
+        let routine = Routine { name, result, params, body, pure, pre, post, rank, span };
+        if is_predicate { &mut unit.predicates } else { &mut unit.routines }.push(routine);
+        Ok(())
+    }
+
+    /// Nothing ends a formula, so only a predicate's name can start a call in one.
+    fn formula(&mut self) -> Parsed<Ast> {
+        self.parser.predicates = Some(self.predicates.clone());
+        let formula = self.parser.expression();
+        self.parser.predicates = None;
+        formula
+    }
+
+    fn labelled_formula(&mut self) -> Parsed<(Option<Sym>, Ast)> {
+        let label = if self.parser.is_at(1, ":") { Some(self.parser.name()?) } else { None };
+        self.parser.accept(":");
+        Ok((label, self.formula()?))
+    }
+
+    fn rank(&mut self) -> Parsed<Vec<Ast>> {
+        self.parser.expect("#").and_then(|()| self.parser.expect("("))?;
+        self.parser.list(")", Parser::expression)
+    }
+
+    fn annotation(&mut self) -> Parsed<Annotation> {
+        let mut annotation = Annotation::default();
+        while self.is_pi() {
+            if annotation.rank.is_empty() && self.parser.is("#") {
+                annotation.rank = self.rank()?;
+            } else if annotation.invariant.is_none() && self.parser.accept("@") {
+                let (label, invariant) = self.labelled_formula()?;
+                (annotation.label, annotation.invariant) = (label, Some(invariant));
+            } else {
+                break;
+            }
+        }
+        Ok(annotation)
+    }
+
+    fn parenthesised(&mut self) -> Parsed<Ast> {
+        self.parser.expect("(")?;
+        let inner = self.parser.expression()?;
+        self.parser.expect(")").map(|()| inner)
+    }
+
+    fn finished(&self, form: Stmt, start: Span) -> Statement {
+        Statement { form, span: self.parser.since(start) }
+    }
+
+    fn statement(&mut self) -> Parsed<Statement> {
+        let (start, depth) = (self.parser.span(), self.parser.depth());
+        self.parser.deepen()?;
+        let form = self.compound()?;
+        self.parser.return_to(depth);
+        Ok(self.finished(form, start))
+    }
+
+    fn compound(&mut self) -> Parsed<Stmt> {
+        let start = self.parser.span();
+        if self.parser.accept("{") {
+            let mut statements = Vec::new();
+            while !self.parser.accept("}") {
+                if self.parser.at_end() {
+                    return Err(start.fault("this `{` is never closed"));
+                }
+                statements.push(self.statement()?);
+            }
+            return Ok(Stmt::Block(statements));
+        }
+        if self.parser.accept("if") {
+            let (test, then) = (self.parenthesised()?, Box::new(self.statement()?));
+            let otherwise = if self.parser.accept("else") { Some(Box::new(self.statement()?)) } else { None };
+            return Ok(Stmt::If(test, then, otherwise));
+        }
+        if self.parser.is("while") || self.parser.is("for") || self.parser.is("do") {
+            return self.repetition().map(|turn| Stmt::Loop(Box::new(turn)));
+        }
+        let form = if self.parser.is(";") { Stmt::Block(Vec::new()) } else { self.simple()? };
+        self.parser.expect(";").map(|()| form)
+    }
+
+    fn repetition(&mut self) -> Parsed<Loop> {
+        let (counts, tests_first) = (self.parser.is("for"), !self.parser.is("do"));
+        self.parser.advance();
+        let early_body = if tests_first { None } else { Some(self.statement()?) };
+        if !tests_first {
+            self.parser.expect("while")?;
+        }
+        let annotation = self.annotation()?;
+        self.parser.expect("(")?;
+        let start = if counts { self.simple_list(";")? } else { Vec::new() };
+        let wrapped = self.parser.is("(") && self.parser.is_at(1, "assert") && self.parser.accept("(");
+        let mut checks = Vec::new();
+        while self.parser.is("assert") && self.parser.is_at(1, "(") {
+            checks.push(self.statement()?);
+        }
+        let test = if counts && self.parser.is(";") { None } else { Some(self.parser.expression()?) };
+        if wrapped {
+            self.parser.expect(")")?;
+        }
+        self.parser.expect(if counts { ";" } else { ")" })?;
+        let step = if counts { self.simple_list(")")? } else { Vec::new() };
+        let body = match early_body {
+            Some(body) => self.parser.expect(";").map(|()| body)?,
+            None => self.statement()?,
+        };
+        Ok(Loop { start, checks, test, step, body, tests_first, annotation })
+    }
+
+    fn simple_list(&mut self, closing: &str) -> Parsed<Vec<Statement>> {
+        let mut statements = Vec::new();
+        while !self.parser.is(closing) && (statements.is_empty() || self.parser.accept(",")) {
+            let (start, form) = (self.parser.span(), self.simple()?);
+            statements.push(self.finished(form, start));
+        }
+        self.parser.expect(closing).map(|()| statements)
+    }
+
+    fn simple(&mut self) -> Parsed<Stmt> {
+        let start = self.parser.span();
+        let asserts = [("assert", Some(Kind::Assert)), ("requires", Some(Kind::Requires)), ("assume", None)];
+        if let Some((_, kind)) = asserts.iter().find(|entry| self.parser.is_at(1, "(") && self.parser.accept(entry.0)) {
+            let condition = self.parenthesised()?;
+            return Ok(match kind {
+                Some(kind) => Stmt::Assert(condition, *kind),
+                None => Stmt::Assume(condition),
+            });
+        }
+        if self.is_pi() && self.parser.accept("@") {
+            return self.labelled_formula().map(|(_, formula)| Stmt::Claim(formula));
+        }
+        if self.parser.accept("return") {
+            return Ok(Stmt::Return(if self.parser.is(";") { None } else { Some(self.parser.expression()?) }));
+        }
+        if self.parser.accept("throw") {
+            // The run fails whatever is thrown.
+            while !(self.parser.is(";") || self.parser.is("}") || self.parser.at_end()) {
+                self.parser.advance();
+            }
+            return Ok(Stmt::Throw);
+        }
+        if self.parser.is("break") || self.parser.is("continue") {
+            return Ok(if self.parser.advance() == Token::Word(Sym::new("break")) {
+                Stmt::Break
+            } else {
+                Stmt::Continue
+            });
+        }
+        let names_a_type =
+            matches!(self.parser.peek_at(1), Token::Word(_)) || self.parser.is_at(1, "[") && self.parser.is_at(2, "]");
+        if matches!(self.parser.peek(), Token::Word(_)) && names_a_type {
+            return self.declarators();
+        }
+        let one = Ast::leaf(Form::Int(1, false), start);
+        let increment =
+            |parser: &mut Parser| ["++", "--"].into_iter().find(|sign| parser.accept(sign)).map(|sign| &sign[1..]);
+        let before = increment(&mut self.parser);
+        let target = self.parser.nested(Parser::postfix)?;
+        if let Some(sign) = before.or_else(|| increment(&mut self.parser)) {
+            return Ok(Stmt::Assign(target, Some(sign), one));
+        }
+        let operator = COMPOUND.into_iter().find(|sign| self.parser.accept(sign)).map(|sign| &sign[..sign.len() - 1]);
+        match target.form {
+            _ if operator.is_some() || self.parser.accept(self.becomes()) => {
+                Ok(Stmt::Assign(target, operator, self.parser.expression()?))
+            }
+            Form::Call(_) | Form::AnyInt => Ok(Stmt::Call(target)),
+            _ => Err(self.parser.expected(&format!("`{}`", self.becomes()))),
+        }
+    }
+
+    fn declarators(&mut self) -> Parsed<Stmt> {
+        let ty = type_name(&mut self.parser)?;
+        let mut declared = Vec::new();
+        while declared.is_empty() || self.parser.accept(",") {
+            let name = new_name(&mut self.parser)?;
+            let value = if self.parser.accept(self.becomes()) { Some(self.parser.expression()?) } else { None };
+            declared.push((Variable { name, ty }, value));
+        }
+        Ok(Stmt::Declare(declared))
+    }
+}

@@ -1,0 +1,201 @@
+//! Around `rules/exhaustive.dl`: lists the inputs of a finite range, and describes the bad ones as clauses.
+
+use super::{Settings, extract, inputs};
+use crate::error::{Error, Result};
+use crate::expr::{Expr, Member, MemberKind, Op, Sym, Ty};
+use crate::facts::{Command, Kind, Origin, Point, Procedure, Shape, as_variable};
+use crate::values::memory::{Memory, Range};
+use crate::values::summary::Requirement;
+
+/// Input arrays have up to this many elements.
+pub const LONGEST_ARRAY: i128 = 2;
+/// How many references deep the inputs are filled in.
+const DEEPEST_INPUT: usize = 2;
+const MOST_INPUTS: usize = 100_000;
+const MOST_STATES: f64 = 8e6;
+
+/// An input, with the values that pick it out. Inputs that agree so far go on to decide the same term.
+#[derive(Clone)]
+struct Input {
+    memory: Memory,
+    decisions: Vec<(Expr, Expr)>,
+    /// Its objects, each with the term that a caller reaches it by.
+    objects: Vec<(Expr, Expr)>,
+}
+
+struct Space {
+    range: Range,
+    fields: Vec<Member>,
+    inputs: Vec<Input>,
+}
+
+/// A place to fill: the term for callers, the place in memory, and how deep it lies.
+type Hole = (Expr, Expr, usize);
+
+impl Space {
+    fn fill(&mut self, input: Input, holes: &[Hole]) {
+        let Some((&(term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= MOST_INPUTS)
+        else {
+            return self.inputs.push(input);
+        };
+        let decide = |input: &Input, decided: Expr, value: Expr| Input {
+            decisions: [&input.decisions[..], &[(decided, value)]].concat(),
+            ..input.clone()
+        };
+        let put = |input: Input, value: Expr| input.memory.with(place, value).map(|memory| Input { memory, ..input });
+        let scalars: Vec<Expr> = match term.ty() {
+            Ty::Bool => vec![Expr::bool(false), Expr::bool(true)],
+            ty if ty.is_integer() => {
+                self.range.values().filter(|value| ty.holds(value.range())).take(MOST_INPUTS + 1).collect()
+            }
+            // What is left unset makes any run that reads it unknown.
+            ty if !ty.is_reference() || depth > DEEPEST_INPUT => return self.fill(input, rest),
+            _ => Vec::new(),
+        };
+        for value in scalars {
+            put(decide(&input, term, value), value).into_iter().for_each(|next| self.fill(next, rest));
+        }
+        if !term.ty().is_reference() {
+            return;
+        }
+        let mut other = input.clone();
+        let twins = input.objects.iter().copied().filter(|object| depth == 0 && object.0.ty() == term.ty());
+        for (twin, value) in
+            [(Expr::null(), Expr::null())].into_iter().chain(twins).filter(|twin| !term.equals(twin.0).is_false())
+        {
+            put(decide(&other, term.equals(twin), Expr::bool(true)), value)
+                .into_iter()
+                .for_each(|next| self.fill(next, rest));
+            other = decide(&other, term.equals(twin), Expr::bool(false));
+        }
+        let Some((object, memory)) = other.memory.allocate(term.ty(), false) else { return self.fill(input, rest) };
+        other.objects.extend((depth == 0).then_some((term, object)));
+        let Some(other) = put(Input { memory, ..other }, object) else { return };
+        let Some(element) = term.ty().element() else {
+            let fields =
+                self.fields.iter().map(|&field| (Expr::read(field, &[term]), Expr::read(field, &[object]), depth + 1));
+            return self.fill(other, &fields.chain(rest.iter().copied()).collect::<Vec<_>>());
+        };
+        for length in 0..=LONGEST_ARRAY {
+            let sized = decide(&other, term.length(), Expr::int(length));
+            let elements =
+                (0..length).map(Expr::int).map(|index| (term.at(index, element), object.at(index, element), depth + 1));
+            let holes: Vec<Hole> = elements.chain(rest.iter().copied()).collect();
+            sized
+                .memory
+                .with(object.length(), Expr::int(length))
+                .into_iter()
+                .for_each(|memory| self.fill(Input { memory, ..sized.clone() }, &holes));
+        }
+    }
+}
+
+/// Every input of a procedure whose calls are inlined, unless the runs from them could be too many.
+fn enumerate(procedure: &Procedure, range: Range) -> Result<Vec<Input>> {
+    let (body, mut fields) = (&procedure.body, Vec::new());
+    // A store's own place need not have a value beforehand.
+    let read = |command: &'static Command| {
+        if let Command::Store(place, value) = command { [place.args(), &[*value]].concat() } else { command.terms() }
+    };
+    for term in body.commands().flat_map(read).chain(body.assertions.iter().map(|assertion| assertion.condition)) {
+        term.visit(&mut |part| match part.op() {
+            Op::Read(member) if member.kind == MemberKind::Field && !member.is_static && !fields.contains(&member) => {
+                fields.push(member)
+            }
+            _ => {}
+        });
+    }
+    let assigned = procedure.assigned_params();
+    let hole = |&input: &Expr| {
+        (input, if assigned.iter().any(|param| param.1 == input) { as_variable(input) } else { input }, 0)
+    };
+    let mut space = Space { range, fields, inputs: Vec::new() };
+    space.fill(
+        Input { memory: Memory::new(range), decisions: Vec::new(), objects: Vec::new() },
+        &procedure.header.inputs.iter().map(hole).collect::<Vec<_>>(),
+    );
+    let states = space.inputs.len() as f64 * body.points.len() as f64 * range.width().powi(freedom(procedure));
+    if space.inputs.len() > MOST_INPUTS || states > MOST_STATES {
+        let name = procedure.header.name;
+        return Err(Error::invalid(
+            procedure.header.group,
+            format!(
+                "`{name}` has too many states to enumerate over {range}; pass a narrower --range, or leave it out with --only"
+            ),
+        ));
+    }
+    Ok(space.inputs)
+}
+
+/// In how many values the states of one input at one point may differ.
+fn freedom(procedure: &Procedure) -> i32 {
+    let (body, shape) = (&procedure.body, Shape::of(&procedure.body));
+    let draws = body
+        .commands()
+        .filter(|command| matches!(command, Command::Havoc(variable) if variable.ty().is_integer()))
+        .count();
+    let loops_around =
+        |point: u32| shape.loops.bodies.iter().filter(|(_, members)| members.binary_search(&point).is_ok()).count();
+    let depth = shape.loops.bodies.iter().map(|(head, _)| loops_around(*head)).max().unwrap_or(0);
+    let chooses = body.edges.iter().any(|edge| {
+        shape.fan_out[edge.from.index()] > 1
+            && edge.cmd.is_some_and(|cmd| *cmd == Command::Skip)
+            && loops_around(edge.from.0) > 0
+    });
+    (draws + depth + usize::from(chooses)).min(64) as i32
+}
+
+/// Refuses a procedure whose space is too large, before any is run.
+pub fn admit(procedure: &Procedure, range: Range) -> Result<()> {
+    enumerate(procedure, range).map(drop)
+}
+
+/// The inputs of the rules for a procedure whose calls are inlined.
+pub fn add_inputs(inputs: &mut crate::engine::schema::Inputs, procedure: &Procedure, range: Range) -> Result<()> {
+    inputs.concrete_input = (0..).zip(enumerate(procedure, range)?.into_iter().map(|input| input.memory)).collect();
+    Ok(())
+}
+
+/// Clauses that reject the bad inputs and no others. The procedure's calls are inlined.
+pub fn requirements(procedure: &Procedure, settings: &Settings) -> Result<Vec<Requirement>> {
+    let all = enumerate(procedure, settings.range)?;
+    let mut given = inputs::of(procedure, &Settings::of(&[]), &|_| None);
+    given.concrete_input = (0..).zip(all.iter().map(|input| input.memory.clone())).collect();
+    let outputs = settings.engine.run(procedure, given)?;
+    let mut judged: Vec<(&[(Expr, Expr)], bool)> = all.iter().map(|input| (&input.decisions[..], false)).collect();
+    for (number, verdict) in outputs.verdict {
+        judged.get_mut(number as usize).into_iter().for_each(|input| input.1 = verdict == "bad");
+    }
+    let origin = outputs
+        .violated
+        .iter()
+        .map(|row| row.0)
+        .min_by_key(|origin| origin.order())
+        .unwrap_or(Origin::at(Point(0), Kind::Termination));
+    let (trace, analysis) = (extract::trace(procedure, origin), Sym::new("exhaustive"));
+    let clause =
+        |cube: Vec<Expr>| Requirement { condition: Expr::any(cube.into_iter().map(Expr::negated)), trace, analysis };
+    Ok(bad_cubes(&judged, 0).into_iter().map(clause).collect())
+}
+
+/// Conjunctions that hold of exactly the bad inputs, which agree on their first `level` decisions.
+fn bad_cubes(inputs: &[(&[(Expr, Expr)], bool)], level: usize) -> Vec<Vec<Expr>> {
+    let Some(&(term, _)) = inputs.first().and_then(|first| first.0.get(level)) else {
+        return Vec::from_iter(inputs.iter().any(|input| input.1).then(Vec::new));
+    };
+    let value = |input: &(&[(Expr, Expr)], bool)| input.0[level].1;
+    let cases: Vec<(Expr, Vec<Vec<Expr>>)> = inputs
+        .chunk_by(|one, other| value(one) == value(other))
+        .map(|same| (value(&same[0]), bad_cubes(same, level + 1)))
+        .collect();
+    let described = |run: &[(Expr, Vec<Vec<Expr>>)]| {
+        let (first, last) = (run[0].0, run[run.len() - 1].0);
+        let bounds = if term.ty() != Ty::Bool {
+            first.at_most(term).and(term.at_most(last))
+        } else {
+            term.equals(first).or(term.equals(last))
+        };
+        run[0].1.iter().map(|rest| bounds.conjuncts().chain(rest.iter().copied()).collect()).collect::<Vec<_>>()
+    };
+    cases.chunk_by(|one, other| one.1 == other.1).flat_map(described).collect()
+}

@@ -1,0 +1,112 @@
+//! Fills the rules' input relations for one procedure.
+
+use rustc_hash::FxHashSet;
+
+use super::{Analysis, Settings, budget};
+use crate::engine::schema::Inputs;
+use crate::expr::{Expr, Sym};
+use crate::facts::{Command, Origin, Point, Procedure, Shape};
+use crate::numeric::DomainKind;
+use crate::values::summary::Summary;
+
+/// Propagation may follow every condition through every point, so it is left out beyond this product of the two.
+const PROPAGATION_WORK: usize = 2_000_000;
+
+/// The numeric analysis takes no larger procedure. By default it takes only a fraction of that, least of all in bytecode.
+const NUMERIC_POINTS: usize = 2_000;
+/// It is odd, so that the last pass goes backward.
+const LAST_PASS: i64 = 5;
+
+impl Inputs {
+    /// For the numeric invariants of these passes alone, and the status of each assertion.
+    pub fn for_invariants(self, domain: DomainKind, first: i64, last: i64) -> Inputs {
+        let enabled = vec![("numeric always",), ("status",)];
+        Inputs {
+            enabled,
+            domain: vec![(domain.name(),)],
+            passes: vec![(first, last)],
+            concrete_input: Vec::new(),
+            ..self
+        }
+    }
+}
+
+/// Whether the arguments and the result of a call suit the summary. Separate files may disagree about a procedure.
+fn fits(summary: &Summary, args: &[Expr], result: Option<Expr>) -> bool {
+    let suits = |value: Expr, place: Expr| match place.ty() {
+        ty if ty.is_integer() => value.ty().is_integer() && ty.promoted().holds(value.range()),
+        ty => value.ty().erased() == ty.erased(),
+    };
+    let outcome = &summary.outcome;
+    let mentioned = outcome.terms().find_map(|term| term.find(&crate::values::summary::is_result));
+    summary.inputs.len() == args.len()
+        && args.iter().zip(&summary.inputs).all(|(&arg, &input)| suits(arg, input))
+        && result.is_none_or(|result| {
+            outcome.value.or(mentioned).is_none_or(|value| suits(value, result))
+                && (outcome.fresh.is_none() || result.ty().is_reference())
+        })
+}
+
+pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Inputs {
+    let (body, shape) = (&procedure.body, Shape::of(&procedure.body));
+    let counts = |counts: &[u32]| (0..).map(Point).zip(counts.iter().map(|&count| i64::from(count))).collect();
+    let mut inputs = Inputs {
+        entry: vec![(Point(0),)],
+        param: (0..).zip(procedure.header.inputs.iter().copied()).collect(),
+        succ: body.edges.iter().map(|edge| (edge.from, edge.to)).collect(),
+        cmd: body.edges.iter().filter_map(|edge| Some((edge.from, edge.to, edge.cmd?))).collect(),
+        unchanged: body.unchanged.clone(),
+        reassigned: procedure.assigned_params(),
+        fan_in: counts(&shape.fan_in),
+        fan_out: counts(&shape.fan_out),
+        ..Inputs::default()
+    };
+    inputs.succ.sort_unstable();
+    inputs.succ.dedup();
+    let mut seen = FxHashSet::default();
+    for (assertion, rank) in
+        body.assertions.iter().zip(0..).filter(|(assertion, _)| seen.insert((assertion.point, assertion.condition)))
+    {
+        inputs.assert.push((assertion.point, assertion.condition));
+        inputs.origin.push((
+            assertion.point,
+            assertion.condition,
+            Origin { rank, ..Origin::at(assertion.point, assertion.kind) },
+        ));
+    }
+    let mut calls = FxHashSet::default();
+    for cmd in body.edges.iter().filter_map(|edge| edge.cmd) {
+        if let Command::Call { result, callee, args } = cmd.get()
+            && calls.insert(cmd)
+        {
+            let summary = summary_of(*callee).filter(|summary| fits(summary, args, *result));
+            inputs.summary.push((cmd, summary.unwrap_or_else(|| Summary::unknown(None))));
+        }
+    }
+    for (head, members) in &shape.loops.bodies {
+        inputs.loop_head.push((Point(*head), Shape::ways_out(body, members) as i64));
+        inputs.in_loop.extend(members.iter().map(|&member| (Point(member), Point(*head))));
+    }
+    let conditions = inputs.assert.len() + inputs.summary.iter().map(|entry| entry.1.requires.len()).sum::<usize>();
+    let too_large = conditions * body.points.len() > PROPAGATION_WORK;
+    for &analysis in &settings.analyses {
+        match analysis {
+            Analysis::Propagation if too_large && settings.analyses.len() > 1 => budget::note_overrun(),
+            Analysis::Numeric if settings.numeric_always => inputs.enabled.extend([("numeric",), ("numeric always",)]),
+            _ => inputs.enabled.push((analysis.name(),)),
+        }
+    }
+    let most_points = match (settings.numeric_always, procedure.header.descriptor) {
+        (true, _) => NUMERIC_POINTS,
+        (false, None) => NUMERIC_POINTS / 10,
+        (false, Some(_)) => NUMERIC_POINTS / 100,
+    };
+    let may_pay = settings.analyses.contains(&Analysis::Numeric) && !shape.loops.bodies.is_empty();
+    if (may_pay || settings.numeric_always) && body.points.len() <= most_points {
+        (inputs.domain, inputs.passes) = (vec![(DomainKind::Polyhedra.name(),)], vec![(0, LAST_PASS)]);
+    } else if settings.numeric_always {
+        budget::note_overrun();
+    }
+    inputs.enabled.extend((settings.check && !procedure.header.library).then_some(("check",)));
+    inputs
+}

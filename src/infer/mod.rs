@@ -1,0 +1,74 @@
+//! Runs the rules over a program, callees first, and turns what they derive into summaries and contracts.
+
+pub mod budget;
+pub mod exhaustive;
+pub mod extract;
+pub mod inputs;
+mod present;
+mod schedule;
+mod summarise;
+
+pub use extract::trace;
+pub use present::{Presented, is_visible, present};
+pub use schedule::{Inference, run};
+pub use summarise::{Analysed, BrokenCall};
+
+use crate::engine::Engine;
+use crate::values::memory::Range;
+
+/// One of the analyses.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Analysis {
+    /// Conditions that every path checks, unchanged since the entry
+    Propagation,
+    /// Symbolic execution from the entry
+    Forward,
+    /// Assertions moved back to the entry under their path conditions
+    Backward,
+    /// Quantified conditions on what loops check
+    Segments,
+    /// Forward and backward reachability over a numeric domain
+    Numeric,
+    /// The strongest precondition over a small finite range, by enumeration
+    Exhaustive,
+}
+
+impl Analysis {
+    /// All but `Exhaustive`.
+    pub const DEFAULT: [Analysis; 5] =
+        [Analysis::Propagation, Analysis::Forward, Analysis::Backward, Analysis::Segments, Analysis::Numeric];
+
+    /// As on the command line.
+    pub fn name(self) -> &'static str {
+        ["propagation", "forward", "backward", "segments", "numeric", "exhaustive"][self as usize]
+    }
+}
+
+pub struct Settings {
+    pub analyses: Vec<Analysis>,
+    pub engine: Engine,
+    /// The numeric analysis runs even where it is unlikely to pay.
+    pub numeric_always: bool,
+    /// That of the exhaustive analysis.
+    pub range: Range,
+    /// Also find the calls that must fail.
+    pub check: bool,
+}
+
+impl Settings {
+    /// Named on its own, the numeric analysis runs everywhere; in the default set, only where it pays.
+    pub fn of(chosen: &[Analysis]) -> Settings {
+        let mut analyses = chosen.to_vec();
+        analyses.sort_by_key(|analysis| *analysis as u8);
+        analyses.dedup();
+        let numeric_always = analyses.contains(&Analysis::Numeric) && !analyses.starts_with(&Analysis::DEFAULT);
+        Settings { analyses, engine: Engine::Compiled, numeric_always, range: Range { low: -4, high: 4 }, check: false }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings::of(&Analysis::DEFAULT)
+    }
+}

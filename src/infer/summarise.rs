@@ -1,0 +1,137 @@
+//! Analyses one procedure, given the summaries of its callees.
+
+use std::sync::Arc;
+
+use super::extract::{self, Candidate};
+use super::{Settings, budget, inputs};
+use crate::error::Result;
+use crate::expr::{Expr, Sym, has, hash_of};
+use crate::facts::{Command, Kind, Origin, Place, Point, Procedure, Trace, Write};
+use crate::values::state::State;
+use crate::values::summary::{Interface, Summary};
+
+/// A longer list of writes is widened.
+const MOST_WRITES: usize = 12;
+
+#[derive(Clone)]
+pub struct Analysed {
+    pub summary: Summary,
+    /// The clauses in a front end's own language, which mean nothing to a caller's analysis, with the rest.
+    pub clauses: Vec<crate::values::summary::Requirement>,
+    /// A bound on work cost some precision.
+    pub over_budget: bool,
+    pub broken_calls: Vec<BrokenCall>,
+    /// In a recursive group: the summaries of the group's members that this result rests on.
+    pub assumed: Vec<(Sym, Summary)>,
+}
+
+/// A call that cannot meet a clause of its callee.
+#[derive(Clone)]
+pub struct BrokenCall {
+    pub point: Point,
+    pub callee: Sym,
+    /// The clause in the callee's own terms.
+    pub clause: Expr,
+    /// From this call down to the assertion.
+    pub trace: Trace,
+    /// For each of the callee's inputs that the clause mentions: the input, the argument as written, and its value.
+    pub arguments: Vec<(Expr, Expr, String)>,
+}
+
+pub fn analyse(
+    procedure: &Procedure,
+    settings: &Settings,
+    summary_of: &dyn Fn(Sym) -> Option<Summary>,
+) -> Result<Analysed> {
+    let (result, over_budget) = budget::watch(|| {
+        let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
+        let mut candidates = outputs.precondition;
+        candidates.extend(modelled(procedure, summary_of));
+        let clauses = extract::requirements(procedure, candidates);
+        // Rules that say nothing of the exit leave callers knowing nothing.
+        let (writes, outcome) = match &outputs.returns[..] {
+            [(state,)] => (bounded(outputs.writes.into_iter().map(|row| row.0).collect()), state.outcome()),
+            _ => (Summary::unknown(Some(&procedure.header)).writes.clone(), Default::default()),
+        };
+        let requires = clauses.iter().copied().filter(|clause| !clause.condition.has(has::OPAQUE)).collect();
+        let summary =
+            Summary(Arc::new(Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome }));
+        let mut broken = outputs.broken_call;
+        broken.sort_by_key(|row| row.2.order());
+        broken.dedup_by_key(|row| row.0);
+        let broken_calls = broken
+            .iter()
+            .filter_map(|(_, _, origin, state)| broken_call(procedure, *origin, state, summary_of))
+            .collect();
+        Ok(Analysed { summary, clauses, over_budget: false, broken_calls, assumed: Vec::new() })
+    });
+    result.map(|analysed| Analysed { over_budget, ..analysed })
+}
+
+/// What the procedure's model demands, in the procedure's own names.
+fn modelled(procedure: &Procedure, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Vec<Candidate> {
+    let inputs = &procedure.header.inputs;
+    let alike = |model: &Summary| {
+        model.inputs.iter().map(|input| input.ty().erased()).eq(inputs.iter().map(|input| input.ty().erased()))
+    };
+    let Some(model) = procedure.model.and_then(summary_of).filter(alike) else { return Vec::new() };
+    let origin =
+        |kind: Kind, callee: Trace, rank: u32| Origin { rank, callee: Some(callee), ..Origin::at(Point(0), kind) };
+    let clauses = model.requires.iter().zip(Origin::DERIVED..);
+    clauses
+        .map(|(clause, rank)| {
+            (
+                clause.condition.instantiate(&model.inputs, inputs),
+                origin(clause.trace.kind, clause.trace, rank),
+                "propagation",
+            )
+        })
+        .collect()
+}
+
+/// A short list, in a fixed order, that covers all of the writes.
+fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
+    let widenings: [fn(Write) -> Write; 3] = [
+        |write| write,
+        |write| match write.place {
+            _ if write.reaches_fixed_fields() || write.target.is_some_and(Expr::is_new) => {
+                Write { place: Place::Construction, ..write }
+            }
+            _ => write,
+        },
+        |write| if write.reaches_fixed_fields() { write } else { Write::ANYTHING },
+    ];
+    for widen in widenings {
+        writes = writes.into_iter().map(widen).collect();
+        if writes.contains(&Write::ANYTHING) {
+            writes.retain(|write| *write == Write::ANYTHING || write.reaches_fixed_fields());
+        }
+        writes.sort_by_cached_key(hash_of);
+        writes.dedup();
+        if writes.len() <= MOST_WRITES {
+            break;
+        }
+    }
+    writes
+}
+
+fn broken_call(
+    procedure: &Procedure,
+    origin: Origin,
+    state: &State,
+    summary_of: &dyn Fn(Sym) -> Option<Summary>,
+) -> Option<BrokenCall> {
+    let edge = procedure.body.edges.iter().find(|edge| edge.from == origin.point)?;
+    let Command::Call { callee, args, .. } = edge.cmd?.get() else { return None };
+    let summary = summary_of(*callee)?;
+    let clause = summary.requires.get(origin.rank.checked_sub(Origin::DERIVED)? as usize)?.condition;
+    let mentioned = summary.inputs.iter().zip(args).filter(|(input, _)| clause.mentions(**input));
+    let arguments = mentioned.map(|(&input, &arg)| (input, arg, state.describe(arg))).collect();
+    Some(BrokenCall {
+        point: origin.point,
+        callee: *callee,
+        clause,
+        trace: extract::trace(procedure, origin),
+        arguments,
+    })
+}

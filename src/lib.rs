@@ -1,0 +1,52 @@
+//! Infers the **necessary preconditions** of procedures: if one is false, the call cannot succeed.
+//!
+//! Build a [`Program`] from facts, source text or files, and read the [`Contract`] of each procedure.
+//!
+//! ```
+//! use presuppose::{Procedure, Program};
+//!
+//! let share = Procedure::new("share", "start")
+//!     .param("total", "int")
+//!     .param("parts", "int")
+//!     .edge("start", "divide", "parts = parts - 1")
+//!     .assert("divide", "parts != 0")
+//!     .edge("divide", "done", "total = total / parts");
+//!
+//! let contracts = Program::from_procedures([share])?.infer()?;
+//! assert_eq!(contracts[0].requires[0].condition, "parts != 1");
+//! # Ok::<(), presuppose::Error>(())
+//! ```
+//!
+//! Terms are interned for the life of the process, so memory grows with the amount of distinct code analysed.
+
+mod api;
+#[doc(hidden)]
+pub mod cli;
+mod engine;
+mod error;
+mod expr;
+mod facts;
+mod files;
+mod front;
+mod infer;
+mod limits;
+mod logic;
+mod numeric;
+mod report;
+#[doc(hidden)]
+pub mod stages;
+mod syntax;
+mod values;
+mod verify;
+mod workbench;
+
+pub use api::{Clause, Contract, Procedure, Program};
+pub use error::{Error, Result};
+pub use facts::Kind;
+pub use infer::Analysis;
+
+/// Threads with stacks deep enough for the limits on nesting. Zero means one for each core.
+fn workers(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(256)).stack_size(limits::STACK_BYTES).build();
+    pool.map_err(|error| Error::Usage(format!("cannot start the worker threads: {error}")))
+}

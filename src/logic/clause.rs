@@ -1,0 +1,123 @@
+//! Conditions as clauses, that is, as disjunctions of literals.
+
+use super::literal::{self, Literals};
+use crate::expr::{Expr, Linear, Op, Quantified, has};
+
+/// A clause with more literals is dropped.
+pub const WIDEST: usize = 6;
+/// A literal with more nodes is taken to hold.
+pub const LARGEST_LITERAL: u32 = 56;
+const MOST_CLAUSES: usize = 48;
+const MOST_SPLITS: u32 = 64;
+
+/// Clauses that the condition implies: all of its conjunctive normal form that fits the bounds above.
+pub fn clauses(condition: Expr) -> Vec<Literals> {
+    normal_form(condition, &mut { MOST_SPLITS })
+}
+
+/// The same for a disjunction, given as its parts.
+pub fn clauses_of_any(parts: &[Expr]) -> Vec<Literals> {
+    distribute(parts, &mut { MOST_SPLITS })
+}
+
+fn distribute(parts: &[Expr], splits: &mut u32) -> Vec<Literals> {
+    let mut clauses = vec![Literals::new()];
+    for &part in parts {
+        if matches!(part.op(), Op::And | Op::Or) || part.has(has::ITE) || !is_worth_keeping(part) {
+            clauses = product(&clauses, &normal_form(part, splits));
+        } else {
+            clauses.retain_mut(|clause| literal::disjoin(clause, part) && clause.len() <= WIDEST);
+        }
+    }
+    clauses
+}
+
+fn normal_form(condition: Expr, splits: &mut u32) -> Vec<Literals> {
+    match condition.view() {
+        (Op::Bool(true), _) => Vec::new(),
+        (Op::Bool(false), _) => vec![Literals::new()],
+        (Op::And, parts) => parts.iter().flat_map(|&part| normal_form(part, splits)).collect(),
+        (Op::Or, parts) => distribute(parts, splits),
+        _ if condition.size() > 4 * LARGEST_LITERAL => Vec::new(),
+        _ => match split(condition).filter(|_| *splits > 0) {
+            Some(cases) => {
+                *splits -= 1;
+                normal_form(cases, splits)
+            }
+            None if !is_worth_keeping(condition) => Vec::new(),
+            None => vec![Literals::from_slice(&[condition])],
+        },
+    }
+}
+
+/// Not too large, and not one like `a.length + 1 >= 0` that only a collection of billions could make false.
+fn is_worth_keeping(literal: Expr) -> bool {
+    let only_overflows = || {
+        let (atom, holds) = literal::signed(literal);
+        let (Op::Le, &[left, right]) = atom.view() else { return None };
+        let ideal = Linear::difference(left, right, &mut |_| true)
+            .filter(|ideal| ideal.terms.iter().all(|term| term.0.has(has::READ)))?;
+        Some(if holds { ideal.range().1 <= 0 } else { ideal.range().0 > 0 })
+    };
+    literal.size() <= LARGEST_LITERAL
+        && !(literal.has(has::WRAPPING_SUM) && literal.has(has::READ) && only_overflows() == Some(true))
+}
+
+fn product(left: &[Literals], right: &[Literals]) -> Vec<Literals> {
+    let pairs = left.iter().flat_map(|one| right.iter().filter_map(move |other| union(one, other)));
+    pairs.take(MOST_CLAUSES).collect()
+}
+
+/// The disjunction of two clauses, unless it is trivial or too wide.
+pub fn union(one: &[Expr], other: &[Expr]) -> Option<Literals> {
+    let mut both = Literals::from_slice(one);
+    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && both.len() <= WIDEST).then_some(both)
+}
+
+pub fn subsumes(stronger: &[Expr], weaker: &[Expr]) -> bool {
+    stronger.iter().all(|&part| weaker.iter().any(|&other| literal::implies(part, other)))
+}
+
+/// Lifts one conditional out of a literal.
+fn split(literal: Expr) -> Option<Expr> {
+    if !literal.has(has::ITE) {
+        return None;
+    }
+    let liftable = |term: Expr| term.op() == Op::Ite && !term.is_open();
+    let Some(conditional) = literal.find(&liftable) else {
+        // What is left depends on a quantifier's variable, so it is lifted inside the body.
+        let quantified = literal.quantified()?;
+        let lifted = Quantified { body: lift_all(quantified.body), ..quantified }.simplified();
+        return (lifted != literal).then_some(lifted);
+    };
+    Some(by_cases(literal, conditional))
+}
+
+fn by_cases(literal: Expr, conditional: Expr) -> Expr {
+    let case = |at: usize| literal.replace(conditional, conditional.args()[at]);
+    Expr::ite(conditional.args()[0], case(1), case(2))
+}
+
+fn lift_all(condition: Expr) -> Expr {
+    match condition.op() {
+        Op::And | Op::Or => condition.map_args(lift_all),
+        Op::ForAll(_) | Op::Exists(_) => condition,
+        _ if condition.size() > LARGEST_LITERAL / 2 => condition,
+        _ => match condition.find(&|term| term.op() == Op::Ite) {
+            Some(conditional) => lift_all(by_cases(condition, conditional)),
+            None => condition,
+        },
+    }
+}
+
+/// The condition with every literal that is `unwanted` taken to hold, which can only weaken it.
+pub fn weaken(condition: Expr, unwanted: &impl Fn(Expr) -> bool) -> Expr {
+    match (condition.op(), condition.quantified()) {
+        _ if !unwanted(condition) => condition,
+        (Op::And | Op::Or, _) => condition.map_args(|part| weaken(part, unwanted)),
+        (_, Some(quantified)) if !condition.args()[1..].iter().any(|&bound| unwanted(bound)) => {
+            Quantified { body: weaken(quantified.body, unwanted), ..quantified }.simplified()
+        }
+        _ => Expr::bool(true),
+    }
+}

@@ -1,0 +1,121 @@
+//! Fourier–Motzkin elimination, with rounding for integers. Dropping a row is always sound, and bounds the work.
+
+use smallvec::SmallVec;
+
+use crate::expr::{Expr, HUGE, Linear};
+
+const MOST_ROWS: usize = 96;
+const MOST_UNKNOWNS: usize = 128;
+/// Products of two coefficients, or of one and a constant, then stay inside their types.
+const LARGEST_COEFFICIENT: i64 = 1 << 24;
+const LARGEST_CONSTANT: i128 = 1 << 100;
+
+/// Which of the bounds that terms have in every state are used.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bounds {
+    All,
+    /// Not the limits of `int` and `long`, which matter only to questions about wrap-around.
+    Narrow,
+}
+
+/// At most zero.
+#[derive(Clone)]
+struct Row {
+    coefficients: SmallVec<[i64; 8]>,
+    constant: i128,
+    /// The unknowns with a positive coefficient, and those with a negative one, as bits.
+    signs: [u128; 2],
+}
+
+/// Whether the rows, each at most zero, surely have no integer solution.
+pub fn is_infeasible(given: &[&Linear], bounds: Bounds) -> bool {
+    let mut unknowns = SmallVec::<[Expr; 8]>::new();
+    for &(term, _) in given.iter().flat_map(|row| &row.terms) {
+        if !unknowns.contains(&term) && unknowns.len() < MOST_UNKNOWNS {
+            unknowns.push(term);
+        }
+    }
+    let mut rows = Vec::with_capacity(given.len() + unknowns.len());
+    let dense = |row: &Linear| {
+        let mut coefficients = SmallVec::from_elem(0, unknowns.len());
+        for &(term, factor) in &row.terms {
+            coefficients[unknowns.iter().position(|&known| known == term)?] = factor.try_into().ok()?;
+        }
+        Some(coefficients)
+    };
+    if !given.iter().all(|row| dense(row).is_none_or(|coefficients| insert(&mut rows, coefficients, row.constant))) {
+        return true;
+    }
+    let wide = if bounds == Bounds::All { HUGE } else { i32::MAX.into() };
+    for (at, term) in unknowns.iter().enumerate() {
+        let (low, high) = term.range();
+        for (sign, bound) in [(1, high), (-1, low)].into_iter().filter(|bound| bound.1.abs() < wide) {
+            let coefficients = (0..unknowns.len()).map(|other| if other == at { sign } else { 0 }).collect();
+            if !insert(&mut rows, coefficients, -i128::from(sign) * bound) {
+                return true;
+            }
+        }
+    }
+    eliminate(rows)
+}
+
+fn eliminate(mut rows: Vec<Row>) -> bool {
+    loop {
+        // An unknown with only one sign can be taken far enough to meet all its rows.
+        let signs = rows.iter().fold([0, 0], |all, row| [all[0] | row.signs[0], all[1] | row.signs[1]]);
+        let one_sided = signs[0] ^ signs[1];
+        if one_sided != 0 {
+            rows.retain(|row| (row.signs[0] | row.signs[1]) & one_sided == 0);
+            continue;
+        }
+        let count = |at: usize, side: usize| rows.iter().filter(|row| row.signs[side] >> at & 1 == 1).count();
+        let left = (0..128 - signs[0].leading_zeros() as usize).filter(|at| signs[0] >> at & 1 == 1);
+        let Some(at) = left.min_by_key(|&at| count(at, 0) * count(at, 1)) else { return false };
+        let bounding: Vec<Row> = rows.extract_if(.., |row| row.coefficients[at] != 0).collect();
+        let limit = rows.len().max(MOST_ROWS / 2) + MOST_ROWS / 2;
+        for upper in bounding.iter().filter(|row| row.coefficients[at] > 0) {
+            for lower in bounding.iter().filter(|row| row.coefficients[at] < 0) {
+                let (a, b) = (-lower.coefficients[at], upper.coefficients[at]);
+                let coefficients =
+                    upper.coefficients.iter().zip(&lower.coefficients).map(|(x, y)| a * x + b * y).collect();
+                if !insert(&mut rows, coefficients, i128::from(a) * upper.constant + i128::from(b) * lower.constant) {
+                    return true;
+                }
+                if rows.len() > limit || rows.len() > 8 * MOST_ROWS {
+                    return false;
+                }
+            }
+        }
+    }
+}
+
+/// Adds a row in lowest terms. False if it can never hold.
+fn insert(rows: &mut Vec<Row>, mut coefficients: SmallVec<[i64; 8]>, mut constant: i128) -> bool {
+    let (mut signs, mut divisor, mut largest) = ([0, 0], 0, 0);
+    for (at, &factor) in coefficients.iter().enumerate().filter(|entry| *entry.1 != 0) {
+        signs[usize::from(factor < 0)] |= 1 << at;
+        largest = factor.unsigned_abs().max(largest);
+        let mut other = if divisor == 1 { 0 } else { factor.unsigned_abs() };
+        while other != 0 {
+            (divisor, other) = (other, divisor % other);
+        }
+    }
+    if divisor == 0 {
+        return constant <= 0;
+    }
+    if largest / divisor > LARGEST_COEFFICIENT as u64
+        || largest > i64::MAX as u64
+        || constant.unsigned_abs() > LARGEST_CONSTANT as u128
+    {
+        return true;
+    }
+    if divisor > 1 {
+        coefficients.iter_mut().for_each(|factor| *factor /= divisor as i64);
+        constant = -(-constant).div_euclid(divisor.into());
+    }
+    match rows.iter_mut().find(|known| known.signs == signs && known.coefficients == coefficients) {
+        Some(known) => known.constant = known.constant.max(constant),
+        None => rows.push(Row { coefficients, constant, signs }),
+    }
+    true
+}

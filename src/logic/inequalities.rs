@@ -1,0 +1,131 @@
+//! Refuting integer comparisons together, with care for sums that may wrap.
+
+use super::elimination::{Bounds, is_infeasible};
+use super::literal::signed;
+use crate::expr::{Expr, Linear, Op, has};
+
+/// A conjunction over the integers. Terms that are not sums, and sums that may wrap, are its unknowns.
+#[derive(Default, Clone)]
+pub struct System {
+    /// Each is at most zero.
+    rows: Vec<Linear>,
+    /// Each differs from zero.
+    holes: Vec<Linear>,
+    /// Wrapping sums that are not yet known to equal their exact value.
+    doubtful: Vec<Expr>,
+}
+
+/// The two sides of an integer comparison.
+pub fn sides(literal: Expr) -> Option<(Expr, Expr)> {
+    match signed(literal).0.view() {
+        (Op::Le | Op::Eq, &[left, right]) if left.ty().is_integer() => Some((left, right)),
+        _ => None,
+    }
+}
+
+impl System {
+    /// The comparisons among the literals.
+    pub fn of(literals: impl IntoIterator<Item = Expr>) -> System {
+        let mut system = System::default();
+        literals.into_iter().for_each(|literal| system.add(literal, &mut Expr::never_wraps));
+        system.settle();
+        system
+    }
+
+    /// Whether the comparisons among the literals surely contradict each other.
+    pub fn refutes(literals: &[Expr]) -> bool {
+        // Wrap-around only adds solutions, and most systems have some without it.
+        let (mut ideal, mut wraps) = (System::default(), false);
+        for &literal in literals {
+            ideal.add(literal, &mut |sum| {
+                wraps = wraps || !sum.never_wraps();
+                true
+            });
+        }
+        ideal.ends_in_contradiction() && (!wraps || System::of(literals.iter().copied()).ends_in_contradiction())
+    }
+
+    pub fn of_rows(rows: Vec<Linear>) -> System {
+        System { rows, ..System::default() }
+    }
+
+    fn add(&mut self, literal: Expr, exact: &mut impl FnMut(Expr) -> bool) {
+        let Some((left, right)) = sides(literal) else { return };
+        let Some(difference) = Linear::difference(left, right, exact) else { return };
+        for &(term, _) in &difference.terms {
+            if matches!(term.op(), Op::Sum(_)) && term.has(has::WRAPPING_SUM) && !self.doubtful.contains(&term) {
+                self.doubtful.push(term);
+            }
+        }
+        let (atom, holds) = signed(literal);
+        match (atom.op(), holds) {
+            (Op::Le, true) => self.rows.push(difference),
+            (Op::Le, false) => self.rows.push(above(&difference)),
+            (_, true) => self.rows.extend([difference.negated(), difference]),
+            (_, false) => self.holes.push(difference),
+        }
+    }
+
+    /// Ties each wrapping sum to its exact value, on each side where it is shown not to overflow.
+    fn settle(&mut self) {
+        self.doubtful.truncate(6);
+        for _ in 0..self.doubtful.len().min(2) {
+            for sum in std::mem::take(&mut self.doubtful) {
+                let mut excess = Linear::unwrapped(sum);
+                let (below, beyond) = self.stays_within(sum);
+                excess.add_term(sum, -1);
+                // A sum that does not overflow upward can only have wrapped upward, and the other way round.
+                self.rows.extend(beyond.then(|| excess.clone()).into_iter().chain(below.then(|| excess.negated())));
+                if !(below && beyond) {
+                    self.doubtful.push(sum);
+                }
+            }
+        }
+    }
+
+    /// Whether the sum's exact value is surely at least its type's minimum, and surely at most its maximum.
+    fn stays_within(&self, sum: Expr) -> (bool, bool) {
+        let (exact, (least, most)) = (Linear::unwrapped(sum), sum.ty().range());
+        let (low, high) = exact.range();
+        let minus = |bound: i128| Linear { constant: exact.constant - bound, ..exact.clone() };
+        (low >= least || self.entails(&minus(least).negated()), high <= most || self.entails(&minus(most)))
+    }
+
+    pub fn never_wraps(&self, sum: Expr) -> bool {
+        sum.never_wraps() || self.stays_within(sum) == (true, true)
+    }
+
+    /// Whether `row <= 0` follows.
+    pub fn entails(&self, row: &Linear) -> bool {
+        self.refuted_with(&above(row), Bounds::All)
+    }
+
+    fn refuted_with(&self, row: &Linear, bounds: Bounds) -> bool {
+        let (mut rows, mut rest) = (vec![row], self.rows.iter().collect::<Vec<_>>());
+        let mut at = 0;
+        while let Some(&row) = rows.get(at) {
+            rows.extend(rest.extract_if(.., |other| other.terms.iter().any(|term| row.coefficient(term.0) != 0)));
+            at += 1;
+        }
+        is_infeasible(&rows, bounds)
+    }
+
+    pub fn ends_in_contradiction(mut self) -> bool {
+        for hole in std::mem::take(&mut self.holes).into_iter().take(6) {
+            let (positive, negative) = (above(&hole), above(&hole.negated()));
+            if self.refuted_with(&positive, Bounds::Narrow) {
+                self.rows.push(negative);
+            } else if self.refuted_with(&negative, Bounds::Narrow) {
+                self.rows.push(positive);
+            }
+        }
+        is_infeasible(&self.rows.iter().collect::<Vec<_>>(), Bounds::Narrow)
+    }
+}
+
+/// The row that says `row > 0`.
+fn above(row: &Linear) -> Linear {
+    let mut negated = row.negated();
+    negated.constant = negated.constant.saturating_add(1);
+    negated
+}

@@ -1,0 +1,7 @@
+//! Sound, cheap reasoning about conditions. Every test answers "surely" or "cannot tell".
+
+pub mod clause;
+mod elimination;
+pub mod inequalities;
+pub mod literal;
+pub mod prover;

@@ -1,0 +1,176 @@
+//! Implication between conditions: unit propagation, a few case splits, and linear integer arithmetic.
+
+use super::inequalities::{System, sides};
+use super::literal::{self, Literals, signed};
+use crate::expr::{Expr, Linear, Op, Quantified, has};
+
+/// How deep case splits nest.
+const SPLITS: u32 = 1;
+
+/// Decides the literals of a condition that one of the known literals decides alone.
+pub fn simplify_cheaply(condition: Expr, known: &[Expr]) -> Expr {
+    match condition.op() {
+        Op::And | Op::Or => condition.map_args(|part| simplify_cheaply(part, known)),
+        _ if !known.iter().any(|fact| fact.subject() == condition.subject()) => condition,
+        _ if known.iter().any(|&fact| literal::implies(fact, condition)) => Expr::bool(true),
+        _ if known.iter().any(|&fact| literal::contradict(fact, condition)) => Expr::bool(false),
+        _ => condition,
+    }
+}
+
+/// A consequence of the condition, in which each `ForAll` speaks of its first index alone.
+fn at_first_index(condition: Expr) -> Expr {
+    match (condition.op(), condition.quantified()) {
+        (Op::And | Op::Or, _) if condition.has(has::QUANTIFIER) => condition.map_args(at_first_index),
+        (_, Some(Quantified { universal: true, variable, range: Some((low, high)), body })) => {
+            high.at_most(low).or(at_first_index(body).replace(variable, low))
+        }
+        _ => condition,
+    }
+}
+
+/// Conditions that are taken to hold.
+#[derive(Clone, Default)]
+pub struct Context {
+    units: Literals,
+    disjunctions: Vec<Expr>,
+    contradictory: bool,
+}
+
+impl Context {
+    pub fn of(conditions: impl IntoIterator<Item = Expr>) -> Context {
+        let mut context = Context::default();
+        conditions.into_iter().for_each(|condition| context.assume(condition));
+        context
+    }
+
+    pub fn with(&self, conditions: impl IntoIterator<Item = Expr>) -> Context {
+        let mut context = self.clone();
+        conditions.into_iter().for_each(|condition| context.assume(condition));
+        context
+    }
+
+    pub fn assume(&mut self, condition: Expr) {
+        let mut pending: Literals = condition.conjuncts().collect();
+        while let Some(next) = pending.pop().filter(|_| !self.contradictory) {
+            let next = simplify_cheaply(next, &self.units);
+            match next.op() {
+                Op::Bool(true) => {}
+                Op::And => pending.extend(next.conjuncts()),
+                Op::Or => self.disjunctions.push(next),
+                _ => {
+                    self.contradictory = !literal::conjoin(&mut self.units, next);
+                    if let (Op::Exists(_), &[_, low, high]) = next.view() {
+                        pending.push(low.less_than(high));
+                    }
+                    pending
+                        .extend(self.disjunctions.extract_if(.., |other| other.names() & next.names() == next.names()));
+                }
+            }
+        }
+    }
+
+    /// Whether the condition surely holds.
+    pub fn proves(&self, goal: Expr) -> bool {
+        goal.conjuncts().all(|goal| {
+            let goal = simplify_cheaply(goal, &self.units);
+            if self.contradictory || goal.is_true() {
+                return true;
+            }
+            match goal.quantified() {
+                Some(quantified) if quantified.universal => self.inside(&quantified).proves(quantified.body),
+                _ => self.with([goal.negated()]).refutes(goal.names(), SPLITS),
+            }
+        })
+    }
+
+    /// The context in a quantifier's body, with each known `ForAll` taken at the same index.
+    pub fn inside(&self, quantified: &Quantified) -> Context {
+        let variable = quantified.variable;
+        let unrelated = |fact: &Expr| !(fact.is_open() && fact.mentions(variable));
+        let mut inner = Context::of(self.units.iter().chain(&self.disjunctions).copied().filter(unrelated));
+        for known in self.units.iter().filter(|fact| !fact.is_open()).filter_map(|fact| fact.quantified()) {
+            // A quantifier left in the body could capture the index.
+            let body = at_first_index(known.body);
+            if known.universal && known.variable.ty() == variable.ty() && !body.has(has::QUANTIFIER) {
+                let outside = Expr::all(known.in_range()).negated();
+                inner.assume(outside.or(body).replace(known.variable, variable));
+            }
+        }
+        inner.with(quantified.range.map(|(low, high)| low.less_than(high)).into_iter().chain(quantified.in_range()))
+    }
+
+    pub fn is_contradictory(&self) -> bool {
+        self.refutes(u64::MAX, SPLITS)
+    }
+
+    /// Looks for a contradiction among the facts that are connected to the `names`.
+    fn refutes(&self, names: u64, splits: u32) -> bool {
+        if self.contradictory {
+            return true;
+        }
+        if !crate::infer::budget::spend() {
+            return false;
+        }
+        let comparisons = self.comparisons(names);
+        let relates = |literal: &Expr| {
+            sides(*literal).is_some_and(|(left, right)| !right.is_constant() || matches!(left.op(), Op::Sum(_)))
+        };
+        let names = comparisons.iter().fold(names, |names, literal| names | literal.names());
+        if comparisons.len() > 1 && comparisons.iter().any(relates) && System::refutes(&comparisons) {
+            return true;
+        }
+        if self.fails_at_an_end(names) {
+            return true;
+        }
+        let relevant = |disjunction: &&Expr| disjunction.args().len() <= 3 && disjunction.names() & !names == 0;
+        splits > 0
+            && self.disjunctions.iter().filter(relevant).take(2).any(|&disjunction| {
+                let mut rest = self.clone();
+                rest.disjunctions.retain(|other| *other != disjunction);
+                disjunction.disjuncts().all(|case| rest.with([case]).refutes(names, splits - 1))
+            })
+    }
+
+    /// Whether a known `ForAll` is contradicted at its first or last index.
+    fn fails_at_an_end(&self, names: u64) -> bool {
+        let universals =
+            self.units.iter().filter(|fact| fact.names() & names != 0).filter_map(|fact| fact.quantified());
+        universals.filter(|known| known.universal).any(|known| {
+            let Some((low, high)) = known.range else { return false };
+            let fails = |index: Expr| {
+                let refuted =
+                    |body: Expr| simplify_cheaply(body.replace(known.variable, index), &self.units).is_false();
+                refuted(known.body) || known.body.has(has::QUANTIFIER) && refuted(at_first_index(known.body))
+            };
+            simplify_cheaply(low.less_than(high), &self.units).is_true()
+                && (fails(low) || fails(high.offset(-1, known.variable.ty())))
+        })
+    }
+
+    /// The integer comparisons that are connected to the `names`.
+    fn comparisons(&self, mut names: u64) -> Literals {
+        let mut rest: Literals = self.units.iter().copied().filter(|&unit| sides(unit).is_some()).collect();
+        let mut found = Literals::new();
+        while let Some(at) = rest.iter().position(|unit| unit.names() & names != 0) {
+            names |= rest[at].names();
+            found.push(rest.swap_remove(at));
+        }
+        found
+    }
+
+    /// The literal with terms moved across its comparison, where the context shows that no sum wraps.
+    pub fn unwrap(&self, literal: Expr) -> Expr {
+        let (atom, holds) = signed(literal);
+        let (Op::Le, &[left, right]) = atom.view() else { return literal };
+        if !atom.args().iter().any(|side| matches!(side.op(), Op::Sum(_)) && side.ty().wraps()) {
+            return literal;
+        }
+        let system = System::of(self.comparisons(atom.names()));
+        let difference = Linear::difference(left, right, &mut |sum| system.never_wraps(sum));
+        match difference.and_then(|difference| Expr::not_positive(&difference)) {
+            Some(moved) if signed(moved).0.size() < atom.size() => [moved.negated(), moved][usize::from(holds)],
+            _ => literal,
+        }
+    }
+}

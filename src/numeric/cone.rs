@@ -1,0 +1,138 @@
+//! Polyhedral cones by the double description method, in exact integers.
+//!
+//! Constraints and generators have one form, so one function converts either way.
+
+use dashu_int::IBig;
+use dashu_int::ops::Gcd;
+
+use super::TooCostly;
+
+const MOST_RAYS: usize = 256;
+const MOST_ROWS: usize = 256;
+
+pub type Vector = Vec<IBig>;
+
+/// As constraints: `lines` are equalities and `rays` are `>= 0`. As generators: what their names say.
+#[derive(Default, Clone)]
+pub struct Cone {
+    pub lines: Vec<Vector>,
+    pub rays: Vec<Vector>,
+}
+
+/// The inequalities so far that a ray meets with equality, as bits.
+type Tight = [u64; MOST_ROWS / 64];
+
+fn dot(one: &[IBig], other: &[IBig]) -> IBig {
+    one.iter().zip(other).filter(|(a, b)| !a.is_zero() && !b.is_zero()).map(|(a, b)| a * b).sum()
+}
+
+/// `a * one - b * other`, in lowest terms.
+fn combine(a: &IBig, one: &[IBig], b: &IBig, other: &[IBig]) -> Vector {
+    let mut vector: Vector = one.iter().zip(other).map(|(x, y)| a * x - b * y).collect();
+    let divisor = vector
+        .iter()
+        .filter(|x| !x.is_zero())
+        .fold(IBig::ZERO, |so_far, x| if so_far.is_one() { so_far } else { so_far.gcd(x).into() });
+    if divisor > IBig::ONE {
+        vector.iter_mut().for_each(|x| *x /= &divisor);
+    }
+    vector
+}
+
+/// Moves the vector along the line until its product with some row is zero. `slope` is the line's, and is positive.
+fn slide(vector: &mut Vector, product: &IBig, line: &[IBig], slope: &IBig) {
+    if !product.is_zero() {
+        *vector = combine(slope, vector, product, line);
+    }
+}
+
+impl Cone {
+    /// The generators of the cone that these constraints describe, or the constraints of these generators. Minimal.
+    pub fn dual(&self, width: usize) -> Result<Cone, TooCostly> {
+        if self.rays.len() > MOST_ROWS {
+            return Err(TooCostly);
+        }
+        let unit = |at: usize| (0..width).map(|other| IBig::from(u8::from(other == at))).collect();
+        let (mut lines, mut rays): (Vec<Vector>, Vec<(Vector, Tight)>) = ((0..width).map(unit).collect(), Vec::new());
+        let mut all = Tight::default();
+        let rows = self.lines.iter().map(|row| (row, None)).chain(self.rays.iter().zip((0..).map(Some)));
+        for (row, number) in rows {
+            let mark = |mut tight: Tight| {
+                number.into_iter().for_each(|number: usize| tight[number / 64] |= 1 << (number % 64));
+                tight
+            };
+            if let Some(at) = lines.iter().position(|line| !dot(line, row).is_zero()) {
+                let mut pivot = lines.remove(at);
+                if dot(&pivot, row) < IBig::ZERO {
+                    pivot.iter_mut().for_each(|x| *x = -&*x);
+                }
+                let slope = dot(&pivot, row);
+                lines
+                    .iter_mut()
+                    .chain(rays.iter_mut().map(|ray| &mut ray.0))
+                    .for_each(|vector| slide(vector, &dot(vector, row), &pivot, &slope));
+                rays.iter_mut().for_each(|ray| ray.1 = mark(ray.1));
+                rays.extend(number.map(|_| (pivot, all)));
+            } else {
+                rays = cut(rays, row, number.is_some(), mark)?;
+            }
+            all = mark(all);
+        }
+        Ok(Cone { lines, rays: rays.into_iter().map(|ray| ray.0).collect() })
+    }
+
+    /// Solves each equality for its first term, and removes that term from every other row. The form is then unique.
+    pub fn reduce(&mut self) {
+        for at in 0..self.lines.len() {
+            let lead = |line: &Vector| line.iter().position(|x| !x.is_zero()).unwrap_or(usize::MAX);
+            self.lines[at..].sort_by_key(lead);
+            let mut pivot = self.lines[at].clone();
+            let column = lead(&pivot);
+            let Some(sign) = pivot.get(column).map(IBig::signum) else { break };
+            pivot.iter_mut().for_each(|x| *x *= &sign);
+            let others = self.lines.iter_mut().enumerate().filter(|entry| entry.0 != at).map(|entry| entry.1);
+            others.chain(&mut self.rays).for_each(|row| slide(row, &row[column].clone(), &pivot, &pivot[column]));
+        }
+    }
+
+    /// Whether the row is a combination of the equalities, which must be reduced. If only a constant is left, gives that.
+    pub fn remainder(&self, mut row: Vector) -> Option<IBig> {
+        for line in &self.lines {
+            let column = line.iter().position(|x| !x.is_zero())?;
+            let pivot: Vector = line.iter().map(|x| x * line[column].signum()).collect();
+            let product = row[column].clone();
+            slide(&mut row, &product, &pivot, &pivot[column]);
+        }
+        row.pop().filter(|_| row.iter().all(IBig::is_zero))
+    }
+}
+
+/// Keeps the rays on the right side of the row, and adds one where the row cuts the edge between two neighbours.
+fn cut(
+    rays: Vec<(Vector, Tight)>,
+    row: &[IBig],
+    inequality: bool,
+    mark: impl Fn(Tight) -> Tight,
+) -> Result<Vec<(Vector, Tight)>, TooCostly> {
+    let products: Vec<IBig> = rays.iter().map(|ray| dot(&ray.0, row)).collect();
+    let side = |sign: IBig| (0..rays.len()).filter(|&at| products[at].signum() == sign).collect::<Vec<_>>();
+    let (mut kept, outside) = (Vec::new(), side(IBig::NEG_ONE));
+    for inside in side(IBig::ONE) {
+        for &out in &outside {
+            let common: Tight = std::array::from_fn(|word| rays[inside].1[word] & rays[out].1[word]);
+            let covers = |other: &usize| common.iter().zip(rays[*other].1).all(|(bits, own)| bits & !own == 0);
+            if !(0..rays.len()).filter(|&other| other != inside && other != out).any(|other| covers(&other)) {
+                kept.push((combine(&products[inside], &rays[out].0, &products[out], &rays[inside].0), mark(common)));
+            }
+        }
+        if kept.len() > MOST_RAYS {
+            return Err(TooCostly);
+        }
+    }
+    for ((ray, tight), product) in rays.into_iter().zip(products) {
+        if product.is_zero() || inequality && product > IBig::ZERO {
+            kept.push((ray, if product.is_zero() { mark(tight) } else { tight }));
+        }
+    }
+    if kept.len() > MOST_RAYS { Err(TooCostly) } else { Ok(kept) }
+}

@@ -1,0 +1,214 @@
+//! An element of a numeric domain, kept as blocks of constraints that share no term.
+//!
+//! An operation closes only the blocks that it touches, so its cost follows the largest related group.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use super::DomainKind;
+use super::constraint::{Constraint, dimensions, partition};
+use crate::expr::{Expr, Linear, Op};
+
+/// A join relates the terms of all the blocks that differ, unless they are more than this.
+const MOST_JOINED: usize = 12;
+
+#[derive(PartialEq, Eq)]
+struct Block {
+    terms: Vec<Expr>,
+    constraints: Vec<Constraint>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Numeric {
+    pub kind: DomainKind,
+    /// Sorted by their first terms. `None` is the empty set.
+    blocks: Option<Vec<Rc<Block>>>,
+}
+
+impl Hash for Numeric {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+fn constraints_of<'a>(blocks: impl IntoIterator<Item = &'a Rc<Block>>) -> Vec<Constraint> {
+    blocks.into_iter().flat_map(|block| block.constraints.iter().cloned()).collect()
+}
+
+impl Numeric {
+    pub fn top(kind: DomainKind) -> Numeric {
+        Numeric { kind, blocks: Some(Vec::new()) }
+    }
+
+    pub fn bottom(kind: DomainKind) -> Numeric {
+        Numeric { kind, blocks: None }
+    }
+
+    pub fn is_bottom(&self) -> bool {
+        self.blocks.is_none()
+    }
+
+    pub fn constraints(&self) -> impl Iterator<Item = &Constraint> {
+        self.blocks.iter().flatten().flat_map(|block| &block.constraints)
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = Expr> {
+        self.blocks.iter().flatten().flat_map(|block| block.terms.iter().copied())
+    }
+
+    /// The blocks that stay, with new constraints that share no term with them.
+    fn with(&self, mut blocks: Vec<Rc<Block>>, constraints: Vec<Constraint>) -> Numeric {
+        let groups = partition(constraints, |constraint| constraint.terms().collect());
+        blocks.extend(
+            groups.into_iter().map(|constraints| Rc::new(Block { terms: dimensions(&constraints), constraints })),
+        );
+        blocks.sort_by_key(|block| block.terms[0].digest());
+        Numeric { kind: self.kind, blocks: Some(blocks) }
+    }
+
+    /// Adds the constraints, then projects away the `dropped` terms.
+    pub fn refine(&self, added: impl IntoIterator<Item = Constraint>, dropped: &[Expr]) -> Numeric {
+        let (Some(blocks), Some(added)) = (&self.blocks, super::constraint::tidy(added)) else {
+            return Numeric::bottom(self.kind);
+        };
+        let mentioned = [&dimensions(&added), dropped].concat();
+        let (touched, kept): (Vec<_>, Vec<_>) =
+            blocks.iter().cloned().partition(|block| block.terms.iter().any(|term| mentioned.contains(term)));
+        let known = constraints_of(&touched);
+        if added.iter().all(|constraint| known.contains(constraint))
+            && !touched.iter().flat_map(|block| &block.terms).any(|term| dropped.contains(term))
+        {
+            return self.clone();
+        }
+        let groups = partition([known, added].concat(), |constraint| constraint.terms().collect());
+        let closed: Option<Vec<_>> =
+            groups.iter().map(|group| self.kind.attempt(|domain| domain.close(group, dropped))).collect();
+        closed.map_or(Numeric::bottom(self.kind), |closed| self.with(kept, closed.concat()))
+    }
+
+    /// Gives the term another name, which nothing has yet.
+    pub fn rename(&self, old: Expr, new: Expr) -> Numeric {
+        let Some(blocks) = &self.blocks else { return self.clone() };
+        let (touched, kept): (Vec<_>, Vec<_>) = blocks.iter().cloned().partition(|block| block.terms.contains(&old));
+        let renamed = constraints_of(&touched).into_iter().map(|mut constraint| {
+            let factor = constraint.linear.coefficient(old);
+            constraint.linear.add_term(old, -factor);
+            constraint.linear.add_term(new, factor);
+            constraint
+        });
+        self.with(kept, Vec::new()).refine(renamed, &[])
+    }
+
+    /// Puts a sum in place of a term everywhere.
+    pub fn substitute(&self, term: Expr, value: &Linear, also: Vec<Constraint>, dropped: &[Expr]) -> Numeric {
+        let Some(blocks) = &self.blocks else { return self.clone() };
+        let (touched, kept): (Vec<_>, Vec<_>) = blocks.iter().cloned().partition(|block| block.terms.contains(&term));
+        let replaced = constraints_of(&touched).into_iter().filter_map(|mut constraint| {
+            let (linear, factor) = (&mut constraint.linear.clone(), constraint.linear.coefficient(term));
+            linear.add_term(term, -factor)?;
+            value.terms.iter().try_for_each(|&(other, own)| linear.add_term(other, own.checked_mul(factor)?))?;
+            linear.constant = linear.constant.checked_add(value.constant.checked_mul(factor)?)?;
+            constraint.linear = linear.clone();
+            Some(constraint)
+        });
+        self.with(kept, Vec::new()).refine(replaced.chain(also), dropped)
+    }
+
+    pub fn meet(&self, other: &Numeric) -> Numeric {
+        let (Some(own), Some(others)) = (&self.blocks, &other.blocks) else { return Numeric::bottom(self.kind) };
+        if own.is_empty() {
+            other.clone()
+        } else {
+            self.refine(constraints_of(others.iter().filter(|block| !own.contains(block))), &[])
+        }
+    }
+
+    pub fn join(&self, other: &Numeric) -> Numeric {
+        let (Some(own), Some(others)) = (&self.blocks, &other.blocks) else {
+            return if self.is_bottom() { other } else { self }.clone();
+        };
+        let same: Vec<Rc<Block>> = own.iter().filter(|block| others.contains(block)).cloned().collect();
+        let sides = own
+            .iter()
+            .map(|block| (0, block))
+            .chain(others.iter().map(|block| (1, block)))
+            .filter(|side| !same.contains(side.1));
+        let mut groups = partition(sides.collect(), |side| side.1.terms.clone());
+        // Where one side says nothing of a group, neither does the join.
+        groups.retain(|group| group.iter().any(|side| side.0 != group[0].0));
+        let terms = dimensions(groups.iter().flatten().flat_map(|side| &side.1.constraints)).len();
+        if self.kind == DomainKind::Karr || self.kind != DomainKind::Intervals && terms <= MOST_JOINED {
+            groups = vec![groups.concat()];
+        }
+        let hull = |group: &Vec<(u8, &Rc<Block>)>| {
+            let [one, other] =
+                [0, 1].map(|which| constraints_of(group.iter().filter(|side| side.0 == which).map(|side| side.1)));
+            self.kind.attempt(|domain| domain.join(&one, &other)).unwrap_or_default()
+        };
+        self.with(same.clone(), groups.iter().filter(|group| !group.is_empty()).flat_map(hull).collect())
+    }
+
+    pub fn entails(&self, goal: &Constraint) -> bool {
+        let related = self.blocks.iter().flatten().filter(|block| goal.terms().any(|term| block.terms.contains(&term)));
+        self.is_bottom()
+            || goal.clone().normalised().map_or_else(
+                |holds| holds && goal.linear.is_small(),
+                |goal| self.kind.domain().entails(&constraints_of(related), &goal),
+            )
+    }
+
+    /// Whether the other is surely a subset of this.
+    pub fn includes(&self, other: &Numeric) -> bool {
+        let (Some(own), Some(others)) = (&self.blocks, &other.blocks) else { return other.is_bottom() };
+        own.iter()
+            .filter(|block| !others.contains(block))
+            .flat_map(|block| &block.constraints)
+            .all(|constraint| other.entails(constraint))
+    }
+
+    /// Keeps the constraints that the larger element still meets, and the thresholds that it meets.
+    ///
+    /// An element can lose only finitely many equalities, so while it does the larger one is taken as it is.
+    pub fn widen(&self, larger: &Numeric, thresholds: &[Constraint]) -> Numeric {
+        let equalities = |element: &Numeric| element.constraints().filter(|constraint| constraint.equality).count();
+        if self.is_bottom() || self.kind == DomainKind::Karr || equalities(larger) < equalities(self) {
+            return larger.clone();
+        }
+        let halves = self.constraints().chain(thresholds).flat_map(Constraint::halves).map(Constraint::at_most_zero);
+        let stable = halves
+            .filter(|half| larger.entails(half))
+            .chain(larger.constraints().filter(|constraint| constraint.equality).cloned());
+        Numeric::top(self.kind).refine(stable, &[])
+    }
+
+    /// Wins back what widening gave up. Both hold every state of interest, so their meet does.
+    pub fn narrow(&self, smaller: &Numeric) -> Numeric {
+        self.meet(smaller)
+    }
+
+    /// As conditions, leaving out what the others imply and what cannot be written without a sum that may wrap.
+    pub fn conditions(&self) -> Vec<Expr> {
+        let mut conditions = Vec::from_iter(self.is_bottom().then(|| Expr::bool(false)));
+        for block in self.blocks.iter().flatten() {
+            let mut kept = block.constraints.clone();
+            for at in (0..kept.len()).rev() {
+                let constraint = kept.remove(at);
+                if !super::constraint::entail(&kept, &constraint) {
+                    kept.insert(at, constraint);
+                }
+            }
+            conditions.extend(kept.iter().filter_map(Constraint::condition).flat_map(Expr::conjuncts));
+        }
+        conditions.sort_by_cached_key(Expr::to_string);
+        conditions
+    }
+
+    pub fn condition(&self) -> Expr {
+        Expr::connect(Op::And, &self.conditions())
+    }
+}
+
+impl fmt::Display for Numeric {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.condition().fmt(f)
+    }
+}

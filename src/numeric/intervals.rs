@@ -1,0 +1,69 @@
+//! Intervals: a lower and an upper bound for each term.
+
+use rustc_hash::FxHashMap;
+
+use super::constraint::{Constraint, tidy};
+use super::{Domain, Outcome};
+use crate::expr::{Expr, Linear};
+
+/// Bounds may shrink for ever, so propagation stops after this many passes.
+const PASSES: usize = 4;
+
+pub struct Intervals;
+
+/// Upper bounds of `term` and of `-term`, by the sign.
+#[derive(Default)]
+pub struct Box(FxHashMap<(Expr, i128), i128>);
+
+impl Box {
+    /// The bounds that follow from each constraint with those of its other terms.
+    pub fn around(constraints: &[Constraint]) -> Box {
+        let mut rows: Vec<Linear> = constraints.iter().flat_map(Constraint::halves).collect();
+        rows.sort_by_key(|row| row.terms.len());
+        let mut bounds = Box::default();
+        for _ in 0..if rows.last().is_some_and(|row| row.terms.len() > 1) { PASSES } else { 1 } {
+            for row in &rows {
+                for &(term, factor) in &row.terms {
+                    let Some(bound) = bounds.room(row, &[term]).map(|room| room.div_euclid(factor.abs())) else {
+                        continue;
+                    };
+                    bounds
+                        .0
+                        .entry((term, factor.signum()))
+                        .and_modify(|known| *known = bound.min(*known))
+                        .or_insert(bound);
+                }
+            }
+        }
+        bounds
+    }
+
+    /// The most that the row's `kept` terms can add up to, given the least that its others can.
+    pub fn room(&self, row: &Linear, kept: &[Expr]) -> Option<i128> {
+        let mut others = row.terms.iter().filter(|term| !kept.contains(&term.0));
+        let room = others.try_fold(-row.constant, |room, &(term, factor)| {
+            room.checked_add(self.0.get(&(term, -factor.signum()))?.checked_mul(factor.abs())?)
+        })?;
+        Some(room).filter(|room| room.unsigned_abs() < 1 << 100)
+    }
+
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint> {
+        self.0.iter().map(|(&signed, &bound)| Constraint::bound(&[signed], bound))
+    }
+}
+
+impl Domain for Intervals {
+    fn close(&self, constraints: &[Constraint], dropped: &[Expr]) -> Outcome {
+        let kept = |mut bounds: Vec<Constraint>| {
+            bounds.retain(|bound| !bound.terms().any(|term| dropped.contains(&term)));
+            bounds
+        };
+        Ok(tidy(Box::around(constraints).constraints()).map(kept))
+    }
+
+    fn join(&self, one: &[Constraint], other: &[Constraint]) -> Outcome {
+        let (one, other) = (Box::around(one), Box::around(other));
+        let shared = one.0.iter().filter_map(|(signed, bound)| Some((*signed, *bound.max(other.0.get(signed)?))));
+        Ok(tidy(Box(shared.collect()).constraints()))
+    }
+}

@@ -1,0 +1,126 @@
+//! Octagons: bounds on `±x ± y`, as a difference matrix with its tight closure for integers.
+
+use super::constraint::{Constraint, dimensions, tidy};
+use super::intervals::Box;
+use super::{Domain, Outcome, TooCostly};
+use crate::expr::Expr;
+
+/// The closure is cubic in this.
+const MOST_DIMENSIONS: usize = 32;
+const UNBOUNDED: i128 = i128::MAX / 2;
+
+pub struct Octagons;
+
+/// Node `2 * d` is dimension `d` and node `2 * d + 1` its negation. Entry `(a, b)` bounds `a - b` from above.
+struct Matrix<'a> {
+    dimensions: &'a [Expr],
+    bounds: Vec<Vec<i128>>,
+}
+
+fn sum(one: i128, other: i128) -> i128 {
+    // A cycle of negative weight would otherwise double the entries at each step.
+    if one == UNBOUNDED || other == UNBOUNDED { UNBOUNDED } else { (one + other).clamp(-UNBOUNDED / 2, UNBOUNDED) }
+}
+
+impl<'a> Matrix<'a> {
+    /// The closed matrix, or `None` if it has no solution.
+    fn of(constraints: &[Constraint], dimensions: &'a [Expr]) -> Result<Option<Matrix<'a>>, TooCostly> {
+        if dimensions.len() > MOST_DIMENSIONS {
+            return Err(TooCostly);
+        }
+        let nodes = 2 * dimensions.len();
+        let mut matrix = Matrix { dimensions, bounds: vec![vec![UNBOUNDED; nodes]; nodes] };
+        (0..nodes).for_each(|node| matrix.bounds[node][node] = 0);
+        let around = Box::around(constraints);
+        for row in constraints
+            .iter()
+            .cloned()
+            .chain(around.constraints())
+            .flat_map(|constraint| constraint.halves().collect::<Vec<_>>())
+        {
+            // Any two terms of one weight give an octagonal bound, once the others are at their least.
+            for (at, &one) in row.terms.iter().enumerate() {
+                for &other in row.terms[at..].iter().filter(|other| other.1.abs() == one.1.abs()) {
+                    let Some(bound) = around.room(&row, &[one.0, other.0]).map(|room| room.div_euclid(one.1.abs()))
+                    else {
+                        continue;
+                    };
+                    matrix.restrict(
+                        matrix.node(one),
+                        matrix.node(other) ^ 1,
+                        if one == other { 2 * bound } else { bound },
+                    );
+                }
+            }
+        }
+        Ok(matrix.close().then_some(matrix))
+    }
+
+    fn node(&self, (term, factor): (Expr, i128)) -> usize {
+        2 * self.dimensions.iter().position(|&known| known == term).unwrap_or(0) + usize::from(factor < 0)
+    }
+
+    fn restrict(&mut self, a: usize, b: usize, bound: i128) {
+        self.bounds[a][b] = self.bounds[a][b].min(bound);
+        self.bounds[b ^ 1][a ^ 1] = self.bounds[a][b];
+    }
+
+    /// What the bounds on single terms give for `a - b`.
+    fn through_singles(&self, a: usize, b: usize) -> i128 {
+        Some(sum(self.bounds[a][a ^ 1], self.bounds[b ^ 1][b]))
+            .filter(|&twice| twice < UNBOUNDED)
+            .map_or(UNBOUNDED, |twice| twice.div_euclid(2))
+    }
+
+    /// Shortest paths, then rounding, then the bounds that singles give. Says whether there is a solution.
+    fn close(&mut self) -> bool {
+        let nodes = self.bounds.len();
+        for via in 0..nodes {
+            let onward = self.bounds[via].clone();
+            for row in self.bounds.iter_mut().filter(|row| row[via] < UNBOUNDED) {
+                let first = row[via];
+                row.iter_mut().zip(&onward).for_each(|(bound, &second)| *bound = sum(first, second).min(*bound));
+            }
+        }
+        for node in (0..nodes).filter(|&node| self.bounds[node][node ^ 1] < UNBOUNDED).collect::<Vec<_>>() {
+            self.bounds[node][node ^ 1] &= !1;
+        }
+        for (a, b) in (0..nodes).flat_map(|a| (0..nodes).map(move |b| (a, b))) {
+            self.bounds[a][b] = self.bounds[a][b].min(self.through_singles(a, b));
+        }
+        (0..nodes).all(|node| self.bounds[node][node] >= 0)
+    }
+
+    /// Leaves out what the bounds on single terms imply, so that unrelated terms fall into separate blocks.
+    fn constraints(&self, dropped: &[Expr]) -> Option<Vec<Constraint>> {
+        let signed = |node: usize| (self.dimensions[node / 2], if node.is_multiple_of(2) { 1 } else { -1 });
+        let nodes: Vec<usize> =
+            (0..self.bounds.len()).filter(|node| !dropped.contains(&self.dimensions[node / 2])).collect();
+        let pairs =
+            nodes.iter().flat_map(|&a| nodes.iter().map(move |&b| (a, b))).filter(|&(a, b)| a != b && a / 2 <= b / 2);
+        let telling =
+            pairs.filter(|&(a, b)| self.bounds[a][b] < if a == b ^ 1 { UNBOUNDED } else { self.through_singles(a, b) });
+        tidy(telling.map(|(a, b)| Constraint::bound(&[signed(a), signed(b ^ 1)], self.bounds[a][b])))
+    }
+}
+
+impl Domain for Octagons {
+    fn close(&self, constraints: &[Constraint], dropped: &[Expr]) -> Outcome {
+        Ok(Matrix::of(constraints, &dimensions(constraints))?.and_then(|matrix| matrix.constraints(dropped)))
+    }
+
+    fn join(&self, one: &[Constraint], other: &[Constraint]) -> Outcome {
+        let dimensions = dimensions(one.iter().chain(other));
+        let hull = [Matrix::of(one, &dimensions)?, Matrix::of(other, &dimensions)?].into_iter().flatten().reduce(
+            |mut hull, other| {
+                hull.bounds
+                    .iter_mut()
+                    .flatten()
+                    .zip(other.bounds.iter().flatten())
+                    .for_each(|(own, &other)| *own = other.max(*own));
+                hull
+            },
+        );
+        Ok(hull.and_then(|hull| hull.constraints(&[])))
+    }
+}

@@ -1,0 +1,135 @@
+//! Convex polyhedra, and Karr's domain, which is their equalities alone.
+//!
+//! A polyhedron is a cone with one more coordinate, the last, that is 1 on the polyhedron itself.
+
+use dashu_int::IBig;
+
+use super::cone::{Cone, Vector};
+use super::constraint::{Constraint, dimensions, tidy};
+use super::{Domain, Outcome, TooCostly};
+use crate::expr::{Expr, Linear};
+
+pub struct Polyhedra;
+pub struct Karr;
+
+/// The row that is at least zero where the sum is at most zero.
+fn row(linear: &Linear, dimensions: &[Expr]) -> Vector {
+    dimensions
+        .iter()
+        .map(|&term| linear.coefficient(term))
+        .chain([linear.constant])
+        .map(|value| IBig::from(-value))
+        .collect()
+}
+
+fn cone<'a>(constraints: impl IntoIterator<Item = &'a Constraint>, dimensions: &[Expr]) -> Cone {
+    let mut cone = Cone::default();
+    for constraint in constraints {
+        if constraint.equality { &mut cone.lines } else { &mut cone.rays }.push(row(&constraint.linear, dimensions));
+    }
+    cone
+}
+
+/// `None` where no generator is a point.
+fn generators(mut constraints: Cone, width: usize, affine: bool) -> Result<Option<Cone>, TooCostly> {
+    if !affine {
+        constraints.rays.insert(0, (0..width).map(|at| IBig::from(u8::from(at + 1 == width))).collect());
+    }
+    let generators = constraints.dual(width)?;
+    Ok(generators.lines.iter().chain(&generators.rays).any(|vector| !vector[width - 1].is_zero()).then_some(generators))
+}
+
+/// The constraints of the least polyhedron that holds the generators. One with numbers too large is left out.
+fn hull(generators: Option<Cone>, dimensions: &[Expr]) -> Outcome {
+    let Some(mut cone) = generators.map(|generators| generators.dual(dimensions.len() + 1)).transpose()? else {
+        return Ok(None);
+    };
+    cone.reduce();
+    let constraint = |row: &Vector, equality: bool| {
+        let values = row.iter().map(|value| i128::try_from(value).ok()?.checked_neg()).collect::<Option<Vec<_>>>()?;
+        let mut linear = Linear { constant: values[dimensions.len()], ..Linear::default() };
+        dimensions.iter().zip(values).try_for_each(|(&term, factor)| linear.add_term(term, factor))?;
+        Some(Constraint { linear, equality })
+    };
+    Ok(tidy(
+        cone.lines
+            .iter()
+            .filter_map(|row| constraint(row, true))
+            .chain(cone.rays.iter().filter_map(|row| constraint(row, false))),
+    ))
+}
+
+fn close(constraints: &[Constraint], dropped: &[Expr], affine: bool) -> Outcome {
+    let mut dimensions = dimensions(constraints);
+    dimensions.sort_by_key(|term| !dropped.contains(term));
+    let gone = dimensions.iter().filter(|term| dropped.contains(term)).count();
+    let mut generators = generators(cone(constraints, &dimensions), dimensions.len() + 1, affine)?;
+    generators
+        .iter_mut()
+        .flat_map(|cone| cone.lines.iter_mut().chain(&mut cone.rays))
+        .for_each(|vector| drop(vector.drain(..gone)));
+    hull(generators, &dimensions[gone..])
+}
+
+fn join(one: &[Constraint], other: &[Constraint], affine: bool) -> Outcome {
+    let dimensions = dimensions(one.iter().chain(other));
+    let sides = [one, other].map(|side| generators(cone(side, &dimensions), dimensions.len() + 1, affine));
+    let both =
+        sides.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().reduce(|one, other| Cone {
+            lines: [one.lines, other.lines].concat(),
+            rays: [one.rays, other.rays].concat(),
+        });
+    hull(both, &dimensions)
+}
+
+impl Domain for Polyhedra {
+    fn close(&self, constraints: &[Constraint], dropped: &[Expr]) -> Outcome {
+        close(constraints, dropped, false)
+    }
+
+    fn join(&self, one: &[Constraint], other: &[Constraint]) -> Outcome {
+        join(one, other, false)
+    }
+
+    /// Exact over the rationals, through the generators, where elimination gave up.
+    fn entails(&self, constraints: &[Constraint], goal: &Constraint) -> bool {
+        let violated = |mut half: Linear| {
+            half.constant -= 1;
+            let all = [constraints, &[Constraint::at_most_zero(half.negated())]].concat();
+            let dimensions = dimensions(&all);
+            !matches!(generators(cone(&all, &dimensions), dimensions.len() + 1, false), Ok(None))
+        };
+        super::constraint::entail(constraints, goal) || constraints.len() > 8 && !goal.halves().any(violated)
+    }
+}
+
+/// The constant that the equalities give the sum, if they do. Only its sign means anything.
+fn value_under<'a>(equalities: impl IntoIterator<Item = &'a Constraint> + Clone, goal: &'a Constraint) -> Option<IBig> {
+    let dimensions = dimensions(equalities.clone().into_iter().chain([goal]));
+    let mut cone = cone(equalities, &dimensions);
+    cone.reduce();
+    cone.lines.retain(|line| !line.iter().all(IBig::is_zero));
+    cone.remainder(row(&goal.linear, &dimensions)).map(|value| -value)
+}
+
+impl Domain for Karr {
+    /// An inequality counts only where the equalities decide it.
+    fn close(&self, constraints: &[Constraint], dropped: &[Expr]) -> Outcome {
+        let Some(all) = tidy(constraints.iter().cloned()) else { return Ok(None) };
+        let (equalities, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|constraint| constraint.equality);
+        let refuted =
+            others.iter().any(|other| value_under(&equalities, other).is_some_and(|value| value > IBig::ZERO));
+        if refuted { Ok(None) } else { close(&equalities, dropped, true) }
+    }
+
+    fn join(&self, one: &[Constraint], other: &[Constraint]) -> Outcome {
+        join(one, other, true)
+    }
+
+    fn entails(&self, constraints: &[Constraint], goal: &Constraint) -> bool {
+        let by_equalities = || {
+            value_under(constraints, goal).is_some_and(|value| value.is_zero() || value < IBig::ZERO && !goal.equality)
+        };
+        constraints.contains(goal) || by_equalities() || !goal.equality && super::constraint::entail(constraints, goal)
+    }
+}

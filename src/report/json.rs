@@ -1,0 +1,167 @@
+//! Contracts for programs. `docs/json.md` is the reference.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::Entry;
+use crate::expr::Sym;
+use crate::facts::{Kind, TraceStep};
+use crate::front::contracts::{FORMAT, StoredSummary};
+use crate::front::jvm::class::ClassInfo;
+use crate::front::vocabulary::Collector;
+use crate::values::memory::Range;
+use crate::values::summary::Requirement;
+
+#[derive(Serialize)]
+struct Procedure<'a> {
+    name: Sym,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    descriptor: Option<Sym>,
+    params: Vec<&'a str>,
+    requires: Vec<Clause>,
+    internal: Vec<Clause>,
+    signature: &'a str,
+    public: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    synthetic: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    over_budget: bool,
+    summary: StoredSummary,
+}
+
+#[derive(Serialize)]
+struct Clause {
+    condition: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    java: Option<String>,
+    analysis: Sym,
+    origin: Origin,
+}
+
+#[derive(Serialize)]
+pub struct Origin {
+    kind: Kind,
+    #[serde(flatten)]
+    assertion: Place,
+    /// From the procedure itself down to the one that calls the assertion's.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    calls: Vec<Place>,
+}
+
+#[derive(Serialize)]
+struct Place {
+    procedure: Sym,
+    file: Option<Sym>,
+    line: Option<u32>,
+}
+
+impl Origin {
+    pub fn of(trace: &TraceStep) -> Origin {
+        let place = |step: &TraceStep| Place {
+            procedure: step.procedure,
+            file: Some(step.file).filter(|file| !file.is_empty()),
+            line: Some(step.line).filter(|&line| line != 0),
+        };
+        Origin {
+            kind: trace.kind,
+            assertion: place(trace.assertion()),
+            calls: trace.steps().filter(|step| step.next.is_some()).map(place).collect(),
+        }
+    }
+}
+
+fn procedure<'a>(entry: &'a Entry) -> Procedure<'a> {
+    let header = entry.header;
+    let clause = |clause: &Requirement, in_java: bool| Clause {
+        condition: clause.condition.to_string(),
+        java: header.descriptor.filter(|_| in_java).map(|_| entry.java(clause.condition)),
+        analysis: clause.analysis,
+        origin: Origin::of(&clause.trace),
+    };
+    Procedure {
+        name: header.name,
+        descriptor: header.descriptor,
+        params: header.param_names(),
+        requires: entry.clauses.requires.iter().map(|public| clause(public, true)).collect(),
+        internal: entry.clauses.internal.iter().map(|hidden| clause(hidden, false)).collect(),
+        signature: &header.signature,
+        public: header.public,
+        synthetic: header.synthetic,
+        over_budget: entry.analysed.over_budget,
+        summary: StoredSummary::of(header, &entry.analysed.summary),
+    }
+}
+
+/// A document in pieces, which are written one after the other and never joined in memory.
+pub type Parts = Vec<Vec<u8>>;
+
+/// A key and its array, one item a line, so that the file compares well and suits `grep`.
+fn array<'a, T: Sync, S: Serialize>(key: &str, items: &'a [T], convert: impl Fn(&'a T) -> S + Sync) -> Parts {
+    let render = |(number, chunk): (usize, &'a [T])| {
+        let mut bytes = Vec::new();
+        for (at, item) in chunk.iter().enumerate() {
+            bytes.extend(if number + at == 0 { "\n" } else { ",\n" }.bytes());
+            // Writing to memory cannot fail, and every key is a string.
+            let _ = serde_json::to_writer(&mut bytes, &convert(item));
+        }
+        bytes.shrink_to_fit();
+        bytes
+    };
+    let mut parts: Parts = items.par_chunks(256).enumerate().map(render).collect();
+    parts.insert(0, format!(",\n\"{key}\": [").into_bytes());
+    parts.push(b"]".to_vec());
+    parts
+}
+
+fn document(arrays: impl IntoIterator<Item = Parts>) -> Parts {
+    [format!("{{\"format\": {FORMAT}").into_bytes()]
+        .into_iter()
+        .chain(arrays.into_iter().flatten())
+        .chain([b"}\n".to_vec()])
+        .collect()
+}
+
+/// The format's number and one array.
+pub fn envelope<T: Serialize + Sync>(key: &str, items: &[T]) -> Parts {
+    document([array(key, items, |item| item)])
+}
+
+/// `range` is that of the exhaustive analysis, if it ran.
+pub fn render(entries: &[Entry], classes: &[ClassInfo], range: Option<Range>) -> Parts {
+    let scope = range.map(|range| {
+        let value = serde_json::json!({"low": range.low, "high": range.high, "note": super::range_note(range)});
+        format!(", \"range\": {value}").into_bytes()
+    });
+    let (procedures, (types, members)) =
+        rayon::join(|| array("procedures", entries, procedure), || vocabulary(entries).rows());
+    let tables = [
+        array("types", &types, |row| row),
+        array("members", &members, |row| row),
+        array("classes", classes, |class| class),
+    ];
+    document([Vec::from_iter(scope), procedures].into_iter().chain(tables))
+}
+
+fn vocabulary(entries: &[Entry]) -> Collector {
+    let mut collector = Collector::default();
+    for entry in entries {
+        let summary = &entry.analysed.summary;
+        collector.declares_classes = entry.header.descriptor.is_some();
+        let conditions = summary.requires.iter().map(|clause| clause.condition);
+        summary
+            .inputs
+            .iter()
+            .copied()
+            .chain(conditions)
+            .chain(summary.outcome.terms())
+            .for_each(|term| collector.term(term));
+        summary.writes.iter().for_each(|&write| collector.write(write));
+        summary
+            .requires
+            .iter()
+            .filter_map(|clause| clause.trace.exception)
+            .chain(summary.outcome.fresh)
+            .for_each(|ty| collector.ty(ty));
+    }
+    collector
+}

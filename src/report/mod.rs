@@ -1,0 +1,85 @@
+//! Results as text, in each format.
+
+pub mod annotated;
+pub mod diff;
+pub mod findings;
+pub mod guards;
+pub mod intellij;
+pub mod json;
+pub mod sarif;
+pub mod text;
+
+use rayon::prelude::*;
+
+use crate::expr::{Expr, Style};
+use crate::facts::{Header, Kind, TraceStep};
+use crate::infer::{Analysed, Inference, Presented, present};
+use crate::values::memory::Range;
+use crate::values::summary::Requirement;
+
+/// What every generated file says of itself.
+const NECESSARY: &str = "These conditions are necessary for a call to succeed; they may not be sufficient.";
+
+fn range_note(range: Range) -> String {
+    let longest = crate::infer::exhaustive::LONGEST_ARRAY;
+    format!(
+        "The exhaustive result is the strongest only for the range {range} and arrays of up to {longest} elements; no input outside it is rejected."
+    )
+}
+
+/// One reported procedure.
+pub struct Entry<'a> {
+    pub header: &'a Header,
+    pub analysed: &'a Analysed,
+    pub clauses: Presented,
+}
+
+pub fn entries<'a>(inference: &'a Inference) -> Vec<Entry<'a>> {
+    let entry = |(procedure, analysed): (&'a crate::facts::Procedure, &'a Analysed)| Entry {
+        header: &procedure.header,
+        analysed,
+        clauses: present(&analysed.clauses),
+    };
+    inference.reported().into_par_iter().map(entry).collect()
+}
+
+impl Entry<'_> {
+    pub fn never_returns(&self) -> bool {
+        self.analysed.clauses.iter().any(|clause| clause.condition.is_false())
+    }
+
+    /// The clauses that are worth a check before the call: not those that only demand termination.
+    pub fn guarded(&self) -> Vec<Requirement> {
+        let clauses: Vec<Requirement> =
+            self.analysed.clauses.iter().copied().filter(|clause| clause.trace.kind != Kind::Termination).collect();
+        // A clause that is left out may have guarded another.
+        if clauses.len() == self.analysed.clauses.len() {
+            self.clauses.requires.clone()
+        } else {
+            present(&clauses).requires
+        }
+    }
+
+    pub fn java(&self, condition: Expr) -> String {
+        condition.print(Style::Java(&self.header.param_names()))
+    }
+}
+
+/// `File.java:12`, or as much of it as is known.
+pub fn place(step: &TraceStep) -> String {
+    match (step.file.is_empty(), step.line) {
+        (true, 0) => String::new(),
+        (true, line) => format!("line {line}"),
+        (false, 0) => step.file.to_string(),
+        (false, line) => format!("{}:{line}", step.file),
+    }
+}
+
+/// A procedure's name without its package.
+pub fn short_name(name: &str) -> &str {
+    name.rmatch_indices('.').nth(1).map_or(name, |(dot, _)| &name[dot + 1..])
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

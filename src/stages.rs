@@ -1,0 +1,95 @@
+//! The pipeline's stages one at a time, for the benchmarks. This is no part of the library's stable interface.
+
+use std::path::Path;
+
+use crate::engine::Engine;
+use crate::engine::interpreter::{Rules, rule_sources};
+use crate::error::Result;
+use crate::expr::{Expr, Ty};
+use crate::front::jvm::archive::{Entry, Listing};
+use crate::front::jvm::classpath::{ClassPath, Jdk};
+use crate::front::jvm::{Classes, models::Drafts};
+use crate::front::{Diagnostics, Program};
+use crate::infer::{self, Inference, Settings, extract};
+use crate::numeric::DomainKind;
+use crate::numeric::element::Numeric;
+use crate::values::effect::Effect;
+
+/// A jar's classes, decoded.
+pub struct Read(Classes);
+
+/// Its methods and their callees, as facts.
+pub struct Lowered(Program, Settings);
+
+/// With the summaries at hand, so that any procedure can be analysed alone.
+pub struct Summarised<'a>(Inference<'a>);
+
+/// What the rules derived for each procedure.
+#[derive(Clone)]
+pub struct Derived(Vec<Vec<extract::Candidate>>);
+
+pub fn read(jar: &Path) -> Result<Read> {
+    let entries: Vec<Entry> = Listing::of(jar, 0)?.classes.into_iter().map(|class| class.1).collect();
+    Classes::read(
+        &entries,
+        Vec::new(),
+        ClassPath::new(&[], Jdk::find())?,
+        &Drafts::parse(Vec::new())?,
+        &mut Diagnostics::default(),
+    )
+    .map(Read)
+}
+
+impl Read {
+    pub fn lower(self) -> Lowered {
+        Lowered(
+            Program { procedures: self.0.lower(&|_| true, false, &mut Diagnostics::default()), ..Program::default() },
+            Settings::default(),
+        )
+    }
+}
+
+impl Lowered {
+    pub fn summarise(&self) -> Result<Summarised<'_>> {
+        infer::run(&self.0, &self.1, &|_| ()).map(Summarised)
+    }
+}
+
+impl Summarised<'_> {
+    /// Runs the rules on each of the jar's methods, on this thread.
+    pub fn rules(&self, interpreted: bool) -> Result<Derived> {
+        let engine = if interpreted {
+            Engine::Interpreted(Box::new(Rules::new(rule_sources(None)?)?))
+        } else {
+            Engine::Compiled
+        };
+        let derive = |(number, procedure)| Ok(engine.run(procedure, self.0.inputs(number)?)?.precondition);
+        self.0.program.reported().map(derive).collect::<Result<_>>().map(Derived)
+    }
+
+    /// Gives the number of public clauses.
+    pub fn extract(&self, derived: Derived) -> usize {
+        let clauses = self
+            .0
+            .program
+            .reported()
+            .zip(derived.0)
+            .map(|((_, procedure), found)| extract::requirements(procedure, found));
+        clauses.map(|clauses| infer::present(&clauses).requires.len()).sum()
+    }
+}
+
+/// One turn of a loop over variables that are related in fives: guards, assignments, a join, a widening and an inclusion.
+pub fn numeric_turn(domain: &str, variables: usize) -> bool {
+    let kind = DomainKind::ALL.into_iter().find(|kind| kind.name() == domain).unwrap_or(DomainKind::Polyhedra);
+    let all: Vec<Expr> = (0..variables).map(|number| Expr::var(&format!("x{number}"), Ty::Int)).collect();
+    let related = all.chunks(5).flat_map(|group| {
+        group.windows(2).map(|two| two[0].offset(1, Ty::Int).equals(two[1])).chain([Expr::int(0).at_most(group[0])])
+    });
+    let start = related.fold(Numeric::top(kind), |state, condition| state.assume(condition));
+    let moved = all.iter().take(5).fold(start.assume(all[0].at_most(Expr::int(9))), |state, &x| {
+        state.after(&Effect::assigning(x, x.offset(-1, Ty::Int)))
+    });
+    let joined = start.join(&moved);
+    start.widen(&joined, &[]).includes(&joined)
+}

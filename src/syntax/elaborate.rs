@@ -1,0 +1,388 @@
+//! Turns expressions with no effect into typed terms, and collects the language's assertions about them.
+
+use super::ast::{Ast, Form, TypeName};
+use super::source::{Parsed, Span};
+use crate::expr::{Arith, Expr, Member, MemberKind, Op, Quantified, STRING, Sym, Ty};
+use crate::facts::Kind;
+use crate::limits;
+
+/// What the names of one language or file mean.
+pub trait Names {
+    fn variable(&self, name: Sym, span: Span) -> Parsed<Expr>;
+    /// The field, or the observer with these arguments after the receiver.
+    fn member(&self, object: Expr, name: Sym, args: Option<&[Expr]>, span: Span) -> Parsed<Expr>;
+    /// A pure function or a predicate, applied.
+    fn apply(&self, name: Sym, args: &[Expr], span: Span) -> Parsed<Expr>;
+    fn ty(&self, name: TypeName) -> Parsed<Ty>;
+}
+
+/// A condition that evaluating the expression asserts.
+pub struct Obligation {
+    pub condition: Expr,
+    pub kind: Kind,
+    pub span: Span,
+}
+
+/// A term, and the type that its text has. That of a literal without a suffix is `None`: it takes its neighbour's.
+#[derive(Clone, Copy)]
+struct Typed(Expr, Option<Ty>);
+
+pub struct Elaborator<'a, N> {
+    names: &'a N,
+    bound: Vec<(Sym, Expr)>,
+    /// The run fails if the next expression is false.
+    must_hold: bool,
+    pub obligations: Vec<Obligation>,
+}
+
+pub fn describe(ty: Ty) -> String {
+    match ty {
+        Ty::Null => "`null`".to_owned(),
+        Ty::Object => "a reference".to_owned(),
+        Ty::Seq(element) => format!("`{}[]`", *element),
+        _ => format!("`{ty}`"),
+    }
+}
+
+/// The value as one of the type, if it can be one.
+pub fn coerce(value: Expr, ty: Ty, span: Span) -> Parsed<Expr> {
+    let own = value.ty();
+    match ty {
+        _ if ty.is_integer() && own.is_integer() => {
+            Ok(if ty.promoted().holds(value.range()) { value } else { value.convert(ty) })
+        }
+        _ if ty.is_float() && (own.is_float() || own.is_integer()) => Ok(value.convert(ty)),
+        _ if compatible(own, ty) => Ok(value),
+        _ => Err(span.fault(format!("expected {}, found {}", describe(ty), describe(own)))),
+    }
+}
+
+/// Classes are not told apart, but arrays with different elements are.
+fn compatible(one: Ty, other: Ty) -> bool {
+    match (one, other) {
+        (Ty::List(one), Ty::List(other)) => compatible(*one, *other),
+        (Ty::List(_), Ty::Class(_)) | (Ty::Class(_), Ty::List(_)) => false,
+        _ => one.erased() == other.erased(),
+    }
+}
+
+/// An observer or a function on arguments that are checked against its parameters.
+pub fn observe(member: Member, args: &[Expr], span: Span) -> Parsed<Expr> {
+    if member.kind == MemberKind::Field {
+        let fits = args.len() == usize::from(!member.is_static) && args.iter().all(|arg| arg.ty().is_reference());
+        return if fits {
+            Ok(Expr::read(member, args))
+        } else {
+            Err(span.fault(format!("the field `{}` cannot be read this way", member.name)))
+        };
+    }
+    Ok(Expr::read(member, &arguments(&member.name, member.inputs.iter().map(|input| input.ty()), args, span)?))
+}
+
+pub fn arguments(
+    name: &str,
+    params: impl ExactSizeIterator<Item = Ty>,
+    args: &[Expr],
+    span: Span,
+) -> Parsed<Vec<Expr>> {
+    if params.len() != args.len() {
+        return Err(span.fault(format!("`{name}` takes {} argument(s), but is given {}", params.len(), args.len())));
+    }
+    args.iter().zip(params).map(|(&arg, ty)| coerce(arg, ty, span)).collect()
+}
+
+impl<'a, N: Names> Elaborator<'a, N> {
+    pub fn new(names: &'a N) -> Self {
+        Self { names, bound: Vec::new(), must_hold: false, obligations: Vec::new() }
+    }
+
+    pub fn term(&mut self, ast: &Ast) -> Parsed<Expr> {
+        let term = self.typed(ast)?.0;
+        if term.size() > limits::TERM_SIZE {
+            return Err(ast.span.fault(format!("this expands to more than the limit of {} nodes", limits::TERM_SIZE)));
+        }
+        Ok(term)
+    }
+
+    pub fn term_of(&mut self, ast: &Ast, ty: Ty) -> Parsed<Expr> {
+        coerce(self.term(ast)?, ty, ast.span)
+    }
+
+    pub fn condition(&mut self, ast: &Ast) -> Parsed<Expr> {
+        self.term_of(ast, Ty::Bool)
+    }
+
+    /// A condition that the program asserts.
+    pub fn assertion(&mut self, ast: &Ast) -> Parsed<Expr> {
+        self.condition_that(ast, true)
+    }
+
+    fn condition_that(&mut self, ast: &Ast, must_hold: bool) -> Parsed<Expr> {
+        self.must_hold = must_hold;
+        self.condition(ast)
+    }
+
+    fn class(&self, name: &str, span: Span) -> Parsed<Ty> {
+        self.names.ty(TypeName { base: Sym::new(name), quoted: false, dimensions: 0, by_value: false, span })
+    }
+
+    fn oblige(&mut self, condition: Expr, kind: Kind, span: Span) {
+        self.obligations.push(Obligation { condition, kind, span });
+    }
+
+    /// Elaborates a part that is evaluated only where the guard holds.
+    fn guarded<T>(&mut self, guard: Expr, part: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let first = self.obligations.len();
+        let result = part(self)?;
+        self.obligations[first..]
+            .iter_mut()
+            .for_each(|obligation| obligation.condition = guard.negated().or(obligation.condition));
+        Ok(result)
+    }
+
+    fn typed(&mut self, ast: &Ast) -> Parsed<Typed> {
+        let (parts, span, must_hold) = (&ast.parts[..], ast.span, std::mem::take(&mut self.must_hold));
+        let term = match (ast.form, parts) {
+            (Form::Int(value, long), _) => return Ok(Typed(Expr::int(value), long.then_some(Ty::I64))),
+            (Form::Float(value, single), _) => Expr::float(value, if single { Ty::F32 } else { Ty::F64 }),
+            (Form::Bool(value), _) => Expr::bool(value),
+            (Form::Null, _) => Expr::null(),
+            (Form::Text(text), _) => Expr::raw(Op::Text(text), self.class(STRING, span)?, &[]),
+            (Form::Opaque(text), _) => Expr::raw(Op::Opaque(text), Ty::Bool, &[]),
+            (Form::Name(name), _) => match self.bound.iter().rev().find(|bound| bound.0 == name) {
+                Some(bound) => bound.1,
+                None => self.names.variable(name, span)?,
+            },
+            (Form::Unary(sign), [operand]) => return self.unary(sign, operand),
+            (Form::Binary(sign), [left, right]) => return self.binary(sign, left, right, must_hold),
+            (Form::Conditional, [test, one, other]) => return self.conditional(test, one, other),
+            (Form::Index | Form::Update, [array, index, rest @ ..]) => {
+                self.element(array, index, rest.first(), span)?
+            }
+            (Form::Length, [array]) => self.array(array)?.0.length(),
+            (Form::Field(_), _) if let Some(constant) = ast.dotted().and_then(|name| named_constant(&name)) => {
+                return Ok(constant);
+            }
+            (Form::Field(name) | Form::Method(name), [object, args @ ..]) => {
+                let args = matches!(ast.form, Form::Method(_)).then_some(args);
+                self.member(object, name, args, span)?
+            }
+            (Form::Call(name), args) => {
+                let args = self.terms(args)?;
+                self.names.apply(name, &args, span)?
+            }
+            (Form::Cast(name), [operand]) => {
+                let (ty, value) = (self.names.ty(name)?, self.term(operand)?);
+                let numeric = |ty: Ty| ty.is_integer() || ty.is_float();
+                let value =
+                    if numeric(ty) && numeric(value.ty()) { value.convert(ty) } else { coerce(value, ty, span)? };
+                return Ok(Typed(value, Some(ty)));
+            }
+            (Form::InstanceOf(name), [operand]) => self.term_of(operand, Ty::Object)?.instance_of(self.names.ty(name)?),
+            (Form::ClassOf(name), _) => {
+                Expr::raw(Op::ClassOf(self.names.ty(name)?), self.class("java.lang.Class", span)?, &[])
+            }
+            (Form::Quantifier { universal, variable }, [range @ .., body]) => {
+                self.quantifier(universal, variable, range, body, must_hold && universal)?
+            }
+            _ => {
+                return Err(
+                    span.fault("this has an effect or an arbitrary value, so it cannot stand in a condition here")
+                );
+            }
+        };
+        Ok(Typed(term, Some(term.ty())))
+    }
+
+    fn terms(&mut self, asts: &[Ast]) -> Parsed<Vec<Expr>> {
+        asts.iter().map(|ast| self.term(ast)).collect()
+    }
+
+    fn number(&mut self, ast: &Ast) -> Parsed<Typed> {
+        let typed = self.typed(ast)?;
+        if typed.0.ty().is_float() { Ok(typed) } else { coerce(typed.0, Ty::Int, ast.span).map(|_| typed) }
+    }
+
+    fn unary(&mut self, sign: &str, operand: &Ast) -> Parsed<Typed> {
+        if sign == "!" {
+            return Ok(Typed(self.condition(operand)?.negated(), Some(Ty::Bool)));
+        }
+        let Typed(value, written) = self.number(operand)?;
+        let ty = written.map_or(Ty::Int, Ty::promoted);
+        let value = match sign {
+            "+" => value,
+            "-" => value.negate(ty),
+            _ => coerce(value, Ty::Int, operand.span)?.negate(ty).offset(-1, ty),
+        };
+        Ok(Typed(value, written.map(Ty::promoted)))
+    }
+
+    fn binary(&mut self, sign: &str, left: &Ast, right: &Ast, must_hold: bool) -> Parsed<Typed> {
+        let condition = |term| Ok(Typed(term, Some(Ty::Bool)));
+        if let "&&" | "||" | "->" = sign {
+            let first = self.condition_that(left, must_hold && sign == "&&")?;
+            let goes_on = if sign == "||" { first.negated() } else { first };
+            let second = self.guarded(goes_on, |this| this.condition_that(right, must_hold))?;
+            return condition(if sign == "&&" { first.and(second) } else { goes_on.negated().or(second) });
+        }
+        let one = self.typed(left)?;
+        if !one.0.ty().is_integer() && !one.0.ty().is_float() {
+            let other = self.term_of(right, one.0.ty())?;
+            return match (sign, one.0.ty()) {
+                ("==", _) => condition(one.0.equals(other)),
+                ("!=", _) | ("^", Ty::Bool) => condition(one.0.differs_from(other)),
+                ("&", Ty::Bool) => condition(one.0.and(other)),
+                ("|", Ty::Bool) => condition(one.0.or(other)),
+                _ => Err(left.span.fault(format!("`{sign}` needs numbers, but this is {}", describe(one.0.ty())))),
+            };
+        }
+        let other = self.number(right)?;
+        let shifts = sign.starts_with("<<") || sign.starts_with(">>");
+        let written = if shifts { one.1.map(Ty::promoted) } else { promoted(one.1, other.1) };
+        let ty = written.unwrap_or(Ty::Int);
+        let (a, b) = if ty.is_float() { (one.0.convert(ty), other.0.convert(ty)) } else { (one.0, other.0) };
+        let op = match sign {
+            "==" => return condition(a.equals(b)),
+            "!=" => return condition(a.differs_from(b)),
+            "<" => return condition(a.less_than(b)),
+            "<=" => return condition(a.at_most(b)),
+            ">" => return condition(b.less_than(a)),
+            ">=" => return condition(b.at_most(a)),
+            "+" => Arith::Add,
+            "-" => Arith::Sub,
+            "*" => Arith::Mul,
+            "/" => Arith::Div,
+            "%" => Arith::Rem,
+            _ if a.ty().is_float() || b.ty().is_float() => {
+                return Err(left.span.fault(format!("`{sign}` needs integers")));
+            }
+            "&" => Arith::And,
+            "|" => Arith::Or,
+            "^" => Arith::Xor,
+            "<<" => Arith::Shl,
+            ">>" => Arith::Shr,
+            _ => Arith::Ushr,
+        };
+        if matches!(op, Arith::Div | Arith::Rem) && !ty.is_float() {
+            self.oblige(b.differs_from(Expr::int(0)), Kind::Divisor, right.span);
+        }
+        // A literal that does not fit its neighbour's width widens the operation.
+        let too_wide = |side: Expr| side.as_int().is_some() && !ty.holds(side.range());
+        let ty = if !shifts && (too_wide(a) || too_wide(b)) {
+            [Ty::Int, Ty::I64][usize::from(Ty::I64.holds(a.range()) && Ty::I64.holds(b.range()))]
+        } else {
+            ty
+        };
+        Ok(Typed(Expr::arith(op, ty, a, b), written.map(|_| ty)))
+    }
+
+    fn conditional(&mut self, test: &Ast, one: &Ast, other: &Ast) -> Parsed<Typed> {
+        let test = self.condition(test)?;
+        let first = self.guarded(test, |this| this.typed(one))?;
+        let second = self.guarded(test.negated(), |this| this.typed(other))?;
+        let floating = promoted(first.1, second.1).filter(|ty| ty.is_float());
+        let ty = floating.unwrap_or(if first.0.ty().is_integer() { Ty::Int } else { first.0.ty() });
+        let term = Expr::ite(test, coerce(first.0, ty, one.span)?, coerce(second.0, ty, other.span)?);
+        Ok(Typed(term, if ty == Ty::Int { promoted(first.1, second.1) } else { Some(term.ty()) }))
+    }
+
+    /// An array that is asserted to be there, and the type of its elements.
+    fn array(&mut self, ast: &Ast) -> Parsed<(Expr, Ty)> {
+        let Typed(array, written) = self.typed(ast)?;
+        let element = written.and_then(Ty::element);
+        let element =
+            element.ok_or_else(|| ast.span.fault(format!("expected an array, found {}", describe(array.ty()))))?;
+        if array.ty().is_reference() {
+            self.oblige(array.not_null(), Kind::Null, ast.span);
+        }
+        Ok((array, element))
+    }
+
+    fn element(&mut self, array: &Ast, index: &Ast, update: Option<&Ast>, span: Span) -> Parsed<Expr> {
+        let ((array, element), index) = (self.array(array)?, self.term_of(index, Ty::Int)?);
+        self.oblige(Expr::int(0).at_most(index), Kind::Bounds, span);
+        self.oblige(index.less_than(array.length()), Kind::Bounds, span);
+        match update {
+            Some(value) if matches!(array.ty(), Ty::Seq(_)) => Ok(array.updated(index, self.term_of(value, element)?)),
+            Some(_) => Err(span.fault("only an array that is a value can be updated this way")),
+            None => Ok(array.at(index, element)),
+        }
+    }
+
+    fn member(&mut self, object: &Ast, name: Sym, args: Option<&[Ast]>, span: Span) -> Parsed<Expr> {
+        let Typed(target, written) = self.typed(object)?;
+        let is_array = written.and_then(Ty::element).is_some();
+        if target.ty().is_reference() {
+            self.oblige(target.not_null(), Kind::Null, object.span);
+        }
+        if args.is_none()
+            && (is_array && &*name == "count" || &*name == "length" && (is_array || target.ty() == Ty::Object))
+        {
+            return Ok(target.length());
+        }
+        if !target.ty().is_reference() || target.ty().has_unbounded_length() {
+            return Err(span.fault(format!("{} has no `{name}`", describe(target.ty()))));
+        }
+        let args = args.map(|args| self.terms(args)).transpose()?;
+        self.names.member(target, name, args.as_deref(), span)
+    }
+
+    fn quantifier(&mut self, universal: bool, name: Sym, bounds: &[Ast], body: &Ast, must_hold: bool) -> Parsed<Expr> {
+        if self.bound.len() >= limits::QUANTIFIER_NESTING {
+            return Err(body
+                .span
+                .fault(format!("quantifiers nest deeper than the limit of {}", limits::QUANTIFIER_NESTING)));
+        }
+        let (mut range, mut ty) = (None, Ty::Int);
+        if let [low, high] = bounds {
+            let (first, last) = (self.typed(low)?, self.typed(high)?);
+            range = Some((coerce(first.0, Ty::Int, low.span)?, coerce(last.0, Ty::Int, high.span)?));
+            ty = promoted(first.1, last.1).unwrap_or(Ty::Int);
+        }
+        let variable = Expr::var(&format!("$bound{}", self.bound.len()), ty);
+        let first = self.obligations.len();
+        self.bound.push((name, variable));
+        let body = self.condition_that(body, must_hold);
+        self.bound.pop();
+        let whole = Quantified { universal, variable, range, body: body? };
+        let Some((low, _)) = range else {
+            self.obligations.truncate(first);
+            return Ok(whole.bind());
+        };
+        // Evaluation stops at the first index that decides the result, and asserts nothing about later ones.
+        let earlier = Expr::var("$earlier", ty);
+        let decides = if universal { whole.body.negated() } else { whole.body }.replace(variable, earlier);
+        let stopped = Quantified { universal: false, variable: earlier, range: Some((low, variable)), body: decides };
+        for obligation in &mut self.obligations[first..] {
+            let plain = Quantified { universal: true, body: obligation.condition, ..whole }.bind();
+            obligation.condition = match !must_hold && obligation.condition.mentions(variable) && !plain.is_true() {
+                true => Quantified { universal: true, body: obligation.condition.or(stopped.bind()), ..whole }.bind(),
+                false => plain,
+            };
+        }
+        Ok(whole.bind())
+    }
+}
+
+/// The type in which two numbers meet.
+fn promoted(one: Option<Ty>, other: Option<Ty>) -> Option<Ty> {
+    let widths = [Ty::F64, Ty::F32, Ty::Int, Ty::I64, Ty::I32];
+    widths.into_iter().find(|&width| [one, other].into_iter().flatten().any(|ty| ty.promoted() == width))
+}
+
+fn named_constant(name: &str) -> Option<Typed> {
+    let (class, constant) = name.split_once('.')?;
+    let ty = [("Integer", Ty::I32), ("Long", Ty::I64), ("Float", Ty::F32), ("Double", Ty::F64)]
+        .iter()
+        .find(|entry| entry.0 == class)?
+        .1;
+    let term = match (constant, ty.is_float()) {
+        ("MIN_VALUE", false) => Expr::int(ty.range().0),
+        ("MAX_VALUE", false) => Expr::int(ty.range().1),
+        ("NaN", true) => Expr::float(f64::NAN, ty),
+        ("POSITIVE_INFINITY", true) => Expr::float(f64::INFINITY, ty),
+        ("NEGATIVE_INFINITY", true) => Expr::float(f64::NEG_INFINITY, ty),
+        _ => return None,
+    };
+    Some(Typed(term, Some(ty)))
+}

@@ -1,0 +1,288 @@
+//! The expression grammar. The dialects differ in their operator tables and in a few primaries.
+
+use super::ast::{Ast, Form, TypeName};
+use super::lexer::{Dialect, Token};
+use super::parser::Parser;
+use super::source::{Parsed, Span};
+use crate::expr::{Sym, Ty};
+
+/// Operators by precedence, loosest first: each as written, and as the tree spells it.
+type Levels = &'static [&'static [(&'static str, &'static str)]];
+
+const ORDERINGS: &[(&str, &str)] = &[("<", "<"), ("<=", "<="), (">", ">"), (">=", ">=")];
+const SUMS: &[(&str, &str)] = &[("+", "+"), ("-", "-")];
+
+const C: Levels = &[
+    &[("||", "||")],
+    &[("&&", "&&")],
+    &[("|", "|")],
+    &[("^", "^")],
+    &[("&", "&")],
+    &[("==", "=="), ("!=", "!=")],
+    ORDERINGS,
+    &[("<<", "<<"), (">>", ">>"), (">>>", ">>>")],
+    SUMS,
+    &[("*", "*"), ("/", "/"), ("%", "%")],
+];
+
+const PI: Levels = &[
+    &[("->", "->"), ("<->", "==")],
+    &[("|", "||")],
+    &[("&&", "&&")],
+    &[("=", "=="), ("==", "=="), ("!=", "!=")],
+    ORDERINGS,
+    SUMS,
+    &[("*", "*"), ("div", "/"), ("/", "/"), ("%", "%")],
+];
+const PI_EQUALITY: usize = 3;
+const PI_SUM: usize = 5;
+
+const SIL: Levels = &[
+    &[("|", "||")],
+    &[("&", "&&")],
+    &[("=", "=="), ("<>", "!="), ("<", "<"), ("<=", "<="), (">", ">"), (">=", ">=")],
+    SUMS,
+    &[("*", "*"), ("/", "/"), ("mod", "%")],
+];
+const SIL_COMPARISON: usize = 2;
+
+impl Parser<'_> {
+    fn is_c(&self) -> bool {
+        matches!(self.dialect, Dialect::Imp | Dialect::Facts)
+    }
+
+    fn node(&self, form: Form, parts: Vec<Ast>, start: Span) -> Ast {
+        Ast { form, parts, span: self.since(start) }
+    }
+
+    pub fn expression(&mut self) -> Parsed<Ast> {
+        self.nested(|parser| {
+            let test = parser.operators(0)?;
+            if !parser.is_c() || !parser.accept("?") {
+                return Ok(test);
+            }
+            let (start, one) = (test.span, parser.expression()?);
+            parser.expect(":")?;
+            let other = parser.expression()?;
+            Ok(parser.node(Form::Conditional, vec![test, one, other], start))
+        })
+    }
+
+    /// The operator ahead, with its precedence.
+    fn operator(&self) -> Option<(usize, &'static str)> {
+        let levels = match self.dialect {
+            Dialect::Pi => PI,
+            Dialect::Sil => SIL,
+            _ => C,
+        };
+        // In π a lone bar closes a length, and `||` comes as two.
+        if self.dialect == Dialect::Pi && self.is("|") && !(self.is_at(1, "|") && self.is_glued()) {
+            return None;
+        }
+        levels.iter().enumerate().find_map(|(level, signs)| Some((level, signs.iter().find(|sign| self.is(sign.0))?.1)))
+    }
+
+    fn operators(&mut self, loosest: usize) -> Parsed<Ast> {
+        let mut left = self.unary()?;
+        loop {
+            if self.dialect == Dialect::Facts && loosest <= 6 && self.accept("instanceof") {
+                let (start, ty) = (left.span, self.type_name()?);
+                left = self.node(Form::InstanceOf(ty), vec![left], start);
+            } else if let Some((level, sign)) = self.operator().filter(|operator| operator.0 >= loosest) {
+                self.advance();
+                if self.dialect == Dialect::Pi && sign == "||" {
+                    self.advance();
+                }
+                let groups_right = self.dialect == Dialect::Pi && level == 0;
+                let right = self.nested(|parser| parser.operators(level + usize::from(!groups_right)))?;
+                left = Ast::binary(sign, left, right);
+            } else {
+                return Ok(left);
+            }
+            self.deepen()?;
+        }
+    }
+
+    fn unary(&mut self) -> Parsed<Ast> {
+        let start = self.span();
+        if self.dialect == Dialect::Sil && (self.accept("¬") || self.accept("!") || self.accept("~")) {
+            let operand = self.nested(|parser| parser.operators(SIL_COMPARISON))?;
+            return Ok(self.node(Form::Unary("!"), vec![operand], start));
+        }
+        if self.dialect == Dialect::Pi && (self.is("forall") || self.is("exists")) {
+            let universal = self.advance() == Token::Word(Sym::new("forall"));
+            let variables = self.list(".", |parser| parser.deepen().and_then(|()| parser.name()))?;
+            let body = self.nested(|parser| parser.operators(PI_EQUALITY))?;
+            let bind = |body, variable| self.node(Form::Quantifier { universal, variable }, vec![body], start);
+            return Ok(variables.into_iter().rev().fold(body, bind));
+        }
+        let sign = ["!", "-", "+", "~"].into_iter().find(|sign| self.accept(sign)).map(Form::Unary);
+        match sign.or_else(|| self.cast().map(Form::Cast)) {
+            Some(form) => self.nested(Self::unary).map(|operand| self.node(form, vec![operand], start)),
+            None => self.nested(Self::postfix),
+        }
+    }
+
+    fn cast(&mut self) -> Option<TypeName> {
+        if self.dialect != Dialect::Facts || !self.is("(") {
+            return None;
+        }
+        self.attempt(|parser| {
+            parser.advance();
+            let ty = parser.type_name().ok().filter(|_| parser.accept(")"))?;
+            let operand_follows = match parser.peek() {
+                Token::Sign(sign) => {
+                    ["(", "!", "~"].contains(&sign) || sign == "-" && Ty::primitive(&ty.base).is_some()
+                }
+                token => token != Token::End && !parser.is("instanceof"),
+            };
+            operand_follows.then_some(ty)
+        })
+    }
+
+    pub fn type_name(&mut self) -> Parsed<TypeName> {
+        let (start, quoted) = (self.span(), matches!(self.peek(), Token::Quoted(_)));
+        let mut base = self.name()?.to_string();
+        while self.dialect == Dialect::Facts
+            && self.is(".")
+            && matches!(self.peek_at(1), Token::Word(_))
+            && !self.is_at(1, "class")
+        {
+            self.advance();
+            base = format!("{base}.{}", self.name()?);
+        }
+        let by_value = self.dialect == Dialect::Pi
+            || self.dialect == Dialect::Facts && self.is("{") && self.is_at(1, "}") && self.is_glued();
+        let (opening, closing) = if self.dialect == Dialect::Facts && by_value { ("{", "}") } else { ("[", "]") };
+        let mut dimensions = 0u8;
+        while self.is(opening) && self.is_at(1, closing) {
+            dimensions = dimensions.checked_add(1).ok_or_else(|| start.fault("an array has at most 255 dimensions"))?;
+            self.advance();
+            self.advance();
+        }
+        Ok(TypeName { base: Sym::new(&base), quoted, dimensions, by_value, span: self.since(start) })
+    }
+
+    /// A primary with its indexes, fields and method calls. It stops before a `.*`.
+    pub fn postfix(&mut self) -> Parsed<Ast> {
+        let start = self.span();
+        let mut term = self.primary()?;
+        loop {
+            let updates = self.is("{")
+                && (self.dialect == Dialect::Facts || self.dialect == Dialect::Pi && self.update_follows());
+            term = if self.accept("[") {
+                let index = self.expression()?;
+                self.expect("]")?;
+                self.node(Form::Index, vec![term, index], start)
+            } else if updates && self.accept("{") {
+                let index = self.nested(|parser| parser.operators(if parser.is_c() { 7 } else { PI_SUM }))?;
+                self.expect("<").and_then(|()| self.expect("-"))?;
+                let value = self.expression()?;
+                self.expect("}")?;
+                self.node(Form::Update, vec![term, index, value], start)
+            } else if self.is(".") && self.dialect == Dialect::Pi {
+                return Err(self.span().fault("π's structs are not supported"));
+            } else if self.is_c() && !self.is_at(1, "*") && self.accept(".") {
+                let name = self.name()?;
+                match self.accept("(") {
+                    true => self
+                        .list(")", Self::expression)
+                        .map(|args| self.node(Form::Method(name), [vec![term], args].concat(), start))?,
+                    false => self.node(Form::Field(name), vec![term], start),
+                }
+            } else {
+                return Ok(term);
+            };
+            self.deepen()?;
+        }
+    }
+
+    /// Whether the brace ahead opens `{i <- v}` and not a block.
+    fn update_follows(&self) -> bool {
+        let ends = |ahead: usize| {
+            self.peek_at(ahead) == Token::End
+                || [";", "{", "}", ":=", "if", "while", "for", "return", "@"].iter().any(|end| self.is_at(ahead, end))
+        };
+        (1..).take_while(|&ahead| !ends(ahead)).any(|ahead| self.is_at(ahead, "<") && self.is_at(ahead + 1, "-"))
+    }
+
+    fn primary(&mut self) -> Parsed<Ast> {
+        let start = self.span();
+        let class_literal =
+            |parser: &mut Self| parser.type_name().ok().filter(|_| parser.accept(".") && parser.accept("class"));
+        if self.dialect == Dialect::Facts
+            && let Some(ty) = self.attempt(class_literal)
+        {
+            return Ok(self.node(Form::ClassOf(ty), Vec::new(), start));
+        }
+        let form = match self.peek() {
+            Token::Int(value, long) => Form::Int(value, long),
+            Token::Float(..) if self.dialect == Dialect::Pi => return Err(start.fault("π's floats are not supported")),
+            Token::Float(value, single) if self.dialect == Dialect::Facts => Form::Float(value, single),
+            Token::Text(text) if self.is_c() => Form::Text(text),
+            Token::Opaque(text) if self.dialect == Dialect::Facts => Form::Opaque(text),
+            Token::Sign("*") if self.dialect == Dialect::Imp => Form::AnyBool,
+            Token::Sign("?") if !self.is_c() => Form::AnyInt,
+            Token::Sign("(") => {
+                self.advance();
+                let inner = self.expression()?;
+                return self.expect(")").map(|()| inner);
+            }
+            Token::Sign("|") if self.dialect == Dialect::Pi => {
+                self.advance();
+                let array = self.operators(PI_SUM)?;
+                return self.expect("|").map(|()| self.node(Form::Length, vec![array], start));
+            }
+            Token::Word(word) if &*word == "true" || &*word == "false" => Form::Bool(&*word == "true"),
+            Token::Word(word) if &*word == "null" && self.is_c() => Form::Null,
+            Token::Word(word) if &*word == "new" && self.dialect != Dialect::Sil => return self.allocation(),
+            Token::Word(_) | Token::Quoted(_) => return self.named(),
+            _ => return Err(self.expected("a value")),
+        };
+        self.advance();
+        Ok(Ast::leaf(form, start))
+    }
+
+    fn allocation(&mut self) -> Parsed<Ast> {
+        let start = self.span();
+        self.advance();
+        let mut ty = self.type_name()?;
+        let mut parts = Vec::new();
+        if self.accept("[") {
+            parts.push(self.expression()?);
+            self.expect("]")?;
+            ty.dimensions = ty.dimensions.saturating_add(1);
+            while self.is("[") && self.is_at(1, "]") && self.accept("[") && self.accept("]") {
+                ty.dimensions = ty.dimensions.saturating_add(1);
+            }
+        } else {
+            self.expect("(").and_then(|()| self.expect(")"))?;
+        }
+        Ok(self.node(Form::New(ty), parts, start))
+    }
+
+    fn named(&mut self) -> Parsed<Ast> {
+        let (start, plain) = (self.span(), matches!(self.peek(), Token::Word(_)));
+        let name = self.name()?;
+        let callable =
+            self.dialect != Dialect::Sil && self.predicates.as_ref().is_none_or(|known| known.contains(&name));
+        if !callable || !self.accept("(") {
+            return Ok(Ast::leaf(Form::Name(name), start));
+        }
+        if !(plain && self.is_c() && ["ForAll", "Exists"].contains(&&*name)) {
+            let args = self.list(")", Self::expression)?;
+            let random = self.dialect == Dialect::Imp && &*name == "random" && args.is_empty();
+            return Ok(self.node(if random { Form::AnyInt } else { Form::Call(name) }, args, start));
+        }
+        let mut parts = Vec::new();
+        while parts.len() < 2 && !(parts.is_empty() && self.dialect == Dialect::Facts && self.is_at(1, "=>")) {
+            parts.push(self.expression()?);
+            self.expect(",")?;
+        }
+        let variable = self.name()?;
+        self.expect("=>")?;
+        parts.push(self.expression()?);
+        self.expect(")")?;
+        Ok(self.node(Form::Quantifier { universal: &*name == "ForAll", variable }, parts, start))
+    }
+}

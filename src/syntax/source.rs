@@ -1,0 +1,118 @@
+//! Reading text as people save it, and pointing into it.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// Byte offsets into a source.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn to(self, other: Span) -> Span {
+        Span { start: self.start, end: other.end }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn fault(self, message: impl Into<String>) -> Fault {
+        Fault { span: self, message: message.into() }
+    }
+}
+
+/// An error that does not yet know its file.
+#[derive(Debug)]
+pub struct Fault {
+    pub span: Span,
+    pub message: String,
+}
+
+pub type Parsed<T> = std::result::Result<T, Fault>;
+
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    line_starts: Vec<u32>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        let text: String = text.into();
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|found| found.0 as u32 + 1)).collect();
+        Source { name: name.into(), text, line_starts }
+    }
+
+    pub fn read(path: &Path) -> Result<Source> {
+        Ok(Source::new(path.display().to_string(), read_text(path, limits::SOURCE_BYTES)?))
+    }
+
+    /// Counted from 1.
+    pub fn line(&self, span: Span) -> u32 {
+        self.line_starts.partition_point(|&start| start <= span.start) as u32
+    }
+
+    pub fn error(&self, fault: Fault) -> Error {
+        let end = (fault.span.end as usize).min(self.text.len());
+        // A fault at the end of the input is shown on the last line that has text.
+        let start = (fault.span.start as usize).min(self.text.trim_end().len());
+        let snippet = Snippet::source(&self.text)
+            .path(&self.name)
+            .annotation(AnnotationKind::Primary.span(start..end.min(self.text.trim_end().len()).max(start)));
+        let report = Renderer::plain().render(&[Level::ERROR.primary_title(&fault.message).element(snippet)]);
+        Error::Syntax(report.strip_prefix("error: ").unwrap_or(&report).to_owned())
+    }
+}
+
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let file = std::fs::File::open(path).map_err(Error::io(path))?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    let mut bytes = Vec::with_capacity(if size <= limit { size as usize } else { 0 });
+    if size <= limit {
+        file.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io(path))?;
+    }
+    if size.max(bytes.len() as u64) > limit {
+        return Err(Error::invalid(
+            path.display(),
+            format!("the file is larger than the limit of {} MiB", limit >> 20),
+        ));
+    }
+    Ok(bytes)
+}
+
+pub fn read_text(path: &Path, limit: u64) -> Result<String> {
+    decode(read_bytes(path, limit)?).map_err(|cause| Error::invalid(path.display(), cause))
+}
+
+/// Follows a byte-order mark, else takes UTF-16 by its zero bytes, UTF-8 if valid, or Latin-1. Lines end in `\n`.
+fn decode(bytes: Vec<u8>) -> std::result::Result<String, &'static str> {
+    let zeros_at = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let mostly = bytes.len().min(400) / 4;
+    let marked = Encoding::for_bom(&bytes).or(match (zeros_at(0) > mostly, zeros_at(1) > mostly) {
+        (false, true) => Some((UTF_16LE, 0)),
+        (true, false) => Some((UTF_16BE, 0)),
+        _ => None,
+    });
+    let text = match marked {
+        Some((encoding, mark)) => {
+            let decoded = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+            decoded.ok_or("the text is not valid in the encoding that it starts in; save it as UTF-8")?.into_owned()
+        }
+        None => String::from_utf8(bytes).unwrap_or_else(|latin| WINDOWS_1252.decode(latin.as_bytes()).0.into_owned()),
+    };
+    if text.contains('\0') {
+        return Err("this is not text in UTF-8, UTF-16 or Latin-1: it holds a zero character");
+    }
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+    Ok(if text.ends_with('\u{1a}') { text.trim_end_matches('\u{1a}').to_owned() } else { text })
+}

@@ -1,0 +1,69 @@
+//! Path conditions of the forward analysis.
+
+use crate::expr::Expr;
+
+const MOST_WAYS: usize = 4;
+const LONGEST_WAY: usize = 8;
+
+/// The ways to a point, each a sequence of tests on entry values.
+///
+/// An input that passes all the tests of one way must arrive or fail on the way, and no other input arrives.
+/// `None` is the widening: nothing is known.
+#[derive(Clone, PartialEq)]
+pub struct Path(Option<Vec<Vec<Expr>>>);
+
+impl Path {
+    pub const UNKNOWN: Path = Path(None);
+
+    pub fn start() -> Path {
+        Path(Some(vec![Vec::new()]))
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub fn then(&self, test: Expr) -> Path {
+        let short = self.0.as_ref().filter(|ways| ways.iter().all(|way| way.len() < LONGEST_WAY));
+        Path(short.map(|ways| ways.iter().map(|way| way.iter().copied().chain([test]).collect()).collect()))
+    }
+
+    pub fn join(&self, other: &Path) -> Path {
+        let (Some(own), Some(others)) = (&self.0, &other.0) else { return Path::UNKNOWN };
+        let mut ways = own.clone();
+        for mut way in others.iter().cloned() {
+            // Two ways that part at their last test are one way without it.
+            while let Some(at) = ways.iter().position(|known| are_siblings(known, &way)) {
+                ways.remove(at);
+                way.pop();
+            }
+            ways.push(way);
+        }
+        Path((ways.len() <= MOST_WAYS).then_some(ways))
+    }
+
+    pub fn condition(&self) -> Option<Expr> {
+        self.0.as_ref().map(|ways| any_way(ways, 0))
+    }
+
+    /// A condition that holds on this path and not on the other.
+    pub fn apart_from(&self, other: &Path) -> Option<Expr> {
+        let (own, others) = (self.0.as_ref()?, other.0.as_ref()?);
+        let common =
+            |at: &usize| own.iter().chain(others).all(|way| way.get(*at).is_some() && way.get(*at) == own[0].get(*at));
+        let shared = (0..).take_while(common).count();
+        let (mine, theirs) = (any_way(own, shared), any_way(others, shared));
+        Some(if theirs.size() < mine.size() { theirs.negated() } else { mine })
+    }
+}
+
+fn are_siblings(one: &[Expr], other: &[Expr]) -> bool {
+    match (one.split_last(), other.split_last()) {
+        (Some((last, before)), Some((opposite, same))) => before == same && last.negated() == *opposite,
+        _ => false,
+    }
+}
+
+fn any_way(ways: &[Vec<Expr>], skipped: usize) -> Expr {
+    Expr::any(ways.iter().map(|way| Expr::all(way[skipped..].iter().copied())))
+}

@@ -1,0 +1,123 @@
+//! Proves that stated preconditions are sufficient.
+//!
+//! `task` states what is to be proved and `paths` cuts it into basic paths. `condition` writes a verification
+//! condition for each, in the terms of `smt`, and `solver` decides it.
+
+mod condition;
+mod paths;
+pub mod report;
+mod smt;
+pub mod solver;
+mod task;
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::expr::Sym;
+use crate::facts::Graph;
+use crate::infer::Inference;
+use report::{PathReport, ProcedureReport, Verdict};
+use solver::Solver;
+use task::Task;
+
+/// One basic path's condition, ready for a solver.
+pub struct Obligation {
+    procedure: usize,
+    pub file_name: String,
+    condition: condition::Condition,
+}
+
+impl Obligation {
+    pub fn script(&self) -> String {
+        format!(
+            "; {}\n; `unsat` means that it is proved.\n{}(check-sat)\n",
+            self.condition.title, self.condition.script
+        )
+    }
+}
+
+pub struct Verification<'a> {
+    inference: &'a Inference<'a>,
+    inferred: bool,
+    tasks: Vec<Task>,
+    pub obligations: Vec<Obligation>,
+}
+
+impl<'a> Verification<'a> {
+    /// With `inferred`, each procedure's inferred precondition is assumed, and its callees are proved too.
+    pub fn new(inference: &'a Inference<'a>, inferred: bool) -> Result<Verification<'a>> {
+        let procedures = &inference.program.procedures;
+        let callees = |number: usize| {
+            procedures[number]
+                .callees()
+                .into_iter()
+                .filter_map(move |key| Some((number as u32, inference.number(key)? as u32)))
+        };
+        let calls =
+            Graph::new(procedures.len(), (0..procedures.len()).flat_map(callees).collect::<Vec<_>>().into_iter());
+        let reached = calls.reach(inference.program.reported().map(|entry| entry.0 as u32), |_| true);
+        let numbers: Vec<usize> = (0..procedures.len())
+            .filter(|&number| !procedures[number].header.library || inferred && reached[number])
+            .collect();
+        if let Some(&jvm) = numbers.iter().find(|&&number| procedures[number].header.descriptor.is_some()) {
+            return Err(Error::invalid(
+                procedures[jvm].header.group,
+                "`verify` reads .pi, .imp and .sil programs, and not bytecode",
+            ));
+        }
+        let tasks = numbers
+            .par_iter()
+            .map(|&number| Task::new(inference, number, &calls, inferred))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?;
+        let (mut obligations, mut stems) = (Vec::new(), rustc_hash::FxHashSet::default());
+        for (procedure, task) in tasks.iter().enumerate() {
+            let mut stem = crate::report::guards::identifier(&task.procedure.header.name);
+            while !stems.insert(stem.to_lowercase()) {
+                stem.push('_');
+            }
+            let conditions = paths::regions(task).into_iter().map(|region| condition::of(task, &region)).zip(1..);
+            obligations.extend(conditions.map(|(condition, number)| Obligation {
+                procedure,
+                file_name: format!("{stem}.{number}.smt2"),
+                condition,
+            }));
+        }
+        Ok(Verification { inference, inferred, tasks, obligations })
+    }
+
+    pub fn run(&self, solver: &Solver) -> Result<Vec<ProcedureReport>> {
+        let decided: Vec<Result<PathReport>> =
+            self.obligations.par_iter().map(|obligation| obligation.condition.decide(solver)).collect();
+        let mut reports: Vec<ProcedureReport> =
+            self.tasks.iter().map(|task| ProcedureReport::of(task, self.inferred)).collect();
+        for (obligation, path) in self.obligations.iter().zip(decided) {
+            reports[obligation.procedure].add(path?);
+        }
+        // A caller's precondition is sufficient only if its callees' are.
+        let doubtful = |reports: &[ProcedureReport], key: Sym| {
+            self.tasks
+                .iter()
+                .zip(reports)
+                .find(|(task, report)| task.procedure.header.key == key && report.verdict != Verdict::Proved)
+                .map(|found| found.1.name)
+        };
+        let rests_on = |reports: &[ProcedureReport], at: usize| {
+            self.tasks[at]
+                .procedure
+                .callees()
+                .into_iter()
+                .find_map(|key| doubtful(reports, key))
+                .map(|callee| (at, callee))
+        };
+        while let Some((at, callee)) = (0..reports.len())
+            .filter(|&at| self.inferred && reports[at].verdict == Verdict::Proved)
+            .find_map(|at| rests_on(&reports, at))
+        {
+            reports[at].depends_on(callee);
+        }
+        let shown = self.tasks.iter().map(|task| !self.inference.program.procedures[task.number].header.library);
+        Ok(reports.into_iter().zip(shown).filter(|entry| entry.1).map(|entry| entry.0).collect())
+    }
+}

@@ -1,0 +1,234 @@
+//! Terms in SMT-LIB.
+//!
+//! A reference is an integer, with 0 for null, and each field and each kind of element is an array over references.
+//! An array that is a value has several components: the lengths at each depth, then the elements.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use crate::expr::spelling::listed;
+use crate::expr::{Arith, Expr, Linear, MemberKind, Op, Sym, Ty};
+
+pub type Value = Vec<String>;
+
+/// What each variable and each part of the heap is called at one place on a path.
+#[derive(Clone, Default)]
+pub struct Names {
+    pub variables: BTreeMap<String, (Expr, Value)>,
+    /// By the name of the part, with its sort.
+    pub heap: BTreeMap<String, (String, String)>,
+    /// Counts the writes so far, which an observer may depend on.
+    pub epoch: usize,
+}
+
+#[derive(Default)]
+pub struct Script {
+    pub text: String,
+    symbols: usize,
+    functions: Vec<String>,
+    /// Some term was replaced by an arbitrary value, so a model may not be a run.
+    pub approximate: bool,
+}
+
+pub fn apply(function: &str, args: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    format!("({function} {})", listed(args, " "))
+}
+
+pub fn all(parts: impl IntoIterator<Item = String>) -> String {
+    apply("and true", parts)
+}
+
+fn number(value: i128) -> String {
+    if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
+}
+
+/// The sorts of a value's components.
+pub fn sorts(ty: Ty) -> Vec<String> {
+    match ty {
+        Ty::Bool => vec!["Bool".to_owned()],
+        Ty::Seq(element) => ["Int".to_owned()]
+            .into_iter()
+            .chain(sorts(*element).iter().map(|sort| format!("(Array Int {sort})")))
+            .collect(),
+        _ => vec!["Int".to_owned()],
+    }
+}
+
+/// The part of the heap that a read or a store uses, and its sort.
+pub fn heap_part(place: Expr) -> Option<(String, String)> {
+    let cell = sorts(place.ty()).pop()?;
+    match place.view() {
+        (Op::Read(member), [_]) if member.kind == MemberKind::Field => {
+            Some((format!("field {}", member.key), format!("(Array Int {cell})")))
+        }
+        (Op::Index, [array, _]) if array.ty().is_reference() => {
+            Some((format!("elements {}", place.ty().erased()), format!("(Array Int (Array Int {cell}))")))
+        }
+        _ => None,
+    }
+}
+
+pub fn variable_key(variable: Expr) -> String {
+    format!("{variable}{}", if matches!(variable.op(), Op::Input(_)) { "_0" } else { "" })
+}
+
+fn symbol_text(name: &str) -> String {
+    name.chars().map(|c| if c.is_ascii_alphanumeric() || c == '_' { c } else { '_' }).collect()
+}
+
+impl Script {
+    pub fn new() -> Script {
+        let text = "(set-logic ALL)
+(define-fun quotient ((a Int) (b Int)) Int (ite (>= a 0) (div a b) (- (div (- a) b))))
+(define-fun remainder ((a Int) (b Int)) Int (ite (>= a 0) (mod a b) (- (mod (- a) b))))
+(define-fun natural ((a Int)) Int (ite (>= a 0) a 0))
+(declare-fun length_of (Int) Int)
+";
+        Script { text: text.to_owned(), ..Script::default() }
+    }
+
+    pub fn assert(&mut self, formula: &str) {
+        let _ = writeln!(self.text, "(assert {formula})");
+    }
+
+    pub fn declare(&mut self, name: &str, sort: &str) -> String {
+        self.symbols += 1;
+        let symbol = format!("v{}_{}", self.symbols, symbol_text(name));
+        let _ = writeln!(self.text, "(declare-const {symbol} {sort})");
+        symbol
+    }
+
+    pub fn define(&mut self, name: &str, sort: &str, value: &str) -> String {
+        self.symbols += 1;
+        let symbol = format!("v{}_{}", self.symbols, symbol_text(name));
+        let _ = writeln!(self.text, "(define-fun {symbol} () {sort} {value})");
+        symbol
+    }
+
+    /// A new, arbitrary value.
+    pub fn arbitrary(&mut self, name: &str, ty: Ty) -> Value {
+        let value: Value = sorts(ty).iter().map(|sort| self.declare(name, sort)).collect();
+        if ty.wraps() {
+            self.assert(&apply("<=", [number(ty.range().0), value[0].clone(), number(ty.range().1)]));
+        }
+        if matches!(ty, Ty::Seq(_)) {
+            self.assert(&format!("(>= {} 0)", value[0]));
+        }
+        value
+    }
+
+    pub fn formula(&mut self, term: Expr, names: &Names) -> String {
+        self.value(term, names).swap_remove(0)
+    }
+
+    pub fn value(&mut self, term: Expr, names: &Names) -> Value {
+        if let Some(quantified) = term.quantified() {
+            let parts: Vec<String> = quantified
+                .in_range()
+                .into_iter()
+                .chain([quantified.body])
+                .map(|part| self.formula(part, names))
+                .collect();
+            let (quantifier, connective) =
+                if quantified.universal { ("forall", "=> true") } else { ("exists", "and true") };
+            return vec![format!(
+                "({quantifier} (({} Int)) {})",
+                self.formula(quantified.variable, names),
+                apply(connective, parts)
+            )];
+        }
+        let args: Vec<Value> = term.args().iter().map(|&arg| self.value(arg, names)).collect();
+        let firsts = || args.iter().map(|arg| &arg[0]);
+        let is_seq = term.args().first().is_some_and(|first| matches!(first.ty(), Ty::Seq(_)));
+        let single = match term.op() {
+            Op::Var(_) | Op::Input(_) if let Some(known) = names.variables.get(&variable_key(term)) => {
+                return known.1.clone();
+            }
+            Op::Bool(value) => value.to_string(),
+            Op::Int(value) => number(value),
+            Op::Null => "0".to_owned(),
+            Op::Bound(binder) => format!("k{binder}"),
+            Op::Sum(constant) => wrapped(apply(&format!("+ {}", number(constant)), firsts()), term),
+            Op::Scale(factor) => format!("(* {} {})", number(factor), args[0][0]),
+            Op::Arith(op) if let Some(function) = function_of(op).filter(|_| term.ty().is_integer()) => {
+                wrapped(apply(function, firsts()), term)
+            }
+            Op::Convert if term.ty().is_integer() && term.args()[0].ty().is_integer() => {
+                wrapped(args[0][0].clone(), term)
+            }
+            Op::Le => apply("<=", firsts()),
+            Op::Eq => all(args[0].iter().zip(&args[1]).map(|(one, other)| format!("(= {one} {other})"))),
+            Op::Not => apply("not", firsts()),
+            Op::And => apply("and", firsts()),
+            Op::Or => apply("or", firsts()),
+            Op::Ite => {
+                return args[1]
+                    .iter()
+                    .zip(&args[2])
+                    .map(|(one, other)| format!("(ite {} {one} {other})", args[0][0]))
+                    .collect();
+            }
+            Op::Length if is_seq && term.args()[0].name().is_some() => args[0][0].clone(),
+            Op::Length if is_seq => format!("(natural {})", args[0][0]),
+            Op::Length => format!("(natural (length_of {}))", args[0][0]),
+            Op::Index if is_seq => {
+                return args[0][1..].iter().map(|part| format!("(select {part} {})", args[1][0])).collect();
+            }
+            Op::Update => {
+                let stored = args[0][1..]
+                    .iter()
+                    .zip(&args[2])
+                    .map(|(part, value)| format!("(store {part} {} {value})", args[1][0]));
+                return [args[0][0].clone()].into_iter().chain(stored).collect();
+            }
+            _ if let Some(part) = heap_part(term).and_then(|part| names.heap.get(&part.0)) => {
+                firsts().fold(part.1.clone(), |array, index| format!("(select {array} {index})"))
+            }
+            op => return self.uninterpreted(term, op, &args, names.epoch),
+        };
+        vec![single]
+    }
+
+    /// Any function will do, as long as it is the same one wherever the term must have the same value.
+    fn uninterpreted(&mut self, term: Expr, op: Op, args: &[Value], epoch: usize) -> Value {
+        let (name, changes) = match op {
+            Op::Read(member) => (member.key, member.is_mutable(term.args())),
+            Op::Opaque(_) | Op::Var(_) | Op::Input(_) => (Sym::new("unknown"), true),
+            _ => (Sym::new("operation"), false),
+        };
+        self.approximate |= !matches!(op, Op::Read(_));
+        let identity = crate::expr::hash_of(&(
+            op,
+            term.ty(),
+            term.args().iter().map(|arg| sorts(arg.ty())).collect::<Vec<_>>(),
+            changes.then_some(epoch),
+        ));
+        let component = |(at, sort): (usize, String)| {
+            let function = format!("f{identity:x}_{at}_{}", symbol_text(&name));
+            if !self.functions.contains(&function) {
+                let _ = writeln!(
+                    self.text,
+                    "(declare-fun {function} ({}) {sort})",
+                    listed(term.args().iter().flat_map(|arg| sorts(arg.ty())), " ")
+                );
+                self.functions.push(function.clone());
+            }
+            if args.is_empty() { function } else { apply(&function, args.iter().flatten()) }
+        };
+        sorts(term.ty()).into_iter().enumerate().map(component).collect()
+    }
+}
+
+fn function_of(op: Arith) -> Option<&'static str> {
+    [(Arith::Add, "+"), (Arith::Sub, "-"), (Arith::Mul, "*"), (Arith::Div, "quotient"), (Arith::Rem, "remainder")]
+        .iter()
+        .find(|entry| entry.0 == op)
+        .map(|entry| entry.1)
+}
+
+fn wrapped(exact: String, term: Expr) -> String {
+    let (low, high) = term.ty().range();
+    let fits =
+        !term.ty().wraps() || matches!(term.op(), Op::Sum(_)) && term.ty().holds(Linear::unwrapped(term).range());
+    if fits { exact } else { format!("(+ {0} (mod (- {exact} {0}) {1}))", number(low), high - low + 1) }
+}

@@ -1,0 +1,197 @@
+//! What is to be proved of one procedure, and what may be taken for granted.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::Result;
+use crate::expr::{Expr, Op, Sym, Ty, has};
+use crate::facts::{Command, Graph, Kind, Point, Procedure, Shape, as_input, as_variable};
+use crate::infer::{Inference, inputs};
+use crate::numeric::DomainKind;
+use crate::values::changes::Changes;
+use crate::values::effect::Effect;
+use crate::values::summary::Summary;
+
+/// What a call must meet and may assume, over the callee's inputs.
+pub struct Contract {
+    pub inputs: Vec<Expr>,
+    pub requires: Vec<Expr>,
+    /// Only π has postconditions. A callee without one is known by its summary.
+    pub post: Option<Expr>,
+    pub summary: Summary,
+    /// Empty unless the call is recursive and both ends have a rank.
+    pub rank: Vec<Expr>,
+}
+
+/// A loop's head, where basic paths start and end.
+pub struct Cut {
+    pub name: String,
+    pub invariant: Expr,
+    /// What the analyses have shown to hold there.
+    pub known: Vec<Expr>,
+    /// Each part of the rank, and the variable that keeps its value from the start of the turn.
+    pub rank: Vec<(Expr, Expr)>,
+}
+
+pub struct Task {
+    pub number: usize,
+    /// Its entry leads through assignments that copy the inputs, and each ranked head through ones that save the rank.
+    pub procedure: Procedure,
+    /// Over the inputs.
+    pub requires: Vec<Expr>,
+    pub rank: Vec<Expr>,
+    pub cuts: FxHashMap<Point, Cut>,
+    pub contracts: FxHashMap<Sym, Contract>,
+    /// Some loop or recursive call has no rank.
+    pub may_diverge: bool,
+}
+
+fn on_entry(procedure: &Procedure, term: Expr) -> Expr {
+    let variables: Vec<Expr> = procedure.header.inputs.iter().map(|&input| as_variable(input)).collect();
+    term.instantiate(&variables, &variables.iter().map(|&variable| as_input(variable)).collect::<Vec<_>>())
+}
+
+/// The `requires` that open the body, and with `inferred` the inferred clauses.
+fn precondition(inference: &Inference, number: usize, inferred: bool) -> Vec<Expr> {
+    let procedure = &inference.program.procedures[number];
+    let stated = procedure
+        .body
+        .assertions
+        .iter()
+        .filter(|assertion| assertion.point == Point(0) && assertion.kind == Kind::Requires);
+    let found = inference
+        .result(number)
+        .filter(|_| inferred)
+        .map(|result| crate::infer::present(&result.clauses).requires)
+        .unwrap_or_default();
+    stated
+        .map(|assertion| on_entry(procedure, assertion.condition))
+        .chain(found.iter().map(|clause| clause.condition))
+        .collect()
+}
+
+/// Adds the assignments that relate variables to their earlier values, for the analyses to follow.
+fn instrumented(original: &Procedure, requires: &[Expr]) -> Procedure {
+    let mut procedure = original.clone();
+    let (body, line) = (&mut procedure.body, original.header.line);
+    body.assertions.retain(|assertion| assertion.point != Point(0) || assertion.kind != Kind::Requires);
+    for (number, cut) in body.spec.cuts.clone().iter().enumerate().filter(|entry| !entry.1.rank.is_empty()) {
+        let (line, edges) = (body.line(cut.point), body.edges.len());
+        let saved = (0..).zip(&cut.rank).fold(cut.point, |at, (part, &value)| {
+            body.then(at, Command::Assign(saved_rank(number, part), value), line)
+        });
+        body.edges[..edges].iter_mut().filter(|edge| edge.from == cut.point).for_each(|edge| edge.from = saved);
+    }
+    let entry = body.point(line);
+    requires.iter().for_each(|&condition| body.assert(entry, condition, Kind::Requires, line));
+    let copied = original
+        .assigned_params()
+        .into_iter()
+        .fold(entry, |at, (variable, input)| body.then(at, Command::Assign(variable, input), line));
+    body.edge(copied, Point(0), Command::Skip);
+    body.finish(entry);
+    procedure
+}
+
+fn saved_rank(cut: usize, part: usize) -> Expr {
+    Expr::var(&format!("$rank{cut}_{part}"), Ty::Int)
+}
+
+impl Task {
+    pub fn new(inference: &Inference, number: usize, calls: &Graph, inferred: bool) -> Result<Task> {
+        let (procedures, requires) = (&inference.program.procedures, precondition(inference, number, inferred));
+        let original = &procedures[number];
+        let rank_of = |procedure: &Procedure| {
+            procedure.body.spec.rank.iter().map(|&part| on_entry(procedure, part)).collect::<Vec<_>>()
+        };
+        let (mut contracts, mut may_diverge) = (FxHashMap::default(), false);
+        let reaches_back = calls.reversed().reach([number as u32], |_| true);
+        for key in original.callees() {
+            let summary = inference.summary(key).unwrap_or_else(|| Summary::unknown(None));
+            let requires = summary.requires.iter().map(|clause| clause.condition).collect();
+            let mut contract =
+                Contract { inputs: summary.inputs.clone(), requires, post: None, summary, rank: Vec::new() };
+            if let Some(callee) = inference.number(key) {
+                contract.requires = precondition(inference, callee, inferred);
+                contract.post = procedures[callee].body.spec.post;
+                contract.rank = if reaches_back[callee] && !original.body.spec.rank.is_empty() {
+                    rank_of(&procedures[callee])
+                } else {
+                    Vec::new()
+                };
+                may_diverge |= reaches_back[callee] && contract.rank.is_empty();
+            }
+            contracts.insert(key, contract);
+        }
+        let procedure = instrumented(original, &requires);
+        let mut task = Task {
+            number,
+            procedure,
+            requires,
+            rank: rank_of(original),
+            cuts: FxHashMap::default(),
+            contracts,
+            may_diverge,
+        };
+        task.find_cuts(inference)?;
+        Ok(task)
+    }
+
+    /// Only the plain forward pass is used: it holds of every run, and not just of good ones.
+    fn find_cuts(&mut self, inference: &Inference) -> Result<()> {
+        let (body, shape) = (&self.procedure.body, Shape::of(&self.procedure.body));
+        if shape.loops.bodies.is_empty() {
+            return Ok(());
+        }
+        let summary = |key: Sym| {
+            self.contracts.get(&key).filter(|contract| contract.post.is_none()).map(|contract| contract.summary.clone())
+        };
+        let given =
+            inputs::of(&self.procedure, inference.settings, &summary).for_invariants(DomainKind::Polyhedra, 0, 0);
+        let effect = |cmd| {
+            given
+                .summary
+                .iter()
+                .find(|entry| entry.0 == cmd)
+                .map_or_else(|| Effect::of(cmd), |entry| Effect::of_call(cmd, &entry.1))
+        };
+        let effects = body.edges.iter().map(|edge| edge.cmd.map_or_else(Effect::anything, effect));
+        let changes: Changes = effects.flat_map(|effect| Changes::of(&effect).items().to_vec()).collect();
+        let lasting: Vec<Expr> = self
+            .requires
+            .iter()
+            .flat_map(|condition| condition.conjuncts())
+            .filter(|&part| !changes.affects(part))
+            .collect();
+        let outputs = inference.settings.engine.run(&self.procedure, given)?;
+        for head in shape.loops.bodies.iter().map(|entry| Point(entry.0)) {
+            let numeric = outputs.invariant.iter().filter(|row| row.1 == head).flat_map(|row| row.2.conditions());
+            let symbolic = outputs.state.iter().filter(|row| row.0 == head).flat_map(|row| row.1.conditions());
+            let known = lasting
+                .iter()
+                .copied()
+                .chain(numeric)
+                .chain(symbolic)
+                .filter(|fact| !fact.has(has::FRESH | has::OPAQUE) && fact.op() != Op::Bool(true));
+            let stated = body.spec.cuts.iter().enumerate().find(|entry| entry.1.point == head);
+            let rank: Vec<_> = stated
+                .iter()
+                .flat_map(|&(number, cut)| {
+                    (0..).zip(&cut.rank).map(move |(part, &value)| (value, saved_rank(number, part)))
+                })
+                .collect();
+            let label = stated.and_then(|entry| entry.1.label).map(|label| format!("{label} ")).unwrap_or_default();
+            self.may_diverge |= rank.is_empty();
+            let invariant = stated.map_or(Expr::bool(true), |entry| entry.1.invariant);
+            self.cuts.insert(
+                head,
+                Cut {
+                    name: format!("the loop {label}at line {}", body.line(head)),
+                    invariant,
+                    known: known.collect(),
+                    rank,
+                },
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! A procedure's control-flow graph for Graphviz, with its assertions and what the rules derive at each point.
+
+use std::fmt::Write;
+
+use crate::engine::interpreter::Database;
+use crate::engine::value::Value;
+use crate::expr::spelling::printable;
+use crate::facts::{Point, Procedure};
+use crate::infer::Presented;
+
+/// A quoted label with its lines set flush left. Whatever they hold stays text.
+fn label(lines: &[String]) -> String {
+    let escaped =
+        |line: &String| printable(line).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;") + "\\l";
+    format!("\"{}\"", lines.iter().map(escaped).collect::<String>())
+}
+
+pub fn render(procedure: &Procedure, clauses: &Presented, database: &Database) -> String {
+    let body = &procedure.body;
+    let heading = |point: Point| {
+        if body.line(point) == 0 {
+            body.point_name(point).to_string()
+        } else {
+            format!("{}  (line {})", body.point_name(point), body.line(point))
+        }
+    };
+    let mut notes: Vec<Vec<String>> = (0..body.points.len() as u32).map(|point| vec![heading(Point(point))]).collect();
+    let mut drawn = rustc_hash::FxHashSet::default();
+    body.assertions
+        .iter()
+        .filter(|assertion| drawn.insert((assertion.point, assertion.condition)))
+        .for_each(|assertion| notes[assertion.point.index()].push(format!("assert {}", assertion.condition)));
+    for name in ["needs", "checking", "modification", "reachable"] {
+        for row in database.rules.relation(name).map_or(&[][..], |relation| database.rows(relation)) {
+            match &row[..] {
+                [.., Value::Point(point), Value::Pairs(pairs)] => {
+                    notes[point.index()].extend(pairs.items().iter().map(|pair| format!("{name} {pair}")))
+                }
+                [.., Value::Point(point), value] => notes[point.index()].push(format!("{name} {}", value.show(body))),
+                _ => {}
+            }
+        }
+    }
+    let requires = clauses.requires.iter().map(|clause| format!("requires {}", clause.condition));
+    let title: Vec<String> = [procedure.header.signature.clone()].into_iter().chain(requires).collect();
+    let mut out = format!(
+        "digraph procedure {{\n  graph [label={}, labelloc=t, labeljust=l, fontname=monospace];\n",
+        label(&title)
+    );
+    out.push_str("  node [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=monospace, fontsize=10];\n");
+    out.push_str("  edge [fontname=monospace, fontsize=10];\n");
+    for (point, lines) in notes.iter().enumerate() {
+        let fill =
+            if lines.get(1).is_some_and(|line| line.starts_with("assert ")) { ", fillcolor=lightyellow" } else { "" };
+        let _ = writeln!(out, "  p{point} [label={}{fill}];", label(lines));
+    }
+    for edge in &body.edges {
+        let text = edge.cmd.map_or("anything".to_owned(), |cmd| cmd.to_string());
+        let style = if edge.to <= edge.from { ", style=dashed" } else { "" };
+        let _ = writeln!(out, "  p{} -> p{} [label={}{style}];", edge.from.0, edge.to.0, label(&[format!(" {text}")]));
+    }
+    out + "}\n"
+}

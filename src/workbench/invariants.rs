@@ -1,0 +1,224 @@
+//! Numeric invariants as a listing.
+
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use super::formulas;
+use crate::error::Result;
+use crate::expr::spelling::printable;
+use crate::expr::{Expr, Sym};
+use crate::facts::{Kind, Point, Procedure, Shape};
+use crate::infer::Inference;
+use crate::numeric::DomainKind;
+use crate::numeric::element::Numeric;
+
+/// Forward and backward passes, at most. It is even, so that the last goes forward.
+const LAST_PASS: i64 = 8;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Direction {
+    /// The states that the entry reaches
+    Forward,
+    /// The states from which a good exit can be reached
+    Backward,
+    /// Each restricted by the other, until stable
+    Both,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Domain {
+    /// Bounds on each variable
+    Intervals,
+    /// Linear equalities
+    Karr,
+    /// Bounds on sums and differences of two variables
+    Octagons,
+    /// Linear inequalities
+    Polyhedra,
+    /// Strongest postconditions, forward only, for loops with a fixed bound
+    Formulas,
+}
+
+#[derive(Serialize)]
+pub struct Listing {
+    name: Sym,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    descriptor: Option<Sym>,
+    #[serde(flatten)]
+    result: Round,
+    /// The earlier passes, on request.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    rounds: Vec<Round>,
+    #[serde(skip)]
+    signature: String,
+}
+
+#[derive(Serialize)]
+struct Round {
+    direction: &'static str,
+    pre: String,
+    post: String,
+    points: Vec<PointReport>,
+}
+
+#[derive(Serialize)]
+struct PointReport {
+    point: String,
+    line: Option<u32>,
+    invariant: String,
+    assertions: Vec<AssertionReport>,
+    edges: Vec<EdgeReport>,
+}
+
+#[derive(Serialize, Clone)]
+struct AssertionReport {
+    condition: String,
+    kind: Kind,
+    line: Option<u32>,
+    status: &'static str,
+}
+
+#[derive(Serialize)]
+struct EdgeReport {
+    command: Option<String>,
+    to: String,
+}
+
+/// The conditions of one pass: at each point, and after the exits' assertions.
+pub struct Conditions {
+    pub at: Vec<Expr>,
+    pub post: Expr,
+}
+
+pub fn listing(
+    inference: &Inference,
+    number: usize,
+    domain: Domain,
+    direction: Direction,
+    rounds: bool,
+) -> Result<Listing> {
+    let procedure = &inference.program.procedures[number];
+    let kind = DomainKind::ALL.get(domain as usize).copied().unwrap_or(DomainKind::Polyhedra);
+    let run = |first: i64, last: i64| {
+        inference.settings.engine.run(procedure, inference.inputs(number)?.for_invariants(kind, first, last))
+    };
+    let iterates = direction == Direction::Both && domain != Domain::Formulas;
+    let outputs = run(0, if iterates { LAST_PASS } else { 0 })?;
+    let mut statuses = outputs.status;
+    statuses.sort_by_key(|row| row.2.order());
+    let (passes, status): (Vec<(i64, Conditions)>, Vec<&'static str>) = if domain == Domain::Formulas {
+        let found = formulas::propagate(procedure, &inference.inputs(number)?)?;
+        let status = statuses.iter().map(|row| found.status(row.0, row.1).unwrap_or(row.3)).collect();
+        (vec![(0, found.conditions(procedure))], status)
+    } else {
+        let states = if direction == Direction::Backward { run(1, 1)?.invariant } else { outputs.invariant };
+        (by_pass(procedure, states, kind), statuses.iter().map(|row| row.3).collect())
+    };
+    let mut assertions = vec![Vec::new(); procedure.body.points.len()];
+    for ((point, condition, origin, _), status) in statuses.into_iter().zip(status) {
+        let line = Some(crate::infer::trace(procedure, origin).line).filter(|&line| line != 0);
+        assertions[point.index()].push(AssertionReport {
+            condition: condition.to_string(),
+            kind: origin.kind,
+            line,
+            status,
+        });
+    }
+    let skipped = if rounds { 0 } else { passes.len().saturating_sub(1) };
+    let mut reports: Vec<Round> = passes
+        .iter()
+        .skip(skipped)
+        .map(|(pass, conditions)| round(procedure, *pass, conditions, &assertions))
+        .collect();
+    let unknown = || {
+        round(
+            procedure,
+            0,
+            &Conditions { at: vec![Expr::bool(true); assertions.len()], post: Expr::bool(true) },
+            &assertions,
+        )
+    };
+    let mut result = reports.pop().unwrap_or_else(unknown);
+    result.direction = if iterates && !rounds { "both" } else { result.direction };
+    let header = &procedure.header;
+    Ok(Listing {
+        name: header.name,
+        descriptor: header.descriptor,
+        result,
+        rounds: reports,
+        signature: header.signature.clone(),
+    })
+}
+
+fn by_pass(procedure: &Procedure, mut states: Vec<(i64, Point, Numeric)>, kind: DomainKind) -> Vec<(i64, Conditions)> {
+    let (body, exits) = (&procedure.body, Shape::of(&procedure.body).exits().collect::<Vec<_>>());
+    let survivors = |point: Point, state: &Numeric| {
+        let own = body.assertions.iter().filter(|assertion| assertion.point == point);
+        own.fold(state.clone(), |so_far, assertion| so_far.assume(assertion.condition))
+    };
+    states.sort_by_key(|row| (row.0, row.1));
+    let pass = |rows: &[(i64, Point, Numeric)]| {
+        let mut at = vec![Expr::bool(true); body.points.len()];
+        rows.iter().for_each(|(pass, point, state)| {
+            at[point.index()] = if pass % 2 == 0 { state.condition() } else { survivors(*point, state).condition() }
+        });
+        let ends = rows.iter().filter(|row| exits.contains(&row.1)).map(|row| survivors(row.1, &row.2));
+        let post = ends.fold(Numeric::bottom(kind), |so_far, end| so_far.join(&end));
+        let temporaries: Vec<Expr> = post
+            .terms()
+            .filter(|term| term.variables().iter().any(|variable| variable.to_string().starts_with('$')))
+            .collect();
+        (rows[0].0, Conditions { at, post: post.refine([], &temporaries).condition() })
+    };
+    states.chunk_by(|one, other| one.0 == other.0).map(pass).collect()
+}
+
+fn round(procedure: &Procedure, pass: i64, conditions: &Conditions, assertions: &[Vec<AssertionReport>]) -> Round {
+    let body = &procedure.body;
+    let report = |(point, (invariant, assertions)): (Point, (&Expr, &Vec<AssertionReport>))| PointReport {
+        point: body.point_name(point).to_string(),
+        line: Some(body.line(point)).filter(|&line| line != 0),
+        invariant: invariant.to_string(),
+        assertions: assertions.clone(),
+        edges: body
+            .edges_from(point)
+            .iter()
+            .map(|edge| EdgeReport {
+                command: edge.cmd.map(|cmd| cmd.to_string()),
+                to: body.point_name(edge.to).to_string(),
+            })
+            .collect(),
+    };
+    let points = (0..).map(Point).zip(conditions.at.iter().zip(assertions)).map(report).collect();
+    let direction = if pass % 2 == 0 { "forward" } else { "backward" };
+    Round { direction, pre: conditions.at[0].to_string(), post: conditions.post.to_string(), points }
+}
+
+impl Listing {
+    pub fn text(&self) -> String {
+        let mut out = format!("{}\n", self.signature);
+        for (number, round) in (1..).zip(self.rounds.iter().chain([&self.result])) {
+            out.extend((!self.rounds.is_empty()).then(|| format!("\n  round {number}, {}\n", round.direction)));
+            let _ = writeln!(out, "  pre  {}", round.pre);
+            for point in &round.points {
+                let line = point.line.map(|line| format!("  // line {line}")).unwrap_or_default();
+                let _ = writeln!(out, "  {:>4}: {{ {} }}{line}", point.point, point.invariant);
+                for assertion in &point.assertions {
+                    let status = assertion.status.replace("fails", "always fails");
+                    let _ = writeln!(
+                        out,
+                        "          assert {}  // {}: {status}",
+                        assertion.condition,
+                        assertion.kind.name()
+                    );
+                }
+                point.edges.iter().for_each(|edge| {
+                    _ = writeln!(out, "          {} -> {}", edge.command.as_deref().unwrap_or("anything"), edge.to)
+                });
+            }
+            let _ = writeln!(out, "  post {}", round.post);
+        }
+        out.lines().map(|line| printable(line) + "\n").collect()
+    }
+}

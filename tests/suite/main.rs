@@ -1,0 +1,21 @@
+//! The tests that drive the product from outside. They are one crate so that they link once.
+
+mod analyses;
+mod check;
+mod contracts;
+mod docs;
+mod facts;
+mod generated_code;
+mod inputs;
+mod invariants;
+mod jars;
+mod judges;
+mod literal_equations;
+mod models;
+mod mutations;
+mod random;
+mod rules;
+mod scale;
+mod support;
+mod verify;
+mod workbench;

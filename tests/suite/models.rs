@@ -1,0 +1,106 @@
+//! Each line of the model file becomes a Java method that calls the real one and checks the line's claims.
+
+use crate::support::{Output, Scratch, read, repo};
+
+const KEYWORDS: [&str; 5] = ["requires", "ensures", "returns", "allocates", "writes"];
+
+/// The clauses after a method's parameters, each as its keyword and its Java text.
+fn clauses(text: &str) -> Vec<(&str, String)> {
+    let mut found: Vec<(&str, String)> = Vec::new();
+    for word in text.split_whitespace() {
+        let java = match word.strip_suffix(".length") {
+            Some(array) => format!("ModelTrials.length({array})"),
+            None => word.replace("this", "self"),
+        };
+        match found.last_mut() {
+            Some(last) if !KEYWORDS.contains(&word) => last.1 = format!("{} {java}", last.1).trim().to_owned(),
+            _ => found.push((word, String::new())),
+        }
+    }
+    found
+}
+
+fn trial(number: usize, class: &str, model: &str) -> String {
+    let ((head, rest), receiver) = (model.split_once('(').unwrap(), format!("{class} self"));
+    let ((params, tail), words) = (rest.split_once(')').unwrap(), head.split_whitespace().collect::<Vec<_>>());
+    let mut params: Vec<&str> = params.split(", ").filter(|param| !param.is_empty()).collect();
+    let name_of = |param: &&str| param.rsplit(' ').next().unwrap().to_owned();
+    let args = params.iter().map(name_of).collect::<Vec<_>>().join(", ");
+    let (call, result) = match words[..] {
+        ["new"] => (format!("new {class}({args})"), class),
+        ["static", .., result, name] => (format!("{class}.{name}({args})"), result),
+        [.., result, name] => {
+            params.insert(0, &receiver);
+            (format!("self.{name}({args})"), result)
+        }
+        _ => panic!("not a model: {model}"),
+    };
+    let clauses = clauses(tail);
+    let is_written =
+        |name: &String| clauses.iter().any(|(key, text)| *key == "writes" && (text == name || text == "anything"));
+    let kept = params
+        .iter()
+        .map(name_of)
+        .filter(|name| !is_written(name))
+        .fold("0".to_owned(), |all, name| format!("{all}, {name}"));
+    let mut needed = "true".to_owned();
+    let mut claims = vec!["needed".to_owned(), format!("before.equals(ModelTrials.contents({kept}))")];
+    for (keyword, text) in &clauses {
+        match *keyword {
+            "requires" => needed += &format!(" && ({text})"),
+            "ensures" => claims.push(text.clone()),
+            "returns" => claims.push(format!("result == ({text})")),
+            "allocates" => claims.push(format!("result.length == {text} && result != {call}")),
+            _ => {}
+        }
+    }
+    if words.contains(&"observer") {
+        claims.push(format!("java.util.Objects.equals(result, {call})"));
+    }
+    let checks: String =
+        claims.iter().map(|claim| format!("ModelTrials.expect({claim:?}, () -> {claim});\n")).collect();
+    let binding = if result == "void" { String::new() } else { format!("{result} result = ") };
+    format!(
+        "static void trial{number}({}) {{ boolean needed = ModelTrials.holds(() -> {needed});
+        String before = ModelTrials.contents({kept}); {binding}{call};\n{checks}}}\n",
+        params.join(", ")
+    )
+}
+
+fn run_trials(models: &str) -> Output {
+    let text: String = models.lines().map(|line| line.split("//").next().unwrap().to_owned() + " ").collect();
+    let mut trials = Vec::new();
+    for (head, body) in text.split('}').filter_map(|class| class.split_once('{')) {
+        let class = head.split_whitespace().skip_while(|word| !["class", "interface"].contains(word)).nth(1).unwrap();
+        for model in body.split(';').filter(|model| !model.trim().is_empty()) {
+            trials.push(trial(trials.len(), class, model));
+        }
+    }
+    let scratch = Scratch::with(
+        "Trials.java",
+        format!("import static java.time.temporal.ChronoField.*;\nclass Trials {{\n{}}}", trials.concat()),
+    );
+    scratch.javac("out", &["-nowarn", "Trials.java", &repo("tests/java/ModelTrials.java")]);
+    scratch.tool("java", &["-Xmx48m", "-XX:+UseSerialGC", "-cp", "out", "ModelTrials"])
+}
+
+#[test]
+fn every_model_holds_on_a_real_jvm() {
+    run_trials(&read(repo("models/jdk.models"))).ok();
+}
+
+#[test]
+fn the_trials_catch_a_wrong_model() {
+    let output = run_trials("class String { String substring(int from) requires from < this.length(); }").expect(1);
+    assert!(output.err.contains("Untrue: needed"), "{}", output.err);
+}
+
+#[test]
+fn users_can_add_models() {
+    let scratch =
+        Scratch::with("my.models", "interface shop.Cart { void add(int count) requires count > 0 writes anything; }");
+    scratch.compile("classes", "shop/Cart", "package shop; public interface Cart { void add(int count); static void more(Cart cart, int n) { cart.add(n + 1); } }", &[]);
+    let more = |args: &[&str]| scratch.conditions(args).remove("shop.Cart.more(Lshop/Cart;I)V").unwrap();
+    assert_eq!(more(&["classes"]), ["cart != null"]);
+    assert_eq!(more(&["classes", "--models", "my.models"]), ["cart != null", "n + 1 > 0"]);
+}

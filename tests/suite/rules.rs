@@ -1,0 +1,92 @@
+//! Editable rules: the interpreter against the compiled engine, edits, and the checker's errors.
+
+use crate::support::{Scratch, assert_same, files_in, java, repo};
+
+/// Compiled rules, interpreted rules and dumped facts in both forms give the same conditions.
+#[track_caller]
+pub fn assert_all_routes_agree(scratch: &Scratch, input: &str) {
+    let compiled = scratch.conditions(&[input]);
+    assert_same(&compiled, &scratch.conditions(&[input, "--rules", &repo("rules")]));
+    for form in ["csv", "tabs"] {
+        scratch.run(&["facts", input, "-o", form, "--format", form]).ok();
+        assert_same(&compiled, &scratch.conditions(&[form]));
+        std::fs::remove_dir_all(scratch.path(form)).unwrap();
+    }
+}
+
+#[test]
+fn all_routes_agree_on_the_text_and_fact_cases() {
+    for folder in ["tests/cases/imp", "tests/cases/sil", "tests/cases/pi", "facts/samples"] {
+        files_in(&repo(folder)).iter().for_each(|case| assert_all_routes_agree(&Scratch::new(), case));
+    }
+}
+
+#[test]
+fn all_routes_agree_on_the_java_cases() {
+    assert_all_routes_agree(&Scratch::with_java_cases(), "classes");
+}
+
+#[test]
+fn all_routes_agree_on_commons_lang() {
+    assert_all_routes_agree(&Scratch::new(), &java::library("commons-lang3"));
+}
+
+#[test]
+fn both_engines_agree_on_the_exhaustive_analysis() {
+    let (scratch, case) = (Scratch::new(), repo("tests/cases/sil/copied.sil"));
+    let args = [&*case, "--analysis", "exhaustive", "--range=0..5"];
+    assert_same(&scratch.conditions(&args), &scratch.conditions(&[&args[..], &["--rules", &repo("rules")]].concat()));
+}
+
+fn editable() -> Scratch {
+    let scratch = Scratch::with("f.imp", "void f(int n, int m) { assert(n > 0); }");
+    scratch.run(&["rules", "-o", "rules"]).ok();
+    scratch
+}
+
+#[test]
+fn a_new_rule_adds_a_clause() {
+    let scratch = editable();
+    scratch.write(
+        "rules/mine.dl",
+        "precondition(equals(m, n), o, \"mine\") <-- param(0, n), param(1, m), origin(_, _, o);",
+    );
+    assert_eq!(scratch.conditions(&["f.imp", "--rules", "rules"])["f"], ["n > 0", "m == n"]);
+}
+
+#[test]
+fn a_deleted_file_takes_its_clauses_along() {
+    let (scratch, args) = (editable(), ["f.imp", "--rules", "rules", "--analysis", "propagation"]);
+    assert_eq!(scratch.conditions(&args)["f"], ["n > 0"]);
+    std::fs::remove_file(scratch.path("rules/propagation.dl")).unwrap();
+    assert_eq!(scratch.conditions(&args)["f"], [""; 0]);
+}
+
+#[test]
+fn edited_rules_are_not_overwritten_unasked() {
+    let scratch = editable();
+    scratch.write("rules/forward.dl", "// mine");
+    scratch.run(&["rules", "-o", "rules"]).refused(&["forward.dl", "--force"]);
+    assert_eq!(scratch.read("rules/forward.dl"), "// mine");
+    scratch.run(&["rules", "-o", "rules", "--force"]).ok();
+    assert_eq!(scratch.read("rules/forward.dl"), crate::support::read(repo("rules/forward.dl")));
+}
+
+#[test]
+fn errors_give_the_file_the_line_and_the_source() {
+    let scratch = editable();
+    for (rule, causes) in [
+        ("mine(p) <-- entry(p) succ(p, _);", &["expected"][..]),
+        ("mine(p) <-- entyr(p);", &["unknown relation `entyr`", "`entry`"]),
+        ("mine(p) <-- assert(p, b), if is_flase(b);", &["unknown function `is_flase`", "`is_false`"]),
+        ("mine(p) <-- succ(p);", &["arity"]),
+        ("mine(b) <-- assert(_, b);", &["expected `Point`, found `Expr`"]),
+        ("mine(q) <-- entry(p);", &["unbound variable `q`"]),
+        ("mine(p) <-- entry(p), !mine(p);", &["unstratified negation", "`mine`"]),
+        ("mine(p) <-- options(p, o), options(p, o);", &["lattice `options`"]),
+        ("count(0); count(n + 1) <-- count(n);", &["`count`", "rounds"]),
+    ] {
+        scratch.write("rules/mine.dl", format!("relation mine(Point); relation count(i64);\n{rule}\n"));
+        scratch.run(&["infer", "f.imp", "--rules", "rules"]).refused(&[&["mine.dl:2", rule], causes].concat());
+    }
+}

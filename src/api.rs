@@ -10,6 +10,7 @@ use crate::report::{self, Entry};
 use crate::syntax::lexer::Dialect;
 use crate::syntax::source::Source;
 use crate::values::summary::Requirement;
+use crate::{facts, files, parallel};
 
 /// A procedure as facts. Points are any strings, and commands, conditions and types are written as in fact files.
 ///
@@ -97,11 +98,11 @@ pub struct Clause {
 
 /// Runs the work on threads whose stacks are deep enough for any input that is accepted.
 fn on_workers<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    crate::workers(0)?.install(work)
+    parallel::workers(0)?.install(work)
 }
 
 impl Program {
-    fn of(procedures: Vec<crate::facts::Procedure>) -> Program {
+    fn of(procedures: Vec<facts::Procedure>) -> Program {
         Program(front::Program { procedures, ..front::Program::default() })
     }
 
@@ -113,7 +114,7 @@ impl Program {
 
     /// A program from its text. The name's extension, `.imp`, `.sil` or `.pi`, says in which language it is.
     pub fn from_source(name: &str, source: &str) -> Result<Program> {
-        let dialect: Option<Dialect> = text::dialect_of(&crate::files::extension(Path::new(name)));
+        let dialect: Option<Dialect> = text::dialect_of(&files::extension(Path::new(name)));
         let dialect = dialect.ok_or_else(|| Error::invalid(name, "expected a name that ends in .imp, .sil or .pi"))?;
         on_workers(|| text::read(&Source::new(name, source), dialect).map(Program::of))
     }

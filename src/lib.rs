@@ -20,6 +20,7 @@
 //! Terms are interned for the life of the process, so memory grows with the amount of distinct code analysed.
 
 mod api;
+mod budget;
 #[doc(hidden)]
 pub mod cli;
 mod engine;
@@ -32,6 +33,8 @@ mod infer;
 mod limits;
 mod logic;
 mod numeric;
+mod parallel;
+mod prose;
 mod report;
 #[doc(hidden)]
 pub mod stages;
@@ -44,9 +47,3 @@ pub use api::{Clause, Contract, Procedure, Program};
 pub use error::{Error, Result};
 pub use facts::Kind;
 pub use infer::Analysis;
-
-/// Threads with stacks deep enough for the limits on nesting. Zero means one for each core.
-fn workers(threads: usize) -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(256)).stack_size(limits::STACK_BYTES).build();
-    pool.map_err(|error| Error::Usage(format!("cannot start the worker threads: {error}")))
-}

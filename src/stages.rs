@@ -6,9 +6,10 @@ use crate::engine::Engine;
 use crate::engine::interpreter::{Rules, rule_sources};
 use crate::error::Result;
 use crate::expr::{Expr, Ty};
+use crate::front::jvm::Classes;
 use crate::front::jvm::archive::{Entry, Listing};
 use crate::front::jvm::classpath::{ClassPath, Jdk};
-use crate::front::jvm::{Classes, models::Drafts};
+use crate::front::jvm::models::Drafts;
 use crate::front::{Diagnostics, Program};
 use crate::infer::{self, Inference, Settings, extract};
 use crate::numeric::DomainKind;
@@ -81,7 +82,7 @@ impl Summarised<'_> {
 
 /// One turn of a loop over variables that are related in fives: guards, assignments, a join, a widening and an inclusion.
 pub fn numeric_turn(domain: &str, variables: usize) -> bool {
-    let kind = DomainKind::ALL.into_iter().find(|kind| kind.name() == domain).unwrap_or(DomainKind::Polyhedra);
+    let kind = DomainKind::named(domain);
     let all: Vec<Expr> = (0..variables).map(|number| Expr::var(&format!("x{number}"), Ty::Int)).collect();
     let related = all.chunks(5).flat_map(|group| {
         group.windows(2).map(|two| two[0].offset(1, Ty::Int).equals(two[1])).chain([Expr::int(0).at_most(group[0])])

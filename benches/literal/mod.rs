@@ -5,7 +5,8 @@
 
 use crepe::crepe;
 use presuppose::{Procedure, Program};
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 
 crepe! {
     @input struct Point(usize);

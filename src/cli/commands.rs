@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
-use rayon::prelude::*;
 
 use super::args::{self, CheckFormat, Cli, Command, Common, ExplainFormat, Format, InferFormat, QueryFormat};
 use super::{Status, session};
@@ -11,15 +10,19 @@ use crate::engine::RULE_FILES;
 use crate::engine::interpreter::{Rules, rule_sources};
 use crate::error::{Error, Result};
 use crate::facts::Header;
-use crate::files;
-use crate::front::tables::{self, file::Form};
+use crate::front::tables::file::Form;
+use crate::front::tables::{self};
 use crate::front::{Request, contracts, select};
 use crate::infer::{Analysis, Settings, present};
 use crate::report::{self, annotated, findings, guards, intellij, json, sarif};
 use crate::values::summary::Summary;
-use crate::verify::{self, Verification, solver::Solver};
-use crate::workbench::query::{self, Query};
-use crate::workbench::{dot, explain, invariants};
+use crate::verify::solver::Solver;
+use crate::verify::{self, Verification};
+use crate::workbench::listing::Listing;
+use crate::workbench::query::Query;
+use crate::workbench::table::{self, Table};
+use crate::workbench::{catalogue, dot, explain, invariants};
+use crate::{files, parallel};
 
 pub fn run(command: Command) -> Result<Status> {
     match command {
@@ -142,26 +145,23 @@ fn query(args: &args::Query) -> Result<Status> {
     let Some(input) = args.input.as_ref().filter(|_| !args.functions && (args.query.is_some() || folder.is_some()))
     else {
         args.input.iter().try_for_each(|input| input.metadata().map(drop).map_err(Error::io(input)))?;
-        let listing =
-            if args.functions { query::function_reference() } else { query::catalogue(&Rules::new(sources)?) };
+        let listing = if args.functions { catalogue::functions() } else { catalogue::relations(&Rules::new(sources)?) };
         return common.emit(listing).map(|()| Status::Clean);
     };
     let (query, settings) = (Query::parse(args.query.as_deref(), sources)?, common.settings()?);
     let program = session::load(&common.request(std::slice::from_ref(input)))?;
     let tables = query.run(&session::infer(&program, &settings)?)?;
     let form = if args.format == QueryFormat::Tabs { Form::Tabs } else { Form::Csv };
-    let file = |table: &query::Table| match args.format {
-        QueryFormat::Json => Ok((format!("{}.json", table.name()).into(), query::json(std::slice::from_ref(table)))),
+    let file = |table: &Table| match args.format {
+        QueryFormat::Json => Ok((format!("{}.json", table.name).into(), table::json(std::slice::from_ref(table)))),
         _ => table.file(form),
     };
     match (folder, args.format) {
         (Some(folder), _) => {
             files::write_folder(folder, &tables.iter().map(file).collect::<Result<Vec<_>>>()?, args.force)?
         }
-        (None, QueryFormat::Text) => {
-            common.emit(tables.iter().map(query::Table::text).collect::<Vec<_>>().join("\n"))?
-        }
-        (None, QueryFormat::Json) => common.emit(query::json(&tables))?,
+        (None, QueryFormat::Text) => common.emit(tables.iter().map(Table::text).collect::<Vec<_>>().join("\n"))?,
+        (None, QueryFormat::Json) => common.emit(table::json(&tables))?,
         // One file holds one relation: that of the last rule.
         (None, _) => tables.last().map_or(Ok(()), |table| common.emit(file(table)?.1))?,
     }
@@ -194,18 +194,9 @@ fn invariants(args: &args::Invariants) -> Result<Status> {
     let (program, settings) = (session::load(&args.common.request(&args.inputs))?, args.common.settings()?);
     let inference = session::infer(&program, &settings)?;
     let listing = |(number, _)| invariants::listing(&inference, number, args.domain, args.direction, args.rounds);
-    let listings = program
-        .reported()
-        .collect::<Vec<_>>()
-        .into_par_iter()
-        .map(listing)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?;
+    let listings = parallel::try_map(program.reported(), listing)?;
     match args.format {
-        Format::Text => {
-            args.common.emit(listings.iter().map(invariants::Listing::text).collect::<Vec<_>>().join("\n"))?
-        }
+        Format::Text => args.common.emit(listings.iter().map(Listing::text).collect::<Vec<_>>().join("\n"))?,
         Format::Json => args.common.emit_parts(&json::envelope("procedures", &listings))?,
     }
     Ok(session::status(&program, false))

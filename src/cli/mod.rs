@@ -10,6 +10,7 @@ use args::Cli;
 use clap::Parser;
 
 use crate::error::Error;
+use crate::parallel;
 
 /// How a command that ran to its end went.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,7 +24,7 @@ enum Status {
 /// Runs the `presuppose` program on the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let status = match crate::workers(cli.jobs.map_or(0, std::num::NonZero::get))
+    let status = match parallel::workers(cli.jobs.map_or(0, std::num::NonZero::get))
         .and_then(|pool| pool.install(|| commands::run(cli.command)))
     {
         Ok(status) => status,

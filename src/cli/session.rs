@@ -14,14 +14,14 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::front::{Program, Request};
 use crate::infer::{self, Analysis, Inference, Settings};
+use crate::prose::printable;
 
 /// A shorter run shows no progress.
 const PATIENCE: Duration = Duration::from_millis(400);
 
 /// A diagnostic. There is nowhere to report a failure to write it.
 pub fn say(level: &str, message: &dyn std::fmt::Display) {
-    let lines: Vec<String> =
-        message.to_string().lines().map(|line| crate::expr::spelling::printable(line).into_owned()).collect();
+    let lines: Vec<String> = message.to_string().lines().map(|line| printable(line).into_owned()).collect();
     let _ = writeln!(std::io::stderr(), "{level}: {}", lines.join("\n"));
 }
 

@@ -7,9 +7,10 @@ pub mod interpreter;
 pub mod schema;
 pub mod value;
 
+use schema::{Inputs, Outputs};
+
 use crate::error::Result;
 use crate::facts::Procedure;
-use schema::{Inputs, Outputs};
 
 /// The built-in rule files, each with its name.
 pub const RULE_FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rule_files.rs"));

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use crate::expr::Style;
-use crate::expr::spelling::listed;
-use crate::facts::Body;
-use crate::values::lattices::Join;
 use types::*;
+
+use crate::expr::Style;
+use crate::facts::Body;
+use crate::prose::listed;
+use crate::values::lattices::Join;
 
 /// The types by the names that they have in rule files.
 pub mod types {

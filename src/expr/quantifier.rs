@@ -1,6 +1,7 @@
 //! Quantifiers. A binder's number exceeds every number inside it, so substitution never captures.
 
 use super::{Expr, Linear, Op, Ty};
+use crate::logic::literal::signed;
 use crate::logic::prover;
 
 /// A range of constant size up to this is written out, which is how a varargs array meets a loop.
@@ -78,7 +79,7 @@ impl Quantified {
     /// A bound that is linear in the variable holds throughout the range when it holds at both ends.
     fn at_both_ends(self, inner: &[Expr], low: Expr, high: Expr) -> Option<Expr> {
         let &[bound] = inner else { return None };
-        let (Op::Le, &[left, right]) = crate::logic::literal::signed(bound).0.view() else { return None };
+        let (Op::Le, &[left, right]) = signed(bound).0.view() else { return None };
         let difference = Linear::difference(left, right, &mut Expr::never_wraps)?;
         let linear = difference.terms.iter().all(|term| term.0 == self.variable || !term.0.mentions(self.variable));
         let at = |index| bound.replace(self.variable, index);

@@ -65,15 +65,3 @@ fn push_escaped(literal: &mut String, unit: u16, quote: u8) {
         _ => write!(literal, "\\u{unit:04x}"),
     };
 }
-
-/// Text for one line of a terminal or a comment.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.chars().any(char::is_control) {
-        return text.into();
-    }
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
-pub fn listed<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
-}

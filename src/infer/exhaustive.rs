@@ -1,6 +1,7 @@
 //! Around `rules/exhaustive.dl`: lists the inputs of a finite range, and describes the bad ones as clauses.
 
 use super::{Settings, extract, inputs};
+use crate::engine::schema::Inputs;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Member, MemberKind, Op, Sym, Ty};
 use crate::facts::{Command, Kind, Origin, Point, Procedure, Shape, as_variable};
@@ -151,7 +152,7 @@ pub fn admit(procedure: &Procedure, range: Range) -> Result<()> {
 }
 
 /// The inputs of the rules for a procedure whose calls are inlined.
-pub fn add_inputs(inputs: &mut crate::engine::schema::Inputs, procedure: &Procedure, range: Range) -> Result<()> {
+pub fn add_inputs(inputs: &mut Inputs, procedure: &Procedure, range: Range) -> Result<()> {
     inputs.concrete_input = (0..).zip(enumerate(procedure, range)?.into_iter().map(|input| input.memory)).collect();
     Ok(())
 }

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::budget;
 use super::present::is_visible;
+use crate::budget;
 use crate::expr::{Expr, Op, Quantified, Sym, Ty, has};
 use crate::facts::{Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Analysis, Settings, budget};
+use super::{Analysis, Settings};
+use crate::budget;
 use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
-use crate::facts::{Command, Origin, Point, Procedure, Shape};
+use crate::facts::{Command, Edge, Origin, Point, Procedure, Shape};
 use crate::numeric::DomainKind;
-use crate::values::summary::Summary;
+use crate::values::effect::Effect;
+use crate::values::summary::{Summary, is_result};
 
 /// Propagation may follow every condition through every point, so it is left out beyond this product of the two.
 const PROPAGATION_WORK: usize = 2_000_000;
@@ -18,6 +20,13 @@ const NUMERIC_POINTS: usize = 2_000;
 const LAST_PASS: i64 = 5;
 
 impl Inputs {
+    /// What the edge does, with a call replaced by what its summary says.
+    pub fn effect(&self, edge: &Edge) -> Effect {
+        let Some(cmd) = edge.cmd else { return Effect::anything() };
+        let callee = self.summary.iter().find(|entry| entry.0 == cmd);
+        callee.map_or_else(|| Effect::of(cmd), |entry| Effect::of_call(cmd, &entry.1))
+    }
+
     /// For the numeric invariants of these passes alone, and the status of each assertion.
     pub fn for_invariants(self, domain: DomainKind, first: i64, last: i64) -> Inputs {
         let enabled = vec![("numeric always",), ("status",)];
@@ -38,7 +47,7 @@ fn fits(summary: &Summary, args: &[Expr], result: Option<Expr>) -> bool {
         ty => value.ty().erased() == ty.erased(),
     };
     let outcome = &summary.outcome;
-    let mentioned = outcome.terms().find_map(|term| term.find(&crate::values::summary::is_result));
+    let mentioned = outcome.terms().find_map(|term| term.find(&is_result));
     summary.inputs.len() == args.len()
         && args.iter().zip(&summary.inputs).all(|(&arg, &input)| suits(arg, input))
         && result.is_none_or(|result| {

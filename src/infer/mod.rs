@@ -1,16 +1,18 @@
 //! Runs the rules over a program, callees first, and turns what they derive into summaries and contracts.
 
-pub mod budget;
 pub mod exhaustive;
 pub mod extract;
+mod inference;
 pub mod inputs;
 mod present;
+mod recursion;
 mod schedule;
 mod summarise;
 
 pub use extract::trace;
+pub use inference::Inference;
 pub use present::{Presented, is_visible, present};
-pub use schedule::{Inference, run};
+pub use schedule::run;
 pub use summarise::{Analysed, BrokenCall};
 
 use crate::engine::Engine;

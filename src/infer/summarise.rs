@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::extract::{self, Candidate};
-use super::{Settings, budget, inputs};
+use super::{Settings, inputs};
+use crate::budget;
 use crate::error::Result;
 use crate::expr::{Expr, Sym, has, hash_of};
 use crate::facts::{Command, Kind, Origin, Place, Point, Procedure, Trace, Write};
 use crate::values::state::State;
-use crate::values::summary::{Interface, Summary};
+use crate::values::summary::{Interface, Requirement, Summary};
 
 /// A longer list of writes is widened.
 const MOST_WRITES: usize = 12;
@@ -17,7 +18,7 @@ const MOST_WRITES: usize = 12;
 pub struct Analysed {
     pub summary: Summary,
     /// The clauses in a front end's own language, which mean nothing to a caller's analysis, with the rest.
-    pub clauses: Vec<crate::values::summary::Requirement>,
+    pub clauses: Vec<Requirement>,
     /// A bound on work cost some precision.
     pub over_budget: bool,
     pub broken_calls: Vec<BrokenCall>,

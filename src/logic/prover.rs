@@ -2,6 +2,7 @@
 
 use super::inequalities::{System, sides};
 use super::literal::{self, Literals, signed};
+use crate::budget;
 use crate::expr::{Expr, Linear, Op, Quantified, has};
 
 /// How deep case splits nest.
@@ -109,7 +110,7 @@ impl Context {
         if self.contradictory {
             return true;
         }
-        if !crate::infer::budget::spend() {
+        if !budget::spend() {
             return false;
         }
         let comparisons = self.comparisons(names);

@@ -17,6 +17,7 @@ mod transfer;
 use constraint::Constraint;
 pub use transfer::is_tracked;
 
+use crate::budget;
 use crate::expr::Expr;
 
 /// Exact arithmetic outgrew its budget, so a coarser domain must answer.
@@ -55,6 +56,11 @@ impl DomainKind {
         ["intervals", "karr", "octagons", "polyhedra"][self as usize]
     }
 
+    /// Any other name means polyhedra.
+    pub fn named(name: &str) -> DomainKind {
+        DomainKind::ALL.into_iter().find(|kind| kind.name() == name).unwrap_or(DomainKind::Polyhedra)
+    }
+
     fn domain(self) -> &'static dyn Domain {
         match self {
             DomainKind::Intervals => &intervals::Intervals,
@@ -67,7 +73,7 @@ impl DomainKind {
     /// Runs the operation here, or where that is too costly in the next coarser domain. In the end nothing is known.
     fn attempt(self, operation: impl Fn(&dyn Domain) -> Outcome) -> Option<Vec<Constraint>> {
         operation(self.domain()).unwrap_or_else(|TooCostly| {
-            crate::infer::budget::note_overrun();
+            budget::note_overrun();
             match self {
                 DomainKind::Polyhedra => DomainKind::Octagons.attempt(operation),
                 DomainKind::Octagons => DomainKind::Intervals.attempt(operation),

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::DomainKind;
 use super::element::Numeric;
 use super::transfer::thresholds;
+use crate::budget;
 use crate::expr::Expr;
 use crate::values::lattices::{Set, Via};
 
@@ -93,7 +94,7 @@ impl Sweep {
                 &tests.iter().take(MOST_THRESHOLD_TESTS).flat_map(|&test| thresholds(test)).collect::<Vec<_>>(),
             ),
             _ => {
-                crate::infer::budget::note_overrun();
+                budget::note_overrun();
                 Numeric::top(self.kind)
             }
         };

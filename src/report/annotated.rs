@@ -7,9 +7,10 @@ use super::guards::{ascii, identifier};
 use super::{Entry, NECESSARY};
 use crate::error::{Error, Result};
 use crate::expr::Style;
-use crate::expr::spelling::listed;
 use crate::facts::Kind;
+use crate::files;
 use crate::front::text;
+use crate::prose::listed;
 use crate::syntax::source::Source;
 use crate::values::summary::Requirement;
 
@@ -74,7 +75,7 @@ pub fn jml(entries: &[Entry]) -> String {
 pub fn imp(entries: &[Entry]) -> Result<String> {
     let file = |entries: &[Entry]| {
         let path = Path::new(entries[0].header.file.as_str());
-        if crate::files::extension(path) != "imp" || entries[0].header.signature.is_empty() {
+        if files::extension(path) != "imp" || entries[0].header.signature.is_empty() {
             return Err(Error::invalid(entries[0].header.group, "--format imp needs .imp source as input"));
         }
         insert(&Source::read(path)?, entries)

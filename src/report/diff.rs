@@ -3,12 +3,11 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::counted;
-use crate::expr::spelling::printable;
 use crate::expr::{Expr, Sym};
 use crate::facts::Header;
 use crate::infer::{is_visible, present};
 use crate::logic::prover::Context;
+use crate::prose::{counted, printable};
 use crate::values::summary::{Requirement, Summary};
 
 #[derive(Serialize)]

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use super::{Entry, NECESSARY};
-use crate::expr::spelling::listed;
-use crate::expr::spelling::{is_java_identifier, quoted};
+use crate::expr::spelling::{is_java_identifier, is_word, quoted};
 use crate::expr::{Expr, Op, Style, Ty};
+use crate::prose::listed;
 
 /// The guards of one analysed class.
 struct Class {
@@ -26,10 +26,7 @@ struct Guard {
 }
 
 pub fn identifier(text: &str) -> String {
-    let word: String = text
-        .chars()
-        .map(|c| if c != '$' && crate::expr::spelling::is_word(&format!("_{c}")) { c } else { '_' })
-        .collect();
+    let word: String = text.chars().map(|c| if c != '$' && is_word(&format!("_{c}")) { c } else { '_' }).collect();
     if is_java_identifier(&word) { word } else { format!("_{word}_") }
 }
 

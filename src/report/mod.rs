@@ -12,7 +12,8 @@ pub mod text;
 use rayon::prelude::*;
 
 use crate::expr::{Expr, Style};
-use crate::facts::{Header, Kind, TraceStep};
+use crate::facts::{Header, Kind, Procedure, TraceStep};
+use crate::infer::exhaustive::LONGEST_ARRAY;
 use crate::infer::{Analysed, Inference, Presented, present};
 use crate::values::memory::Range;
 use crate::values::summary::Requirement;
@@ -21,7 +22,7 @@ use crate::values::summary::Requirement;
 const NECESSARY: &str = "These conditions are necessary for a call to succeed; they may not be sufficient.";
 
 fn range_note(range: Range) -> String {
-    let longest = crate::infer::exhaustive::LONGEST_ARRAY;
+    let longest = LONGEST_ARRAY;
     format!(
         "The exhaustive result is the strongest only for the range {range} and arrays of up to {longest} elements; no input outside it is rejected."
     )
@@ -35,7 +36,7 @@ pub struct Entry<'a> {
 }
 
 pub fn entries<'a>(inference: &'a Inference) -> Vec<Entry<'a>> {
-    let entry = |(procedure, analysed): (&'a crate::facts::Procedure, &'a Analysed)| Entry {
+    let entry = |(procedure, analysed): (&'a Procedure, &'a Analysed)| Entry {
         header: &procedure.header,
         analysed,
         clauses: present(&analysed.clauses),
@@ -78,8 +79,4 @@ pub fn place(step: &TraceStep) -> String {
 /// A procedure's name without its package.
 pub fn short_name(name: &str) -> &str {
     name.rmatch_indices('.').nth(1).map_or(name, |(dot, _)| &name[dot + 1..])
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

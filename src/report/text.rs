@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{Entry, counted, short_name};
-use crate::expr::spelling::printable;
+use super::{Entry, short_name};
+use crate::prose::{counted, printable};
 use crate::values::memory::Range;
 use crate::values::summary::Requirement;
 

@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 
 use super::lattices::Keyed;
 use super::summary::{Summary, is_result};
-use crate::expr::spelling::listed;
-use crate::expr::{Expr, MemberKind, Op, Style, has};
+use crate::expr::{Expr, MemberKind, Op, Style, Ty, has};
 use crate::facts::{Cmd, Command, Write};
+use crate::prose::listed;
 
 /// A new object, named by its `Fresh` term.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,7 +59,7 @@ impl std::ops::Deref for Effect {
     }
 }
 
-fn fresh(variable: Expr, ty: crate::expr::Ty) -> Expr {
+fn fresh(variable: Expr, ty: Ty) -> Expr {
     Expr::raw(Op::Fresh(variable.name().unwrap_or_default()), ty, &[])
 }
 

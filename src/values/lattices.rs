@@ -1,6 +1,5 @@
 //! The general containers behind the rules' values. Every join is commutative and associative, with no bound in it.
 
-use crate::expr::spelling::listed;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -8,6 +7,7 @@ use std::rc::Rc;
 
 use super::effect::Effect;
 use crate::facts::Point;
+use crate::prose::listed;
 
 /// A large value that is cheap to copy into a tuple.
 ///

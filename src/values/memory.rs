@@ -3,9 +3,9 @@
 use std::fmt;
 use std::rc::Rc;
 
-use crate::expr::spelling::listed;
 use crate::expr::{Expr, MemberKind, Op, Sym, Ty, has};
 use crate::facts::Command;
+use crate::prose::listed;
 
 /// A run that has made this many objects counts as out of range.
 const MOST_OBJECTS: usize = 16;

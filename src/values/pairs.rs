@@ -7,11 +7,12 @@ use std::rc::Rc;
 
 use super::effect::Action;
 use super::lattices::{Keyed, Set, Shared};
-use crate::expr::spelling::listed;
+use crate::budget;
 use crate::expr::{Expr, Op, has};
 use crate::facts::{Kind, Origin};
 use crate::logic::clause::{self, WIDEST};
 use crate::logic::literal::{self, Literals, signed};
+use crate::prose::listed;
 
 /// The most pairs at one point. The widest go first.
 const MOST_PAIRS: usize = 28;
@@ -106,7 +107,7 @@ impl Builder {
         if self.0.len() > MOST_PAIRS {
             self.0.sort_by_key(|pair| (pair.literals.len(), pair.origin.order()));
             self.0.truncate(MOST_PAIRS);
-            crate::infer::budget::note_overrun();
+            budget::note_overrun();
         }
         Pairs((!self.0.is_empty()).then(|| Shared::new(self.0)))
     }

@@ -8,8 +8,8 @@ use std::fmt;
 use super::effect::Action;
 use super::lattices::{Join, Shared, ascent_lattice};
 use super::walk::{Walk, distance};
-use crate::expr::Expr;
-use crate::expr::spelling::listed;
+use crate::expr::{Expr, has};
+use crate::prose::listed;
 
 /// Checking has the four values `⊥ < n, c < ⊤`, and modification has `⊥ < e < d`. An empty segment is `⊥`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,7 +99,7 @@ impl Segments {
 }
 
 fn sorted(mut bound: Vec<Expr>) -> Vec<Expr> {
-    bound.sort_by_key(|term| (!term.is_constant(), term.has(crate::expr::has::READ), term.digest()));
+    bound.sort_by_key(|term| (!term.is_constant(), term.has(has::READ), term.digest()));
     bound
 }
 

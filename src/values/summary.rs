@@ -4,9 +4,9 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::expr::spelling::listed;
-use crate::expr::{Expr, RESULT, Style, Sym, Ty};
+use crate::expr::{Expr, Op, RESULT, Style, Sym, Ty};
 use crate::facts::{Header, Place, Trace, Write};
+use crate::prose::listed;
 
 /// One clause of a precondition.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -60,7 +60,7 @@ impl Summary {
 }
 
 pub fn is_result(term: Expr) -> bool {
-    matches!(term.op(), crate::expr::Op::Var(name) if &*name == RESULT)
+    matches!(term.op(), Op::Var(name) if &*name == RESULT)
 }
 
 impl std::ops::Deref for Summary {

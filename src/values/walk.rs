@@ -7,6 +7,7 @@ use super::lattices::{Keyed, Set};
 use super::pairs::{Check, Pairs};
 use crate::expr::{Arith, Expr, Linear, Op, Quantified, Ty, has};
 use crate::facts::Origin;
+use crate::logic::inequalities::sides;
 use crate::logic::literal::{self, signed};
 use crate::logic::prover::Context;
 
@@ -54,7 +55,7 @@ impl Walk {
     /// The walk of a loop that goes on while the test holds, if the test bounds the cursor in its direction.
     pub fn of(stays: Expr, cursor: Expr, step: i64) -> Option<Walk> {
         let (atom, holds) = signed(stays);
-        let (left, right) = crate::logic::inequalities::sides(stays).filter(|_| step.abs() == 1)?;
+        let (left, right) = sides(stays).filter(|_| step.abs() == 1)?;
         let ty = cursor.ty();
         let (bound, cursor_is_left) = match ty {
             Ty::Int => solve(left, right, cursor)?,

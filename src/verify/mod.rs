@@ -11,14 +11,15 @@ pub mod solver;
 mod task;
 
 use rayon::prelude::*;
-
-use crate::error::{Error, Result};
-use crate::expr::Sym;
-use crate::facts::Graph;
-use crate::infer::Inference;
 use report::{PathReport, ProcedureReport, Verdict};
 use solver::Solver;
 use task::Task;
+
+use crate::error::{Error, Result};
+use crate::expr::Sym;
+use crate::infer::Inference;
+use crate::parallel;
+use crate::report::guards::identifier;
 
 /// One basic path's condition, ready for a solver.
 pub struct Obligation {
@@ -47,14 +48,7 @@ impl<'a> Verification<'a> {
     /// With `inferred`, each procedure's inferred precondition is assumed, and its callees are proved too.
     pub fn new(inference: &'a Inference<'a>, inferred: bool) -> Result<Verification<'a>> {
         let procedures = &inference.program.procedures;
-        let callees = |number: usize| {
-            procedures[number]
-                .callees()
-                .into_iter()
-                .filter_map(move |key| Some((number as u32, inference.number(key)? as u32)))
-        };
-        let calls =
-            Graph::new(procedures.len(), (0..procedures.len()).flat_map(callees).collect::<Vec<_>>().into_iter());
+        let calls = inference.calls();
         let reached = calls.reach(inference.program.reported().map(|entry| entry.0 as u32), |_| true);
         let numbers: Vec<usize> = (0..procedures.len())
             .filter(|&number| !procedures[number].header.library || inferred && reached[number])
@@ -65,15 +59,10 @@ impl<'a> Verification<'a> {
                 "`verify` reads .pi, .imp and .sil programs, and not bytecode",
             ));
         }
-        let tasks = numbers
-            .par_iter()
-            .map(|&number| Task::new(inference, number, &calls, inferred))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<Vec<_>>>()?;
+        let tasks = parallel::try_map(&numbers, |&number| Task::new(inference, number, &calls, inferred))?;
         let (mut obligations, mut stems) = (Vec::new(), rustc_hash::FxHashSet::default());
         for (procedure, task) in tasks.iter().enumerate() {
-            let mut stem = crate::report::guards::identifier(&task.procedure.header.name);
+            let mut stem = identifier(&task.procedure.header.name);
             while !stems.insert(stem.to_lowercase()) {
                 stem.push('_');
             }

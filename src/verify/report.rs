@@ -6,9 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::task::Task;
 use crate::expr::Sym;
-use crate::expr::spelling::listed;
-use crate::expr::spelling::printable;
-use crate::report::counted;
+use crate::prose::{counted, listed, printable};
 
 /// From best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::expr::spelling::listed;
-use crate::expr::{Arith, Expr, Linear, MemberKind, Op, Sym, Ty};
+use crate::expr::{Arith, Expr, Linear, MemberKind, Op, Sym, Ty, hash_of};
+use crate::prose::listed;
 
 pub type Value = Vec<String>;
 
@@ -197,7 +197,7 @@ impl Script {
             _ => (Sym::new("operation"), false),
         };
         self.approximate |= !matches!(op, Op::Read(_));
-        let identity = crate::expr::hash_of(&(
+        let identity = hash_of(&(
             op,
             term.ty(),
             term.args().iter().map(|arg| sorts(arg.ty())).collect::<Vec<_>>(),

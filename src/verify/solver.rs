@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use easy_smt::{Context, ContextBuilder, Response};
 
 use crate::error::{Error, Result};
+use crate::files;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Program {
@@ -43,7 +44,7 @@ impl Solver {
     /// The wanted program, or else the first of the two that is on the path.
     pub fn find(wanted: Option<Program>, milliseconds: u64) -> Result<Solver> {
         let locate = |program: Program| {
-            crate::files::on_path(["z3", "cvc5"][program as usize]).map(|path| Solver { program, path, milliseconds })
+            files::on_path(["z3", "cvc5"][program as usize]).map(|path| Solver { program, path, milliseconds })
         };
         let found = [Program::Z3, Program::Cvc5]
             .into_iter()

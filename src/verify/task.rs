@@ -5,10 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::error::Result;
 use crate::expr::{Expr, Op, Sym, Ty, has};
 use crate::facts::{Command, Graph, Kind, Point, Procedure, Shape, as_input, as_variable};
-use crate::infer::{Inference, inputs};
+use crate::infer::{Inference, inputs, present};
 use crate::numeric::DomainKind;
 use crate::values::changes::Changes;
-use crate::values::effect::Effect;
 use crate::values::summary::Summary;
 
 /// What a call must meet and may assume, over the callee's inputs.
@@ -61,7 +60,7 @@ fn precondition(inference: &Inference, number: usize, inferred: bool) -> Vec<Exp
     let found = inference
         .result(number)
         .filter(|_| inferred)
-        .map(|result| crate::infer::present(&result.clauses).requires)
+        .map(|result| present(&result.clauses).requires)
         .unwrap_or_default();
     stated
         .map(|assertion| on_entry(procedure, assertion.condition))
@@ -147,14 +146,7 @@ impl Task {
         };
         let given =
             inputs::of(&self.procedure, inference.settings, &summary).for_invariants(DomainKind::Polyhedra, 0, 0);
-        let effect = |cmd| {
-            given
-                .summary
-                .iter()
-                .find(|entry| entry.0 == cmd)
-                .map_or_else(|| Effect::of(cmd), |entry| Effect::of_call(cmd, &entry.1))
-        };
-        let effects = body.edges.iter().map(|edge| edge.cmd.map_or_else(Effect::anything, effect));
+        let effects = body.edges.iter().map(|edge| given.effect(edge));
         let changes: Changes = effects.flat_map(|effect| Changes::of(&effect).items().to_vec()).collect();
         let lasting: Vec<Expr> = self
             .requires

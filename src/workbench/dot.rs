@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use crate::engine::interpreter::Database;
 use crate::engine::value::Value;
-use crate::expr::spelling::printable;
 use crate::facts::{Point, Procedure};
 use crate::infer::Presented;
+use crate::prose::printable;
 
 /// A quoted label with its lines set flush left. Whatever they hold stays text.
 fn label(lines: &[String]) -> String {

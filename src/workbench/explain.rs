@@ -6,10 +6,9 @@ use rustc_hash::FxHashSet;
 
 use crate::engine::interpreter::{Database, Fact};
 use crate::engine::value::Value;
-use crate::expr::spelling::listed;
-use crate::expr::spelling::printable;
 use crate::facts::Procedure;
 use crate::infer::{Presented, trace};
+use crate::prose::{listed, printable};
 use crate::report::place;
 use crate::values::summary::Requirement;
 

@@ -4,13 +4,14 @@
 //! so this ends only where every loop has a fixed bound. It is a worklist here, because a limit on the number of
 //! cases cannot be stated in rules whose result is independent of their order.
 
-use super::invariants::Conditions;
+use super::listing::Conditions;
 use crate::engine::schema::Inputs;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Op, Ty, has};
 use crate::facts::{Point, Procedure, Shape};
 use crate::logic::prover::Context;
-use crate::values::effect::{Action, Effect};
+use crate::values::effect::Action;
+use crate::values::summary::is_result;
 
 const MOST_TURNS: usize = 128;
 const MOST_CASES: usize = 4096;
@@ -21,6 +22,7 @@ const LARGEST_TERM: u32 = 2_000;
 struct Case {
     values: Vec<(Expr, Expr)>,
     tests: Vec<Expr>,
+    /// How many unknown values have been named.
     draws: usize,
 }
 
@@ -70,9 +72,6 @@ impl Case {
             next.values
                 .insert(next.values.partition_point(|entry| entry.0.name() < variable.name()), (variable, value));
         }
-        if next.values.iter().any(|entry| entry.1.size() > LARGEST_TERM) {
-            next.draws = usize::MAX;
-        }
         action.ensures.iter().try_fold(next, |case, &fact| case.assume(fact))
     }
 
@@ -110,7 +109,7 @@ pub fn propagate(procedure: &Procedure, inputs: &Inputs) -> Result<Formulas> {
         }
         let is_head = shape.loops.bodies.iter().any(|entry| entry.0 == point.0);
         let limit = if is_head { MOST_TURNS } else { MOST_CASES };
-        if known.len() >= limit || case.draws == usize::MAX {
+        if known.len() >= limit || case.values.iter().any(|entry| entry.1.size() > LARGEST_TERM) {
             let (name, line) = (procedure.header.name, body.line(point));
             let cause = format!(
                 "the formulas of `{name}` do not converge at line {line}: they outgrew the limit of {limit} cases; a loop needs a small fixed bound, or use another --domain"
@@ -122,11 +121,7 @@ pub fn propagate(procedure: &Procedure, inputs: &Inputs) -> Result<Formulas> {
         let Some(case) = own.try_fold(case, |case, assertion| case.assume(assertion.condition)) else { continue };
         found.ends.extend(body.edges_from(point).is_empty().then(|| case.clone()));
         for edge in body.edges_from(point) {
-            let summary = |cmd| inputs.summary.iter().find(|entry| entry.0 == cmd).map(|entry| &entry.1);
-            let effect = edge.cmd.map_or_else(Effect::anything, |cmd| {
-                summary(cmd).map_or_else(|| Effect::of(cmd), |callee| Effect::of_call(cmd, callee))
-            });
-            pending.extend(case.after(&effect).map(|next| (edge.to, next)));
+            pending.extend(case.after(&inputs.effect(edge)).map(|next| (edge.to, next)));
         }
     }
     Ok(found)
@@ -141,9 +136,7 @@ impl Formulas {
         let mut at: Vec<Expr> = self.cases.iter().map(|cases| any(cases, &|_| true)).collect();
         at[0] = Expr::bool(true);
         // Callers see the parameters and the result.
-        let outlives = |variable: Expr| {
-            crate::values::summary::is_result(variable) || params.iter().any(|param| param.0 == variable)
-        };
+        let outlives = |variable: Expr| is_result(variable) || params.iter().any(|param| param.0 == variable);
         Conditions { at, post: any(&self.ends, &outlives) }
     }
 

@@ -1,15 +1,11 @@
-//! Numeric invariants as a listing.
-
-use std::fmt::Write;
-
-use serde::Serialize;
+//! Finds a procedure's invariants, and the status of each assertion.
 
 use super::formulas;
+use super::listing::{AssertionReport, Conditions, Listing, Round, round};
 use crate::error::Result;
-use crate::expr::spelling::printable;
-use crate::expr::{Expr, Sym};
-use crate::facts::{Kind, Point, Procedure, Shape};
-use crate::infer::Inference;
+use crate::expr::Expr;
+use crate::facts::{Point, Procedure, Shape};
+use crate::infer::{Inference, trace};
 use crate::numeric::DomainKind;
 use crate::numeric::element::Numeric;
 
@@ -40,57 +36,6 @@ pub enum Domain {
     Formulas,
 }
 
-#[derive(Serialize)]
-pub struct Listing {
-    name: Sym,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    descriptor: Option<Sym>,
-    #[serde(flatten)]
-    result: Round,
-    /// The earlier passes, on request.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    rounds: Vec<Round>,
-    #[serde(skip)]
-    signature: String,
-}
-
-#[derive(Serialize)]
-struct Round {
-    direction: &'static str,
-    pre: String,
-    post: String,
-    points: Vec<PointReport>,
-}
-
-#[derive(Serialize)]
-struct PointReport {
-    point: String,
-    line: Option<u32>,
-    invariant: String,
-    assertions: Vec<AssertionReport>,
-    edges: Vec<EdgeReport>,
-}
-
-#[derive(Serialize, Clone)]
-struct AssertionReport {
-    condition: String,
-    kind: Kind,
-    line: Option<u32>,
-    status: &'static str,
-}
-
-#[derive(Serialize)]
-struct EdgeReport {
-    command: Option<String>,
-    to: String,
-}
-
-/// The conditions of one pass: at each point, and after the exits' assertions.
-pub struct Conditions {
-    pub at: Vec<Expr>,
-    pub post: Expr,
-}
-
 pub fn listing(
     inference: &Inference,
     number: usize,
@@ -117,7 +62,7 @@ pub fn listing(
     };
     let mut assertions = vec![Vec::new(); procedure.body.points.len()];
     for ((point, condition, origin, _), status) in statuses.into_iter().zip(status) {
-        let line = Some(crate::infer::trace(procedure, origin).line).filter(|&line| line != 0);
+        let line = Some(trace(procedure, origin).line).filter(|&line| line != 0);
         assertions[point.index()].push(AssertionReport {
             condition: condition.to_string(),
             kind: origin.kind,
@@ -172,53 +117,4 @@ fn by_pass(procedure: &Procedure, mut states: Vec<(i64, Point, Numeric)>, kind: 
         (rows[0].0, Conditions { at, post: post.refine([], &temporaries).condition() })
     };
     states.chunk_by(|one, other| one.0 == other.0).map(pass).collect()
-}
-
-fn round(procedure: &Procedure, pass: i64, conditions: &Conditions, assertions: &[Vec<AssertionReport>]) -> Round {
-    let body = &procedure.body;
-    let report = |(point, (invariant, assertions)): (Point, (&Expr, &Vec<AssertionReport>))| PointReport {
-        point: body.point_name(point).to_string(),
-        line: Some(body.line(point)).filter(|&line| line != 0),
-        invariant: invariant.to_string(),
-        assertions: assertions.clone(),
-        edges: body
-            .edges_from(point)
-            .iter()
-            .map(|edge| EdgeReport {
-                command: edge.cmd.map(|cmd| cmd.to_string()),
-                to: body.point_name(edge.to).to_string(),
-            })
-            .collect(),
-    };
-    let points = (0..).map(Point).zip(conditions.at.iter().zip(assertions)).map(report).collect();
-    let direction = if pass % 2 == 0 { "forward" } else { "backward" };
-    Round { direction, pre: conditions.at[0].to_string(), post: conditions.post.to_string(), points }
-}
-
-impl Listing {
-    pub fn text(&self) -> String {
-        let mut out = format!("{}\n", self.signature);
-        for (number, round) in (1..).zip(self.rounds.iter().chain([&self.result])) {
-            out.extend((!self.rounds.is_empty()).then(|| format!("\n  round {number}, {}\n", round.direction)));
-            let _ = writeln!(out, "  pre  {}", round.pre);
-            for point in &round.points {
-                let line = point.line.map(|line| format!("  // line {line}")).unwrap_or_default();
-                let _ = writeln!(out, "  {:>4}: {{ {} }}{line}", point.point, point.invariant);
-                for assertion in &point.assertions {
-                    let status = assertion.status.replace("fails", "always fails");
-                    let _ = writeln!(
-                        out,
-                        "          assert {}  // {}: {status}",
-                        assertion.condition,
-                        assertion.kind.name()
-                    );
-                }
-                point.edges.iter().for_each(|edge| {
-                    _ = writeln!(out, "          {} -> {}", edge.command.as_deref().unwrap_or("anything"), edge.to)
-                });
-            }
-            let _ = writeln!(out, "  post {}", round.post);
-        }
-        out.lines().map(|line| printable(line) + "\n").collect()
-    }
 }

@@ -1,7 +1,10 @@
 //! Looking inside the analyses: relations, derivations and invariants.
 
+pub mod catalogue;
 pub mod dot;
 pub mod explain;
 mod formulas;
 pub mod invariants;
+pub mod listing;
 pub mod query;
+pub mod table;

@@ -1,23 +1,20 @@
 //! Queries: a relation's name, an atom, or new rules.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use rayon::prelude::*;
-
-use crate::engine::functions;
+use super::table::Table;
 use crate::engine::interpreter::Rules;
 use crate::engine::interpreter::syntax::{self, Shape};
+use crate::engine::value::Value;
 use crate::error::{Error, Result, suggestion};
-use crate::expr::spelling::listed;
-use crate::expr::spelling::printable;
-use crate::front::tables::file::{self, Form};
+use crate::facts::Procedure;
+use crate::front::tables::SCHEMAS;
 use crate::infer::Inference;
+use crate::prose::listed;
 use crate::syntax::lexer::Dialect;
 use crate::syntax::parser::Parser;
 use crate::syntax::source::Source;
-
-/// A column wider than this is not padded to.
-const WIDEST_COLUMN: usize = 48;
+use crate::{files, parallel};
 
 /// What one column must hold. The first column is the procedure.
 #[derive(Clone, PartialEq)]
@@ -38,12 +35,6 @@ pub struct Query {
     wanted: Vec<Wanted>,
 }
 
-pub struct Table {
-    name: &'static str,
-    columns: Vec<String>,
-    rows: Vec<Vec<String>>,
-}
-
 fn squeezed(text: &str) -> String {
     text.split_whitespace().collect()
 }
@@ -51,9 +42,8 @@ fn squeezed(text: &str) -> String {
 impl Query {
     /// `None` asks for every derived relation.
     pub fn parse(text: Option<&str>, mut sources: Vec<Source>) -> Result<Query> {
-        let is_file = |text: &&str| {
-            Path::new(text).is_file() || crate::files::extension(Path::new(text)) == "dl" && !text.contains('(')
-        };
+        let is_file =
+            |text: &&str| Path::new(text).is_file() || files::extension(Path::new(text)) == "dl" && !text.contains('(');
         let own = match text {
             Some(path) if is_file(&path) => Some(Source::read(Path::new(path))?),
             Some(rules) if rules.contains("<--") || rules.trim_start().starts_with("relation ") => Some(Source::new(
@@ -81,12 +71,12 @@ impl Query {
     }
 
     pub fn run(&self, inference: &Inference) -> Result<Vec<Table>> {
-        let rows_of = |(number, procedure): (usize, &crate::facts::Procedure)| {
+        let rows_of = |(number, procedure): (usize, &Procedure)| {
             let database = self.rules.run(procedure, inference.inputs(number)?, false)?;
             let header = &procedure.header;
             let name = if header.descriptor.is_some() { header.key } else { header.name };
             let matching = |wanted: &Wanted| {
-                let shown = |row: &Vec<crate::engine::value::Value>| {
+                let shown = |row: &Vec<Value>| {
                     [name.to_string()]
                         .into_iter()
                         .chain(row.iter().map(|value| value.show(&procedure.body)))
@@ -104,10 +94,8 @@ impl Query {
             Ok(self.wanted.iter().map(matching).collect::<Vec<_>>())
         };
         let mut tables: Vec<Table> = self.wanted.iter().map(|wanted| self.empty_table(wanted)).collect();
-        for rows in
-            inference.program.reported().collect::<Vec<_>>().into_par_iter().map(rows_of).collect::<Vec<Result<_>>>()
-        {
-            tables.iter_mut().zip(rows?).for_each(|(table, rows)| table.rows.extend(rows));
+        for rows in parallel::try_map(inference.program.reported(), rows_of)? {
+            tables.iter_mut().zip(rows).for_each(|(table, rows)| table.rows.extend(rows));
         }
         Ok(tables)
     }
@@ -121,8 +109,7 @@ impl Query {
             columns
                 .push([name.clone()].into_iter().chain(numbered).find(|name| !columns.contains(name)).unwrap_or(name));
         }
-        let stated =
-            crate::front::tables::SCHEMAS.iter().find(|schema| schema.name == relation.name && schema.name != "param");
+        let stated = SCHEMAS.iter().find(|schema| schema.name == relation.name && schema.name != "param");
         if let Some(schema) =
             stated.filter(|_| wanted.patterns.iter().all(|pattern| !matches!(pattern, Pattern::Variable(_))))
         {
@@ -178,83 +165,4 @@ fn matches(patterns: &[Pattern], row: &[String], procedure: &str) -> bool {
         Pattern::Constant(text) => squeezed(cell) == *text || column == 0 && squeezed(procedure) == *text,
         Pattern::Variable(_) => patterns.iter().zip(row).all(|other| other.0 != pattern || other.1 == cell),
     })
-}
-
-impl Table {
-    pub fn text(&self) -> String {
-        let lines: Vec<Vec<_>> = [&self.columns]
-            .into_iter()
-            .chain(&self.rows)
-            .map(|row| row.iter().map(|cell| printable(cell)).collect())
-            .collect();
-        let width = |column: usize| {
-            lines
-                .iter()
-                .map(|line| line[column].chars().count())
-                .filter(|&width| column == 0 || width <= WIDEST_COLUMN)
-                .max()
-                .unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.columns.len()).map(width).collect();
-        let line = |cells: &Vec<_>| {
-            listed(cells.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")), "  ").trim_end().to_owned()
-                + "\n"
-        };
-        format!(
-            "{}{} in {}\n",
-            lines.iter().map(line).collect::<String>(),
-            crate::report::counted(self.rows.len(), "row"),
-            self.name
-        )
-    }
-
-    pub fn file(&self, form: Form) -> Result<(PathBuf, Vec<u8>)> {
-        let columns: Vec<&str> = self.columns.iter().map(String::as_str).collect();
-        Ok((format!("{}.{}", self.name, form.extension()).into(), file::render(form, &columns, &self.rows)?))
-    }
-
-    pub fn name(&self) -> &'static str {
-        self.name
-    }
-}
-
-pub fn json(tables: &[Table]) -> Vec<u8> {
-    let relations: Vec<_> = tables
-        .iter()
-        .map(|table| serde_json::json!({"name": table.name, "columns": table.columns, "rows": table.rows}))
-        .collect();
-    format!("{}\n", serde_json::json!({"format": crate::front::contracts::FORMAT, "relations": relations})).into_bytes()
-}
-
-/// Every relation with its columns and doc comment, by file.
-pub fn catalogue(rules: &Rules) -> String {
-    let mut out = String::new();
-    for (index, source) in rules.sources.iter().enumerate() {
-        let declared = rules.relations.iter().filter(|relation| relation.file == index);
-        let entry = |relation: &crate::engine::interpreter::Relation| {
-            let doc =
-                if relation.doc.is_empty() { String::new() } else { format!("      {}\n", printable(&relation.doc)) };
-            format!(
-                "  {} {}({})\n{doc}",
-                if relation.lattice { "lattice" } else { "relation" },
-                relation.name,
-                listed(&relation.columns, ", ")
-            )
-        };
-        let entries: String = declared.map(entry).collect();
-        out.extend((!entries.is_empty()).then(|| format!("{}\n{entries}\n", source.name)));
-    }
-    out
-}
-
-/// Every function that rules can call, as Markdown tables.
-pub fn function_reference() -> String {
-    let row = |function: &functions::Function| {
-        let params = listed(function.params.iter().map(|(name, ty)| format!("{name}: {ty}")), ", ");
-        format!("| `{}({params}) -> {}` | {} |\n", function.name, function.result, function.doc.replace('|', "\\|"))
-    };
-    let topics = functions::topics().into_iter().map(|(topic, all)| {
-        format!("## {topic}\n\n| Function | Gives |\n|---|---|\n{}", all.iter().map(row).collect::<String>())
-    });
-    listed(topics, "\n")
 }

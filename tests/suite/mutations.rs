@@ -1,6 +1,7 @@
 //! Seeded damage to each kind of input. The answer may be a refusal, but never a panic or a crash.
 
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 
 use crate::support::{Scratch, files_in, java, read, repo};
 

@@ -1,23 +1,18 @@
 //! Functions on the elements of the numeric domains, and on sweeps.
 
 use crate::engine::value::types::*;
-use crate::expr::{Op, Ty};
+use crate::expr::{Linear, Op, Ty};
 use crate::facts::Kind;
 use crate::logic::inequalities::sides;
+use crate::logic::literal::signed;
 use crate::logic::prover::Context;
-use crate::numeric::DomainKind;
+use crate::numeric::{DomainKind, is_tracked};
 use crate::values::lattices::Via;
 use crate::values::walk::distance;
 
-fn kind(name: &str) -> DomainKind {
-    DomainKind::ALL.into_iter().find(|kind| kind.name() == name).unwrap_or(DomainKind::Polyhedra)
-}
-
 fn linear(b: Expr) -> bool {
-    let is_sum_of_tracked = |side: Expr| {
-        crate::expr::Linear::of(side, &mut |_| true)
-            .is_some_and(|sum| sum.terms.iter().all(|term| crate::numeric::is_tracked(term.0)))
-    };
+    let is_sum_of_tracked =
+        |side: Expr| Linear::of(side, &mut |_| true).is_some_and(|sum| sum.terms.iter().all(|term| is_tracked(term.0)));
     match b.op() {
         Op::And | Op::Or => b.args().iter().all(|&part| linear(part)),
         _ => b.is_false() || sides(b).is_some_and(|(left, right)| is_sum_of_tracked(left) && is_sum_of_tracked(right)),
@@ -26,10 +21,10 @@ fn linear(b: Expr) -> bool {
 
 functions! {
     /// Every state, in the domain with this name.
-    fn top(domain: Name) -> Numeric { Numeric::top(kind(domain)) }
+    fn top(domain: Name) -> Numeric { Numeric::top(DomainKind::named(domain)) }
 
     /// No state.
-    fn bottom(domain: Name) -> Numeric { Numeric::bottom(kind(domain)) }
+    fn bottom(domain: Name) -> Numeric { Numeric::bottom(DomainKind::named(domain)) }
 
     /// The states in both.
     fn meet(one: Numeric, other: Numeric) -> Numeric { if one.kind == other.kind { one.meet(other) } else { one.clone() } }
@@ -85,7 +80,7 @@ functions! {
     fn approaches(e: Effect, out: Effect) -> bool {
         let toward = || {
             let ((x, value), stays) = (e.assigns?, out.guard?.negated());
-            Walk::of(stays, x, distance(value?, x)?.signum()).filter(|_| crate::logic::literal::signed(stays).0.op() == Op::Le)
+            Walk::of(stays, x, distance(value?, x)?.signum()).filter(|_| signed(stays).0.op() == Op::Le)
         };
         toward().is_some()
     }
@@ -114,7 +109,7 @@ functions! {
     }
 
     /// The first sweep of a pass, which guesses that no back edge carries anything.
-    fn first_sweep(pass: i64, domain: Name) -> Sweep { Sweep::first(*pass, kind(domain)) }
+    fn first_sweep(pass: i64, domain: Name) -> Sweep { Sweep::first(*pass, DomainKind::named(domain)) }
 
     /// The sweep's pass.
     fn pass(w: Sweep) -> i64 { w.pass }

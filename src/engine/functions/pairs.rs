@@ -1,6 +1,7 @@
 //! Functions on assertions and on sets of pairs.
 
 use crate::engine::value::types::*;
+use crate::expr::has;
 use crate::facts::Kind;
 use crate::values::lattices::Via;
 use crate::values::pairs::Check;
@@ -46,7 +47,7 @@ functions! {
 
     /// The pairs with `value` in place of the variable.
     fn substitute(pairs: Pairs, x: Expr, value: Expr) -> Pairs {
-        pairs.map(|part| part.mentions(*x) || part.has(crate::expr::has::OPAQUE), |part| Effect::assigning(*x, *value).pre_image(part))
+        pairs.map(|part| part.mentions(*x) || part.has(has::OPAQUE), |part| Effect::assigning(*x, *value).pre_image(part))
     }
 
     /// What must hold before the effect for the pairs to hold after it. A guard is ignored.

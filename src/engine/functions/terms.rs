@@ -1,7 +1,7 @@
 //! Functions on terms, conditions and origins.
 
 use crate::engine::value::types::*;
-use crate::expr::{Op, Ty, has};
+use crate::expr::{Op, Sym, Ty, has};
 use crate::facts::Kind;
 use crate::logic::prover::Context;
 
@@ -79,7 +79,7 @@ functions! {
     fn size(term: Expr) -> i64 { term.size().into() }
 
     /// The term as text.
-    fn text(term: Expr) -> Name { crate::expr::Sym::new(&term.to_string()).as_str() }
+    fn text(term: Expr) -> Name { Sym::new(&term.to_string()).as_str() }
 
     /// The variables and inputs that occur in the term.
     fn variables(term: Expr) -> Vec<Expr> {

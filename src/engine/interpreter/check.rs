@@ -7,7 +7,7 @@ use crate::engine::schema;
 use crate::engine::value::{LATTICE_NAMES, TYPE_NAMES, Type, Value};
 use crate::error::suggestion;
 use crate::expr::Sym;
-use crate::expr::spelling::listed;
+use crate::prose::listed;
 use crate::syntax::source::{Fault, Parsed, Span};
 
 const MOST_COLUMNS: usize = 32;

@@ -15,6 +15,7 @@ pub use evaluate::{Database, Fact};
 use super::RULE_FILES;
 use super::value::Type;
 use crate::error::{Error, Result};
+use crate::files;
 use crate::syntax::source::{Source, Span};
 
 pub struct Relation {
@@ -44,8 +45,8 @@ pub fn rule_sources(folder: Option<&Path>) -> Result<Vec<Source>> {
     let Some(folder) = folder else {
         return Ok(RULE_FILES.iter().map(|(name, text)| Source::new(*name, *text)).collect());
     };
-    let mut paths = crate::files::entries(folder)?;
-    paths.retain(|path| crate::files::extension(path) == "dl");
+    let mut paths = files::entries(folder)?;
+    paths.retain(|path| files::extension(path) == "dl");
     if paths.is_empty() {
         return Err(Error::invalid(
             folder.display(),

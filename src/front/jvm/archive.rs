@@ -9,8 +9,8 @@ use zip::ZipArchive;
 
 use super::image::Image;
 use crate::error::{Error, Result};
-use crate::limits;
 use crate::syntax::source::read_bytes;
+use crate::{files, limits};
 
 pub const EXTENSIONS: [&str; 5] = ["jar", "jmod", "war", "ear", "zip"];
 const VERSIONS: &str = "META-INF/versions/";
@@ -111,7 +111,7 @@ impl Listing {
         let (mut chosen, mut inner) = (FxHashMap::<String, (u32, usize)>::default(), Vec::new());
         for index in 0..zip.len() {
             let path = archive.path_of(index);
-            let extension = crate::files::extension(Path::new(&path));
+            let extension = files::extension(Path::new(&path));
             let is_resource_fork = path.starts_with("__MACOSX/") || path.contains("/._") || path.starts_with("._");
             if is_resource_fork
                 || path.ends_with('/')

@@ -55,9 +55,26 @@ pub struct FieldInfo {
     pub length: Option<u32>,
 }
 
-/// The name, the descriptor and the flags.
+/// Stored as an array, since there are many.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct MethodInfo(pub Sym, pub Sym, pub u16);
+#[serde(from = "(Sym, Sym, u16)", into = "(Sym, Sym, u16)")]
+pub struct MethodInfo {
+    pub name: Sym,
+    pub descriptor: Sym,
+    pub flags: u16,
+}
+
+impl From<(Sym, Sym, u16)> for MethodInfo {
+    fn from((name, descriptor, flags): (Sym, Sym, u16)) -> Self {
+        MethodInfo { name, descriptor, flags }
+    }
+}
+
+impl From<MethodInfo> for (Sym, Sym, u16) {
+    fn from(method: MethodInfo) -> Self {
+        (method.name, method.descriptor, method.flags)
+    }
+}
 
 impl ClassInfo {
     pub fn is(&self, flags: u16) -> bool {
@@ -65,13 +82,13 @@ impl ClassInfo {
     }
 
     pub fn method(&self, name: Sym, descriptor: Sym) -> Option<usize> {
-        self.methods.iter().position(|method| method.0 == name && method.1 == descriptor)
+        self.methods.iter().position(|method| method.name == name && method.descriptor == descriptor)
     }
 }
 
 impl MethodInfo {
     pub fn is(&self, flags: u16) -> bool {
-        self.2 & flags != 0
+        self.flags & flags != 0
     }
 }
 

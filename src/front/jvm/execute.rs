@@ -2,10 +2,9 @@
 
 use super::class::*;
 use super::flow::{Lowered, Lowering, Value};
+use super::stack::UNDERFLOW;
 use crate::expr::{Arith, Expr, Op, RESULT, STRING, Sym, Ty};
 use crate::facts::{Command, Kind};
-
-const UNDERFLOW: &str = "an instruction finds too little on the stack";
 
 fn compare(relation: Relation, left: Expr, right: Expr) -> Expr {
     match relation {

@@ -18,10 +18,11 @@ pub fn study(file: &mut ClassFile) {
             && method.is(flag::PUBLIC)
             && !method.is(flag::STATIC | flag::SYNTHETIC)
             && !code.declares_exceptions
-            && (method.1.strip_prefix("()") == Some(&read.descriptor) || widens(method.1, read.descriptor))
+            && (method.descriptor.strip_prefix("()") == Some(&read.descriptor)
+                || widens(method.descriptor, read.descriptor))
             && let Some(field) = own(&info.fields, read)
         {
-            info.fields[field].getters.push(method.0);
+            info.fields[field].getters.push(method.name);
         }
         let targets = std::cell::LazyCell::new(|| {
             code.instructions.iter().flat_map(Instruction::targets).collect::<rustc_hash::FxHashSet<_>>()
@@ -36,7 +37,7 @@ pub fn study(file: &mut ClassFile) {
             // Old class files may assign a final field anywhere, and the VM itself sets the JDK's null constants.
             let placeholder =
                 *dispatch == Dispatch::Static && before.last() == Some(&Instruction::Push(Constant::Null));
-            if placeholder || &*method.0 != if *dispatch == Dispatch::Static { INITIALISER } else { CONSTRUCTOR } {
+            if placeholder || &*method.name != if *dispatch == Dispatch::Static { INITIALISER } else { CONSTRUCTOR } {
                 field.flags &= !flag::FINAL;
             }
             let made = made(before).filter(|_| field.flags & flag::FINAL != 0 && !targets.contains(&(at as u32)));

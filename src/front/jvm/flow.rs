@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 use super::blocks::Blocks;
 use super::class::{Code, Instruction, Sort};
 use super::linker::{Linker, Target};
-use crate::expr::{Expr, Sym, Ty};
-use crate::facts::{Assertion, Body, Command, Kind, Point};
+use crate::expr::spelling::is_java_identifier;
+use crate::expr::{Expr, Op, Sym, Ty};
+use crate::facts::{Assertion, Body, Command, Kind, Point, Write};
 
 /// Why a method's code makes no sense.
 pub type Lowered<T> = Result<T, &'static str>;
@@ -129,7 +130,7 @@ impl<'a> Lowering<'a> {
         let local = slot.and_then(|slot| {
             self.code.locals.iter().find(|local| usize::from(local.slot) == slot && near(&local.range))
         });
-        let wanted = local.map(|local| local.name).filter(|name| crate::expr::spelling::is_java_identifier(name));
+        let wanted = local.map(|local| local.name).filter(|name| is_java_identifier(name));
         let mut name = wanted.filter(|name| !self.names.contains(name));
         for number in self.names.len().. {
             match name.filter(|&name| self.names.insert(name)) {
@@ -137,7 +138,7 @@ impl<'a> Lowering<'a> {
                 None => name = Some(Sym::new(&format!("{}${number}", wanted.as_deref().unwrap_or("")))),
             }
         }
-        Expr::raw(crate::expr::Op::Var(name.unwrap_or_default()), if ty == Ty::Null { Ty::Object } else { ty }, &[])
+        Expr::raw(Op::Var(name.unwrap_or_default()), if ty == Ty::Null { Ty::Object } else { ty }, &[])
     }
 
     pub fn emit(&mut self, command: Command) {
@@ -210,7 +211,7 @@ impl<'a> Lowering<'a> {
             self.heads[self.block] = Some((start, frame.clone(), assigned));
         }
         if block.serves {
-            self.body.edge(start, self.exit, Command::Clobber(crate::facts::Write::ANYTHING));
+            self.body.edge(start, self.exit, Command::Clobber(Write::ANYTHING));
             self.emit(Command::Skip);
         }
         self.frame = frame;

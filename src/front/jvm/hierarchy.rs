@@ -9,7 +9,7 @@ use super::class::*;
 use super::classpath::ClassPath;
 use super::reader;
 use crate::error::Error;
-use crate::expr::{Class, OBJECT, Sym, Ty, spelling};
+use crate::expr::{Class, OBJECT, Sym, Ty, hash_of, spelling};
 
 /// The JDK's own packages that modules do not export.
 const INTERNAL_PACKAGES: [&str; 3] = ["jdk.internal.", "sun.", "com.sun."];
@@ -27,7 +27,7 @@ impl<K, V> Default for Cache<K, V> {
 
 impl<K: Hash + Eq, V: Clone> Cache<K, V> {
     pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        let shard = &self.0[(crate::expr::hash_of(&key) >> 60) as usize];
+        let shard = &self.0[(hash_of(&key) >> 60) as usize];
         if let Some(known) = shard.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
             return known.clone();
         }
@@ -56,7 +56,7 @@ impl Method {
     }
 
     pub fn key(&self) -> Sym {
-        Sym::new(&format!("{}.{}{}", self.class.info.name, self.info().0, self.info().1))
+        Sym::new(&format!("{}.{}{}", self.class.info.name, self.info().name, self.info().descriptor))
     }
 }
 

@@ -98,7 +98,7 @@ impl Linker {
 
     fn is_trusted_getter(&self, class: &ClassFile, getter: Sym, result: Sym) -> bool {
         let descriptor = Sym::new(&format!("(){result}"));
-        let is_getter = |method: &&MethodInfo| method.0 == getter && method.1.starts_with("()");
+        let is_getter = |method: &&MethodInfo| method.name == getter && method.descriptor.starts_with("()");
         let is_final = class.info.is(flag::FINAL)
             || class.info.methods.iter().filter(is_getter).all(|method| method.is(flag::FINAL));
         let modelled = || {

@@ -10,6 +10,7 @@ use super::linker::{Linker, Target};
 use crate::error::Error;
 use crate::expr::{Expr, NEWBORN, RECEIVER, Sym, Ty, spelling};
 use crate::facts::{Body, Command, Header, Point, Procedure, Write};
+use crate::values::summary::Summary;
 
 /// Frames are copied at each block, so a method beyond this many blocks times slots is not followed.
 const LARGEST_METHOD: usize = 1 << 26;
@@ -17,7 +18,7 @@ const LARGEST_METHOD: usize = 1 << 26;
 /// The procedure and what it calls. `None` for a method with no code.
 pub fn lower(linker: &Linker, method: &Method, keep_doomed: bool) -> Option<(Procedure, Vec<Arc<Target>>)> {
     let code = method.class.code.get(method.index)?.as_ref()?;
-    let (params, result) = split_descriptor(method.info().1.as_str())?;
+    let (params, result) = split_descriptor(method.info().descriptor.as_str())?;
     let (params, result): (Vec<Ty>, _) =
         (params.into_iter().map(|param| linker.hierarchy.ty(param)).collect(), linker.hierarchy.ty(result));
     let header = header(linker, method, code, &params, result);
@@ -29,7 +30,7 @@ pub fn lower(linker: &Linker, method: &Method, keep_doomed: bool) -> Option<(Pro
     frame.locals.resize(code.slots.max(frame.locals.len()), None);
     let blocks = Blocks::of(code);
     let mut lowering = Lowering::new(linker, code, &blocks, result, &header.inputs);
-    lowering.initialising = method.info().0.starts_with('<');
+    lowering.initialising = method.info().name.starts_with('<');
     lowering.keep_doomed = keep_doomed;
     lowering.body.has_finally = code.handlers.iter().any(|handler| handler.catches.is_none());
     let lowered =
@@ -51,7 +52,7 @@ pub fn lower(linker: &Linker, method: &Method, keep_doomed: bool) -> Option<(Pro
 fn unknown_body(header: &Header) -> Body {
     let mut body = Body::default();
     let entry = body.point(header.line);
-    let writes: Vec<Write> = crate::values::summary::Summary::unknown(Some(header)).writes.clone();
+    let writes: Vec<Write> = Summary::unknown(Some(header)).writes.clone();
     writes.into_iter().fold(entry, |at, write| body.then(at, Command::Clobber(write), header.line));
     body
 }
@@ -60,8 +61,8 @@ fn header(linker: &Linker, method: &Method, code: &Code, params: &[Ty], result: 
     let (class, info) = (&method.class.info, method.info());
     let owner = linker.hierarchy.class_type(class.name);
     let names = param_names(code, params, info.is(flag::STATIC), &class.name);
-    let receiver =
-        (!info.is(flag::STATIC)).then(|| Expr::input(if &*info.0 == CONSTRUCTOR { NEWBORN } else { RECEIVER }, owner));
+    let receiver = (!info.is(flag::STATIC))
+        .then(|| Expr::input(if &*info.name == CONSTRUCTOR { NEWBORN } else { RECEIVER }, owner));
     let mut shown: Vec<String> =
         params.iter().zip(&names).map(|(ty, name)| format!("{} {name}", ty.short_name())).collect();
     if let Some(last) = shown.last_mut().filter(|_| info.is(flag::VARARGS)) {
@@ -75,7 +76,7 @@ fn header(linker: &Linker, method: &Method, code: &Code, params: &[Ty], result: 
     ];
     let modifiers: String =
         modifiers.iter().filter(|modifier| info.is(modifier.0)).map(|modifier| modifier.1).collect();
-    let signature = match &*info.0 {
+    let signature = match &*info.name {
         INITIALISER => "static { }".to_owned(),
         CONSTRUCTOR => {
             format!("{modifiers}{}({})", owner.short_name().rsplit('.').next().unwrap_or_default(), shown.join(", "))
@@ -84,8 +85,8 @@ fn header(linker: &Linker, method: &Method, code: &Code, params: &[Ty], result: 
     };
     Header {
         key: method.key(),
-        name: Sym::new(&format!("{}.{}", class.name, info.0)),
-        descriptor: Some(info.1),
+        name: Sym::new(&format!("{}.{}", class.name, info.name)),
+        descriptor: Some(info.descriptor),
         group: class.name,
         signature,
         generics: code.generics,

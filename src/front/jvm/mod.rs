@@ -35,7 +35,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Diagnostics;
 use crate::error::{Error, Result};
-use crate::expr::Sym;
+use crate::expr::{OBJECT, Sym};
 use crate::facts::Procedure;
 
 /// The classes to report on, and where to find the rest.
@@ -71,7 +71,7 @@ impl Classes {
                 duplicates.len()
             ));
         }
-        if class_path.jdk.is_none() && !given.contains_key(&Sym::new(crate::expr::OBJECT)) {
+        if class_path.jdk.is_none() && !given.contains_key(&Sym::new(OBJECT)) {
             diagnostics.notes.push("no JDK was found through JAVA_HOME or the `java` on the path, so calls into the JDK are unknown except for its models".to_owned());
         }
         let mut inputs: Vec<Arc<ClassFile>> = given.values().cloned().collect();
@@ -101,7 +101,7 @@ impl Classes {
 
     /// The name and the key of each input method with code.
     pub fn names(&self) -> impl Iterator<Item = (String, Sym)> {
-        self.methods().map(|method| (format!("{}.{}", method.class.info.name, method.info().0), method.key()))
+        self.methods().map(|method| (format!("{}.{}", method.class.info.name, method.info().name), method.key()))
     }
 
     /// The input methods whose keys are `wanted`, in order, then every library procedure that they reach.
@@ -152,8 +152,8 @@ impl Classes {
         let info = method.info();
         let model = models.own(
             method.class.info.name,
-            info.0,
-            info.1,
+            info.name,
+            info.descriptor,
             if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual },
         );
         procedure.model = model.map(|model| models.key(model));
@@ -161,10 +161,7 @@ impl Classes {
             .iter()
             .filter(|target| !matches!(target.callee, Callee::Unknown))
             .map(|target| (target.key, target.callee.clone()));
-        Some((procedure, known.chain(procedure_model(models, model)).collect()))
+        let callees = known.chain(procedure.model.zip(model.map(Callee::Model))).collect();
+        Some((procedure, callees))
     }
-}
-
-fn procedure_model(models: &models::Models, model: Option<usize>) -> Option<(Sym, Callee)> {
-    model.map(|model| (models.key(model), Callee::Model(model)))
 }

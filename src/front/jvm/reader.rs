@@ -63,11 +63,11 @@ pub fn read(bytes: &[u8]) -> Read<ClassFile> {
     }
     for method in class.methods().iter() {
         let method = method?;
-        file.info.methods.push(MethodInfo(
-            reader.text(method.name())?,
-            reader.method_descriptor(method.descriptor())?,
-            method.access_flags().bits(),
-        ));
+        file.info.methods.push(MethodInfo {
+            name: reader.text(method.name())?,
+            descriptor: reader.method_descriptor(method.descriptor())?,
+            flags: method.access_flags().bits(),
+        });
         file.code.push(reader.method(&method.attributes().iter().collect::<Result<Vec<_>, _>>()?)?);
     }
     super::fields::study(&mut file);
@@ -265,7 +265,8 @@ impl<'input> Reader<'_, 'input> {
         bytes: &[u8],
         jump: &dyn Fn(i32) -> Read<u32>,
     ) -> Read<Instruction> {
-        use {Instruction as I, RawInstruction as R};
+        use Instruction as I;
+        use RawInstruction as R;
         let class = |index| self.class_descriptor(self.pool.get(index)?);
         Ok(match raw {
             R::BIPush { value } => I::Push(Constant::Int(value.into())),

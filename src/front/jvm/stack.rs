@@ -7,7 +7,7 @@ use crate::facts::{Command, Place, Write};
 
 /// A larger term is given a variable, so that no term grows without bound.
 const LARGEST_TERM: u32 = 40;
-const UNDERFLOW: &str = "an instruction finds too little on the stack";
+pub const UNDERFLOW: &str = "an instruction finds too little on the stack";
 
 pub fn sort_of(ty: Ty) -> Sort {
     match ty {

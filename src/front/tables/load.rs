@@ -2,64 +2,36 @@
 
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::commands::{Signatures, Syntax};
-use super::file::{self, Row, Table};
-use super::{PROC_FLAGS, SCHEMAS, Schema};
+use super::file::{self, Table};
+use super::graph::NamedGraph;
+use super::located::{Located, rows_of};
+use super::{ABOUT, ASSERT, CATCH, CMD, LINE, PARAM, PROC_FLAGS, SCHEMAS, SUCC, Schema, UNCHANGED, VAR};
 use crate::error::{Error, Result, suggestion};
 use crate::expr::{Expr, RESULT, Sym, Ty};
 use crate::facts::{Assertion, Body, Edge, Header, Kind, Point, Procedure};
-use crate::front::vocabulary::{MemberRow, Scope, TypeRow, Vocabulary, explain, parse_flags};
+use crate::front::vocabulary::{MemberRow, Scope, TypeRow, Vocabulary, parse_flags};
+use crate::parallel;
 use crate::syntax::ast::Ast;
 use crate::syntax::elaborate::Elaborator;
 use crate::syntax::lexer::Dialect;
 use crate::syntax::parser::Parser;
-use crate::syntax::source::Parsed;
 use crate::syntax::usage::Usage;
 
-/// A row, with the table that can name it in an error.
-#[derive(Clone, Copy)]
-struct Located<'a>(&'a Table, &'a Row);
-
-impl<'a> Located<'a> {
-    fn cell(self, at: usize) -> &'a str {
-        &self.1.cells[at]
-    }
-
-    fn check<T>(self, result: std::result::Result<T, String>) -> Result<T> {
-        result.map_err(|cause| self.0.fault(self.1.line, cause))
-    }
-
-    fn number(self, at: usize, what: &str) -> Result<u32> {
-        let cell = self.cell(at);
-        self.check(if cell.is_empty() {
-            Ok(0)
-        } else {
-            // Spreadsheets and data frames write whole numbers as `3.0` or `3E+00`.
-            let number = cell.parse::<f64>().ok().and_then(|number| number.to_string().parse().ok());
-            number.ok_or_else(|| format!("the {what} `{cell}` is not a whole number"))
-        })
-    }
-
-    /// Reports a fault at its place in the cell.
-    fn within<T>(self, at: usize, parsed: Parsed<T>) -> Result<T> {
-        self.check(explain(self.cell(at), parsed))
-    }
-
-    fn condition(self, at: usize) -> Result<(Self, Ast)> {
-        // Spreadsheets turn these two into capitals.
-        let text = ["true", "false"]
-            .into_iter()
-            .find(|word| word.eq_ignore_ascii_case(self.cell(at)))
-            .unwrap_or(self.cell(at));
-        Ok((self, self.within(at, Parser::whole(text, Dialect::Facts, Parser::expression))?))
-    }
+/// The rows of one procedure.
+struct Rows<'a> {
+    proc: Located<'a>,
+    /// By relation, in the order of `SCHEMAS`.
+    others: [Vec<Located<'a>>; SCHEMAS.len()],
 }
 
-/// The rows of one procedure, for each of the first relations of `SCHEMAS`.
-type Rows<'a> = [Vec<Located<'a>>; 10];
+impl<'a> Rows<'a> {
+    fn of(&self, schema: Schema) -> &[Located<'a>] {
+        SCHEMAS.iter().position(|known| known.name == schema.name).map_or(&[], |at| &self.others[at])
+    }
+}
 
 /// A procedure whose texts are parsed, but not yet typed.
 struct Draft<'a> {
@@ -71,17 +43,8 @@ struct Draft<'a> {
     unchanged: Vec<(Located<'a>, Ast)>,
 }
 
-fn rows_of(table: &Table) -> impl Iterator<Item = Located<'_>> {
-    table.rows.iter().map(move |row| Located(table, row))
-}
-
 pub fn read(folder: &Path, entries: &[PathBuf]) -> Result<Vec<Procedure>> {
-    let tables = SCHEMAS
-        .par_iter()
-        .map(|&schema| file::read(schema, entries))
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?;
+    let tables = parallel::try_map(SCHEMAS, |schema| file::read(schema, entries))?;
     build(folder, &tables)
 }
 
@@ -94,7 +57,8 @@ pub fn from_rows(rows: Vec<(&str, Vec<String>)>) -> Result<Vec<Procedure>> {
 }
 
 fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
-    let [procs, params, .., classes, extends, members] = tables else { return Ok(Vec::new()) };
+    let [procs, own @ .., classes, extends, members] = tables else { return Ok(Vec::new()) };
+    let has_params = own.first().is_some_and(Table::exists);
     if !procs.exists() {
         return Err(Error::invalid(
             folder.display(),
@@ -102,14 +66,9 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
         ));
     }
     let vocabulary = vocabulary(classes, extends, members)?;
-    let grouped = group(tables)?;
-    let drafts = grouped
-        .par_iter()
-        .map(|rows| Draft::parse(rows, &vocabulary))
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?;
-    let declares = |draft: &&Draft| params.exists() && (!draft.params.is_empty() || !draft.rows[9].is_empty());
+    let grouped = group(procs, own)?;
+    let drafts = parallel::try_map(&grouped, |rows| Draft::parse(rows, &vocabulary))?;
+    let declares = |draft: &&Draft| has_params && (!draft.params.is_empty() || !draft.rows.of(ABOUT).is_empty());
     let signatures: Signatures = drafts
         .iter()
         .filter(declares)
@@ -123,8 +82,8 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
             fields.forget_variables();
         });
     }
-    let build = |draft: Draft| draft.build(fields.clone(), &signatures, folder, params.exists());
-    drafts.into_par_iter().map(build).collect::<Vec<_>>().into_iter().collect()
+    let build = |draft: Draft| draft.build(fields.clone(), &signatures, folder, has_params);
+    parallel::try_map(drafts, build)
 }
 
 fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocabulary> {
@@ -156,24 +115,24 @@ fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocab
     Ok(vocabulary)
 }
 
-fn group(tables: &[Table]) -> Result<Vec<Rows<'_>>> {
+/// `own` has the other relations whose first column is the procedure.
+fn group<'a>(procs: &'a Table, own: &'a [Table]) -> Result<Vec<Rows<'a>>> {
     let (mut grouped, mut numbers) = (Vec::<Rows>::new(), FxHashMap::default());
-    for row in rows_of(&tables[0]) {
+    for row in rows_of(procs) {
         let number = *numbers.entry(row.cell(0)).or_insert_with(|| {
-            grouped.push(Rows::default());
+            grouped.push(Rows { proc: row, others: Default::default() });
             grouped.len() - 1
         });
-        if grouped[number][0].first().is_some_and(|earlier| earlier.cell(1) != row.cell(1)) {
+        if grouped[number].proc.cell(1) != row.cell(1) {
             return row.check(Err(format!("the procedure `{}` already has another entry", row.cell(0))));
         }
-        grouped[number][0].push(row);
     }
-    for (relation, table) in tables.iter().enumerate().take(10).skip(1) {
+    for (relation, table) in (1..).zip(own) {
         for row in rows_of(table) {
             let unknown = || {
                 format!("`proc` has no procedure `{}`{}", row.cell(0), suggestion(row.cell(0), numbers.keys().copied()))
             };
-            grouped[*row.check(numbers.get(row.cell(0)).ok_or_else(unknown))?][relation].push(row);
+            grouped[*row.check(numbers.get(row.cell(0)).ok_or_else(unknown))?].others[relation].push(row);
         }
     }
     Ok(grouped)
@@ -181,11 +140,12 @@ fn group(tables: &[Table]) -> Result<Vec<Rows<'_>>> {
 
 impl<'a> Draft<'a> {
     fn key(&self) -> Sym {
-        Sym::new(self.rows[0][0].cell(0))
+        Sym::new(self.rows.proc.cell(0))
     }
 
     fn parse(rows: &'a Rows<'a>, vocabulary: &'a Vocabulary) -> Result<Draft<'a>> {
-        let [_, params, _, commands, assertions, unchanged, variables, ..] = rows;
+        let [params, commands, assertions, unchanged, variables] =
+            [PARAM, CMD, ASSERT, UNCHANGED, VAR].map(|schema| rows.of(schema));
         let declare = |row: Located, at: usize| {
             row.check(vocabulary.parse_type(row.cell(at + 1))).map(|ty| Expr::var(row.cell(at), ty))
         };
@@ -228,9 +188,9 @@ impl<'a> Draft<'a> {
 
     fn build(self, mut usage: Usage, signatures: &Signatures, folder: &Path, has_params: bool) -> Result<Procedure> {
         self.note(&mut usage, signatures);
-        let [procs, _, succs, .., lines, catches, abouts] = self.rows;
+        let [succs, lines, catches, abouts] = [SUCC, LINE, CATCH, ABOUT].map(|schema| self.rows.of(schema));
         let scope = Scope { usage: Some(&usage), variables: self.scope.variables.clone(), ..self.scope };
-        let mut graph = NamedGraph::of(procs[0], succs)?;
+        let mut graph = NamedGraph::of(self.rows.proc, succs)?;
         let mut commands = FxHashMap::<_, Vec<_>>::default();
         for &(row, ref syntax) in &self.commands {
             commands
@@ -308,62 +268,4 @@ fn header(key: Sym, inputs: Vec<Expr>, about: Option<Located>, folder: &Path) ->
         library,
     };
     Ok((header, cell(9)))
-}
-
-/// The points and edges of one procedure, by their names.
-#[derive(Default)]
-struct NamedGraph<'a> {
-    body: Body,
-    points: FxHashMap<&'a str, Point>,
-    edges: Vec<(Point, Point)>,
-    known_edges: FxHashSet<(Point, Point)>,
-}
-
-impl<'a> NamedGraph<'a> {
-    fn of(proc: Located<'a>, succs: &[Located<'a>]) -> Result<NamedGraph<'a>> {
-        let mut graph = NamedGraph::default();
-        let entry = graph.add(proc.cell(1));
-        for row in succs {
-            let edge = (graph.add(row.cell(1)), graph.add(row.cell(2)));
-            graph.edges.extend(graph.known_edges.insert(edge).then_some(edge));
-        }
-        if !succs.is_empty() && graph.edges.iter().all(|edge| edge.0 != entry && edge.1 != entry) {
-            return proc.check(Err(format!(
-                "the entry `{}` is on no edge of `{}` in `succ`",
-                proc.cell(1),
-                proc.cell(0)
-            )));
-        }
-        Ok(graph)
-    }
-
-    fn add(&mut self, name: &'a str) -> Point {
-        *self.points.entry(name).or_insert_with(|| {
-            let point = self.body.point(0);
-            self.body.points[point.index()].name = Some(Sym::new(name));
-            point
-        })
-    }
-
-    fn point(&self, row: Located) -> Result<Point> {
-        row.check(self.points.get(row.cell(1)).copied().ok_or_else(|| {
-            format!(
-                "`{}` has no point `{}`: it is neither the entry nor on an edge in `succ`",
-                row.cell(0),
-                row.cell(1)
-            )
-        }))
-    }
-
-    fn edge(&self, row: Located) -> Result<(Point, Point)> {
-        let edge = self
-            .points
-            .get(row.cell(1))
-            .copied()
-            .zip(self.points.get(row.cell(2)).copied())
-            .filter(|edge| self.known_edges.contains(edge));
-        row.check(edge.ok_or_else(|| {
-            format!("`succ` has no edge from `{}` to `{}` in `{}`", row.cell(1), row.cell(2), row.cell(0))
-        }))
-    }
 }

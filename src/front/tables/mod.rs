@@ -3,7 +3,9 @@
 mod commands;
 mod dump;
 pub mod file;
+mod graph;
 mod load;
+mod located;
 
 use std::path::{Path, PathBuf};
 

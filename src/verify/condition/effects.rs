@@ -1,6 +1,6 @@
 //! What an action does to the variables and the heap, as SMT terms.
 
-use super::{Builder, Position};
+use super::{Builder, Position, heap_reads, terms};
 use crate::expr::{Expr, Op, has};
 use crate::facts::{Place, Write};
 use crate::values::effect::{Action, Allocation};
@@ -76,8 +76,8 @@ impl Builder<'_> {
         facts.extend(
             new.length.map(|length| format!("(= (length_of {object}) {})", self.script.formula(length, before))),
         );
-        for read in self.initial_reads().into_iter().filter(|_| new.zeroed) {
-            let (Some((part, _)), Some(zero)) = (heap_part(read), Expr::default_of(read.ty())) else { continue };
+        for ((part, _), read) in heap_reads(terms(self.task)).into_iter().filter(|_| new.zeroed) {
+            let Some(zero) = Expr::default_of(read.ty()) else { continue };
             let (heap, zero) = (&before.heap[&part].1, self.script.formula(zero, before));
             let cell = |holder: &str| {
                 if read.op() == Op::Index {

@@ -59,6 +59,13 @@ fn terms(task: &Task) -> Vec<Expr> {
     found
 }
 
+/// One read of each part of the heap that the terms read, by the part's name and sort.
+fn heap_reads(terms: impl IntoIterator<Item = Expr>) -> BTreeMap<(String, String), Expr> {
+    let mut reads = BTreeMap::new();
+    terms.into_iter().for_each(|term| term.visit(&mut |part| reads.extend(heap_part(part).map(|heap| (heap, part)))));
+    reads
+}
+
 pub fn of(task: &Task, region: &Region) -> Condition {
     let body = &task.procedure.body;
     let mut builder = Builder { task, script: Script::new(), goals: Vec::new() };
@@ -133,22 +140,15 @@ fn decreases(before: &[Expr], after: &[Expr]) -> Expr {
 impl Builder<'_> {
     /// Arbitrary values for every variable and part of the heap, and one read of each part.
     fn initial_names(&mut self) -> (Names, Vec<Expr>) {
-        let (mut names, mut leaves, mut reads) = (Names::default(), BTreeMap::new(), BTreeMap::new());
-        let callees = self
-            .task
-            .contracts
-            .values()
-            .flat_map(|contract| contract.requires.iter().copied().chain(contract.summary.outcome.terms()));
-        for (term, own) in
-            terms(self.task).into_iter().map(|term| (term, true)).chain(callees.map(|term| (term, false)))
-        {
-            term.visit(&mut |part| {
-                leaves.extend(
-                    (own && matches!(part.op(), Op::Var(_) | Op::Input(_))).then(|| (variable_key(part), part)),
-                );
-                reads.extend(heap_part(part).map(|heap| (heap, part)));
-            });
+        let (mut names, mut leaves, own) = (Names::default(), BTreeMap::new(), terms(self.task));
+        let is_leaf = |part: &Expr| matches!(part.op(), Op::Var(_) | Op::Input(_));
+        for term in &own {
+            term.visit(&mut |part| leaves.extend(Some(part).filter(is_leaf).map(|leaf| (variable_key(leaf), leaf))));
         }
+        let contracts = self.task.contracts.values();
+        let callees =
+            contracts.flat_map(|contract| contract.requires.iter().copied().chain(contract.summary.outcome.terms()));
+        let reads = heap_reads(own.into_iter().chain(callees));
         names.variables = leaves
             .into_iter()
             .map(|(key, leaf)| (key.clone(), (leaf, self.script.arbitrary(&key, leaf.ty()))))
@@ -287,13 +287,5 @@ impl Builder<'_> {
         }
         let formula = self.script.formula(post, &inside);
         self.require(here, formula);
-    }
-
-    fn initial_reads(&self) -> Vec<Expr> {
-        let mut reads = BTreeMap::new();
-        terms(self.task)
-            .iter()
-            .for_each(|term| term.visit(&mut |part| reads.extend(heap_part(part).map(|heap| (heap, part)))));
-        reads.into_values().collect()
     }
 }

@@ -1,6 +1,7 @@
 //! Random procedures with loops, breaks, aliasing and calls. Java's also have overflow, `try` and `finally`.
 
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Language {

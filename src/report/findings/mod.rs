@@ -1,19 +1,19 @@
 //! What `check` reports: calls that must fail, and procedures that always fail a check of the language.
 
-use std::path::Path;
+mod baseline;
+mod excuses;
+mod text;
 
+pub use baseline::baseline;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
+pub use text::text;
 
-use super::{counted, json, short_name};
-use crate::error::{Error, Result};
-use crate::expr::spelling::listed;
-use crate::expr::spelling::printable;
-use crate::expr::{Expr, Op, Sym, Ty};
-use crate::facts::{Command, Edge, Kind, Procedure, Trace, TraceStep};
-use crate::front::jvm::throws;
+use super::{json, short_name};
+use crate::expr::{Expr, Sym};
+use crate::facts::{Procedure, Trace, TraceStep};
 use crate::infer::{Analysed, BrokenCall, Inference};
-use crate::syntax::source::read_text;
+use crate::prose::listed;
 
 /// The key of a fingerprint in SARIF.
 pub const FINGERPRINT: &str = "presuppose/v1";
@@ -70,35 +70,6 @@ fn source_path(step: &TraceStep, in_packages: bool) -> String {
     }
 }
 
-/// Whether the caller catches what the failing assertion throws, or may.
-fn is_caught(procedure: &Procedure, call: &BrokenCall) -> bool {
-    let catches = |handler: Ty| match (handler, call.trace.exception, throws::exceptions_of(call.trace.kind)) {
-        (_, Some(thrown), _) => thrown.is_subtype_of(handler) || matches!(thrown, Ty::Class(class) if class.incomplete),
-        (Ty::Class(class), None, thrown @ [_, ..]) => throws::catches_runtime(&class.name, thrown),
-        _ => true,
-    };
-    procedure.body.catches.iter().any(|&(point, handler)| point == call.point && catches(handler))
-}
-
-/// A helper that never returns, or an assertion helper given a literal, fails on purpose.
-fn is_deliberate(call: &BrokenCall) -> bool {
-    call.clause.is_false()
-        || !call.trace.kind.is_implicit()
-            && !call.arguments.is_empty()
-            && call.arguments.iter().all(|argument| matches!(argument.1.op(), Op::Bool(_)))
-}
-
-/// A call in a `finally` block is broken only if each of its copies is. Their line and callee tell them.
-fn has_intact_copy(procedure: &Procedure, call: &BrokenCall, broken: &[BrokenCall]) -> bool {
-    let (body, line) = (&procedure.body, procedure.body.line(call.point));
-    let is_copy = |edge: &&Edge| {
-        body.line(edge.from) == line
-            && matches!(edge.cmd.as_deref(), Some(Command::Call { callee, .. }) if *callee == call.callee)
-    };
-    let is_intact = |edge: &Edge| broken.iter().all(|other| other.point != edge.from);
-    body.has_finally && body.edges.iter().filter(is_copy).any(is_intact)
-}
-
 fn of_procedure(procedure: &Procedure, analysed: &Analysed, inference: &Inference) -> Vec<Finding> {
     let header = &procedure.header;
     let finding = |rule: usize, trace: Trace, message: String, identity: String| Finding {
@@ -141,10 +112,7 @@ fn of_procedure(procedure: &Procedure, analysed: &Analysed, inference: &Inferenc
             ..finding(0, call.trace, message, identity)
         }
     };
-    let is_bug = |call: &&BrokenCall| {
-        let is_excused = call.trace.kind == Kind::Termination || is_deliberate(call) || is_caught(procedure, call);
-        !is_excused && !has_intact_copy(procedure, call, &analysed.broken_calls)
-    };
+    let is_bug = |call: &&BrokenCall| !excuses::is_excused(procedure, call, &analysed.broken_calls);
     let mut findings: Vec<Finding> = analysed.broken_calls.iter().filter(is_bug).map(broken).collect();
     // A failure that a call is blamed for is reported at that call, or in the callee that never returns.
     let blamed = |trace: &Trace| trace.next.is_some() && !analysed.broken_calls.is_empty();
@@ -183,48 +151,4 @@ pub fn collect(inference: &Inference) -> Vec<Finding> {
         finding.fingerprint = format!("{}:{count}", digest(&finding.fingerprint));
     }
     findings
-}
-
-/// The fingerprints in the JSON or the SARIF of an earlier `check`.
-pub fn baseline(path: &Path) -> Result<FxHashSet<String>> {
-    let invalid = |cause: &dyn std::fmt::Display| {
-        Error::invalid(path.display(), format!("not the JSON or SARIF of `presuppose check`: {cause}"))
-    };
-    let stored: serde_json::Value =
-        serde_json::from_str(&read_text(path, crate::limits::TEXT_BYTES)?).map_err(|error| invalid(&error))?;
-    let fingerprints: Vec<&serde_json::Value> = match (stored["findings"].as_array(), stored["runs"].as_array()) {
-        (Some(findings), _) => findings.iter().map(|finding| &finding["fingerprint"]).collect(),
-        (_, Some(runs)) => runs
-            .iter()
-            .filter_map(|run| run["results"].as_array())
-            .flatten()
-            .map(|result| &result["partialFingerprints"][FINGERPRINT])
-            .collect(),
-        _ => return Err(invalid(&"it has neither `findings` nor `runs`")),
-    };
-    Ok(fingerprints.into_iter().filter_map(|fingerprint| fingerprint.as_str().map(str::to_owned)).collect())
-}
-
-pub fn text(findings: &[Finding], known: usize) -> String {
-    let place = |path: String, line: u32| if line == 0 { path } else { format!("{path}:{line}") };
-    let describe = |finding: &Finding| {
-        let at = if finding.file.is_empty() {
-            finding.procedure.to_string()
-        } else {
-            place(finding.file.clone(), finding.line)
-        };
-        let step = |step: &TraceStep| {
-            let at = Some(place(finding.path(step), step.line))
-                .filter(|at| !at.is_empty())
-                .map(|at| format!(" ({at})"))
-                .unwrap_or_default();
-            format!("    {}{at} {}", step.procedure, step.action())
-        };
-        let lines = [format!("{at}: {} [{}]", finding.message, finding.rule)]
-            .into_iter()
-            .chain(finding.trace.steps().map(step));
-        lines.map(|line| printable(&line).into_owned() + "\n").collect::<String>() + "\n"
-    };
-    let hidden = if known == 0 { String::new() } else { format!(", and {known} known from the baseline") };
-    format!("{}{}{hidden}.\n", findings.iter().map(describe).collect::<String>(), counted(findings.len(), "finding"))
 }

@@ -1,0 +1,127 @@
+//! Lowers a routine to facts, making the language's assertions and the order of evaluation explicit.
+
+mod expressions;
+mod statements;
+
+use rustc_hash::FxHashMap;
+
+use super::scope::{Globals, Scope, resolve, type_of};
+use super::tree::Routine;
+use crate::expr::{Expr, RESULT, Sym, Ty};
+use crate::facts::{Body, Command, Header, Kind, Point, Procedure, as_input};
+use crate::syntax::ast::{Ast, TypeName};
+use crate::syntax::elaborate::Elaborator;
+use crate::syntax::lexer::Dialect;
+use crate::syntax::source::{Parsed, Source, Span};
+
+struct Lowering<'a> {
+    source: &'a Source,
+    scope: Scope<'a>,
+    body: Body,
+    at: Point,
+    exit: Point,
+    result: Ty,
+    /// Where `continue` and `break` go, innermost last.
+    loops: Vec<(Point, Point)>,
+    /// The type of every variable so far.
+    used: FxHashMap<Sym, Ty>,
+    /// Where the variables of the innermost block start.
+    block_start: usize,
+}
+
+pub fn procedure(routine: &Routine, globals: &Globals, source: &Source) -> Parsed<Procedure> {
+    let line = source.line(routine.span);
+    let mut body = Body::default();
+    let last_line = routine
+        .body
+        .as_ref()
+        .map_or(line, |block| source.line(Span { start: block.span.end - 1, end: block.span.end }));
+    let (entry, exit, result) = (body.point(line), body.point(last_line), resolve(routine.result)?);
+    let scope = Scope { globals, variables: Vec::new() };
+    let mut lowering = Lowering {
+        source,
+        scope,
+        body,
+        at: entry,
+        exit,
+        result,
+        loops: Vec::new(),
+        used: FxHashMap::default(),
+        block_start: 0,
+    };
+    let inputs: Vec<Expr> =
+        routine.params.iter().map(|param| Ok(lowering.declare(param.name, type_of(param)?))).collect::<Parsed<_>>()?;
+    if globals.dialect == Dialect::Pi {
+        let initial = inputs.iter().map(|&input| (Sym::new(&format!("{input}_0")), as_input(input)));
+        lowering.scope.variables.splice(..0, initial);
+        lowering.contract(routine)?;
+    }
+    routine.body.iter().try_for_each(|block| lowering.statement(block))?;
+    lowering.jump(exit);
+    let written = |ty: TypeName| format!("{}{}", ty.base, "[]".repeat(ty.dimensions.into()));
+    let params: Vec<String> =
+        routine.params.iter().map(|param| format!("{} {}", written(param.ty), param.name)).collect();
+    let header = Header {
+        key: routine.name,
+        name: routine.name,
+        group: Sym::new(&source.name),
+        signature: format!("{} {}({})", written(routine.result), routine.name, params.join(", ")),
+        file: Sym::new(&source.name),
+        line,
+        inputs,
+        public: true,
+        ..Header::default()
+    };
+    Ok(Procedure::from_variables(header, lowering.body, entry))
+}
+
+impl Lowering<'_> {
+    fn contract(&mut self, routine: &Routine) -> Parsed<()> {
+        for pre in &routine.pre {
+            let condition = self.formula(pre, Ty::Bool)?;
+            self.body.assert(self.at, condition, Kind::Requires, self.source.line(pre.span));
+        }
+        self.body.spec.rank = routine.rank.iter().map(|part| self.formula(part, Ty::Int)).collect::<Parsed<_>>()?;
+        let outer = self.scope.variables.len();
+        self.scope
+            .variables
+            .extend((self.result != Ty::Void).then(|| (Sym::new("rv"), Expr::var(RESULT, self.result))));
+        let post = routine.post.iter().map(|post| self.formula(post, Ty::Bool)).collect::<Parsed<Vec<_>>>()?;
+        self.body.spec.post = Some(Expr::all(post));
+        self.scope.variables.truncate(outer);
+        Ok(())
+    }
+
+    /// A term of an annotation, which asserts nothing.
+    fn formula(&self, ast: &Ast, ty: Ty) -> Parsed<Expr> {
+        Elaborator::new(&self.scope).term_of(ast, ty)
+    }
+
+    /// A name is used again only with the same type, and where it hides nothing.
+    fn declare(&mut self, name: Sym, ty: Ty) -> Expr {
+        let hides = self.used.contains_key(&name) && self.scope.variables.iter().any(|variable| variable.0 == name);
+        let taken = hides || self.used.get(&name).is_some_and(|known| *known != ty);
+        let unique = if taken { Sym::new(&format!("{name}${}", self.used.len())) } else { name };
+        self.used.insert(unique, ty);
+        self.scope.variables.push((name, Expr::var(&unique, ty)));
+        Expr::var(&unique, ty)
+    }
+
+    fn temporary(&mut self, ty: Ty) -> Expr {
+        self.declare(Sym::new(&format!("${}", self.used.len())), if ty == Ty::Null { Ty::Object } else { ty })
+    }
+
+    fn emit(&mut self, command: Command, span: Span) {
+        let line = self.source.line(span);
+        if self.at != Point(0) || self.body.assertions.is_empty() {
+            self.body.points[self.at.index()].line = line;
+        }
+        self.at = self.body.then(self.at, command, line);
+    }
+
+    /// Leaves for the point. What follows cannot be reached.
+    fn jump(&mut self, to: Point) {
+        self.body.edge(self.at, to, Command::Skip);
+        self.at = self.body.point(0);
+    }
+}

@@ -1,0 +1,160 @@
+//! Lowers statements.
+
+use super::Lowering;
+use crate::expr::{Expr, Op, RESULT, Ty};
+use crate::facts::{Command, Cut, Kind};
+use crate::front::text::scope::type_of;
+use crate::front::text::tree::{Loop, Statement, Stmt};
+use crate::syntax::ast::{Ast, Form};
+use crate::syntax::elaborate::{coerce, describe};
+use crate::syntax::lexer::Dialect;
+use crate::syntax::source::Parsed;
+
+impl Lowering<'_> {
+    fn assign(&mut self, variable: Expr, value: &Ast) -> Parsed<()> {
+        let term = match self.produce(value, Some(variable))? {
+            Some(term) if term == variable => return Ok(()),
+            Some(term) => term,
+            None => self.value(value)?,
+        };
+        self.emit(Command::Assign(variable, coerce(term, variable.ty(), value.span)?), value.span);
+        Ok(())
+    }
+
+    fn assignment(&mut self, target: &Ast, operator: Option<&'static str>, value: &Ast) -> Parsed<()> {
+        let by_value = self.scope.globals.dialect == Dialect::Pi;
+        let ordered = self.has_effect(target) || self.has_effect(value);
+        let target = &if ordered && !by_value { self.settled(target)? } else { target.clone() };
+        let value = &operator.map_or_else(|| value.clone(), |sign| Ast::binary(sign, target.clone(), value.clone()));
+        if let (true, Form::Index, [array, index]) = (by_value, target.form, &target.parts[..]) {
+            let update =
+                Ast { form: Form::Update, parts: vec![array.clone(), index.clone(), value.clone()], span: target.span };
+            return self.assignment(array, None, &update);
+        }
+        let place = self.value(target)?;
+        match (target.form, place.op()) {
+            (Form::Name(_), Op::Var(_)) => self.assign(place, value),
+            (Form::Index, Op::Index) | (Form::Field(_), Op::Read(_)) => {
+                let term = self.value_of(value, place.ty())?;
+                self.emit(Command::Store(place, term), target.span);
+                Ok(())
+            }
+            _ => Err(target.span.fault("this cannot be assigned to")),
+        }
+    }
+
+    fn block<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let (outer, start) = (self.block_start, self.scope.variables.len());
+        self.block_start = start;
+        let result = inside(self);
+        self.scope.variables.truncate(start);
+        self.block_start = outer;
+        result
+    }
+
+    fn statements(&mut self, statements: &[Statement]) -> Parsed<()> {
+        statements.iter().try_for_each(|statement| self.statement(statement))
+    }
+
+    pub(super) fn statement(&mut self, statement: &Statement) -> Parsed<()> {
+        let (span, line) = (statement.span, self.source.line(statement.span));
+        match &statement.form {
+            Stmt::Block(statements) => self.block(|this| this.statements(statements))?,
+            Stmt::Declare(declared) => {
+                for (variable, value) in declared {
+                    if self.scope.variables[self.block_start..].iter().any(|known| known.0 == variable.name) {
+                        return Err(span.fault(format!("`{}` is declared twice in this block", variable.name)));
+                    }
+                    // The variable is not in scope in its own initial value.
+                    let term = self.declare(variable.name, type_of(variable)?);
+                    let entry = self.scope.variables.pop();
+                    match value {
+                        Some(value) => self.assign(term, value)?,
+                        None => self.emit(Command::Havoc(term), span),
+                    }
+                    self.scope.variables.extend(entry);
+                }
+            }
+            Stmt::Assign(target, operator, value) => self.block(|this| this.assignment(target, *operator, value))?,
+            Stmt::Call(call) => self.block(|this| this.call(call, None))?,
+            Stmt::If(test, then, otherwise) => {
+                let [yes, after] = [(); 2].map(|()| self.body.point(line));
+                let no = if otherwise.is_some() { self.body.point(line) } else { after };
+                self.test(test, yes, no)?;
+                for (start, arm) in [(yes, then)].into_iter().chain(otherwise.iter().map(|arm| (no, arm))) {
+                    self.at = start;
+                    self.block(|this| this.statement(arm))?;
+                    self.jump(after);
+                }
+                self.at = after;
+            }
+            Stmt::Loop(turn) => self.block(|this| this.repeat(turn, line))?,
+            Stmt::Break | Stmt::Continue => {
+                let &(next, after) = self.loops.last().ok_or_else(|| span.fault("this is outside any loop"))?;
+                self.jump(if matches!(statement.form, Stmt::Break) { after } else { next });
+            }
+            Stmt::Return(value) => {
+                match (value, self.result) {
+                    (None, Ty::Void) => {}
+                    (Some(_), Ty::Void) => return Err(span.fault("a `void` procedure returns no value")),
+                    (Some(value), ty) => self.assign(Expr::var(RESULT, ty), value)?,
+                    (None, ty) => return Err(span.fault(format!("this must return {}", describe(ty)))),
+                }
+                self.jump(self.exit);
+            }
+            Stmt::Throw => {
+                self.body.assert(self.at, Expr::bool(false), Kind::Throw, line);
+                self.at = self.body.point(0);
+            }
+            Stmt::Assert(ast, kind) => {
+                let condition =
+                    if self.has_effect(ast) { self.value_of(ast, Ty::Bool)? } else { self.pure(ast, Some(*kind))? };
+                self.body.assert(self.at, condition, *kind, line);
+                // What follows is checked at a later point, where this is known.
+                self.emit(Command::Skip, span);
+            }
+            Stmt::Claim(ast) => {
+                self.body.assert(self.at, self.formula(ast, Ty::Bool)?, Kind::Assert, line);
+                self.emit(Command::Skip, span);
+            }
+            Stmt::Assume(ast) => {
+                self.value_of(ast, Ty::Bool).map(|condition| self.emit(Command::Assume(condition), span))?
+            }
+        }
+        Ok(())
+    }
+
+    fn repeat(&mut self, turn: &Loop, line: u32) -> Parsed<()> {
+        self.statements(&turn.start)?;
+        let [head, inside, next, after] = [(); 4].map(|()| self.body.point(line));
+        self.jump(if turn.tests_first { head } else { inside });
+        self.at = head;
+        let annotation = &turn.annotation;
+        if annotation.invariant.is_some() || !annotation.rank.is_empty() {
+            let invariant =
+                annotation.invariant.as_ref().map_or(Ok(Expr::bool(true)), |ast| self.formula(ast, Ty::Bool))?;
+            let rank = annotation.rank.iter().map(|part| self.formula(part, Ty::Int)).collect::<Parsed<_>>()?;
+            self.body.spec.cuts.push(Cut {
+                point: if turn.tests_first { head } else { inside },
+                label: annotation.label,
+                invariant,
+                rank,
+            });
+        }
+        self.statements(&turn.checks)?;
+        match &turn.test {
+            Some(test) => self.test(test, inside, after)?,
+            None => self.jump(inside),
+        }
+        self.at = inside;
+        self.loops.push((next, after));
+        self.block(|this| this.statement(&turn.body))?;
+        self.loops.pop();
+        self.jump(next);
+        self.at = next;
+        self.statements(&turn.step)?;
+        self.jump(head);
+        self.at = after;
+        Ok(())
+    }
+}

@@ -1,0 +1,74 @@
+//! The classes and members that stored terms mention. Fact folders and contract files both carry these two tables.
+
+mod collect;
+mod read;
+mod scope;
+
+pub use collect::Collector;
+pub use read::Vocabulary;
+pub use scope::{Scope, WriteSyntax};
+use serde::{Deserialize, Serialize};
+
+use crate::expr::{Expr, Style, Sym};
+use crate::syntax::source::Parsed;
+
+#[derive(Serialize, Deserialize, Default)]
+pub struct TypeRow {
+    pub name: String,
+    pub source: String,
+    /// Words among `hidden`, `immutable` and `incomplete`.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub flags: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub supers: Vec<Sym>,
+}
+
+#[derive(Serialize, Deserialize, Default)]
+#[serde(default)]
+pub struct MemberRow {
+    pub key: String,
+    pub r#type: String,
+    pub name: String,
+    pub owner: String,
+    /// Words among `MEMBER_FLAGS`.
+    pub flags: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub getter: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub length: String,
+    /// `type name`, with commas between.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub inputs: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub domain: String,
+}
+
+const TYPE_FLAGS: [&str; 3] = ["hidden", "immutable", "incomplete"];
+const MEMBER_FLAGS: [&str; 7] = ["observer", "static", "fixed", "hidden", "non_null", "non_negative", "unique"];
+
+pub fn flag_words<const N: usize>(names: [&str; N], set: [bool; N]) -> String {
+    names.iter().zip(set).filter(|flag| flag.1).map(|flag| *flag.0).collect::<Vec<_>>().join(" ")
+}
+
+pub fn parse_flags<const N: usize>(names: [&str; N], words: &str) -> Result<[bool; N], String> {
+    match words.split_whitespace().find(|word| !names.contains(word)) {
+        Some(word) => Err(format!("unknown flag `{word}`: expected one of {}", names.join(", "))),
+        None => Ok(names.map(|name| words.split_whitespace().any(|word| word == name))),
+    }
+}
+
+pub fn declarations(variables: &[Expr]) -> String {
+    variables
+        .iter()
+        .map(|variable| format!("{} {}", variable.ty(), variable.print(Style::Exact)))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// A fault in a short text, with where in the text it is.
+pub fn explain<T>(text: &str, parsed: Parsed<T>) -> Result<T, String> {
+    parsed.map_err(|fault| {
+        let column = text.get(..fault.span.start as usize).map_or(0, |before| before.chars().count()) + 1;
+        format!("{} (at character {column} of `{}`)", fault.message, text.chars().take(120).collect::<String>())
+    })
+}

@@ -1,0 +1,121 @@
+//! Turns the rows back into classes and members.
+
+use rustc_hash::FxHashMap;
+
+use super::{MEMBER_FLAGS, MemberRow, Scope, TYPE_FLAGS, TypeRow, explain, parse_flags};
+use crate::expr::spelling::{is_java_identifier, is_word};
+use crate::expr::{Class, Expr, Member, MemberInfo, MemberKind, OBJECT, Op, Sym, Ty};
+use crate::syntax::ast::TypeName;
+use crate::syntax::lexer::Dialect;
+use crate::syntax::parser::Parser;
+
+#[derive(Default)]
+pub struct Vocabulary {
+    classes: FxHashMap<Sym, Ty>,
+    members: FxHashMap<Sym, Member>,
+}
+
+impl Vocabulary {
+    pub fn add_type(&mut self, row: &TypeRow) -> Result<(), String> {
+        let [hidden, immutable, incomplete] = parse_flags(TYPE_FLAGS, &row.flags)?;
+        let (name, mut supers) = (Sym::new(&row.name), row.supers.clone());
+        supers.sort_unstable();
+        let source_name = if row.source.is_empty() { name } else { Sym::new(&row.source) };
+        let hidden = hidden || !source_name.split('.').all(is_java_identifier);
+        self.classes.insert(name, Ty::class(Class { name, source_name, supers, incomplete, hidden, immutable }));
+        Ok(())
+    }
+
+    pub fn add_member(&mut self, row: &MemberRow) -> Result<(), String> {
+        let [observer, is_static, fixed, hidden, non_null, non_negative, unique] =
+            parse_flags(MEMBER_FLAGS, &row.flags)?;
+        let inputs = self.inputs(&row.inputs)?;
+        if observer && !is_static && inputs.first().is_none_or(|receiver| !receiver.ty().is_reference()) {
+            return Err("an observer that is not static needs its receiver among its inputs".to_owned());
+        }
+        let key = Sym::new(&row.key);
+        let (name, getter) = (
+            if row.name.is_empty() { key } else { Sym::new(&row.name) },
+            Some(Sym::new(&row.getter)).filter(|getter| !getter.is_empty()),
+        );
+        let member = MemberInfo {
+            key,
+            name,
+            kind: if observer { MemberKind::Observer } else { MemberKind::Field },
+            owner: if row.owner.is_empty() {
+                [Ty::Object, Ty::Void][usize::from(is_static)]
+            } else {
+                self.parse_type(&row.owner)?
+            },
+            ty: self.parse_type(&row.r#type)?,
+            domain: if row.domain.is_empty() {
+                Expr::bool(true)
+            } else {
+                Expr::connect(Op::And, &self.scope(&inputs).condition(&row.domain)?.conjuncts().collect::<Vec<_>>())
+            },
+            length: Some(&row.length)
+                .filter(|length| !length.is_empty())
+                .map(|length| length.parse().map_err(|_| format!("the length `{length}` is not a number")))
+                .transpose()?,
+            hidden: hidden || !is_word(&getter.unwrap_or(name)),
+            inputs,
+            is_static,
+            fixed,
+            getter,
+            non_null,
+            non_negative,
+            unique,
+        };
+        self.members.insert(key, member.intern());
+        Ok(())
+    }
+
+    /// A list of declarations, as inputs.
+    pub fn inputs(&self, text: &str) -> Result<Vec<Expr>, String> {
+        let declared = |parser: &mut Parser| {
+            let mut inputs = Vec::new();
+            while !parser.at_end() && (inputs.is_empty() || parser.accept(",")) {
+                let ty = self.resolve(parser.type_name()?);
+                inputs.push(Expr::input(&parser.name()?, ty));
+            }
+            Ok(inputs)
+        };
+        explain(text, Parser::whole(text, Dialect::Facts, declared))
+    }
+
+    pub fn scope(&self, variables: &[Expr]) -> Scope<'_> {
+        Scope {
+            vocabulary: self,
+            variables: variables.iter().filter_map(|&variable| Some((variable.name()?, variable))).collect(),
+            usage: None,
+        }
+    }
+
+    pub fn parse_type(&self, text: &str) -> Result<Ty, String> {
+        explain(text, Parser::whole(text, Dialect::Facts, Parser::type_name)).map(|name| self.resolve(name))
+    }
+
+    pub fn member(&self, key: Sym) -> Option<Member> {
+        self.members.get(&key).copied()
+    }
+
+    pub(super) fn resolve(&self, name: TypeName) -> Ty {
+        let plain = if name.quoted {
+            None
+        } else {
+            Ty::primitive(&name.base).or(["ref", OBJECT].contains(&&*name.base).then_some(Ty::Object))
+        };
+        let declared = self.classes.get(&name.base).copied();
+        let bounded = declared.is_some() || plain.is_some() && !["int", "bool", "ref"].contains(&&*name.base);
+        let wrap = |ty: Ty, _| {
+            if name.by_value {
+                ty.seq()
+            } else if bounded {
+                ty.array()
+            } else {
+                ty.list()
+            }
+        };
+        (0..name.dimensions).fold(plain.or(declared).unwrap_or_else(|| Ty::named(&name.base)), wrap)
+    }
+}

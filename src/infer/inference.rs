@@ -1,0 +1,101 @@
+//! The results for a whole program.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::summarise::Analysed;
+use super::{Analysis, Settings, exhaustive};
+use crate::engine::schema::Inputs;
+use crate::error::Result;
+use crate::expr::Sym;
+use crate::facts::{Graph, Procedure, inlined};
+use crate::front::Program;
+use crate::values::summary::Summary;
+
+pub struct Inference<'a> {
+    pub program: &'a Program,
+    pub settings: &'a Settings,
+    numbers: FxHashMap<Sym, usize>,
+    results: Vec<OnceLock<Analysed>>,
+}
+
+impl<'a> Inference<'a> {
+    /// With no result yet.
+    pub(super) fn new(program: &'a Program, settings: &'a Settings) -> Self {
+        let procedures = &program.procedures;
+        let numbers = procedures.iter().enumerate().rev().map(|(number, procedure)| (procedure.header.key, number));
+        Inference {
+            program,
+            settings,
+            numbers: numbers.collect(),
+            results: procedures.iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    pub(super) fn record(&self, procedure: usize, result: Analysed) {
+        self.results[procedure].get_or_init(|| result);
+    }
+
+    /// From each procedure to those that it calls.
+    pub fn calls(&self) -> Graph {
+        let known = |procedure: &Procedure| {
+            procedure.callees().iter().filter_map(|&key| Some(self.number(key)? as u32)).collect()
+        };
+        let callees: Vec<Vec<u32>> = self.program.procedures.par_iter().map(known).collect();
+        let edges =
+            (0..).zip(&callees).flat_map(|(caller, callees)| callees.iter().map(move |&callee| (caller, callee)));
+        Graph::new(callees.len(), edges)
+    }
+
+    /// Every reported procedure has one, and so does whatever it calls.
+    pub fn result(&self, procedure: usize) -> Option<&Analysed> {
+        self.results[procedure].get()
+    }
+
+    pub fn number(&self, key: Sym) -> Option<usize> {
+        self.numbers.get(&key).copied()
+    }
+
+    pub fn summary(&self, key: Sym) -> Option<Summary> {
+        match self.number(key) {
+            Some(number) => self.result(number).map(|result| result.summary.clone()),
+            None => self.program.contracted.get(&key).cloned(),
+        }
+    }
+
+    /// The inputs from which the procedure's result was derived.
+    pub fn inputs(&self, number: usize) -> Result<Inputs> {
+        let (procedure, assumed) =
+            (&self.program.procedures[number], self.result(number).map_or(&[][..], |result| &result.assumed));
+        let summary = |key: Sym| {
+            assumed.iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone()).or_else(|| self.summary(key))
+        };
+        let mut inputs = super::inputs::of(procedure, self.settings, &summary);
+        if self.settings.analyses.contains(&Analysis::Exhaustive) {
+            exhaustive::add_inputs(&mut inputs, procedure, self.settings.range)?;
+        }
+        Ok(inputs)
+    }
+
+    /// Adds the exhaustive analysis's clauses, which no caller's analysis uses.
+    pub(super) fn enumerate(&mut self) -> Result<()> {
+        let find = |key: Sym| self.number(key).map(|number| &self.program.procedures[number]);
+        let inlined: Vec<_> =
+            self.program.reported().map(|(number, procedure)| (number, inlined(procedure, &find))).collect();
+        inlined.iter().try_for_each(|(_, procedure)| exhaustive::admit(procedure, self.settings.range))?;
+        let found: Vec<_> =
+            inlined.par_iter().map(|(_, procedure)| exhaustive::requirements(procedure, self.settings)).collect();
+        for ((number, _), clauses) in inlined.iter().zip(found) {
+            let clauses = clauses?;
+            self.results[*number].get_mut().into_iter().for_each(|result| result.clauses.extend(&clauses));
+        }
+        Ok(())
+    }
+
+    /// The reported procedures with their results.
+    pub fn reported(&self) -> Vec<(&Procedure, &Analysed)> {
+        self.program.reported().filter_map(|(number, procedure)| Some((procedure, self.result(number)?))).collect()
+    }
+}

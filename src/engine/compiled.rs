@@ -9,14 +9,18 @@ use super::value::types::*;
 /// Ascent's generated code finds its index types under these names. Its `ds` attribute would not reach lattices.
 mod ascent {
     pub mod rel {
-        pub type ToRelIndexType<K, V> = crate::engine::index::Index<K, V, false>;
+        use crate::engine::index::{Columns, Index};
+
+        pub type ToRelIndexType<K, V> = Index<K, V, Columns>;
     }
 
     pub mod internal {
         pub use ::ascent::internal::*;
 
-        pub type RelFullIndexType<K, V> = crate::engine::index::Index<K, V, true>;
-        pub type LatticeIndexType<K, V> = crate::engine::index::Index<K, V, true>;
+        use crate::engine::index::{Index, Numbers};
+
+        pub type RelFullIndexType<K, V> = Index<K, V, Numbers>;
+        pub type LatticeIndexType<K, V> = Index<K, V, Numbers>;
     }
 }
 

@@ -1,8 +1,19 @@
 //! Refuting integer comparisons together, with care for sums that may wrap.
 
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
 use super::elimination::{Bounds, is_infeasible};
-use super::literal::signed;
+use super::literal::{Literals, signed};
 use crate::expr::{Expr, Linear, Op, has};
+
+const MOST_ANSWERS: usize = 7_000;
+
+thread_local! {
+    /// A callee's clauses raise the same questions in each of its callers.
+    static ANSWERS: RefCell<FxHashMap<Literals, bool>> = RefCell::default();
+}
 
 /// A conjunction over the integers. Terms that are not sums, and sums that may wrap, are its unknowns.
 #[derive(Default, Clone)]
@@ -13,6 +24,12 @@ pub struct System {
     holes: Vec<Linear>,
     /// Wrapping sums that are not yet known to equal their exact value.
     doubtful: Vec<Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Limit {
+    Least,
+    Most,
 }
 
 /// The two sides of an integer comparison.
@@ -33,7 +50,21 @@ impl System {
     }
 
     /// Whether the comparisons among the literals surely contradict each other.
-    pub fn refutes(literals: &[Expr]) -> bool {
+    pub fn refutes(literals: &Literals) -> bool {
+        if let Some(known) = ANSWERS.with_borrow(|answers| answers.get(literals).copied()) {
+            return known;
+        }
+        let answer = System::decide(literals);
+        ANSWERS.with_borrow_mut(|answers| {
+            if answers.len() >= MOST_ANSWERS {
+                answers.clear();
+            }
+            answers.insert(literals.clone(), answer);
+        });
+        answer
+    }
+
+    fn decide(literals: &[Expr]) -> bool {
         // Wrap-around only adds solutions, and most systems have some without it.
         let (mut ideal, mut wraps) = (System::default(), false);
         for &literal in literals {
@@ -68,31 +99,39 @@ impl System {
 
     /// Ties each wrapping sum to its exact value, on each side where it is shown not to overflow.
     fn settle(&mut self) {
-        self.doubtful.truncate(6);
+        let mut open: Vec<(Expr, Limit)> =
+            self.doubtful.iter().take(6).flat_map(|&sum| [(sum, Limit::Most), (sum, Limit::Least)]).collect();
         for _ in 0..self.doubtful.len().min(2) {
-            for sum in std::mem::take(&mut self.doubtful) {
-                let mut excess = Linear::unwrapped(sum);
-                let (below, beyond) = self.stays_within(sum);
-                excess.add_term(sum, -1);
-                // A sum that does not overflow upward can only have wrapped upward, and the other way round.
-                self.rows.extend(beyond.then(|| excess.clone()).into_iter().chain(below.then(|| excess.negated())));
-                if !(below && beyond) {
-                    self.doubtful.push(sum);
+            let rows = self.rows.len();
+            open.retain(|&(sum, limit)| {
+                let stays = self.stays_within(sum, limit);
+                if stays {
+                    // A sum that does not overflow upward can only have wrapped upward, and the other way round.
+                    let mut excess = Linear::unwrapped(sum);
+                    excess.add_term(sum, -1);
+                    self.rows.push(if limit == Limit::Most { excess } else { excess.negated() });
                 }
+                !stays
+            });
+            if self.rows.len() == rows {
+                break;
             }
         }
     }
 
-    /// Whether the sum's exact value is surely at least its type's minimum, and surely at most its maximum.
-    fn stays_within(&self, sum: Expr) -> (bool, bool) {
+    /// Whether the sum's exact value surely keeps to one limit of its type.
+    fn stays_within(&self, sum: Expr, limit: Limit) -> bool {
         let (exact, (least, most)) = (Linear::unwrapped(sum), sum.ty().range());
         let (low, high) = exact.range();
         let minus = |bound: i128| Linear { constant: exact.constant - bound, ..exact.clone() };
-        (low >= least || self.entails(&minus(least).negated()), high <= most || self.entails(&minus(most)))
+        match limit {
+            Limit::Least => low >= least || self.entails(&minus(least).negated()),
+            Limit::Most => high <= most || self.entails(&minus(most)),
+        }
     }
 
     pub fn never_wraps(&self, sum: Expr) -> bool {
-        sum.never_wraps() || self.stays_within(sum) == (true, true)
+        sum.never_wraps() || self.stays_within(sum, Limit::Most) && self.stays_within(sum, Limit::Least)
     }
 
     /// Whether `row <= 0` follows.

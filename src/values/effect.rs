@@ -13,7 +13,7 @@ use crate::facts::{Cmd, Command, Write};
 use crate::prose::listed;
 
 /// A new object, named by its `Fresh` term.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Allocation {
     pub object: Expr,
     pub length: Option<Expr>,
@@ -22,7 +22,7 @@ pub struct Allocation {
 }
 
 /// Every term here is read in the state before the edge, but for `ensures` and `holds`.
-#[derive(Clone, PartialEq, Default)]
+#[derive(Clone, PartialEq, Eq, Default)]
 pub struct Action {
     /// Tells the commands of one edge apart.
     pub identity: u64,
@@ -40,10 +40,8 @@ pub struct Action {
     pub keeps: Vec<Expr>,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Effect(Rc<Action>);
-
-impl Eq for Effect {}
 
 impl Hash for Effect {
     fn hash<H: Hasher>(&self, state: &mut H) {

@@ -7,6 +7,13 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
+pub type Out<'a> = &'a mut (dyn Write + Send);
+
+/// Writes a file's content, which need never be in memory all at once.
+pub trait Content: FnOnce(Out) -> std::io::Result<()> {}
+
+impl<F: FnOnce(Out) -> std::io::Result<()>> Content for F {}
+
 /// In lower case, without the dot.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -28,7 +35,7 @@ pub fn on_path(name: &str) -> Option<PathBuf> {
 }
 
 /// A temporary file beside the target, with the permissions that the target would get.
-fn stage(path: &Path, parts: &[impl AsRef<[u8]>]) -> Result<NamedTempFile> {
+fn stage(path: &Path, content: impl Content) -> Result<NamedTempFile> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
@@ -36,21 +43,17 @@ fn stage(path: &Path, parts: &[impl AsRef<[u8]>]) -> Result<NamedTempFile> {
         std::fs::metadata(path).map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |old| old.permissions()),
     );
     let mut staged = builder.tempfile_in(folder).map_err(|error| Error::io(path)(error.kind().into()))?;
-    write_parts(&mut staged, parts).map_err(Error::io(path))?;
+    content(&mut staged).map_err(Error::io(path))?;
     Ok(staged)
 }
 
-fn write_parts(file: &mut impl Write, parts: &[impl AsRef<[u8]>]) -> std::io::Result<()> {
-    parts.iter().try_for_each(|part| file.write_all(part.as_ref()))
-}
-
-pub fn write_file(path: &Path, parts: &[impl AsRef<[u8]>]) -> Result<()> {
+pub fn write_file(path: &Path, content: impl Content) -> Result<()> {
     // A device or a pipe cannot be replaced, and a link that the user named is followed.
     if path.exists() && !path.is_file() {
-        return std::fs::File::create(path).and_then(|mut file| write_parts(&mut file, parts)).map_err(Error::io(path));
+        return std::fs::File::create(path).and_then(|mut file| content(&mut file)).map_err(Error::io(path));
     }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    stage(&target, parts)?.persist(&target).map(drop).map_err(|failed| Error::io(path)(failed.error))
+    stage(&target, content)?.persist(&target).map(drop).map_err(|failed| Error::io(path)(failed.error))
 }
 
 /// Writes files below a folder. Nothing is written if one of them would replace other content, unless `replace`.
@@ -77,7 +80,7 @@ pub fn write_folder(folder: &Path, files: &[(PathBuf, Vec<u8>)], replace: bool) 
     for (name, content) in files {
         let path = folder.join(name);
         std::fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(Error::io(&path))?;
-        staged.push((stage(&path, &[content])?.into_temp_path(), path));
+        staged.push((stage(&path, |out: Out| out.write_all(content))?.into_temp_path(), path));
     }
     staged.into_iter().try_for_each(|(file, path)| file.persist(&path).map_err(|failed| Error::io(&path)(failed.error)))
 }

@@ -42,7 +42,7 @@ pub fn run(command: Command) -> Result<Status> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "presuppose", &mut script);
-            session::print(&script).map(|()| Status::Clean)
+            session::print(|out| out.write_all(&script)).map(|()| Status::Clean)
         }
     }
 }
@@ -64,7 +64,7 @@ fn infer(args: &args::Infer) -> Result<Status> {
     let range = settings.analyses.contains(&Analysis::Exhaustive).then_some(settings.range);
     match (args.format, folder) {
         (InferFormat::Text, _) => common.emit(report::text::render(&entries, args.all, range))?,
-        (InferFormat::Json, _) => common.emit_parts(&json::render(&entries, &program.classes, range))?,
+        (InferFormat::Json, _) => common.emit_with(|out| json::contracts(out, &entries, &program.classes, range))?,
         (InferFormat::Java, Some(folder)) => files::write_folder(folder, &guards::files(&entries), true)?,
         (InferFormat::Intellij, Some(folder)) => {
             files::write_folder(folder, &intellij::files(&entries, &program.classes), true)?
@@ -89,7 +89,7 @@ fn check(args: &args::Check) -> Result<Status> {
     let (hidden, new): (Vec<_>, Vec<_>) = all.into_iter().partition(|finding| known.contains(&finding.fingerprint));
     match args.format {
         CheckFormat::Text => common.emit(findings::text(&new, hidden.len()))?,
-        CheckFormat::Json => common.emit_parts(&json::envelope("findings", &new))?,
+        CheckFormat::Json => common.emit_with(|out| json::envelope(out, "findings", &new))?,
         CheckFormat::Sarif => common.emit(sarif::render(&new, args.source_root.as_deref().unwrap_or("")))?,
     }
     Ok(session::status(&program, !new.is_empty()))
@@ -120,7 +120,7 @@ fn diff(args: &args::Diff) -> Result<Status> {
     let changes = report::diff::changes(&old, &new);
     match args.format {
         Format::Text => args.common.emit(report::diff::text(&changes))?,
-        Format::Json => args.common.emit_parts(&json::envelope("changes", &changes))?,
+        Format::Json => args.common.emit_with(|out| json::envelope(out, "changes", &changes))?,
     }
     Ok(if first == Status::Clean { second } else { first })
 }
@@ -197,7 +197,7 @@ fn invariants(args: &args::Invariants) -> Result<Status> {
     let listings = parallel::try_map(program.reported(), listing)?;
     match args.format {
         Format::Text => args.common.emit(listings.iter().map(Listing::text).collect::<Vec<_>>().join("\n"))?,
-        Format::Json => args.common.emit_parts(&json::envelope("procedures", &listings))?,
+        Format::Json => args.common.emit_with(|out| json::envelope(out, "procedures", &listings))?,
     }
     Ok(session::status(&program, false))
 }
@@ -219,7 +219,7 @@ fn verify(args: &args::Verify) -> Result<Status> {
     let reports = verification.run(&Solver::find(args.solver, (args.timeout * 1000.0) as u64)?)?;
     match args.format {
         Format::Text => args.common.emit(verify::report::text(&reports))?,
-        Format::Json => args.common.emit_parts(&json::envelope("procedures", &reports))?,
+        Format::Json => args.common.emit_with(|out| json::envelope(out, "procedures", &reports))?,
     }
     Ok(session::status(&program, reports.iter().any(|report| report.verdict != verify::report::Verdict::Proved)))
 }

@@ -11,7 +11,7 @@ use super::args::Common;
 use crate::engine::Engine;
 use crate::engine::interpreter::{Rules, rule_sources};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, Content};
 use crate::front::{Program, Request};
 use crate::infer::{self, Analysis, Inference, Settings};
 use crate::prose::printable;
@@ -53,13 +53,13 @@ impl Common {
     }
 
     pub fn emit(&self, content: impl AsRef<[u8]>) -> Result<()> {
-        self.emit_parts(&[content])
+        self.emit_with(|out| out.write_all(content.as_ref()))
     }
 
-    pub fn emit_parts(&self, parts: &[impl AsRef<[u8]>]) -> Result<()> {
+    pub fn emit_with(&self, content: impl Content) -> Result<()> {
         match self.output.as_deref().filter(|path| *path != Path::new("-")) {
-            Some(path) => files::write_file(path, parts),
-            None => parts.iter().try_for_each(|part| print(part.as_ref())),
+            Some(path) => files::write_file(path, content),
+            None => print(content),
         }
     }
 
@@ -77,9 +77,9 @@ impl Common {
     }
 }
 
-pub fn print(content: &[u8]) -> Result<()> {
-    let mut stdout = std::io::stdout().lock();
-    stdout.write_all(content).and_then(|()| stdout.flush()).map_err(Error::io(Path::new("standard output")))
+pub fn print(content: impl Content) -> Result<()> {
+    let mut stdout = std::io::stdout();
+    content(&mut stdout).and_then(|()| stdout.flush()).map_err(Error::io(Path::new("standard output")))
 }
 
 /// Loads the input, and says what could not be read.

@@ -8,6 +8,15 @@ impl Expr {
         match self.view() {
             (Op::Bool(value), _) => Expr::bool(!value),
             (Op::Not, &[atom]) => atom,
+            _ => self.0.negation.get().copied().unwrap_or_else(|| {
+                let negation = self.build_negation();
+                *self.0.negation.get_or_init(|| negation)
+            }),
+        }
+    }
+
+    fn build_negation(self) -> Expr {
+        match self.view() {
             (Op::And, parts) => Expr::any(parts.iter().map(|part| part.negated())),
             (Op::Or, parts) => Expr::all(parts.iter().map(|part| part.negated())),
             (Op::ForAll(binder), parts) => negated_quantifier(Op::Exists(binder), parts),

@@ -5,12 +5,23 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError};
 
+use bumpalo::Bump;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 const SHARDS: usize = 64;
+
+thread_local! {
+    /// Keeps lasting values away from the short-lived ones, whose memory is then reused while it is still in the cache.
+    static ARENA: &'static Bump = Box::leak(Box::default());
+}
+
+/// Memory that lives until the process ends.
+pub(super) fn arena() -> &'static Bump {
+    ARENA.with(|arena| *arena)
+}
 
 pub(crate) fn hash_of(value: &(impl Hash + ?Sized)) -> u64 {
     let hash = FxBuildHasher.hash_one(value);
@@ -40,7 +51,7 @@ impl<T> Table<T> {
         if let Some(&(_, found)) = shard.find(hash, |(other, known)| *other == hash && matches(known)) {
             return found;
         }
-        let added = Interned(Box::leak(Box::new(Entry { hash, value: make() })));
+        let added = Interned(arena().alloc(Entry { hash, value: make() }));
         shard.insert_unique(hash, (hash, added), |entry| entry.0);
         added
     }
@@ -101,16 +112,16 @@ impl<T: fmt::Debug> fmt::Debug for Interned<T> {
 
 /// An interned string.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Sym(Interned<Box<str>>);
+pub struct Sym(Interned<&'static str>);
 
 impl Sym {
     pub fn new(text: &str) -> Self {
-        static TABLE: Table<Box<str>> = Table::new();
-        Self(TABLE.find_or_add(hash_of(text), |known| **known == *text, || text.into()))
+        static TABLE: Table<&str> = Table::new();
+        Self(TABLE.find_or_add(hash_of(text), |known| *known == text, || arena().alloc_str(text)))
     }
 
     pub fn as_str(self) -> &'static str {
-        self.0.get()
+        *self.0
     }
 
     pub(crate) fn digest(self) -> u64 {
@@ -120,7 +131,8 @@ impl Sym {
 
 impl Default for Sym {
     fn default() -> Self {
-        Self::new("")
+        static EMPTY: LazyLock<Sym> = LazyLock::new(|| Sym::new(""));
+        *EMPTY
     }
 }
 

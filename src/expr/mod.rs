@@ -17,7 +17,7 @@ mod ty;
 mod walk;
 
 use std::cell::Cell;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 pub use arith::{Arith, Linear};
 pub use intern::{Interned, Sym};
@@ -25,7 +25,6 @@ pub(crate) use intern::{Table, hash_of};
 pub use member::{Member, MemberInfo, MemberKind};
 pub use print::Style;
 pub use quantifier::Quantified;
-use smallvec::SmallVec;
 pub use ty::{Class, HUGE, OBJECT, STRING, Ty};
 
 /// The input that is never null.
@@ -106,7 +105,8 @@ pub mod has {
 pub struct Node {
     op: Op,
     ty: Ty,
-    args: SmallVec<[Expr; 2]>,
+    args: &'static [Expr],
+    negation: OnceLock<Expr>,
     /// A Bloom filter of the variables, inputs and members that occur.
     names: u64,
     /// The same for any two literals of which one can imply the other.
@@ -124,7 +124,7 @@ const RECENT: usize = 1 << 13;
 
 thread_local! {
     /// Spares most constructions the shared table's lock.
-    static RECENT_TERMS: [Cell<Option<Expr>>; RECENT] = const { [const { Cell::new(None) }; RECENT] };
+    static RECENT_TERMS: [Cell<Option<(u64, Expr)>>; RECENT] = const { [const { Cell::new(None) }; RECENT] };
 }
 
 /// Whether callers can apply the operation to these operands, given that they have them.
@@ -180,8 +180,17 @@ impl Node {
         let flags = if is_visible(op, args) { flags } else { flags | has::HIDDEN };
         let highest_binder =
             if let Op::Bound(binder) | Op::ForAll(binder) | Op::Exists(binder) = op { binder } else { 0 };
-        let mut node =
-            Self { op, ty, args: args.into(), names, subject: subject(op, args), size: 1, flags, highest_binder };
+        let mut node = Self {
+            op,
+            ty,
+            args: intern::arena().alloc_slice_copy(args),
+            negation: OnceLock::new(),
+            names,
+            subject: subject(op, args),
+            size: 1,
+            flags,
+            highest_binder,
+        };
         for arg in args {
             node.names |= arg.0.names;
             node.flags |= arg.0.flags;
@@ -197,14 +206,16 @@ impl Expr {
     pub(crate) fn raw(op: Op, ty: Ty, args: &[Expr]) -> Expr {
         static TABLE: Table<Node> = Table::new();
         let hash = hash_of(&(op, ty, args));
-        let matches = |node: &Node| node.op == op && node.ty == ty && node.args[..] == *args;
+        let matches = |node: &Node| node.op == op && node.ty == ty && node.args == args;
         RECENT_TERMS.with(|recent| {
             let slot = &recent[(hash >> 20) as usize % RECENT];
-            slot.get().filter(|known| known.digest() == hash && matches(&known.0)).unwrap_or_else(|| {
-                let term = Expr(TABLE.find_or_add(hash, matches, || Node::new(op, ty, args)));
-                slot.set(Some(term));
-                term
-            })
+            slot.get()
+                .and_then(|(digest, known)| (digest == hash && matches(&known.0)).then_some(known))
+                .unwrap_or_else(|| {
+                    let term = Expr(TABLE.find_or_add(hash, matches, || Node::new(op, ty, args)));
+                    slot.set(Some((hash, term)));
+                    term
+                })
         })
     }
 
@@ -259,7 +270,7 @@ impl Expr {
     }
 
     pub(crate) fn args(self) -> &'static [Expr] {
-        &self.0.get().args
+        self.0.args
     }
 
     pub(crate) fn view(self) -> (Op, &'static [Expr]) {

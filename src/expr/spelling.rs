@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
 
 use super::Ty;
 
@@ -20,7 +23,8 @@ pub fn is_word(text: &str) -> bool {
 }
 
 pub fn is_java_identifier(text: &str) -> bool {
-    is_word(text) && !JAVA_KEYWORDS.split(' ').any(|keyword| keyword == text)
+    static KEYWORDS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| JAVA_KEYWORDS.split(' ').collect());
+    is_word(text) && !KEYWORDS.contains(text)
 }
 
 /// A name as one token: itself if it is a plain word, else `#"..."`.
@@ -36,7 +40,7 @@ pub fn qualified(name: &str) -> Cow<'_, str> {
 
 /// A Java string literal in ASCII, safe inside a comment too.
 pub fn quoted(text: &str) -> String {
-    let mut literal = String::from('"');
+    let mut literal = String::with_capacity(text.len() + 2) + "\"";
     for unit in text.encode_utf16() {
         if unit == u16::from(b'/') && literal.ends_with('*') {
             literal.push_str("\\057");
@@ -60,7 +64,7 @@ fn push_escaped(literal: &mut String, unit: u16, quote: u8) {
         Ok(b'\t') => write!(literal, "\\t"),
         Ok(b'\r') => write!(literal, "\\r"),
         Ok(byte) if byte == quote || byte == b'\\' => write!(literal, "\\{}", char::from(byte)),
-        Ok(byte @ b' '..=b'~') => write!(literal, "{}", char::from(byte)),
+        Ok(byte @ b' '..=b'~') => literal.write_char(byte.into()),
         Ok(byte @ ..0x80) => write!(literal, "\\{byte:03o}"),
         _ => write!(literal, "\\u{unit:04x}"),
     };

@@ -38,7 +38,12 @@ impl Expr {
     }
 
     pub(crate) fn map_args(self, change: impl FnMut(Expr) -> Expr) -> Expr {
-        self.with_args(&self.args().iter().copied().map(change).collect::<SmallVec<[Expr; 4]>>())
+        match *self.args() {
+            [] => self,
+            [only] => self.with_args(&[only].map(change)),
+            [one, other] => self.with_args(&[one, other].map(change)),
+            ref args => self.with_args(&args.iter().copied().map(change).collect::<SmallVec<[Expr; 6]>>()),
+        }
     }
 
     /// Changes the operands of a read that names a place, which stays a read of the same kind.

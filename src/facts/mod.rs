@@ -13,7 +13,9 @@ pub use command::{Cmd, Command, Place, Write};
 pub use inline::inlined;
 pub use loops::{Graph, Loops};
 pub use origin::{Kind, Origin, Trace, TraceStep};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 pub use shape::Shape;
+use smallvec::SmallVec;
 pub use spec::{Cut, Spec};
 
 use crate::expr::{Expr, NEWBORN, Op, RECEIVER, Sym, Ty};
@@ -200,8 +202,10 @@ impl Body {
         self.spec.cuts.retain_mut(|cut| renumber(&mut cut.point));
         self.assertions.sort_by_key(|assertion| assertion.point);
         self.edges.sort_by_key(|edge| edge.from);
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(self.edges.len(), FxBuildHasher);
         self.edges.retain(|edge| seen.insert(*edge));
+        self.edges.shrink_to_fit();
+        self.assertions.shrink_to_fit();
     }
 }
 
@@ -210,7 +214,7 @@ impl Procedure {
     pub fn from_variables(mut header: Header, mut body: Body, entry: Point) -> Procedure {
         body.finish(entry);
         let wild = body.edges.iter().any(|edge| edge.cmd.is_none());
-        let assigned: rustc_hash::FxHashSet<Expr> = body.commands().filter_map(Command::assigned).collect();
+        let assigned: FxHashSet<Expr> = body.commands().filter_map(Command::assigned).collect();
         let is_receiver = |param: &Expr| header.receiver() == Some(*param);
         let steady: Vec<Expr> = header
             .inputs
@@ -233,10 +237,13 @@ impl Procedure {
 
     /// Each parameter that the body may assign: its variable, and its value on entry.
     pub fn assigned_params(&self) -> Vec<(Expr, Expr)> {
+        if self.header.params().is_empty() {
+            return Vec::new();
+        }
         let wild = self.body.edges.iter().any(|edge| edge.cmd.is_none());
-        let assigned = |input: &&Expr| {
-            wild || self.body.commands().any(|command| command.assigned().is_some_and(|x| x.name() == input.name()))
-        };
+        let names: SmallVec<[Sym; 16]> =
+            self.body.commands().filter_map(|command| command.assigned()?.name()).collect();
+        let assigned = |input: &&Expr| wild || input.name().is_some_and(|name| names.contains(&name));
         self.header.params().iter().filter(assigned).map(|&input| (as_variable(input), input)).collect()
     }
 

@@ -1,16 +1,23 @@
 //! Contracts for programs. `docs/json.md` is the reference.
 
+use std::io::Result;
+
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Entry;
 use crate::expr::Sym;
 use crate::facts::{Kind, TraceStep};
+use crate::files::Out;
 use crate::front::contracts::{FORMAT, StoredSummary};
 use crate::front::jvm::class::ClassInfo;
 use crate::front::vocabulary::Collector;
 use crate::values::memory::Range;
 use crate::values::summary::Requirement;
+
+/// So many items are in memory as text at once, and a thread takes so many of them at a time.
+const BATCH: usize = 2048;
+const CHUNK: usize = 64;
 
 #[derive(Serialize)]
 struct Procedure<'a> {
@@ -92,54 +99,57 @@ fn procedure<'a>(entry: &'a Entry) -> Procedure<'a> {
     }
 }
 
-/// A document in pieces, which are written one after the other and never joined in memory.
-pub type Parts = Vec<Vec<u8>>;
-
 /// A key and its array, one item a line, so that the file compares well and suits `grep`.
-fn array<'a, T: Sync, S: Serialize>(key: &str, items: &'a [T], convert: impl Fn(&'a T) -> S + Sync) -> Parts {
-    let render = |(number, chunk): (usize, &'a [T])| {
+fn array<'a, T: Sync, S: Serialize>(
+    out: Out,
+    key: &str,
+    items: &'a [T],
+    convert: impl Fn(&'a T) -> S + Sync,
+) -> Result<()> {
+    let render = |chunk: &'a [T]| {
         let mut bytes = Vec::new();
-        for (at, item) in chunk.iter().enumerate() {
-            bytes.extend(if number + at == 0 { "\n" } else { ",\n" }.bytes());
-            // Writing to memory cannot fail, and every key is a string.
-            let _ = serde_json::to_writer(&mut bytes, &convert(item));
+        for item in chunk {
+            bytes.extend(b",\n");
+            serde_json::to_writer(&mut bytes, &convert(item))?;
         }
-        bytes.shrink_to_fit();
-        bytes
+        Ok(bytes)
     };
-    let mut parts: Parts = items.par_chunks(256).enumerate().map(render).collect();
-    parts.insert(0, format!(",\n\"{key}\": [").into_bytes());
-    parts.push(b"]".to_vec());
-    parts
+    write!(out, ",\n\"{key}\": [")?;
+    // The first item has no comma before it.
+    let mut skipped = 1;
+    for batch in items.chunks(BATCH) {
+        for bytes in batch.par_chunks(CHUNK).map(render).collect::<Result<Vec<_>>>()? {
+            out.write_all(&bytes[std::mem::take(&mut skipped)..])?;
+        }
+    }
+    write!(out, "]")
 }
 
-fn document(arrays: impl IntoIterator<Item = Parts>) -> Parts {
-    [format!("{{\"format\": {FORMAT}").into_bytes()]
-        .into_iter()
-        .chain(arrays.into_iter().flatten())
-        .chain([b"}\n".to_vec()])
-        .collect()
+fn document(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
+    write!(out, "{{\"format\": {FORMAT}")?;
+    keys(out)?;
+    writeln!(out, "}}")
 }
 
 /// The format's number and one array.
-pub fn envelope<T: Serialize + Sync>(key: &str, items: &[T]) -> Parts {
-    document([array(key, items, |item| item)])
+pub fn envelope<T: Serialize + Sync>(out: Out, key: &str, items: &[T]) -> Result<()> {
+    document(out, |out| array(out, key, items, |item| item))
 }
 
 /// `range` is that of the exhaustive analysis, if it ran.
-pub fn render(entries: &[Entry], classes: &[ClassInfo], range: Option<Range>) -> Parts {
-    let scope = range.map(|range| {
-        let value = serde_json::json!({"low": range.low, "high": range.high, "note": super::range_note(range)});
-        format!(", \"range\": {value}").into_bytes()
-    });
-    let (procedures, (types, members)) =
-        rayon::join(|| array("procedures", entries, procedure), || vocabulary(entries).rows());
-    let tables = [
-        array("types", &types, |row| row),
-        array("members", &members, |row| row),
-        array("classes", classes, |class| class),
-    ];
-    document([Vec::from_iter(scope), procedures].into_iter().chain(tables))
+pub fn contracts(out: Out, entries: &[Entry], classes: &[ClassInfo], range: Option<Range>) -> Result<()> {
+    document(out, |out| {
+        if let Some(range) = range {
+            let value = serde_json::json!({"low": range.low, "high": range.high, "note": super::range_note(range)});
+            write!(out, ", \"range\": {value}")?;
+        }
+        let (written, (types, members)) =
+            rayon::join(|| array(out, "procedures", entries, procedure), || vocabulary(entries).rows());
+        written?;
+        array(out, "types", &types, |row| row)?;
+        array(out, "members", &members, |row| row)?;
+        array(out, "classes", classes, |class| class)
+    })
 }
 
 fn vocabulary(entries: &[Entry]) -> Collector {

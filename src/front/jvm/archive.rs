@@ -1,6 +1,7 @@
 //! Finds the class files in jars, jmods and the archives inside them.
 
-use std::io::{Cursor, Read};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,6 +9,7 @@ use rustc_hash::FxHashMap;
 use zip::ZipArchive;
 
 use super::image::Image;
+use super::window::Window;
 use crate::error::{Error, Result};
 use crate::syntax::source::read_bytes;
 use crate::{files, limits};
@@ -15,18 +17,9 @@ use crate::{files, limits};
 pub const EXTENSIONS: [&str; 5] = ["jar", "jmod", "war", "ear", "zip"];
 const VERSIONS: &str = "META-INF/versions/";
 
-#[derive(Clone)]
-pub struct Bytes(Arc<Vec<u8>>);
-
-impl AsRef<[u8]> for Bytes {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
-    }
-}
-
 pub struct Archive {
     name: String,
-    zip: ZipArchive<Cursor<Bytes>>,
+    zip: ZipArchive<Window>,
 }
 
 /// A class file that has not been read yet.
@@ -94,14 +87,23 @@ pub struct Listing {
 impl Listing {
     /// Of the versions in a multi-release jar, it takes those that Java `release` would.
     pub fn of(path: &Path, release: u32) -> Result<Listing> {
+        Listing::read(path, Window::in_memory(read_bytes(path, limits::ARCHIVE_BYTES)?), release)
+    }
+
+    /// For one of the few large archives of which only some classes will be wanted.
+    pub fn on_demand(path: &Path) -> Result<Listing> {
+        Listing::read(path, File::open(path).and_then(Window::on_disk).map_err(Error::io(path))?, 0)
+    }
+
+    fn read(path: &Path, content: Window, release: u32) -> Result<Listing> {
         let mut listing = Listing::default();
-        listing.add(path.display().to_string(), read_bytes(path, limits::ARCHIVE_BYTES)?, release, 0)?;
+        listing.add(path.display().to_string(), content, release, 0)?;
         Ok(listing)
     }
 
-    fn add(&mut self, name: String, bytes: Vec<u8>, release: u32, depth: usize) -> Result<()> {
-        let opened = ZipArchive::new(Cursor::new(Bytes(Arc::new(bytes))));
-        let mut zip = opened.map_err(|error| Error::invalid(&name, format!("not a readable archive: {error}")))?;
+    fn add(&mut self, name: String, content: Window, release: u32, depth: usize) -> Result<()> {
+        let opened = ZipArchive::new(content);
+        let zip = opened.map_err(|error| Error::invalid(&name, format!("not a readable archive: {error}")))?;
         let archive = Arc::new(Archive { name, zip: zip.clone() });
         let manifest = zip
             .index_for_name("META-INF/MANIFEST.MF")
@@ -120,7 +122,7 @@ impl Listing {
             {
                 continue;
             }
-            self.unpacked = self.unpacked.saturating_add(zip.by_index_raw(index).map_or(0, |file| file.size()));
+            self.unpacked = self.unpacked.saturating_add(zip.by_index_data(index).map_or(0, |file| file.size()));
             if self.unpacked > limits::UNPACKED_BYTES {
                 return Err(Error::invalid(
                     &archive.name,
@@ -147,9 +149,9 @@ impl Listing {
             .extend(chosen.into_iter().map(|(name, (_, index))| (name, Entry::Zipped(Arc::clone(&archive), index))));
         for index in inner {
             let added = match depth < limits::ARCHIVE_NESTING {
-                true => archive
-                    .unpack(index, limits::ARCHIVE_BYTES)
-                    .and_then(|bytes| self.add(archive.entry_name(index), bytes, release, depth + 1)),
+                true => archive.unpack(index, limits::ARCHIVE_BYTES).and_then(|bytes| {
+                    self.add(archive.entry_name(index), Window::in_memory(bytes), release, depth + 1)
+                }),
                 false => Err(Error::invalid(
                     archive.entry_name(index),
                     format!("archives nest deeper than the limit of {}", limits::ARCHIVE_NESTING),

@@ -72,7 +72,7 @@ impl Jdk {
             if path.ends_with("modules") {
                 Image::classes(path)
             } else {
-                Listing::of(path, 0).map(|listing| listing.classes)
+                Listing::on_demand(path).map(|listing| listing.classes)
             }
         };
         let mut parts = self.parts.iter().filter(|_| JDK_PACKAGES.iter().any(|package| name.starts_with(package)));

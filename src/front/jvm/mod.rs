@@ -1,6 +1,6 @@
 //! The front end for JVM bytecode.
 //!
-//! `archive`, `image` and `classpath` find class files, and `reader` decodes them. `hierarchy` and `linker` resolve
+//! `archive`, `window`, `image` and `classpath` find class files, and `reader` decodes them. `hierarchy` and `linker` resolve
 //! names, with `models` for the JDK. `blocks`, `flow`, `execute` and `throws` lower a method's code.
 
 pub mod archive;
@@ -21,6 +21,7 @@ mod objects;
 mod reader;
 mod stack;
 pub mod throws;
+mod window;
 
 use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;

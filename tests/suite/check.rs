@@ -62,6 +62,8 @@ fn a_call_in_finally_is_reported_only_if_every_way_there_breaks_it() {
     let scratch = Scratch::new();
     scratch.compile("classes", "Cleans", source, &[]);
     assert_eq!(lines(&scratch, &["classes"]), [10]);
+    scratch.run(&["facts", "classes", "-o", "facts"]).ok();
+    assert_eq!(lines(&scratch, &["facts"]), [10]);
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn rows(Procedure { header, body, model }: &Procedure) -> Relations {
     let points = (0..body.points.len() as u32).map(Point);
     line.extend(points.filter(|&point| body.line(point) != 0).map(|point| row(&[&name(point), &body.line(point)])));
     catch.extend(body.catches.iter().map(|(point, exception)| row(&[&name(*point), exception])));
-    let flags = flag_words(PROC_FLAGS, [!header.public, header.synthetic, header.library]);
+    let flags = flag_words(PROC_FLAGS, [!header.public, header.synthetic, header.library, body.has_finally]);
     let (descriptor, generics, model) = (optional(header.descriptor), optional(header.generics), optional(*model));
     about.push(row(&[
         &header.file,

@@ -233,8 +233,7 @@ impl<'a> Draft<'a> {
             graph.body.catches.push((graph.point(row)?, row.check(scope.vocabulary.parse_type(row.cell(2)))?));
         }
         let inputs = if has_params { self.params.clone() } else { all_variables(&graph.body) };
-        let (header, model) = header(self.key(), inputs, abouts.first().copied(), folder)?;
-        Ok(Procedure { model, ..Procedure::from_variables(header, graph.body, Point(0)) })
+        procedure(self.key(), inputs, graph.body, abouts.first().copied(), folder)
     }
 }
 
@@ -247,10 +246,10 @@ fn all_variables(body: &Body) -> Vec<Expr> {
     variables
 }
 
-fn header(key: Sym, inputs: Vec<Expr>, about: Option<Located>, folder: &Path) -> Result<(Header, Option<Sym>)> {
+fn procedure(key: Sym, inputs: Vec<Expr>, body: Body, about: Option<Located>, folder: &Path) -> Result<Procedure> {
     let cell = |at: usize| about.map(|row| row.cell(at)).filter(|cell| !cell.is_empty()).map(Sym::new);
-    let [private, synthetic, library] =
-        about.map_or(Ok([false; 3]), |row| row.check(parse_flags(PROC_FLAGS, row.cell(6))))?;
+    let [private, synthetic, library, has_finally] =
+        about.map_or(Ok([false; 4]), |row| row.check(parse_flags(PROC_FLAGS, row.cell(6))))?;
     let name = cell(3).unwrap_or(key);
     let params = || inputs.iter().map(|input| format!("{} {input}", input.ty())).collect::<Vec<_>>().join(", ");
     let header = Header {
@@ -267,5 +266,5 @@ fn header(key: Sym, inputs: Vec<Expr>, about: Option<Located>, folder: &Path) ->
         synthetic,
         library,
     };
-    Ok((header, cell(9)))
+    Ok(Procedure { model: cell(9), ..Procedure::from_variables(header, Body { has_finally, ..body }, Point(0)) })
 }

@@ -48,7 +48,7 @@ const MEMBER: Schema =
 
 pub const SCHEMAS: [Schema; 13] =
     [PROC, PARAM, SUCC, CMD, ASSERT, UNCHANGED, VAR, LINE, CATCH, ABOUT, CLASS, EXTENDS, MEMBER];
-const PROC_FLAGS: [&str; 3] = ["private", "synthetic", "library"];
+const PROC_FLAGS: [&str; 4] = ["private", "synthetic", "library", "finally"];
 
 /// Whether a folder with these entries is one of facts.
 pub fn holds_facts(entries: &[PathBuf]) -> bool {

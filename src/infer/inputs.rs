@@ -6,13 +6,16 @@ use super::{Analysis, Settings};
 use crate::budget;
 use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
-use crate::facts::{Command, Edge, Origin, Point, Procedure, Shape};
+use crate::facts::{Body, Command, Edge, Origin, Point, Procedure, Shape};
 use crate::numeric::DomainKind;
 use crate::values::effect::Effect;
 use crate::values::summary::{Summary, is_result};
 
 /// Propagation may follow every condition through every point, so it is left out beyond this product of the two.
 const PROPAGATION_WORK: usize = 2_000_000;
+
+/// Segments follow each counter of a loop through all of it, so they are left out beyond this sum of such products.
+const SEGMENTS_WORK: usize = 200_000;
 
 /// The numeric analysis takes no larger procedure. By default it takes only a fraction of that, least of all in bytecode.
 const NUMERIC_POINTS: usize = 2_000;
@@ -96,11 +99,19 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
         inputs.loop_head.push((Point(*head), Shape::ways_out(body, members) as i64));
         inputs.in_loop.extend(members.iter().map(|&member| (Point(member), Point(*head))));
     }
+    enable(&mut inputs, procedure, &shape, settings);
+    inputs
+}
+
+/// Turns on the analyses that were asked for, as far as the procedure's size allows.
+fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &Settings) {
+    let body = &procedure.body;
     let conditions = inputs.assert.len() + inputs.summary.iter().map(|entry| entry.1.requires.len()).sum::<usize>();
     let too_large = conditions * body.points.len() > PROPAGATION_WORK;
     for &analysis in &settings.analyses {
         match analysis {
             Analysis::Propagation if too_large && settings.analyses.len() > 1 => budget::note_overrun(),
+            Analysis::Segments if segments_work(body, shape) > SEGMENTS_WORK => budget::note_overrun(),
             Analysis::Numeric if settings.numeric_always => inputs.enabled.extend([("numeric",), ("numeric always",)]),
             _ => inputs.enabled.push((analysis.name(),)),
         }
@@ -117,5 +128,16 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
         budget::note_overrun();
     }
     inputs.enabled.extend((settings.check && !procedure.header.library).then_some(("check",)));
-    inputs
+}
+
+fn segments_work(body: &Body, shape: &Shape) -> usize {
+    let counter = |edge: &Edge| match *edge.cmd? {
+        Command::Assign(variable, value) if value.mentions(variable) => Some(variable),
+        _ => None,
+    };
+    let work = |members: &[u32]| {
+        let edges = members.iter().flat_map(|&member| body.edges_from(Point(member)));
+        edges.filter_map(counter).collect::<FxHashSet<_>>().len() * members.len()
+    };
+    shape.loops.bodies.iter().map(|(_, members)| work(members)).sum()
 }

@@ -16,6 +16,8 @@ use crate::prose::listed;
 
 /// The most pairs at one point. The widest go first.
 const MOST_PAIRS: usize = 28;
+/// A set under construction keeps more, since a later pair may subsume many.
+const MOST_PENDING: usize = 3 * MOST_PAIRS;
 const MOST_RESOLVENTS: usize = 64;
 
 /// An assertion that is not yet in clause form.
@@ -96,6 +98,9 @@ impl Builder {
         let mut shortened = Vec::new();
         self.0.retain(|known| new.shortens(known).map(|shorter| shortened.push(shorter)).is_none());
         self.0.push(new);
+        if self.0.len() > 2 * MOST_PENDING {
+            self.trim(MOST_PENDING);
+        }
         shortened.into_iter().for_each(|pair| self.add(pair));
     }
 
@@ -103,12 +108,16 @@ impl Builder {
         clause::clauses(condition).into_iter().for_each(|literals| self.add(Pair::new(literals, origin)));
     }
 
-    fn finish(mut self) -> Pairs {
-        if self.0.len() > MOST_PAIRS {
+    fn trim(&mut self, most: usize) {
+        if self.0.len() > most {
             self.0.sort_by_key(|pair| (pair.literals.len(), pair.origin.order()));
-            self.0.truncate(MOST_PAIRS);
+            self.0.truncate(most);
             budget::note_overrun();
         }
+    }
+
+    fn finish(mut self) -> Pairs {
+        self.trim(MOST_PAIRS);
         Pairs((!self.0.is_empty()).then(|| Shared::new(self.0)))
     }
 }

@@ -33,3 +33,17 @@ fn a_procedure_over_budget_is_counted() {
     let report = Scratch::with("big.imp", format!("void f(int[] a) {{ {body} }}")).run(&["infer", "big.imp"]).ok();
     assert!(report.contains("requires a != null") && report.lines().last().unwrap().contains("budget"), "{report}");
 }
+
+#[test]
+fn thousands_of_distinct_assertions_keep_the_first() {
+    let body: String = (0..5_000).map(|n| format!("assert(n != {});\n", 2 * n)).collect();
+    assert_eq!(requires(format!("void f0(int n) {{ {body} }}"))[..2], ["n != 0", "n != 2"]);
+}
+
+#[test]
+fn loops_nested_a_hundred_deep() {
+    let heads: String =
+        (0..100).map(|n| format!("for (int i{n} = 0; i{n} < n; i{n}++) {{ total += a[i{n}];\n")).collect();
+    let source = format!("void f0(int n, int[] a) {{ int total = 0; {heads} {} }}", "}".repeat(100));
+    assert!(requires(source).contains(&"n <= 0 || a != null".to_owned()));
+}

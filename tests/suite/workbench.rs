@@ -25,6 +25,14 @@ fn a_query_is_a_relation_an_atom_or_rules() {
 }
 
 #[test]
+fn a_relation_of_a_query_hides_a_built_in_one() {
+    for (name, declaration) in [("found", ""), ("exit", ""), ("test", "relation test(Point);")] {
+        let rules = format!("{declaration} {name}(p) <-- entry(p); seen(p) <-- {name}(p), state(p, _);");
+        assert_eq!(query(&[&rules, "--format", "csv"]), "proc,point\nhalf,0\ntwice,0\n");
+    }
+}
+
+#[test]
 fn rules_can_come_from_a_file_and_relations_go_to_a_folder() {
     let scratch = Scratch::with("f.imp", SOURCE);
     scratch.write("mine.dl", "relation risky(Expr);\nrisky(b) <-- assert(_, b);\n");

@@ -1,12 +1,13 @@
 //! Runs rule files with no Rust toolchain: the same Ascent subset that the build compiles.
 //!
-//! `syntax` parses, `check` resolves names and types, `plan` orders strata and joins, `evaluate` derives.
+//! `syntax` parses, `check` and `typing` resolve names and types, `plan` orders strata and joins, `evaluate` derives.
 
 mod check;
 mod evaluate;
 mod plan;
 mod store;
 pub mod syntax;
+mod typing;
 
 use std::path::Path;
 
@@ -78,7 +79,7 @@ impl Rules {
     }
 
     pub fn relation(&self, name: &str) -> Option<usize> {
-        self.relations.iter().position(|relation| relation.name == name)
+        self.relations.iter().rposition(|relation| relation.name == name)
     }
 
     /// The relations that the rules of these files derive, in the order of their last rules.

@@ -1,0 +1,195 @@
+//! Resolves the names of one rule, and checks its arities, types and bindings.
+
+use super::Relation;
+use super::check::{Atom, Code, Item, Rule};
+use super::syntax::{self, Shape};
+use crate::engine::functions::Function;
+use crate::engine::value::Type;
+use crate::error::suggestion;
+use crate::expr::Sym;
+use crate::prose::listed;
+use crate::syntax::source::{Parsed, Span};
+
+const INT: Type = Type::Named("i64");
+const BOOL: Type = Type::Named("bool");
+
+pub struct Checker<'a> {
+    /// Of two with one name, the later hides the earlier.
+    relations: &'a [Relation],
+    functions: &'a [Function],
+    /// By slot.
+    variables: Vec<(Sym, Type)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Head,
+    Positive,
+    Negated,
+}
+
+fn expect(found: &Type, wanted: &Type, span: Span) -> Parsed<()> {
+    if found == wanted {
+        Ok(())
+    } else {
+        Err(span.fault(format!("mismatched types: expected `{wanted}`, found `{found}`")))
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(relations: &'a [Relation], functions: &'a [Function]) -> Self {
+        Checker { relations, functions, variables: Vec::new() }
+    }
+
+    pub fn rule(mut self, rule: &syntax::Rule, file: usize) -> Parsed<Rule> {
+        let body = rule.body.iter().map(|item| self.item(item)).collect::<Parsed<_>>()?;
+        let heads = rule.heads.iter().map(|head| self.atom(head, Role::Head)).collect::<Parsed<_>>()?;
+        Ok(Rule { heads, body, slots: self.variables.len(), file, span: rule.span })
+    }
+
+    fn slot(&self, name: Sym) -> Option<usize> {
+        self.variables.iter().position(|variable| variable.0 == name)
+    }
+
+    fn bind(&mut self, name: Sym, ty: &Type) -> Code {
+        self.variables.push((name, ty.clone()));
+        Code::Slot(self.variables.len() - 1)
+    }
+
+    pub fn item(&mut self, item: &syntax::Item) -> Parsed<Item> {
+        let (pattern, source) = match item {
+            syntax::Item::Atom(atom) => return self.atom(atom, Role::Positive).map(Item::Atom),
+            syntax::Item::Not(atom) => return self.atom(atom, Role::Negated).map(Item::Not),
+            syntax::Item::If(test) => return self.term_of(test, &BOOL).map(Item::If),
+            syntax::Item::Let(pattern, source)
+            | syntax::Item::IfLet(pattern, source)
+            | syntax::Item::For(pattern, source) => (pattern, source),
+        };
+        let (value, ty) = self.term(source)?;
+        let (pattern, ty, each) = match (item, &ty, pattern.shape, &pattern.parts[..]) {
+            (syntax::Item::Let(..), ..) => (pattern, &ty, false),
+            (syntax::Item::For(..), Type::List(inner) | Type::Option(inner), ..) => (pattern, &**inner, true),
+            (syntax::Item::For(..), ..) => {
+                return Err(source.span.fault(format!("mismatched types: `for` needs a list, found `{ty}`")));
+            }
+            (_, Type::Option(inner), Shape::Call(some), [inside]) if &*some == "Some" => (inside, &**inner, true),
+            (_, Type::Option(_), ..) => return Err(pattern.span.fault("expected the pattern `Some(...)`")),
+            _ => return Err(source.span.fault(format!("mismatched types: `if let` needs an `Option`, found `{ty}`"))),
+        };
+        Ok(Item::Bind { pattern: self.pattern(pattern, ty)?, value, each })
+    }
+
+    fn pattern(&mut self, pattern: &syntax::Term, ty: &Type) -> Parsed<Code> {
+        match (pattern.shape, ty) {
+            (Shape::Wildcard, _) => Ok(Code::Wildcard),
+            (Shape::Variable(name), _) if self.slot(name).is_none() => Ok(self.bind(name, ty)),
+            (Shape::Variable(name), _) => {
+                Err(pattern.span.fault(format!("`{name}` is already bound; bind a new name and compare")))
+            }
+            (Shape::Tuple, Type::Tuple(items)) if items.len() == pattern.parts.len() => pattern
+                .parts
+                .iter()
+                .zip(items)
+                .map(|(part, ty)| self.pattern(part, ty))
+                .collect::<Parsed<_>>()
+                .map(Code::Tuple),
+            _ => Err(pattern.span.fault(format!("mismatched types: this pattern cannot match `{ty}`"))),
+        }
+    }
+
+    fn atom(&mut self, atom: &syntax::Atom, role: Role) -> Parsed<Atom> {
+        let name = atom.relation;
+        let Some(index) = self.relations.iter().rposition(|relation| relation.name == &*name) else {
+            let hint = match self.functions.iter().any(|function| function.name == &*name) {
+                true => "; it is a function, so write `if` or `let` before it".to_owned(),
+                false => suggestion(&name, self.relations.iter().map(|relation| relation.name)),
+            };
+            return Err(atom.span.fault(format!("unknown relation `{name}`{hint}")));
+        };
+        let relation = &self.relations[index];
+        if relation.columns.len() != atom.args.len() {
+            let (wanted, found) = (relation.columns.len(), atom.args.len());
+            return Err(atom.span.fault(format!(
+                "wrong arity: `{name}` has {wanted} column(s) ({}), but is given {found}",
+                listed(&relation.columns, ", ")
+            )));
+        }
+        let mut args = Vec::new();
+        for (at, (arg, ty)) in atom.args.iter().zip(&relation.columns).enumerate() {
+            args.push(match arg.shape {
+                Shape::Wildcard if role != Role::Head => Code::Wildcard,
+                Shape::Variable(name) if role == Role::Positive && self.slot(name).is_none() => self.bind(name, ty),
+                _ if relation.lattice && role != Role::Head && at + 1 == atom.args.len() => {
+                    return Err(arg.span.fault(format!("the value column of the lattice `{name}` is bound, which Ascent never matches; bind a new variable and compare")));
+                }
+                _ => self.term_of(arg, ty)?,
+            });
+        }
+        Ok(Atom { relation: index, args, span: atom.span })
+    }
+
+    fn term_of(&self, term: &syntax::Term, wanted: &Type) -> Parsed<Code> {
+        let (code, found) = self.term(term)?;
+        expect(&found, wanted, term.span).map(|()| code)
+    }
+
+    pub fn term(&self, term: &syntax::Term) -> Parsed<(Code, Type)> {
+        Ok(match term.shape {
+            Shape::Int(value) => (Code::Int(value), INT),
+            Shape::Bool(value) => (Code::Bool(value), BOOL),
+            Shape::Text(text) => (Code::Text(text.as_str()), Type::Named("Name")),
+            Shape::Wildcard => {
+                return Err(term.span.fault("`_` has no value, so it can stand only in an atom of the body"));
+            }
+            Shape::Variable(name) => {
+                let hint = || {
+                    suggestion(
+                        &name,
+                        self.variables.iter().map(|variable| variable.0.as_str()).filter(|other| other.len() > 1),
+                    )
+                };
+                let slot = self.slot(name).ok_or_else(|| {
+                    term.span
+                        .fault(format!("unbound variable `{name}`: nothing before this in the body binds it{}", hint()))
+                })?;
+                (Code::Slot(slot), self.variables[slot].1.clone())
+            }
+            Shape::Tuple => {
+                let (codes, types) =
+                    term.parts.iter().map(|part| self.term(part)).collect::<Parsed<Vec<_>>>()?.into_iter().unzip();
+                (Code::Tuple(codes), Type::Tuple(types))
+            }
+            Shape::Call(name) => self.call(name, term)?,
+            Shape::Operator(sign) => self.operator(sign, &term.parts)?,
+        })
+    }
+
+    fn call(&self, name: Sym, term: &syntax::Term) -> Parsed<(Code, Type)> {
+        let Some(function) = self.functions.iter().find(|function| function.name == &*name) else {
+            let hint = suggestion(&name, self.functions.iter().map(|function| function.name));
+            return Err(term.span.fault(format!("unknown function `{name}`{hint}")));
+        };
+        if function.params.len() != term.parts.len() {
+            let params = listed(function.params.iter().map(|(name, ty)| format!("{name}: {ty}")), ", ");
+            return Err(term
+                .span
+                .fault(format!("wrong arity: `{name}({params})` is given {} argument(s)", term.parts.len())));
+        }
+        let args = term.parts.iter().zip(&function.params).map(|(arg, param)| self.term_of(arg, &param.1));
+        Ok((Code::Call(function.call, args.collect::<Parsed<_>>()?), function.result.clone()))
+    }
+
+    fn operator(&self, sign: &'static str, parts: &[syntax::Term]) -> Parsed<(Code, Type)> {
+        let (first, found) = self.term(&parts[0])?;
+        let (operands, result) = match sign {
+            "!" | "&&" | "||" => (BOOL, BOOL),
+            "==" | "!=" => (found.clone(), BOOL),
+            "<" | "<=" | ">" | ">=" if matches!(found, Type::Named("Point" | "Name")) => (found.clone(), BOOL),
+            "<" | "<=" | ">" | ">=" => (INT, BOOL),
+            _ => (INT, INT),
+        };
+        expect(&found, &operands, parts[0].span)?;
+        let rest = parts[1..].iter().map(|part| self.term_of(part, &operands));
+        Ok((Code::Operator(sign, [Ok(first)].into_iter().chain(rest).collect::<Parsed<_>>()?), result))
+    }
+}

@@ -22,6 +22,13 @@ pub enum Arith {
     Ushr,
 }
 
+pub struct Quotient {
+    pub dividend: Expr,
+    pub divisor: i128,
+    /// Otherwise it rounds toward zero.
+    pub rounds_down: bool,
+}
+
 /// A sum of terms with coefficients, in exact arithmetic.
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
 pub struct Linear {
@@ -149,6 +156,18 @@ impl Expr {
         (ty.wraps() || linear.is_small()).then(|| linear.to_expr(ty))
     }
 
+    /// The term as a division by a positive constant.
+    pub(crate) fn as_quotient(self) -> Option<Quotient> {
+        let (Op::Arith(op), &[dividend, by]) = self.view() else { return None };
+        let (by, is_natural) = (by.as_int()?, || dividend.range().0 >= 0);
+        let divisor = match op {
+            Arith::Div => Some(by).filter(|by| (1..1 << 62).contains(by))?,
+            Arith::Shr | Arith::Ushr if op == Arith::Shr || is_natural() => 1 << shift_count(by, self.ty())?,
+            _ => return None,
+        };
+        Some(Quotient { dividend, divisor, rounds_down: op != Arith::Div || is_natural() })
+    }
+
     /// This plus a constant, in the given arithmetic.
     pub(crate) fn offset(self, by: i128, ty: Ty) -> Expr {
         Expr::arith(Arith::Add, ty, self, Expr::int(by))
@@ -211,7 +230,10 @@ fn operation_range(op: Arith, ty: Ty, (low, high): (i128, i128), right: Expr) ->
         Arith::And if by >= 0 => Some((0, by)),
         Arith::Rem if by != 0 => Some((if low >= 0 { 0 } else { 1 - by.abs() }, by.abs() - 1)),
         Arith::Div if by > 0 => Some((keep_infinite(low, low / by), keep_infinite(high, high / by))),
-        Arith::Shr => Some((low >> shift_count(by, ty)?, high >> shift_count(by, ty)?)),
+        Arith::And if low >= 0 => Some((0, high)),
+        Arith::Shr | Arith::Ushr if op == Arith::Shr || low >= 0 => {
+            Some((low >> shift_count(by, ty)?, high >> shift_count(by, ty)?))
+        }
         Arith::Ushr if shift_count(by, ty)? > 0 => Some((0, (2 * ty.range().1 + 1) >> shift_count(by, ty)?)),
         _ => None,
     }
@@ -231,6 +253,9 @@ fn simplify_integers(op: Arith, ty: Ty, left: Expr, right: Expr) -> Option<Expr>
         (Arith::And | Arith::Or | Arith::Xor, Some(_), None) => Some(Expr::arith(op, ty, right, left)),
         (Arith::Div, _, Some(1)) | (Arith::And, _, Some(-1)) => Some(left),
         (Arith::Or | Arith::Xor | Arith::Shl | Arith::Shr | Arith::Ushr, _, Some(0)) => Some(left),
+        // A longer shift is more likely to move bits than to scale a count, and reads better as it is.
+        (Arith::Shl, _, Some(by @ 1..=4)) if ty.wraps() => Expr::sum(ty, 0, [(left, 1 << by)]),
+        (Arith::Div | Arith::Rem, Some(0), None) if ty.wraps() => Some(left),
         (Arith::And, _, Some(0)) | (Arith::Rem, _, Some(1)) => Some(Expr::int(0)),
         (Arith::And | Arith::Or, ..) if left == right => Some(left),
         _ => None,

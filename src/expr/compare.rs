@@ -3,7 +3,7 @@
 //! Unbounded integers compare as `sum <= constant`. Terms cross a comparison of machine integers only where no sum on
 //! either side can wrap: `a - b < 0` is not `a < b`.
 
-use super::{Arith, Expr, Linear, Op, Ty};
+use super::{Arith, Expr, Linear, Op, Quotient, Ty};
 
 impl Expr {
     pub fn at_most(self, other: Expr) -> Expr {
@@ -107,10 +107,18 @@ fn unbounded(left: Expr, right: Expr) -> bool {
 
 /// A constant stands on the right.
 fn plain_le(left: Expr, right: Expr) -> Expr {
-    match left.as_int() {
-        Some(value) => Expr::raw(Op::Le, Ty::Bool, &[right, Expr::int(value - 1)]).negated(),
-        None => Expr::raw(Op::Le, Ty::Bool, &[left, right]),
-    }
+    let of = |left: Expr, right: Expr| {
+        by_dividend(left, right).unwrap_or_else(|| Expr::raw(Op::Le, Ty::Bool, &[left, right]))
+    };
+    left.as_int().map_or_else(|| of(left, right), |value| of(right, Expr::int(value - 1)).negated())
+}
+
+/// `n / 4 <= 0` is `n <= 3`.
+fn by_dividend(quotient: Expr, limit: Expr) -> Option<Expr> {
+    let limit = limit.as_int().filter(|&limit| Ty::I32.holds((limit, limit)))?;
+    let Quotient { dividend, divisor, rounds_down } = quotient.as_quotient()?;
+    let remainder = if rounds_down || limit >= 0 { divisor - 1 } else { 0 };
+    Some(dividend.at_most(Expr::int(limit * divisor + remainder)))
 }
 
 fn plain_eq(left: Expr, right: Expr) -> Expr {

@@ -19,7 +19,7 @@ mod walk;
 use std::cell::Cell;
 use std::sync::{LazyLock, OnceLock};
 
-pub use arith::{Arith, Linear};
+pub use arith::{Arith, Linear, Quotient};
 pub use intern::{Interned, Sym};
 pub(crate) use intern::{Table, hash_of};
 pub use member::{Member, MemberInfo, MemberKind};

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::present::is_visible;
 use crate::budget;
-use crate::expr::{Expr, Op, Quantified, Sym, Ty, has};
+use crate::expr::{Expr, Linear, Op, Quantified, Sym, Ty, has};
 use crate::facts::{Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;
-use crate::logic::inequalities::sides;
+use crate::logic::inequalities::{System, sides};
 use crate::logic::prover::Context;
 use crate::values::pairs::{Check, Pair, Pairs};
 use crate::values::summary::Requirement;
@@ -71,7 +71,21 @@ fn is_telling(condition: Expr) -> bool {
     let largest = if is_visible(condition) { LARGEST_CLAUSE } else { LARGEST_CLAUSE / 3 };
     let is_about_callers = condition.has(has::INPUT | has::OPAQUE | has::MUTABLE);
     condition.is_false()
-        || is_about_callers && condition.size() <= largest && !condition.disjuncts().any(is_set_constant)
+        || is_about_callers
+            && condition.size() <= largest
+            && !condition.disjuncts().any(is_set_constant)
+            && !only_overflows(condition)
+}
+
+/// One like `a.length == 0 || 2 * a.length - 2 >= 0`, which only a collection of billions could make false.
+fn only_overflows(condition: Expr) -> bool {
+    let is_size = |term: &(Expr, i128)| term.0.has(has::READ) && term.0.range().0 >= 0;
+    let on_sizes = |literal: &Expr| {
+        let ideal = sides(*literal).and_then(|(left, right)| Linear::difference(left, right, &mut |_| true));
+        ideal.is_some_and(|ideal| ideal.terms.iter().all(is_size))
+    };
+    condition.has(has::WRAPPING_SUM)
+        && System::refutes_ideally(condition.disjuncts().filter(on_sizes).map(Expr::negated))
 }
 
 /// `CONSTANT != null`, which a class initialiser all but surely makes true.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::elimination::{Bounds, is_infeasible};
 use super::literal::{Literals, signed};
-use crate::expr::{Expr, Linear, Op, has};
+use crate::expr::{Expr, Linear, Op, Quotient, has};
 
 const MOST_ANSWERS: usize = 7_000;
 
@@ -24,6 +24,8 @@ pub struct System {
     holes: Vec<Linear>,
     /// Wrapping sums that are not yet known to equal their exact value.
     doubtful: Vec<Expr>,
+    /// The quotients that rows already tie to their dividends.
+    quotients: Vec<Expr>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,6 +66,13 @@ impl System {
         answer
     }
 
+    /// Whether they would contradict each other if no sum wrapped.
+    pub fn refutes_ideally(literals: impl IntoIterator<Item = Expr>) -> bool {
+        let mut ideal = System::default();
+        literals.into_iter().for_each(|literal| ideal.add(literal, &mut |_| true));
+        ideal.ends_in_contradiction()
+    }
+
     fn decide(literals: &[Expr]) -> bool {
         // Wrap-around only adds solutions, and most systems have some without it.
         let (mut ideal, mut wraps) = (System::default(), false);
@@ -83,17 +92,32 @@ impl System {
     fn add(&mut self, literal: Expr, exact: &mut impl FnMut(Expr) -> bool) {
         let Some((left, right)) = sides(literal) else { return };
         let Some(difference) = Linear::difference(left, right, exact) else { return };
-        for &(term, _) in &difference.terms {
-            if matches!(term.op(), Op::Sum(_)) && term.has(has::WRAPPING_SUM) && !self.doubtful.contains(&term) {
-                self.doubtful.push(term);
-            }
-        }
+        self.introduce(&difference, exact);
         let (atom, holds) = signed(literal);
         match (atom.op(), holds) {
             (Op::Le, true) => self.rows.push(difference),
             (Op::Le, false) => self.rows.push(above(&difference)),
             (_, true) => self.rows.extend([difference.negated(), difference]),
             (_, false) => self.holes.push(difference),
+        }
+    }
+
+    /// Notes what is known of the unknowns in a row.
+    fn introduce(&mut self, row: &Linear, exact: &mut impl FnMut(Expr) -> bool) {
+        for &(term, _) in &row.terms {
+            if matches!(term.op(), Op::Sum(_)) && term.has(has::WRAPPING_SUM) && !self.doubtful.contains(&term) {
+                self.doubtful.push(term);
+                self.introduce(&Linear::unwrapped(term), exact);
+            } else if let Some(Quotient { dividend, divisor, rounds_down }) = term.as_quotient()
+                && !self.quotients.contains(&term)
+                && let Some(mut remainder) = Linear::of(dividend, exact).filter(Linear::is_small)
+            {
+                self.quotients.push(term);
+                self.introduce(&remainder, exact);
+                remainder.add_term(term, -divisor);
+                let minus = |bound: i128| Linear { constant: remainder.constant - bound, ..remainder.clone() };
+                self.rows.extend([minus(divisor - 1), minus(if rounds_down { 0 } else { 1 - divisor }).negated()]);
+            }
         }
     }
 

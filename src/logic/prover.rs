@@ -118,7 +118,9 @@ impl Context {
             sides(*literal).is_some_and(|(left, right)| !right.is_constant() || matches!(left.op(), Op::Sum(_)))
         };
         let names = comparisons.iter().fold(names, |names, literal| names | literal.names());
-        if comparisons.len() > 1 && comparisons.iter().any(relates) && System::refutes(&comparisons) {
+        let divides = |literal: &Expr| literal.find(&|term| term.as_quotient().is_some()).is_some();
+        let may_conflict = comparisons.len() > 1 && comparisons.iter().any(relates) || comparisons.iter().any(divides);
+        if may_conflict && System::refutes(&comparisons) {
             return true;
         }
         if self.fails_at_an_end(names) {

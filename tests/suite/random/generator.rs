@@ -56,6 +56,16 @@ impl Generator {
         }
     }
 
+    fn scaled(&mut self, depth: usize) -> String {
+        if depth == 0 {
+            return self.pick(&["x", "x", "x", "y", "z", "0", "1", "-1", "-2", "5"]);
+        }
+        let inner = if depth == 1 { self.pick(&["x", "x", "y", "z", "(x + 1)"]) } else { self.scaled(depth - 1) };
+        let by =
+            ["<< 1", "<< 4", ">> 1", ">> 2", ">> 33", ">>> 1", ">>> 30", "/ 2", "/ 3", "/ -2", "& -4", "& 7", "- 1"];
+        format!("({inner} {})", self.pick(&by))
+    }
+
     fn place(&mut self) -> String {
         match self.dice.random_range(0..if self.language == Language::Scalars { 1 } else { 5 }) {
             0 | 1 => self.pick(&["x", "y"]),
@@ -151,4 +161,18 @@ impl Generator {
         self.cursors.pop();
         format!("for (int {}) {{ {body}}}", header.replace('#', &cursor).replace('N', &bound))
     }
+}
+
+/// Java methods that only test arithmetic on their parameters, so that each has an exact precondition.
+pub fn arithmetic(seed: u64, methods: usize) -> String {
+    let dice = SmallRng::seed_from_u64(seed);
+    let mut generator = Generator { dice, language: Language::Java, callees: 0, cursors: Vec::new(), names: 0 };
+    let method = |number: usize| {
+        let mut check = || {
+            let (left, right) = (generator.scaled(2), generator.scaled(0));
+            format!("if ({left} {} {right}) throw new Error();", generator.pick(&["<", "<=", ">", ">=", "=="]))
+        };
+        format!("public static void f{number}(int x, long y, char z) {{ {} {} }}\n", check(), check())
+    };
+    format!("package sample;\npublic class Random {{\n{}}}\n", (0..methods).map(method).collect::<String>())
 }

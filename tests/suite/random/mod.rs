@@ -2,7 +2,7 @@
 
 mod generator;
 
-use generator::{Language, program};
+use generator::{Language, arithmetic, program};
 
 use crate::support::{Scratch, assert_same, items, text};
 
@@ -28,6 +28,16 @@ fn java_programs_are_sound_on_real_runs() {
         let (scratch, source) = (Scratch::new(), program(Language::Java, seed, 400));
         scratch.compile("classes", "sample/Random", &source, &[]);
         let report = scratch.judge("jvm", "classes", &[], &["--min-caught", "40"]);
+        assert_eq!(report.status, 0, "seed {seed}\n{}{}\n{source}", report.out, report.err);
+    }
+}
+
+#[test]
+fn shifts_and_quotients_keep_their_meaning() {
+    for seed in seeds() {
+        let (scratch, source) = (Scratch::new(), arithmetic(seed, 400));
+        scratch.compile("classes", "sample/Random", &source, &[]);
+        let report = scratch.judge("jvm", "classes", &[], &["--min-exact", "100", "--misses", "9"]);
         assert_eq!(report.status, 0, "seed {seed}\n{}{}\n{source}", report.out, report.err);
     }
 }

@@ -53,16 +53,25 @@ public final class ModelTrials {
         return edges[DICE.nextInt(edges.length)] + DICE.nextInt(3) - 1;
     }
 
+    private static Object primitives(Class<?> element) {
+        Object array = Array.newInstance(element, DICE.nextInt(6));
+        for (int at = 0; at < length(array); at++) Array.set(array, at, sample(element));
+        return array;
+    }
+
     /** Values of every implementation that a model of an interface speaks for here. */
     private static Object sample(Class<?> type) {
         int number = (int) pick(0, 0, 1, 1, 2, 3, 4, 5, -1, -2, 'a' + 0, Integer.MAX_VALUE, Integer.MIN_VALUE);
         if (type == int.class) return number;
         if (type == long.class) return pick((long) number, (long) number, nearEdge(), nearEdge());
         if (type == char.class) return (char) number;
+        if (type == byte.class) return (byte) number;
+        if (type == short.class) return (short) number;
         if (type == boolean.class) return DICE.nextBoolean();
         if (type == float.class) return pick((float) number, Float.NaN);
         if (type == double.class) return pick((double) number, Double.NaN, Double.NEGATIVE_INFINITY);
         if (DICE.nextInt(8) == 0) return null;
+        if (type.isArray() && type.getComponentType().isPrimitive()) return primitives(type.getComponentType());
         String text = (String) pick("", "a", "ab", " b ", "abcab", "\ud83d\ude00");
         List<String> list = text.chars().mapToObj(Character::toString).toList();
         Map<String, String> map = text.isEmpty() ? Map.of() : Map.of(text, text);

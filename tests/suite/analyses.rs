@@ -265,7 +265,7 @@ fn private_state_is_public_only_through_a_getter_that_cannot_be_overridden() {
 #[test]
 fn shifts_and_quotients_leave_no_clause_that_always_holds() {
     let source = "public class Bits {
-        public static char high(byte[] data) { return new char[16][(data[0] & 240) >>> 4]; }
+        public static char high(byte[] data) { return (new char[16])[(data[0] & 240) >>> 4]; }
         public static int middle(int[] data) { return data.length > 1 ? data[data.length >> 1] : 0; }
         public static void twice(byte[] data) { if (data.length > 0) (new char[data.length << 1])[1] = 0; }
         public static int blocks(int size) { if (size / 8 < 1) throw new Error(); return size; }

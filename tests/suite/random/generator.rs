@@ -170,7 +170,10 @@ pub fn arithmetic(seed: u64, methods: usize) -> String {
     let method = |number: usize| {
         let mut check = || {
             let (left, right) = (generator.scaled(2), generator.scaled(0));
-            format!("if ({left} {} {right}) throw new Error();", generator.pick(&["<", "<=", ">", ">=", "=="]))
+            format!(
+                "if ({left} {} {right}) throw new ArithmeticException();",
+                generator.pick(&["<", "<=", ">", ">=", "=="])
+            )
         };
         format!("public static void f{number}(int x, long y, char z) {{ {} {} }}\n", check(), check())
     };

@@ -76,3 +76,10 @@ fn a_clause_that_only_demands_termination_is_no_finding() {
 fn a_procedure_that_always_breaks_a_language_assertion_is_reported() {
     assert_eq!(lines(&Scratch::with("f.imp", "int f() {\n int[] a = new int[2];\n return a[2];\n}"), &["f.imp"]), [3]);
 }
+
+#[test]
+fn a_message_says_what_is_known_of_the_argument() {
+    let source = "void g(int n) { assert(n > 0); }\nvoid f(int n) { if (n < 0) { g(n); } }\nvoid h() { g(0); }";
+    let report = Scratch::with("f.imp", source).run(&["check", "f.imp"]).expect(1).out;
+    assert!(report.contains("`n > 0`: here n < 0 [") && report.contains("`n > 0`: n is 0 ["), "{report}");
+}

@@ -51,6 +51,17 @@ struct Argument {
     value: String,
 }
 
+impl Argument {
+    /// What is known of it, without saying that `n` is `n` where caller and callee use one name.
+    fn account(&self) -> Option<String> {
+        match self.value.strip_prefix(&self.parameter) {
+            Some("") => None,
+            Some(rest) if let Some(facts) = rest.strip_prefix(", where ") => Some(format!("here {facts}")),
+            _ => Some(format!("{} is {}", self.parameter, self.value)),
+        }
+    }
+}
+
 impl Finding {
     /// A step's file, relative to the root of the sources.
     pub fn path(&self, step: &TraceStep) -> String {
@@ -93,8 +104,7 @@ fn of_procedure(procedure: &Procedure, analysed: &Analysed, inference: &Inferenc
             .iter()
             .map(|(input, _, value)| Argument { parameter: input.to_string(), value: value.clone() })
             .collect();
-        let values =
-            listed(arguments.iter().map(|argument| format!("{} is {}", argument.parameter, argument.value)), " and ");
+        let values = listed(arguments.iter().filter_map(Argument::account), " and ");
         let message = format!(
             "the call of {} breaks `{}`{}{values}",
             short_name(&callee),

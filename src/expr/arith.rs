@@ -93,6 +93,10 @@ impl Linear {
         Linear { terms, constant: self.constant.saturating_neg() }
     }
 
+    pub fn plus(&self, constant: i128) -> Linear {
+        Linear { terms: self.terms.clone(), constant: self.constant.saturating_add(constant) }
+    }
+
     pub fn is_small(&self) -> bool {
         self.terms.iter().map(|term| term.1).chain([self.constant]).all(|n| n.unsigned_abs() < LARGEST as u128)
     }

@@ -45,8 +45,7 @@ pub fn sides(literal: Expr) -> Option<(Expr, Expr)> {
 impl System {
     /// The comparisons among the literals.
     pub fn of(literals: impl IntoIterator<Item = Expr>) -> System {
-        let mut system = System::default();
-        literals.into_iter().for_each(|literal| system.add(literal, &mut Expr::never_wraps));
+        let mut system = System::unsettled(literals, &mut Expr::never_wraps);
         system.settle();
         system
     }
@@ -68,21 +67,24 @@ impl System {
 
     /// Whether they would contradict each other if no sum wrapped.
     pub fn refutes_ideally(literals: impl IntoIterator<Item = Expr>) -> bool {
-        let mut ideal = System::default();
-        literals.into_iter().for_each(|literal| ideal.add(literal, &mut |_| true));
-        ideal.ends_in_contradiction()
+        System::unsettled(literals, &mut |_| true).ends_in_contradiction()
     }
 
     fn decide(literals: &[Expr]) -> bool {
         // Wrap-around only adds solutions, and most systems have some without it.
-        let (mut ideal, mut wraps) = (System::default(), false);
-        for &literal in literals {
-            ideal.add(literal, &mut |sum| {
-                wraps = wraps || !sum.never_wraps();
-                true
-            });
-        }
+        let mut wraps = false;
+        let ideal = System::unsettled(literals.iter().copied(), &mut |sum| {
+            wraps = wraps || !sum.never_wraps();
+            true
+        });
         ideal.ends_in_contradiction() && (!wraps || System::of(literals.iter().copied()).ends_in_contradiction())
+    }
+
+    /// `exact` says which sums count as their exact value.
+    fn unsettled(literals: impl IntoIterator<Item = Expr>, exact: &mut impl FnMut(Expr) -> bool) -> System {
+        let mut system = System::default();
+        literals.into_iter().for_each(|literal| system.add(literal, exact));
+        system
     }
 
     pub fn of_rows(rows: Vec<Linear>) -> System {
@@ -115,8 +117,8 @@ impl System {
                 self.quotients.push(term);
                 self.introduce(&remainder, exact);
                 remainder.add_term(term, -divisor);
-                let minus = |bound: i128| Linear { constant: remainder.constant - bound, ..remainder.clone() };
-                self.rows.extend([minus(divisor - 1), minus(if rounds_down { 0 } else { 1 - divisor }).negated()]);
+                let (least, most) = (if rounds_down { 0 } else { 1 - divisor }, divisor - 1);
+                self.rows.extend([remainder.plus(-most), remainder.negated().plus(least)]);
             }
         }
     }
@@ -147,10 +149,9 @@ impl System {
     fn stays_within(&self, sum: Expr, limit: Limit) -> bool {
         let (exact, (least, most)) = (Linear::unwrapped(sum), sum.ty().range());
         let (low, high) = exact.range();
-        let minus = |bound: i128| Linear { constant: exact.constant - bound, ..exact.clone() };
         match limit {
-            Limit::Least => low >= least || self.entails(&minus(least).negated()),
-            Limit::Most => high <= most || self.entails(&minus(most)),
+            Limit::Least => low >= least || self.entails(&exact.negated().plus(least)),
+            Limit::Most => high <= most || self.entails(&exact.plus(-most)),
         }
     }
 
@@ -188,7 +189,5 @@ impl System {
 
 /// The row that says `row > 0`.
 fn above(row: &Linear) -> Linear {
-    let mut negated = row.negated();
-    negated.constant = negated.constant.saturating_add(1);
-    negated
+    row.negated().plus(1)
 }

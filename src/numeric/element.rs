@@ -87,15 +87,7 @@ impl Numeric {
 
     /// Gives the term another name, which nothing has yet.
     pub fn rename(&self, old: Expr, new: Expr) -> Numeric {
-        let Some(blocks) = &self.blocks else { return self.clone() };
-        let (touched, kept): (Vec<_>, Vec<_>) = blocks.iter().cloned().partition(|block| block.terms.contains(&old));
-        let renamed = constraints_of(&touched).into_iter().map(|mut constraint| {
-            let factor = constraint.linear.coefficient(old);
-            constraint.linear.add_term(old, -factor);
-            constraint.linear.add_term(new, factor);
-            constraint
-        });
-        self.with(kept, Vec::new()).refine(renamed, &[])
+        self.substitute(old, &Linear { terms: [(new, 1)].into_iter().collect(), constant: 0 }, Vec::new(), &[])
     }
 
     /// Puts a sum in place of a term everywhere.

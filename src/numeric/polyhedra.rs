@@ -93,9 +93,8 @@ impl Domain for Polyhedra {
 
     /// Exact over the rationals, through the generators, where elimination gave up.
     fn entails(&self, constraints: &[Constraint], goal: &Constraint) -> bool {
-        let violated = |mut half: Linear| {
-            half.constant -= 1;
-            let all = [constraints, &[Constraint::at_most_zero(half.negated())]].concat();
+        let violated = |half: Linear| {
+            let all = [constraints, &[Constraint::at_most_zero(half.negated().plus(1))]].concat();
             let dimensions = dimensions(&all);
             !matches!(generators(cone(&all, &dimensions), dimensions.len() + 1, false), Ok(None))
         };

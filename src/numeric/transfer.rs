@@ -38,9 +38,7 @@ fn conditional_in(term: Expr) -> Option<Expr> {
 impl Numeric {
     fn never_wraps(&self, sum: Expr) -> bool {
         let (exact, (least, most)) = (Linear::unwrapped(sum), sum.ty().range());
-        let at_most = |linear: &Linear, bound: i128| {
-            self.entails(&Constraint::at_most_zero(Linear { constant: linear.constant - bound, ..linear.clone() }))
-        };
+        let at_most = |linear: &Linear, bound: i128| self.entails(&Constraint::at_most_zero(linear.plus(-bound)));
         sum.never_wraps() || at_most(&exact, most) && at_most(&exact.negated(), -least)
     }
 
@@ -81,7 +79,7 @@ impl Numeric {
         };
         let (bounds, untracked) = side_conditions(&difference);
         let with = |constraint: Constraint| self.refine(bounds.iter().cloned().chain([constraint]), &untracked);
-        let below_zero = |linear: Linear| Constraint::at_most_zero(Linear { constant: linear.constant + 1, ..linear });
+        let below_zero = |linear: Linear| Constraint::at_most_zero(linear.plus(1));
         match (atom.op(), holds) {
             (Op::Le, true) => with(Constraint::at_most_zero(difference)),
             (Op::Le, false) => with(below_zero(difference.negated())),
@@ -172,8 +170,6 @@ impl Numeric {
 pub fn thresholds(condition: Expr) -> Vec<Constraint> {
     let difference = sides(condition).and_then(|(left, right)| Linear::difference(left, right, &mut |_| true));
     let usable = difference.filter(|linear| linear.is_small() && linear.terms.iter().all(|term| is_tracked(term.0)));
-    let shifted = |linear: Linear| {
-        [1, 0, -1].map(|by| Constraint::at_most_zero(Linear { constant: linear.constant + by, ..linear.clone() }))
-    };
+    let shifted = |linear: Linear| [1, 0, -1].map(|by| Constraint::at_most_zero(linear.plus(by)));
     usable.into_iter().flat_map(|linear| [linear.negated(), linear]).flat_map(shifted).collect()
 }

@@ -10,8 +10,7 @@ mod smt;
 pub mod solver;
 mod task;
 
-use rayon::prelude::*;
-use report::{PathReport, ProcedureReport, Verdict};
+use report::{ProcedureReport, Verdict};
 use solver::Solver;
 use task::Task;
 
@@ -59,7 +58,8 @@ impl<'a> Verification<'a> {
                 "`verify` reads .pi, .imp and .sil programs, and not bytecode",
             ));
         }
-        let tasks = parallel::try_map(&numbers, |&number| Task::new(inference, number, &calls, inferred))?;
+        let callers = calls.reversed();
+        let tasks = parallel::try_map(&numbers, |&number| Task::new(inference, number, &callers, inferred))?;
         let (mut obligations, mut stems) = (Vec::new(), rustc_hash::FxHashSet::default());
         for (procedure, task) in tasks.iter().enumerate() {
             let mut stem = identifier(&task.procedure.header.name);
@@ -77,12 +77,11 @@ impl<'a> Verification<'a> {
     }
 
     pub fn run(&self, solver: &Solver) -> Result<Vec<ProcedureReport>> {
-        let decided: Vec<Result<PathReport>> =
-            self.obligations.par_iter().map(|obligation| obligation.condition.decide(solver)).collect();
+        let decided = parallel::try_map(&self.obligations, |obligation| obligation.condition.decide(solver))?;
         let mut reports: Vec<ProcedureReport> =
             self.tasks.iter().map(|task| ProcedureReport::of(task, self.inferred)).collect();
         for (obligation, path) in self.obligations.iter().zip(decided) {
-            reports[obligation.procedure].add(path?);
+            reports[obligation.procedure].add(path);
         }
         // A caller's precondition is sufficient only if its callees' are.
         let doubtful = |reports: &[ProcedureReport], key: Sym| {

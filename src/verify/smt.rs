@@ -91,16 +91,19 @@ impl Script {
         let _ = writeln!(self.text, "(assert {formula})");
     }
 
-    pub fn declare(&mut self, name: &str, sort: &str) -> String {
+    fn symbol(&mut self, name: &str) -> String {
         self.symbols += 1;
-        let symbol = format!("v{}_{}", self.symbols, symbol_text(name));
+        format!("v{}_{}", self.symbols, symbol_text(name))
+    }
+
+    pub fn declare(&mut self, name: &str, sort: &str) -> String {
+        let symbol = self.symbol(name);
         let _ = writeln!(self.text, "(declare-const {symbol} {sort})");
         symbol
     }
 
     pub fn define(&mut self, name: &str, sort: &str, value: &str) -> String {
-        self.symbols += 1;
-        let symbol = format!("v{}_{}", self.symbols, symbol_text(name));
+        let symbol = self.symbol(name);
         let _ = writeln!(self.text, "(define-fun {symbol} () {sort} {value})");
         symbol
     }

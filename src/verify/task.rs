@@ -10,9 +10,8 @@ use crate::numeric::DomainKind;
 use crate::values::changes::Changes;
 use crate::values::summary::Summary;
 
-/// What a call must meet and may assume, over the callee's inputs.
+/// What a call must meet and may assume, over the inputs of the callee's summary.
 pub struct Contract {
-    pub inputs: Vec<Expr>,
     pub requires: Vec<Expr>,
     /// Only π has postconditions. A callee without one is known by its summary.
     pub post: Option<Expr>,
@@ -96,19 +95,18 @@ fn saved_rank(cut: usize, part: usize) -> Expr {
 }
 
 impl Task {
-    pub fn new(inference: &Inference, number: usize, calls: &Graph, inferred: bool) -> Result<Task> {
+    pub fn new(inference: &Inference, number: usize, callers: &Graph, inferred: bool) -> Result<Task> {
         let (procedures, requires) = (&inference.program.procedures, precondition(inference, number, inferred));
         let original = &procedures[number];
         let rank_of = |procedure: &Procedure| {
             procedure.body.spec.rank.iter().map(|&part| on_entry(procedure, part)).collect::<Vec<_>>()
         };
         let (mut contracts, mut may_diverge) = (FxHashMap::default(), false);
-        let reaches_back = calls.reversed().reach([number as u32], |_| true);
+        let reaches_back = callers.reach([number as u32], |_| true);
         for key in original.callees() {
             let summary = inference.summary(key).unwrap_or_else(|| Summary::unknown(None));
             let requires = summary.requires.iter().map(|clause| clause.condition).collect();
-            let mut contract =
-                Contract { inputs: summary.inputs.clone(), requires, post: None, summary, rank: Vec::new() };
+            let mut contract = Contract { requires, post: None, summary, rank: Vec::new() };
             if let Some(callee) = inference.number(key) {
                 contract.requires = precondition(inference, callee, inferred);
                 contract.post = procedures[callee].body.spec.post;

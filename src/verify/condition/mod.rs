@@ -26,6 +26,7 @@ pub struct Condition {
     /// The program's variables at the start.
     shown: Vec<Shown>,
     starts_at_entry: bool,
+    is_single_path: bool,
     approximate: bool,
 }
 
@@ -121,6 +122,7 @@ pub fn of(task: &Task, region: &Region) -> Condition {
         lines,
         shown,
         starts_at_entry: cut.is_none(),
+        is_single_path: region.is_single,
         approximate: script.approximate,
     }
 }
@@ -237,7 +239,7 @@ impl Builder<'_> {
             return self.act(here, &Effect::of(cmd));
         };
         let (line, passed) =
-            (self.task.procedure.body.line(edge.from), |term: Expr| term.instantiate(&contract.inputs, args));
+            (self.task.procedure.body.line(edge.from), |term: Expr| term.instantiate(&contract.summary.inputs, args));
         for part in contract.requires.iter().flat_map(|condition| condition.conjuncts()) {
             self.prove(here, passed(part), format!("the precondition `{part}` of {callee} at line {line}"));
         }
@@ -254,7 +256,7 @@ impl Builder<'_> {
             None => {
                 self.script.approximate |=
                     result.is_some() && contract.summary.outcome.value.is_none() || !contract.summary.writes.is_empty();
-                let effect = if contract.inputs.len() == args.len() {
+                let effect = if contract.summary.inputs.len() == args.len() {
                     Effect::of_call(cmd, &contract.summary)
                 } else {
                     Effect::of(cmd)
@@ -275,6 +277,7 @@ impl Builder<'_> {
         let mut inside = Names { variables: BTreeMap::new(), ..here.names.clone() };
         inside.variables.extend(
             contract
+                .summary
                 .inputs
                 .iter()
                 .zip(args)

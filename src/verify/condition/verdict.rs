@@ -126,7 +126,7 @@ impl Condition {
                 report.verdict = Verdict::Fails;
                 report.broken =
                     self.goals.iter().find(|goal| model.value(&goal.0) == "true").map(|goal| goal.1.clone());
-                if self.title.starts_with("all") {
+                if !self.is_single_path {
                     report.lines = lines(&mut |symbol| model.value(symbol) == "true");
                 }
                 report.counterexample =

@@ -7,7 +7,7 @@ use crate::expr::{Expr, Sym};
 use crate::facts::Header;
 use crate::infer::{is_visible, present};
 use crate::logic::prover::Context;
-use crate::prose::{counted, printable};
+use crate::prose::{counted, printable_lines};
 use crate::values::summary::{Requirement, Summary};
 
 #[derive(Serialize)]
@@ -95,7 +95,7 @@ pub fn text(changes: &[Change]) -> String {
             .into_iter()
             .chain(added)
             .chain(lost);
-        lines.map(|line| printable(&line).into_owned() + "\n").collect::<String>() + "\n"
+        printable_lines(lines) + "\n"
     };
     let caveat = match changes.iter().any(|change| !change.no_longer_inferred.is_empty()) {
         true => "A clause that is no longer inferred may still be needed, so its loss does not prove a change.\n",

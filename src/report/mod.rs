@@ -22,9 +22,8 @@ use crate::values::summary::Requirement;
 const NECESSARY: &str = "These conditions are necessary for a call to succeed; they may not be sufficient.";
 
 fn range_note(range: Range) -> String {
-    let longest = LONGEST_ARRAY;
     format!(
-        "The exhaustive result is the strongest only for the range {range} and arrays of up to {longest} elements; no input outside it is rejected."
+        "The exhaustive result is the strongest only for the range {range} and arrays of up to {LONGEST_ARRAY} elements; no input outside it is rejected."
     )
 }
 
@@ -74,6 +73,12 @@ pub fn place(step: &TraceStep) -> String {
         (false, 0) => step.file.to_string(),
         (false, line) => format!("{}:{line}", step.file),
     }
+}
+
+/// One step of a trace as a sentence. The place may be empty.
+pub fn narrated(step: &TraceStep, place: &str) -> String {
+    let at = if place.is_empty() { String::new() } else { format!(" ({place})") };
+    format!("{}{at} {}", step.procedure, step.action())
 }
 
 /// A procedure's name without its package.

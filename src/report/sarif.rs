@@ -1,5 +1,7 @@
 //! Findings as SARIF 2.1.0.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
 use super::findings::{FINGERPRINT, Finding, RULES};
@@ -22,12 +24,10 @@ fn message(text: &str) -> Value {
     json!({"text": text.replace("](", "] (")})
 }
 
-fn location(finding: &Finding, step: &TraceStep, source_root: &str) -> Value {
+fn location(finding: &Finding, step: &TraceStep, here: &Path, source_root: &str) -> Value {
     let mut location = json!({"logicalLocations": [{"fullyQualifiedName": step.procedure, "kind": "function"}]});
     let path = finding.path(step);
-    let here = std::env::current_dir().unwrap_or_default();
-    let path =
-        std::path::Path::new(&path).strip_prefix(here).map_or(path.clone(), |inside| inside.display().to_string());
+    let path = Path::new(&path).strip_prefix(here).map_or(path.clone(), |inside| inside.display().to_string());
     if !path.is_empty() {
         let artifact = match (path.starts_with('/'), source_root.trim_end_matches('/')) {
             (true, _) => json!({"uri": format!("file://{}", uri(&path))}),
@@ -44,9 +44,10 @@ fn location(finding: &Finding, step: &TraceStep, source_root: &str) -> Value {
 
 /// `source_root` goes before each path.
 pub fn render(findings: &[Finding], source_root: &str) -> Vec<u8> {
+    let here = std::env::current_dir().unwrap_or_default();
     let result = |finding: &Finding| {
         let step = |(level, step): (usize, &TraceStep)| {
-            let mut place = location(finding, step, source_root);
+            let mut place = location(finding, step, &here, source_root);
             place["message"] = message(&format!("{} {}", step.procedure, step.action()));
             json!({"location": place, "nestingLevel": level})
         };
@@ -55,7 +56,7 @@ pub fn render(findings: &[Finding], source_root: &str) -> Vec<u8> {
             "ruleIndex": RULES.iter().position(|rule| rule.0 == finding.rule),
             "level": "error",
             "message": message(&finding.message),
-            "locations": [location(finding, &finding.trace, source_root)],
+            "locations": [location(finding, &finding.trace, &here, source_root)],
             "codeFlows": [{"threadFlows": [{"locations": finding.trace.steps().enumerate().map(step).collect::<Vec<_>>()}]}],
             "partialFingerprints": {FINGERPRINT: finding.fingerprint},
         })

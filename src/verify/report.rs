@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::task::Task;
 use crate::expr::Sym;
-use crate::prose::{counted, listed, printable};
+use crate::prose::{counted, listed, printable_lines};
 
 /// From best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -123,5 +123,5 @@ pub fn text(reports: &[ProcedureReport]) -> String {
         counted(reports.len(), "procedure"),
         counts.map(|verdict| format!(", {} {}", count(verdict), word(verdict))).collect::<String>()
     );
-    out.lines().map(|line| printable(line) + "\n").collect()
+    printable_lines(out.lines())
 }

@@ -9,7 +9,7 @@ use crate::engine::value::Value;
 use crate::facts::Procedure;
 use crate::infer::{Presented, trace};
 use crate::prose::{listed, printable};
-use crate::report::place;
+use crate::report::{narrated, place};
 use crate::values::summary::Requirement;
 
 /// Deeper levels of a tree are numbered, not indented further.
@@ -31,11 +31,7 @@ pub fn render(procedure: &Procedure, clauses: &Presented, derivations: Option<&D
             clause.analysis
         );
         for step in clause.trace.steps() {
-            let at = Some(place(step))
-                .filter(|place| !place.is_empty())
-                .map(|place| format!(" ({place})"))
-                .unwrap_or_default();
-            let _ = writeln!(out, "      {}", printable(&format!("{}{at} {}", step.procedure, step.action())));
+            let _ = writeln!(out, "      {}", printable(&narrated(step, &place(step))));
         }
         if let Some((database, root)) =
             derivations.and_then(|database| Some((database, conclusion(database, procedure, clause)?)))

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::expr::{Expr, Sym};
 use crate::facts::{Kind, Point, Procedure};
-use crate::prose::printable;
+use crate::prose::printable_lines;
 
 #[derive(Serialize)]
 pub struct Listing {
@@ -104,6 +104,6 @@ impl Listing {
             }
             let _ = writeln!(out, "  post {}", round.post);
         }
-        out.lines().map(|line| printable(line) + "\n").collect()
+        printable_lines(out.lines())
     }
 }

@@ -1,7 +1,7 @@
 //! The calls that must fail and are no bug.
 
 use crate::expr::{Op, Ty};
-use crate::facts::{Command, Edge, Kind, Procedure};
+use crate::facts::{Edge, Kind, Procedure};
 use crate::front::jvm::throws;
 use crate::infer::BrokenCall;
 
@@ -34,10 +34,8 @@ fn is_deliberate(call: &BrokenCall) -> bool {
 /// A call in a `finally` block is broken only if each of its copies is. Their line and callee tell them.
 fn has_intact_copy(procedure: &Procedure, call: &BrokenCall, broken: &[BrokenCall]) -> bool {
     let (body, line) = (&procedure.body, procedure.body.line(call.point));
-    let is_copy = |edge: &&Edge| {
-        body.line(edge.from) == line
-            && matches!(edge.cmd.as_deref(), Some(Command::Call { callee, .. }) if *callee == call.callee)
-    };
+    let is_copy =
+        |edge: &&Edge| body.line(edge.from) == line && edge.cmd.and_then(|cmd| cmd.callee()) == Some(call.callee);
     let is_intact = |edge: &Edge| broken.iter().all(|other| other.point != edge.from);
     body.has_finally && body.edges.iter().filter(is_copy).any(is_intact)
 }

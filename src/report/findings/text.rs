@@ -2,7 +2,8 @@
 
 use super::Finding;
 use crate::facts::TraceStep;
-use crate::prose::{counted, printable};
+use crate::prose::{counted, printable_lines};
+use crate::report::narrated;
 
 pub fn text(findings: &[Finding], known: usize) -> String {
     let place = |path: String, line: u32| if line == 0 { path } else { format!("{path}:{line}") };
@@ -12,17 +13,11 @@ pub fn text(findings: &[Finding], known: usize) -> String {
         } else {
             place(finding.file.clone(), finding.line)
         };
-        let step = |step: &TraceStep| {
-            let at = Some(place(finding.path(step), step.line))
-                .filter(|at| !at.is_empty())
-                .map(|at| format!(" ({at})"))
-                .unwrap_or_default();
-            format!("    {}{at} {}", step.procedure, step.action())
-        };
+        let step = |step: &TraceStep| format!("    {}", narrated(step, &place(finding.path(step), step.line)));
         let lines = [format!("{at}: {} [{}]", finding.message, finding.rule)]
             .into_iter()
             .chain(finding.trace.steps().map(step));
-        lines.map(|line| printable(&line).into_owned() + "\n").collect::<String>() + "\n"
+        printable_lines(lines) + "\n"
     };
     let hidden = if known == 0 { String::new() } else { format!(", and {known} known from the baseline") };
     format!("{}{}{hidden}.\n", findings.iter().map(describe).collect::<String>(), counted(findings.len(), "finding"))

@@ -98,7 +98,7 @@ fn check(args: &args::Check) -> Result<Status> {
 /// The summaries of one version, from its code or its contract file.
 fn version(path: &Path, common: &Common) -> Result<(Vec<(Header, Summary)>, Status)> {
     if files::extension(path) == "json" {
-        return Ok((contracts::read(path)?.procedures, Status::Clean));
+        return Ok((contracts::read(path)?.summaries(None)?, Status::Clean));
     }
     let (program, settings) =
         (session::load(&Request { only: Vec::new(), ..common.request(&[path.to_owned()]) })?, common.settings()?);

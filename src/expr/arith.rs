@@ -261,6 +261,7 @@ fn simplify_integers(op: Arith, ty: Ty, left: Expr, right: Expr) -> Option<Expr>
         (Arith::Shl, _, Some(by @ 1..=4)) if ty.wraps() => Expr::sum(ty, 0, [(left, 1 << by)]),
         (Arith::Div | Arith::Rem, Some(0), None) if ty.wraps() => Some(left),
         (Arith::And, _, Some(0)) | (Arith::Rem, _, Some(1)) => Some(Expr::int(0)),
+        (Arith::And, _, Some(1)) if matches!(left.range(), (0.., ..=1)) => Some(left),
         (Arith::And | Arith::Or, ..) if left == right => Some(left),
         _ => None,
     }

@@ -92,6 +92,7 @@ impl Expr {
         match self.ty() {
             own if own.is_subtype_of(ty) => self.not_null(),
             Ty::Class(class) if exact && !class.incomplete => Expr::bool(false),
+            own if own.excludes(ty) => Expr::bool(false),
             _ => Expr::raw(Op::InstanceOf(ty), Ty::Bool, &[self]),
         }
     }

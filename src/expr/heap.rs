@@ -1,6 +1,6 @@
 //! Reads of arrays, fields and observers, and the conditions under which a term can be evaluated.
 
-use super::{Arith, Expr, Member, MemberKind, Op, Ty};
+use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty};
 
 impl Expr {
     pub fn length(self) -> Expr {
@@ -27,6 +27,16 @@ impl Expr {
     pub(crate) fn read(member: Member, args: &[Expr]) -> Expr {
         let folded = (member.kind == MemberKind::Observer).then(|| observe_text(member, args)).flatten();
         folded.unwrap_or_else(|| Expr::raw(Op::Read(member), member.ty, args))
+    }
+
+    /// What the model of an observer says of this call of it.
+    pub(crate) fn ensured(self) -> Expr {
+        let (Op::Read(member), args) = self.view() else { return Expr::bool(true) };
+        if member.ensures.is_true() {
+            return member.ensures;
+        }
+        let names = [&member.inputs[..], &[Expr::var(RESULT, member.ty)]].concat();
+        member.ensures.instantiate(&names, &[args, &[self]].concat())
     }
 
     /// What must hold for this node's own operation to succeed, given operands that do.

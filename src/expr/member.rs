@@ -25,6 +25,8 @@ pub struct MemberInfo {
     pub inputs: Vec<Expr>,
     /// What an observer needs of its `inputs`, beyond a receiver that is not null.
     pub domain: Expr,
+    /// What holds of an observer's `inputs` and its result variable, wherever it can be called.
+    pub ensures: Expr,
     pub is_static: bool,
     /// Only its owner's constructors change it.
     pub fixed: bool,
@@ -32,6 +34,8 @@ pub struct MemberInfo {
     pub hidden: bool,
     /// The public method through which callers read a field.
     pub getter: Option<Sym>,
+    /// Its declared type has no type variable or argument, so javac sees it as `ty`.
+    pub erased: bool,
     pub non_null: bool,
     pub non_negative: bool,
     /// A constant that differs from every other such constant, as those of an enum do.
@@ -51,6 +55,8 @@ impl MemberInfo {
             ty,
             inputs: Vec::new(),
             domain: Expr::bool(true),
+            ensures: Expr::bool(true),
+            erased: false,
             is_static: false,
             fixed: false,
             hidden: false,
@@ -71,6 +77,17 @@ impl MemberInfo {
     pub fn intern(self) -> Member {
         static TABLE: Table<MemberInfo> = Table::new();
         TABLE.intern(self)
+    }
+
+    /// Whether callers read it as a field, and not through a method.
+    pub fn is_plain_field(&self) -> bool {
+        self.kind == MemberKind::Field && self.getter.is_none()
+    }
+
+    /// Whether it is a method that may give a new object on each call. There is only one `Class` for each class.
+    pub fn may_allocate(&self) -> bool {
+        let is_class = matches!(self.ty, Ty::Class(class) if &*class.name == "java.lang.Class");
+        self.kind == MemberKind::Observer && self.owner != Ty::Void && self.ty.is_reference() && !is_class
     }
 
     /// Whether reading it with these arguments can give another value after a call.

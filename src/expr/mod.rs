@@ -25,7 +25,7 @@ pub(crate) use intern::{Table, hash_of};
 pub use member::{Member, MemberInfo, MemberKind};
 pub use print::Style;
 pub use quantifier::Quantified;
-pub use ty::{Class, HUGE, OBJECT, STRING, Ty};
+pub use ty::{Class, ClassKind, HUGE, OBJECT, STRING, Ty};
 
 /// The input that is never null.
 pub const RECEIVER: &str = "this";
@@ -135,8 +135,10 @@ fn is_visible(op: Op, args: &[Expr]) -> bool {
         (Op::InstanceOf(ty) | Op::ClassOf(ty), _) => !ty.is_hidden(),
         (Op::Length | Op::Index, [array, ..]) => array.ty().element().is_some() && is_nameable(array),
         (Op::Read(member), _) => {
-            let inherits =
-                |object: &Expr| !member.is_static && object.ty().is_subtype_of(member.owner) && is_nameable(object);
+            let inherits = |object: &Expr| {
+                let is_unhidden = !member.is_plain_field() || member.owner.shows_fields_in(object.ty());
+                !member.is_static && object.ty().is_subtype_of(member.owner) && is_nameable(object) && is_unhidden
+            };
             !member.hidden && (!member.owner.is_hidden() || args.first().is_some_and(inherits))
         }
         // Without a range there is no way to check it.
@@ -322,6 +324,12 @@ impl Expr {
     /// Whether it is an object that did not exist, for anyone else, when the procedure started.
     pub(crate) fn is_new(self) -> bool {
         matches!(self.op(), Op::Fresh(_)) || matches!(self.op(), Op::Input(name) if &*name == NEWBORN)
+    }
+
+    /// Whether each evaluation may give another object, as `s.trim()` does.
+    pub(crate) fn may_allocate(self) -> bool {
+        self.ty().is_reference()
+            && self.contains(has::READ, &|part| matches!(part.op(), Op::Read(member) if member.may_allocate()))
     }
 
     pub(crate) fn is_constant(self) -> bool {

@@ -129,7 +129,7 @@ impl Printer<'_> {
     }
 
     fn cast(&mut self, ty: Ty, inner: Expr) -> Piece {
-        let inner = self.term(inner);
+        let inner = if ty.is_reference() { self.comparable(inner, ty) } else { self.term(inner) };
         // `(T) -x` would read as a subtraction.
         let needed = if inner.0.starts_with('-') { level::ATOM } else { level::PREFIX };
         Piece(format!("({}) {}", self.type_name(ty), inner.at(needed)), level::PREFIX)
@@ -239,12 +239,10 @@ impl Printer<'_> {
         }
     }
 
-    /// javac refuses to compare references whose types cannot meet.
+    /// javac refuses to compare or cast references whose types cannot meet.
     fn comparable(&mut self, object: Expr, other: Ty) -> Piece {
-        let declared = object.name().is_some() || matches!(object.op(), Op::Index) || object.is_constant();
-        let meets = other.is_subtype_of(object.ty()) || object.ty().is_subtype_of(other);
-        let safe = !self.is_java() || other == Ty::Null || declared && meets;
-        if safe { self.term(object) } else { self.cast(Ty::Object, object) }
+        let meets = matches!(other, Ty::Null | Ty::Object) || is_erased(object) && object.ty().is_castable_to(other);
+        if meets || !self.is_java() { self.term(object) } else { self.cast(Ty::Object, object) }
     }
 
     fn comparison(&mut self, atom: Expr, holds: bool) -> Piece {
@@ -253,12 +251,9 @@ impl Printer<'_> {
             (Op::Le, &[left, right]) => self.ordering(left, right, holds),
             (Op::Eq, &[left, right]) if let Some(value) = right.as_int() => self.against(left, equality, value),
             (Op::Eq | Op::FloatEq, &[left, right]) => {
-                let mut sides = match left.ty().is_reference() {
-                    true => [self.comparable(left, right.ty()), self.term(right)],
-                    false => [self.term(left), self.term(right)],
-                };
-                if self.is_java() && !matches!(right.op(), Op::Null) && right.ty().is_reference() {
-                    sides[1] = self.comparable(right, left.ty());
+                let mut sides = [self.term(left), self.term(right)];
+                if self.is_java() && left.ty().is_reference() && !are_comparable(left, right) {
+                    sides[0] = self.cast(Ty::Object, left);
                 }
                 if !right.is_constant() && atom.op() == Op::Eq {
                     sides.sort_by(|a, b| a.0.cmp(&b.0));
@@ -335,16 +330,14 @@ impl Printer<'_> {
             _ if member.is_static && (exact || member.owner == Ty::Void) => (String::new(), args),
             Some((&object, rest)) if !member.is_static => {
                 // A subclass may be out of the caller's reach, or hide the field with one of its own.
-                let plain_field =
-                    member.kind == MemberKind::Field && member.getter.is_none() && object.ty() != member.owner;
-                let doubtful = self.is_java()
-                    && !member.owner.is_hidden()
-                    && (plain_field || object.ty().is_hidden() && object.name().is_none());
+                let is_hidden_field = member.is_plain_field() && !member.owner.shows_fields_in(object.ty());
+                let is_out_of_reach = self.is_java() && object.ty().is_hidden() && object.name().is_none();
+                let doubtful = !member.owner.is_hidden() && (is_hidden_field || is_out_of_reach);
                 let direct = exact || object.ty().is_subtype_of(member.owner) && !doubtful;
                 let object = if direct { self.term(object) } else { self.cast(member.owner, object) };
                 (object.at(level::ATOM) + ".", rest)
             }
-            _ => (self.type_name(member.owner) + ".", args),
+            _ => (self.holder(member.owner) + ".", args),
         };
         let name = if exact { spelling::token(&member.key) } else { member.name.as_str().into() };
         match (member.kind, member.getter) {
@@ -359,6 +352,21 @@ impl Printer<'_> {
         }
     }
 
+    /// The class of a static member. A variable obscures a package of its name, except where only a type can stand.
+    fn holder(&self, class: Ty) -> String {
+        let name = self.type_name(class);
+        let first = name.split('.').next().unwrap_or_default();
+        let is_obscured = self.is_java() && self.is_taken(first);
+        if is_obscured { format!("(({name}) null)") } else { name }
+    }
+
+    fn is_taken(&self, name: &str) -> bool {
+        let taken = if let Style::Java(taken) | Style::Jml(taken) = self.style { taken } else { &[] };
+        taken.contains(&name)
+            || self.binders.iter().any(|known| known.1 == name)
+            || self.root.find(&|term| term.name().is_some_and(|used| &*used == name)).is_some()
+    }
+
     /// An argument, cast so that javac picks the intended overload.
     fn argument(&mut self, arg: Expr, declared: Ty) -> String {
         let fits = arg.ty() == declared
@@ -368,14 +376,8 @@ impl Printer<'_> {
     }
 
     fn quantifier(&mut self, quantified: Quantified) -> Piece {
-        let taken = if let Style::Java(taken) | Style::Jml(taken) = self.style { taken } else { &[] };
-        let is_free = |name: &String| {
-            !taken.contains(&name.as_str())
-                && self.binders.iter().all(|known| known.1 != *name)
-                && self.root.find(&|term| term.name().is_some_and(|used| *used == **name)).is_none()
-        };
         let mut names = ["k", "j", "m"].map(String::from).into_iter().chain((1..).map(|n| format!("k{n}")));
-        let name = names.find(is_free).unwrap_or_default();
+        let name = names.find(|name| !self.is_taken(name)).unwrap_or_default();
         let ty = quantified.variable.ty();
         let range = quantified.range.map(|(low, high)| match self.style {
             Style::Exact => (self.widened(low, ty).0, self.term(high).0),
@@ -401,5 +403,38 @@ impl Printer<'_> {
             (_, Some((low, high))) => format!("{}({low}, {high}, {name} => {body})", pick("ForAll", "Exists")),
             (_, None) => format!("{}({name} => {body})", pick("ForAll", "Exists")),
         })
+    }
+}
+
+/// Whether javac gives the term exactly its type here, with no type variable or argument that could rule out a cast.
+fn is_erased(term: Expr) -> bool {
+    match term.view() {
+        (Op::Read(member), _) => member.erased,
+        (Op::Index, &[array, _]) => is_erased(array),
+        (Op::Ite | Op::ClassOf(_), _) => false,
+        _ => true,
+    }
+}
+
+/// Whether javac surely accepts `==` between the two references.
+fn are_comparable(one: Expr, other: Expr) -> bool {
+    let accepts_any = |side: Expr| side.ty() == Ty::Null || side.ty() == Ty::Object && is_erased(side);
+    // One side may have type arguments, as long as the other is raw.
+    let is_raw_against = |raw: Expr, generic: Expr| is_erased(raw) && matches!(generic.op(), Op::ClassOf(_));
+    match (class_denoted(one), class_denoted(other)) {
+        _ if accepts_any(one) || accepts_any(other) => true,
+        (Some((one, false)), Some((other, is_literal))) => {
+            other.is_subtype_of(one) || !is_literal && one.is_subtype_of(other)
+        }
+        _ => (is_erased(one) && is_erased(other) || is_raw_against(one, other)) && one.ty().is_castable_to(other.ty()),
+    }
+}
+
+/// For `T.class` or `x.getClass()`: the type that bounds the class, and whether it is a literal.
+fn class_denoted(term: Expr) -> Option<(Ty, bool)> {
+    match term.view() {
+        (Op::ClassOf(ty), _) => Some((ty, true)),
+        (Op::Read(member), &[object]) if &*member.name == "getClass" && is_erased(object) => Some((object.ty(), false)),
+        _ => None,
     }
 }

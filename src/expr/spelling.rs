@@ -17,8 +17,14 @@ const JAVA_KEYWORDS: &str = "_ abstract assert boolean break byte case catch cha
 const RESERVED: [&str; 11] =
     ["true", "false", "null", "new", "instanceof", "class", "skip", "assume", "havoc", "ForAll", "Exists"];
 
+/// Rust counts circled letters and the newest scripts as alphabetic, and javac does not.
+fn is_java_letter(c: char) -> bool {
+    let is_east_asian = matches!(c, '\u{3041}'..='\u{30ff}' | '\u{3400}'..='\u{9fef}' | '\u{ac00}'..='\u{d7a3}');
+    c.is_alphabetic() && (c < '\u{2000}' || is_east_asian)
+}
+
 pub fn is_word(text: &str) -> bool {
-    let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '$' || c.is_alphabetic() && c < '\u{2000}';
+    let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '$' || is_java_letter(c);
     text.chars().next().is_some_and(|first| !first.is_ascii_digit()) && text.chars().all(is_part)
 }
 

@@ -47,7 +47,26 @@ pub struct Class {
     pub hidden: bool,
     /// The observers of its instances never change.
     pub immutable: bool,
+    pub kind: ClassKind,
+    /// No two instance fields of it and its superclasses share a name, so none hides another.
+    pub distinct_fields: bool,
+    /// For an enum, how many constants it has.
+    pub constants: Option<u32>,
 }
+
+/// What decides which other types a class can share instances with.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub enum ClassKind {
+    /// Not found, or sealed.
+    #[default]
+    Unknown,
+    Interface,
+    Open,
+    Final,
+}
+
+/// The interfaces of every array.
+const ARRAY_INTERFACES: [&str; 2] = ["java.io.Serializable", "java.lang.Cloneable"];
 
 /// Each primitive type with its name in facts and its name in Java.
 const PRIMITIVES: [(Ty, &str, &str); 10] = [
@@ -171,8 +190,45 @@ impl Ty {
             (_, Ty::Object) => self.is_reference(),
             (Ty::Class(sub), Ty::Class(class)) => sub.name == class.name || sub.supers.contains(&class.name),
             (Ty::Array(sub), Ty::Array(element)) => sub.is_subtype_of(*element),
+            (Ty::Array(_), Ty::Class(_)) => other.may_be_array(),
             _ => false,
         }
+    }
+
+    pub fn may_be_array(self) -> bool {
+        !matches!(self, Ty::Class(class) if !ARRAY_INTERFACES.contains(&&*class.name))
+    }
+
+    /// Whether surely no object has both types.
+    pub fn excludes(self, other: Ty) -> bool {
+        use ClassKind::{Final, Open};
+        match (self, other) {
+            _ if self.is_subtype_of(other) || other.is_subtype_of(self) => false,
+            (Ty::Class(one), Ty::Class(other)) => {
+                let known = !one.incomplete && !other.incomplete;
+                known && matches!((one.kind, other.kind), (Final, _) | (_, Final) | (Open, Open))
+            }
+            (Ty::Array(one), Ty::Array(other)) => !one.is_reference() || !other.is_reference() || one.excludes(*other),
+            _ => false,
+        }
+    }
+
+    /// Whether javac surely accepts a cast from one type to the other, and so their comparison.
+    pub fn is_castable_to(self, other: Ty) -> bool {
+        use ClassKind::{Interface, Open};
+        match (self, other) {
+            _ if self.is_subtype_of(other) || other.is_subtype_of(self) => true,
+            (Ty::Class(one), Ty::Class(other)) => {
+                matches!((one.kind, other.kind), (Interface, Interface | Open) | (Open, Interface))
+            }
+            (Ty::Array(one), Ty::Array(other)) => one.is_castable_to(*other),
+            _ => false,
+        }
+    }
+
+    /// Whether the name of this type's field means that field on an object of the other type too.
+    pub fn shows_fields_in(self, object: Ty) -> bool {
+        self == object || self == Ty::Object || matches!(object, Ty::Class(class) if class.distinct_fields)
     }
 
     pub fn is_hidden(self) -> bool {

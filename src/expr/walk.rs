@@ -4,6 +4,11 @@ use smallvec::SmallVec;
 
 use super::{Arith, Expr, Op, Quantified, has};
 
+/// Whether the terms cannot tell if two references are the same: the second may hold an earlier result of the first.
+fn loses_identity(one: Expr, other: Expr) -> bool {
+    (other.has(has::VAR) || other.may_allocate()) && one.may_allocate()
+}
+
 impl Expr {
     /// The same operation on other operands, simplified.
     pub(crate) fn with_args(self, args: &[Expr]) -> Expr {
@@ -19,6 +24,7 @@ impl Expr {
             (Op::Convert, &[inner]) => inner.convert(ty),
             (Op::Le | Op::FloatLe, &[left, right]) => left.at_most(right),
             (Op::FloatLt, &[left, right]) => left.less_than(right),
+            (Op::Eq, &[left, right]) if loses_identity(left, right) || loses_identity(right, left) => self.unknown(),
             (Op::Eq | Op::FloatEq, &[left, right]) => left.equals(right),
             (Op::InstanceOf(class), &[object]) => object.instance_of(class),
             (Op::Not, &[inner]) => inner.negated(),

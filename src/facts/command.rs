@@ -33,6 +33,10 @@ pub enum Place {
     Field(Member),
     /// The elements of arrays of this erased type.
     Elements(Ty),
+    /// Nothing but what observers give: the mark of a write to a new object that an older one may be a view of.
+    Views,
+    /// Nothing, unless a loop repeats it: the mark of a point at which the writes of other threads become visible.
+    Shared,
 }
 
 /// A part of the heap that may have been given any value.
@@ -45,6 +49,8 @@ pub struct Write {
 
 impl Write {
     pub const ANYTHING: Write = Write { place: Place::State, target: None };
+    pub const VIEWS: Write = Write { place: Place::Views, target: None };
+    pub const SHARED: Write = Write { place: Place::Shared, target: None };
 
     /// The write that storing into an element or a field amounts to.
     pub fn of_store(place: Expr) -> Write {
@@ -62,22 +68,17 @@ impl Write {
             (target, _) => Expr::bool(target.is_none()),
         };
         let condition = match (read.view(), self.place) {
-            ((Op::Read(member), args), _) if member.kind == MemberKind::Observer => match self.target {
-                _ if !member.is_mutable(args) => return None,
-                // An older object can depend on a new one only after a write that lets the new one escape.
-                Some(target) if target.is_new() => {
-                    Expr::any(args.iter().filter(|arg| arg.ty().is_reference()).map(|arg| arg.equals(target)))
-                }
-                _ => Expr::bool(true),
-            },
-            ((Op::Read(member), args), Place::Field(written)) if member == written => same_object(args.first()),
+            (_, Place::Shared) => return None,
+            ((Op::Read(member), args), _) if member.kind == MemberKind::Observer => {
+                let may_see = !self.is_to_new_object() || args.iter().any(|&arg| may_lead_to_new_objects(arg));
+                Expr::bool(member.is_mutable(args) && may_see)
+            }
+            ((Op::Read(member), args), Place::Field(written)) if member.key == written.key => same_object(args.first()),
             ((Op::Read(member), args), Place::State) if !member.fixed => same_object(args.first()),
             ((Op::Read(_), args), Place::Construction) => same_object(args.first()),
             ((Op::Index, [array, _]), _) if matches!(array.ty(), Ty::Seq(_)) => return None,
             ((Op::Index, args), Place::Elements(ty)) if read.ty().erased() == ty => same_object(args.first()),
-            ((Op::Index, args), Place::State)
-                if self.target.is_none_or(|target| !matches!(target.ty(), Ty::Class(_))) =>
-            {
+            ((Op::Index, args), Place::State) if self.target.is_none_or(|target| target.ty().may_be_array()) => {
                 same_object(args.first())
             }
             _ => return None,
@@ -96,6 +97,10 @@ impl Write {
         }
     }
 
+    pub fn is_to_new_object(self) -> bool {
+        self.target.is_some_and(Expr::is_new)
+    }
+
     pub fn reaches_fixed_fields(self) -> bool {
         matches!(self.place, Place::Construction) || matches!(self.place, Place::Field(member) if member.fixed)
     }
@@ -107,6 +112,8 @@ impl Write {
     /// The write as a caller sees it: none if its target is new, and to any object unless its target is an input.
     pub fn visible(self) -> Option<Write> {
         match self.target.map(Expr::op) {
+            // Callers see the write that let the new object escape.
+            _ if self == Write::VIEWS => None,
             None | Some(Op::Input(_)) => Some(self),
             Some(Op::Fresh(_) | Op::Null) => None,
             _ if self.reaches_fixed_fields() => None,
@@ -121,6 +128,8 @@ impl Write {
         let target = plain.unwrap_or(target);
         match self.place {
             Place::State if self.target.is_none() => target,
+            Place::Views => "views".to_owned(),
+            Place::Shared => "*?".to_owned(),
             Place::State => format!("{target}.*"),
             Place::Construction => format!("{target}.**"),
             Place::Field(member) if style == Style::Exact => format!("{target}.{}", spelling::token(&member.key)),
@@ -128,6 +137,12 @@ impl Write {
             Place::Elements(ty) => format!("{target}[{ty}]"),
         }
     }
+}
+
+/// An object that was there on entry leads to a new one only after a write to it, and `Write::VIEWS` stands for that.
+fn may_lead_to_new_objects(term: Expr) -> bool {
+    let is_new = term.has(has::LOCAL) || term.contains(has::INPUT, &Expr::is_new);
+    is_new && term.ty().is_reference() && !term.ty().is_immutable()
 }
 
 impl Command {
@@ -146,6 +161,12 @@ impl Command {
 
     pub fn callee(&self) -> Option<Sym> {
         if let Command::Call { callee, .. } = *self { Some(callee) } else { None }
+    }
+
+    /// The object that it builds, if it calls a constructor of the JVM.
+    pub fn constructed(&self) -> Option<Expr> {
+        let Command::Call { callee, args, .. } = self else { return None };
+        args.first().copied().filter(|_| callee.contains(".<init>("))
     }
 
     /// The variable that it assigns and the terms that it reads.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::jvm::class::ClassInfo;
-use super::vocabulary::{MemberRow, TypeRow, Vocabulary, WriteSyntax, declarations, explain};
+use super::vocabulary::{Linked, MemberRow, TypeRow, Vocabulary, WriteSyntax, declarations, explain};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, RESULT, Style, Sym, Ty};
 use crate::facts::{Header, Kind, Trace, TraceStep};
@@ -78,9 +78,10 @@ struct Stored {
     classes: Vec<ClassInfo>,
 }
 
+/// A contract file whose terms are still text.
 pub struct ContractFile {
-    pub procedures: Vec<(Header, Summary)>,
-    pub classes: Vec<ClassInfo>,
+    path: String,
+    stored: Stored,
 }
 
 pub fn read(path: &Path) -> Result<ContractFile> {
@@ -95,33 +96,30 @@ pub fn read(path: &Path) -> Result<ContractFile> {
     if format != FORMAT {
         return Err(invalid(format!("this is format {format}, and this release reads format {FORMAT}")));
     }
-    let stored: Stored = serde_json::from_str(&text).map_err(malformed)?;
-    let mut vocabulary = Vocabulary::default();
-    stored.types.iter().try_for_each(|row| vocabulary.add_type(row)).map_err(invalid)?;
-    stored.members.iter().try_for_each(|row| vocabulary.add_member(row)).map_err(invalid)?;
-    let restore = |procedure: StoredProcedure| {
-        let StoredProcedure { name, descriptor, signature, public, synthetic, summary } = procedure;
-        let key = summary.key.unwrap_or_else(|| default_key(name, descriptor));
-        let summary =
-            summary.restore(&vocabulary).map_err(|cause| invalid(format!("in the summary of `{name}`: {cause}")))?;
-        Ok((
-            Header {
-                key,
-                name,
-                descriptor,
-                signature,
-                public,
-                synthetic,
-                inputs: summary.inputs.clone(),
-                ..Header::default()
-            },
-            summary,
-        ))
-    };
-    Ok(ContractFile {
-        procedures: stored.procedures.into_iter().map(restore).collect::<Result<_>>()?,
-        classes: stored.classes,
-    })
+    Ok(ContractFile { path: path.display().to_string(), stored: serde_json::from_str(&text).map_err(malformed)? })
+}
+
+impl ContractFile {
+    pub fn classes(&self) -> &[ClassInfo] {
+        &self.stored.classes
+    }
+
+    pub fn summaries(self, linked: Option<&dyn Linked>) -> Result<Vec<(Header, Summary)>> {
+        let invalid = |cause: String| Error::invalid(&self.path, cause);
+        let mut vocabulary = Vocabulary::default();
+        self.stored.types.iter().try_for_each(|row| vocabulary.add_type(row, linked)).map_err(invalid)?;
+        self.stored.members.iter().try_for_each(|row| vocabulary.add_member(row, linked)).map_err(invalid)?;
+        let restore = |procedure: StoredProcedure| {
+            let StoredProcedure { name, descriptor, signature, public, synthetic, summary } = procedure;
+            let key = summary.key.unwrap_or_else(|| default_key(name, descriptor));
+            let summary = summary
+                .restore(&vocabulary)
+                .map_err(|cause| invalid(format!("in the summary of `{name}`: {cause}")))?;
+            let inputs = summary.inputs.clone();
+            Ok((Header { key, name, descriptor, signature, public, synthetic, inputs, ..Header::default() }, summary))
+        };
+        self.stored.procedures.into_iter().map(restore).collect()
+    }
 }
 
 fn default_key(name: Sym, descriptor: Option<Sym>) -> Sym {

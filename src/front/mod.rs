@@ -71,14 +71,8 @@ impl Program {
             }
         }
         let Loader { mut procedures, entries, jdk, mut diagnostics, .. } = loader;
-        let (mut contracted, mut known_classes) = (FxHashMap::default(), Vec::new());
-        for path in &request.contracts {
-            let file = contracts::read(path)?;
-            file.procedures
-                .into_iter()
-                .for_each(|(header, summary)| _ = contracted.entry(header.key).or_insert(summary));
-            known_classes.extend(file.classes);
-        }
+        let stored = request.contracts.iter().map(|path| contracts::read(path)).collect::<Result<Vec<_>>>()?;
+        let known_classes = stored.iter().flat_map(|file| file.classes().iter().cloned()).collect();
         let class_path = ClassPath::new(&request.class_path, jdk)?;
         let extra_models = request.models.iter().map(|path| Source::read(path)).collect::<Result<_>>()?;
         let classes = match entries.is_empty() {
@@ -92,6 +86,12 @@ impl Program {
             )?),
         };
         drop(entries);
+        let mut contracted = FxHashMap::default();
+        for file in stored {
+            for (header, summary) in file.summaries(classes.as_ref().map(jvm::Classes::linked))? {
+                contracted.entry(header.key).or_insert(summary);
+            }
+        }
         if procedures.is_empty()
             && classes.as_ref().is_none_or(jvm::Classes::is_empty)
             && !diagnostics.damage.is_empty()

@@ -92,7 +92,7 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
             && calls.insert(cmd)
         {
             let summary = summary_of(*callee).filter(|summary| fits(summary, args, *result));
-            inputs.summary.push((cmd, summary.unwrap_or_else(|| Summary::unknown(None))));
+            inputs.summary.push((cmd, summary.unwrap_or_else(|| Summary::unknown_at(&cmd))));
         }
     }
     for (head, members) in &shape.loops.bodies {

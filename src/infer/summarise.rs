@@ -95,7 +95,7 @@ fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
     let widenings: [fn(Write) -> Write; 3] = [
         |write| write,
         |write| match write.place {
-            _ if write.reaches_fixed_fields() || write.target.is_some_and(Expr::is_new) => {
+            _ if write.reaches_fixed_fields() || write.is_to_new_object() => {
                 Write { place: Place::Construction, ..write }
             }
             _ => write,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Entry, NECESSARY};
 use crate::expr::spelling::{is_java_identifier, is_word, quoted};
-use crate::expr::{Expr, Op, Style, Ty};
+use crate::expr::{Expr, Op, Style, Sym, Ty};
 use crate::prose::listed;
 
 /// The guards of one analysed class.
@@ -54,8 +54,9 @@ impl Guard {
 
     /// The condition as an expression, with each term of `scope` written as the variable beside it.
     fn expression(&mut self, condition: Expr, scope: &[(Expr, Expr)]) -> String {
+        let names: Vec<&str> = scope.iter().filter_map(|entry| entry.1.name()).map(Sym::as_str).collect();
         let text =
-            |term: Expr| scope.iter().fold(term, |term, &(old, new)| term.replace(old, new)).print(Style::Java(&[]));
+            |term: Expr| scope.iter().fold(term, |term, &(old, new)| term.replace(old, new)).print(Style::Java(&names));
         if let op @ (Op::And | Op::Or) = condition.op() {
             let parts = condition.args().iter().map(|&part| {
                 if part.op() == Op::Or {

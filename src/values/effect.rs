@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::lattices::Keyed;
 use super::summary::{Summary, is_result};
 use crate::expr::{Expr, MemberKind, Op, Style, Ty, has};
-use crate::facts::{Cmd, Command, Write};
+use crate::facts::{Cmd, Command, Place, Write};
 use crate::prose::listed;
 
 /// A new object, named by its `Fresh` term.
@@ -77,7 +77,8 @@ impl Effect {
                 action.assigns = Some((variable, None));
             }
             Command::Call { result, .. } => {
-                action.writes.push(Write::ANYTHING);
+                let built = cmd.constructed().map(|object| Write { place: Place::Construction, target: Some(object) });
+                action.writes.extend(built.into_iter().chain([Write::ANYTHING]));
                 action.assigns = result.map(|variable| (variable, None));
             }
         }
@@ -130,6 +131,18 @@ impl Effect {
 
     pub fn keeping(&self, conditions: impl Iterator<Item = Expr>) -> Effect {
         Effect(Rc::new(Action { keeps: conditions.collect(), ..Action::clone(self) }))
+    }
+
+    /// The same effect, which also makes this write.
+    pub fn writing(&self, write: Write) -> Effect {
+        let mut action = Action::clone(self);
+        action.writes.push(write);
+        Effect(Rc::new(action))
+    }
+
+    /// The effect where older objects may be views of new ones.
+    pub fn exposed(&self) -> Effect {
+        if self.all_writes().any(Write::is_to_new_object) { self.writing(Write::VIEWS) } else { self.clone() }
     }
 
     /// The same edge, which no run takes.

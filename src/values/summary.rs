@@ -4,8 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::expr::{Expr, Op, RESULT, Style, Sym, Ty};
-use crate::facts::{Header, Place, Trace, Write};
+use crate::expr::{Expr, NEWBORN, Op, RESULT, Style, Sym, Ty};
+use crate::facts::{Command, Header, Place, Trace, Write};
 use crate::prose::listed;
 
 /// One clause of a precondition.
@@ -52,7 +52,16 @@ pub struct Summary(pub Arc<Interface>);
 impl Summary {
     /// Of a procedure about which nothing is known, or nothing yet.
     pub fn unknown(header: Option<&Header>) -> Summary {
-        let receiver = header.filter(|header| header.is_constructor()).and_then(Header::receiver);
+        Summary::of_unknown_code(header.filter(|header| header.is_constructor()).and_then(Header::receiver))
+    }
+
+    /// Of the callee of a call, where no summary is at hand.
+    pub fn unknown_at(call: &Command) -> Summary {
+        Summary::of_unknown_code(call.constructed().map(|object| Expr::input(NEWBORN, object.ty())))
+    }
+
+    /// A constructor may also set the fixed fields of its receiver.
+    fn of_unknown_code(receiver: Option<Expr>) -> Summary {
         let built = receiver.map(|receiver| Write { place: Place::Construction, target: Some(receiver) });
         let writes = built.into_iter().chain([Write::ANYTHING]).collect();
         Summary(Arc::new(Interface { inputs: receiver.into_iter().collect(), writes, ..Interface::default() }))

@@ -22,6 +22,15 @@ functions! {
     /// The effect, known to keep the value of each of the conditions.
     fn keeping(e: Effect, conditions: Conditions) -> Effect { e.keeping(conditions.items().iter().copied()) }
 
+    /// Whether the writes of other threads may become visible on the edge, through a volatile or a monitor.
+    fn synchronises(e: Effect) -> bool { e.writes.contains(&Write::SHARED) }
+
+    /// The effect, which may also change the whole heap.
+    fn with_any_write(e: Effect) -> Effect { e.writing(Write::ANYTHING) }
+
+    /// The effect, where a write to a new object may also change what observers say of older ones.
+    fn exposed(e: Effect) -> Effect { e.exposed() }
+
     /// The callee's precondition, on the arguments of the call that leaves the point.
     fn callee_clauses(p: Point, c: Cmd, s: Summary) -> Vec<(Expr, Origin)> {
         let Command::Call { args, .. } = c.get() else { return Vec::new() };

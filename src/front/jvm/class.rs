@@ -11,6 +11,7 @@ pub mod flag {
     pub const PROTECTED: u16 = 1 << 2;
     pub const STATIC: u16 = 1 << 3;
     pub const FINAL: u16 = 1 << 4;
+    pub const SYNCHRONIZED: u16 = 1 << 5;
     pub const VOLATILE: u16 = 1 << 6;
     pub const VARARGS: u16 = 1 << 7;
     pub const NATIVE: u16 = 1 << 8;
@@ -36,8 +37,14 @@ pub struct ClassInfo {
     /// For a member class: the class around it, and its simple name. A local class has an empty name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub nested: Option<(Sym, Sym)>,
+    /// For a sealed class, the classes that may extend it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub permits: Vec<Sym>,
     pub fields: Vec<FieldInfo>,
     pub methods: Vec<MethodInfo>,
+    /// For a class that is known without its code: the methods, by position, that write though a model says otherwise.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effectful: Vec<usize>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,6 +52,9 @@ pub struct FieldInfo {
     pub name: Sym,
     pub descriptor: Sym,
     pub flags: u16,
+    /// Neither it nor a getter has a generic signature.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub erased: bool,
     /// Public methods that do nothing but return it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub getters: Vec<Sym>,
@@ -220,8 +230,8 @@ pub enum Instruction {
     Get(Reference, Dispatch),
     Put(Reference, Dispatch),
     Invoke(Reference, Dispatch),
-    /// The class is that of the bootstrap method.
-    InvokeDynamic(Reference),
+    /// The class is that of the bootstrap method. A lambda also has the method that it runs.
+    InvokeDynamic(Reference, Option<Box<Reference>>),
     /// These name types by descriptor.
     New(Sym),
     NewArray(Sym, u8),
@@ -255,7 +265,7 @@ impl Instruction {
         match self {
             Push(constant) => matches!(constant, Constant::Class(_) | Constant::Unknown(..)),
             Arith(op, sort) => matches!((op, sort), (self::Arith::Div | self::Arith::Rem, Sort::Int | Sort::Long)),
-            LoadElement(_) | StoreElement(_) | Get(..) | Put(..) | Invoke(..) | InvokeDynamic(_) => true,
+            LoadElement(_) | StoreElement(_) | Get(..) | Put(..) | Invoke(..) | InvokeDynamic(..) => true,
             New(_) | NewArray(..) | Cast(_) | InstanceOf(_) | Length | Throw | Lock => true,
             _ => false,
         }
@@ -300,4 +310,15 @@ pub fn descriptor_length(text: &str) -> Option<usize> {
         _ => return None,
     };
     Some(text.len() - element.len()).filter(|&dimensions| dimensions <= 255).map(|dimensions| dimensions + length)
+}
+
+pub fn descriptor_of(ty: Ty) -> String {
+    match ty {
+        Ty::Array(element) => format!("[{}", descriptor_of(*element)),
+        Ty::Class(class) => format!("L{};", class.name.replace('.', "/")),
+        _ => PRIMITIVES
+            .iter()
+            .find(|entry| entry.1 == ty)
+            .map_or("Ljava/lang/Object;".to_owned(), |entry| entry.0.to_string()),
+    }
 }

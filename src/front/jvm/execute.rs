@@ -33,10 +33,12 @@ impl Lowering<'_> {
         use Instruction as I;
         let (code, hierarchy, next) = (self.code, &self.linker.hierarchy, self.position as u32 + 1);
         let instruction = &code.instructions[self.position];
+        // A reference is resolved before its operands are checked.
         let links = matches!(
             instruction,
-            I::Get(_, Dispatch::Static)
-                | I::Put(_, Dispatch::Static)
+            I::Get(..)
+                | I::Put(..)
+                | I::Invoke(..)
                 | I::New(_)
                 | I::NewArray(..)
                 | I::Cast(_)
@@ -63,6 +65,7 @@ impl Lowering<'_> {
                 let sum = self.pop(Ty::I32)?.offset(by.into(), Ty::I32);
                 self.set_local(slot, Value::of(sum, Ty::I32))?;
             }
+            I::LoadElement(Sort::Int) if let Some(cases) = self.enum_cases() => self.enum_switch(&cases)?,
             I::LoadElement(sort) => match self.element(sort)? {
                 Some(element) => self.push(element, element.ty()),
                 None => self.push_unknown(sort.ty(), false),
@@ -87,7 +90,9 @@ impl Lowering<'_> {
                     Against::Null => (Expr::null(), Ty::Object),
                     Against::Stack(sort) => (self.pop(sort.ty())?, sort.ty()),
                 };
-                self.pop(ty).and_then(|left| self.branch(compare(relation, left, right), target, next))?;
+                let left = self.pop(ty)?;
+                let condition = self.unless_unset(compare(relation, left, right), left, right);
+                self.branch(condition, target, next)?;
             }
             I::Goto(target) => self.jump(target)?,
             I::Subroutine(target) => {
@@ -101,7 +106,7 @@ impl Lowering<'_> {
             }
             I::Switch(ref cases, default) => self.switch(cases, default)?,
             I::Return(with_value) => {
-                let value = if with_value { Some(self.pop(self.result)?) } else { None };
+                let value = if with_value { Some(self.pop_narrowed(self.result)?) } else { None };
                 let command =
                     value.map_or(Command::Skip, |value| Command::Assign(Expr::var(RESULT, self.result), value));
                 self.at.take().into_iter().for_each(|at| self.body.edge(at, self.exit, command.clone()));
@@ -109,7 +114,7 @@ impl Lowering<'_> {
             I::Get(reference, dispatch) => self.get(reference, dispatch)?,
             I::Put(reference, dispatch) => self.put(reference, dispatch)?,
             I::Invoke(reference, dispatch) => self.invoke(reference, dispatch)?,
-            I::InvokeDynamic(site) => self.invoke_dynamic(site)?,
+            I::InvokeDynamic(site, _) => self.invoke_dynamic(site)?,
             I::New(descriptor) => self.allocate(hierarchy.known_ty(descriptor), None),
             I::NewArray(descriptor, dimensions) => self.new_array(hierarchy.known_ty(descriptor), dimensions)?,
             I::Cast(descriptor) => {
@@ -125,7 +130,7 @@ impl Lowering<'_> {
                 .map(|object| self.push(object.instance_of(hierarchy.known_ty(descriptor)), Ty::Bool))?,
             I::Length => self.present().map(|array| self.push(array.length(), Ty::I32))?,
             I::Throw => self.pop_value(Sort::Object).and_then(|thrown| self.throw(thrown))?,
-            I::Lock => drop(self.present()?),
+            I::Lock => self.present().map(|_| self.synchronise())?,
             I::Unlock => drop(self.pop_any()?),
         }
         Ok(())
@@ -172,31 +177,5 @@ impl Lowering<'_> {
             Ty::I32,
         );
         Ok(())
-    }
-
-    /// One test for each target, with runs of keys as ranges.
-    fn switch(&mut self, cases: &[(i32, u32)], default: u32) -> Lowered<()> {
-        let key = self.pop(Ty::I32)?;
-        let mut cases: Vec<(i32, u32)> = cases.iter().copied().filter(|case| case.1 != default).collect();
-        cases.sort_by_key(|&(value, target)| (target, value));
-        let among = |cases: &[(i32, u32)]| {
-            let within = |run: &[(i32, u32)]| {
-                Expr::int(run[0].0.into()).at_most(key).and(key.at_most(Expr::int(run[run.len() - 1].0.into())))
-            };
-            Expr::any(cases.chunk_by(|one, next| one.0.checked_add(1) == Some(next.0)).map(within))
-        };
-        if self.is_doomed(default) {
-            let mut by_key = cases.clone();
-            by_key.sort_unstable();
-            self.jump_if(among(&by_key).negated(), default)?;
-        }
-        let mut groups = cases.chunk_by(|one, next| one.1 == next.1).peekable();
-        while let Some(group) = groups.next() {
-            if groups.peek().is_none() && self.is_doomed(default) {
-                return self.jump(group[0].1);
-            }
-            self.jump_if(among(group), group[0].1)?;
-        }
-        self.jump(default)
     }
 }

@@ -23,6 +23,7 @@ pub fn study(file: &mut ClassFile) {
             && let Some(field) = own(&info.fields, read)
         {
             info.fields[field].getters.push(method.name);
+            info.fields[field].erased &= code.generics.is_none();
         }
         let targets = std::cell::LazyCell::new(|| {
             code.instructions.iter().flat_map(Instruction::targets).collect::<rustc_hash::FxHashSet<_>>()

@@ -6,10 +6,11 @@
 use rustc_hash::FxHashSet;
 
 use super::blocks::Blocks;
-use super::class::{Code, Instruction, Sort};
+use super::class::{Code, Instruction, Sort, flag};
+use super::hierarchy::Method;
 use super::linker::{Linker, Target};
 use crate::expr::spelling::is_java_identifier;
-use crate::expr::{Expr, Op, Sym, Ty};
+use crate::expr::{Expr, Op, Sym, Ty, has};
 use crate::facts::{Assertion, Body, Command, Kind, Point, Write};
 
 /// Why a method's code makes no sense.
@@ -35,6 +36,7 @@ struct Pending(Point, Command, Frame);
 
 pub struct Lowering<'a> {
     pub linker: &'a Linker,
+    pub method: &'a Method,
     pub code: &'a Code,
     pub blocks: &'a Blocks,
     pub body: Body,
@@ -51,6 +53,12 @@ pub struct Lowering<'a> {
     pub keep_doomed: bool,
     /// Large new arrays that only the stack holds, and whose constant stores have been left out so far.
     pub filling: Vec<(Expr, i128)>,
+    /// The enum value whose ordinal has just been taken, and the variable that holds that.
+    pub ordinal: Option<(Expr, Expr)>,
+    /// The variables whose values can differ from one turn of a loop to the next.
+    varying: FxHashSet<Expr>,
+    /// Those among them that hold what code that is not at hand says of an object that stays the same.
+    polled: Vec<Expr>,
     block: usize,
     pending: Vec<Vec<Pending>>,
     /// For a loop's head that has been entered: its point, and the frame whose variables back edges assign.
@@ -77,12 +85,23 @@ impl Frame {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(linker: &'a Linker, code: &'a Code, blocks: &'a Blocks, result: Ty, inputs: &[Expr]) -> Self {
+    pub fn new(
+        linker: &'a Linker,
+        method: &'a Method,
+        code: &'a Code,
+        blocks: &'a Blocks,
+        result: Ty,
+        inputs: &[Expr],
+    ) -> Self {
         let mut body = Body::default();
         let (entry, exit) = (body.point(code.lines[0]), body.point(code.lines[code.lines.len() - 1]));
         Lowering {
             linker,
+            method,
             code,
+            ordinal: None,
+            varying: FxHashSet::default(),
+            polled: Vec::new(),
             blocks,
             body,
             targets: Vec::new(),
@@ -107,6 +126,9 @@ impl<'a> Lowering<'a> {
         for (index, block) in self.blocks.blocks.iter().enumerate() {
             (self.block, self.position) = (index, block.instructions.start);
             self.enter()?;
+            if index == 0 && self.method.info().is(flag::SYNCHRONIZED) {
+                self.synchronise();
+            }
             while self.at.is_some() && self.position < block.instructions.end {
                 self.execute()?;
                 self.position += 1;
@@ -138,7 +160,36 @@ impl<'a> Lowering<'a> {
                 None => name = Some(Sym::new(&format!("{}${number}", wanted.as_deref().unwrap_or("")))),
             }
         }
-        Expr::raw(Op::Var(name.unwrap_or_default()), if ty == Ty::Null { Ty::Object } else { ty }, &[])
+        let variable = Expr::raw(Op::Var(name.unwrap_or_default()), if ty == Ty::Null { Ty::Object } else { ty }, &[]);
+        self.varying.extend(self.is_in_loop().then_some(variable));
+        variable
+    }
+
+    fn is_in_loop(&self) -> bool {
+        self.blocks.blocks[self.block].in_loop
+    }
+
+    /// Marks a point at which the writes of other threads become visible.
+    pub fn synchronise(&mut self) {
+        if self.is_in_loop() {
+            self.spill();
+        }
+        self.emit(Command::Clobber(Write::SHARED));
+    }
+
+    /// Notes the result of an overridable method. If a loop tests nothing else, it waits for another thread.
+    pub fn note_poll(&mut self, result: Expr, args: &[Expr]) {
+        let is_steady =
+            |arg: &Expr| !arg.ty().is_immutable() && !arg.contains(has::VAR, &|part| self.varying.contains(&part));
+        if self.is_in_loop() && args.iter().all(is_steady) {
+            self.polled.push(result);
+        }
+    }
+
+    fn only_polls(&self, condition: Expr) -> bool {
+        let mentions = |test: &dyn Fn(Expr) -> bool| condition.contains(has::VAR, &test);
+        mentions(&|part| self.polled.contains(&part))
+            && !mentions(&|part| self.varying.contains(&part) && !self.polled.contains(&part))
     }
 
     pub fn emit(&mut self, command: Command) {
@@ -196,9 +247,8 @@ impl<'a> Lowering<'a> {
             let exact = values[0].exact.filter(|_| !turns && values.iter().all(|value| value.exact == values[0].exact));
             *assigned = turns || values.iter().any(|value| value.term != values[0].term);
             let ty = Self::merged_type(&values);
-            // Later turns may bring any object, but an array of primitives can only be used as what it is.
-            let ty =
-                if turns && ty.is_reference() && ty.element().is_none_or(Ty::is_reference) { Ty::Object } else { ty };
+            // Later turns may bring any object.
+            let ty = if turns && ty.is_reference() { Ty::Object } else { ty };
             let term = if *assigned { self.variable(ty, is_local.then_some(slot)) } else { values[0].term };
             frame.set(slot, Some(Value { term, exact, ..values[0] }));
         }
@@ -285,7 +335,7 @@ impl<'a> Lowering<'a> {
     /// Jumps if the condition holds, and otherwise goes on from a new point.
     pub fn jump_if(&mut self, condition: Expr, instruction: u32) -> Lowered<()> {
         let Some(at) = self.at else { return Ok(()) };
-        if self.is_doomed(instruction) && !self.blocks.blocks[self.block].in_loop {
+        if self.is_doomed(instruction) && !self.is_in_loop() {
             self.assert_avoids(at, condition.negated(), self.block_at(instruction)?);
         } else {
             self.send(at, Command::Assume(condition), self.frame.clone(), instruction)?;
@@ -296,13 +346,16 @@ impl<'a> Lowering<'a> {
 
     /// Ends the block with a test. A loop keeps its tests as edges, since any of them may be the one that bounds it.
     pub fn branch(&mut self, condition: Expr, yes: u32, no: u32) -> Lowered<()> {
+        if self.is_in_loop() && self.only_polls(condition) && !condition.has(has::MUTABLE) {
+            self.synchronise();
+        }
         let Some(at) = self.at else { return Ok(()) };
         self.body.points[at.index()].line = self.line();
         if condition.is_constant() {
             return self.jump(if condition.is_true() { yes } else { no });
         }
         for (condition, one, other) in [(condition, yes, no), (condition.negated(), no, yes)] {
-            if self.is_doomed(one) && !self.blocks.blocks[self.block].in_loop {
+            if self.is_doomed(one) && !self.is_in_loop() {
                 return self.jump_if(condition, one).and_then(|()| self.jump(other));
             }
         }

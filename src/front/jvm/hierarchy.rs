@@ -3,13 +3,13 @@
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::class::*;
 use super::classpath::ClassPath;
 use super::reader;
 use crate::error::Error;
-use crate::expr::{Class, OBJECT, Sym, Ty, hash_of, spelling};
+use crate::expr::{Class, ClassKind, OBJECT, Sym, Ty, hash_of, spelling};
 
 /// The JDK's own packages that modules do not export.
 const INTERNAL_PACKAGES: [&str; 3] = ["jdk.internal.", "sun.", "com.sun."];
@@ -53,6 +53,15 @@ pub struct Method {
 impl Method {
     pub fn info(&self) -> MethodInfo {
         self.class.info.methods[self.index]
+    }
+
+    pub fn code(&self) -> Option<&Code> {
+        self.class.code.get(self.index)?.as_ref()
+    }
+
+    /// Tells methods apart, at less cost than their keys.
+    pub fn id(&self) -> (Sym, usize) {
+        (self.class.info.name, self.index)
     }
 
     pub fn key(&self) -> Sym {
@@ -104,7 +113,7 @@ impl Hierarchy {
     }
 
     /// The class and its superclasses, as far as they are found.
-    fn chain(&self, name: Sym) -> impl Iterator<Item = Arc<ClassFile>> {
+    pub fn chain(&self, name: Sym) -> impl Iterator<Item = Arc<ClassFile>> {
         std::iter::successors(self.class(name), |class| self.class(class.info.superclass?)).take(DEEPEST)
     }
 
@@ -134,6 +143,8 @@ impl Hierarchy {
                     .chain(&supers)
                     .any(|class| !class.starts_with("java.") && self.class(*class).is_none());
             let immutable = self.traits.get(&name).is_some_and(|traits| traits.immutable);
+            let class = self.class(name);
+            let info = class.as_ref().map(|class| &class.info);
             Ty::class(Class {
                 name,
                 source_name: Sym::new(&source_name),
@@ -141,8 +152,16 @@ impl Hierarchy {
                 incomplete,
                 hidden: !nameable || lacking,
                 immutable,
+                kind: info.map_or(ClassKind::Unknown, kind_of),
+                distinct_fields: !incomplete && self.has_distinct_fields(name),
+                constants: info.filter(|info| info.is(flag::ENUM)).and_then(count_constants),
             })
         })
+    }
+
+    fn has_distinct_fields(&self, name: Sym) -> bool {
+        let mut seen = FxHashSet::default();
+        self.chain(name).all(|class| class.info.fields.iter().all(|field| seen.insert(field.name) || is_serial(field)))
     }
 
     /// The name in source, and whether any caller can use it.
@@ -196,7 +215,7 @@ impl Hierarchy {
         self.chain(reference.class).find_map(with_interfaces)
     }
 
-    fn supers(&self, name: Sym) -> Vec<Sym> {
+    pub fn supers(&self, name: Sym) -> Vec<Sym> {
         if let Ty::Class(class) = self.class_type(name) { class.supers.clone() } else { Vec::new() }
     }
 
@@ -224,4 +243,22 @@ impl Hierarchy {
             defaults.next().filter(|_| defaults.next().is_none() && !unsure).cloned()
         })
     }
+}
+
+/// A private constant that class after class declares, and that no clause can mention.
+fn is_serial(field: &FieldInfo) -> bool {
+    &*field.name == "serialVersionUID" && field.flags & flag::STATIC != 0
+}
+
+fn kind_of(class: &ClassInfo) -> ClassKind {
+    match class {
+        _ if class.is(flag::FINAL) => ClassKind::Final,
+        _ if class.is(flag::ENUM) || !class.permits.is_empty() => ClassKind::Unknown,
+        _ if class.is(flag::INTERFACE) => ClassKind::Interface,
+        _ => ClassKind::Open,
+    }
+}
+
+fn count_constants(class: &ClassInfo) -> Option<u32> {
+    Some(class.fields.iter().filter(|field| field.flags & flag::ENUM != 0).count() as u32).filter(|&count| count > 0)
 }

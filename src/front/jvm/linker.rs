@@ -3,14 +3,19 @@
 use std::sync::Arc;
 
 use super::class::*;
+use super::effects::Effects;
 use super::hierarchy::{Cache, Hierarchy, Method};
 use super::models::{Drafts, Models};
+use super::start_up::StartUp;
 use crate::error::Result;
-use crate::expr::{Member, MemberInfo, Sym, Ty, spelling};
+use crate::expr::{Member, MemberInfo, MemberKind, Sym, Ty, spelling};
+use crate::front::vocabulary::Linked;
 
 pub struct Linker {
     pub hierarchy: Hierarchy,
     pub models: Models,
+    pub effects: Effects,
+    pub start_up: StartUp,
     fields: Cache<(Reference, Dispatch), Option<Field>>,
     calls: Cache<(Reference, Dispatch, Option<Receiver>), Option<Arc<Target>>>,
 }
@@ -47,10 +52,19 @@ pub struct Target {
 }
 
 impl Linker {
-    pub fn new(hierarchy: Hierarchy, drafts: &Drafts) -> Result<Linker> {
+    pub fn new(hierarchy: Hierarchy, drafts: &Drafts, inputs: &[Arc<ClassFile>]) -> Result<Linker> {
+        let mut linker = Linker {
+            hierarchy,
+            models: Models::default(),
+            effects: Effects::default(),
+            start_up: StartUp::default(),
+            fields: Cache::default(),
+            calls: Cache::default(),
+        };
         // Models name enum constants, which are linked without any model.
-        let bare = Linker { hierarchy, models: Models::default(), fields: Cache::default(), calls: Cache::default() };
-        Ok(Linker { models: drafts.resolve(&bare)?, ..bare })
+        linker.models = drafts.resolve(&linker)?;
+        linker.effects = Effects::of(&linker, inputs);
+        Ok(linker)
     }
 
     /// `None` for a field that is not found, which may then be any other.
@@ -64,11 +78,8 @@ impl Linker {
                 && !is(flag::SYNTHETIC)
                 && spelling::is_java_identifier(&info.name)
                 && (fixed || !is_static);
-            let getter = info
-                .getters
-                .iter()
-                .copied()
-                .find(|&getter| !readable && self.is_trusted_getter(&class, getter, info.descriptor));
+            let getter =
+                info.getters.iter().copied().find(|&getter| !readable && is_trusted_getter(&class.info, getter));
             let twins = class.info.fields.iter().filter(|other| other.name == info.name).count() > 1;
             let member = MemberInfo {
                 key: Sym::new(&format!(
@@ -82,6 +93,7 @@ impl Linker {
                 fixed,
                 hidden: !readable && getter.is_none() || is_static && owner.is_hidden(),
                 getter,
+                erased: info.erased,
                 non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
                 unique: is_static && fixed && is(flag::ENUM),
                 length: info.length,
@@ -94,19 +106,6 @@ impl Linker {
             };
             (is_static == (dispatch == Dispatch::Static)).then_some(field)
         })
-    }
-
-    fn is_trusted_getter(&self, class: &ClassFile, getter: Sym, result: Sym) -> bool {
-        let descriptor = Sym::new(&format!("(){result}"));
-        let is_getter = |method: &&MethodInfo| method.name == getter && method.descriptor.starts_with("()");
-        let is_final = class.info.is(flag::FINAL)
-            || class.info.methods.iter().filter(is_getter).all(|method| method.is(flag::FINAL));
-        let modelled = || {
-            self.models
-                .inherited(self.hierarchy.class_type(class.info.name), getter, descriptor)
-                .is_some_and(|model| self.models.is_observer(model))
-        };
-        spelling::is_java_identifier(&getter) && (is_final || modelled())
     }
 
     /// `None` for a malformed descriptor.
@@ -139,6 +138,7 @@ impl Linker {
             .then(|| self.models.inherited(self.hierarchy.class_type(receiver.class), name, descriptor));
         // One observer stands for all its overrides, so that two reads of it are the same term.
         let inherited = inherited.flatten().filter(|&model| bound.is_none() || self.models.is_observer(model));
+        let inherited = inherited.filter(|&model| !self.belies(model, receiver.class, reference));
         let own = self
             .models
             .own(owner, name, descriptor, dispatch)
@@ -158,6 +158,13 @@ impl Linker {
         }
     }
 
+    /// Whether the class's own body for the method writes, though the model that it inherits says that it does not.
+    fn belies(&self, model: usize, class: Sym, reference: Reference) -> bool {
+        let body = self.hierarchy.method(class, reference.name, reference.descriptor);
+        let other_body = body.filter(|body| body.class.info.name != self.models.class(model));
+        self.models.is_pure(model) && other_body.is_some_and(|body| self.effects.may_write(self, &body))
+    }
+
     /// The one method that a virtual call can run, if there is only one.
     fn bound(&self, declared: Option<Method>, receiver: Receiver, reference: Reference) -> Option<Method> {
         if let Some(method) = declared.as_ref().filter(|method| method.info().is(flag::PRIVATE | flag::FINAL)) {
@@ -173,5 +180,32 @@ impl Linker {
             method.info().is(flag::PUBLIC | flag::PROTECTED) || package(&method) == package(&selected)
         });
         (closed && overrides && !selected.info().is(flag::PRIVATE | flag::STATIC)).then_some(selected)
+    }
+}
+
+/// An override may give something else than the field, so only a getter that has none stands for it.
+fn is_trusted_getter(class: &ClassInfo, getter: Sym) -> bool {
+    let is_getter = |method: &&MethodInfo| method.name == getter && method.descriptor.starts_with("()");
+    let is_final = class.is(flag::FINAL) || class.methods.iter().filter(is_getter).all(|method| method.is(flag::FINAL));
+    is_final && spelling::is_java_identifier(&getter)
+}
+
+impl Linked for Linker {
+    fn class(&self, name: Sym) -> Option<Ty> {
+        self.hierarchy.class(name).map(|_| self.hierarchy.class_type(name))
+    }
+
+    fn member(&self, stored: &MemberInfo) -> Option<Member> {
+        if stored.kind == MemberKind::Observer {
+            return self
+                .models
+                .observer(stored.key)
+                .filter(|own| own.ty == stored.ty && own.inputs.len() == stored.inputs.len());
+        }
+        let Ty::Class(owner) = stored.owner else { return None };
+        let reference =
+            Reference { class: owner.name, name: stored.name, descriptor: Sym::new(&descriptor_of(stored.ty)) };
+        let field = self.field(reference, if stored.is_static { Dispatch::Static } else { Dispatch::Virtual })?;
+        Some(field.member)
     }
 }

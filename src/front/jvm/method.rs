@@ -17,7 +17,7 @@ const LARGEST_METHOD: usize = 1 << 26;
 
 /// The procedure and what it calls. `None` for a method with no code.
 pub fn lower(linker: &Linker, method: &Method, keep_doomed: bool) -> Option<(Procedure, Vec<Arc<Target>>)> {
-    let code = method.class.code.get(method.index)?.as_ref()?;
+    let code = method.code()?;
     let (params, result) = split_descriptor(method.info().descriptor.as_str())?;
     let (params, result): (Vec<Ty>, _) =
         (params.into_iter().map(|param| linker.hierarchy.ty(param)).collect(), linker.hierarchy.ty(result));
@@ -29,7 +29,7 @@ pub fn lower(linker: &Linker, method: &Method, keep_doomed: bool) -> Option<(Pro
     }
     frame.locals.resize(code.slots.max(frame.locals.len()), None);
     let blocks = Blocks::of(code);
-    let mut lowering = Lowering::new(linker, code, &blocks, result, &header.inputs);
+    let mut lowering = Lowering::new(linker, method, code, &blocks, result, &header.inputs);
     lowering.initialising = method.info().name.starts_with('<');
     lowering.keep_doomed = keep_doomed;
     lowering.body.has_finally = code.handlers.iter().any(|handler| handler.catches.is_none());

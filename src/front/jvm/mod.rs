@@ -7,6 +7,7 @@ pub mod archive;
 mod blocks;
 pub mod class;
 pub mod classpath;
+mod effects;
 mod execute;
 mod fields;
 mod flow;
@@ -20,6 +21,8 @@ pub mod models;
 mod objects;
 mod reader;
 mod stack;
+mod start_up;
+mod switches;
 pub mod throws;
 mod window;
 
@@ -35,6 +38,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Diagnostics;
+use super::vocabulary::Linked;
 use crate::error::{Error, Result};
 use crate::expr::{OBJECT, Sym};
 use crate::facts::Procedure;
@@ -80,7 +84,7 @@ impl Classes {
         for info in contracted {
             given.entry(info.name).or_insert_with(|| Arc::new(ClassFile { info, ..ClassFile::default() }));
         }
-        let linker = Linker::new(Hierarchy::new(given, class_path, drafts.traits()), drafts)?;
+        let linker = Linker::new(Hierarchy::new(given, class_path, drafts.traits()), drafts, &inputs)?;
         Ok(Classes { linker, inputs })
     }
 
@@ -89,7 +93,12 @@ impl Classes {
     }
 
     pub fn infos(&self) -> Vec<ClassInfo> {
-        self.inputs.iter().map(|class| class.info.clone()).collect()
+        let effectful = |class| self.linker.effects.effectful(&self.linker, class);
+        self.inputs.par_iter().map(|class| ClassInfo { effectful: effectful(class), ..class.info.clone() }).collect()
+    }
+
+    pub fn linked(&self) -> &dyn Linked {
+        &self.linker
     }
 
     fn methods(&self) -> impl Iterator<Item = Method> {

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::class::{CONSTRUCTOR, Dispatch, PRIMITIVES, Reference};
+use super::class::{CONSTRUCTOR, Dispatch, Reference, descriptor_of};
 use super::hierarchy::Traits;
 use super::linker::Linker;
 use super::model_syntax::{self, ClassModel, MethodModel, qualify};
 use crate::error::{Result, suggestion};
 use crate::expr::{Expr, Member, MemberInfo, MemberKind, NEWBORN, Op, RECEIVER, RESULT, Sym, Ty};
 use crate::facts::{Body, Command, Header, Kind, Place, Point, Procedure, Write};
+use crate::logic::literal::implies;
 use crate::syntax::ast::{Ast, TypeName};
 use crate::syntax::elaborate::{Elaborator, Names, observe};
 use crate::syntax::source::{Parsed, Source, Span};
@@ -24,6 +25,8 @@ struct Model {
     is_static: bool,
     overridable: bool,
     observer: Option<Member>,
+    /// It says that the method writes nothing.
+    pure: bool,
     procedure: Procedure,
 }
 
@@ -106,6 +109,23 @@ impl Models {
         self.models[model].observer.is_some()
     }
 
+    pub fn is_pure(&self, model: usize) -> bool {
+        self.models[model].pure
+    }
+
+    /// Whether it speaks for code that is not at hand, and that may look at the state of other threads.
+    pub fn is_overridable(&self, model: usize) -> bool {
+        self.models[model].overridable
+    }
+
+    pub fn class(&self, model: usize) -> Sym {
+        self.models[model].class
+    }
+
+    pub fn observer(&self, key: Sym) -> Option<Member> {
+        self.models.iter().rev().filter_map(|model| model.observer).find(|member| member.key == key)
+    }
+
     pub fn key(&self, model: usize) -> Sym {
         self.models[model].procedure.header.key
     }
@@ -122,17 +142,6 @@ struct Scope<'a> {
     variables: Vec<(Sym, Expr)>,
     /// The observer that is being declared.
     own: Option<Member>,
-}
-
-fn descriptor(ty: Ty) -> String {
-    match ty {
-        Ty::Array(element) => format!("[{}", descriptor(*element)),
-        Ty::Class(class) => format!("L{};", class.name.replace('.', "/")),
-        _ => PRIMITIVES
-            .iter()
-            .find(|entry| entry.1 == ty)
-            .map_or("Ljava/lang/Object;".to_owned(), |entry| entry.0.to_string()),
-    }
 }
 
 impl Scope<'_> {
@@ -161,8 +170,9 @@ impl Scope<'_> {
         let inputs: Vec<Expr> = self.variables.iter().map(|variable| variable.1).collect();
         let result = Expr::var(RESULT, method.result.map_or(Ok(Ty::Void), |ty| self.ty(ty))?);
         let params: String =
-            inputs[usize::from(!method.is_static)..].iter().map(|input| descriptor(input.ty())).collect();
-        let (name, descriptor) = (format!("{class}.{}", method.name), format!("({params}){}", descriptor(result.ty())));
+            inputs[usize::from(!method.is_static)..].iter().map(|input| descriptor_of(input.ty())).collect();
+        let (name, descriptor) =
+            (format!("{class}.{}", method.name), format!("({params}){}", descriptor_of(result.ty())));
         let requires = self.conditions(&method.requires)?;
         let returns = method.returns.as_ref().map(|value| self.term(value, result.ty())).transpose()?;
         let length = method.allocates.as_ref().map(|length| self.term(length, Ty::I32)).transpose()?;
@@ -172,6 +182,10 @@ impl Scope<'_> {
         if method.observer && result.ty() == Ty::Void || length.is_some() && result.ty().element().is_none() {
             return Err(method.span.fault("an observer needs a result, and `allocates` needs an array result"));
         }
+        let says_more = |&fact: &Expr| match result.ty().is_reference() {
+            true => fact != result.not_null(),
+            false => !result.ty().is_integer() || fact != Expr::int(0).at_most(result),
+        };
         self.own = method.observer.then(|| {
             let member = MemberInfo {
                 key: Sym::new(&format!("{name}{descriptor}")),
@@ -179,11 +193,14 @@ impl Scope<'_> {
                 owner,
                 inputs: inputs.clone(),
                 domain: Expr::connect(Op::And, &requires),
+                ensures: Expr::connect(Op::And, &ensures.iter().copied().filter(says_more).collect::<Vec<_>>()),
+                erased: result.ty().is_immutable(),
                 is_static: method.is_static,
                 fixed: method.fixed || owner.is_immutable() && !method.is_static && inputs.len() == 1,
                 hidden: owner.is_hidden(),
                 non_null: result.ty().is_reference() && ensures.contains(&result.not_null()),
-                non_negative: result.ty().is_integer() && ensures.contains(&Expr::int(0).at_most(result)),
+                non_negative: result.ty().is_integer()
+                    && ensures.iter().any(|&fact| implies(fact, Expr::int(0).at_most(result))),
                 ..MemberInfo::field(method.name, result.ty())
             };
             member.intern()
@@ -229,6 +246,7 @@ impl Scope<'_> {
             is_static: method.is_static,
             overridable: method.overridable,
             observer: self.own,
+            pure: method.writes.is_empty() && !method.writes_anything && !receiver.is_new(),
             procedure: Procedure { header, body, model: None },
         })
     }
@@ -274,7 +292,7 @@ impl Scope<'_> {
             return name.starts_with(char::is_uppercase).then(|| Expr::var(&name, ty));
         }
         let field =
-            self.linker.field(Reference { class, name, descriptor: Sym::new(&descriptor(ty)) }, Dispatch::Static)?;
+            self.linker.field(Reference { class, name, descriptor: Sym::new(&descriptor_of(ty)) }, Dispatch::Static)?;
         field.member.unique.then(|| Expr::read(field.member, &[]))
     }
 

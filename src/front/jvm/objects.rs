@@ -2,8 +2,8 @@
 
 use super::class::*;
 use super::flow::{Lowered, Lowering, Value};
-use super::linker::Receiver;
-use crate::expr::{Expr, OBJECT, Ty};
+use super::linker::{Callee, Receiver};
+use crate::expr::{Expr, Member, OBJECT, Op, Ty};
 use crate::facts::{Command, Kind, Place, Write};
 
 /// The elements of a longer array initialiser are not followed: tables have thousands.
@@ -31,7 +31,7 @@ impl Lowering<'_> {
 
     pub(super) fn store(&mut self, place: Expr, value: Value) -> Lowered<()> {
         self.frame.stack.push(value);
-        let value = self.pop(place.ty())?;
+        let value = self.pop_narrowed(place.ty())?;
         self.spill();
         self.emit(Command::Store(place, if place.ty().is_integer() { value.convert(place.ty()) } else { value }));
         Ok(())
@@ -66,14 +66,49 @@ impl Lowering<'_> {
             self.push(Expr::bool(false), Ty::Bool);
             return Ok(());
         }
-        match self.linker.field(reference, dispatch).filter(|field| !field.volatile) {
+        let field = self.linker.field(reference, dispatch);
+        match field.filter(|field| !field.volatile && !self.is_lazy(field.member)) {
             Some(field) => {
-                self.push(Expr::read(field.member, object.as_slice()), field.member.ty);
+                let read = Expr::read(field.member, object.as_slice());
+                let value = if self.may_be_unset(field.member) { self.or_null(read) } else { read };
+                self.push(value, field.member.ty);
                 self.frame.stack.last_mut().into_iter().for_each(|top| top.exact = field.holds_exactly);
             }
-            None => self.push_unknown(self.linker.hierarchy.known_ty(reference.descriptor), false),
+            None => {
+                if field.is_none_or(|field| field.volatile) {
+                    self.synchronise();
+                }
+                self.push_unknown(self.linker.hierarchy.known_ty(reference.descriptor), false);
+            }
         }
         Ok(())
+    }
+
+    fn is_lazy(&self, field: Member) -> bool {
+        matches!(field.owner, Ty::Class(owner) if self.linker.effects.is_lazy(owner.name, field.name))
+    }
+
+    /// Whether it is a constant that counts as set elsewhere, but that this method may read before it is.
+    fn may_be_unset(&self, field: Member) -> bool {
+        let Ty::Class(owner) = field.owner else { return false };
+        field.non_null && self.linker.start_up.may_run(&self.linker.hierarchy, owner.name, self.method)
+    }
+
+    fn or_null(&mut self, constant: Expr) -> Expr {
+        Expr::ite(self.arbitrary_condition(), Expr::null(), constant)
+    }
+
+    fn arbitrary_condition(&mut self) -> Expr {
+        let condition = self.variable(Ty::Bool, None);
+        self.emit(Command::Havoc(condition));
+        condition
+    }
+
+    /// A comparison that only a constant's being set decides is there for the time when it is not, so it stays open.
+    pub(super) fn unless_unset(&mut self, comparison: Expr, left: Expr, right: Expr) -> Expr {
+        let is_constant = |side: Expr| matches!(side.view(), (Op::Read(member), []) if member.non_null);
+        let relies = comparison.is_constant() && left != right && (is_constant(left) || is_constant(right));
+        if relies { self.arbitrary_condition() } else { comparison }
     }
 
     pub(super) fn put(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
@@ -130,6 +165,7 @@ impl Lowering<'_> {
         if &*reference.class == OBJECT && &*reference.name == CONSTRUCTOR && &*reference.descriptor == "()V" {
             return self.pop_any().map(drop);
         }
+        let reference = if dispatch == Dispatch::Special { self.special(reference) } else { reference };
         let mut target = self.linker.call(reference, dispatch, None).ok_or("a descriptor is malformed")?;
         let mut args = self.pop_all(&target.params)?;
         if dispatch != Dispatch::Static {
@@ -154,10 +190,26 @@ impl Lowering<'_> {
         self.spill();
         self.call_may_throw()?;
         let result = (target.result != Ty::Void).then(|| self.result_variable(target.result));
+        if let (Some(result), Callee::Model(model)) = (result, &target.callee) {
+            if self.linker.models.is_overridable(*model) {
+                self.note_poll(result, &args);
+            }
+            self.ordinal = args.first().copied().filter(|_| &*reference.name == "ordinal").zip(Some(result));
+        }
         self.emit(Command::Call { result, callee: target.key, args });
         result.into_iter().for_each(|result| self.push(result, target.result));
         self.targets.push(target);
         Ok(())
+    }
+
+    /// A call of a superclass's method searches from the direct superclass, whichever class it names.
+    fn special(&self, reference: Reference) -> Reference {
+        let own = &self.method.class.info;
+        let is_exact = &*reference.name == CONSTRUCTOR
+            || own.is(flag::INTERFACE)
+            || reference.class == own.name
+            || own.interfaces.contains(&reference.class);
+        Reference { class: own.superclass.filter(|_| !is_exact).unwrap_or(reference.class), ..reference }
     }
 
     /// A lambda is made without being run. A concatenation runs only the `toString` of what it prints.

@@ -34,8 +34,8 @@ struct Reader<'a, 'input> {
     pool: &'a ConstantPool<'input>,
     /// By pool index.
     symbols: RefCell<Vec<Option<Sym>>>,
-    /// The class of each bootstrap method.
-    bootstraps: Vec<Sym>,
+    /// The class of each bootstrap method, and the first method among its arguments.
+    bootstraps: Vec<(Sym, Option<Reference>)>,
 }
 
 pub fn read(bytes: &[u8]) -> Read<ClassFile> {
@@ -59,7 +59,19 @@ pub fn read(bytes: &[u8]) -> Read<ClassFile> {
         let field = field?;
         let (name, descriptor, flags) =
             (reader.text(field.name())?, reader.field_descriptor(field.descriptor())?, field.access_flags().bits());
-        file.info.fields.push(FieldInfo { name, descriptor, flags, getters: Vec::new(), made: None, length: None });
+        let is_signature = |attribute: Attribute| {
+            reader.pool.get(attribute.name()).is_ok_and(|name| name.content.as_bytes() == b"Signature")
+        };
+        let erased = !field.attributes().iter().flatten().any(is_signature);
+        file.info.fields.push(FieldInfo {
+            name,
+            descriptor,
+            flags,
+            erased,
+            getters: Vec::new(),
+            made: None,
+            length: None,
+        });
     }
     for method in class.methods().iter() {
         let method = method?;
@@ -140,7 +152,7 @@ impl<'input> Reader<'_, 'input> {
     }
 
     fn class_attribute(&mut self, attribute: &Attribute<'input>, file: &mut ClassFile) -> Read<()> {
-        match self.content(attribute, &["SourceFile", "InnerClasses", "BootstrapMethods"])? {
+        match self.content(attribute, &["SourceFile", "InnerClasses", "BootstrapMethods", "PermittedSubclasses"])? {
             Some(AttributeContent::SourceFile(source)) => file.source_file = Some(self.text(source.source_file())?),
             Some(AttributeContent::InnerClasses(table)) => {
                 for inner in table.classes().iter() {
@@ -157,9 +169,18 @@ impl<'input> Reader<'_, 'input> {
             }
             Some(AttributeContent::BootstrapMethods(table)) => {
                 for method in table.methods().iter() {
-                    let class = self.reference(self.pool.get(method?.method_ref())?.reference.as_u16())?.class;
-                    self.bootstraps.push(class);
+                    let method = method?;
+                    let class = self.reference(self.pool.get(method.method_ref())?.reference.as_u16())?.class;
+                    let handle = |index| match self.pool.get(index) {
+                        Ok(Item::MethodHandle(handle)) => self.reference(handle.reference.as_u16()).ok(),
+                        _ => None,
+                    };
+                    let target = method.arguments().iter().flatten().find_map(handle);
+                    self.bootstraps.push((class, target));
                 }
+            }
+            Some(AttributeContent::PermittedSubclasses(table)) => {
+                file.info.permits = table.classes().iter().map(|class| self.class_name(class?)).collect::<Read<_>>()?;
             }
             _ => {}
         }
@@ -287,15 +308,12 @@ impl<'input> Reader<'_, 'input> {
             R::InvokeDynamic { index } => {
                 let site = self.pool.get(index)?;
                 let member = self.pool.get(site.name_and_type)?;
-                let class = *self
+                let (class, target) = *self
                     .bootstraps
                     .get(usize::from(site.bootstrap_method_attr))
                     .ok_or_else(|| damage("a bootstrap method is missing"))?;
-                I::InvokeDynamic(Reference {
-                    class,
-                    name: self.text(member.name)?,
-                    descriptor: self.method_descriptor(member.descriptor)?,
-                })
+                let (name, descriptor) = (self.text(member.name)?, self.method_descriptor(member.descriptor)?);
+                I::InvokeDynamic(Reference { class, name, descriptor }, target.map(Box::new))
             }
             R::New { index } => I::New(class(index)?),
             R::ANewArray { index } => I::NewArray(Sym::new(&format!("[{}", class(index)?)), 1),

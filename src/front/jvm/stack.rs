@@ -2,7 +2,7 @@
 
 use super::class::*;
 use super::flow::{Lowered, Lowering, Value};
-use crate::expr::{Expr, Ty, has};
+use crate::expr::{Arith, Expr, Ty, has};
 use crate::facts::{Command, Place, Write};
 
 /// A larger term is given a variable, so that no term grows without bound.
@@ -64,6 +64,16 @@ impl Lowering<'_> {
     pub(super) fn pop(&mut self, ty: Ty) -> Lowered<Expr> {
         let term = self.pop_value(sort_of(ty))?.term;
         Ok(if ty == Ty::Bool { term.differs_from(Expr::int(0)) } else { term })
+    }
+
+    /// Pops a value that is returned or stored. The JVM cuts it down to the type, and a boolean to its lowest bit.
+    pub(super) fn pop_narrowed(&mut self, ty: Ty) -> Lowered<Expr> {
+        let term = self.pop_value(sort_of(ty))?.term;
+        Ok(match ty {
+            Ty::Bool => Expr::arith(Arith::And, Ty::I32, term, Expr::int(1)).differs_from(Expr::int(0)),
+            _ if ty.promoted() != ty => term.convert(ty),
+            _ => term,
+        })
     }
 
     pub(super) fn pop_all(&mut self, types: &[Ty]) -> Lowered<Vec<Expr>> {

@@ -31,12 +31,12 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
     let [.., classes, extends, member_rows] = &mut relations;
     for row in types {
         extends.extend(row.supers.iter().map(|class| vec![row.name.clone(), class.to_string()]));
-        classes.push(vec![row.name, row.source, row.flags]);
+        classes.push(vec![row.name, row.source, row.flags, row.constants]);
     }
     member_rows.extend(
-        members
-            .into_iter()
-            .map(|m| vec![m.key, m.r#type, m.name, m.owner, m.flags, m.getter, m.length, m.inputs, m.domain]),
+        members.into_iter().map(|m| {
+            vec![m.key, m.r#type, m.name, m.owner, m.flags, m.getter, m.length, m.inputs, m.domain, m.ensures]
+        }),
     );
     let file = |(schema, rows): (&super::Schema, &Vec<_>)| {
         Ok((format!("{}.{}", schema.name, form.extension()).into(), file::render(form, schema.columns, rows)?))

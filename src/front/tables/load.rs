@@ -94,23 +94,16 @@ fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocab
     }
     let mut vocabulary = Vocabulary::default();
     for row in rows_of(classes) {
-        let [name, source, flags] = std::array::from_fn(|at| row.cell(at).to_owned());
-        row.check(vocabulary.add_type(&TypeRow { supers: supers[row.cell(0)].clone(), name, source, flags }))?;
+        let [name, source, flags, constants] = std::array::from_fn(|at| row.cell(at).to_owned());
+        row.check(
+            vocabulary.add_type(&TypeRow { supers: supers[row.cell(0)].clone(), name, source, flags, constants }, None),
+        )?;
     }
     for row in rows_of(members) {
-        let [key, r#type, name, owner, flags, getter, length, inputs, domain] =
+        let [key, r#type, name, owner, flags, getter, length, inputs, domain, ensures] =
             std::array::from_fn(|at| row.cell(at).to_owned());
-        row.check(vocabulary.add_member(&MemberRow {
-            key,
-            r#type,
-            name,
-            owner,
-            flags,
-            getter,
-            length,
-            inputs,
-            domain,
-        }))?;
+        let member = MemberRow { key, r#type, name, owner, flags, getter, length, inputs, domain, ensures };
+        row.check(vocabulary.add_member(&member, None))?;
     }
     Ok(vocabulary)
 }

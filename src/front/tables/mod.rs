@@ -41,10 +41,10 @@ const ABOUT: Schema = schema(
     &["proc", "file", "line", "name", "group", "signature", "flags", "descriptor", "generics", "model"],
     2,
 );
-const CLASS: Schema = schema("class", &["name", "source", "flags"], 1);
+const CLASS: Schema = schema("class", &["name", "source", "flags", "constants"], 1);
 const EXTENDS: Schema = schema("extends", &["class", "super"], 2);
 const MEMBER: Schema =
-    schema("member", &["key", "type", "name", "owner", "flags", "getter", "length", "inputs", "domain"], 2);
+    schema("member", &["key", "type", "name", "owner", "flags", "getter", "length", "inputs", "domain", "ensures"], 2);
 
 pub const SCHEMAS: [Schema; 13] =
     [PROC, PARAM, SUCC, CMD, ASSERT, UNCHANGED, VAR, LINE, CATCH, ABOUT, CLASS, EXTENDS, MEMBER];

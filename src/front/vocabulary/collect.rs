@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{MEMBER_FLAGS, MemberRow, TYPE_FLAGS, TypeRow, declarations, flag_words};
-use crate::expr::{Class, Expr, Interned, Member, MemberKind, Op, Style, Ty};
+use crate::expr::{Class, ClassKind, Expr, Interned, Member, MemberInfo, MemberKind, Op, Style, Ty};
 use crate::facts::{Place, Write};
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl Collector {
     fn member(&mut self, member: Member) {
         if self.known_members.insert(member) {
             [member.owner, member.ty].into_iter().for_each(|ty| self.ty(ty));
-            member.inputs.iter().chain([&member.domain]).for_each(|&term| self.term(term));
+            member.inputs.iter().chain([&member.domain, &member.ensures]).for_each(|&term| self.term(term));
             self.members.push(member);
         }
     }
@@ -52,30 +52,41 @@ impl Collector {
 
     pub fn rows(self) -> (Vec<TypeRow>, Vec<MemberRow>) {
         let class = |ty: &Ty| if let Ty::Class(class) = *ty { Some(class) } else { None };
-        let type_row = |class: Interned<Class>| TypeRow {
-            name: class.name.to_string(),
-            source: class.source_name.to_string(),
-            flags: flag_words(TYPE_FLAGS, [class.hidden, class.immutable, class.incomplete]),
-            supers: class.supers.clone(),
-        };
         let mut types: Vec<TypeRow> = self.classes.iter().filter_map(class).map(type_row).collect();
         types.sort_unstable_by(|one, other| {
             (&one.name, &one.flags, &one.supers).cmp(&(&other.name, &other.flags, &other.supers))
         });
-        let member_row = |m: &Member| MemberRow {
-            key: m.key.to_string(),
-            r#type: m.ty.to_string(),
-            name: m.name.to_string(),
-            owner: m.owner.to_string(),
-            flags: flag_words(
-                MEMBER_FLAGS,
-                [m.kind == MemberKind::Observer, m.is_static, m.fixed, m.hidden, m.non_null, m.non_negative, m.unique],
-            ),
-            getter: m.getter.unwrap_or_default().to_string(),
-            length: m.length.map(|length| length.to_string()).unwrap_or_default(),
-            inputs: declarations(&m.inputs),
-            domain: if m.domain.is_true() { String::new() } else { m.domain.print(Style::Exact) },
-        };
         (types, self.members.iter().map(member_row).collect())
+    }
+}
+
+fn type_row(class: Interned<Class>) -> TypeRow {
+    let [interface, open, is_final] =
+        [ClassKind::Interface, ClassKind::Open, ClassKind::Final].map(|kind| class.kind == kind);
+    let flags = [class.hidden, class.immutable, class.incomplete, interface, open, is_final, class.distinct_fields];
+    TypeRow {
+        name: class.name.to_string(),
+        source: class.source_name.to_string(),
+        flags: flag_words(TYPE_FLAGS, flags),
+        supers: class.supers.clone(),
+        constants: class.constants.map(|count| count.to_string()).unwrap_or_default(),
+    }
+}
+
+fn member_row(member: &Member) -> MemberRow {
+    let MemberInfo { is_static, fixed, hidden, non_null, non_negative, unique, erased, .. } = **member;
+    let flags = [member.kind == MemberKind::Observer, is_static, fixed, hidden, non_null, non_negative, unique, erased];
+    let stated = |condition: Expr| if condition.is_true() { String::new() } else { condition.print(Style::Exact) };
+    MemberRow {
+        key: member.key.to_string(),
+        r#type: member.ty.to_string(),
+        name: member.name.to_string(),
+        owner: member.owner.to_string(),
+        flags: flag_words(MEMBER_FLAGS, flags),
+        getter: member.getter.unwrap_or_default().to_string(),
+        length: member.length.map(|length| length.to_string()).unwrap_or_default(),
+        inputs: declarations(&member.inputs),
+        domain: stated(member.domain),
+        ensures: stated(member.ensures),
     }
 }

@@ -9,18 +9,20 @@ pub use read::Vocabulary;
 pub use scope::{Scope, WriteSyntax};
 use serde::{Deserialize, Serialize};
 
-use crate::expr::{Expr, Style, Sym};
+use crate::expr::{Expr, Member, MemberInfo, Style, Sym, Ty};
 use crate::syntax::source::Parsed;
 
 #[derive(Serialize, Deserialize, Default)]
 pub struct TypeRow {
     pub name: String,
     pub source: String,
-    /// Words among `hidden`, `immutable` and `incomplete`.
+    /// Words among `TYPE_FLAGS`.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub flags: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub supers: Vec<Sym>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub constants: String,
 }
 
 #[derive(Serialize, Deserialize, Default)]
@@ -41,10 +43,20 @@ pub struct MemberRow {
     pub inputs: String,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub domain: String,
+    /// Over the inputs and `return`.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub ensures: String,
 }
 
-const TYPE_FLAGS: [&str; 3] = ["hidden", "immutable", "incomplete"];
-const MEMBER_FLAGS: [&str; 7] = ["observer", "static", "fixed", "hidden", "non_null", "non_negative", "unique"];
+const TYPE_FLAGS: [&str; 7] = ["hidden", "immutable", "incomplete", "interface", "open", "final", "distinct_fields"];
+const MEMBER_FLAGS: [&str; 8] =
+    ["observer", "static", "fixed", "hidden", "non_null", "non_negative", "unique", "erased"];
+
+/// The classes and members that the program at hand has itself. Stored terms use these in place of their own rows.
+pub trait Linked {
+    fn class(&self, name: Sym) -> Option<Ty>;
+    fn member(&self, stored: &MemberInfo) -> Option<Member>;
+}
 
 pub fn flag_words<const N: usize>(names: [&str; N], set: [bool; N]) -> String {
     names.iter().zip(set).filter(|flag| flag.1).map(|flag| *flag.0).collect::<Vec<_>>().join(" ")

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{MEMBER_FLAGS, MemberRow, Scope, TYPE_FLAGS, TypeRow, explain, parse_flags};
+use super::{Linked, MEMBER_FLAGS, MemberRow, Scope, TYPE_FLAGS, TypeRow, explain, parse_flags};
 use crate::expr::spelling::{is_java_identifier, is_word};
-use crate::expr::{Class, Expr, Member, MemberInfo, MemberKind, OBJECT, Op, Sym, Ty};
+use crate::expr::{Class, ClassKind, Expr, Member, MemberInfo, MemberKind, OBJECT, Op, RESULT, Sym, Ty};
 use crate::syntax::ast::TypeName;
 use crate::syntax::lexer::Dialect;
 use crate::syntax::parser::Parser;
@@ -15,59 +15,75 @@ pub struct Vocabulary {
     members: FxHashMap<Sym, Member>,
 }
 
+fn count(text: &str, what: &str) -> Result<Option<u32>, String> {
+    let parsed = (!text.is_empty()).then(|| text.parse().map_err(|_| format!("{what} `{text}` is not a number")));
+    parsed.transpose()
+}
+
 impl Vocabulary {
-    pub fn add_type(&mut self, row: &TypeRow) -> Result<(), String> {
-        let [hidden, immutable, incomplete] = parse_flags(TYPE_FLAGS, &row.flags)?;
+    pub fn add_type(&mut self, row: &TypeRow, linked: Option<&dyn Linked>) -> Result<(), String> {
+        let [hidden, immutable, incomplete, interface, open, is_final, distinct_fields] =
+            parse_flags(TYPE_FLAGS, &row.flags)?;
         let (name, mut supers) = (Sym::new(&row.name), row.supers.clone());
         supers.sort_unstable();
         let source_name = if row.source.is_empty() { name } else { Sym::new(&row.source) };
         let hidden = hidden || !source_name.split('.').all(is_java_identifier);
-        self.classes.insert(name, Ty::class(Class { name, source_name, supers, incomplete, hidden, immutable }));
+        let kind = match (interface, open, is_final) {
+            (true, false, false) => ClassKind::Interface,
+            (false, true, false) => ClassKind::Open,
+            (false, false, true) => ClassKind::Final,
+            (false, false, false) => ClassKind::Unknown,
+            _ => return Err("a class has at most one of the flags `interface`, `open` and `final`".to_owned()),
+        };
+        let constants = count(&row.constants, "the count of constants")?;
+        let stored =
+            Class { name, source_name, supers, incomplete, hidden, immutable, kind, distinct_fields, constants };
+        self.classes.insert(name, linked.and_then(|linked| linked.class(name)).unwrap_or_else(|| Ty::class(stored)));
         Ok(())
     }
 
-    pub fn add_member(&mut self, row: &MemberRow) -> Result<(), String> {
-        let [observer, is_static, fixed, hidden, non_null, non_negative, unique] =
+    pub fn add_member(&mut self, row: &MemberRow, linked: Option<&dyn Linked>) -> Result<(), String> {
+        let [observer, is_static, fixed, hidden, non_null, non_negative, unique, erased] =
             parse_flags(MEMBER_FLAGS, &row.flags)?;
         let inputs = self.inputs(&row.inputs)?;
         if observer && !is_static && inputs.first().is_none_or(|receiver| !receiver.ty().is_reference()) {
             return Err("an observer that is not static needs its receiver among its inputs".to_owned());
         }
         let key = Sym::new(&row.key);
-        let (name, getter) = (
-            if row.name.is_empty() { key } else { Sym::new(&row.name) },
-            Some(Sym::new(&row.getter)).filter(|getter| !getter.is_empty()),
-        );
-        let member = MemberInfo {
+        let name = if row.name.is_empty() { key } else { Sym::new(&row.name) };
+        let getter = Some(Sym::new(&row.getter)).filter(|getter| !getter.is_empty());
+        let ty = self.parse_type(&row.r#type)?;
+        let owner = match &*row.owner {
+            "" if is_static => Ty::Void,
+            "" => Ty::Object,
+            owner => self.parse_type(owner)?,
+        };
+        let stored = MemberInfo {
             key,
             name,
             kind: if observer { MemberKind::Observer } else { MemberKind::Field },
-            owner: if row.owner.is_empty() {
-                [Ty::Object, Ty::Void][usize::from(is_static)]
-            } else {
-                self.parse_type(&row.owner)?
-            },
-            ty: self.parse_type(&row.r#type)?,
-            domain: if row.domain.is_empty() {
-                Expr::bool(true)
-            } else {
-                Expr::connect(Op::And, &self.scope(&inputs).condition(&row.domain)?.conjuncts().collect::<Vec<_>>())
-            },
-            length: Some(&row.length)
-                .filter(|length| !length.is_empty())
-                .map(|length| length.parse().map_err(|_| format!("the length `{length}` is not a number")))
-                .transpose()?,
+            owner,
+            ty,
+            domain: self.conjunction(&row.domain, &inputs)?,
+            ensures: self.conjunction(&row.ensures, &[&inputs[..], &[Expr::var(RESULT, ty)]].concat())?,
+            length: count(&row.length, "the length")?,
             hidden: hidden || !is_word(&getter.unwrap_or(name)),
             inputs,
             is_static,
             fixed,
             getter,
+            erased,
             non_null,
             non_negative,
             unique,
         };
-        self.members.insert(key, member.intern());
+        self.members.insert(key, linked.and_then(|linked| linked.member(&stored)).unwrap_or_else(|| stored.intern()));
         Ok(())
+    }
+
+    fn conjunction(&self, text: &str, variables: &[Expr]) -> Result<Expr, String> {
+        let condition = if text.is_empty() { Expr::bool(true) } else { self.scope(variables).condition(text)? };
+        Ok(Expr::connect(Op::And, &condition.conjuncts().collect::<Vec<_>>()))
     }
 
     /// A list of declarations, as inputs.

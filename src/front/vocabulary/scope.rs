@@ -45,6 +45,8 @@ impl WriteSyntax {
         };
         let part = if parser.accept("[") {
             Part::Elements(parser.type_name().and_then(|ty| parser.expect("]").map(|()| ty))?)
+        } else if target.is_none() && parser.accept("?") {
+            Part::Whole(Place::Shared)
         } else if target.is_none() && parser.at_end() {
             Part::Whole(Place::State)
         } else if parser.expect(".").map(|()| parser.accept("*"))? {

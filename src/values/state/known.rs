@@ -68,6 +68,11 @@ impl Known {
             || self.dirty.iter().any(|write| write.affects(term)))
     }
 
+    /// Whether an object that was there on entry may by now lead to a new one.
+    pub fn may_have_leaked(&self) -> bool {
+        self.dirty.iter().any(|write| !write.is_to_new_object() && *write != Write::SHARED)
+    }
+
     fn bind(&mut self, term: Expr, value: Expr) {
         if term != value
             && value.size() <= LARGEST_VALUE

@@ -78,7 +78,9 @@ impl State {
 
     /// The effect with its terms replaced by their values.
     pub fn resolve(&self, effect: &Effect) -> Effect {
-        self.0.as_ref().map_or_else(|| effect.blocked(), |known| effect.map_terms(|term| known.evaluate(term)))
+        let Some(known) = &self.0 else { return effect.blocked() };
+        let resolved = effect.map_terms(|term| known.evaluate(term));
+        if known.may_have_leaked() { resolved.exposed() } else { resolved }
     }
 
     /// The state after a resolved effect.
@@ -136,7 +138,10 @@ impl State {
                         .unwrap_or(target)
                 })
             };
-            let writes: Vec<Write> = changes.writes().into_iter().map(|entry| target(entry.0)).collect();
+            let mut writes: Vec<Write> = changes.writes().into_iter().map(|entry| target(entry.0)).collect();
+            if known.may_have_leaked() && writes.iter().any(|write| write.is_to_new_object()) {
+                writes.push(Write::VIEWS);
+            }
             known.forget(|term| changes.renames_part_of(term) || writes.iter().any(|write| write.affects(term)));
             writes.into_iter().for_each(|write| known.soil(write));
             known.touched = true;

@@ -15,7 +15,8 @@ impl State {
         let exported = |term: Expr| {
             let term = named.map_or(term, |(_, value)| term.replace(value, Expr::var(RESULT, value.ty())));
             let local = |part: Expr| {
-                matches!(part.op(), Op::Var(_) | Op::Fresh(_) | Op::Opaque(_)) && !(named.is_some() && is_result(part))
+                matches!(part.op(), Op::Var(_) | Op::Fresh(_) | Op::Opaque(_) | Op::Unknown)
+                    && !(named.is_some() && is_result(part))
             };
             term.find(&local).is_none().then_some(term)
         };

@@ -55,7 +55,8 @@ impl Builder<'_> {
         let only = match write.place {
             Place::Field(member) => Some(format!("field {}", member.key)),
             Place::Elements(ty) => Some(format!("elements {ty}")),
-            Place::State | Place::Construction => None,
+            Place::State | Place::Construction | Place::Views => None,
+            Place::Shared => return,
         };
         for (part, (sort, _)) in
             here.names.heap.clone().into_iter().filter(|entry| only.as_ref().is_none_or(|only| *only == entry.0))

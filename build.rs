@@ -11,6 +11,8 @@ use std::{env, fs};
 /// The inputs that are empty wherever the smaller program is used.
 const RARE_INPUTS: [&str; 6] = ["in_loop", "loop_head", "domain", "concrete_input", "unchanged", "reassigned"];
 
+const SETTING: &str = "relation setting(Name, i64);";
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=rules");
     let mut paths = fs::read_dir("rules")?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
@@ -21,9 +23,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for path in &paths {
         let text = fs::read_to_string(path)?;
         writeln!(texts, "({:?}, {text:?}),", path.file_name().unwrap_or_default())?;
-        writeln!(whole, "{text}")?;
+        // The compiled rules are given their settings, which `--set` may have changed.
+        writeln!(whole, "{}", if path.ends_with("settings.dl") { SETTING } else { &text })?;
     }
-    let common = without_dead_rules(&whole, &fs::read_to_string("rules/facts.dl")?);
+    let common = without_dead_rules(&whole, &(fs::read_to_string("rules/facts.dl")? + SETTING));
     let is_common = RARE_INPUTS.map(|input| format!("inputs.{input}.is_empty()")).join(" && ");
     let programs = format!(
         "::ascent::ascent! {{\nstruct Whole;\n{whole}}}\n::ascent::ascent! {{\nstruct Common;\n{common}}}\n\
@@ -32,7 +35,29 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("program.rs"), programs)?;
     fs::write(out.join("rule_files.rs"), format!("&[\n{texts}]\n"))?;
+    fs::write(out.join("settings.rs"), settings(&fs::read_to_string("rules/settings.dl")?, &whole)?)?;
     Ok(())
+}
+
+/// A static for each setting.
+fn settings(text: &str, rules: &str) -> Result<String, std::fmt::Error> {
+    let (mut code, mut all) = (String::new(), Vec::new());
+    for statement in statements(text) {
+        let Some((name, value)) = statement.strip_prefix("setting(\"").and_then(|rest| rest.split_once("\",")) else {
+            continue;
+        };
+        let (constant, number, default) = (name.to_uppercase(), all.len(), value.trim_end_matches(')'));
+        let is_in_rules = rules.contains(&format!("setting({name:?}"));
+        writeln!(
+            code,
+            "pub static {constant}: Setting = Setting {{ name: {name:?}, number: {number}, default: {default}, \
+             is_in_rules: {is_in_rules}, value: AtomicU32::new({default}) }};"
+        )?;
+        all.push(format!("&{constant}"));
+    }
+    assert!(all.len() <= 128, "overruns are noted in 128 bits");
+    writeln!(code, "static ALL: [&Setting; {}] = [{}];", all.len(), all.join(", "))?;
+    Ok(code)
 }
 
 fn statements(text: &str) -> Vec<String> {

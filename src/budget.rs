@@ -1,14 +1,9 @@
-//! Notes that a bound on work cost the procedure under analysis some precision.
+//! Rations the steps of the prover.
 
 use std::cell::Cell;
 
 thread_local! {
-    static OVERRUN: Cell<bool> = const { Cell::new(false) };
     static FUEL: Cell<Option<u32>> = const { Cell::new(None) };
-}
-
-pub fn note_overrun() {
-    OVERRUN.set(true);
 }
 
 /// Does the work with only so many steps of the prover, which answers "cannot tell" from then on.
@@ -26,10 +21,4 @@ pub fn spend() -> bool {
     let left = FUEL.get();
     FUEL.set(left.map(|steps| steps.saturating_sub(1)));
     left != Some(0)
-}
-
-/// Does the work, and says whether it ran into a bound.
-pub fn watch<T>(work: impl FnOnce() -> T) -> (T, bool) {
-    OVERRUN.set(false);
-    (work(), OVERRUN.get())
 }

@@ -36,6 +36,7 @@ mod numeric;
 mod parallel;
 mod prose;
 mod report;
+mod settings;
 #[doc(hidden)]
 pub mod stages;
 mod syntax;

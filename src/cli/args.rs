@@ -53,6 +53,22 @@ pub enum Command {
     },
 }
 
+impl Command {
+    pub fn common(&self) -> Option<&Common> {
+        match self {
+            Command::Infer(Infer { common, .. })
+            | Command::Check(Check { common, .. })
+            | Command::Diff(Diff { common, .. })
+            | Command::Facts(Facts { common, .. })
+            | Command::Query(Query { common, .. })
+            | Command::Explain(Explain { common, .. })
+            | Command::Invariants(Invariants { common, .. })
+            | Command::Verify(Verify { common, .. }) => Some(common),
+            Command::Rules(_) | Command::Completions { .. } => None,
+        }
+    }
+}
+
 /// What every command that analyses code takes.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
@@ -78,6 +94,9 @@ pub struct Common {
     /// Interpret the rule files in this folder, in place of the built-in rules
     #[arg(long, value_name = "DIR")]
     pub rules: Option<PathBuf>,
+    /// Override a setting of settings.dl, such as clause_width=8
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
+    pub set: Vec<(String, i64)>,
     /// Write here, and not to standard output
     #[arg(long, short, value_name = "PATH")]
     pub output: Option<PathBuf>,
@@ -91,6 +110,11 @@ fn parse_range(text: &str) -> Result<Range, String> {
         .filter(|(low, high)| low <= high)
         .map(|(low, high)| Range { low, high })
         .ok_or_else(|| "expected LOW..HIGH, such as -4..4".to_owned())
+}
+
+fn parse_setting(text: &str) -> Result<(String, i64), String> {
+    let setting = text.split_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
+    setting.ok_or_else(|| "expected a name and a whole number, such as clause_width=8".to_owned())
 }
 
 fn parse_seconds(text: &str) -> Result<f64, String> {

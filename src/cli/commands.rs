@@ -25,6 +25,7 @@ use crate::workbench::{catalogue, dot, explain, invariants};
 use crate::{files, parallel};
 
 pub fn run(command: Command) -> Result<Status> {
+    command.common().map_or(Ok(()), Common::install_settings)?;
     match command {
         Command::Infer(args) => infer(&args),
         Command::Check(args) => check(&args),

@@ -9,12 +9,13 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::Status;
 use super::args::Common;
 use crate::engine::Engine;
-use crate::engine::interpreter::{Rules, rule_sources};
+use crate::engine::interpreter::{Rules, rule_sources, stated_settings};
 use crate::error::{Error, Result};
 use crate::files::{self, Content};
 use crate::front::{Program, Request};
 use crate::infer::{self, Analysis, Inference, Settings};
 use crate::prose::printable;
+use crate::settings;
 
 /// A shorter run shows no progress.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -41,6 +42,11 @@ impl Common {
             only: self.only.clone(),
             keep_doomed: false,
         }
+    }
+
+    pub fn install_settings(&self) -> Result<()> {
+        let stated = self.rules.as_deref().map(|folder| stated_settings(&rule_sources(Some(folder))?)).transpose()?;
+        settings::install(&stated.unwrap_or_default(), &self.set)
     }
 
     pub fn settings(&self) -> Result<Settings> {

@@ -33,6 +33,7 @@ macro_rules! define_run {
                 ($program:ident) => {{
                     let mut program = $program::default();
                     $(program.$input = inputs.$input;)*
+                    program.setting = crate::settings::rows();
                     program.run();
                     Outputs { $($output: std::mem::take(&mut program.$output),)* }
                 }};

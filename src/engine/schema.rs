@@ -79,9 +79,11 @@ macro_rules! define_tables {
         }
 
         impl Outputs {
-            pub fn from_rows<'a>(rows: impl Fn(&str) -> &'a [Vec<Value>]) -> Outputs {
+            /// `rows` gives those of the relation at a position in the `interface`.
+            pub fn from_rows<'a>(rows: impl Fn(usize) -> &'a [Vec<Value>]) -> Outputs {
+                let mut relations = [$(stringify!($input)),*].len()..;
                 Outputs {
-                    $($output: rows(stringify!($output)).iter().filter_map(|row| Datum::from_value(&Value::Tuple(row.clone()))).collect(),)*
+                    $($output: rows(relations.next().unwrap_or_default()).iter().filter_map(|row| Datum::from_value(&Value::Tuple(row.clone()))).collect(),)*
                 }
             }
         }

@@ -3,9 +3,8 @@
 use super::{Expr, Linear, Op, Ty};
 use crate::logic::literal::signed;
 use crate::logic::prover;
+use crate::settings;
 
-/// A range of constant size up to this is written out, which is how a varargs array meets a loop.
-const UNROLLED: i128 = 10;
 
 /// The parts of a quantifier.
 #[derive(Clone, Copy)]
@@ -52,7 +51,7 @@ impl Quantified {
         if high.at_most(low).is_true() {
             return Expr::bool(true);
         }
-        if let Some((low, high)) = low.as_int().zip(high.as_int()).filter(|(low, high)| high - low <= UNROLLED) {
+        if let Some((low, high)) = low.as_int().zip(high.as_int()).filter(|(low, high)| high - low <= settings::UNROLLED_RANGE.get_as::<i128>()) {
             return Expr::all((low..high).map(|index| self.body.replace(self.variable, Expr::int(index))));
         }
         let body = prover::simplify_cheaply(self.body, &self.in_range());

@@ -2,10 +2,8 @@
 
 use super::{Assertion, Body, Command, Edge, Point, Procedure, as_variable};
 use crate::expr::{Expr, Op, RESULT, Sym, has};
+use crate::settings;
 
-/// Deeper calls, and those beyond this size, stay calls.
-const DEEPEST: usize = 6;
-const MOST_POINTS: usize = 2_000;
 
 struct Inliner<'a> {
     body: Body,
@@ -60,7 +58,7 @@ impl Inliner<'_> {
 
     fn call(&mut self, from: Point, to: Point, command: &Command, depth: usize, line: u32) -> Option<()> {
         let Command::Call { result, callee, args } = command else { return None };
-        let affordable = depth <= DEEPEST && self.body.points.len() < MOST_POINTS;
+        let affordable = depth <= settings::INLINING_DEPTH.get() && self.body.points.len() < settings::INLINING_POINTS.get();
         let callee = (self.find)(*callee).filter(|callee| affordable && callee.header.inputs.len() == args.len())?;
         let passed = callee
             .header

@@ -2,6 +2,7 @@
 
 use super::Point;
 use crate::expr::{Interned, Sym, Table, Ty};
+use crate::settings;
 
 /// Why a condition must hold.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, serde::Serialize, serde::Deserialize)]
@@ -115,13 +116,11 @@ pub struct TraceStep {
     pub next: Option<Trace>,
 }
 
-/// A longer chain loses its middle, so that output stays linear in the input.
-const LONGEST_CHAIN: usize = 24;
 
 impl TraceStep {
     pub fn intern(mut self) -> Trace {
         static TABLE: Table<TraceStep> = Table::new();
-        if let Some(next) = self.next.filter(|next| next.steps().count() >= LONGEST_CHAIN) {
+        if let Some(next) = self.next.filter(|next| next.steps().count() >= settings::CHAIN_LENGTH.get()) {
             self.next = next.next;
         }
         TABLE.intern(self)

@@ -7,13 +7,8 @@ use crate::expr::{Expr, Member, MemberKind, Op, Sym, Ty};
 use crate::facts::{Command, Kind, Origin, Point, Procedure, Shape, as_variable};
 use crate::values::memory::{Memory, Range};
 use crate::values::summary::Requirement;
+use crate::settings;
 
-/// Input arrays have up to this many elements.
-pub const LONGEST_ARRAY: i128 = 2;
-/// How many references deep the inputs are filled in.
-const DEEPEST_INPUT: usize = 2;
-const MOST_INPUTS: usize = 100_000;
-const MOST_STATES: f64 = 8e6;
 
 /// An input, with the values that pick it out. Inputs that agree so far go on to decide the same term.
 #[derive(Clone)]
@@ -35,7 +30,7 @@ type Hole = (Expr, Expr, usize);
 
 impl Space {
     fn fill(&mut self, input: Input, holes: &[Hole]) {
-        let Some((&(term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= MOST_INPUTS)
+        let Some((&(term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= settings::EXHAUSTIVE_INPUTS.get())
         else {
             return self.inputs.push(input);
         };
@@ -47,10 +42,10 @@ impl Space {
         let scalars: Vec<Expr> = match term.ty() {
             Ty::Bool => vec![Expr::bool(false), Expr::bool(true)],
             ty if ty.is_integer() => {
-                self.range.values().filter(|value| ty.holds(value.range())).take(MOST_INPUTS + 1).collect()
+                self.range.values().filter(|value| ty.holds(value.range())).take(settings::EXHAUSTIVE_INPUTS.get() + 1).collect()
             }
             // What is left unset makes any run that reads it unknown.
-            ty if !ty.is_reference() || depth > DEEPEST_INPUT => return self.fill(input, rest),
+            ty if !ty.is_reference() || depth > settings::EXHAUSTIVE_INPUT_DEPTH.get() => return self.fill(input, rest),
             _ => Vec::new(),
         };
         for value in scalars {
@@ -77,7 +72,7 @@ impl Space {
                 self.fields.iter().map(|&field| (Expr::read(field, &[term]), Expr::read(field, &[object]), depth + 1));
             return self.fill(other, &fields.chain(rest.iter().copied()).collect::<Vec<_>>());
         };
-        for length in 0..=LONGEST_ARRAY {
+        for length in 0..=settings::EXHAUSTIVE_ARRAY_LENGTH.get_as::<i128>() {
             let sized = decide(&other, term.length(), Expr::int(length));
             let elements =
                 (0..length).map(Expr::int).map(|index| (term.at(index, element), object.at(index, element), depth + 1));
@@ -116,7 +111,7 @@ fn enumerate(procedure: &Procedure, range: Range) -> Result<Vec<Input>> {
         &procedure.header.inputs.iter().map(hole).collect::<Vec<_>>(),
     );
     let states = space.inputs.len() as f64 * body.points.len() as f64 * range.width().powi(freedom(procedure));
-    if space.inputs.len() > MOST_INPUTS || states > MOST_STATES {
+    if space.inputs.len() > settings::EXHAUSTIVE_INPUTS.get() || states > settings::EXHAUSTIVE_STATES.get_as::<f64>() {
         let name = procedure.header.name;
         return Err(Error::invalid(
             procedure.header.group,

@@ -11,13 +11,11 @@ use crate::logic::inequalities::{System, sides};
 use crate::logic::prover::Context;
 use crate::values::pairs::{Check, Pair, Pairs};
 use crate::values::summary::Requirement;
+use crate::settings;
 
 /// A condition, its origin, and the analysis that found it.
 pub type Candidate = (Expr, Origin, &'static str);
 
-const LARGEST_CLAUSE: u32 = 72;
-/// Beyond this, redundant clauses stay.
-const PROVER_STEPS: u32 = 600;
 
 /// Of several analyses that find one clause, the simplest gets the credit.
 const SIMPLEST_FIRST: [&str; 5] = ["propagation", "backward", "forward", "segments", "numeric"];
@@ -51,7 +49,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Ve
     let candidate = |pair: &Rc<Pair>| (pair.condition(), pair.origin, analysis(pair.condition(), pair.origin));
     let mut clauses: Vec<Candidate> = visible.items().iter().chain(hidden.items()).map(candidate).collect();
     clauses.sort_by_key(|clause| clause.1.order());
-    budget::with_fuel(PROVER_STEPS, || minimise(&mut clauses));
+    budget::with_fuel(settings::PROVER_STEPS.get_as::<u32>(), || minimise(&mut clauses));
     let requirement = |(condition, origin, analysis): Candidate| Requirement {
         condition,
         trace: trace(procedure, origin),
@@ -68,11 +66,11 @@ fn visible_part(pairs: &Pairs) -> Pairs {
 
 /// A clause about constants alone says nothing to a caller, and a very large one is of no use to any.
 fn is_telling(condition: Expr) -> bool {
-    let largest = if is_visible(condition) { LARGEST_CLAUSE } else { LARGEST_CLAUSE / 3 };
+    let size = condition.size() as usize * if is_visible(condition) { 1 } else { 3 };
     let is_about_callers = condition.has(has::INPUT | has::OPAQUE | has::MUTABLE);
     condition.is_false()
         || is_about_callers
-            && condition.size() <= largest
+            && settings::CLAUSE_SIZE.admits(size)
             && !condition.disjuncts().any(is_set_constant)
             && !only_overflows(condition)
 }

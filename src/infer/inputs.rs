@@ -3,24 +3,16 @@
 use rustc_hash::FxHashSet;
 
 use super::{Analysis, Settings};
-use crate::budget;
 use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
 use crate::facts::{Body, Command, Edge, Origin, Point, Procedure, Shape};
 use crate::numeric::DomainKind;
 use crate::values::effect::Effect;
 use crate::values::summary::{Summary, is_result};
+use crate::settings;
 
-/// Propagation may follow every condition through every point, so it is left out beyond this product of the two.
-const PROPAGATION_WORK: usize = 2_000_000;
 
-/// Segments follow each counter of a loop through all of it, so they are left out beyond this sum of such products.
-const SEGMENTS_WORK: usize = 200_000;
 
-/// The numeric analysis takes no larger procedure. By default it takes only a fraction of that, least of all in bytecode.
-const NUMERIC_POINTS: usize = 2_000;
-/// It is odd, so that the last pass goes backward.
-const LAST_PASS: i64 = 5;
 
 impl Inputs {
     /// What the edge does, with a call replaced by what its summary says.
@@ -107,25 +99,26 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
 fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &Settings) {
     let body = &procedure.body;
     let conditions = inputs.assert.len() + inputs.summary.iter().map(|entry| entry.1.requires.len()).sum::<usize>();
-    let too_large = conditions * body.points.len() > PROPAGATION_WORK;
+    let too_large = conditions * body.points.len() > settings::PROPAGATION_WORK.get();
     for &analysis in &settings.analyses {
         match analysis {
-            Analysis::Propagation if too_large && settings.analyses.len() > 1 => budget::note_overrun(),
-            Analysis::Segments if segments_work(body, shape) > SEGMENTS_WORK => budget::note_overrun(),
+            Analysis::Propagation if too_large && settings.analyses.len() > 1 => settings::PROPAGATION_WORK.note_overrun(),
+            Analysis::Segments if segments_work(body, shape) > settings::SEGMENTS_WORK.get() => settings::SEGMENTS_WORK.note_overrun(),
             Analysis::Numeric if settings.numeric_always => inputs.enabled.extend([("numeric",), ("numeric always",)]),
             _ => inputs.enabled.push((analysis.name(),)),
         }
     }
     let most_points = match (settings.numeric_always, procedure.header.descriptor) {
-        (true, _) => NUMERIC_POINTS,
-        (false, None) => NUMERIC_POINTS / 10,
-        (false, Some(_)) => NUMERIC_POINTS / 100,
+        (true, _) => settings::NUMERIC_POINTS.get(),
+        (false, None) => settings::NUMERIC_POINTS.get() / 10,
+        (false, Some(_)) => settings::NUMERIC_POINTS.get() / 100,
     };
     let may_pay = settings.analyses.contains(&Analysis::Numeric) && !shape.loops.bodies.is_empty();
     if (may_pay || settings.numeric_always) && body.points.len() <= most_points {
-        (inputs.domain, inputs.passes) = (vec![(DomainKind::Polyhedra.name(),)], vec![(0, LAST_PASS)]);
+        let last_pass = 2 * settings::NUMERIC_ROUNDS.get_as::<i64>() - 1;
+        (inputs.domain, inputs.passes) = (vec![(DomainKind::Polyhedra.name(),)], vec![(0, last_pass)]);
     } else if settings.numeric_always {
-        budget::note_overrun();
+        settings::NUMERIC_POINTS.note_overrun();
     }
     inputs.enabled.extend((settings.check && !procedure.header.library).then_some(("check",)));
 }

@@ -10,11 +10,8 @@ use crate::error::Result;
 use crate::expr::Sym;
 use crate::facts::{Graph, Procedure};
 use crate::values::summary::{Interface, Summary};
+use crate::settings;
 
-/// Each round is sound alone, and unrolls the recursion once more.
-const ROUNDS: usize = 2;
-/// A group up to this size is first tried on the assumption that it writes nothing.
-const SMALL_GROUP: usize = 8;
 
 /// What the members are taken to write before anything is known of them.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +30,7 @@ struct Group<'a> {
 /// Each member with its result.
 pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Vec<(u32, Analysed)>> {
     let group = Group { inference, calls, order: callees_first(&inference.program.procedures, calls, members) };
-    let mut results = if members.len() <= SMALL_GROUP { group.rounds(Writes::Nothing)? } else { None };
+    let mut results = if members.len() <= settings::RECURSION_SMALL_GROUP.get() { group.rounds(Writes::Nothing)? } else { None };
     if results.is_none() {
         results = group.rounds(Writes::Anything)?;
     }
@@ -57,7 +54,7 @@ impl Group<'_> {
         };
         let mut current: FxHashMap<Sym, Summary> = self.order.iter().map(first).collect();
         let mut results: Vec<Analysed> = Vec::with_capacity(self.order.len());
-        for (at, &member) in (0..ROUNDS).flat_map(|_| self.order.iter().enumerate()) {
+        for (at, &member) in (0..settings::RECURSION_ROUNDS.get()).flat_map(|_| self.order.iter().enumerate()) {
             let callees = self.calls.successors(member).iter().map(|&callee| self.procedure(callee).header.key);
             let assumed: Vec<(Sym, Summary)> =
                 callees.filter_map(|key| Some((key, current.get(&key)?.clone()))).collect();

@@ -4,23 +4,21 @@ use std::sync::Arc;
 
 use super::extract::{self, Candidate};
 use super::{Settings, inputs};
-use crate::budget;
 use crate::error::Result;
 use crate::expr::{Expr, Sym, has, hash_of};
 use crate::facts::{Command, Kind, Origin, Place, Point, Procedure, Trace, Write};
 use crate::values::state::State;
 use crate::values::summary::{Interface, Requirement, Summary};
+use crate::settings::{self, Overruns};
 
-/// A longer list of writes is widened.
-const MOST_WRITES: usize = 12;
 
 #[derive(Clone)]
 pub struct Analysed {
     pub summary: Summary,
     /// The clauses in a front end's own language, which mean nothing to a caller's analysis, with the rest.
     pub clauses: Vec<Requirement>,
-    /// A bound on work cost some precision.
-    pub over_budget: bool,
+    /// The bounds that may have cost clauses.
+    pub overruns: Overruns,
     pub broken_calls: Vec<BrokenCall>,
     /// In a recursive group: the summaries of the group's members that this result rests on.
     pub assumed: Vec<(Sym, Summary)>,
@@ -44,7 +42,7 @@ pub fn analyse(
     settings: &Settings,
     summary_of: &dyn Fn(Sym) -> Option<Summary>,
 ) -> Result<Analysed> {
-    let (result, over_budget) = budget::watch(|| {
+    let (result, overruns) = Overruns::during(|| {
         let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
         let mut candidates = outputs.precondition;
         candidates.extend(modelled(procedure, summary_of));
@@ -64,9 +62,9 @@ pub fn analyse(
             .iter()
             .filter_map(|(_, _, origin, state)| broken_call(procedure, *origin, state, summary_of))
             .collect();
-        Ok(Analysed { summary, clauses, over_budget: false, broken_calls, assumed: Vec::new() })
+        Ok(Analysed { summary, clauses, overruns: Overruns::default(), broken_calls, assumed: Vec::new() })
     });
-    result.map(|analysed| Analysed { over_budget, ..analysed })
+    result.map(|analysed| Analysed { overruns, ..analysed })
 }
 
 /// What the procedure's model demands, in the procedure's own names.
@@ -109,7 +107,7 @@ fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
         }
         writes.sort_by_cached_key(hash_of);
         writes.dedup();
-        if writes.len() <= MOST_WRITES {
+        if writes.len() <= settings::SUMMARY_WRITES.get() {
             break;
         }
     }

@@ -2,22 +2,17 @@
 
 use super::literal::{self, Literals};
 use crate::expr::{Expr, Linear, Op, Quantified, has};
+use crate::settings;
 
-/// A clause with more literals is dropped.
-pub const WIDEST: usize = 6;
-/// A literal with more nodes is taken to hold.
-pub const LARGEST_LITERAL: u32 = 56;
-const MOST_CLAUSES: usize = 48;
-const MOST_SPLITS: u32 = 64;
 
-/// Clauses that the condition implies: all of its conjunctive normal form that fits the bounds above.
+/// Clauses that the condition implies: all of its conjunctive normal form that fits the bounds.
 pub fn clauses(condition: Expr) -> Vec<Literals> {
-    normal_form(condition, &mut { MOST_SPLITS })
+    normal_form(condition, &mut settings::CONDITIONAL_SPLITS.get_as::<u32>())
 }
 
 /// The same for a disjunction, given as its parts.
 pub fn clauses_of_any(parts: &[Expr]) -> Vec<Literals> {
-    distribute(parts, &mut { MOST_SPLITS })
+    distribute(parts, &mut settings::CONDITIONAL_SPLITS.get_as::<u32>())
 }
 
 fn distribute(parts: &[Expr], splits: &mut u32) -> Vec<Literals> {
@@ -26,7 +21,7 @@ fn distribute(parts: &[Expr], splits: &mut u32) -> Vec<Literals> {
         if matches!(part.op(), Op::And | Op::Or) || part.has(has::ITE) || !is_worth_keeping(part) {
             clauses = product(&clauses, &normal_form(part, splits));
         } else {
-            clauses.retain_mut(|clause| literal::disjoin(clause, part) && clause.len() <= WIDEST);
+            clauses.retain_mut(|clause| literal::disjoin(clause, part) && settings::CLAUSE_WIDTH.admits(clause.len()));
         }
     }
     clauses
@@ -38,7 +33,8 @@ fn normal_form(condition: Expr, splits: &mut u32) -> Vec<Literals> {
         (Op::Bool(false), _) => vec![Literals::new()],
         (Op::And, parts) => parts.iter().flat_map(|&part| normal_form(part, splits)).collect(),
         (Op::Or, parts) => distribute(parts, splits),
-        _ if condition.size() > 4 * LARGEST_LITERAL => Vec::new(),
+        // Lifting conditionals out may yet make it small enough.
+        _ if !settings::LITERAL_SIZE.admits(condition.size().div_ceil(4) as usize) => Vec::new(),
         _ => match split(condition).filter(|_| *splits > 0) {
             Some(cases) => {
                 *splits -= 1;
@@ -59,19 +55,19 @@ fn is_worth_keeping(literal: Expr) -> bool {
             .filter(|ideal| ideal.terms.iter().all(|term| term.0.has(has::READ)))?;
         Some(if holds { ideal.range().1 <= 0 } else { ideal.range().0 > 0 })
     };
-    literal.size() <= LARGEST_LITERAL
+    settings::LITERAL_SIZE.admits(literal.size() as usize)
         && !(literal.has(has::WRAPPING_SUM) && literal.has(has::READ) && only_overflows() == Some(true))
 }
 
 fn product(left: &[Literals], right: &[Literals]) -> Vec<Literals> {
     let pairs = left.iter().flat_map(|one| right.iter().filter_map(move |other| union(one, other)));
-    pairs.take(MOST_CLAUSES).collect()
+    settings::CLAUSES_PER_CONDITION.limit(pairs).collect()
 }
 
 /// The disjunction of two clauses, unless it is trivial or too wide.
 pub fn union(one: &[Expr], other: &[Expr]) -> Option<Literals> {
     let mut both = Literals::from_slice(one);
-    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && both.len() <= WIDEST).then_some(both)
+    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && settings::CLAUSE_WIDTH.admits(both.len())).then_some(both)
 }
 
 pub fn subsumes(stronger: &[Expr], weaker: &[Expr]) -> bool {
@@ -102,7 +98,7 @@ fn lift_all(condition: Expr) -> Expr {
     match condition.op() {
         Op::And | Op::Or => condition.map_args(lift_all),
         Op::ForAll(_) | Op::Exists(_) => condition,
-        _ if condition.size() > LARGEST_LITERAL / 2 => condition,
+        _ if condition.size() > settings::LITERAL_SIZE.get_as::<u32>() / 2 => condition,
         _ => match condition.find(&|term| term.op() == Op::Ite) {
             Some(conditional) => lift_all(by_cases(condition, conditional)),
             None => condition,

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::expr::{Expr, HUGE, Linear};
+use crate::settings;
 
-const MOST_ROWS: usize = 96;
 const MOST_UNKNOWNS: usize = 128;
 /// Products of two coefficients, or of one and a constant, then stay inside their types.
 const LARGEST_COEFFICIENT: i64 = 1 << 24;
@@ -72,7 +72,7 @@ fn eliminate(mut rows: Vec<Row>) -> bool {
         let left = (0..128 - signs[0].leading_zeros() as usize).filter(|at| signs[0] >> at & 1 == 1);
         let Some(at) = left.min_by_key(|&at| count(at, 0) * count(at, 1)) else { return false };
         let bounding: Vec<Row> = rows.extract_if(.., |row| row.coefficients[at] != 0).collect();
-        let limit = rows.len().max(MOST_ROWS / 2) + MOST_ROWS / 2;
+        let limit = rows.len().max(settings::PROVER_ROWS.get() / 2) + settings::PROVER_ROWS.get() / 2;
         for upper in bounding.iter().filter(|row| row.coefficients[at] > 0) {
             for lower in bounding.iter().filter(|row| row.coefficients[at] < 0) {
                 let (a, b) = (-lower.coefficients[at], upper.coefficients[at]);
@@ -81,7 +81,7 @@ fn eliminate(mut rows: Vec<Row>) -> bool {
                 if !insert(&mut rows, coefficients, i128::from(a) * upper.constant + i128::from(b) * lower.constant) {
                     return true;
                 }
-                if rows.len() > limit || rows.len() > 8 * MOST_ROWS {
+                if rows.len() > limit || rows.len() > 8 * settings::PROVER_ROWS.get() {
                     return false;
                 }
             }

@@ -4,9 +4,8 @@ use super::inequalities::{System, sides};
 use super::literal::{self, Literals, signed};
 use crate::budget;
 use crate::expr::{Expr, Linear, Op, Quantified, has};
+use crate::settings;
 
-/// How deep case splits nest.
-const SPLITS: u32 = 1;
 
 /// Decides the literals of a condition that one of the known literals decides alone.
 pub fn simplify_cheaply(condition: Expr, known: &[Expr]) -> Expr {
@@ -80,7 +79,7 @@ impl Context {
             }
             match goal.quantified() {
                 Some(quantified) if quantified.universal => self.inside(&quantified).proves(quantified.body),
-                _ => self.with([goal.negated()]).refutes(goal.names(), SPLITS),
+                _ => self.with([goal.negated()]).refutes(goal.names(), settings::PROVER_SPLITS.get_as::<u32>()),
             }
         })
     }
@@ -102,7 +101,7 @@ impl Context {
     }
 
     pub fn is_contradictory(&self) -> bool {
-        self.refutes(u64::MAX, SPLITS)
+        self.refutes(u64::MAX, settings::PROVER_SPLITS.get_as::<u32>())
     }
 
     /// Looks for a contradiction among the facts that are connected to the `names`.

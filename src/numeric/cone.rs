@@ -6,8 +6,8 @@ use dashu_int::IBig;
 use dashu_int::ops::Gcd;
 
 use super::TooCostly;
+use crate::settings;
 
-const MOST_RAYS: usize = 256;
 const MOST_ROWS: usize = 256;
 
 pub type Vector = Vec<IBig>;
@@ -125,7 +125,7 @@ fn cut(
                 kept.push((combine(&products[inside], &rays[out].0, &products[out], &rays[inside].0), mark(common)));
             }
         }
-        if kept.len() > MOST_RAYS {
+        if kept.len() > settings::POLYHEDRON_RAYS.get() {
             return Err(TooCostly);
         }
     }
@@ -134,5 +134,5 @@ fn cut(
             kept.push((ray, if product.is_zero() { mark(tight) } else { tight }));
         }
     }
-    if kept.len() > MOST_RAYS { Err(TooCostly) } else { Ok(kept) }
+    if kept.len() > settings::POLYHEDRON_RAYS.get() { Err(TooCostly) } else { Ok(kept) }
 }

@@ -9,9 +9,7 @@ use std::rc::Rc;
 use super::DomainKind;
 use super::constraint::{Constraint, dimensions, partition};
 use crate::expr::{Expr, Linear, Op};
-
-/// A join relates the terms of all the blocks that differ, unless they are more than this.
-const MOST_JOINED: usize = 12;
+use crate::settings;
 
 #[derive(PartialEq, Eq)]
 struct Block {
@@ -128,7 +126,9 @@ impl Numeric {
         // Where one side says nothing of a group, neither does the join.
         groups.retain(|group| group.iter().any(|side| side.0 != group[0].0));
         let terms = dimensions(groups.iter().flatten().flat_map(|side| &side.1.constraints)).len();
-        if self.kind == DomainKind::Karr || self.kind != DomainKind::Intervals && terms <= MOST_JOINED {
+        if self.kind == DomainKind::Karr
+            || self.kind != DomainKind::Intervals && terms <= settings::JOINED_VARIABLES.get()
+        {
             groups = vec![groups.concat()];
         }
         let hull = |group: &Vec<(u8, &Rc<Block>)>| {

@@ -5,9 +5,7 @@ use rustc_hash::FxHashMap;
 use super::constraint::{Constraint, tidy};
 use super::{Domain, Outcome};
 use crate::expr::{Expr, Linear};
-
-/// Bounds may shrink for ever, so propagation stops after this many passes.
-const PASSES: usize = 4;
+use crate::settings;
 
 pub struct Intervals;
 
@@ -21,7 +19,8 @@ impl Box {
         let mut rows: Vec<Linear> = constraints.iter().flat_map(Constraint::halves).collect();
         rows.sort_by_key(|row| row.terms.len());
         let mut bounds = Box::default();
-        for _ in 0..if rows.last().is_some_and(|row| row.terms.len() > 1) { PASSES } else { 1 } {
+        for _ in 0..if rows.last().is_some_and(|row| row.terms.len() > 1) { settings::INTERVAL_PASSES.get() } else { 1 }
+        {
             for row in &rows {
                 for &(term, factor) in &row.terms {
                     let Some(bound) = bounds.room(row, &[term]).map(|room| room.div_euclid(factor.abs())) else {

@@ -17,8 +17,8 @@ mod transfer;
 use constraint::Constraint;
 pub use transfer::is_tracked;
 
-use crate::budget;
 use crate::expr::Expr;
+use crate::settings;
 
 /// Exact arithmetic outgrew its budget, so a coarser domain must answer.
 pub struct TooCostly;
@@ -73,7 +73,9 @@ impl DomainKind {
     /// Runs the operation here, or where that is too costly in the next coarser domain. In the end nothing is known.
     fn attempt(self, operation: impl Fn(&dyn Domain) -> Outcome) -> Option<Vec<Constraint>> {
         operation(self.domain()).unwrap_or_else(|TooCostly| {
-            budget::note_overrun();
+            let bound =
+                if self == DomainKind::Octagons { &settings::OCTAGON_VARIABLES } else { &settings::POLYHEDRON_RAYS };
+            bound.note_overrun();
             match self {
                 DomainKind::Polyhedra => DomainKind::Octagons.attempt(operation),
                 DomainKind::Octagons => DomainKind::Intervals.attempt(operation),

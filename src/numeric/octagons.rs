@@ -4,9 +4,8 @@ use super::constraint::{Constraint, dimensions, tidy};
 use super::intervals::Box;
 use super::{Domain, Outcome, TooCostly};
 use crate::expr::Expr;
+use crate::settings;
 
-/// The closure is cubic in this.
-const MOST_DIMENSIONS: usize = 32;
 const UNBOUNDED: i128 = i128::MAX / 2;
 
 pub struct Octagons;
@@ -25,7 +24,7 @@ fn sum(one: i128, other: i128) -> i128 {
 impl<'a> Matrix<'a> {
     /// The closed matrix, or `None` if it has no solution.
     fn of(constraints: &[Constraint], dimensions: &'a [Expr]) -> Result<Option<Matrix<'a>>, TooCostly> {
-        if dimensions.len() > MOST_DIMENSIONS {
+        if dimensions.len() > settings::OCTAGON_VARIABLES.get() {
             return Err(TooCostly);
         }
         let nodes = 2 * dimensions.len();

@@ -9,16 +9,9 @@ use std::rc::Rc;
 use super::DomainKind;
 use super::element::Numeric;
 use super::transfer::thresholds;
-use crate::budget;
 use crate::expr::Expr;
+use crate::settings;
 use crate::values::lattices::{Set, Via};
-
-/// How often a guess is only joined before it is widened.
-const DELAY: u32 = 2;
-/// A guess that has grown this often is given up.
-const MOST_GROWTH: u32 = 16;
-const NARROWING_SWEEPS: u32 = 2;
-const MOST_THRESHOLD_TESTS: usize = 12;
 
 pub type Flows = Set<Via<Numeric>>;
 
@@ -65,7 +58,8 @@ impl Sweep {
         let narrowed = self.narrowed.or_else(|| pairs.iter().all(is_covered).then_some(0));
         let guesses: Vec<Guess> = match narrowed {
             Some(done)
-                if done >= NARROWING_SWEEPS || pairs.iter().all(|(guess, value)| value.includes(&guess.value)) =>
+                if done >= settings::NARROWING_SWEEPS.get_as::<u32>()
+                    || pairs.iter().all(|(guess, value)| value.includes(&guess.value)) =>
             {
                 return None;
             }
@@ -87,16 +81,13 @@ impl Sweep {
 
     fn grown(&self, guess: Guess, delivered: &Numeric, tests: &[Expr]) -> Guess {
         let joined = guess.value.join(delivered);
-        let value = match guess.growth {
-            ..DELAY => joined,
-            DELAY..MOST_GROWTH => guess.value.widen(
-                &joined,
-                &tests.iter().take(MOST_THRESHOLD_TESTS).flat_map(|&test| thresholds(test)).collect::<Vec<_>>(),
-            ),
-            _ => {
-                budget::note_overrun();
-                Numeric::top(self.kind)
-            }
+        let value = if guess.growth < settings::WIDENING_DELAY.get_as() {
+            joined
+        } else if settings::WIDENING_STEPS.admits(guess.growth as usize + 1) {
+            let tried = tests.iter().take(settings::WIDENING_THRESHOLDS.get());
+            guess.value.widen(&joined, &tried.flat_map(|&test| thresholds(test)).collect::<Vec<_>>())
+        } else {
+            Numeric::top(self.kind)
         };
         Guess { value, growth: guess.growth + 1, ..guess }
     }

@@ -7,10 +7,8 @@ use super::element::Numeric;
 use crate::expr::{Expr, HUGE, Linear, Op, Ty, has};
 use crate::logic::inequalities::sides;
 use crate::logic::literal::signed;
+use crate::settings;
 use crate::values::effect::Action;
-
-/// A term with more conditionals than this is not split into cases.
-const LARGEST_SPLIT: u32 = 40;
 
 /// Whether the domains keep track of the term. Any other is known only by its range, for one step.
 pub fn is_tracked(term: Expr) -> bool {
@@ -30,7 +28,7 @@ fn side_conditions(linear: &Linear) -> (Vec<Constraint>, Vec<Expr>) {
 }
 
 fn conditional_in(term: Expr) -> Option<Expr> {
-    (term.has(has::ITE) && !term.has(has::QUANTIFIER) && term.size() <= LARGEST_SPLIT)
+    (term.has(has::ITE) && !term.has(has::QUANTIFIER) && term.size() <= settings::NUMERIC_SPLIT_SIZE.get_as::<u32>())
         .then(|| term.find(&|part| part.op() == Op::Ite))
         .flatten()
 }

@@ -33,6 +33,8 @@ struct Procedure<'a> {
     synthetic: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     over_budget: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    bounds: Vec<&'static str>,
     summary: StoredSummary,
 }
 
@@ -94,7 +96,8 @@ fn procedure<'a>(entry: &'a Entry) -> Procedure<'a> {
         signature: &header.signature,
         public: header.public,
         synthetic: header.synthetic,
-        over_budget: entry.analysed.over_budget,
+        over_budget: entry.analysed.overruns.any(),
+        bounds: entry.analysed.overruns.names(),
         summary: StoredSummary::of(header, &entry.analysed.summary),
     }
 }

@@ -13,17 +13,18 @@ use rayon::prelude::*;
 
 use crate::expr::{Expr, Style};
 use crate::facts::{Header, Kind, Procedure, TraceStep};
-use crate::infer::exhaustive::LONGEST_ARRAY;
 use crate::infer::{Analysed, Inference, Presented, present};
 use crate::values::memory::Range;
 use crate::values::summary::Requirement;
+use crate::settings;
 
 /// What every generated file says of itself.
 const NECESSARY: &str = "These conditions are necessary for a call to succeed; they may not be sufficient.";
 
 fn range_note(range: Range) -> String {
+    let longest = settings::EXHAUSTIVE_ARRAY_LENGTH.get();
     format!(
-        "The exhaustive result is the strongest only for the range {range} and arrays of up to {LONGEST_ARRAY} elements; no input outside it is rejected."
+        "The exhaustive result is the strongest only for the range {range} and arrays of up to {longest} elements; no input outside it is rejected."
     )
 }
 

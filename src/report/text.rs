@@ -61,7 +61,7 @@ pub fn totals(entries: &[Entry]) -> String {
     );
     for (number, what) in [
         (count(|entry| entry.never_returns()), "never returning"),
-        (count(|entry| entry.analysed.over_budget), "cut short by a work budget"),
+        (count(|entry| entry.analysed.overruns.any()), "cut short by a work budget"),
     ] {
         text.extend((number > 0).then(|| format!(", {number} {what}")));
     }

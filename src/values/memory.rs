@@ -6,9 +6,8 @@ use std::rc::Rc;
 use crate::expr::{Expr, MemberKind, Op, Sym, Ty, has};
 use crate::facts::Command;
 use crate::prose::listed;
+use crate::settings;
 
-/// A run that has made this many objects counts as out of range.
-const MOST_OBJECTS: usize = 16;
 const LONGEST_QUANTIFIER: i128 = 1 << 10;
 
 /// The integers that variables, fields and elements may hold, both bounds included.
@@ -63,7 +62,7 @@ impl Memory {
     pub fn allocate(&self, ty: Ty, zeroed: bool) -> Option<(Expr, Memory)> {
         let count = self.cells.iter().filter(|cell| matches!(cell.0.op(), Op::Fresh(_))).count();
         let object = Expr::raw(Op::Fresh(Sym::new(&count.to_string())), ty, &[]);
-        self.with(object, Expr::bool(zeroed)).filter(|_| count < MOST_OBJECTS).map(|memory| (object, memory))
+        self.with(object, Expr::bool(zeroed)).filter(|_| count < settings::EXHAUSTIVE_OBJECTS.get()).map(|memory| (object, memory))
     }
 
     /// `None` where the value depends on something that the memory does not hold.

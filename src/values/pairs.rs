@@ -7,18 +7,15 @@ use std::rc::Rc;
 
 use super::effect::Action;
 use super::lattices::{Keyed, Set, Shared};
-use crate::budget;
 use crate::expr::{Expr, Op, has};
 use crate::facts::{Kind, Origin};
-use crate::logic::clause::{self, WIDEST};
+use crate::logic::clause;
 use crate::logic::literal::{self, Literals, signed};
 use crate::prose::listed;
+use crate::settings;
 
-/// The most pairs at one point. The widest go first.
-const MOST_PAIRS: usize = 28;
 /// A set under construction keeps more, since a later pair may subsume many.
-const MOST_PENDING: usize = 3 * MOST_PAIRS;
-const MOST_RESOLVENTS: usize = 64;
+const PENDING_FACTOR: usize = 3;
 
 /// An assertion that is not yet in clause form.
 #[derive(Clone, Copy, PartialEq)]
@@ -98,8 +95,9 @@ impl Builder {
         let mut shortened = Vec::new();
         self.0.retain(|known| new.shortens(known).map(|shorter| shortened.push(shorter)).is_none());
         self.0.push(new);
-        if self.0.len() > 2 * MOST_PENDING {
-            self.trim(MOST_PENDING);
+        let most_pending = PENDING_FACTOR * settings::CLAUSES_PER_POINT.get();
+        if self.0.len() > 2 * most_pending {
+            self.trim(most_pending);
         }
         shortened.into_iter().for_each(|pair| self.add(pair));
     }
@@ -112,12 +110,12 @@ impl Builder {
         if self.0.len() > most {
             self.0.sort_by_key(|pair| (pair.literals.len(), pair.origin.order()));
             self.0.truncate(most);
-            budget::note_overrun();
+            settings::CLAUSES_PER_POINT.note_overrun();
         }
     }
 
     fn finish(mut self) -> Pairs {
-        self.trim(MOST_PAIRS);
+        self.trim(settings::CLAUSES_PER_POINT.get());
         Pairs((!self.0.is_empty()).then(|| Shared::new(self.0)))
     }
 }
@@ -196,7 +194,7 @@ impl Pairs {
         let products = own.items().iter().flat_map(|one| others.items().iter().map(move |two| (one, two)));
         let unions = products
             .filter_map(|(one, two)| Some(Pair::new(clause::union(&one.literals, &two.literals)?, blame(one, two))));
-        unions.take(MOST_RESOLVENTS).for_each(|pair| builder.add(pair));
+        settings::RESOLVENTS.limit(unions).for_each(|pair| builder.add(pair));
         builder.finish()
     }
 
@@ -240,15 +238,15 @@ impl Pairs {
         }
         let (mut open, clean): (Vec<_>, Vec<_>) = self.items().iter().cloned().partition(tainted);
         let mut builder = Builder(clean);
-        let (mut next, limit) = (1, open.len() + MOST_RESOLVENTS / 4);
+        let (mut next, limit) = (1, open.len() + settings::RESOLVENTS.get() / 4);
         while let Some(one) = open.get(next).cloned() {
             for earlier in 0..next {
                 match resolve(&open[earlier], &one, unwanted) {
                     Some(found) if !tainted(&found) => builder.add(found),
-                    Some(found) if open.len() < limit && !open.iter().any(|known| known.subsumes(&found)) => {
-                        open.push(found)
-                    }
-                    _ => {}
+                    Some(found) if open.iter().any(|known| known.subsumes(&found)) => {}
+                    Some(found) if open.len() < limit => open.push(found),
+                    Some(_) => settings::RESOLVENTS.note_overrun(),
+                    None => {}
                 }
             }
             next += 1;
@@ -264,7 +262,7 @@ impl Pairs {
 
 /// Combines two pairs through an unwanted literal of each, if those contradict each other or chain two bounds.
 fn resolve(one: &Pair, other: &Pair, unwanted: &impl Fn(Expr) -> bool) -> Option<Rc<Pair>> {
-    if one.literals.len() + other.literals.len() > 2 * WIDEST - 2 {
+    if one.literals.len() + other.literals.len() > 2 * settings::CLAUSE_WIDTH.get() - 2 {
         return None;
     }
     let rest =

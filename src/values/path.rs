@@ -1,9 +1,8 @@
 //! Path conditions of the forward analysis.
 
 use crate::expr::Expr;
+use crate::settings;
 
-const MOST_WAYS: usize = 4;
-const LONGEST_WAY: usize = 8;
 
 /// The ways to a point, each a sequence of tests on entry values.
 ///
@@ -24,7 +23,7 @@ impl Path {
     }
 
     pub fn then(&self, test: Expr) -> Path {
-        let short = self.0.as_ref().filter(|ways| ways.iter().all(|way| way.len() < LONGEST_WAY));
+        let short = self.0.as_ref().filter(|ways| ways.iter().all(|way| way.len() < settings::PATH_LENGTH.get()));
         Path(short.map(|ways| ways.iter().map(|way| way.iter().copied().chain([test]).collect()).collect()))
     }
 
@@ -39,7 +38,7 @@ impl Path {
             }
             ways.push(way);
         }
-        Path((ways.len() <= MOST_WAYS).then_some(ways))
+        Path((ways.len() <= settings::PATH_WAYS.get()).then_some(ways))
     }
 
     pub fn condition(&self) -> Option<Expr> {

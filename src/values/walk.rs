@@ -10,6 +10,7 @@ use crate::facts::Origin;
 use crate::logic::inequalities::sides;
 use crate::logic::literal::{self, signed};
 use crate::logic::prover::Context;
+use crate::settings;
 
 /// Larger distances from the cursor are not followed, which keeps them clear of wrap-around.
 const FARTHEST: i128 = 1 << 10;
@@ -123,7 +124,7 @@ impl Walk {
                     || high.at_most(low).or(body.replace(index, self.stop.offset((-self.step).into(), index.ty())));
                 Check(if reads_at(body, index) { all } else { last() }, Origin { whole_loop: true, ..pair.origin })
             });
-        let quantified = Pairs::of(quantified.filter(|check| depth(check.0) <= 3).collect::<Vec<_>>());
+        let quantified = Pairs::of(quantified.filter(|check| settings::QUANTIFIER_DEPTH.admits(depth(check.0))).collect::<Vec<_>>());
         if self.enters_if_not_empty() { quantified } else { quantified.guarded(self.stays) }
     }
 
@@ -156,7 +157,7 @@ impl Walk {
         // Wrap-around can let a run into a loop whose range reads as empty.
         let stray = self.stays.and(high.at_most(low));
         let stray = if Context::of([stray]).is_contradictory() { Expr::bool(false) } else { stray };
-        if depth(some) > 3 || body.mentions(index) && !reads_at(body, index) {
+        if !settings::QUANTIFIER_DEPTH.admits(depth(some)) || body.mentions(index) && !reads_at(body, index) {
             Pairs::default()
         } else {
             Pairs::of([Check(stray.or(some), Origin { whole_loop: true, ..origin })])

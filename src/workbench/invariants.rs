@@ -8,9 +8,7 @@ use crate::facts::{Point, Procedure, Shape};
 use crate::infer::{Inference, trace};
 use crate::numeric::DomainKind;
 use crate::numeric::element::Numeric;
-
-/// Forward and backward passes, at most. It is even, so that the last goes forward.
-const LAST_PASS: i64 = 8;
+use crate::settings;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Direction {
@@ -49,7 +47,7 @@ pub fn listing(
         inference.settings.engine.run(procedure, inference.inputs(number)?.for_invariants(kind, first, last))
     };
     let iterates = direction == Direction::Both && domain != Domain::Formulas;
-    let outputs = run(0, if iterates { LAST_PASS } else { 0 })?;
+    let outputs = run(0, if iterates { 2 * settings::INVARIANT_ROUNDS.get_as::<i64>() } else { 0 })?;
     let mut statuses = outputs.status;
     statuses.sort_by_key(|row| row.2.order());
     let (passes, status): (Vec<(i64, Conditions)>, Vec<&'static str>) = if domain == Domain::Formulas {

@@ -1,7 +1,8 @@
 //! Declares the relations of a rule program, and has each rule checked against them.
 
 use super::Relation;
-use super::syntax::{self};
+use super::sources::BUILT_IN;
+use super::syntax;
 use super::typing::Checker;
 use crate::engine::functions::{self, Function};
 use crate::engine::schema;
@@ -98,7 +99,8 @@ fn declare_all(file: &syntax::File, index: usize, relations: &mut Vec<Relation>,
 fn interface(relations: &mut Vec<Relation>) -> Result<Vec<usize>, Problem> {
     let interface = schema::interface().into_iter().map(|(name, columns)| {
         let wanted = format!("`relation {name}({});`", listed(&columns, ", "));
-        match relations.iter().position(|relation| relation.name == name) {
+        let named = |name: &str| relations.iter().position(|relation| relation.name == name);
+        match named(&format!("{BUILT_IN}{name}")).or_else(|| named(name)) {
             Some(at) if relations[at].columns == columns && !relations[at].lattice => Ok(at),
             Some(at) => Err(Problem(
                 relations[at].file,

@@ -84,7 +84,7 @@ impl Database<'_> {
     }
 
     pub fn outputs(&self) -> Outputs {
-        Outputs::from_rows(|name| self.rules.relation(name).map_or(&[], |relation| self.rows(relation)))
+        Outputs::from_rows(|at| self.rows(self.rules.interface[at]))
     }
 
     /// The rules that derived the row, with their premises. An input has none, and a lattice's row may have several.

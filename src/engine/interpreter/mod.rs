@@ -5,18 +5,16 @@
 mod check;
 mod evaluate;
 mod plan;
+mod sources;
 mod store;
 pub mod syntax;
 mod typing;
 
-use std::path::Path;
-
 pub use evaluate::{Database, Fact};
+pub use sources::{rule_sources, stated_settings};
 
-use super::RULE_FILES;
 use super::value::Type;
-use crate::error::{Error, Result};
-use crate::files;
+use crate::error::Result;
 use crate::syntax::source::{Source, Span};
 
 pub struct Relation {
@@ -41,22 +39,6 @@ pub struct Rules {
     interface: Vec<usize>,
 }
 
-/// The `.dl` files of a folder, or the built-in ones.
-pub fn rule_sources(folder: Option<&Path>) -> Result<Vec<Source>> {
-    let Some(folder) = folder else {
-        return Ok(RULE_FILES.iter().map(|(name, text)| Source::new(*name, *text)).collect());
-    };
-    let mut paths = files::entries(folder)?;
-    paths.retain(|path| files::extension(path) == "dl");
-    if paths.is_empty() {
-        return Err(Error::invalid(
-            folder.display(),
-            "there is no `.dl` file here; `presuppose rules -o DIR` writes a set to start from",
-        ));
-    }
-    paths.iter().map(|path| Source::read(path)).collect()
-}
-
 impl Rules {
     pub fn new(sources: Vec<Source>) -> Result<Rules> {
         Rules::with_query(sources, false)
@@ -64,8 +46,8 @@ impl Rules {
 
     /// If the last source is a query, it need not declare the relations that it derives.
     pub fn with_query(sources: Vec<Source>, has_query: bool) -> Result<Rules> {
-        let parsed = sources.iter().map(|source| syntax::parse(&source.text).map_err(|fault| source.error(fault)));
-        let parsed: Vec<syntax::File> = parsed.collect::<Result<_>>()?;
+        let mut parsed = sources::parse(&sources)?;
+        sources::override_settings(&mut parsed);
         let checked = check::program(&parsed, has_query).and_then(|checked| Ok((plan::strata(&checked)?, checked)));
         let ((strata, indexes), checked) = checked.map_err(|check::Problem(file, fault)| sources[file].error(fault))?;
         Ok(Rules {

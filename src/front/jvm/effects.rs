@@ -10,9 +10,8 @@ use super::class::{CONSTRUCTOR, ClassFile, Dispatch, Instruction, Reference, fla
 use super::hierarchy::{Cache, Method};
 use super::linker::Linker;
 use crate::expr::Sym;
+use crate::settings;
 
-/// A body that reaches more methods than this counts as one that writes.
-const MOST_METHODS: usize = 24;
 
 #[derive(Default)]
 pub struct Effects {
@@ -76,7 +75,7 @@ impl Writes {
         let (mut writes, mut reached, mut next) = (Writes::default(), vec![root.clone()], 0);
         while let Some(method) = reached.get(next).cloned() {
             next += 1;
-            let Some(code) = method.code().filter(|_| next <= MOST_METHODS) else {
+            let Some(code) = method.code().filter(|_| next <= settings::OBSERVER_METHODS.get()) else {
                 writes.elsewhere = true;
                 continue;
             };

@@ -5,9 +5,8 @@ use super::flow::{Lowered, Lowering, Value};
 use super::linker::{Callee, Receiver};
 use crate::expr::{Expr, Member, OBJECT, Op, Ty};
 use crate::facts::{Command, Kind, Place, Write};
+use crate::settings;
 
-/// The elements of a longer array initialiser are not followed: tables have thousands.
-const LONGEST_INITIALISER: i128 = 10;
 
 impl Lowering<'_> {
     /// Pops a reference that is checked not to be null.
@@ -126,7 +125,7 @@ impl Lowering<'_> {
         self.filling.extend(
             length
                 .and_then(Expr::as_int)
-                .filter(|&length| length > LONGEST_INITIALISER)
+                .filter(|&length| length > settings::ARRAY_INITIALISER.get_as::<i128>())
                 .map(|length| (variable, length)),
         );
         let exact = if let Ty::Class(class) = ty { Some(class.name) } else { None };

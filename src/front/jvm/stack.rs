@@ -4,9 +4,8 @@ use super::class::*;
 use super::flow::{Lowered, Lowering, Value};
 use crate::expr::{Arith, Expr, Ty, has};
 use crate::facts::{Command, Place, Write};
+use crate::settings;
 
-/// A larger term is given a variable, so that no term grows without bound.
-const LARGEST_TERM: u32 = 40;
 pub const UNDERFLOW: &str = "an instruction finds too little on the stack";
 
 pub fn sort_of(ty: Ty) -> Sort {
@@ -84,7 +83,7 @@ impl Lowering<'_> {
 
     pub(super) fn push(&mut self, term: Expr, ty: Ty) {
         let value = Value::of(term, ty);
-        let value = if term.size() > LARGEST_TERM { self.named(value, None) } else { value };
+        let value = if term.size() > settings::STACK_TERM_SIZE.get_as::<u32>() { self.named(value, None) } else { value };
         self.frame.stack.push(value);
     }
 

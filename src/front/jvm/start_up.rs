@@ -7,9 +7,8 @@ use rustc_hash::FxHashSet;
 use super::class::{CONSTRUCTOR, Dispatch, INITIALISER, Instruction, Reference, flag};
 use super::hierarchy::{Cache, Hierarchy, Method};
 use crate::expr::Sym;
+use crate::settings;
 
-/// The search stops after so many methods, the nearest first.
-const MOST_METHODS: usize = 400;
 
 #[derive(Default)]
 pub struct StartUp(Cache<Sym, Arc<FxHashSet<(Sym, usize)>>>);
@@ -54,7 +53,7 @@ impl<'a> Search<'a> {
             virtual_calls: Vec::new(),
         };
         search.initialise(root);
-        for next in 0..MOST_METHODS {
+        for next in 0..settings::START_UP_METHODS.get() {
             let Some(method) = search.queue.get(next).cloned() else { break };
             method.code().iter().flat_map(|code| &code.instructions).for_each(|instruction| search.visit(instruction));
         }

@@ -5,11 +5,8 @@ use crate::facts::Write;
 use crate::logic::prover::{self};
 use crate::values::effect::{Action, same_place};
 use crate::values::path::Path;
+use crate::settings;
 
-const MOST_VALUES: usize = 32;
-pub const MOST_FACTS: usize = 24;
-const MOST_WRITES: usize = 16;
-const LARGEST_VALUE: u32 = 48;
 
 #[derive(Clone, PartialEq)]
 pub struct Known {
@@ -55,7 +52,7 @@ impl Known {
         if term.has(has::QUANTIFIER) && value != term {
             value = step(value);
         }
-        if value.size() > LARGEST_VALUE.max(4 * term.size()) {
+        if value.size() > settings::VALUE_SIZE.get_as::<u32>().max(4 * term.size()) {
             value = term;
         }
         if term.ty() == Ty::Bool { self.decide(value) } else { value }
@@ -75,11 +72,11 @@ impl Known {
 
     fn bind(&mut self, term: Expr, value: Expr) {
         if term != value
-            && value.size() <= LARGEST_VALUE
+            && value.size() <= settings::VALUE_SIZE.get_as::<u32>()
             && matches!(term.op(), Op::Var(_) | Op::Length | Op::Index | Op::Read(_))
         {
             self.values.retain(|entry| entry.0 != term);
-            push_bounded(&mut self.values, (term, value), MOST_VALUES);
+            push_bounded(&mut self.values, (term, value), settings::STATE_VALUES.get());
         }
     }
 
@@ -92,7 +89,7 @@ impl Known {
     pub fn soil(&mut self, write: Write) {
         let covered = self.dirty.contains(&Write::ANYTHING) && !write.reaches_fixed_fields();
         match write.visible().filter(|write| !covered && !self.dirty.contains(write)) {
-            Some(write) if self.dirty.len() < MOST_WRITES || write.reaches_fixed_fields() => self.dirty.push(write),
+            Some(write) if self.dirty.len() < settings::STATE_WRITES.get() || write.reaches_fixed_fields() => self.dirty.push(write),
             Some(_) => self.dirty.push(Write::ANYTHING),
             None => {}
         }
@@ -136,7 +133,7 @@ impl Known {
         }
         for &condition in &action.ensures {
             let condition = self.evaluate(condition);
-            condition.conjuncts().for_each(|fact| push_bounded(&mut self.facts, fact, MOST_FACTS));
+            condition.conjuncts().for_each(|fact| push_bounded(&mut self.facts, fact, settings::STATE_FACTS.get()));
         }
     }
 
@@ -174,7 +171,7 @@ impl Known {
                     && self.evaluate(present).is_true()
                     && other.evaluate(present).is_true()
                 {
-                    push_bounded(&mut joined.facts, present, MOST_FACTS);
+                    push_bounded(&mut joined.facts, present, settings::STATE_FACTS.get());
                 }
             }
         }

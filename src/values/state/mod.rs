@@ -9,7 +9,7 @@ mod outcome;
 
 use std::fmt;
 
-use known::{Known, MOST_FACTS, push_bounded};
+use known::{Known, push_bounded};
 
 use super::changes::Changes;
 use super::effect::{Action, Effect};
@@ -19,6 +19,7 @@ use super::path::Path;
 use crate::expr::{Expr, Op};
 use crate::facts::Write;
 use crate::logic::prover::Context;
+use crate::settings;
 
 /// A variable and its value.
 #[derive(Clone, Copy, PartialEq)]
@@ -89,7 +90,7 @@ impl State {
             Some(guard) if guard.is_false() => State::UNREACHED,
             Some(guard) if !guard.is_true() => self.update(|known| {
                 known.path = if known.is_from_entry(guard) { known.path.then(guard) } else { Path::UNKNOWN };
-                guard.conjuncts().for_each(|test| push_bounded(&mut known.tests, test, MOST_FACTS));
+                guard.conjuncts().for_each(|test| push_bounded(&mut known.tests, test, settings::STATE_FACTS.get()));
             }),
             _ if action.is_test() && action.holds.is_empty() && action.ensures.is_empty() => self.clone(),
             _ => self.update(|known| {
@@ -106,7 +107,7 @@ impl State {
             _ if asserted.is_false() => State::UNREACHED,
             None => self.clone(),
             Some(_) => {
-                self.update(|known| units.for_each(|pair| push_bounded(&mut known.facts, pair.literals[0], MOST_FACTS)))
+                self.update(|known| units.for_each(|pair| push_bounded(&mut known.facts, pair.literals[0], settings::STATE_FACTS.get())))
             }
         }
     }

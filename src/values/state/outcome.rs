@@ -3,6 +3,7 @@
 use super::State;
 use crate::expr::{Expr, Op, RESULT, has};
 use crate::values::summary::{Outcome, is_result};
+use crate::settings;
 
 impl State {
     pub fn outcome(&self) -> Outcome {
@@ -33,8 +34,8 @@ impl State {
         {
             ensures.extend(known.decide(value.not_null()).is_true().then(|| variable.not_null()));
         }
-        ensures.truncate(4);
-        holds.truncate(12);
+        ensures.truncate(settings::SUMMARY_ENSURES.get());
+        holds.truncate(settings::SUMMARY_HOLDS.get());
         let fresh = named.map(|result| result.1).filter(|value| matches!(value.op(), Op::Fresh(_))).map(Expr::ty);
         Outcome { value, fresh, ensures, holds }
     }

@@ -1,0 +1,82 @@
+//! Finds the rule files of a folder, and the settings that they state.
+
+use std::path::Path;
+
+use super::syntax::{self, File, Shape};
+use crate::engine::RULE_FILES;
+use crate::error::{Error, Result};
+use crate::syntax::source::Source;
+use crate::{files, settings};
+
+/// The files that the first release did not have. They use no relation but those that the tool fills and reads.
+const ADDED_FILES: [&str; 1] = ["settings.dl"];
+/// Goes before the name of an added relation, where the folder has one of its own by that name.
+pub const BUILT_IN: &str = "built_in_";
+
+/// The `.dl` files of a folder, or the built-in ones.
+pub fn rule_sources(folder: Option<&Path>) -> Result<Vec<Source>> {
+    let Some(folder) = folder else {
+        return Ok(RULE_FILES.iter().map(|(name, text)| Source::new(*name, *text)).collect());
+    };
+    let mut paths = files::entries(folder)?;
+    paths.retain(|path| files::extension(path) == "dl");
+    if paths.is_empty() {
+        let cause = "there is no `.dl` file here; `presuppose rules -o DIR` writes a set to start from";
+        return Err(Error::invalid(folder.display(), cause));
+    }
+    let mut sources = paths.iter().map(|path| Source::read(path)).collect::<Result<Vec<_>>>()?;
+    let own = parse(&sources)?;
+    if settings_in(&own, "setting").all(|(name, _)| name != settings::CLAUSE_WIDTH.name) {
+        sources.extend(added_files(&own)?);
+    }
+    Ok(sources)
+}
+
+/// What a folder of the first release lacks, with its relations renamed where their names are taken.
+fn added_files(own: &[File]) -> Result<Vec<Source>> {
+    let added = RULE_FILES.iter().filter(|file| ADDED_FILES.contains(&file.0));
+    let added: Vec<Source> = added.map(|(name, text)| Source::new(*name, *text)).collect();
+    let names = |files: &[File]| files.iter().flat_map(|file| &file.declarations).map(|own| own.name).collect::<Vec<_>>();
+    let (taken, mut clashes) = (names(own), names(&parse(&added)?));
+    clashes.retain(|name| taken.contains(name));
+    let renamed = |source: Source| {
+        let rename = |text: String, name: &crate::expr::Sym| {
+            [" ", "\n", "!"].iter().fold(text, |text, before| text.replace(&format!("{before}{name}("), &format!("{before}{BUILT_IN}{name}(")))
+        };
+        Source::new(source.name, clashes.iter().fold(source.text, rename))
+    };
+    Ok(added.into_iter().map(renamed).collect())
+}
+
+pub fn parse(sources: &[Source]) -> Result<Vec<File>> {
+    sources.iter().map(|source| syntax::parse(&source.text).map_err(|fault| source.error(fault))).collect()
+}
+
+/// The name and the value, if the rule is a fact of the relation that states a setting.
+fn as_setting(rule: &syntax::Rule, relation: &str) -> Option<(&'static str, i64)> {
+    let ([head], []) = (&rule.heads[..], &rule.body[..]) else { return None };
+    let [name, value] = &head.args[..] else { return None };
+    match (name.shape, value.shape) {
+        (Shape::Text(name), Shape::Int(value)) if &*head.relation == relation => Some((name.as_str(), value)),
+        _ => None,
+    }
+}
+
+fn settings_in(files: &[File], relation: &str) -> impl Iterator<Item = (&'static str, i64)> {
+    files.iter().flat_map(|file| &file.rules).filter_map(move |rule| as_setting(rule, relation))
+}
+
+pub fn stated_settings(sources: &[Source]) -> Result<Vec<(&'static str, i64)>> {
+    Ok(settings_in(&parse(sources)?, "setting").collect())
+}
+
+/// Puts the values that `--set` gave in place of those that the facts state.
+pub fn override_settings(files: &mut [File]) {
+    let renamed = format!("{BUILT_IN}setting");
+    for rule in files.iter_mut().flat_map(|file| &mut file.rules) {
+        let stated = as_setting(rule, "setting").or_else(|| as_setting(rule, &renamed));
+        if let Some(value) = stated.and_then(|(name, _)| settings::overridden(name)) {
+            rule.heads[0].args[1].shape = Shape::Int(value);
+        }
+    }
+}

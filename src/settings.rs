@@ -61,7 +61,10 @@ impl Setting {
     fn set(&self, value: i64) -> Result<()> {
         let least = i64::from(self.default > 1);
         if !(least..=LARGEST).contains(&value) {
-            return Err(Error::Usage(format!("the setting `{}` must be from {least} to {LARGEST}, but is {value}", self.name)));
+            return Err(Error::Usage(format!(
+                "the setting `{}` must be from {least} to {LARGEST}, but is {value}",
+                self.name
+            )));
         }
         self.value.store(value as u32, Ordering::Relaxed);
         Ok(())
@@ -83,7 +86,13 @@ pub fn install(stated: &[(&'static str, i64)], chosen: &[(String, i64)]) -> Resu
 }
 
 pub fn overridden(name: &str) -> Option<i64> {
-    OVERRIDES.read().unwrap_or_else(PoisonError::into_inner).iter().rev().find(|entry| entry.0 == name).map(|entry| entry.1)
+    OVERRIDES
+        .read()
+        .unwrap_or_else(PoisonError::into_inner)
+        .iter()
+        .rev()
+        .find(|entry| entry.0 == name)
+        .map(|entry| entry.1)
 }
 
 /// The rows of `setting` that the built-in rules read.

@@ -27,7 +27,7 @@ pub struct Summarised<'a>(Inference<'a>);
 
 /// What the rules derived for each procedure.
 #[derive(Clone)]
-pub struct Derived(Vec<Vec<extract::Candidate>>);
+pub struct Derived(Vec<(infer::Policy, Vec<extract::Candidate>)>);
 
 pub fn read(jar: &Path) -> Result<Read> {
     let entries: Vec<Entry> = Listing::of(jar, 0)?.classes.into_iter().map(|class| class.1).collect();
@@ -64,7 +64,10 @@ impl Summarised<'_> {
         } else {
             Engine::Compiled
         };
-        let derive = |(number, procedure)| Ok(engine.run(procedure, self.0.inputs(number)?)?.precondition);
+        let derive = |(number, procedure)| {
+            let outputs = engine.run(procedure, self.0.inputs(number)?)?;
+            Ok((infer::Policy::of(&outputs), outputs.precondition))
+        };
         self.0.program.reported().map(derive).collect::<Result<_>>().map(Derived)
     }
 
@@ -75,7 +78,7 @@ impl Summarised<'_> {
             .program
             .reported()
             .zip(derived.0)
-            .map(|((_, procedure), found)| extract::requirements(procedure, found));
+            .map(|((_, procedure), (policy, found))| extract::requirements(procedure, found, &policy));
         clauses.map(|clauses| infer::present(&clauses).requires.len()).sum()
     }
 }

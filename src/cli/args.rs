@@ -79,7 +79,7 @@ pub struct Common {
     /// The integers that `exhaustive` enumerates, both bounds included
     #[arg(long, default_value = "-4..4", value_name = "LOW..HIGH", allow_hyphen_values = true, value_parser = parse_range)]
     pub range: Range,
-    /// Only the procedures whose name matches: a class, a method, or a pattern with * and ?
+    /// Only the procedures whose name matches: a class, a method, an overload such as 'join(int[], char)', or a pattern with * and ?
     #[arg(long, value_name = "PATTERN")]
     pub only: Vec<String>,
     /// Jars and folders in which to find callees, separated as in Java
@@ -113,7 +113,8 @@ fn parse_range(text: &str) -> Result<Range, String> {
 }
 
 fn parse_setting(text: &str) -> Result<(String, i64), String> {
-    let setting = text.split_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
+    let setting =
+        text.split_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
     setting.ok_or_else(|| "expected a name and a whole number, such as clause_width=8".to_owned())
 }
 
@@ -140,7 +141,7 @@ pub struct Infer {
     pub inputs: Vec<PathBuf>,
     #[arg(long, default_value = "text")]
     pub format: InferFormat,
-    /// In text, also show procedures that demand nothing, and internal clauses
+    /// In text, also show what callers cannot reach, procedures that demand nothing, and internal clauses
     #[arg(long)]
     pub all: bool,
     #[command(flatten)]

@@ -27,6 +27,8 @@ macro_rules! with_schema {
             }
             outputs {
                 precondition(Expr, Origin, Name);
+                noise(Name);
+                overflow_counts(Origin);
                 returns(State);
                 writes(Write);
                 state(Point, State);

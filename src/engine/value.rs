@@ -27,6 +27,7 @@ pub mod types {
     pub use crate::values::walk::{Followers, Walk};
 
     pub type Name = &'static str;
+    pub type Names = Set<Name>;
     pub type Conditions = Set<Expr>;
     pub type Arrivals = Set<Via<State>>;
     pub type Options = Set<Via<Pairs>>;
@@ -124,7 +125,7 @@ macro_rules! define_values {
 define_values! {
     special { Int: i64, Bool: bool, Point: Point, Origin: Origin, Cmd: Cmd, Write: Write }
     plain { Name, Expr, Effect, Summary, State, Pairs, Walk, Numeric, Sweep, Memory }
-    lattices { Conditions, Checks, Bindings, Arrivals, Options, Changes, Followers, Offset, Segmentation, Flows }
+    lattices { Names, Conditions, Checks, Bindings, Arrivals, Options, Changes, Followers, Offset, Segmentation, Flows }
 }
 
 fn show_origin(origin: Origin, body: &Body) -> String {

@@ -213,7 +213,7 @@ impl Expr {
         let narrower = match self.view() {
             (Op::Int(value), _) => (value, value),
             (Op::Length, _) => (0, whole.1),
-            (Op::Read(member), _) if member.non_negative => (0, whole.1),
+            (Op::Read(member), _) if member.non_negative => self.ordinals().unwrap_or((0, whole.1)),
             (Op::Sum(_), _) => Linear::unwrapped(self).range(),
             (Op::Convert, &[inner]) if inner.ty().is_integer() => inner.range(),
             (Op::Ite, &[_, one, other]) => {
@@ -256,6 +256,12 @@ fn simplify_integers(op: Arith, ty: Ty, left: Expr, right: Expr) -> Option<Expr>
         (_, Some(a), Some(b)) => fold_integers(op, ty, a, b).map(|value| Expr::int(ty.wrap(value))),
         (Arith::And | Arith::Or | Arith::Xor, Some(_), None) => Some(Expr::arith(op, ty, right, left)),
         (Arith::Div, _, Some(1)) | (Arith::And, _, Some(-1)) => Some(left),
+        // An `int` need not be widened for this.
+        (Arith::Div | Arith::Rem, _, Some(by @ 2..))
+            if ty == Ty::I64 && left.ty().promoted() == Ty::I32 && Ty::I32.holds((by, by)) =>
+        {
+            Some(Expr::arith(op, Ty::I32, left, right))
+        }
         (Arith::Or | Arith::Xor | Arith::Shl | Arith::Shr | Arith::Ushr, _, Some(0)) => Some(left),
         // A longer shift is more likely to move bits than to scale a count, and reads better as it is.
         (Arith::Shl, _, Some(by @ 1..=4)) if ty.wraps() => Expr::sum(ty, 0, [(left, 1 << by)]),
@@ -267,7 +273,7 @@ fn simplify_integers(op: Arith, ty: Ty, left: Expr, right: Expr) -> Option<Expr>
     }
 }
 
-fn fold_integers(op: Arith, ty: Ty, a: i128, b: i128) -> Option<i128> {
+pub fn fold_integers(op: Arith, ty: Ty, a: i128, b: i128) -> Option<i128> {
     match op {
         Arith::Div => a.checked_div(b),
         Arith::Rem => a.checked_rem(b),
@@ -282,7 +288,7 @@ fn fold_integers(op: Arith, ty: Ty, a: i128, b: i128) -> Option<i128> {
 }
 
 /// Done in `f64`, which rounds to the same `f32` as the operation in `f32` would.
-fn fold_floats(op: Arith, a: f64, b: f64) -> Option<f64> {
+pub fn fold_floats(op: Arith, a: f64, b: f64) -> Option<f64> {
     match op {
         Arith::Add => Some(a + b),
         Arith::Sub => Some(a - b),

@@ -75,6 +75,7 @@ impl Expr {
             Ty::Bool => Expr::ite(self, other, other.negated()),
             ty if ty.is_integer() => equal_integers(self, other),
             _ if differ(self, other) || differ(other, self) => Expr::bool(false),
+            _ if let Some(test) = class_test(self, other).or_else(|| class_test(other, self)) => test,
             _ => over_constant_cases(self, other, Expr::equals).unwrap_or_else(|| plain_eq(self, other)),
         }
     }
@@ -96,6 +97,24 @@ impl Expr {
             _ => Expr::raw(Op::InstanceOf(ty), Ty::Bool, &[self]),
         }
     }
+
+    pub(crate) fn has_class(self, class: Ty) -> Expr {
+        let is_below =
+            matches!((self.ty(), class), (Ty::Class(own), Ty::Class(class)) if own.supers.contains(&class.name));
+        match self.op() {
+            _ if class.is_final() => self.instance_of(class),
+            Op::Null => Expr::bool(false),
+            _ if is_below || self.ty().excludes(class) => Expr::bool(false),
+            Op::Fresh(_) if matches!(self.ty(), Ty::Class(_)) => Expr::bool(self.ty().is_subtype_of(class)),
+            _ => Expr::raw(Op::HasClass(class), Ty::Bool, &[self]),
+        }
+    }
+}
+
+/// `x.getClass() == T.class`.
+fn class_test(read: Expr, literal: Expr) -> Option<Expr> {
+    let Op::ClassOf(class @ Ty::Class(_)) = literal.op() else { return None };
+    Some(read.object_of_class()?.has_class(class))
 }
 
 fn is_unbounded(term: Expr) -> bool {
@@ -160,7 +179,15 @@ fn equal_integers(left: Expr, right: Expr) -> Expr {
     if let Some(split) = over_constant_cases(left, right, Expr::equals) {
         return split;
     }
+    if let Some(fits) = survives_cast(left, right).or_else(|| survives_cast(right, left)) {
+        return fits;
+    }
     match (right.as_int(), left.view()) {
+        (Some(_), (Op::Sum(0), [_]))
+            if let Some(solved) = equal_modulo(left, right, left.ty()).filter(|_| left.ty().wraps()) =>
+        {
+            return solved;
+        }
         (Some(value), _) if value == own.0 => return left.at_most(right),
         (Some(value), _) if value == own.1 => return right.at_most(left),
         // Adding a constant is invertible, wrapping or not.
@@ -220,6 +247,30 @@ fn compare_floats(op: Op, left: Expr, right: Expr) -> Expr {
         (Some(a), Some(b)) if op == Op::FloatLe => Expr::bool(a <= b),
         (Some(a), Some(b)) => Expr::bool(a == b),
         (Some(_), None) if op == Op::FloatEq => compare_floats(op, right, left),
+        _ if op == Op::FloatEq && left == right => is_number(left),
+        (None, Some(limit)) if let (Op::Negate, &[inner]) = left.view() => {
+            compare_floats(op, Expr::float(-limit, left.ty()), inner)
+        }
+        (Some(limit), None) if let (Op::Negate, &[inner]) = right.view() => {
+            compare_floats(op, inner, Expr::float(-limit, right.ty()))
+        }
         _ => Expr::raw(op, Ty::Bool, &[left, right]),
     }
+}
+
+/// `x == x`, which is false for NaN alone.
+fn is_number(value: Expr) -> Expr {
+    match value.view() {
+        (Op::Convert, &[inner]) if inner.ty().is_integer() => Expr::bool(true),
+        (Op::Negate | Op::Convert, &[inner]) => is_number(inner),
+        (Op::Read(member), &[inner]) if member.key.starts_with("java.lang.Math.abs(") => is_number(inner),
+        _ => Expr::raw(Op::FloatEq, Ty::Bool, &[value, value]),
+    }
+}
+
+/// `(int) x == x` says that `x` fits.
+fn survives_cast(cast: Expr, value: Expr) -> Option<Expr> {
+    let (low, high) = cast.ty().range();
+    (cast.op() == Op::Convert && cast.args()[0] == value)
+        .then(|| Expr::int(low).at_most(value).and(value.at_most(Expr::int(high))))
 }

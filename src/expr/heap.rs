@@ -25,7 +25,9 @@ impl Expr {
     }
 
     pub(crate) fn read(member: Member, args: &[Expr]) -> Expr {
-        let folded = (member.kind == MemberKind::Observer).then(|| observe_text(member, args)).flatten();
+        let folded = (member.kind == MemberKind::Observer)
+            .then(|| observe_text(member, args).or_else(|| observe_class(member, args)))
+            .flatten();
         folded.unwrap_or_else(|| Expr::raw(Op::Read(member), member.ty, args))
     }
 
@@ -36,14 +38,49 @@ impl Expr {
             return member.ensures;
         }
         let names = [&member.inputs[..], &[Expr::var(RESULT, member.ty)]].concat();
-        member.ensures.instantiate(&names, &[args, &[self]].concat())
+        member.domain.negated().or(member.ensures).instantiate(&names, &[args, &[self]].concat())
+    }
+
+    /// `x`, if this is `x.getClass()`.
+    pub(crate) fn object_of_class(self) -> Option<Expr> {
+        self.receiver_of("java.lang.Object.getClass(")
+    }
+
+    /// `x`, if this is `x.ordinal()`.
+    pub(crate) fn enum_value(self) -> Option<Expr> {
+        self.receiver_of("java.lang.Enum.ordinal(")
+    }
+
+    fn receiver_of(self, key: &str) -> Option<Expr> {
+        let (Op::Read(member), &[receiver]) = self.view() else { return None };
+        (member.fixed && member.key.starts_with(key)).then_some(receiver)
+    }
+
+    /// The least and the greatest value, if this is the ordinal of an enum whose constants are known.
+    pub(crate) fn ordinals(self) -> Option<(i128, i128)> {
+        let value = self.enum_value()?;
+        let names = value.ty().constants();
+        let position = match value.op() {
+            Op::Read(constant) if constant.unique => names.iter().position(|&name| name == constant.name),
+            _ => None,
+        };
+        let (first, last) = position.map_or((0, names.len().checked_sub(1)?), |at| (at, at));
+        Some((first as i128, last as i128))
+    }
+
+    /// Whether it counts the elements of an array, a string or a collection.
+    pub(crate) fn is_size(self) -> bool {
+        match self.view() {
+            (Op::Read(member), [_]) => member.non_negative && member.kind == MemberKind::Observer && !member.is_static,
+            (op, _) => op == Op::Length,
+        }
     }
 
     /// What must hold for this node's own operation to succeed, given operands that do.
     pub(crate) fn domain(self) -> Vec<Expr> {
         let present = |array: Expr| if matches!(array.ty(), Ty::Seq(_)) { Expr::bool(true) } else { array.not_null() };
         let conditions = match self.view() {
-            (Op::Length, &[array]) => vec![present(array)],
+            (Op::Length | Op::HasClass(_), &[array]) => vec![present(array)],
             (Op::Index | Op::Update, &[array, index, ..]) => {
                 let typed =
                     if array.ty().element().is_some() { present(array) } else { array.instance_of(self.ty().array()) };
@@ -54,7 +91,13 @@ impl Expr {
             }
             (Op::Read(member), args) => {
                 let receiver = (!member.is_static).then(|| args[0].instance_of(member.owner));
-                receiver.into_iter().chain(member.domain.instantiate(&member.inputs, args).conjuncts()).collect()
+                let is_open = member.overridable && !member.class_of(args[0]).is_final();
+                let class = is_open.then(|| args[0].has_class(member.class_of(args[0])));
+                receiver
+                    .into_iter()
+                    .chain(class)
+                    .chain(member.domain.instantiate(&member.inputs, args).conjuncts())
+                    .collect()
             }
             _ => Vec::new(),
         };
@@ -71,6 +114,32 @@ fn observe_text(member: Member, args: &[Expr]) -> Option<Expr> {
             text.encode_utf16().nth(index.as_int()?.try_into().ok()?).map(|unit| Expr::int(unit.into()))
         }
         ("equals", &[other]) if other.is_constant() => Some(Expr::bool(args[0] == other)),
+        // Any other result is a new object, and so not a constant.
+        ("trim", []) => (text.trim_matches(|c| c <= ' ') == &*text).then_some(args[0]),
+        ("matches", &[pattern]) if let Op::Text(pattern) = pattern.op() => matches(&text, &pattern).map(Expr::bool),
+        _ => None,
+    }
+}
+
+/// Decides only plain text against the part of the syntax on which Java and this engine agree.
+fn matches(text: &str, pattern: &str) -> Option<bool> {
+    let pattern = pattern.replace("\\p{Nd}", "[0-9]");
+    let is_plain = pattern.chars().all(|c| c.is_ascii_alphanumeric() || "[]()|?*+-.#".contains(c))
+        && !["[[", "[]", "]]", "(?", "--", "++", "*+", "?+"].iter().any(|odd| pattern.contains(odd))
+        && text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+    Some(regex_lite::Regex::new(&format!("^(?:{})$", Some(pattern).filter(|_| is_plain)?)).ok()?.is_match(text))
+}
+
+/// What the types decide of `x.getClass().isArray()` and `T.class.isInstance(x)`.
+fn observe_class(member: Member, args: &[Expr]) -> Option<Expr> {
+    let (&class, rest) = args.split_first().filter(|_| member.key.starts_with("java.lang.Class."))?;
+    match (&*member.name, class.op(), rest) {
+        ("isInstance", Op::ClassOf(ty), &[value]) => Some(value.instance_of(ty)),
+        ("isArray", Op::ClassOf(ty), []) => Some(Expr::bool(ty.element().is_some())),
+        ("isArray", _, []) => {
+            let ty = class.object_of_class()?.ty();
+            (ty.element().is_some() || !ty.may_be_array()).then(|| Expr::bool(ty.element().is_some()))
+        }
         _ => None,
     }
 }

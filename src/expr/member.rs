@@ -34,6 +34,10 @@ pub struct MemberInfo {
     pub hidden: bool,
     /// The public method through which callers read a field.
     pub getter: Option<Sym>,
+    /// A subclass may override that getter, so it gives the field only where the object's class is known.
+    pub overridable: bool,
+    /// A final field that no constructor fills with whatever a caller passes.
+    pub vetted: bool,
     /// Its declared type has no type variable or argument, so javac sees it as `ty`.
     pub erased: bool,
     pub non_null: bool,
@@ -57,6 +61,8 @@ impl MemberInfo {
             domain: Expr::bool(true),
             ensures: Expr::bool(true),
             erased: false,
+            overridable: false,
+            vetted: false,
             is_static: false,
             fixed: false,
             hidden: false,
@@ -77,6 +83,16 @@ impl MemberInfo {
     pub fn intern(self) -> Member {
         static TABLE: Table<MemberInfo> = Table::new();
         TABLE.intern(self)
+    }
+
+    /// The narrowest class that the object is known to have where this member of it is read.
+    pub fn class_of(&self, object: Expr) -> Ty {
+        if object.ty().is_subtype_of(self.owner) { object.ty() } else { self.owner }
+    }
+
+    /// Whether it is `String.matches`.
+    pub fn takes_pattern(&self) -> bool {
+        self.key.starts_with("java.lang.String.matches(")
     }
 
     /// Whether callers read it as a field, and not through a method.

@@ -19,7 +19,7 @@ mod walk;
 use std::cell::Cell;
 use std::sync::{LazyLock, OnceLock};
 
-pub use arith::{Arith, Linear, Quotient};
+pub use arith::{Arith, Linear, Quotient, fold_floats, fold_integers};
 pub use intern::{Interned, Sym};
 pub(crate) use intern::{Table, hash_of};
 pub use member::{Member, MemberInfo, MemberKind};
@@ -68,6 +68,8 @@ pub enum Op {
     FloatLe,
     FloatEq,
     InstanceOf(Ty),
+    /// The operand is an object of this very class, so none of its methods is overridden.
+    HasClass(Ty),
     /// Of atoms only: conditions stay in negation normal form.
     Not,
     And,
@@ -98,6 +100,8 @@ pub mod has {
     pub const WRAPPING_SUM: u16 = 1 << 9;
     /// Something that callers cannot evaluate.
     pub const HIDDEN: u16 = 1 << 10;
+    /// An observer whose model says more than its type and flags do.
+    pub const ENSURED: u16 = 1 << 11;
     /// Anything that has no meaning before the procedure starts.
     pub const LOCAL: u16 = VAR | FRESH | UNKNOWN;
 }
@@ -132,8 +136,14 @@ fn is_visible(op: Op, args: &[Expr]) -> bool {
     let is_nameable = |object: &Expr| object.name().is_some() || !object.ty().is_hidden();
     match (op, args) {
         (Op::Input(name), _) => &*name != NEWBORN,
-        (Op::InstanceOf(ty) | Op::ClassOf(ty), _) => !ty.is_hidden(),
+        (Op::InstanceOf(ty) | Op::HasClass(ty) | Op::ClassOf(ty), _) => !ty.is_hidden(),
         (Op::Length | Op::Index, [array, ..]) => array.ty().element().is_some() && is_nameable(array),
+        (Op::Read(member), [object]) if member.overridable => {
+            let class = member.class_of(*object);
+            class.exposes(member.key) && !class.is_hidden()
+        }
+        // Another pattern may be malformed, and then the clause would throw.
+        (Op::Read(member), [_, pattern]) if member.takes_pattern() => matches!(pattern.op(), Op::Text(_)),
         (Op::Read(member), _) => {
             let inherits = |object: &Expr| {
                 let is_unhidden = !member.is_plain_field() || member.owner.shows_fields_in(object.ty());
@@ -153,7 +163,7 @@ fn subject(op: Op, args: &[Expr]) -> u32 {
         (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, [left, right]) if left != right => {
             args.iter().filter(|side| !side.is_constant()).fold(0, |digest, side| digest ^ side.digest())
         }
-        (Op::InstanceOf(_) | Op::FloatEq, [object, ..]) => object.digest(),
+        (Op::InstanceOf(_) | Op::HasClass(_) | Op::FloatEq, [object, ..]) => object.digest(),
         (Op::ForAll(_) | Op::Exists(_), _) => hash_of(&args[1..]),
         _ => hash_of(&(op, args)),
     };
@@ -180,6 +190,8 @@ impl Node {
             _ => (0, 0),
         };
         let flags = if is_visible(op, args) { flags } else { flags | has::HIDDEN };
+        let is_ensured = matches!(op, Op::Read(member) if !member.ensures.is_true());
+        let flags = if is_ensured { flags | has::ENSURED } else { flags };
         let highest_binder =
             if let Op::Bound(binder) | Op::ForAll(binder) | Op::Exists(binder) = op { binder } else { 0 };
         let mut node = Self {

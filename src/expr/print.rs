@@ -7,6 +7,8 @@ use super::{Arith, Expr, Linear, Member, MemberKind, Op, Quantified, Ty};
 pub enum Style<'a> {
     /// The `.imp` syntax, for people.
     Imp,
+    /// The same, with classes by their simple names.
+    Brief,
     /// The `.imp` syntax with unique names, which parses back to the same term.
     Exact,
     /// Java, where these names are taken and so cannot name a lambda's parameter.
@@ -86,7 +88,9 @@ impl Printer<'_> {
             (Op::Negate, &[inner]) => Piece(format!("-{}", self.term(inner).at(level::ATOM)), level::PREFIX),
             (Op::Convert, &[inner]) => self.cast(term.ty(), inner),
             (Op::Not, &[inner]) => self.comparison(inner, false),
-            (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, _) => self.comparison(term, true),
+            (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq | Op::HasClass(_), _) => {
+                self.comparison(term, true)
+            }
             (Op::InstanceOf(ty), &[object]) => {
                 let object = self.comparable(object, ty);
                 infix(object, "instanceof", atom(self.type_name(ty)), level::ORDER)
@@ -124,6 +128,7 @@ impl Printer<'_> {
     fn type_name(&self, ty: Ty) -> String {
         match self.style {
             Style::Exact => ty.to_string(),
+            Style::Brief => ty.short_name(),
             _ => ty.java_name(),
         }
     }
@@ -138,11 +143,10 @@ impl Printer<'_> {
     /// A constant that meets an operand of the given type.
     fn integer(&self, value: i128, ty: Ty) -> Piece {
         let limits = [(Ty::I32, "Integer"), (Ty::I64, "Long")];
-        if let Some((width, class)) = limits.iter().find(|limit| limit.0 == ty && self.style != Style::Exact) {
-            let package = if self.is_java() { "java.lang." } else { "" };
-            if value == width.range().0 || value == width.range().1 {
-                return atom(format!("{package}{class}.{}_VALUE", if value < 0 { "MIN" } else { "MAX" }));
-            }
+        let is_limit = |(width, _): &&(Ty, &str)| [width.range().0, width.range().1].contains(&value);
+        let is_wide = matches!(ty, Ty::I32 | Ty::I64) && self.style != Style::Exact;
+        if let Some((_, class)) = limits.iter().find(is_limit).filter(|_| is_wide) {
+            return atom(format!("{}.{}_VALUE", self.in_java_lang(class), if value < 0 { "MIN" } else { "MAX" }));
         }
         if ty == Ty::U16 && self.style != Style::Exact && (32..127).contains(&value) {
             return atom(character(value as u16));
@@ -151,14 +155,25 @@ impl Printer<'_> {
         Piece(format!("{value}{suffix}"), if value < 0 { level::PREFIX } else { level::ATOM })
     }
 
+    fn in_java_lang(&self, class: &str) -> String {
+        if self.is_java() { format!("java.lang.{class}") } else { class.to_owned() }
+    }
+
+    fn float_class(&self, ty: Ty) -> String {
+        self.in_java_lang(if ty == Ty::F32 { "Float" } else { "Double" })
+    }
+
     fn float(&self, value: f64, ty: Ty) -> Piece {
-        let (class, suffix) = if ty == Ty::F32 { ("Float", "f") } else { ("Double", "") };
-        let package = if self.is_java() { "java.lang." } else { "" };
+        let (class, is_exact) = (self.float_class(ty), self.style == Style::Exact);
+        let largest = if ty == Ty::F32 { f32::MAX.into() } else { f64::MAX };
         let text = match value {
-            _ if value.is_nan() => format!("{package}{class}.NaN"),
-            f64::INFINITY => format!("{package}{class}.POSITIVE_INFINITY"),
-            f64::NEG_INFINITY => format!("{package}{class}.NEGATIVE_INFINITY"),
-            _ if ty == Ty::F32 => format!("{:?}{suffix}", value as f32),
+            _ if value.is_nan() => format!("{class}.NaN"),
+            f64::INFINITY => format!("{class}.POSITIVE_INFINITY"),
+            f64::NEG_INFINITY => format!("{class}.NEGATIVE_INFINITY"),
+            _ if value.abs() == largest && !is_exact => {
+                format!("{}{class}.MAX_VALUE", if value < 0.0 { "-" } else { "" })
+            }
+            _ if ty == Ty::F32 => format!("{:?}f", value as f32),
             _ => format!("{value:?}"),
         };
         Piece(text, if value.is_sign_negative() { level::PREFIX } else { level::ATOM })
@@ -248,8 +263,25 @@ impl Printer<'_> {
     fn comparison(&mut self, atom: Expr, holds: bool) -> Piece {
         let equality = if holds { "==" } else { "!=" };
         match atom.view() {
+            (Op::HasClass(class), &[object]) if self.style != Style::Exact => {
+                let is_narrower = is_erased(object) && class.is_subtype_of(object.ty());
+                let object =
+                    if is_narrower || !self.is_java() { self.term(object) } else { self.cast(Ty::Object, object) };
+                Piece(
+                    format!("{}.getClass() {equality} {}.class", object.at(level::ATOM), self.type_name(class)),
+                    level::EQUALITY,
+                )
+            }
+            (Op::HasClass(class), &[object]) if holds => Piece(
+                format!("{} instanceof == {}", self.term(object).at(level::ORDER), self.type_name(class)),
+                level::ORDER,
+            ),
             (Op::Le, &[left, right]) => self.ordering(left, right, holds),
             (Op::Eq, &[left, right]) if let Some(value) = right.as_int() => self.against(left, equality, value),
+            (Op::FloatEq, &[left, right]) if left == right && self.style != Style::Exact => {
+                let test = format!("{}.isNaN({})", self.float_class(left.ty()), self.term(left).0);
+                if holds { Piece(format!("!{test}"), level::PREFIX) } else { Piece(test, level::ATOM) }
+            }
             (Op::Eq | Op::FloatEq, &[left, right]) => {
                 let mut sides = [self.term(left), self.term(right)];
                 if self.is_java() && left.ty().is_reference() && !are_comparable(left, right) {
@@ -274,13 +306,21 @@ impl Printer<'_> {
         };
         let (low, high) = left.range();
         let is_round = |value: i128| value == 0 || value >= 16 && value.count_ones() == 1;
+        let is_letter_or_digit =
+            |value: i128| left.ty() == Ty::U16 && u8::try_from(value).is_ok_and(|c| c.is_ascii_alphanumeric());
+        let prefers_next =
+            is_letter_or_digit(limit + 1) && !is_letter_or_digit(limit) || limit + 1 == i128::from(i32::MIN);
         match holds {
             true if limit == low => self.against(left, "==", limit),
             false if limit == low && low != 0 => self.against(left, "!=", limit),
             true if limit + 1 == high => self.against(left, "!=", high),
             false if limit + 1 == high => self.against(left, "==", high),
             true if limit == -1 => self.against(left, "<", 0),
-            false if is_round(limit) || limit == i128::from(i32::MAX) => self.against(left, ">", limit),
+            true if prefers_next => self.against(left, "<", limit + 1),
+            false if is_letter_or_digit(limit) && !is_letter_or_digit(limit + 1) => self.against(left, ">", limit),
+            false if is_round(limit) && !prefers_next || limit == i128::from(i32::MAX) => {
+                self.against(left, ">", limit)
+            }
             true => self.against(left, "<=", limit),
             false => self.against(left, ">=", limit + 1),
         }
@@ -288,6 +328,9 @@ impl Printer<'_> {
 
     /// Compares with a constant. An unbounded sum's negative terms move to the right.
     fn against(&mut self, left: Expr, sign: &str, value: i128) -> Piece {
+        if let Some(by_name) = self.against_constant(left, sign, value) {
+            return by_name;
+        }
         if !matches!(left.op(), Op::Sum(_)) || left.ty() != Ty::Int {
             return infix(self.term(left), sign, self.integer(value, left.ty()), level::ORDER);
         }
@@ -303,6 +346,21 @@ impl Printer<'_> {
             (left.constant, right.constant) = (-value, 0);
         }
         self.oriented(left.to_expr(Ty::Int), sign, right.to_expr(Ty::Int))
+    }
+
+    /// Compares an enum's ordinal with a number, by the name of the constant that has it.
+    fn against_constant(&mut self, ordinal: Expr, sign: &str, position: i128) -> Option<Piece> {
+        let value = ordinal.enum_value().filter(|value| self.style != Style::Exact && !value.ty().is_hidden())?;
+        let name = value
+            .ty()
+            .constants()
+            .get(usize::try_from(position).ok()?)
+            .filter(|name| spelling::is_java_identifier(name))?;
+        let constant = format!("{}.{name}", self.holder(value.ty()));
+        Some(match sign {
+            "==" | "!=" => infix(self.term(value), sign, atom(constant), level::ORDER),
+            _ => infix(self.term(ordinal), sign, atom(constant + ".ordinal()"), level::ORDER),
+        })
     }
 
     /// Puts first the side that a person would call the subject: an index before a length, a name before a constant.
@@ -345,8 +403,11 @@ impl Printer<'_> {
             (MemberKind::Field, _) => atom(format!("{target}{name}")),
             (MemberKind::Observer, _) => {
                 let declared = &member.inputs[member.inputs.len().saturating_sub(rest.len())..];
-                let rest: Vec<_> =
-                    rest.iter().zip(declared).map(|(&arg, input)| self.argument(arg, input.ty())).collect();
+                let mut argument = |(&arg, input): (&Expr, &Expr)| match arg.as_int() {
+                    Some(code @ 32..127) if takes_character(member) && !exact => character(code as u16),
+                    _ => self.argument(arg, input.ty()),
+                };
+                let rest: Vec<_> = rest.iter().zip(declared).map(&mut argument).collect();
                 atom(format!("{target}{name}({})", rest.join(", ")))
             }
         }
@@ -371,6 +432,7 @@ impl Printer<'_> {
     fn argument(&mut self, arg: Expr, declared: Ty) -> String {
         let fits = arg.ty() == declared
             || arg.ty() == Ty::Int && declared == Ty::I32
+            || matches!(arg.op(), Op::Text(_)) && declared.java_name() == "java.lang.CharSequence"
             || declared == Ty::Object && arg.ty() != Ty::Null;
         if fits || !self.is_java() { self.operand(arg, declared).0 } else { self.cast(declared, arg).0 }
     }
@@ -409,6 +471,10 @@ impl Printer<'_> {
 /// Whether javac gives the term exactly its type here, with no type variable or argument that could rule out a cast.
 fn is_erased(term: Expr) -> bool {
     match term.view() {
+        // A member of a raw type is raw too.
+        (Op::Read(member), [object, ..]) if member.kind == MemberKind::Observer && member.ty == Ty::Object => {
+            object.name().is_some()
+        }
         (Op::Read(member), _) => member.erased,
         (Op::Index, &[array, _]) => is_erased(array),
         (Op::Ite | Op::ClassOf(_), _) => false,
@@ -432,9 +498,13 @@ fn are_comparable(one: Expr, other: Expr) -> bool {
 
 /// For `T.class` or `x.getClass()`: the type that bounds the class, and whether it is a literal.
 fn class_denoted(term: Expr) -> Option<(Ty, bool)> {
-    match term.view() {
-        (Op::ClassOf(ty), _) => Some((ty, true)),
-        (Op::Read(member), &[object]) if &*member.name == "getClass" && is_erased(object) => Some((object.ty(), false)),
-        _ => None,
+    match term.op() {
+        Op::ClassOf(ty) => Some((ty, true)),
+        _ => term.object_of_class().filter(|&object| is_erased(object)).map(|object| (object.ty(), false)),
     }
+}
+
+/// `String.indexOf` and `lastIndexOf` take a character as an `int`.
+fn takes_character(member: Member) -> bool {
+    ["java.lang.String.indexOf(I)", "java.lang.String.lastIndexOf(I)"].iter().any(|key| member.key.starts_with(key))
 }

@@ -5,7 +5,6 @@ use crate::logic::literal::signed;
 use crate::logic::prover;
 use crate::settings;
 
-
 /// The parts of a quantifier.
 #[derive(Clone, Copy)]
 pub struct Quantified {
@@ -51,7 +50,11 @@ impl Quantified {
         if high.at_most(low).is_true() {
             return Expr::bool(true);
         }
-        if let Some((low, high)) = low.as_int().zip(high.as_int()).filter(|(low, high)| high - low <= settings::UNROLLED_RANGE.get_as::<i128>()) {
+        if let Some((low, high)) = low
+            .as_int()
+            .zip(high.as_int())
+            .filter(|(low, high)| high - low <= settings::UNROLLED_RANGE.get_as::<i128>())
+        {
             return Expr::all((low..high).map(|index| self.body.replace(self.variable, Expr::int(index))));
         }
         let body = prover::simplify_cheaply(self.body, &self.in_range());

@@ -50,8 +50,10 @@ pub struct Class {
     pub kind: ClassKind,
     /// No two instance fields of it and its superclasses share a name, so none hides another.
     pub distinct_fields: bool,
-    /// For an enum, how many constants it has.
-    pub constants: Option<u32>,
+    /// For an enum, the names of its constants, by ordinal.
+    pub constants: Vec<Sym>,
+    /// The keys of the fields that an object of this very class shows through getters that a subclass may override.
+    pub exposed: Vec<Sym>,
 }
 
 /// What decides which other types a class can share instances with.
@@ -193,6 +195,24 @@ impl Ty {
             (Ty::Array(_), Ty::Class(_)) => other.may_be_array(),
             _ => false,
         }
+    }
+
+    pub fn is_final(self) -> bool {
+        matches!(self, Ty::Class(class) if class.kind == ClassKind::Final)
+    }
+
+    /// By name, since two files may know more or less of one class.
+    pub fn is_same_class(self, other: Ty) -> bool {
+        self.is_subtype_of(other) && other.is_subtype_of(self)
+    }
+
+    pub fn exposes(self, field: Sym) -> bool {
+        matches!(self, Ty::Class(class) if class.exposed.contains(&field))
+    }
+
+    /// The names of an enum's constants, by ordinal.
+    pub fn constants(self) -> &'static [Sym] {
+        if let Ty::Class(class) = self { &class.get().constants } else { &[] }
     }
 
     pub fn may_be_array(self) -> bool {

@@ -27,6 +27,7 @@ impl Expr {
             (Op::Eq, &[left, right]) if loses_identity(left, right) || loses_identity(right, left) => self.unknown(),
             (Op::Eq | Op::FloatEq, &[left, right]) => left.equals(right),
             (Op::InstanceOf(class), &[object]) => object.instance_of(class),
+            (Op::HasClass(class), &[object]) => object.has_class(class),
             (Op::Not, &[inner]) => inner.negated(),
             (Op::And, _) => Expr::all(args.iter().copied()),
             (Op::Or, _) => Expr::any(args.iter().copied()),

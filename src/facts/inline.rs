@@ -4,7 +4,6 @@ use super::{Assertion, Body, Command, Edge, Point, Procedure, as_variable};
 use crate::expr::{Expr, Op, RESULT, Sym, has};
 use crate::settings;
 
-
 struct Inliner<'a> {
     body: Body,
     find: &'a dyn Fn(Sym) -> Option<&'a Procedure>,
@@ -58,7 +57,8 @@ impl Inliner<'_> {
 
     fn call(&mut self, from: Point, to: Point, command: &Command, depth: usize, line: u32) -> Option<()> {
         let Command::Call { result, callee, args } = command else { return None };
-        let affordable = depth <= settings::INLINING_DEPTH.get() && self.body.points.len() < settings::INLINING_POINTS.get();
+        let affordable =
+            depth <= settings::INLINING_DEPTH.get() && self.body.points.len() < settings::INLINING_POINTS.get();
         let callee = (self.find)(*callee).filter(|callee| affordable && callee.header.inputs.len() == args.len())?;
         let passed = callee
             .header

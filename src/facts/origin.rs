@@ -83,6 +83,8 @@ pub struct Origin {
     /// Orders the origins of one point. For an assertion it is the index in the body.
     pub rank: u32,
     pub kind: Kind,
+    /// What a failure throws, where that is known.
+    pub exception: Option<Ty>,
     /// The way on from the call that leaves the point.
     pub callee: Option<Trace>,
     /// The clause speaks for all the turns of a loop.
@@ -94,7 +96,12 @@ impl Origin {
     pub const DERIVED: u32 = 1 << 30;
 
     pub fn at(point: Point, kind: Kind) -> Origin {
-        Origin { point, rank: u32::MAX, kind, callee: None, whole_loop: false }
+        Origin { point, rank: u32::MAX, kind, exception: None, callee: None, whole_loop: false }
+    }
+
+    /// That of a callee's clause, at the call that leaves the point.
+    pub fn inherited(point: Point, rank: u32, callee: Trace) -> Origin {
+        Origin { rank, exception: callee.exception, callee: Some(callee), ..Origin::at(point, callee.kind) }
     }
 
     pub fn order(self) -> (Point, u32, u64) {
@@ -115,7 +122,6 @@ pub struct TraceStep {
     pub exception: Option<Ty>,
     pub next: Option<Trace>,
 }
-
 
 impl TraceStep {
     pub fn intern(mut self) -> Trace {

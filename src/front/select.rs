@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use wildmatch::WildMatch;
 
+use super::jvm::generics;
 use crate::error::{Error, Result, suggestion};
 use crate::expr::Sym;
 
@@ -17,10 +18,45 @@ fn names_parts(pattern: &str, name: &str) -> bool {
     })
 }
 
+/// Whether the text is the end of a method's name, or of the name of a constructor's class.
+fn names_method(text: &str, name: &str) -> bool {
+    let is_end_of =
+        |name: &str| format!(".{}", name.replace('$', ".")).ends_with(&format!(".{}", text.replace('$', ".")));
+    is_end_of(name) || name.strip_suffix(".<init>").is_some_and(is_end_of)
+}
+
+/// The types of the parameters of a JVM method, as Java writes them.
+fn parameters(key: &str) -> Option<Vec<String>> {
+    generics::method(key).map(|signature| signature.0)
+}
+
+/// Whether a pattern such as `StringUtils.join(int[], char)` means this method. It may name the parameters too.
+fn picks_overload(pattern: &str, name: &str, key: &str) -> bool {
+    let Some((method, listed)) = pattern.trim_end().strip_suffix(')').and_then(|open| open.split_once('(')) else {
+        return false;
+    };
+    if !names_method(method.trim(), name) {
+        return false;
+    }
+    let listed = without_type_arguments(listed).replace("...", "[] ");
+    let wanted: Vec<&str> = listed.split(',').filter_map(|param| param.split_whitespace().next()).collect();
+    let fits = |(ty, wanted): (&String, &&str)| names_method(wanted, ty);
+    parameters(key).is_some_and(|types| types.len() == wanted.len() && types.iter().zip(&wanted).all(fits))
+}
+
+fn without_type_arguments(text: &str) -> String {
+    let mut depth = 0;
+    let is_outside = |c: &char| {
+        depth += i32::from(*c == '<') - i32::from(*c == '>');
+        depth == 0 && *c != '>'
+    };
+    text.chars().filter(is_outside).collect()
+}
+
 /// The keys of the procedures, given by name and key, that some pattern matches. `None` where there is no pattern.
 ///
 /// A pattern with `*` or `?` matches a name, or the end of one after a dot. Any other is tried as a whole name or
-/// key, then as whole parts of a name, then as any piece of one.
+/// key, then as a method with the types of its parameters, then as whole parts of a name, then as any piece of one.
 pub fn choose(patterns: &[String], procedures: impl Iterator<Item = (String, Sym)>) -> Result<Option<FxHashSet<Sym>>> {
     if patterns.is_empty() {
         return Ok(None);
@@ -29,13 +65,14 @@ pub fn choose(patterns: &[String], procedures: impl Iterator<Item = (String, Sym
     let mut chosen = FxHashSet::default();
     for pattern in patterns {
         let (whole, tail) = (WildMatch::new(pattern), WildMatch::new(&format!("*.{pattern}")));
-        let tests: [Test; 3] = [
+        let tests: [Test; 4] = [
             &|name, key| {
                 whole.matches(name)
                     || whole.matches(key)
                     || tail.matches(key) && pattern.contains('(')
                     || tail.matches(name) && pattern.contains(['*', '?'])
             },
+            &|name, key| picks_overload(pattern, name, key),
             &|name, _| names_parts(pattern, name),
             &|name, _| name.contains(pattern.as_str()),
         ];
@@ -43,10 +80,17 @@ pub fn choose(patterns: &[String], procedures: impl Iterator<Item = (String, Sym
             procedures.iter().filter(|(name, key)| test(name, key)).map(|entry| entry.1).collect::<Vec<_>>()
         };
         let hint = || {
-            suggestion(
-                pattern,
-                procedures.iter().flat_map(|(name, _)| [name.as_str(), name.rsplit('.').next().unwrap_or(name)]),
-            )
+            let method = pattern.split('(').next().unwrap_or(pattern).trim();
+            let overloads = procedures.iter().filter(|(name, _)| pattern.contains('(') && names_method(method, name));
+            let overloads: Vec<String> =
+                overloads.filter_map(|(_, key)| Some(format!("({})", parameters(key)?.join(", ")))).collect();
+            let names =
+                procedures.iter().flat_map(|(name, _)| [name.as_str(), name.rsplit('.').next().unwrap_or(name)]);
+            if overloads.is_empty() {
+                suggestion(pattern, names)
+            } else {
+                format!("; `{method}` takes {}", overloads.join(" or "))
+            }
         };
         let found = tests.iter().map(matching).find(|found| !found.is_empty());
         chosen.extend(found.ok_or_else(|| Error::Usage(format!("no procedure matches `{pattern}`{}", hint())))?);

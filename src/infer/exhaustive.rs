@@ -5,10 +5,9 @@ use crate::engine::schema::Inputs;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Member, MemberKind, Op, Sym, Ty};
 use crate::facts::{Command, Kind, Origin, Point, Procedure, Shape, as_variable};
+use crate::settings;
 use crate::values::memory::{Memory, Range};
 use crate::values::summary::Requirement;
-use crate::settings;
-
 
 /// An input, with the values that pick it out. Inputs that agree so far go on to decide the same term.
 #[derive(Clone)]
@@ -30,7 +29,8 @@ type Hole = (Expr, Expr, usize);
 
 impl Space {
     fn fill(&mut self, input: Input, holes: &[Hole]) {
-        let Some((&(term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= settings::EXHAUSTIVE_INPUTS.get())
+        let Some((&(term, place, depth), rest)) =
+            holes.split_first().filter(|_| self.inputs.len() <= settings::EXHAUSTIVE_INPUTS.get())
         else {
             return self.inputs.push(input);
         };
@@ -41,11 +41,16 @@ impl Space {
         let put = |input: Input, value: Expr| input.memory.with(place, value).map(|memory| Input { memory, ..input });
         let scalars: Vec<Expr> = match term.ty() {
             Ty::Bool => vec![Expr::bool(false), Expr::bool(true)],
-            ty if ty.is_integer() => {
-                self.range.values().filter(|value| ty.holds(value.range())).take(settings::EXHAUSTIVE_INPUTS.get() + 1).collect()
-            }
+            ty if ty.is_integer() => self
+                .range
+                .values()
+                .filter(|value| ty.holds(value.range()))
+                .take(settings::EXHAUSTIVE_INPUTS.get() + 1)
+                .collect(),
             // What is left unset makes any run that reads it unknown.
-            ty if !ty.is_reference() || depth > settings::EXHAUSTIVE_INPUT_DEPTH.get() => return self.fill(input, rest),
+            ty if !ty.is_reference() || depth > settings::EXHAUSTIVE_INPUT_DEPTH.get() => {
+                return self.fill(input, rest);
+            }
             _ => Vec::new(),
         };
         for value in scalars {

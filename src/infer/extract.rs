@@ -1,26 +1,28 @@
 //! Reduces the derived conditions to a minimal list of clauses over the inputs.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
+use super::Policy;
 use super::present::is_visible;
 use crate::budget;
-use crate::expr::{Expr, Linear, Op, Quantified, Sym, Ty, has};
+use crate::expr::{Expr, Op, Quantified, Sym, Ty, has};
 use crate::facts::{Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;
-use crate::logic::inequalities::{System, sides};
+use crate::logic::inequalities::sides;
+use crate::logic::literal::signed;
 use crate::logic::prover::Context;
+use crate::settings;
 use crate::values::pairs::{Check, Pair, Pairs};
 use crate::values::summary::Requirement;
-use crate::settings;
 
 /// A condition, its origin, and the analysis that found it.
 pub type Candidate = (Expr, Origin, &'static str);
 
-
 /// Of several analyses that find one clause, the simplest gets the credit.
 const SIMPLEST_FIRST: [&str; 5] = ["propagation", "backward", "forward", "segments", "numeric"];
 
-pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Vec<Requirement> {
+pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, policy: &Policy) -> Vec<Requirement> {
     if candidates.is_empty() {
         return Vec::new();
     }
@@ -36,8 +38,10 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Ve
     let mut seen = rustc_hash::FxHashSet::default();
     candidates.retain(|candidate| seen.insert(candidate.0));
     let pairs = Pairs::of(candidates.iter().map(|candidate| Check(candidate.0, candidate.1)));
-    let (visible, hidden) =
-        (visible_part(&pairs), pairs.retain(|condition| !is_visible(condition) && is_telling(condition)));
+    let (visible, hidden) = (
+        visible_part(&pairs, policy),
+        pairs.retain(|condition| !is_visible(condition) && policy.is_telling(condition)),
+    );
     let analysis = |condition: Expr, origin: Origin| {
         let found = candidates
             .iter()
@@ -50,6 +54,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Ve
     let mut clauses: Vec<Candidate> = visible.items().iter().chain(hidden.items()).map(candidate).collect();
     clauses.sort_by_key(|clause| clause.1.order());
     budget::with_fuel(settings::PROVER_STEPS.get_as::<u32>(), || minimise(&mut clauses));
+    policy.drop_noise(&mut clauses, &procedure.header);
     let requirement = |(condition, origin, analysis): Candidate| Requirement {
         condition,
         trace: trace(procedure, origin),
@@ -59,38 +64,9 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Ve
 }
 
 /// The pairs that callers can see, with what the others say between them about visible state.
-fn visible_part(pairs: &Pairs) -> Pairs {
-    let visible = pairs.forget(&|term| !is_visible(term)).retain(is_telling);
+fn visible_part(pairs: &Pairs, policy: &Policy) -> Pairs {
+    let visible = pairs.forget(&|term| !is_visible(term)).retain(|condition| policy.is_telling(condition));
     visible.both(&Pairs::of(pairs.items().iter().filter_map(|pair| presence(pair))))
-}
-
-/// A clause about constants alone says nothing to a caller, and a very large one is of no use to any.
-fn is_telling(condition: Expr) -> bool {
-    let size = condition.size() as usize * if is_visible(condition) { 1 } else { 3 };
-    let is_about_callers = condition.has(has::INPUT | has::OPAQUE | has::MUTABLE);
-    condition.is_false()
-        || is_about_callers
-            && settings::CLAUSE_SIZE.admits(size)
-            && !condition.disjuncts().any(is_set_constant)
-            && !only_overflows(condition)
-}
-
-/// One like `a.length == 0 || 2 * a.length - 2 >= 0`, which only a collection of billions could make false.
-fn only_overflows(condition: Expr) -> bool {
-    let is_size = |term: &(Expr, i128)| term.0.has(has::READ) && term.0.range().0 >= 0;
-    let on_sizes = |literal: &Expr| {
-        let ideal = sides(*literal).and_then(|(left, right)| Linear::difference(left, right, &mut |_| true));
-        ideal.is_some_and(|ideal| ideal.terms.iter().all(is_size))
-    };
-    condition.has(has::WRAPPING_SUM)
-        && System::refutes_ideally(condition.disjuncts().filter(on_sizes).map(Expr::negated))
-}
-
-/// `CONSTANT != null`, which a class initialiser all but surely makes true.
-fn is_set_constant(literal: Expr) -> bool {
-    let is_constant = |term: Expr| matches!(term.view(), (Op::Read(member), []) if member.fixed);
-    let tests = |constant: Expr| constant.ty().is_reference() && literal == constant.not_null();
-    literal.op() == Op::Not && literal.find(&is_constant).is_some_and(tests)
 }
 
 /// The clause with `x != null` for each test of the class of `x`, where the class is hidden or one of several.
@@ -111,7 +87,7 @@ pub fn trace(procedure: &Procedure, origin: Origin) -> Trace {
         file: header.file,
         line: assertion.map_or_else(|| body.line(origin.point), |assertion| assertion.line),
         kind: origin.kind,
-        exception: origin.callee.map_or_else(|| assertion?.exception, |callee| callee.exception),
+        exception: origin.exception,
         next: origin.callee,
     };
     step.intern()
@@ -119,37 +95,41 @@ pub fn trace(procedure: &Procedure, origin: Origin) -> Trace {
 
 /// Whether more than the comparison of two literals, which `Pairs` has done, is worth trying on it.
 fn is_involved(condition: Expr) -> bool {
-    (condition.op() == Op::Or || condition.has(has::QUANTIFIER) || sides(condition).is_some()) && is_visible(condition)
+    let compares_numbers = sides(condition).is_some() || matches!(signed(condition).0.op(), Op::FloatLt | Op::FloatLe);
+    (condition.op() == Op::Or || condition.has(has::QUANTIFIER) || compares_numbers) && is_visible(condition)
+}
+
+pub(super) fn visible_others(clauses: &[Candidate], at: usize) -> impl Iterator<Item = Expr> {
+    let others = clauses.iter().enumerate().filter(move |(other, _)| *other != at);
+    others.map(|(_, clause)| clause.0).filter(|&condition| is_visible(condition))
+}
+
+/// Of two clauses that imply each other, the one that comes first here goes.
+pub(super) fn most_involved_first(clauses: &[Candidate]) -> Vec<Expr> {
+    let mut order: Vec<Expr> = clauses.iter().rev().map(|clause| clause.0).collect();
+    order.sort_by_key(|condition| {
+        Reverse((condition.has(has::QUANTIFIER), condition.disjuncts().count(), condition.has(has::WRAPPING_SUM)))
+    });
+    order
 }
 
 /// Keeps the conjunction the same, while dropping every literal and clause that the others decide.
 fn minimise(clauses: &mut Vec<Candidate>) {
-    let others = |clauses: &[Candidate], at: usize| {
-        let rest = clauses.iter().enumerate().filter(|(other, clause)| *other != at && is_visible(clause.0));
-        Context::of(rest.map(|(_, clause)| clause.0))
-    };
+    let others = |clauses: &[Candidate], at: usize| Context::of(visible_others(clauses, at));
     let drop_implied = |clauses: &mut Vec<Candidate>| {
-        let mut order: Vec<Expr> =
-            clauses.iter().map(|clause| clause.0).filter(|&condition| is_involved(condition)).rev().collect();
-        order.sort_by_key(|condition| {
-            std::cmp::Reverse((
-                condition.has(has::QUANTIFIER),
-                condition.disjuncts().count(),
-                condition.has(has::WRAPPING_SUM),
-            ))
-        });
-        for condition in order {
+        for condition in most_involved_first(clauses).into_iter().filter(|&condition| is_involved(condition)) {
             let Some(at) = clauses.iter().rposition(|clause| clause.0 == condition) else { continue };
             if others(clauses, at).proves(condition) {
                 clauses.remove(at);
             }
         }
     };
+    merge_bounds(clauses);
     drop_implied(clauses);
     let mut changed = false;
     for at in 0..clauses.len() {
         if is_involved(clauses[at].0) {
-            let shorter = tidy(clauses[at].0, &others(clauses, at));
+            let shorter = tidy(with_known_constants(clauses[at].0), &others(clauses, at));
             changed |= std::mem::replace(&mut clauses[at].0, shorter) != shorter;
         }
     }
@@ -163,6 +143,34 @@ fn minimise(clauses: &mut Vec<Candidate>) {
     if let Some(&impossible) = clauses.iter().find(|clause| clause.0.is_false()) {
         *clauses = vec![impossible];
     }
+}
+
+/// `n != 0` and `n >= 0` are `n > 0`, where both fail in the same way.
+fn merge_bounds(clauses: &mut Vec<Candidate>) {
+    clauses.dedup_by(|(later, second, _), (earlier, first, _)| {
+        let is_alike = sides(*later).is_some()
+            && later.subject() == earlier.subject()
+            && (first.kind, first.exception) == (second.kind, second.exception);
+        let both = is_alike.then(|| earlier.and(*later)).filter(|&both| sides(both).is_some());
+        both.map(|both| *earlier = both).is_some()
+    });
+}
+
+/// In `x != C || ...`, the rest matters only where `x` is `C`.
+fn with_known_constants(clause: Expr) -> Expr {
+    let fixes = |part: Expr| match signed(part) {
+        (atom, false) if atom.op() == Op::Eq && atom.args()[1].is_constant() && atom.args()[1].op() != Op::Null => {
+            Some((part, atom.args()[0], atom.args()[1]))
+        }
+        _ => None,
+    };
+    clause.disjuncts().filter_map(fixes).fold(clause, |clause, (test, term, constant)| {
+        // The constant only takes the term's place where that decides something.
+        let decided = |part: Expr| {
+            Some(part.replace(term, constant)).filter(|known| part != test && known.is_constant()).unwrap_or(part)
+        };
+        if clause.disjuncts().any(|part| part == test) { Expr::any(clause.disjuncts().map(decided)) } else { clause }
+    })
 }
 
 /// An equivalent condition under the context, without the parts that the context decides.

@@ -7,12 +7,9 @@ use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
 use crate::facts::{Body, Command, Edge, Origin, Point, Procedure, Shape};
 use crate::numeric::DomainKind;
+use crate::settings;
 use crate::values::effect::Effect;
 use crate::values::summary::{Summary, is_result};
-use crate::settings;
-
-
-
 
 impl Inputs {
     /// What the edge does, with a call replaced by what its summary says.
@@ -75,7 +72,7 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
         inputs.origin.push((
             assertion.point,
             assertion.condition,
-            Origin { rank, ..Origin::at(assertion.point, assertion.kind) },
+            Origin { rank, exception: assertion.exception, ..Origin::at(assertion.point, assertion.kind) },
         ));
     }
     let mut calls = FxHashSet::default();
@@ -102,8 +99,12 @@ fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &
     let too_large = conditions * body.points.len() > settings::PROPAGATION_WORK.get();
     for &analysis in &settings.analyses {
         match analysis {
-            Analysis::Propagation if too_large && settings.analyses.len() > 1 => settings::PROPAGATION_WORK.note_overrun(),
-            Analysis::Segments if segments_work(body, shape) > settings::SEGMENTS_WORK.get() => settings::SEGMENTS_WORK.note_overrun(),
+            Analysis::Propagation if too_large && settings.analyses.len() > 1 => {
+                settings::PROPAGATION_WORK.note_overrun()
+            }
+            Analysis::Segments if segments_work(body, shape) > settings::SEGMENTS_WORK.get() => {
+                settings::SEGMENTS_WORK.note_overrun()
+            }
             Analysis::Numeric if settings.numeric_always => inputs.enabled.extend([("numeric",), ("numeric always",)]),
             _ => inputs.enabled.push((analysis.name(),)),
         }

@@ -4,6 +4,7 @@ pub mod exhaustive;
 pub mod extract;
 mod inference;
 pub mod inputs;
+mod policy;
 mod present;
 mod recursion;
 mod schedule;
@@ -11,6 +12,7 @@ mod summarise;
 
 pub use extract::trace;
 pub use inference::Inference;
+pub use policy::Policy;
 pub use present::{Presented, is_visible, present};
 pub use schedule::run;
 pub use summarise::{Analysed, BrokenCall};

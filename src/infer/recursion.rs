@@ -9,9 +9,8 @@ use super::summarise::{Analysed, analyse};
 use crate::error::Result;
 use crate::expr::Sym;
 use crate::facts::{Graph, Procedure};
-use crate::values::summary::{Interface, Summary};
 use crate::settings;
-
+use crate::values::summary::{Interface, Summary};
 
 /// What the members are taken to write before anything is known of them.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +29,8 @@ struct Group<'a> {
 /// Each member with its result.
 pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Vec<(u32, Analysed)>> {
     let group = Group { inference, calls, order: callees_first(&inference.program.procedures, calls, members) };
-    let mut results = if members.len() <= settings::RECURSION_SMALL_GROUP.get() { group.rounds(Writes::Nothing)? } else { None };
+    let mut results =
+        if members.len() <= settings::RECURSION_SMALL_GROUP.get() { group.rounds(Writes::Nothing)? } else { None };
     if results.is_none() {
         results = group.rounds(Writes::Anything)?;
     }

@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use super::extract::{self, Candidate};
-use super::{Settings, inputs};
+use super::{Policy, Settings, inputs};
 use crate::error::Result;
 use crate::expr::{Expr, Sym, has, hash_of};
-use crate::facts::{Command, Kind, Origin, Place, Point, Procedure, Trace, Write};
+use crate::facts::{Command, Origin, Place, Point, Procedure, Trace, Write};
+use crate::settings::{self, Overruns};
 use crate::values::state::State;
 use crate::values::summary::{Interface, Requirement, Summary};
-use crate::settings::{self, Overruns};
-
 
 #[derive(Clone)]
 pub struct Analysed {
@@ -44,9 +43,10 @@ pub fn analyse(
 ) -> Result<Analysed> {
     let (result, overruns) = Overruns::during(|| {
         let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
+        let policy = Policy::of(&outputs);
         let mut candidates = outputs.precondition;
         candidates.extend(modelled(procedure, summary_of));
-        let clauses = extract::requirements(procedure, candidates);
+        let clauses = extract::requirements(procedure, candidates, &policy);
         // Rules that say nothing of the exit leave callers knowing nothing.
         let (writes, outcome) = match &outputs.returns[..] {
             [(state,)] => (bounded(outputs.writes.into_iter().map(|row| row.0).collect()), state.outcome()),
@@ -74,18 +74,14 @@ fn modelled(procedure: &Procedure, summary_of: &dyn Fn(Sym) -> Option<Summary>) 
         model.inputs.iter().map(|input| input.ty().erased()).eq(inputs.iter().map(|input| input.ty().erased()))
     };
     let Some(model) = procedure.model.and_then(summary_of).filter(alike) else { return Vec::new() };
-    let origin =
-        |kind: Kind, callee: Trace, rank: u32| Origin { rank, callee: Some(callee), ..Origin::at(Point(0), kind) };
-    let clauses = model.requires.iter().zip(Origin::DERIVED..);
-    clauses
-        .map(|(clause, rank)| {
-            (
-                clause.condition.instantiate(&model.inputs, inputs),
-                origin(clause.trace.kind, clause.trace, rank),
-                "propagation",
-            )
-        })
-        .collect()
+    let candidate = |(clause, rank): (&Requirement, u32)| {
+        (
+            clause.condition.instantiate(&model.inputs, inputs),
+            Origin::inherited(Point(0), rank, clause.trace),
+            "propagation",
+        )
+    };
+    model.requires.iter().zip(Origin::DERIVED..).map(candidate).collect()
 }
 
 /// A short list, in a fixed order, that covers all of the writes.

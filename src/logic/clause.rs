@@ -1,9 +1,8 @@
 //! Conditions as clauses, that is, as disjunctions of literals.
 
 use super::literal::{self, Literals};
-use crate::expr::{Expr, Linear, Op, Quantified, has};
+use crate::expr::{Expr, Op, Quantified, has};
 use crate::settings;
-
 
 /// Clauses that the condition implies: all of its conjunctive normal form that fits the bounds.
 pub fn clauses(condition: Expr) -> Vec<Literals> {
@@ -18,7 +17,7 @@ pub fn clauses_of_any(parts: &[Expr]) -> Vec<Literals> {
 fn distribute(parts: &[Expr], splits: &mut u32) -> Vec<Literals> {
     let mut clauses = vec![Literals::new()];
     for &part in parts {
-        if matches!(part.op(), Op::And | Op::Or) || part.has(has::ITE) || !is_worth_keeping(part) {
+        if matches!(part.op(), Op::And | Op::Or) || part.has(has::ITE) || !is_small(part) {
             clauses = product(&clauses, &normal_form(part, splits));
         } else {
             clauses.retain_mut(|clause| literal::disjoin(clause, part) && settings::CLAUSE_WIDTH.admits(clause.len()));
@@ -40,23 +39,14 @@ fn normal_form(condition: Expr, splits: &mut u32) -> Vec<Literals> {
                 *splits -= 1;
                 normal_form(cases, splits)
             }
-            None if !is_worth_keeping(condition) => Vec::new(),
+            None if !is_small(condition) => Vec::new(),
             None => vec![Literals::from_slice(&[condition])],
         },
     }
 }
 
-/// Not too large, and not one like `a.length + 1 >= 0` that only a collection of billions could make false.
-fn is_worth_keeping(literal: Expr) -> bool {
-    let only_overflows = || {
-        let (atom, holds) = literal::signed(literal);
-        let (Op::Le, &[left, right]) = atom.view() else { return None };
-        let ideal = Linear::difference(left, right, &mut |_| true)
-            .filter(|ideal| ideal.terms.iter().all(|term| term.0.has(has::READ)))?;
-        Some(if holds { ideal.range().1 <= 0 } else { ideal.range().0 > 0 })
-    };
+fn is_small(literal: Expr) -> bool {
     settings::LITERAL_SIZE.admits(literal.size() as usize)
-        && !(literal.has(has::WRAPPING_SUM) && literal.has(has::READ) && only_overflows() == Some(true))
 }
 
 fn product(left: &[Literals], right: &[Literals]) -> Vec<Literals> {
@@ -67,7 +57,8 @@ fn product(left: &[Literals], right: &[Literals]) -> Vec<Literals> {
 /// The disjunction of two clauses, unless it is trivial or too wide.
 pub fn union(one: &[Expr], other: &[Expr]) -> Option<Literals> {
     let mut both = Literals::from_slice(one);
-    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && settings::CLAUSE_WIDTH.admits(both.len())).then_some(both)
+    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && settings::CLAUSE_WIDTH.admits(both.len()))
+        .then_some(both)
 }
 
 pub fn subsumes(stronger: &[Expr], weaker: &[Expr]) -> bool {

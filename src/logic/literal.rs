@@ -127,11 +127,17 @@ fn entails(known: (Expr, bool), goal: (Expr, bool)) -> bool {
 
 fn asserted_entails(known: Expr, (goal, holds): (Expr, bool)) -> bool {
     match (known.view(), goal.view()) {
-        ((Op::InstanceOf(sub), object), (Op::InstanceOf(class), same)) => {
-            holds && object == same && sub.is_subtype_of(class)
+        ((Op::InstanceOf(sub) | Op::HasClass(sub), object), (Op::InstanceOf(class), same)) if object == same => {
+            if holds { sub.is_subtype_of(class) } else { sub.excludes(class) }
         }
-        ((Op::InstanceOf(_), &[object]), (Op::Eq, &[same, null]))
-        | ((Op::Eq, &[same, null]), (Op::InstanceOf(_), &[object])) => {
+        ((Op::HasClass(one), object), (Op::HasClass(other), same)) => {
+            !holds && object == same && !one.is_same_class(other)
+        }
+        ((Op::Eq, &[same, constant]), (Op::InstanceOf(class), &[object])) if holds => {
+            object == same && constant.is_constant() && constant.instance_of(class).is_true()
+        }
+        ((Op::InstanceOf(_) | Op::HasClass(_), &[object]), (Op::Eq, &[same, null]))
+        | ((Op::Eq, &[same, null]), (Op::InstanceOf(_) | Op::HasClass(_), &[object])) => {
             !holds && object == same && null.op() == Op::Null
         }
         ((Op::Eq, &[term, one]), (Op::Eq, &[same, other])) => {
@@ -178,6 +184,32 @@ fn floats_entail(known: Expr, goal: Expr, holds: bool) -> bool {
     }
 }
 
+/// The one literal that says what these two do, if there is one.
+fn meet(one: (Expr, bool), other: (Expr, bool)) -> Option<Expr> {
+    match comparable_spans(one, other) {
+        Some((one, other)) => one.meet(other),
+        None => ordered_number(one, other).or_else(|| ordered_number(other, one)),
+    }
+}
+
+/// `x > 0.0` from `!(x <= 0.0)` and `x == x`.
+fn ordered_number((comparison, holds): (Expr, bool), (test, is_number): (Expr, bool)) -> Option<Expr> {
+    let ((op @ (Op::FloatLt | Op::FloatLe), &[left, right]), (Op::FloatEq, &[value, same])) =
+        (comparison.view(), test.view())
+    else {
+        return None;
+    };
+    let is_ordered = |side: Expr| side == value || side.as_float().is_some_and(|constant| !constant.is_nan());
+    let opposite = || if op == Op::FloatLt { right.at_most(left) } else { right.less_than(left) };
+    (!holds
+        && is_number
+        && value == same
+        && comparison.args().contains(&value)
+        && is_ordered(left)
+        && is_ordered(right))
+    .then(opposite)
+}
+
 fn is_unrelated(parts: &[Expr], new: Expr) -> bool {
     !new.is_true() && !new.is_false() && parts.iter().all(|part| part.subject() != new.subject())
 }
@@ -195,7 +227,7 @@ pub fn conjoin(parts: &mut Literals, new: Expr) -> bool {
         return true;
     }
     parts.retain(|part| !implies(new, *part));
-    let both = |part: Expr| comparable_spans(signed(part), signed(new)).and_then(|(one, other)| one.meet(other));
+    let both = |part: Expr| meet(signed(part), signed(new));
     match parts.iter().enumerate().find_map(|(at, &part)| Some((at, both(part)?))) {
         Some((at, merged)) => {
             parts.remove(at);
@@ -221,10 +253,7 @@ pub fn disjoin(parts: &mut Literals, new: Expr) -> bool {
         return true;
     }
     parts.retain(|part| !implies(*part, new));
-    let either = |part: Expr| {
-        let (one, other) = comparable_spans(signed(part), signed(new))?;
-        one.complement().meet(other.complement()).map(Expr::negated)
-    };
+    let either = |part: Expr| meet(denied(part), denied(new)).map(Expr::negated);
     match parts.iter().enumerate().find_map(|(at, &part)| Some((at, either(part)?))) {
         Some((at, merged)) => {
             parts.remove(at);

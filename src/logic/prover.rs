@@ -6,7 +6,6 @@ use crate::budget;
 use crate::expr::{Expr, Linear, Op, Quantified, has};
 use crate::settings;
 
-
 /// Decides the literals of a condition that one of the known literals decides alone.
 pub fn simplify_cheaply(condition: Expr, known: &[Expr]) -> Expr {
     match condition.op() {
@@ -34,6 +33,8 @@ fn at_first_index(condition: Expr) -> Expr {
 pub struct Context {
     units: Literals,
     disjunctions: Vec<Expr>,
+    /// The observers whose models have been assumed.
+    observed: Vec<Expr>,
     contradictory: bool,
 }
 
@@ -63,10 +64,30 @@ impl Context {
                     if let (Op::Exists(_), &[_, low, high]) = next.view() {
                         pending.push(low.less_than(high));
                     }
+                    self.add_consequences(next, &mut pending);
                     pending
                         .extend(self.disjunctions.extract_if(.., |other| other.names() & next.names() == next.names()));
                 }
             }
+        }
+    }
+
+    /// What the models say of the literal's observers, and that a reference which equals an object is not null.
+    fn add_consequences(&mut self, literal: Expr, pending: &mut Literals) {
+        if literal.has(has::ENSURED) && !literal.has(has::QUANTIFIER) {
+            literal.visit(&mut |term| {
+                if term.has(has::ENSURED) && !self.observed.contains(&term) {
+                    self.observed.push(term);
+                    pending.extend(term.ensured().conjuncts());
+                }
+            });
+        }
+        if let (Op::Eq, &[one, other]) = literal.view()
+            && one.ty().is_reference()
+            && other.op() != Op::Null
+        {
+            let present = [(one, other), (other, one)].into_iter().filter(|sides| sides.0.not_null().is_true());
+            pending.extend(present.map(|sides| sides.1.not_null()));
         }
     }
 
@@ -161,9 +182,20 @@ impl Context {
         found
     }
 
-    /// The literal with terms moved across its comparison, where the context shows that no sum wraps.
+    /// `a > b` for `a <= b`, where the context shows that neither is NaN.
+    fn opposite_of_ordered(&self, comparison: Expr) -> Option<Expr> {
+        let (op @ (Op::FloatLt | Op::FloatLe), &[left, right]) = comparison.view() else { return None };
+        let is_number = |side: Expr| simplify_cheaply(side.equals(side), &self.units).is_true();
+        let opposite = if op == Op::FloatLt { right.at_most(left) } else { right.less_than(left) };
+        (is_number(left) && is_number(right)).then_some(opposite)
+    }
+
+    /// A plainer form of the literal: terms cross its comparison where no sum wraps, and `!` goes where no NaN is.
     pub fn unwrap(&self, literal: Expr) -> Expr {
         let (atom, holds) = signed(literal);
+        if !holds && let Some(opposite) = self.opposite_of_ordered(atom) {
+            return opposite;
+        }
         let (Op::Le, &[left, right]) = atom.view() else { return literal };
         if !atom.args().iter().any(|side| matches!(side.op(), Op::Sum(_)) && side.ty().wraps()) {
             return literal;

@@ -10,13 +10,14 @@ pub mod sarif;
 pub mod text;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-use crate::expr::{Expr, Style};
+use crate::expr::{Expr, Style, Sym};
 use crate::facts::{Header, Kind, Procedure, TraceStep};
 use crate::infer::{Analysed, Inference, Presented, present};
+use crate::settings;
 use crate::values::memory::Range;
 use crate::values::summary::Requirement;
-use crate::settings;
 
 /// What every generated file says of itself.
 const NECESSARY: &str = "These conditions are necessary for a call to succeed; they may not be sufficient.";
@@ -33,13 +34,24 @@ pub struct Entry<'a> {
     pub header: &'a Header,
     pub analysed: &'a Analysed,
     pub clauses: Presented,
+    /// Code outside its package can call it, if only through a public subclass.
+    pub is_api: bool,
 }
 
 pub fn entries<'a>(inference: &'a Inference) -> Vec<Entry<'a>> {
+    // A public class gets a bridge to each public method that it inherits from one that is not.
+    let bridges = inference
+        .program
+        .reported()
+        .map(|entry| entry.1)
+        .filter(|bridge| bridge.header.public && bridge.header.synthetic);
+    let bridged: FxHashSet<Sym> = bridges.flat_map(Procedure::callees).collect();
     let entry = |(procedure, analysed): (&'a Procedure, &'a Analysed)| Entry {
         header: &procedure.header,
         analysed,
         clauses: present(&analysed.clauses),
+        is_api: procedure.header.public
+            || procedure.header.signature.starts_with("public ") && bridged.contains(&procedure.header.key),
     };
     inference.reported().into_par_iter().map(entry).collect()
 }

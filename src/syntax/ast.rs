@@ -40,6 +40,8 @@ pub enum Form {
     Method(Sym),
     Cast(TypeName),
     InstanceOf(TypeName),
+    /// `x instanceof == T`.
+    HasClass(TypeName),
     ClassOf(TypeName),
     /// An array's length is its one part.
     New(TypeName),

@@ -179,6 +179,7 @@ impl<'a, N: Names> Elaborator<'a, N> {
                 return Ok(Typed(value, Some(ty)));
             }
             (Form::InstanceOf(name), [operand]) => self.term_of(operand, Ty::Object)?.instance_of(self.names.ty(name)?),
+            (Form::HasClass(name), [operand]) => self.term_of(operand, Ty::Object)?.has_class(self.names.ty(name)?),
             (Form::ClassOf(name), _) => {
                 Expr::raw(Op::ClassOf(self.names.ty(name)?), self.class("java.lang.Class", span)?, &[])
             }

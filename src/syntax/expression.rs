@@ -86,8 +86,9 @@ impl Parser<'_> {
         let mut left = self.unary()?;
         loop {
             if self.dialect == Dialect::Facts && loosest <= 6 && self.accept("instanceof") {
+                let form = if self.accept("==") { Form::HasClass } else { Form::InstanceOf };
                 let (start, ty) = (left.span, self.type_name()?);
-                left = self.node(Form::InstanceOf(ty), vec![left], start);
+                left = self.node(form(ty), vec![left], start);
             } else if let Some((level, sign)) = self.operator().filter(|operator| operator.0 >= loosest) {
                 self.advance();
                 if self.dialect == Dialect::Pi && sign == "||" {

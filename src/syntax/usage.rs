@@ -139,7 +139,7 @@ impl Usage {
                 let base = Ty::primitive(&name.base).unwrap_or(Ty::Object);
                 (0..name.dimensions).fold(base, |ty, _| ty.list())
             }
-            (Form::InstanceOf(_), parts) => {
+            (Form::InstanceOf(_) | Form::HasClass(_), parts) => {
                 each(parts, Ty::Object);
                 Ty::Bool
             }

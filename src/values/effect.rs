@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::lattices::Keyed;
 use super::summary::{Summary, is_result};
-use crate::expr::{Expr, MemberKind, Op, Style, Ty, has};
+use crate::expr::{Expr, MemberKind, Op, Style, Ty, has, hash_of};
 use crate::facts::{Cmd, Command, Place, Write};
 use crate::prose::listed;
 
@@ -259,6 +259,12 @@ impl Allocation {
 pub fn same_place(place: Expr, read: Expr) -> Option<Expr> {
     let alike = place.op() == read.op() && place.ty().erased() == read.ty().erased();
     alike.then(|| Expr::all(place.args().iter().zip(read.args()).map(|(&one, &other)| one.equals(other))))
+}
+
+impl Keyed for &'static str {
+    fn key(&self) -> (u64, u64) {
+        (hash_of(self), 0)
+    }
 }
 
 impl Keyed for Expr {

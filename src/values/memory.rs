@@ -62,7 +62,9 @@ impl Memory {
     pub fn allocate(&self, ty: Ty, zeroed: bool) -> Option<(Expr, Memory)> {
         let count = self.cells.iter().filter(|cell| matches!(cell.0.op(), Op::Fresh(_))).count();
         let object = Expr::raw(Op::Fresh(Sym::new(&count.to_string())), ty, &[]);
-        self.with(object, Expr::bool(zeroed)).filter(|_| count < settings::EXHAUSTIVE_OBJECTS.get()).map(|memory| (object, memory))
+        self.with(object, Expr::bool(zeroed))
+            .filter(|_| count < settings::EXHAUSTIVE_OBJECTS.get())
+            .map(|memory| (object, memory))
     }
 
     /// `None` where the value depends on something that the memory does not hold.

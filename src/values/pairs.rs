@@ -159,6 +159,9 @@ impl Pairs {
     }
 
     pub fn retain(&self, keep: impl Fn(Expr) -> bool) -> Pairs {
+        if self.0.is_none() {
+            return self.clone();
+        }
         Builder(self.items().iter().filter(|pair| keep(pair.condition())).cloned().collect()).finish()
     }
 

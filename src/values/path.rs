@@ -3,7 +3,6 @@
 use crate::expr::Expr;
 use crate::settings;
 
-
 /// The ways to a point, each a sequence of tests on entry values.
 ///
 /// An input that passes all the tests of one way must arrive or fail on the way, and no other input arrives.

@@ -122,10 +122,25 @@ impl Walk {
                 // A range that no array bounds would take too long to check, and says little: its far end stands for it.
                 let last =
                     || high.at_most(low).or(body.replace(index, self.stop.offset((-self.step).into(), index.ty())));
-                Check(if reads_at(body, index) { all } else { last() }, Origin { whole_loop: true, ..pair.origin })
+                let demand = self.without_wrapping_stop(if reads_at(body, index) { all } else { last() });
+                Check(demand, Origin { whole_loop: true, ..pair.origin })
             });
-        let quantified = Pairs::of(quantified.filter(|check| settings::QUANTIFIER_DEPTH.admits(depth(check.0))).collect::<Vec<_>>());
+        let quantified =
+            Pairs::of(quantified.filter(|check| settings::QUANTIFIER_DEPTH.admits(depth(check.0))).collect::<Vec<_>>());
         if self.enters_if_not_empty() { quantified } else { quantified.guarded(self.stays) }
+    }
+
+    /// The range of `k <= n` reads as empty where `n + 1` wraps. But then no run goes all the way, so that is no excuse.
+    fn without_wrapping_stop(&self, demand: Expr) -> Expr {
+        let (low, high) = self.range();
+        let is_empty = high.at_most(low);
+        if signed(self.stays).0.op() != Op::Le || !is_empty.has(has::WRAPPING_SUM) {
+            return demand;
+        }
+        let clause = |clause: Expr| {
+            Expr::any(clause.disjuncts().map(|part| if part == is_empty { self.stays.negated() } else { part }))
+        };
+        Expr::all(demand.conjuncts().map(clause))
     }
 
     fn enters_if_not_empty(&self) -> bool {

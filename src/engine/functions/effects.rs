@@ -35,8 +35,7 @@ functions! {
     fn callee_clauses(p: Point, c: Cmd, s: Summary) -> Vec<(Expr, Origin)> {
         let Command::Call { args, .. } = c.get() else { return Vec::new() };
         let clauses = s.requires.iter().zip(Origin::DERIVED..).map(|(clause, rank)| {
-            let origin = Origin { rank, callee: Some(clause.trace), ..Origin::at(*p, clause.trace.kind) };
-            (clause.condition.instantiate(&s.inputs, args), origin)
+            (clause.condition.instantiate(&s.inputs, args), Origin::inherited(*p, rank, clause.trace))
         });
         clauses.filter(|clause| !clause.0.is_true()).collect()
     }

@@ -1,6 +1,7 @@
 //! Functions on the states of the forward analysis.
 
 use crate::engine::value::types::*;
+use crate::logic::noise::Noise;
 use crate::values::lattices::Via;
 use crate::values::pairs::Check;
 use crate::values::state::Binding;
@@ -22,6 +23,12 @@ functions! {
     fn evaluate_checks(s: State, checks: Checks) -> Pairs {
         let reached = checks.items().iter().filter(|_| s.is_reached());
         Pairs::of(reached.map(|check| Check(s.evaluate(check.0), check.1)))
+    }
+
+    /// The pairs without those that are plainly noise of these sorts, given the tests on the way to the state.
+    fn telling(pairs: Pairs, s: State, sorts: Names) -> Pairs {
+        let noise = Noise::named(sorts.items().iter().copied());
+        pairs.retain(|b| !noise.shows_at_a_glance(b, s.tests()))
     }
 
     /// The state of the runs that meet the pairs.

@@ -94,6 +94,17 @@ functions! {
     /// The set of one condition.
     fn condition_set(b: Expr) -> Conditions { Conditions::one(*b) }
 
+    /// The empty set of names.
+    fn no_names() -> Names { Names::empty() }
+
+    /// The set of one name.
+    fn name_set(name: Name) -> Names { Names::one(name) }
+
+    /// Whether the assertion is known to throw an exception of the class with this name.
+    fn throws(o: Origin, class: Name) -> bool {
+        o.exception.is_some_and(|thrown| thrown.is_subtype_of(Ty::named(class)))
+    }
+
     /// An origin at the point, of the kind with this name, or else `assert`.
     fn origin_at(p: Point, kind: Name) -> Origin { Origin::at(*p, Kind::from_name(kind).unwrap_or(Kind::Assert)) }
 

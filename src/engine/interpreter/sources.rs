@@ -9,7 +9,7 @@ use crate::syntax::source::Source;
 use crate::{files, settings};
 
 /// The files that the first release did not have. They use no relation but those that the tool fills and reads.
-const ADDED_FILES: [&str; 1] = ["settings.dl"];
+const ADDED_FILES: [&str; 2] = ["noise.dl", "settings.dl"];
 /// Goes before the name of an added relation, where the folder has one of its own by that name.
 pub const BUILT_IN: &str = "built_in_";
 
@@ -36,12 +36,15 @@ pub fn rule_sources(folder: Option<&Path>) -> Result<Vec<Source>> {
 fn added_files(own: &[File]) -> Result<Vec<Source>> {
     let added = RULE_FILES.iter().filter(|file| ADDED_FILES.contains(&file.0));
     let added: Vec<Source> = added.map(|(name, text)| Source::new(*name, *text)).collect();
-    let names = |files: &[File]| files.iter().flat_map(|file| &file.declarations).map(|own| own.name).collect::<Vec<_>>();
+    let names =
+        |files: &[File]| files.iter().flat_map(|file| &file.declarations).map(|own| own.name).collect::<Vec<_>>();
     let (taken, mut clashes) = (names(own), names(&parse(&added)?));
     clashes.retain(|name| taken.contains(name));
     let renamed = |source: Source| {
         let rename = |text: String, name: &crate::expr::Sym| {
-            [" ", "\n", "!"].iter().fold(text, |text, before| text.replace(&format!("{before}{name}("), &format!("{before}{BUILT_IN}{name}(")))
+            [" ", "\n", "!"].iter().fold(text, |text, before| {
+                text.replace(&format!("{before}{name}("), &format!("{before}{BUILT_IN}{name}("))
+            })
         };
         Source::new(source.name, clashes.iter().fold(source.text, rename))
     };

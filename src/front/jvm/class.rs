@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::expr::spelling::is_java_identifier;
 use crate::expr::{Arith, Sym, Ty};
 
 /// Access flags, with the class file's values.
@@ -47,7 +48,7 @@ pub struct ClassInfo {
     pub effectful: Vec<usize>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct FieldInfo {
     pub name: Sym,
     pub descriptor: Sym,
@@ -55,6 +56,12 @@ pub struct FieldInfo {
     /// Neither it nor a getter has a generic signature.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub erased: bool,
+    /// A constructor that callers can reach fills it with null, or with a parameter that it has not looked at.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unvetted: bool,
+    /// For the constant of an enum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ordinal: Option<u32>,
     /// Public methods that do nothing but return it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub getters: Vec<Sym>,
@@ -93,6 +100,44 @@ impl ClassInfo {
 
     pub fn method(&self, name: Sym, descriptor: Sym) -> Option<usize> {
         self.methods.iter().position(|method| method.name == name && method.descriptor == descriptor)
+    }
+
+    /// Unique in the program, even where two fields share a name.
+    pub fn key_of(&self, field: &FieldInfo) -> Sym {
+        let has_twin = self.fields.iter().filter(|other| other.name == field.name).count() > 1;
+        Sym::new(&format!("{}.{}{}", self.name, field.name, if has_twin { &field.descriptor } else { "" }))
+    }
+
+    pub fn getters_named(&self, name: Sym) -> impl Iterator<Item = &MethodInfo> {
+        self.methods.iter().filter(move |method| method.name == name && method.descriptor.starts_with("()"))
+    }
+
+    /// How callers read a field that they cannot name. One that no subclass can override is preferred.
+    pub fn getter(&self, field: &FieldInfo) -> Option<Getter> {
+        let is_final =
+            |name: Sym| self.is(flag::FINAL) || self.getters_named(name).all(|method| method.is(flag::FINAL));
+        let names = field.getters.iter().filter(|name| !field.is_readable() && is_java_identifier(name));
+        names.map(|&name| Getter { name, overridable: !is_final(name) }).min_by_key(|getter| getter.overridable)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Getter {
+    pub name: Sym,
+    pub overridable: bool,
+}
+
+impl FieldInfo {
+    pub fn is(&self, flags: u16) -> bool {
+        self.flags & flags != 0
+    }
+
+    /// Whether a clause may name it. A static one that can change is nobody's argument.
+    pub fn is_readable(&self) -> bool {
+        self.is(flag::PUBLIC)
+            && !self.is(flag::SYNTHETIC)
+            && is_java_identifier(&self.name)
+            && (self.is(flag::FINAL) || !self.is(flag::STATIC))
     }
 }
 

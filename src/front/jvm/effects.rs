@@ -12,7 +12,6 @@ use super::linker::Linker;
 use crate::expr::Sym;
 use crate::settings;
 
-
 #[derive(Default)]
 pub struct Effects {
     /// The fields that such bodies in the input set, by declaring class and name. Any call of a model may change them.

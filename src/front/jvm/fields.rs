@@ -41,12 +41,39 @@ pub fn study(file: &mut ClassFile) {
             if placeholder || &*method.name != if *dispatch == Dispatch::Static { INITIALISER } else { CONSTRUCTOR } {
                 field.flags &= !flag::FINAL;
             }
+            field.unvetted |= method.is(flag::PUBLIC | flag::PROTECTED) && is_unchecked(before);
+            field.ordinal = (field.flags & flag::ENUM != 0).then(|| ordinal(before)).flatten();
             let made = made(before).filter(|_| field.flags & flag::FINAL != 0 && !targets.contains(&(at as u32)));
             let first = !std::mem::replace(&mut given[index], true);
             field.made = made.filter(|_| first || field.made == made);
             field.length = field.made.filter(|_| first && *dispatch == Dispatch::Static).and_then(|_| length(before));
         }
     }
+}
+
+/// Whether these instructions leave null on the stack, or a parameter that none of the earlier ones has loaded.
+fn is_unchecked(before: &[Instruction]) -> bool {
+    match before.split_last() {
+        Some((load @ Instruction::Load(..), earlier)) => !earlier.contains(load),
+        Some((last, _)) => *last == Instruction::Push(Constant::Null),
+        None => false,
+    }
+}
+
+/// What the last statement passes to an enum's constructor after the name.
+fn ordinal(before: &[Instruction]) -> Option<u32> {
+    use Instruction::{Duplicate, New, Push};
+    match last_statement(before) {
+        [New(_), Duplicate(1, 0), Push(Constant::Text(_)), Push(Constant::Int(ordinal)), ..] => {
+            u32::try_from(*ordinal).ok()
+        }
+        _ => None,
+    }
+}
+
+/// The instructions since the last store into a field.
+fn last_statement(before: &[Instruction]) -> &[Instruction] {
+    before.rsplit(|instruction| matches!(instruction, Instruction::Put(..))).next().unwrap_or_default()
 }
 
 /// A getter may give a `byte` or a `short` as an `int`, which any use of the field does too.
@@ -69,9 +96,8 @@ fn made(before: &[Instruction]) -> Option<Sym> {
 
 /// The length of the array, if the whole statement is a constant-sized `new` with or without an initialiser.
 fn length(before: &[Instruction]) -> Option<u32> {
-    let start =
-        before.iter().rposition(|instruction| matches!(instruction, Instruction::Put(..))).map_or(0, |put| put + 1);
-    let [Instruction::Push(Constant::Int(length)), Instruction::NewArray(_, 1), rest @ ..] = &before[start..] else {
+    let [Instruction::Push(Constant::Int(length)), Instruction::NewArray(_, 1), rest @ ..] = last_statement(before)
+    else {
         return None;
     };
     let plain = |instruction: &Instruction| {

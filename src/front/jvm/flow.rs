@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::blocks::Blocks;
-use super::class::{Code, Instruction, Sort, flag};
+use super::class::{Code, Instruction, Sort, flag, split_descriptor};
 use super::hierarchy::Method;
 use super::linker::{Linker, Target};
 use crate::expr::spelling::is_java_identifier;
@@ -375,11 +375,19 @@ impl<'a> Lowering<'a> {
             Instruction::New(class) => Some(self.linker.hierarchy.known_ty(class))
                 .filter(|&ty| is_throwable(ty))
                 .map(|ty| (position, Some(ty))),
-            Instruction::Throw => Some((position, None)),
+            Instruction::Throw => Some((position, self.made_by_call(position))),
             _ => None,
         });
         let (position, exception) = thrown.unwrap_or((self.position, None));
         self.assert_thrown(point, condition, exception, self.code.lines[position]);
+    }
+
+    /// The class of what `throw failure(...)` throws, or one that it extends.
+    pub fn made_by_call(&self, throw: usize) -> Option<Ty> {
+        let Instruction::Invoke(callee, _) = self.code.instructions.get(throw.checked_sub(1)?)? else { return None };
+        let result = self.linker.hierarchy.ty(split_descriptor(&callee.descriptor)?.1);
+        let is_telling = matches!(result, Ty::Class(class) if &*class.name != "java.lang.RuntimeException");
+        (is_telling && is_throwable(result) && self.blocks.at(throw as u32).is_none()).then_some(result)
     }
 
     pub fn assert_thrown(&mut self, point: Point, condition: Expr, exception: Option<Ty>, line: u32) {

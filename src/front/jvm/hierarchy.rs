@@ -154,9 +154,28 @@ impl Hierarchy {
                 immutable,
                 kind: info.map_or(ClassKind::Unknown, kind_of),
                 distinct_fields: !incomplete && self.has_distinct_fields(name),
-                constants: info.filter(|info| info.is(flag::ENUM)).and_then(count_constants),
+                constants: info.and_then(constants).unwrap_or_default(),
+                exposed: if incomplete { Vec::new() } else { self.exposed_fields(name) },
             })
         })
+    }
+
+    /// The fields whose overridable getters this class inherits as they are. An abstract class has no objects.
+    fn exposed_fields(&self, name: Sym) -> Vec<Sym> {
+        let (mut exposed, mut below) = (Vec::new(), Vec::<Arc<ClassFile>>::new());
+        for class in self.chain(name) {
+            if below.is_empty() && class.info.is(flag::ABSTRACT | flag::INTERFACE) {
+                break;
+            }
+            let is_inherited =
+                |getter: Sym| below.iter().all(|subclass| subclass.info.getters_named(getter).next().is_none());
+            let shown = class.info.fields.iter().filter(|field| {
+                class.info.getter(field).is_some_and(|getter| getter.overridable && is_inherited(getter.name))
+            });
+            exposed.extend(shown.map(|field| class.info.key_of(field)));
+            below.push(class);
+        }
+        exposed
     }
 
     fn has_distinct_fields(&self, name: Sym) -> bool {
@@ -259,6 +278,9 @@ fn kind_of(class: &ClassInfo) -> ClassKind {
     }
 }
 
-fn count_constants(class: &ClassInfo) -> Option<u32> {
-    Some(class.fields.iter().filter(|field| field.flags & flag::ENUM != 0).count() as u32).filter(|&count| count > 0)
+/// The names of an enum's constants, if each ordinal is known.
+fn constants(class: &ClassInfo) -> Option<Vec<Sym>> {
+    let mut constants: Vec<&FieldInfo> = class.fields.iter().filter(|field| field.flags & flag::ENUM != 0).collect();
+    constants.sort_by_key(|field| field.ordinal);
+    constants.iter().zip(0..).map(|(field, at)| (field.ordinal == Some(at)).then_some(field.name)).collect()
 }

@@ -8,7 +8,7 @@ use super::hierarchy::{Cache, Hierarchy, Method};
 use super::models::{Drafts, Models};
 use super::start_up::StartUp;
 use crate::error::Result;
-use crate::expr::{Member, MemberInfo, MemberKind, Sym, Ty, spelling};
+use crate::expr::{Member, MemberInfo, MemberKind, Sym, Ty};
 use crate::front::vocabulary::Linked;
 
 pub struct Linker {
@@ -72,27 +72,18 @@ impl Linker {
         self.fields.get((reference, dispatch), || {
             let (class, index) = self.hierarchy.field(reference)?;
             let (info, owner) = (&class.info.fields[index], self.hierarchy.class_type(class.info.name));
-            let is = |flags: u16| info.flags & flags != 0;
+            let is = |flags: u16| info.is(flags);
             let (is_static, fixed) = (is(flag::STATIC), is(flag::FINAL));
-            let readable = is(flag::PUBLIC)
-                && !is(flag::SYNTHETIC)
-                && spelling::is_java_identifier(&info.name)
-                && (fixed || !is_static);
-            let getter =
-                info.getters.iter().copied().find(|&getter| !readable && is_trusted_getter(&class.info, getter));
-            let twins = class.info.fields.iter().filter(|other| other.name == info.name).count() > 1;
+            let getter = class.info.getter(info);
             let member = MemberInfo {
-                key: Sym::new(&format!(
-                    "{}.{}{}",
-                    class.info.name,
-                    info.name,
-                    if twins { &info.descriptor } else { "" }
-                )),
+                key: class.info.key_of(info),
                 owner,
                 is_static,
                 fixed,
-                hidden: !readable && getter.is_none() || is_static && owner.is_hidden(),
-                getter,
+                hidden: !info.is_readable() && getter.is_none() || is_static && owner.is_hidden(),
+                getter: getter.map(|getter| getter.name),
+                overridable: getter.is_some_and(|getter| getter.overridable),
+                vetted: fixed && !is_static && !info.unvetted,
                 erased: info.erased,
                 non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
                 unique: is_static && fixed && is(flag::ENUM),
@@ -181,13 +172,6 @@ impl Linker {
         });
         (closed && overrides && !selected.info().is(flag::PRIVATE | flag::STATIC)).then_some(selected)
     }
-}
-
-/// An override may give something else than the field, so only a getter that has none stands for it.
-fn is_trusted_getter(class: &ClassInfo, getter: Sym) -> bool {
-    let is_getter = |method: &&MethodInfo| method.name == getter && method.descriptor.starts_with("()");
-    let is_final = class.is(flag::FINAL) || class.methods.iter().filter(is_getter).all(|method| method.is(flag::FINAL));
-    is_final && spelling::is_java_identifier(&getter)
 }
 
 impl Linked for Linker {

@@ -25,7 +25,8 @@ pub struct MethodModel {
     /// `None` for a constructor.
     pub result: Option<TypeName>,
     pub params: Vec<(TypeName, Sym)>,
-    pub requires: Vec<Ast>,
+    /// Each with the exception for a call that breaks it, unless that call passes null.
+    pub requires: Vec<(Ast, Option<Sym>)>,
     pub ensures: Vec<Ast>,
     pub returns: Option<Ast>,
     /// The length of the new array that it returns.
@@ -51,20 +52,28 @@ pub fn parse(text: &str) -> Parsed<Vec<ClassModel>> {
         }
         let mut class =
             ClassModel { name: qualify(parser.type_name()?.base), immutable, supers: Vec::new(), methods: Vec::new() };
-        if parser.accept("extends") {
-            class.supers = parser.list("{", |parser| Ok(qualify(parser.type_name()?.base)))?;
-        } else {
-            parser.expect("{")?;
+        if parser.accept("extends") && !parser.is("{") {
+            class.supers.push(qualify(parser.type_name()?.base));
+            while parser.accept(",") && !parser.is("{") {
+                class.supers.push(qualify(parser.type_name()?.base));
+            }
         }
+        let thrown = exception(&mut parser)?;
+        parser.expect("{")?;
         while !parser.accept("}") {
-            class.methods.push(method(&mut parser, interface)?);
+            class.methods.push(method(&mut parser, interface, thrown)?);
         }
         classes.push(class);
     }
     Ok(classes)
 }
 
-fn method(parser: &mut Parser, interface: bool) -> Parsed<MethodModel> {
+fn exception(parser: &mut Parser) -> Parsed<Option<Sym>> {
+    parser.accept("throws").then(|| Ok(qualify(parser.type_name()?.base))).transpose()
+}
+
+/// `thrown` is the exception of a `requires` that names none.
+fn method(parser: &mut Parser, interface: bool, thrown: Option<Sym>) -> Parsed<MethodModel> {
     let start = parser.span();
     let [is_static, overridable, fixed, observer] =
         ["static", "overridable", "fixed", "observer"].map(|word| parser.accept(word));
@@ -85,7 +94,7 @@ fn method(parser: &mut Parser, interface: bool) -> Parsed<MethodModel> {
     model.span = parser.since(start);
     while !parser.accept(";") {
         if parser.accept("requires") {
-            model.requires.push(parser.expression()?);
+            model.requires.push((parser.expression()?, exception(parser)?.or(thrown)));
         } else if parser.accept("ensures") {
             model.ensures.push(parser.expression()?);
         } else if parser.accept("returns") {

@@ -8,7 +8,7 @@ use super::linker::Linker;
 use super::model_syntax::{self, ClassModel, MethodModel, qualify};
 use crate::error::{Result, suggestion};
 use crate::expr::{Expr, Member, MemberInfo, MemberKind, NEWBORN, Op, RECEIVER, RESULT, Sym, Ty};
-use crate::facts::{Body, Command, Header, Kind, Place, Point, Procedure, Write};
+use crate::facts::{Assertion, Body, Command, Header, Kind, Place, Point, Procedure, Write};
 use crate::logic::literal::implies;
 use crate::syntax::ast::{Ast, TypeName};
 use crate::syntax::elaborate::{Elaborator, Names, observe};
@@ -173,7 +173,12 @@ impl Scope<'_> {
             inputs[usize::from(!method.is_static)..].iter().map(|input| descriptor_of(input.ty())).collect();
         let (name, descriptor) =
             (format!("{class}.{}", method.name), format!("({params}){}", descriptor_of(result.ty())));
-        let requires = self.conditions(&method.requires)?;
+        let mut demands = Vec::new();
+        for (ast, thrown) in &method.requires {
+            let thrown = thrown.map(|class| self.linker.hierarchy.class_type(class));
+            demands.extend(self.term(ast, Ty::Bool)?.conjuncts().map(|condition| (condition, thrown)));
+        }
+        let requires: Vec<Expr> = demands.iter().map(|demand| demand.0).collect();
         let returns = method.returns.as_ref().map(|value| self.term(value, result.ty())).transpose()?;
         let length = method.allocates.as_ref().map(|length| self.term(length, Ty::I32)).transpose()?;
         let targets = method.writes.iter().map(|target| self.term(target, Ty::Object)).collect::<Parsed<Vec<_>>>()?;
@@ -208,7 +213,11 @@ impl Scope<'_> {
 
         let mut body = Body::default();
         let entry = body.point(line);
-        requires.iter().for_each(|&condition| body.assert(entry, condition, kind_of(condition), line));
+        for (condition, thrown) in demands {
+            let kind = kind_of(condition);
+            let exception = thrown.filter(|_| kind != Kind::Null);
+            body.assertions.push(Assertion { point: entry, condition, kind, line, exception });
+        }
         let built = (receiver.is_new()).then_some(Write { place: Place::Construction, target: Some(receiver) });
         let written = targets.into_iter().map(|target| Write { place: Place::State, target: Some(target) });
         let mut commands = match (self.own.map(|member| Expr::read(member, &inputs)).or(returns), length) {
@@ -299,7 +308,9 @@ impl Scope<'_> {
     fn observer(&self, name: Sym, args: &[Expr], span: Span, fits: impl Fn(&Member) -> bool) -> Parsed<Expr> {
         let declared = self.models.models.iter().rev().filter_map(|model| model.observer);
         let same_sort = |member: &Member| {
-            member.inputs.iter().zip(args).all(|(input, arg)| input.ty().is_reference() == arg.ty().is_reference())
+            member.inputs.iter().zip(args).all(|(input, arg)| {
+                input.ty().is_reference() == arg.ty().is_reference() && (!arg.ty().is_float() || input.ty() == arg.ty())
+            })
         };
         let found = declared
             .filter(fits)

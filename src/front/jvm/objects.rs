@@ -7,7 +7,6 @@ use crate::expr::{Expr, Member, OBJECT, Op, Ty};
 use crate::facts::{Command, Kind, Place, Write};
 use crate::settings;
 
-
 impl Lowering<'_> {
     /// Pops a reference that is checked not to be null.
     pub(super) fn present(&mut self) -> Lowered<Expr> {

@@ -63,15 +63,7 @@ pub fn read(bytes: &[u8]) -> Read<ClassFile> {
             reader.pool.get(attribute.name()).is_ok_and(|name| name.content.as_bytes() == b"Signature")
         };
         let erased = !field.attributes().iter().flatten().any(is_signature);
-        file.info.fields.push(FieldInfo {
-            name,
-            descriptor,
-            flags,
-            erased,
-            getters: Vec::new(),
-            made: None,
-            length: None,
-        });
+        file.info.fields.push(FieldInfo { name, descriptor, flags, erased, ..FieldInfo::default() });
     }
     for method in class.methods().iter() {
         let method = method?;

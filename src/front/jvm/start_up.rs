@@ -9,7 +9,6 @@ use super::hierarchy::{Cache, Hierarchy, Method};
 use crate::expr::Sym;
 use crate::settings;
 
-
 #[derive(Default)]
 pub struct StartUp(Cache<Sym, Arc<FxHashSet<(Sym, usize)>>>);
 

@@ -118,7 +118,12 @@ impl<'a> Lowering<'a> {
         let possible = self.handlers().into_iter().filter(matches).take(if known.is_some() { 1 } else { usize::MAX });
         let handlers: Vec<&Handler> = possible.filter(|handler| self.recovers(handler)).collect();
         if handlers.is_empty() {
-            self.assert_thrown(at, Expr::bool(false), exception, self.line());
+            self.assert_thrown(
+                at,
+                Expr::bool(false),
+                exception.or_else(|| self.made_by_call(self.position)),
+                self.line(),
+            );
         }
         handlers.into_iter().try_for_each(|handler| self.enter_handler(at, Command::Skip, handler))
     }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::expr::{Expr, Style, Sym};
 use crate::facts::{Command, Point, Procedure};
 use crate::front::vocabulary::{Collector, flag_words};
+use crate::prose::listed;
 
 type Relations = [Vec<Vec<String>>; SCHEMAS.len()];
 
@@ -31,7 +32,7 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
     let [.., classes, extends, member_rows] = &mut relations;
     for row in types {
         extends.extend(row.supers.iter().map(|class| vec![row.name.clone(), class.to_string()]));
-        classes.push(vec![row.name, row.source, row.flags, row.constants]);
+        classes.push(vec![row.name, row.source, row.flags, listed(row.constants, ";"), listed(row.exposed, ";")]);
     }
     member_rows.extend(
         members.into_iter().map(|m| {

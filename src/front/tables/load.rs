@@ -94,10 +94,13 @@ fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocab
     }
     let mut vocabulary = Vocabulary::default();
     for row in rows_of(classes) {
-        let [name, source, flags, constants] = std::array::from_fn(|at| row.cell(at).to_owned());
-        row.check(
-            vocabulary.add_type(&TypeRow { supers: supers[row.cell(0)].clone(), name, source, flags, constants }, None),
-        )?;
+        let [name, source, flags] = std::array::from_fn(|at| row.cell(at).to_owned());
+        let [constants, exposed] =
+            [3, 4].map(|at| row.cell(at).split_terminator(';').map(|item| Sym::new(item.trim())).collect());
+        row.check(vocabulary.add_type(
+            &TypeRow { supers: supers[row.cell(0)].clone(), name, source, flags, constants, exposed },
+            None,
+        ))?;
     }
     for row in rows_of(members) {
         let [key, r#type, name, owner, flags, getter, length, inputs, domain, ensures] =

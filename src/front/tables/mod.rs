@@ -41,7 +41,7 @@ const ABOUT: Schema = schema(
     &["proc", "file", "line", "name", "group", "signature", "flags", "descriptor", "generics", "model"],
     2,
 );
-const CLASS: Schema = schema("class", &["name", "source", "flags", "constants"], 1);
+const CLASS: Schema = schema("class", &["name", "source", "flags", "constants", "exposed"], 1);
 const EXTENDS: Schema = schema("extends", &["class", "super"], 2);
 const MEMBER: Schema =
     schema("member", &["key", "type", "name", "owner", "flags", "getter", "length", "inputs", "domain", "ensures"], 2);

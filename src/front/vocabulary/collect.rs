@@ -44,7 +44,7 @@ impl Collector {
         term.args().iter().for_each(|&arg| self.term(arg));
         self.ty(term.ty());
         match term.op() {
-            Op::InstanceOf(ty) | Op::ClassOf(ty) => self.ty(ty),
+            Op::InstanceOf(ty) | Op::HasClass(ty) | Op::ClassOf(ty) => self.ty(ty),
             Op::Read(member) => self.member(member),
             _ => {}
         }
@@ -69,13 +69,16 @@ fn type_row(class: Interned<Class>) -> TypeRow {
         source: class.source_name.to_string(),
         flags: flag_words(TYPE_FLAGS, flags),
         supers: class.supers.clone(),
-        constants: class.constants.map(|count| count.to_string()).unwrap_or_default(),
+        constants: class.constants.clone(),
+        exposed: class.exposed.clone(),
     }
 }
 
 fn member_row(member: &Member) -> MemberRow {
-    let MemberInfo { is_static, fixed, hidden, non_null, non_negative, unique, erased, .. } = **member;
-    let flags = [member.kind == MemberKind::Observer, is_static, fixed, hidden, non_null, non_negative, unique, erased];
+    let MemberInfo { is_static, fixed, hidden, non_null, non_negative, unique, erased, overridable, vetted, .. } =
+        **member;
+    let observer = member.kind == MemberKind::Observer;
+    let flags = [observer, is_static, fixed, hidden, non_null, non_negative, unique, erased, overridable, vetted];
     let stated = |condition: Expr| if condition.is_true() { String::new() } else { condition.print(Style::Exact) };
     MemberRow {
         key: member.key.to_string(),

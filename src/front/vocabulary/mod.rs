@@ -21,8 +21,10 @@ pub struct TypeRow {
     pub flags: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub supers: Vec<Sym>,
-    #[serde(default, skip_serializing_if = "String::is_empty")]
-    pub constants: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub constants: Vec<Sym>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub exposed: Vec<Sym>,
 }
 
 #[derive(Serialize, Deserialize, Default)]
@@ -49,8 +51,8 @@ pub struct MemberRow {
 }
 
 const TYPE_FLAGS: [&str; 7] = ["hidden", "immutable", "incomplete", "interface", "open", "final", "distinct_fields"];
-const MEMBER_FLAGS: [&str; 8] =
-    ["observer", "static", "fixed", "hidden", "non_null", "non_negative", "unique", "erased"];
+const MEMBER_FLAGS: [&str; 10] =
+    ["observer", "static", "fixed", "hidden", "non_null", "non_negative", "unique", "erased", "overridable", "vetted"];
 
 /// The classes and members that the program at hand has itself. Stored terms use these in place of their own rows.
 pub trait Linked {

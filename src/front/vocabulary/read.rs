@@ -15,11 +15,6 @@ pub struct Vocabulary {
     members: FxHashMap<Sym, Member>,
 }
 
-fn count(text: &str, what: &str) -> Result<Option<u32>, String> {
-    let parsed = (!text.is_empty()).then(|| text.parse().map_err(|_| format!("{what} `{text}` is not a number")));
-    parsed.transpose()
-}
-
 impl Vocabulary {
     pub fn add_type(&mut self, row: &TypeRow, linked: Option<&dyn Linked>) -> Result<(), String> {
         let [hidden, immutable, incomplete, interface, open, is_final, distinct_fields] =
@@ -35,15 +30,25 @@ impl Vocabulary {
             (false, false, false) => ClassKind::Unknown,
             _ => return Err("a class has at most one of the flags `interface`, `open` and `final`".to_owned()),
         };
-        let constants = count(&row.constants, "the count of constants")?;
-        let stored =
-            Class { name, source_name, supers, incomplete, hidden, immutable, kind, distinct_fields, constants };
+        let (constants, exposed) = (row.constants.clone(), row.exposed.clone());
+        let stored = Class {
+            name,
+            source_name,
+            supers,
+            incomplete,
+            hidden,
+            immutable,
+            kind,
+            distinct_fields,
+            constants,
+            exposed,
+        };
         self.classes.insert(name, linked.and_then(|linked| linked.class(name)).unwrap_or_else(|| Ty::class(stored)));
         Ok(())
     }
 
     pub fn add_member(&mut self, row: &MemberRow, linked: Option<&dyn Linked>) -> Result<(), String> {
-        let [observer, is_static, fixed, hidden, non_null, non_negative, unique, erased] =
+        let [observer, is_static, fixed, hidden, non_null, non_negative, unique, erased, overridable, vetted] =
             parse_flags(MEMBER_FLAGS, &row.flags)?;
         let inputs = self.inputs(&row.inputs)?;
         if observer && !is_static && inputs.first().is_none_or(|receiver| !receiver.ty().is_reference()) {
@@ -58,6 +63,7 @@ impl Vocabulary {
             "" => Ty::Object,
             owner => self.parse_type(owner)?,
         };
+        let length = (!row.length.is_empty()).then(|| row.length.parse());
         let stored = MemberInfo {
             key,
             name,
@@ -66,13 +72,15 @@ impl Vocabulary {
             ty,
             domain: self.conjunction(&row.domain, &inputs)?,
             ensures: self.conjunction(&row.ensures, &[&inputs[..], &[Expr::var(RESULT, ty)]].concat())?,
-            length: count(&row.length, "the length")?,
+            length: length.transpose().map_err(|_| format!("the length `{}` is not a number", row.length))?,
             hidden: hidden || !is_word(&getter.unwrap_or(name)),
             inputs,
             is_static,
             fixed,
             getter,
             erased,
+            overridable: overridable && !observer && !is_static && getter.is_some(),
+            vetted,
             non_null,
             non_negative,
             unique,

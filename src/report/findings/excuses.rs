@@ -15,8 +15,13 @@ pub fn is_excused(procedure: &Procedure, call: &BrokenCall, broken: &[BrokenCall
 
 /// Whether the caller catches what the failing assertion throws, or may.
 fn is_caught(procedure: &Procedure, call: &BrokenCall) -> bool {
+    // The real exception may extend the class that a model or a helper's result names.
     let catches = |handler: Ty| match (handler, call.trace.exception, throws::exceptions_of(call.trace.kind)) {
-        (_, Some(thrown), _) => thrown.is_subtype_of(handler) || matches!(thrown, Ty::Class(class) if class.incomplete),
+        (_, Some(thrown), _) => {
+            thrown.is_subtype_of(handler)
+                || handler.is_subtype_of(thrown)
+                || matches!(thrown, Ty::Class(class) if class.incomplete)
+        }
         (Ty::Class(class), None, thrown @ [_, ..]) => throws::catches_runtime(&class.name, thrown),
         _ => true,
     };

@@ -3,10 +3,9 @@
 use crate::expr::{Expr, Op, Ty, has};
 use crate::facts::Write;
 use crate::logic::prover::{self};
+use crate::settings;
 use crate::values::effect::{Action, same_place};
 use crate::values::path::Path;
-use crate::settings;
-
 
 #[derive(Clone, PartialEq)]
 pub struct Known {
@@ -89,7 +88,9 @@ impl Known {
     pub fn soil(&mut self, write: Write) {
         let covered = self.dirty.contains(&Write::ANYTHING) && !write.reaches_fixed_fields();
         match write.visible().filter(|write| !covered && !self.dirty.contains(write)) {
-            Some(write) if self.dirty.len() < settings::STATE_WRITES.get() || write.reaches_fixed_fields() => self.dirty.push(write),
+            Some(write) if self.dirty.len() < settings::STATE_WRITES.get() || write.reaches_fixed_fields() => {
+                self.dirty.push(write)
+            }
             Some(_) => self.dirty.push(Write::ANYTHING),
             None => {}
         }

@@ -106,9 +106,9 @@ impl State {
         match units.peek() {
             _ if asserted.is_false() => State::UNREACHED,
             None => self.clone(),
-            Some(_) => {
-                self.update(|known| units.for_each(|pair| push_bounded(&mut known.facts, pair.literals[0], settings::STATE_FACTS.get())))
-            }
+            Some(_) => self.update(|known| {
+                units.for_each(|pair| push_bounded(&mut known.facts, pair.literals[0], settings::STATE_FACTS.get()))
+            }),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use super::State;
 use crate::expr::{Expr, Op, RESULT, has};
-use crate::values::summary::{Outcome, is_result};
 use crate::settings;
+use crate::values::summary::{Outcome, is_result};
 
 impl State {
     pub fn outcome(&self) -> Outcome {

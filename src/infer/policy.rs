@@ -1,0 +1,50 @@
+//! Carries out what `rules/noise.dl` has decided for one procedure.
+
+use super::extract::{Candidate, most_involved_first, visible_others};
+use super::is_visible;
+use crate::engine::schema::Outputs;
+use crate::expr::Expr;
+use crate::facts::{Header, Origin};
+use crate::logic::noise::Noise;
+use crate::logic::witness::Overflow;
+use crate::settings;
+
+#[derive(Clone)]
+pub struct Policy {
+    noise: Noise,
+    overflow_counts: Vec<Origin>,
+}
+
+impl Policy {
+    pub fn of(outputs: &Outputs) -> Policy {
+        let noise = Noise::named(outputs.noise.iter().map(|row| row.0));
+        Policy { noise, overflow_counts: outputs.overflow_counts.iter().map(|row| row.0).collect() }
+    }
+
+    /// A very large clause is of no use to any caller, and least of all one that they cannot see.
+    pub fn is_telling(&self, condition: Expr) -> bool {
+        let size = condition.size() as usize * if is_visible(condition) { 1 } else { 3 };
+        !self.noise.is_about_constants(condition) && settings::CLAUSE_SIZE.admits(size)
+    }
+
+    /// Drops the noise among tidy clauses, each judged against those that are left.
+    pub fn drop_noise(&self, clauses: &mut Vec<Candidate>, header: &Header) {
+        clauses.retain(|&(condition, origin, _)| origin.callee.is_none() || !self.noise.is_sprawling(condition));
+        for condition in most_involved_first(clauses) {
+            let Some(at) = clauses.iter().rposition(|clause| clause.0 == condition) else { continue };
+            let (origin, others) = (clauses[at].1, visible_others(clauses, at).collect::<Vec<_>>());
+            let overflow = if self.overflow_counts.contains(&origin) { Overflow::Allowed } else { Overflow::Avoided };
+            let is_invariant = !is_tested_by_own_class(origin, header) && self.noise.is_invariant(condition, &others);
+            if is_invariant || self.noise.is_unbreakable(condition, &others, overflow) {
+                clauses.remove(at);
+            }
+        }
+    }
+}
+
+/// Whether the programmer wrote the assertion, and in the class of this procedure.
+fn is_tested_by_own_class(origin: Origin, header: &Header) -> bool {
+    let class = |name: &'static str| name.rsplit_once('.').map(|parts| parts.0);
+    let place = origin.callee.map_or(header.name, |trace| trace.assertion().procedure);
+    !origin.kind.is_implicit() && class(place.as_str()) == class(header.name.as_str())
+}

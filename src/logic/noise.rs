@@ -1,0 +1,146 @@
+//! The tests behind the sorts of noise that `rules/noise.dl` names.
+
+use super::inequalities::{System, sides};
+use super::prover::Context;
+use super::witness::{self, Overflow};
+use crate::expr::{Expr, Linear, MemberKind, Op, RECEIVER, has};
+use crate::settings;
+
+/// Which sorts are dropped.
+#[derive(Clone, Copy)]
+pub struct Noise {
+    unbreakable: bool,
+    constants: bool,
+    invariants: bool,
+    sprawl: bool,
+}
+
+impl Noise {
+    pub fn named<'a>(sorts: impl Iterator<Item = &'a str> + Clone) -> Noise {
+        let has = |wanted: &str| sorts.clone().any(|sort| sort == wanted);
+        Noise {
+            unbreakable: has("unbreakable"),
+            constants: has("constants"),
+            invariants: has("invariants"),
+            sprawl: has("sprawl"),
+        }
+    }
+
+    /// The tests that are cheap enough for every assertion. `tests` hold where it stands.
+    pub fn shows_at_a_glance(self, clause: Expr, tests: &[Expr]) -> bool {
+        self.constants && reads_private_constant(clause)
+            || self.unbreakable && (only_sizes_overflow(clause) || follows_from_models(clause, tests))
+    }
+
+    /// Whether a clause of a contract is up to a class initialiser.
+    pub fn is_about_constants(self, clause: Expr) -> bool {
+        let is_about_callers = clause.is_false() || clause.has(has::INPUT | has::OPAQUE | has::MUTABLE);
+        self.constants
+            && (!is_about_callers
+                || clause.disjuncts().any(is_set_constant)
+                || reads_private_constant(clause)
+                || reads_state_of_constant(clause))
+    }
+
+    /// Whether a clause that the object's own class does not test for is one of its invariants.
+    pub fn is_invariant(self, clause: Expr, others: &[Expr]) -> bool {
+        // A later clause may need it in order to be evaluated.
+        let is_followed = |reference: Expr| {
+            let follows = |term: Expr| {
+                matches!(term.op(), Op::Read(_) | Op::Length | Op::Index) && term.args().first() == Some(&reference)
+            };
+            others.iter().any(|other| other.contains(has::READ, &follows))
+        };
+        match clause.disjuncts().find_map(set_field) {
+            _ if !self.invariants || !clause.has(has::READ) => false,
+            Some(field) => !is_followed(field),
+            None => clause.disjuncts().last().is_some_and(is_about_own_vetted_state),
+        }
+    }
+
+    /// Whether a callee's clause has grown too large to tell the caller's reader anything.
+    pub fn is_sprawling(self, inherited: Expr) -> bool {
+        self.sprawl && !settings::INHERITED_CLAUSE_SIZE.admits(inherited.size() as usize)
+    }
+
+    /// Whether no call is found that breaks the clause and meets the others.
+    pub fn is_unbreakable(self, clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
+        let holds_ideally =
+            || overflow == Overflow::Avoided && System::refutes_ideally(clause.disjuncts().map(Expr::negated));
+        self.unbreakable
+            && !is_plainly_breakable(clause, others)
+            && (clause.has(has::WRAPPING_SUM) && holds_ideally() || !witness::exists(clause, others, overflow))
+    }
+}
+
+/// Most clauses are `x != null` or `n >= 0`, and the prover has already held them against the others.
+fn is_plainly_breakable(clause: Expr, others: &[Expr]) -> bool {
+    let is_quantified_alike = |other: &Expr| other.has(has::QUANTIFIER) && other.names() & clause.names() != 0;
+    clause.is_false()
+        || clause.size() <= 4
+            && !clause.has(has::READ)
+            && clause.op() != Op::FloatEq
+            && !others.iter().any(is_quantified_alike)
+}
+
+/// `CONSTANT != null`.
+fn is_set_constant(literal: Expr) -> bool {
+    let tests = |constant: Expr| constant.ty().is_reference() && literal == constant.not_null();
+    literal.op() == Op::Not && literal.find(&is_final_static).is_some_and(tests)
+}
+
+fn is_vetted(term: Expr) -> bool {
+    matches!(term.op(), Op::Read(member) if member.vetted)
+}
+
+/// The field, if the literal says that a vetted one is not null.
+fn set_field(literal: Expr) -> Option<Expr> {
+    let &field = literal.args().first().filter(|_| literal.op() == Op::Not)?.args().first()?;
+    (is_vetted(field) && field.ty().is_reference() && literal == field.not_null()).then_some(field)
+}
+
+/// Whether the literal compares numbers that are all in the receiver's vetted fields.
+fn is_about_own_vetted_state(literal: Expr) -> bool {
+    fn is_own(term: Expr) -> bool {
+        match term.op() {
+            Op::Input(name) => &*name == RECEIVER,
+            Op::Read(_) | Op::Index | Op::Opaque(_) if !is_vetted(term) => false,
+            _ => term.args().iter().all(|&arg| is_own(arg)),
+        }
+    }
+    sides(literal).is_some() && literal.has(has::READ) && is_own(literal)
+}
+
+/// `Duration.ZERO.getNano()` has one value, which the analysis does not know.
+fn reads_state_of_constant(clause: Expr) -> bool {
+    let is_state = |term: Expr| matches!(term.view(), (Op::Read(member), &[object]) if member.fixed && member.kind == MemberKind::Field && is_final_static(object));
+    clause.contains(has::READ, &is_state)
+}
+
+fn is_final_static(term: Expr) -> bool {
+    matches!(term.view(), (Op::Read(member), []) if member.fixed)
+}
+
+/// No caller can see its value, or give it one.
+fn reads_private_constant(clause: Expr) -> bool {
+    clause.contains(has::HIDDEN, &|part| is_final_static(part) && !part.is_constant())
+}
+
+/// One like `a.length + 1 >= 0`.
+fn only_sizes_overflow(clause: Expr) -> bool {
+    let is_size = |term: &(Expr, i128)| term.0.is_size();
+    let on_sizes = |literal: &Expr| {
+        let ideal = sides(*literal).and_then(|(left, right)| Linear::difference(left, right, &mut |_| true));
+        ideal.is_some_and(|ideal| ideal.terms.iter().all(is_size))
+    };
+    clause.has(has::WRAPPING_SUM)
+        && clause.has(has::READ)
+        && System::refutes_ideally(clause.disjuncts().filter(on_sizes).map(Expr::negated))
+}
+
+fn follows_from_models(clause: Expr, tests: &[Expr]) -> bool {
+    let related = || tests.iter().copied().filter(|test| test.names() & clause.names() != 0);
+    clause.disjuncts().any(|literal| sides(literal).is_some())
+        && related().chain([clause]).any(|condition| condition.has(has::ENSURED))
+        && Context::of(related()).proves(clause)
+}

@@ -1,0 +1,39 @@
+//! Searches for a call that breaks a clause. Finding none is evidence that the clause always holds, and no proof.
+//!
+//! `ground` removes the quantifiers, `facts` adds what holds in any state, `circuit` evaluates what is left on concrete values, with `builtins` for the
+//! library functions that it knows, and `search` changes one value at a time toward a solution.
+
+mod builtins;
+mod circuit;
+mod facts;
+mod ground;
+mod search;
+
+use circuit::Circuit;
+use search::Search;
+
+use crate::expr::Expr;
+
+/// Whether the call may make the clause's arithmetic overflow.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overflow {
+    Allowed,
+    Avoided,
+}
+
+/// Whether some state was found in which the clause is false, though it can be evaluated and the `others` hold.
+pub fn exists(clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
+    let mut grounder = ground::Grounder::default();
+    let (broken, mut circuit) = (grounder.instances(clause.negated()), Circuit::default());
+    circuit.require(broken, overflow);
+    circuit.require_evaluable(broken);
+    let mut search = Search::default();
+    if !search.solves(&circuit) {
+        return false;
+    }
+    // Starting from a call that breaks the clause, the others rarely need much.
+    for &other in others.iter().filter(|other| other.names() & clause.names() != 0) {
+        circuit.require(grounder.instances(other), Overflow::Allowed);
+    }
+    search.solves(&circuit)
+}

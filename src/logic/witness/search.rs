@@ -1,0 +1,202 @@
+//! A local search: it changes the one value that brings the unmet conditions closest to holding.
+//!
+//! Where no change helps, the unmet conditions gain weight, so that others give way to them. There is no chance in it.
+
+use super::builtins::{as_real, of_real};
+use super::circuit::Circuit;
+use crate::expr::{Op, Ty};
+use crate::settings;
+
+/// What it costs to be off by a factor of e more, where an unmet condition costs one.
+const DISTANCE_WEIGHT: f64 = 1.0 / 64.0;
+/// After so many dead ends, the search also jumps elsewhere.
+const PATIENCE: usize = 3;
+const REALS: [f64; 12] =
+    [0.0, -1.0, 1.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.5, -0.5, 1e-9, 1e10, -1e10, f64::MAX];
+
+#[derive(Default)]
+pub struct Search {
+    chosen: Vec<i128>,
+    /// By node.
+    values: Vec<i128>,
+    unwrapped: Vec<i128>,
+    /// By root, then one for overflow.
+    weights: Vec<f64>,
+    trials: usize,
+}
+
+/// What is wrong with the present choice.
+#[derive(Default)]
+struct Complaints {
+    /// The unknowns that could mend something, as bits.
+    unknowns: u64,
+    /// How far apart the sides of the unmet comparisons are.
+    gaps: Vec<i128>,
+}
+
+impl Search {
+    /// Starts from the last solution, if there was one.
+    pub fn solves(&mut self, circuit: &Circuit) -> bool {
+        for (number, unknown) in circuit.unknowns.iter().enumerate().skip(self.chosen.len()) {
+            self.chosen.push(match unknown.ty {
+                ty if ty.is_float() => of_real(1.0),
+                ty if ty.is_reference() => number as i128 + 1,
+                _ => 1.clamp(unknown.range.0, unknown.range.1),
+            });
+        }
+        (self.weights, self.trials) = (vec![1.0; circuit.roots.len() + 1], 0);
+        let mut dead_ends = 0;
+        while self.trials < settings::WITNESS_TRIALS.get() {
+            let cost = self.cost(circuit);
+            if cost == 0.0 {
+                return true;
+            }
+            let complaints = self.complaints(circuit);
+            if !self.improve(circuit, &complaints, cost) {
+                dead_ends += 1;
+                self.escape(circuit, &complaints, dead_ends);
+            }
+        }
+        self.cost(circuit) == 0.0
+    }
+
+    fn cost(&mut self, circuit: &Circuit) -> f64 {
+        self.trials += 1;
+        circuit.evaluate(&self.chosen, &mut self.values, &mut self.unwrapped);
+        let unmet =
+            circuit.roots.iter().zip(&self.weights).map(|(&root, weight)| weight * self.distance(circuit, root));
+        unmet.sum::<f64>() + self.overflows(circuit).count() as f64 * self.weights[circuit.roots.len()]
+    }
+
+    fn overflows(&self, circuit: &Circuit) -> impl Iterator<Item = usize> {
+        circuit.exact.iter().copied().filter(|&at| self.values[at] != self.unwrapped[at])
+    }
+
+    /// Zero for a condition that holds, and else at least one.
+    fn distance(&self, circuit: &Circuit, at: usize) -> f64 {
+        if self.values[at] == 1 {
+            return 0.0;
+        }
+        let parts = circuit.nodes[at].args.iter().map(|&part| self.distance(circuit, part));
+        match circuit.nodes[at].op {
+            Op::And => parts.sum(),
+            Op::Or => parts.fold(f64::INFINITY, f64::min),
+            _ => 1.0 + DISTANCE_WEIGHT * self.gap(circuit, at).abs().ln_1p(),
+        }
+    }
+
+    /// The difference between the sides of a comparison of numbers.
+    fn gap(&self, circuit: &Circuit, literal: usize) -> f64 {
+        match self.sides(circuit, literal) {
+            Some((left, right, ty)) if ty.is_integer() => left.saturating_sub(right) as f64,
+            Some((left, right, ty)) if ty.is_float() => (as_real(left) - as_real(right)).abs().min(f64::MAX),
+            _ => 0.0,
+        }
+    }
+
+    fn sides(&self, circuit: &Circuit, literal: usize) -> Option<(i128, i128, Ty)> {
+        match (circuit.nodes[literal].op, &circuit.nodes[literal].args[..]) {
+            (Op::Not, &[atom]) => self.sides(circuit, atom),
+            (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, &[left, right]) => {
+                Some((self.values[left], self.values[right], circuit.nodes[left].ty))
+            }
+            _ => None,
+        }
+    }
+
+    fn complaints(&self, circuit: &Circuit) -> Complaints {
+        let (mut complaints, mut unmet) = (Complaints::default(), circuit.roots.clone());
+        while let Some(at) = unmet.pop() {
+            match circuit.nodes[at].op {
+                _ if self.values[at] == 1 => {}
+                Op::And | Op::Or => unmet.extend(&circuit.nodes[at].args),
+                _ => {
+                    complaints.unknowns |= circuit.nodes[at].unknowns;
+                    let sides = self.sides(circuit, at).filter(|sides| sides.2.is_integer());
+                    complaints.gaps.extend(sides.map(|(left, right, _)| left.saturating_sub(right)));
+                }
+            }
+        }
+        self.overflows(circuit).for_each(|at| complaints.unknowns |= circuit.nodes[at].unknowns);
+        complaints
+    }
+
+    /// Makes the best change, or the first that meets one more condition. Says whether any change helped.
+    fn improve(&mut self, circuit: &Circuit, complaints: &Complaints, cost: f64) -> bool {
+        let mut best = (cost, None);
+        'unknowns: for number in suspects(circuit, complaints) {
+            let before = self.chosen[number];
+            for candidate in self.candidates(circuit, number, &complaints.gaps) {
+                self.chosen[number] = candidate;
+                let changed = self.cost(circuit);
+                self.chosen[number] = before;
+                if changed < best.0 {
+                    best = (changed, Some((number, candidate)));
+                }
+                if changed <= cost - 1.0 {
+                    break 'unknowns;
+                }
+            }
+        }
+        best.1.map(|(number, value)| self.chosen[number] = value).is_some()
+    }
+
+    fn escape(&mut self, circuit: &Circuit, complaints: &Complaints, dead_ends: usize) {
+        self.cost(circuit);
+        let unmet = circuit.roots.iter().map(|&root| self.values[root] != 1);
+        let unmet: Vec<bool> = unmet.chain([self.overflows(circuit).next().is_some()]).collect();
+        self.weights.iter_mut().zip(unmet).filter(|entry| entry.1).for_each(|entry| *entry.0 *= 2.0);
+        for number in suspects(circuit, complaints).filter(|_| dead_ends.is_multiple_of(PATIENCE)) {
+            let candidates = self.candidates(circuit, number, &[]);
+            if let Some(at) = (7 * dead_ends + 3 * number).checked_rem(candidates.len()) {
+                self.chosen[number] = candidates[at];
+            }
+        }
+    }
+
+    /// The values worth trying for an unknown, the likeliest first.
+    fn candidates(&self, circuit: &Circuit, number: usize, gaps: &[i128]) -> Vec<i128> {
+        let (unknown, now) = (&circuit.unknowns[number], self.chosen[number]);
+        let is_alike = |ty: Ty| {
+            (ty.is_float(), ty.is_integer()) == (unknown.ty.is_float(), unknown.ty.is_integer()) && ty != Ty::Bool
+        };
+        let constants = circuit.nodes.iter().filter(|node| is_alike(node.ty)).filter_map(|node| node.constant());
+        let others =
+            circuit.unknowns.iter().zip(&self.chosen).filter(|other| is_alike(other.0.ty)).map(|other| *other.1);
+        let all: Vec<i128> = match unknown.ty {
+            Ty::Bool => vec![1 - now],
+            ty if ty.is_float() => real_candidates(ty, as_real(now), constants.chain(others).map(as_real)),
+            ty if ty.is_integer() => {
+                let closing = gaps.iter().flat_map(|&gap| [gap, gap.saturating_add(1), gap.saturating_sub(1), gap / 2]);
+                let steps = closing.flat_map(|step| [now.saturating_sub(step), now.saturating_add(step)]);
+                let near = constants.flat_map(|value| [value, value + 1, value - 1, -value]);
+                let (low, high) = unknown.range;
+                let usual = [0, -1, 1, 2, 3, now + 1, now - 1, -now, now * 2, now / 2, high, low, 1 << 16];
+                steps.chain(usual).chain(near).chain(others).map(|value| value.clamp(low, high)).collect()
+            }
+            _ => [0, number as i128 + 1].into_iter().chain(constants).chain(others).collect(),
+        };
+        let mut distinct = Vec::with_capacity(all.len());
+        for value in all {
+            if value != now && !distinct.contains(&value) {
+                distinct.push(value);
+            }
+        }
+        distinct
+    }
+}
+
+fn suspects(circuit: &Circuit, complaints: &Complaints) -> impl Iterator<Item = usize> + use<> {
+    let bits = complaints.unknowns;
+    (0..circuit.unknowns.len()).rev().filter(move |number| bits >> number.min(&63) & 1 == 1)
+}
+
+fn real_candidates(ty: Ty, now: f64, mentioned: impl Iterator<Item = f64>) -> Vec<i128> {
+    let rounded = |real: f64| if ty == Ty::F32 { f64::from(real as f32) } else { real };
+    let neighbours = |real: f64| match ty {
+        Ty::F32 => [(real as f32).next_up().into(), (real as f32).next_down().into()],
+        _ => [real.next_up(), real.next_down()],
+    };
+    let near = mentioned.flat_map(|real| [real, -real, real * 2.0, real / 2.0].into_iter().chain(neighbours(real)));
+    REALS.into_iter().chain(near).chain([now + 1.0, now - 1.0]).map(rounded).map(of_real).collect()
+}

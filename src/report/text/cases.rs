@@ -1,0 +1,64 @@
+//! Groups clauses under their path conditions: `a == null || i >= 0` is "when `a != null`, `i >= 0` is required".
+
+use crate::expr::{Expr, Op, RECEIVER};
+use crate::values::summary::Requirement;
+
+pub enum Line {
+    /// The conjunction under which the deeper lines that follow apply.
+    When(Vec<Expr>),
+    /// The alternatives that are left of a clause.
+    Requires(Vec<Expr>, Requirement),
+}
+
+/// A clause, with the alternatives that no enclosing `When` has ruled out.
+type Rest<'a> = (&'a [Expr], Requirement);
+
+/// Each line with its depth, in the order of the clauses.
+pub fn lines(clauses: &[Requirement]) -> Vec<(usize, Line)> {
+    let alternatives: Vec<Vec<Expr>> = clauses.iter().map(|clause| alternatives(clause.condition)).collect();
+    let all: Vec<Rest> = alternatives.iter().map(Vec::as_slice).zip(clauses.iter().copied()).collect();
+    let mut lines = Vec::new();
+    group(&all, 0, &mut lines);
+    lines
+}
+
+/// Whether the literal says that the receiver is of its own class, and of no subclass.
+pub fn is_not_overridden(literal: Expr) -> bool {
+    matches!(literal.view(), (Op::HasClass(class), &[object]) if object.name().as_deref() == Some(RECEIVER) && object.ty() == class)
+}
+
+/// The test for a subclass comes first, so that it heads all the clauses that have it.
+fn alternatives(clause: Expr) -> Vec<Expr> {
+    let mut parts: Vec<Expr> = clause.disjuncts().collect();
+    parts.sort_by_key(|part| !is_not_overridden(part.negated()));
+    parts
+}
+
+fn group(clauses: &[Rest], depth: usize, lines: &mut Vec<(usize, Line)>) {
+    for run in clauses.chunk_by(|one, next| shared_excuses(&[*one, *next]) > 0) {
+        let excuses = if let [(alone, _)] = run { own_excuses(alone) } else { shared_excuses(run) };
+        if excuses == 0 {
+            lines.extend(run.iter().map(|&(rest, clause)| (depth, Line::Requires(rest.to_vec(), clause))));
+            continue;
+        }
+        lines.push((depth, Line::When(run[0].0[..excuses].iter().map(|excuse| excuse.negated()).collect())));
+        let inner: Vec<Rest> = run.iter().map(|&(rest, clause)| (&rest[excuses..], clause)).collect();
+        group(&inner, depth + 1, lines);
+    }
+}
+
+/// How many leading alternatives all the clauses have in common. The last of a clause is its assertion.
+fn shared_excuses(clauses: &[Rest]) -> usize {
+    let first = clauses[0].0;
+    let is_shared = |at: &usize| clauses.iter().all(|(rest, _)| at + 1 < rest.len() && rest[*at] == first[*at]);
+    (0..).take_while(is_shared).count()
+}
+
+/// All but the alternatives that speak of the same thing as the last: `mode == A || mode == B` is one demand.
+fn own_excuses(alternatives: &[Expr]) -> usize {
+    let Some((last, before)) = alternatives.split_last() else { return 0 };
+    before
+        .iter()
+        .rposition(|part| part.subject() != last.subject() || is_not_overridden(part.negated()))
+        .map_or(0, |at| at + 1)
+}

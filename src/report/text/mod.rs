@@ -1,0 +1,156 @@
+//! Contracts for people.
+
+mod cases;
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use cases::Line;
+
+use super::{Entry, short_name};
+use crate::expr::{Expr, Op, Style};
+use crate::prose::{counted, listed, printable};
+use crate::values::memory::Range;
+use crate::values::summary::Requirement;
+
+/// Notes line up at this column, unless a clause is longer.
+const NOTE_COLUMN: usize = 76;
+/// A condition that would pass this column goes on in the next line.
+const LAST_COLUMN: usize = 100;
+
+/// Unless `all`, it shows only the procedures that demand something, and that callers can reach.
+pub fn render(entries: &[Entry], all: bool, range: Option<Range>) -> String {
+    let mut out = String::new();
+    let demanding = entries.iter().filter(|entry| all || !entry.clauses.requires.is_empty() && !entry.header.synthetic);
+    // Where there is no API, as among tests or after `--only`, the rest is what was asked for.
+    let is_api_only = !all && entries.iter().any(|entry| entry.is_api);
+    let (shown, unreachable): (Vec<&Entry>, Vec<&Entry>) = demanding.partition(|entry| entry.is_api || !is_api_only);
+    for group in shown.chunk_by(|one, other| one.header.group == other.header.group) {
+        let _ = writeln!(out, "{}", printable(&group[0].header.group));
+        group.iter().for_each(|entry| procedure(&mut out, entry, all));
+        out.push('\n');
+    }
+    out.extend(range.map(|range| super::range_note(range) + "\n"));
+    out + &totals(entries) + &omissions(entries, unreachable.len(), all)
+}
+
+fn procedure(out: &mut String, entry: &Entry, all: bool) {
+    let mut lines = rows("requires", &entry.clauses.requires);
+    lines.extend(if all { rows("internal", &entry.clauses.internal) } else { Vec::new() });
+    let noted = lines.iter().filter(|line| line.1.is_some()).map(|line| line.0.chars().count());
+    let width = noted.filter(|&width| width <= NOTE_COLUMN).max().unwrap_or(0);
+    let _ = writeln!(out, "  {}", printable(&entry.header.signature));
+    for (text, note) in &lines {
+        let _ = match note {
+            Some(note) => writeln!(out, "{text:width$}  // {}", printable(note)),
+            None => writeln!(out, "{text}"),
+        };
+    }
+    if lines.is_empty() {
+        out.push_str("    requires true\n");
+    }
+    if all && entry.analysed.overruns.any() {
+        let _ = writeln!(out, "    // cut short by {}", entry.analysed.overruns.names().join(", "));
+    }
+}
+
+/// The lines of some clauses, each with its note if it has one.
+fn rows(word: &str, clauses: &[Requirement]) -> Vec<(String, Option<String>)> {
+    let mut rows = Vec::new();
+    for (depth, line) in cases::lines(clauses) {
+        let indent = "  ".repeat(depth + 2);
+        let (texts, note) = match line {
+            Line::When(tests) => (heading(&indent, &tests), None),
+            Line::Requires(rest, clause) if rest.is_empty() => {
+                (vec![format!("{indent}requires false (never returns)")], Some(note(&clause)))
+            }
+            Line::Requires(rest, clause) => (wrapped(&indent, word, &rest, "||"), Some(note(&clause))),
+        };
+        rows.extend(texts.into_iter().map(|text| (text, None)));
+        rows.last_mut().into_iter().for_each(|last| last.1.clone_from(&note));
+    }
+    rows
+}
+
+fn heading(indent: &str, tests: &[Expr]) -> Vec<String> {
+    match tests {
+        [class] if cases::is_not_overridden(*class) => vec![format!("{indent}unless overridden")],
+        [class, rest @ ..] if cases::is_not_overridden(*class) => {
+            wrapped(indent, "unless overridden, when", rest, "&&")
+        }
+        _ => wrapped(indent, "when", tests, "&&"),
+    }
+}
+
+/// The word, then the parts with the sign between them, in as many lines as they need.
+fn wrapped(indent: &str, word: &str, parts: &[Expr], sign: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for part in parts {
+        let text = printable(&part.print(Style::Brief)).into_owned();
+        let text = if part.op() == Op::Or && parts.len() > 1 { format!("({text})") } else { text };
+        match lines.last_mut() {
+            None => lines.push(format!("{indent}{word} {text}")),
+            Some(line) if line.len() + sign.len() + text.len() + 2 <= LAST_COLUMN => {
+                *line += &format!(" {sign} {text}")
+            }
+            Some(_) => lines.push(format!("{indent}{sign:>width$} {text}", width = word.len())),
+        }
+    }
+    lines
+}
+
+/// What a failure throws or else its kind, the line in this procedure, and the callee that it is reached through.
+fn note(clause: &Requirement) -> String {
+    let trace = clause.trace;
+    let thrown = trace.exception.filter(|_| trace.kind != crate::facts::Kind::Assert);
+    let what = thrown.map_or_else(|| trace.kind.name().to_owned(), |exception| exception.short_name());
+    let line = if trace.line == 0 { String::new() } else { format!(", line {}", trace.line) };
+    let callee = trace.next.map(|next| format!(", via {}", callee_name(&next.procedure, &trace.procedure)));
+    format!("{what}{line}{}", callee.unwrap_or_default())
+}
+
+/// As the caller's source would name it.
+fn callee_name(callee: &str, caller: &str) -> String {
+    let class = |name| str::rsplit_once(name, '.').map(|parts| parts.0);
+    match short_name(callee).split_once('.') {
+        Some((simple, "<init>")) => format!("new {}", simple.replace('$', ".")),
+        Some((_, method)) if class(callee) == class(caller) => method.to_owned(),
+        _ => short_name(callee).to_owned(),
+    }
+}
+
+fn totals(entries: &[Entry]) -> String {
+    let count = |test: fn(&Entry) -> bool| entries.iter().filter(|entry| test(entry)).count();
+    let clauses = entries.iter().map(|entry| entry.clauses.requires.len()).sum();
+    let (demanding, doomed) = (count(|entry| !entry.clauses.requires.is_empty()), count(|entry| entry.never_returns()));
+    let doomed = if doomed > 0 { format!(", {doomed} never returning") } else { String::new() };
+    format!(
+        "{}, {demanding} with a precondition, {}{doomed}.\n",
+        counted(entries.len(), "procedure"),
+        counted(clauses, "clause")
+    )
+}
+
+/// What the text does not show: the contracts that callers cannot reach, and the clauses that bounds have cost.
+fn omissions(entries: &[Entry], unreachable: usize, all: bool) -> String {
+    let mut out = String::new();
+    if unreachable > 0 {
+        let _ = writeln!(
+            out,
+            "--all also shows the {} that outside callers cannot reach.",
+            counted(unreachable, "contract")
+        );
+    }
+    let mut bounds = BTreeMap::<&str, usize>::new();
+    entries
+        .iter()
+        .flat_map(|entry| entry.analysed.overruns.names())
+        .for_each(|name| *bounds.entry(name).or_default() += 1);
+    if !bounds.is_empty() {
+        let cut = entries.iter().filter(|entry| entry.analysed.overruns.any()).count();
+        let bounds = listed(bounds.iter().map(|(name, count)| format!("{name} ({count})")), ", ");
+        let advice = if all { "--set raises a bound" } else { "--all names them, and --set raises a bound" };
+        let _ = writeln!(out, "{} cut short by {bounds}; {advice}.", counted(cut, "procedure"));
+    }
+    out
+}

@@ -1,6 +1,7 @@
 //! The rule files, compiled by Ascent.
 
 #![allow(unused_variables, reason = "Ascent binds the row of a relation that has no columns")]
+#![allow(dead_code, reason = "some relations are there for queries alone")]
 
 use super::functions::*;
 use super::schema::{Inputs, Outputs, with_schema};
@@ -24,21 +25,14 @@ mod ascent {
     }
 }
 
-include!(concat!(env!("OUT_DIR"), "/program.rs"));
+include!(concat!(env!("OUT_DIR"), "/procedure_rules.rs"));
 
 macro_rules! define_run {
     (inputs { $($input:ident $given:tt;)* } outputs { $($output:ident $read:tt;)* }) => {
         pub fn run(inputs: Inputs) -> Outputs {
-            macro_rules! run_as {
-                ($program:ident) => {{
-                    let mut program = $program::default();
-                    $(program.$input = inputs.$input;)*
-                    program.setting = crate::settings::rows();
-                    program.run();
-                    Outputs { $($output: std::mem::take(&mut program.$output),)* }
-                }};
-            }
-            if is_common(&inputs) { run_as!(Common) } else { run_as!(Whole) }
+            let mut tables = Tables { $($input: inputs.$input,)* setting: crate::settings::rows(), ..Tables::default() };
+            derive(&mut tables);
+            Outputs { $($output: tables.$output,)* }
         }
     };
 }

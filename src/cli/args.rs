@@ -21,7 +21,7 @@ Examples:
 
 Exit status: 0; 1 where check or verify has findings; 2 for bad input or usage; 3 where part of the input was unreadable.";
 
-const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war or .jmod files, folders of those, or folders of facts";
+const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war or .jmod files, folders of those, folders of facts, or JDK modules such as java.base";
 
 #[derive(Parser)]
 #[command(name = "presuppose", version, about = "States what each procedure demands of its callers", after_help = EXAMPLES)]

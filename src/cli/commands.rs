@@ -84,12 +84,12 @@ fn infer(args: &args::Infer) -> Result<Status> {
 
 fn check(args: &args::Check) -> Result<Status> {
     let (settings, common) = (Settings { check: true, ..args.common.settings()? }, &args.common);
-    let known = args.baseline.as_deref().map(findings::baseline).transpose()?.unwrap_or_default();
+    let known = args.baseline.as_deref().map(findings::Baseline::read).transpose()?.unwrap_or_default();
     let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) })?;
     let all = findings::collect(&session::infer(&program, &settings)?);
-    let (hidden, new): (Vec<_>, Vec<_>) = all.into_iter().partition(|finding| known.contains(&finding.fingerprint));
+    let (total, new) = (all.len(), known.hide(all));
     match args.format {
-        CheckFormat::Text => common.emit(findings::text(&new, hidden.len()))?,
+        CheckFormat::Text => common.emit(findings::text(&new, total - new.len()))?,
         CheckFormat::Json => common.emit_with(|out| json::envelope(out, "findings", &new))?,
         CheckFormat::Sarif => common.emit(sarif::render(&new, args.source_root.as_deref().unwrap_or("")))?,
     }

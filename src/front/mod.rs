@@ -66,7 +66,8 @@ impl Program {
     pub fn load(request: &Request) -> Result<Program> {
         let mut loader = Loader { jdk: Jdk::find(), ..Loader::default() };
         for input in &request.inputs {
-            if !loader.add(input, true)? {
+            let module = loader.jdk.as_ref().filter(|_| !input.exists()).and_then(|jdk| jdk.module(input));
+            if !loader.add(module.as_ref().unwrap_or(input), true)? {
                 return Err(Error::invalid(input.display(), "there is nothing to analyse in this folder"));
             }
         }

@@ -9,6 +9,9 @@ mod present;
 mod recursion;
 mod schedule;
 mod summarise;
+mod tidy;
+#[cfg(test)]
+mod validity;
 
 pub use extract::trace;
 pub use inference::Inference;

@@ -1,7 +1,8 @@
 //! Carries out what `rules/noise.dl` has decided for one procedure.
 
-use super::extract::{Candidate, most_involved_first, visible_others};
+use super::extract::Candidate;
 use super::is_visible;
+use super::tidy::{most_involved_first, visible_others};
 use crate::engine::schema::Outputs;
 use crate::expr::Expr;
 use crate::facts::{Header, Origin};
@@ -29,17 +30,23 @@ impl Policy {
 
     /// Drops the noise among tidy clauses, each judged against those that are left.
     pub fn drop_noise(&self, clauses: &mut Vec<Candidate>, header: &Header) {
-        clauses.retain(|&(condition, origin, _)| origin.callee.is_none() || !self.noise.is_sprawling(condition));
+        clauses.retain(|&(condition, origin, _)| is_spelt_out(origin) || !self.noise.is_sprawling(condition));
         for condition in most_involved_first(clauses) {
             let Some(at) = clauses.iter().rposition(|clause| clause.0 == condition) else { continue };
             let (origin, others) = (clauses[at].1, visible_others(clauses, at).collect::<Vec<_>>());
             let overflow = if self.overflow_counts.contains(&origin) { Overflow::Allowed } else { Overflow::Avoided };
-            let is_invariant = !is_tested_by_own_class(origin, header) && self.noise.is_invariant(condition, &others);
+            let is_invariant = overflow == Overflow::Avoided
+                && !is_tested_by_own_class(origin, header)
+                && self.noise.is_invariant(condition, &others);
             if is_invariant || self.noise.is_unbreakable(condition, &others, overflow) {
                 clauses.remove(at);
             }
         }
     }
+}
+
+fn is_spelt_out(origin: Origin) -> bool {
+    origin.callee.is_none() && !origin.kind.is_implicit()
 }
 
 /// Whether the programmer wrote the assertion, and in the class of this procedure.

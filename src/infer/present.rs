@@ -97,12 +97,24 @@ fn make_literal_safe(literal: Expr, context: &Context, guarded: &mut bool) -> Ex
     }
     parts.push(match quantified {
         Some(quantified) => {
-            Quantified { body: make_safe(quantified.body, &context.inside(&quantified), guarded), ..quantified }
-                .unsimplified()
+            let safe =
+                Quantified { body: make_safe(quantified.body, &context.inside(&quantified), guarded), ..quantified };
+            if safe.body != quantified.body && has_free_witness(safe, &context) {
+                Expr::bool(true)
+            } else {
+                safe.unsimplified()
+            }
         }
         None => literal,
     });
     let trivial =
         parts.iter().any(|part| part.is_true() || matches!(part.op(), Op::ForAll(_)) && part.args()[0].is_true());
     if trivial || literal.ty() != Ty::Bool { Expr::bool(true) } else { Expr::connect(Op::Or, &parts) }
+}
+
+/// Whether an `Exists` holds at an end of its range whatever is stored there, as it does once that end is guarded.
+fn has_free_witness(quantified: Quantified, context: &Context) -> bool {
+    let Quantified { universal: false, variable, range: Some((low, high)), body } = quantified else { return false };
+    let holds_at = |index: Expr| context.proves(body.replace(variable, index));
+    context.proves(low.less_than(high)) && (holds_at(low) || holds_at(high.offset(-1, Ty::Int)))
 }

@@ -3,8 +3,11 @@
 use super::inequalities::{System, sides};
 use super::prover::Context;
 use super::witness::{self, Overflow};
-use crate::expr::{Expr, Linear, MemberKind, Op, RECEIVER, has};
+use crate::expr::{Expr, Linear, MemberKind, Op, RECEIVER, Style, has};
 use crate::settings;
+
+/// A clause with no more nodes is not measured as text.
+const SURELY_SHORT: u32 = 12;
 
 /// Which sorts are dropped.
 #[derive(Clone, Copy)]
@@ -58,9 +61,9 @@ impl Noise {
         }
     }
 
-    /// Whether a callee's clause has grown too large to tell the caller's reader anything.
-    pub fn is_sprawling(self, inherited: Expr) -> bool {
-        self.sprawl && !settings::INHERITED_CLAUSE_SIZE.admits(inherited.size() as usize)
+    pub fn is_sprawling(self, clause: Expr) -> bool {
+        let may_be_long = self.sprawl && clause.size() > SURELY_SHORT;
+        may_be_long && !settings::CLAUSE_LENGTH.admits(clause.print(Style::Brief).len())
     }
 
     /// Whether no call is found that breaks the clause and meets the others.
@@ -93,10 +96,11 @@ fn is_vetted(term: Expr) -> bool {
     matches!(term.op(), Op::Read(member) if member.vetted)
 }
 
-/// The field, if the literal says that a vetted one is not null.
+/// The field, if the literal says that one is not null which a constructor or a subclass is in charge of.
 fn set_field(literal: Expr) -> Option<Expr> {
     let &field = literal.args().first().filter(|_| literal.op() == Op::Not)?.args().first()?;
-    (is_vetted(field) && field.ty().is_reference() && literal == field.not_null()).then_some(field)
+    let is_sealed_in = matches!(field.op(), Op::Read(member) if member.vetted || member.fixed && member.overridable);
+    (is_sealed_in && field.ty().is_reference() && literal == field.not_null()).then_some(field)
 }
 
 /// Whether the literal compares numbers that are all in the receiver's vetted fields.

@@ -134,9 +134,12 @@ fn document(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
     writeln!(out, "}}")
 }
 
-/// The format's number and one array.
+/// The format's number, the release and one array.
 pub fn envelope<T: Serialize + Sync>(out: Out, key: &str, items: &[T]) -> Result<()> {
-    document(out, |out| array(out, key, items, |item| item))
+    document(out, |out| {
+        write!(out, ", \"release\": \"{}\"", env!("CARGO_PKG_VERSION"))?;
+        array(out, key, items, |item| item)
+    })
 }
 
 /// `range` is that of the exhaustive analysis, if it ran.

@@ -12,7 +12,7 @@ public final class GuardsAgree {
         for (String line : Files.readAllLines(Path.of(args[0]))) {
             String[] cells = line.split("\t", -1);
             Executable method = cells[2].equals("true") ? null : find(cells[0]);
-            if (method != null) contracts.put(method, new Checks.Contract(cells[1].split(","), cells[2]));
+            if (method != null) contracts.put(method, new Checks.Contract(cells[1].split(","), cells[2] + " ? 1 : 0"));
         }
         Checks checks = new Checks(contracts, args[1], GuardsAgree.class.getClassLoader(), Path.of("."));
         int compared = 0;
@@ -51,7 +51,7 @@ public final class GuardsAgree {
             if (Checks.hasReceiver(method) && values.get(0) == null) continue;
             boolean passed = passes(guard, values.toArray());
             if (!Checks.hasReceiver(method)) values.add(0, null);
-            if (passed != (boolean) clauses.invoke(null, values.toArray())) throw new AssertionError(guard + " on " + values);
+            if (passed != clauses.invoke(null, values.toArray()).equals(1)) throw new AssertionError(guard + " on " + values);
         }
         return true;
     }

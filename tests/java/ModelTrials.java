@@ -33,6 +33,15 @@ public final class ModelTrials {
         if (!holds(claim)) throw new Untrue(text);
     }
 
+    static void expectOneOf(RuntimeException failure, Class<?>... named) {
+        boolean omitted = failure instanceof ArrayStoreException || failure instanceof UnsupportedOperationException;
+        if (!omitted && Arrays.stream(named).noneMatch(type -> type.isInstance(failure))) throw new Untrue("throws " + failure);
+    }
+
+    static boolean forAll(int low, int high, java.util.function.IntPredicate body) {
+        return java.util.stream.IntStream.range(low, high).allMatch(body);
+    }
+
     static int length(Object array) {
         return Array.getLength(array);
     }
@@ -61,7 +70,7 @@ public final class ModelTrials {
 
     /** Values of every implementation that a model of an interface speaks for here. */
     private static Object sample(Class<?> type) {
-        int number = (int) pick(0, 0, 1, 1, 2, 3, 4, 5, -1, -2, 'a' + 0, Integer.MAX_VALUE, Integer.MIN_VALUE);
+        int number = (int) pick(0, 0, 1, 1, 2, 3, 4, 5, -1, -2, 10, 16, 'a' + 0, Integer.MAX_VALUE, Integer.MIN_VALUE);
         if (type == int.class) return number;
         if (type == long.class) return pick((long) number, (long) number, nearEdge(), nearEdge());
         if (type == char.class) return (char) number;
@@ -73,6 +82,7 @@ public final class ModelTrials {
         if (DICE.nextInt(8) == 0) return null;
         if (type.isArray() && type.getComponentType().isPrimitive()) return primitives(type.getComponentType());
         String text = (String) pick("", "a", "ab", " b ", "abcab", "\ud83d\ude00");
+        if (DICE.nextBoolean()) text = (String) pick("7", "-12", "+", "+1", " 1.5e3f ", ".5", "-NaN", "0x1p3", "\u0667", "1E+2", "ff");
         List<String> list = text.chars().mapToObj(Character::toString).toList();
         Map<String, String> map = text.isEmpty() ? Map.of() : Map.of(text, text);
         Object[] all = {
@@ -80,7 +90,7 @@ public final class ModelTrials {
             text.toCharArray(), "wxyz".toCharArray(), list, new ArrayList<>(list), new LinkedList<>(list), new Vector<>(list),
             new HashSet<>(list), new ArrayDeque<>(list), map, new TreeMap<>(map), BigInteger.valueOf(number),
             BigDecimal.valueOf(number), pick(String.class, int.class, int[].class, List.class), Locale.ROOT,
-            pick((Object[]) java.time.temporal.ChronoField.values()), new Error(),
+            pick((Object[]) java.time.temporal.ChronoField.values()), new Error(), java.util.regex.Pattern.compile("a"),
         };
         return pick(Arrays.stream(all).filter(type::isInstance).toArray());
     }

@@ -214,8 +214,9 @@ fn the_text_report_of_the_tour() {
         requires keys != null                                 // null, line 18
         requires Exists(0, keys.length, k => keys[k] == key)  // throw, line 19
       void withdraw(Account account, int amount, bool overdraft)
-        requires account != null                         // null, line 23
-        requires overdraft || amount <= account.balance  // assert, line 24
+        requires account != null              // null, line 23
+        when !overdraft
+          requires amount <= account.balance  // assert, line 24
 
     5 procedures, 5 with a precondition, 9 clauses.
     ");
@@ -239,7 +240,7 @@ fn models_give_plain_bounds_for_dates_and_exact_products() {
 }
 
 #[test]
-fn private_state_is_public_only_through_a_getter_that_cannot_be_overridden() {
+fn private_state_is_public_only_through_a_getter_that_is_not_overridden() {
     let source = "public class Stack {
         private int size, depth, hidden;
         private static class Secret {}
@@ -258,7 +259,7 @@ fn private_state_is_public_only_through_a_getter_that_cannot_be_overridden() {
     let found = scratch.conditions(&["classes"]);
     assert_eq!(found["Stack.bySize(I)V"], ["index < this.size()"]);
     assert_eq!(found["Stack.byLevel(I)V"], ["index < this.level()"]);
-    assert_eq!(found["Stack.byDepth(I)V"], [""; 0]);
+    assert_eq!(found["Stack.byDepth(I)V"], ["this.getClass() != Stack.class || index < this.depth()"]);
     assert_eq!(found["Stack.secret(Ljava/lang/Object;)V"], ["x != null"]);
 }
 

@@ -19,7 +19,13 @@ fn replay(page: &str) {
         };
         let command = command.replace("cargo run --release -q --", "presuppose");
         let output = finish(scratch.command("sh").env("PATH", &path).args(["-c", &command]));
-        assert_eq!((output.out + &output.err).trim_end(), expected.trim_end(), "{page}: {command}");
+        // The lines of the JDK's sources move between its updates.
+        let comparable = |text: &str| match command.contains("java.base") {
+            true => text.split(", line ").map(|part| part.trim_start_matches(char::is_numeric)).collect(),
+            false => text.to_owned(),
+        };
+        let printed = output.out + &output.err;
+        assert_eq!(comparable(printed.trim_end()), comparable(expected.trim_end()), "{page}: {command}");
     }
 }
 

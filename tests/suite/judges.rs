@@ -1,6 +1,6 @@
 //! The contracts, held against real runs by judges that share no code with the product.
 
-use crate::support::{Scratch, files_in, java, repo};
+use crate::support::{BINARY, Scratch, files_in, java, repo};
 
 #[test]
 fn the_imp_cases_meet_their_expectations() {
@@ -26,14 +26,46 @@ fn the_java_cases_are_sound_and_the_exact_ones_exact() {
     scratch.judge("jvm", "classes", &[], &["--only", "cases.Exact", "--min-exact", "100"]).ok();
 }
 
-#[test]
-fn commons_lang_is_sound_and_above_its_floor() {
-    Scratch::new()
-        .judge("jvm", &java::library("commons-lang3"), &[], &["--min-caught", "62", "--min-exact", "50"])
-        .ok();
+fn assert_floors(library: &str, [caught, exact, idle, long]: [&str; 4]) {
+    let floors = ["--min-caught", caught, "--min-exact", exact, "--max-idle", idle, "--max-long", long];
+    Scratch::new().judge("jvm", &java::library(library), &[], &floors).ok();
 }
 
 #[test]
-fn guava_is_sound_and_above_its_floor() {
-    Scratch::new().judge("jvm", &java::library("guava"), &[], &["--min-caught", "72", "--min-exact", "60"]).ok();
+fn commons_lang_is_sound_and_within_its_floors() {
+    assert_floors("commons-lang3", ["68.5", "63", "10", "2"]);
+}
+
+#[test]
+fn guava_is_sound_and_within_its_floors() {
+    assert_floors("guava", ["83", "74", "7", "2"]);
+}
+
+#[test]
+fn programs_whose_calls_all_return_get_no_clause_or_finding_against_them() {
+    for cases in ["tests/cases/faults", "tests/cases/faults/variants"] {
+        Scratch::new().tool(&repo("tests/judge/faults"), &[BINARY, &repo(cases)]).ok();
+    }
+}
+
+fn watch(library: &str, command: &[&str]) {
+    let report = Scratch::new().judge("watch", &java::library(library), &[], &[&["--"], command].concat()).ok();
+    assert!(report.contains("unsound 0, broken 0, in class initialisers 0"), "{report}");
+}
+
+#[test]
+fn a_database_at_work_meets_its_contracts() {
+    watch(
+        "h2",
+        &["org.h2.tools.RunScript", "-url", "jdbc:h2:mem:", "-script", &repo("tests/judge/workloads/shop.sql")],
+    );
+}
+
+#[test]
+fn a_compiler_at_work_meets_its_contracts() {
+    let (main, sources) = (
+        "org.eclipse.jdt.internal.compiler.batch.Main",
+        ["java", "faults/faults"].map(|cases| repo(&format!("tests/cases/{cases}"))),
+    );
+    watch("eclipse-jdt-core", &[main, "-17", "-proc:none", "-d", "out", &sources[0], &sources[1]]);
 }

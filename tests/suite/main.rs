@@ -14,6 +14,7 @@ mod literal_equations;
 mod models;
 mod mutations;
 mod random;
+mod reading;
 mod rules;
 mod scale;
 mod support;

@@ -2,7 +2,11 @@
 
 use crate::support::{Output, Scratch, read, repo};
 
-const KEYWORDS: [&str; 5] = ["requires", "ensures", "returns", "allocates", "writes"];
+const IMPORTS: &str = "import static java.time.temporal.ChronoField.*;
+import static java.lang.Character.digit;
+import static java.lang.Double.isFinite;
+";
+const KEYWORDS: [&str; 6] = ["requires", "throws", "ensures", "returns", "allocates", "writes"];
 
 /// The clauses after a method's parameters, each as its keyword and its Java text.
 fn clauses(text: &str) -> Vec<(&str, String)> {
@@ -10,7 +14,7 @@ fn clauses(text: &str) -> Vec<(&str, String)> {
     for word in text.split_whitespace() {
         let java = match word.strip_suffix(".length") {
             Some(array) => format!("ModelTrials.length({array})"),
-            None => word.replace("this", "self"),
+            None => word.replace("this", "self").replace("ForAll", "ModelTrials.forAll").replace("=>", "->"),
         };
         match found.last_mut() {
             Some(last) if !KEYWORDS.contains(&word) => last.1 = format!("{} {java}", last.1).trim().to_owned(),
@@ -20,7 +24,8 @@ fn clauses(text: &str) -> Vec<(&str, String)> {
     found
 }
 
-fn trial(number: usize, class: &str, model: &str) -> String {
+/// `thrown` is the exception that the class names for its `requires`.
+fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> String {
     let ((head, rest), receiver) = (model.split_once('(').unwrap(), format!("{class} self"));
     let ((params, tail), words) = (rest.split_once(')').unwrap(), head.split_whitespace().collect::<Vec<_>>());
     let mut params: Vec<&str> = params.split(", ").filter(|param| !param.is_empty()).collect();
@@ -45,9 +50,12 @@ fn trial(number: usize, class: &str, model: &str) -> String {
         .fold("0".to_owned(), |all, name| format!("{all}, {name}"));
     let mut needed = "true".to_owned();
     let mut claims = vec!["needed".to_owned(), format!("before.equals(ModelTrials.contents({kept}))")];
+    let mut failures = vec!["NullPointerException"];
+    failures.extend(thrown);
     for (keyword, text) in &clauses {
         match *keyword {
             "requires" => needed += &format!(" && ({text})"),
+            "throws" => failures.push(text),
             "ensures" => claims.push(text.clone()),
             "returns" => claims.push(format!("result == ({text})")),
             "allocates" => claims.push(format!("result.length == {text} && result != {call}")),
@@ -59,27 +67,34 @@ fn trial(number: usize, class: &str, model: &str) -> String {
     }
     let checks: String =
         claims.iter().map(|claim| format!("ModelTrials.expect({claim:?}, () -> {claim});\n")).collect();
-    let binding = if result == "void" { String::new() } else { format!("{result} result = ") };
+    let (declaration, binding) =
+        if result == "void" { (String::new(), "") } else { (format!("{result} result;"), "result = ") };
+    // Where a model names exceptions, a call that breaks it throws one of those, or one for a reason that it omits.
+    let named = failures.iter().map(|class| format!("{class}.class")).collect::<Vec<_>>().join(", ");
+    let on_failure = if failures.len() > 1 {
+        format!("if (!needed) ModelTrials.expectOneOf(failure, {named});")
+    } else {
+        String::new()
+    };
     format!(
         "static void trial{number}({}) {{ boolean needed = ModelTrials.holds(() -> {needed});
-        String before = ModelTrials.contents({kept}); {binding}{call};\n{checks}}}\n",
+        String before = ModelTrials.contents({kept}); {declaration}
+        try {{ {binding}{call}; }} catch (RuntimeException failure) {{ {on_failure} throw failure; }}\n{checks}}}\n",
         params.join(", ")
     )
 }
 
 fn run_trials(models: &str) -> Output {
     let text: String = models.lines().map(|line| line.split("//").next().unwrap().to_owned() + " ").collect();
-    let mut trials = Vec::new();
+    let (mut trials, text) = (Vec::new(), text.replace("{Nd}", "<Nd>"));
     for (head, body) in text.split('}').filter_map(|class| class.split_once('{')) {
         let class = head.split_whitespace().skip_while(|word| !["class", "interface"].contains(word)).nth(1).unwrap();
+        let thrown = head.split_whitespace().skip_while(|&word| word != "throws").nth(1);
         for model in body.split(';').filter(|model| !model.trim().is_empty()) {
-            trials.push(trial(trials.len(), class, model));
+            trials.push(trial(trials.len(), class, thrown, &model.replace("<Nd>", "{Nd}")));
         }
     }
-    let scratch = Scratch::with(
-        "Trials.java",
-        format!("import static java.time.temporal.ChronoField.*;\nclass Trials {{\n{}}}", trials.concat()),
-    );
+    let scratch = Scratch::with("Trials.java", format!("{IMPORTS}class Trials {{\n{}}}", trials.concat()));
     scratch.javac("out", &["-nowarn", "Trials.java", &repo("tests/java/ModelTrials.java")]);
     scratch.tool("java", &["-Xmx48m", "-XX:+UseSerialGC", "-cp", "out", "ModelTrials"])
 }
@@ -93,6 +108,13 @@ fn every_model_holds_on_a_real_jvm() {
 fn the_trials_catch_a_wrong_model() {
     let output = run_trials("class String { String substring(int from) requires from < this.length(); }").expect(1);
     assert!(output.err.contains("Untrue: needed"), "{}", output.err);
+}
+
+#[test]
+fn the_trials_catch_a_wrong_exception() {
+    let output =
+        run_trials("class String { String repeat(int n) requires n >= 0 throws ArithmeticException; }").expect(1);
+    assert!(output.err.contains("Untrue: throws"), "{}", output.err);
 }
 
 #[test]

@@ -31,7 +31,11 @@ fn a_call_chain_ten_thousand_deep() {
 fn a_procedure_over_budget_is_counted() {
     let body: String = (0..200).map(|n| format!("if (a[{n}] > 0) {{ assert(a[{}] != {n}); }}\n", n + 1)).collect();
     let report = Scratch::with("big.imp", format!("void f(int[] a) {{ {body} }}")).run(&["infer", "big.imp"]).ok();
-    assert!(report.contains("requires a != null") && report.lines().last().unwrap().contains("budget"), "{report}");
+    assert!(
+        report.contains("requires a != null")
+            && report.lines().last().unwrap().contains("cut short by clauses_per_point"),
+        "{report}"
+    );
 }
 
 #[test]

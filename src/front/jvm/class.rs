@@ -43,6 +43,12 @@ pub struct ClassInfo {
     pub permits: Vec<Sym>,
     pub fields: Vec<FieldInfo>,
     pub methods: Vec<MethodInfo>,
+    /// Public methods that do nothing but return an inherited field, each with the field's name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inherited_getters: Vec<(Sym, Sym)>,
+    /// Methods with no parameters that do nothing but call the superclass's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bridged_getters: Vec<Sym>,
     /// For a class that is known without its code: the methods, by position, that write though a model says otherwise.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub effectful: Vec<usize>,
@@ -110,6 +116,14 @@ impl ClassInfo {
 
     pub fn getters_named(&self, name: Sym) -> impl Iterator<Item = &MethodInfo> {
         self.methods.iter().filter(move |method| method.name == name && method.descriptor.starts_with("()"))
+    }
+
+    /// Whether the getter of a superclass's field still gives that field in this class.
+    pub fn keeps_getter(&self, getter: Sym, field: Sym) -> bool {
+        let is_restated = self.inherited_getters.contains(&(getter, field));
+        let is_hidden = self.fields.iter().any(|own| own.name == field);
+        let overrides = self.getters_named(getter).count();
+        overrides == 0 || overrides == 1 && (self.bridged_getters.contains(&getter) || is_restated && !is_hidden)
     }
 
     /// How callers read a field that they cannot name. One that no subclass can override is preferred.

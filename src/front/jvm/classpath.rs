@@ -67,6 +67,12 @@ impl Jdk {
         })
     }
 
+    /// The file of the module with this name, such as `java.base`.
+    pub fn module(&self, name: &Path) -> Option<PathBuf> {
+        let is_named = |path: &&PathBuf| files::extension(path) == "jmod" && path.file_stem() == Some(name.as_os_str());
+        self.parts.iter().map(|part| &part.0).find(is_named).cloned()
+    }
+
     fn entry(&self, name: &str) -> Option<Entry> {
         let open = |path: &Path| {
             if path.ends_with("modules") {

@@ -20,10 +20,21 @@ pub fn study(file: &mut ClassFile) {
             && !code.declares_exceptions
             && (method.descriptor.strip_prefix("()") == Some(&read.descriptor)
                 || widens(method.descriptor, read.descriptor))
-            && let Some(field) = own(&info.fields, read)
+            && read.class == info.name
         {
-            info.fields[field].getters.push(method.name);
-            info.fields[field].erased &= code.generics.is_none();
+            match own(&info.fields, read).map(|field| &mut info.fields[field]) {
+                Some(field) => {
+                    field.getters.push(method.name);
+                    field.erased &= code.generics.is_none();
+                }
+                None => info.inherited_getters.push((method.name, read.name)),
+            }
+        }
+        if let [Instruction::Load(_, 0), Instruction::Invoke(callee, Dispatch::Special), Instruction::Return(true)] =
+            &code.instructions[..]
+            && (Some(callee.class), callee.name, callee.descriptor) == (info.superclass, method.name, method.descriptor)
+        {
+            info.bridged_getters.push(method.name);
         }
         let targets = std::cell::LazyCell::new(|| {
             code.instructions.iter().flat_map(Instruction::targets).collect::<rustc_hash::FxHashSet<_>>()

@@ -168,9 +168,12 @@ impl Hierarchy {
                 break;
             }
             let is_inherited =
-                |getter: Sym| below.iter().all(|subclass| subclass.info.getters_named(getter).next().is_none());
+                |getter: Sym, field: Sym| below.iter().all(|subclass| subclass.info.keeps_getter(getter, field));
             let shown = class.info.fields.iter().filter(|field| {
-                class.info.getter(field).is_some_and(|getter| getter.overridable && is_inherited(getter.name))
+                class
+                    .info
+                    .getter(field)
+                    .is_some_and(|getter| getter.overridable && is_inherited(getter.name, field.name))
             });
             exposed.extend(shown.map(|field| class.info.key_of(field)));
             below.push(class);

@@ -11,6 +11,8 @@ use crate::settings;
 const DISTANCE_WEIGHT: f64 = 1.0 / 64.0;
 /// After so many dead ends, the search also jumps elsewhere.
 const PATIENCE: usize = 3;
+/// Once stuck, it also tries these, since quotients and shifts are flat for a long way.
+const LEAPS: [i128; 12] = [4, 8, 16, -8, 32, 64, -64, 256, 1 << 10, 1 << 12, 1 << 20, 1 << 24];
 const REALS: [f64; 12] =
     [0.0, -1.0, 1.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.5, -0.5, 1e-9, 1e10, -1e10, f64::MAX];
 
@@ -23,6 +25,7 @@ pub struct Search {
     /// By root, then one for overflow.
     weights: Vec<f64>,
     trials: usize,
+    dead_ends: usize,
 }
 
 /// What is wrong with the present choice.
@@ -45,7 +48,7 @@ impl Search {
             });
         }
         (self.weights, self.trials) = (vec![1.0; circuit.roots.len() + 1], 0);
-        let mut dead_ends = 0;
+        self.dead_ends = 0;
         while self.trials < settings::WITNESS_TRIALS.get() {
             let cost = self.cost(circuit);
             if cost == 0.0 {
@@ -53,8 +56,8 @@ impl Search {
             }
             let complaints = self.complaints(circuit);
             if !self.improve(circuit, &complaints, cost) {
-                dead_ends += 1;
-                self.escape(circuit, &complaints, dead_ends);
+                self.dead_ends += 1;
+                self.escape(circuit, &complaints, self.dead_ends);
             }
         }
         self.cost(circuit) == 0.0
@@ -172,7 +175,8 @@ impl Search {
                 let near = constants.flat_map(|value| [value, value + 1, value - 1, -value]);
                 let (low, high) = unknown.range;
                 let usual = [0, -1, 1, 2, 3, now + 1, now - 1, -now, now * 2, now / 2, high, low, 1 << 16];
-                steps.chain(usual).chain(near).chain(others).map(|value| value.clamp(low, high)).collect()
+                let leaps = LEAPS.into_iter().filter(|_| self.dead_ends > 0);
+                steps.chain(usual).chain(near).chain(others).chain(leaps).map(|value| value.clamp(low, high)).collect()
             }
             _ => [0, number as i128 + 1].into_iter().chain(constants).chain(others).collect(),
         };

@@ -4,7 +4,7 @@ mod baseline;
 mod excuses;
 mod text;
 
-pub use baseline::baseline;
+pub use baseline::Baseline;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 pub use text::text;

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::facts::Kind;
+use crate::facts::summary::Requirement;
 use crate::front::{self, Request, tables, text};
 use crate::infer::{self, Analysis, Settings};
 use crate::report::{self, Entry};
 use crate::syntax::lexer::Dialect;
 use crate::syntax::source::Source;
-use crate::values::summary::Requirement;
 use crate::{facts, files, parallel};
 
 /// A procedure as facts. Points are any strings, and commands, conditions and types are written as in fact files.

@@ -19,8 +19,10 @@
 //!
 //! Terms are interned for the life of the process, so memory grows with the amount of distinct code analysed.
 
+mod analysis;
 mod api;
 mod budget;
+mod classes;
 #[doc(hidden)]
 pub mod cli;
 mod engine;
@@ -32,7 +34,6 @@ mod front;
 mod infer;
 mod limits;
 mod logic;
-mod numeric;
 mod parallel;
 mod prose;
 mod report;
@@ -40,7 +41,6 @@ mod settings;
 #[doc(hidden)]
 pub mod stages;
 mod syntax;
-mod values;
 mod verify;
 mod workbench;
 

@@ -2,19 +2,19 @@
 
 use std::path::Path;
 
+use crate::analysis::numeric::DomainKind;
+use crate::analysis::numeric::element::Numeric;
+use crate::analysis::steps::effect::Effect;
 use crate::engine::Engine;
 use crate::engine::interpreter::{Rules, rule_sources};
 use crate::error::Result;
 use crate::expr::{Expr, Ty};
 use crate::front::jvm::Classes;
-use crate::front::jvm::archive::{Entry, Listing};
-use crate::front::jvm::classpath::{ClassPath, Jdk};
-use crate::front::jvm::models::Drafts;
+use crate::front::jvm::link::models::Drafts;
+use crate::front::jvm::read::archive::{Entry, Listing};
+use crate::front::jvm::read::classpath::{ClassPath, Jdk};
 use crate::front::{Diagnostics, Program};
 use crate::infer::{self, Inference, Settings, extract};
-use crate::numeric::DomainKind;
-use crate::numeric::element::Numeric;
-use crate::values::effect::Effect;
 
 /// A jar's classes, decoded.
 pub struct Read(Classes);

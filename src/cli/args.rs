@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::analysis::exhaustive::memory::Range;
 use crate::front::tables::file::Form;
 use crate::infer::Analysis;
-use crate::values::memory::Range;
 use crate::verify::solver::Program;
 use crate::workbench::invariants::{Direction, Domain};
 

@@ -3,9 +3,9 @@
 #![allow(unused_variables, reason = "Ascent binds the row of a relation that has no columns")]
 #![allow(dead_code, reason = "some relations are there for queries alone")]
 
-use super::functions::*;
 use super::schema::{Inputs, Outputs, with_schema};
-use super::value::types::*;
+use crate::analysis::functions::*;
+use crate::analysis::value::types::*;
 
 /// Ascent's generated code finds its index types under these names. Its `ds` attribute would not reach lattices.
 mod ascent {

@@ -1,11 +1,9 @@
 //! Evaluates the rules on one procedure: compiled by Ascent, or interpreted from edited files.
 
 mod compiled;
-pub mod functions;
 mod index;
 pub mod interpreter;
 pub mod schema;
-pub mod value;
 
 use schema::{Inputs, Outputs};
 

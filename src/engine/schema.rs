@@ -1,7 +1,7 @@
 //! The relations that pass between the tool and the rules. `rules/facts.dl` documents each.
 
-use super::value::types::*;
-use super::value::{Datum, Type, Value};
+use crate::analysis::value::types::*;
+use crate::analysis::value::{Datum, Type, Value};
 
 macro_rules! with_schema {
     ($consumer:ident) => {

@@ -1,7 +1,7 @@
 //! Connectives and conditionals.
 
 use super::{Expr, Op, Ty};
-use crate::logic::literal::{self, Literals};
+use crate::expr::literal::{self, Literals};
 
 impl Expr {
     pub fn negated(self) -> Expr {

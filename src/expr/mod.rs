@@ -9,6 +9,7 @@ mod boolean;
 mod compare;
 mod heap;
 mod intern;
+pub mod literal;
 mod member;
 mod print;
 mod quantifier;

@@ -1,8 +1,7 @@
 //! Quantifiers. A binder's number exceeds every number inside it, so substitution never captures.
 
 use super::{Expr, Linear, Op, Ty};
-use crate::logic::literal::signed;
-use crate::logic::prover;
+use crate::expr::literal::{signed, simplify_cheaply};
 use crate::settings;
 
 /// The parts of a quantifier.
@@ -57,7 +56,7 @@ impl Quantified {
         {
             return Expr::all((low..high).map(|index| self.body.replace(self.variable, Expr::int(index))));
         }
-        let body = prover::simplify_cheaply(self.body, &self.in_range());
+        let body = simplify_cheaply(self.body, &self.in_range());
         Expr::all(body.conjuncts().map(|body| Quantified { body, ..self }.narrowed(low, high)))
     }
 

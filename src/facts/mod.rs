@@ -6,6 +6,7 @@ mod loops;
 mod origin;
 mod shape;
 mod spec;
+pub mod summary;
 
 use std::fmt;
 

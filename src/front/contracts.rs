@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::jvm::class::ClassInfo;
 use super::vocabulary::{Linked, MemberRow, TypeRow, Vocabulary, WriteSyntax, declarations, explain};
+use crate::classes::ClassInfo;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, RESULT, Style, Sym, Ty};
+use crate::facts::summary::{Interface, Outcome, Requirement, Summary, is_result};
 use crate::facts::{Header, Kind, Trace, TraceStep};
 use crate::limits;
 use crate::syntax::lexer::Dialect;
 use crate::syntax::parser::Parser;
 use crate::syntax::source::read_text;
-use crate::values::summary::{Interface, Outcome, Requirement, Summary, is_result};
 
 pub const FORMAT: u32 = 1;
 

@@ -9,18 +9,18 @@ pub mod vocabulary;
 
 use std::path::{Path, PathBuf};
 
-use jvm::archive::{self, Entry, Listing};
-use jvm::class::ClassInfo;
-use jvm::classpath::{ClassPath, Jdk};
-use jvm::models::Drafts;
+use jvm::link::models::Drafts;
+use jvm::read::archive::{self, Entry, Listing};
+use jvm::read::classpath::{ClassPath, Jdk};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::classes::ClassInfo;
 use crate::error::{Error, Result};
 use crate::expr::Sym;
+use crate::facts::summary::Summary;
 use crate::facts::{Command, Procedure};
 use crate::files;
 use crate::syntax::source::Source;
-use crate::values::summary::Summary;
 
 /// What went wrong without stopping the run.
 #[derive(Default)]

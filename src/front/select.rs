@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use wildmatch::WildMatch;
 
-use super::jvm::generics;
+use crate::classes::generics;
 use crate::error::{Error, Result, suggestion};
 use crate::expr::Sym;
 

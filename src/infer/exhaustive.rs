@@ -1,13 +1,13 @@
 //! Around `rules/exhaustive.dl`: lists the inputs of a finite range, and describes the bad ones as clauses.
 
 use super::{Settings, extract, inputs};
+use crate::analysis::exhaustive::memory::{Memory, Range};
 use crate::engine::schema::Inputs;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Member, MemberKind, Op, Sym, Ty};
+use crate::facts::summary::Requirement;
 use crate::facts::{Command, Kind, Origin, Point, Procedure, Shape, as_variable};
 use crate::settings;
-use crate::values::memory::{Memory, Range};
-use crate::values::summary::Requirement;
 
 /// An input, with the values that pick it out. Inputs that agree so far go on to decide the same term.
 #[derive(Clone)]

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use super::Policy;
 use super::present::is_visible;
 use super::tidy::minimise;
+use crate::analysis::backward::pairs::{Check, Pair, Pairs};
 use crate::budget;
 use crate::expr::{Expr, Op, Sym, Ty, has};
+use crate::facts::summary::Requirement;
 use crate::facts::{Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;
 use crate::settings;
-use crate::values::pairs::{Check, Pair, Pairs};
-use crate::values::summary::Requirement;
 
 /// A condition, its origin, and the analysis that found it.
 pub type Candidate = (Expr, Origin, &'static str);

@@ -10,9 +10,9 @@ use super::{Analysis, Settings, exhaustive};
 use crate::engine::schema::Inputs;
 use crate::error::Result;
 use crate::expr::Sym;
+use crate::facts::summary::Summary;
 use crate::facts::{Graph, Procedure, inlined};
 use crate::front::Program;
-use crate::values::summary::Summary;
 
 pub struct Inference<'a> {
     pub program: &'a Program,

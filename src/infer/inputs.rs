@@ -3,13 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::{Analysis, Settings};
+use crate::analysis::numeric::DomainKind;
+use crate::analysis::steps::effect::Effect;
 use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
+use crate::facts::summary::{Summary, is_result};
 use crate::facts::{Body, Command, Edge, Origin, Point, Procedure, Shape};
-use crate::numeric::DomainKind;
 use crate::settings;
-use crate::values::effect::Effect;
-use crate::values::summary::{Summary, is_result};
 
 impl Inputs {
     /// What the edge does, with a call replaced by what its summary says.

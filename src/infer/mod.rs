@@ -20,8 +20,8 @@ pub use present::{Presented, is_visible, present};
 pub use schedule::run;
 pub use summarise::{Analysed, BrokenCall};
 
+use crate::analysis::exhaustive::memory::Range;
 use crate::engine::Engine;
-use crate::values::memory::Range;
 
 /// One of the analyses.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]

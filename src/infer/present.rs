@@ -2,8 +2,8 @@
 //! left to right with no error. A guard only weakens a clause, so adding one is always sound.
 
 use crate::expr::{Expr, Op, Quantified, Ty, has};
+use crate::facts::summary::Requirement;
 use crate::logic::prover::Context;
-use crate::values::summary::Requirement;
 
 #[derive(Default, Clone)]
 pub struct Presented {

@@ -8,9 +8,9 @@ use super::Inference;
 use super::summarise::{Analysed, analyse};
 use crate::error::Result;
 use crate::expr::Sym;
+use crate::facts::summary::{Interface, Summary};
 use crate::facts::{Graph, Procedure};
 use crate::settings;
-use crate::values::summary::{Interface, Summary};
 
 /// What the members are taken to write before anything is known of them.
 #[derive(Clone, Copy, PartialEq)]

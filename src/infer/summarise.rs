@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::extract::{self, Candidate};
 use super::{Policy, Settings, inputs};
+use crate::analysis::forward::state::State;
 use crate::error::Result;
 use crate::expr::{Expr, Sym, has, hash_of};
+use crate::facts::summary::{Interface, Requirement, Summary};
 use crate::facts::{Command, Origin, Place, Point, Procedure, Trace, Write};
 use crate::settings::{self, Overruns};
-use crate::values::state::State;
-use crate::values::summary::{Interface, Requirement, Summary};
 
 #[derive(Clone)]
 pub struct Analysed {

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use super::extract::Candidate;
 use super::is_visible;
+use crate::expr::literal::signed;
 use crate::expr::{Expr, Op, Quantified, has};
 use crate::logic::inequalities::sides;
-use crate::logic::literal::signed;
 use crate::logic::prover::Context;
 
 /// Whether more than the comparison of two literals, which `Pairs` has done, is worth trying on it.

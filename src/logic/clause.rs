@@ -1,6 +1,6 @@
 //! Conditions as clauses, that is, as disjunctions of literals.
 
-use super::literal::{self, Literals};
+use crate::expr::literal::{self, Literals};
 use crate::expr::{Expr, Op, Quantified, has};
 use crate::settings;
 

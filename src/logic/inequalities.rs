@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::elimination::{Bounds, is_infeasible};
-use super::literal::{Literals, signed};
+use crate::expr::literal::{Literals, signed};
 use crate::expr::{Expr, Linear, Op, Quotient, has};
 
 const MOST_ANSWERS: usize = 7_000;

@@ -3,7 +3,6 @@
 pub mod clause;
 mod elimination;
 pub mod inequalities;
-pub mod literal;
 pub mod noise;
 pub mod prover;
 pub mod witness;

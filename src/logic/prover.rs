@@ -1,21 +1,10 @@
 //! Implication between conditions: unit propagation, a few case splits, and linear integer arithmetic.
 
 use super::inequalities::{System, sides};
-use super::literal::{self, Literals, signed};
 use crate::budget;
+use crate::expr::literal::{self, Literals, signed, simplify_cheaply};
 use crate::expr::{Expr, Linear, Op, Quantified, has};
 use crate::settings;
-
-/// Decides the literals of a condition that one of the known literals decides alone.
-pub fn simplify_cheaply(condition: Expr, known: &[Expr]) -> Expr {
-    match condition.op() {
-        Op::And | Op::Or => condition.map_args(|part| simplify_cheaply(part, known)),
-        _ if !known.iter().any(|fact| fact.subject() == condition.subject()) => condition,
-        _ if known.iter().any(|&fact| literal::implies(fact, condition)) => Expr::bool(true),
-        _ if known.iter().any(|&fact| literal::contradict(fact, condition)) => Expr::bool(false),
-        _ => condition,
-    }
-}
 
 /// A consequence of the condition, in which each `ForAll` speaks of its first index alone.
 fn at_first_index(condition: Expr) -> Expr {

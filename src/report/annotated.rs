@@ -8,11 +8,11 @@ use super::{Entry, NECESSARY};
 use crate::error::{Error, Result};
 use crate::expr::Style;
 use crate::facts::Kind;
+use crate::facts::summary::Requirement;
 use crate::files;
 use crate::front::text;
 use crate::prose::listed;
 use crate::syntax::source::Source;
-use crate::values::summary::Requirement;
 
 fn remark(clause: &Requirement) -> &'static str {
     if clause.trace.kind == Kind::Termination { " // for termination" } else { "" }

@@ -5,10 +5,10 @@ use serde::Serialize;
 
 use crate::expr::{Expr, Sym};
 use crate::facts::Header;
+use crate::facts::summary::{Requirement, Summary};
 use crate::infer::{is_visible, present};
 use crate::logic::prover::Context;
 use crate::prose::{counted, printable_lines};
-use crate::values::summary::{Requirement, Summary};
 
 #[derive(Serialize)]
 pub struct Change {

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::{Entry, NECESSARY};
+use crate::classes::generics;
+use crate::classes::{ClassInfo, flag};
+use crate::expr::literal::{implies, signed};
 use crate::expr::spelling::is_word;
 use crate::expr::{Expr, Op, Sym, Ty};
-use crate::front::jvm::class::{ClassInfo, flag};
-use crate::front::jvm::generics;
-use crate::logic::literal::{implies, signed};
 
 fn escaped(text: &str) -> String {
     let one = |c: char| match c {

@@ -6,14 +6,14 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Entry;
+use crate::analysis::exhaustive::memory::Range;
+use crate::classes::ClassInfo;
 use crate::expr::Sym;
+use crate::facts::summary::Requirement;
 use crate::facts::{Kind, TraceStep};
 use crate::files::Out;
 use crate::front::contracts::{FORMAT, StoredSummary};
-use crate::front::jvm::class::ClassInfo;
 use crate::front::vocabulary::Collector;
-use crate::values::memory::Range;
-use crate::values::summary::Requirement;
 
 /// So many items are in memory as text at once, and a thread takes so many of them at a time.
 const BATCH: usize = 2048;

@@ -12,12 +12,12 @@ pub mod text;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::analysis::exhaustive::memory::Range;
 use crate::expr::{Expr, Style, Sym};
+use crate::facts::summary::Requirement;
 use crate::facts::{Header, Kind, Procedure, TraceStep};
 use crate::infer::{Analysed, Inference, Presented, present};
 use crate::settings;
-use crate::values::memory::Range;
-use crate::values::summary::Requirement;
 
 /// What every generated file says of itself.
 const NECESSARY: &str = "These conditions are necessary for a call to succeed; they may not be sufficient.";

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::analysis::cursors::changes::Changes;
+use crate::analysis::numeric::DomainKind;
 use crate::error::Result;
 use crate::expr::{Expr, Op, Sym, Ty, has};
+use crate::facts::summary::Summary;
 use crate::facts::{Command, Graph, Kind, Point, Procedure, Shape, as_input, as_variable};
 use crate::infer::{Inference, inputs, present};
-use crate::numeric::DomainKind;
-use crate::values::changes::Changes;
-use crate::values::summary::Summary;
 
 /// What a call must meet and may assume, over the inputs of the callee's summary.
 pub struct Contract {

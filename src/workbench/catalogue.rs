@@ -1,6 +1,6 @@
 //! What rules and queries can use: the relations and the functions.
 
-use crate::engine::functions;
+use crate::analysis;
 use crate::engine::interpreter::{Relation, Rules};
 use crate::prose::{listed, printable};
 
@@ -27,11 +27,11 @@ pub fn relations(rules: &Rules) -> String {
 
 /// Every function that rules can call, as Markdown tables.
 pub fn functions() -> String {
-    let row = |function: &functions::Function| {
+    let row = |function: &analysis::Function| {
         let params = listed(function.params.iter().map(|(name, ty)| format!("{name}: {ty}")), ", ");
         format!("| `{}({params}) -> {}` | {} |\n", function.name, function.result, function.doc.replace('|', "\\|"))
     };
-    let topics = functions::topics().into_iter().map(|(topic, all)| {
+    let topics = analysis::topics().into_iter().map(|(topic, all)| {
         format!("## {topic}\n\n| Function | Gives |\n|---|---|\n{}", all.iter().map(row).collect::<String>())
     });
     listed(topics, "\n")

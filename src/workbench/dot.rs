@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use crate::analysis::value::Value;
 use crate::engine::interpreter::Database;
-use crate::engine::value::Value;
 use crate::facts::{Point, Procedure};
 use crate::infer::Presented;
 use crate::prose::printable;

@@ -4,13 +4,13 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
+use crate::analysis::value::Value;
 use crate::engine::interpreter::{Database, Fact};
-use crate::engine::value::Value;
 use crate::facts::Procedure;
+use crate::facts::summary::Requirement;
 use crate::infer::{Presented, trace};
 use crate::prose::{listed, printable};
 use crate::report::{narrated, place};
-use crate::values::summary::Requirement;
 
 /// Deeper levels of a tree are numbered, not indented further.
 const DEEPEST_INDENT: usize = 30;

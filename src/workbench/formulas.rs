@@ -5,13 +5,13 @@
 //! cases cannot be stated in rules whose result is independent of their order.
 
 use super::listing::Conditions;
+use crate::analysis::steps::effect::Action;
 use crate::engine::schema::Inputs;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Op, Ty, has};
+use crate::facts::summary::is_result;
 use crate::facts::{Point, Procedure, Shape};
 use crate::logic::prover::Context;
-use crate::values::effect::Action;
-use crate::values::summary::is_result;
 
 const MOST_TURNS: usize = 128;
 const MOST_CASES: usize = 4096;

@@ -2,12 +2,12 @@
 
 use super::formulas;
 use super::listing::{AssertionReport, Conditions, Listing, Round, round};
+use crate::analysis::numeric::DomainKind;
+use crate::analysis::numeric::element::Numeric;
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::facts::{Point, Procedure, Shape};
 use crate::infer::{Inference, trace};
-use crate::numeric::DomainKind;
-use crate::numeric::element::Numeric;
 use crate::settings;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::table::Table;
+use crate::analysis::value::Value;
 use crate::engine::interpreter::Rules;
 use crate::engine::interpreter::syntax::{self, Shape};
-use crate::engine::value::Value;
 use crate::error::{Error, Result, suggestion};
 use crate::facts::Procedure;
 use crate::front::tables::SCHEMAS;

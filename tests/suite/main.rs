@@ -10,6 +10,7 @@ mod inputs;
 mod invariants;
 mod jars;
 mod judges;
+mod layers;
 mod literal_equations;
 mod models;
 mod mutations;

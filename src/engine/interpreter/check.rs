@@ -4,9 +4,9 @@ use super::Relation;
 use super::sources::BUILT_IN;
 use super::syntax;
 use super::typing::Checker;
-use crate::engine::functions::{self, Function};
+use crate::analysis::value::{LATTICE_NAMES, TYPE_NAMES, Type, Value};
+use crate::analysis::{self, Function};
 use crate::engine::schema;
-use crate::engine::value::{LATTICE_NAMES, TYPE_NAMES, Type, Value};
 use crate::error::suggestion;
 use crate::expr::Sym;
 use crate::prose::listed;
@@ -72,7 +72,7 @@ pub fn program(files: &[syntax::File], has_query: bool) -> Result<Program, Probl
         declare_all(file, index, &mut relations, 0)?;
     }
     let (interface, shared) = (interface(&mut relations)?, relations.len());
-    let functions: Vec<Function> = functions::topics().into_iter().flat_map(|topic| topic.1).collect();
+    let functions: Vec<Function> = analysis::topics().into_iter().flat_map(|topic| topic.1).collect();
     if let [query] = query {
         declare_all(query, base.len(), &mut relations, shared)?;
         declare_heads(query, base.len(), &mut relations, &functions)?;

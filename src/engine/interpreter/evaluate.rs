@@ -7,8 +7,8 @@ use super::Rules;
 use super::check::Code;
 use super::plan::{Plan, Rows, Scan, Step, Stratum};
 use super::store::Table;
+use crate::analysis::value::Value;
 use crate::engine::schema::{Inputs, Outputs};
-use crate::engine::value::Value;
 use crate::error::Result;
 use crate::facts::Procedure;
 

@@ -13,7 +13,7 @@ mod typing;
 pub use evaluate::{Database, Fact};
 pub use sources::{rule_sources, stated_settings};
 
-use super::value::Type;
+use crate::analysis::value::Type;
 use crate::error::Result;
 use crate::syntax::source::{Source, Span};
 

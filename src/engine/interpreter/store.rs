@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use crate::engine::value::Value;
+use crate::analysis::value::Value;
 
 #[derive(Default)]
 pub struct Table {

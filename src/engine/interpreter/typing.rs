@@ -3,8 +3,8 @@
 use super::Relation;
 use super::check::{Atom, Code, Item, Rule};
 use super::syntax::{self, Shape};
-use crate::engine::functions::Function;
-use crate::engine::value::Type;
+use crate::analysis::Function;
+use crate::analysis::value::Type;
 use crate::error::suggestion;
 use crate::expr::Sym;
 use crate::prose::listed;

@@ -1,40 +1,21 @@
-//! The front end for JVM bytecode.
-//!
-//! `archive`, `window`, `image` and `classpath` find class files, and `reader` decodes them. `hierarchy` and `linker` resolve
-//! names, with `models` for the JDK. `blocks`, `flow`, `execute` and `throws` lower a method's code.
+//! The front end for JVM bytecode: it reads classes, links them, and lowers their methods.
 
-pub mod archive;
-mod blocks;
-pub mod class;
-pub mod classpath;
-mod effects;
-mod execute;
-mod fields;
-mod flow;
-pub mod generics;
-mod hierarchy;
-mod image;
-mod linker;
-mod method;
-mod model_syntax;
-pub mod models;
-mod objects;
-mod reader;
-mod stack;
-mod start_up;
-mod switches;
-pub mod throws;
-mod window;
+pub mod link;
+mod lower;
+pub mod read;
 
 use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;
 
-use archive::Entry;
-use class::{ClassFile, ClassInfo, Dispatch, flag};
-use classpath::ClassPath;
-use hierarchy::{Hierarchy, Method};
-use linker::{Callee, Linker};
+use link::hierarchy::{Hierarchy, Method};
+use link::linker::{Callee, Linker};
+use link::models;
+use lower::method;
 use rayon::prelude::*;
+use read::archive::Entry;
+use read::class::{ClassFile, ClassInfo, Dispatch, flag};
+use read::classpath::ClassPath;
+use read::reader;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Diagnostics;

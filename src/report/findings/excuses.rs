@@ -1,8 +1,8 @@
 //! The calls that must fail and are no bug.
 
+use crate::classes::exceptions::{catches_runtime, exceptions_of};
 use crate::expr::{Op, Ty};
 use crate::facts::{Edge, Kind, Procedure};
-use crate::front::jvm::throws;
 use crate::infer::BrokenCall;
 
 /// `broken` has all the procedure's calls that must fail.
@@ -16,13 +16,13 @@ pub fn is_excused(procedure: &Procedure, call: &BrokenCall, broken: &[BrokenCall
 /// Whether the caller catches what the failing assertion throws, or may.
 fn is_caught(procedure: &Procedure, call: &BrokenCall) -> bool {
     // The real exception may extend the class that a model or a helper's result names.
-    let catches = |handler: Ty| match (handler, call.trace.exception, throws::exceptions_of(call.trace.kind)) {
+    let catches = |handler: Ty| match (handler, call.trace.exception, exceptions_of(call.trace.kind)) {
         (_, Some(thrown), _) => {
             thrown.is_subtype_of(handler)
                 || handler.is_subtype_of(thrown)
                 || matches!(thrown, Ty::Class(class) if class.incomplete)
         }
-        (Ty::Class(class), None, thrown @ [_, ..]) => throws::catches_runtime(&class.name, thrown),
+        (Ty::Class(class), None, thrown @ [_, ..]) => catches_runtime(&class.name, thrown),
         _ => true,
     };
     procedure.body.catches.iter().any(|&(point, handler)| point == call.point && catches(handler))

@@ -1,7 +1,7 @@
 //! Groups clauses under their path conditions: `a == null || i >= 0` is "when `a != null`, `i >= 0` is required".
 
 use crate::expr::{Expr, Op, RECEIVER};
-use crate::values::summary::Requirement;
+use crate::facts::summary::Requirement;
 
 pub enum Line {
     /// The conjunction under which the deeper lines that follow apply.

@@ -8,10 +8,10 @@ use std::fmt::Write;
 use cases::Line;
 
 use super::{Entry, short_name};
+use crate::analysis::exhaustive::memory::Range;
 use crate::expr::{Expr, Op, Style};
+use crate::facts::summary::Requirement;
 use crate::prose::{counted, listed, printable};
-use crate::values::memory::Range;
-use crate::values::summary::Requirement;
 
 /// Notes line up at this column, unless a clause is longer.
 const NOTE_COLUMN: usize = 76;

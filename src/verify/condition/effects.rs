@@ -1,9 +1,9 @@
 //! What an action does to the variables and the heap, as SMT terms.
 
 use super::{Builder, Position, heap_reads, terms};
+use crate::analysis::steps::effect::{Action, Allocation};
 use crate::expr::{Expr, Op, has};
 use crate::facts::{Place, Write};
-use crate::values::effect::{Action, Allocation};
 use crate::verify::smt::{self, Names, Value, all, heap_part, variable_key};
 use crate::verify::task::Task;
 

@@ -11,10 +11,10 @@ use std::collections::BTreeMap;
 use super::paths::Region;
 use super::smt::{self, Names, Script, all, apply, heap_part, variable_key};
 use super::task::{Contract, Task};
+use crate::analysis::steps::effect::Effect;
 use crate::expr::{Expr, Op, Ty};
+use crate::facts::summary::is_result;
 use crate::facts::{Command, Edge, Kind, Point};
-use crate::values::effect::Effect;
-use crate::values::summary::is_result;
 
 pub struct Condition {
     pub title: String,

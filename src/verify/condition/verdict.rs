@@ -4,7 +4,7 @@ use super::{Builder, Condition, Shown, terms};
 use crate::error::Result;
 use crate::expr::{Expr, Op, Sym};
 use crate::facts::Point;
-use crate::values::summary::is_result;
+use crate::facts::summary::is_result;
 use crate::verify::paths::Region;
 use crate::verify::report::{PathReport, Verdict};
 use crate::verify::smt::{Names, all};

@@ -1,0 +1,327 @@
+//! Sets of pairs `path condition ⇝ assertion`, each kept as the clause "the path is not taken, or the assertion holds".
+//!
+//! A set is a necessary condition, so dropping a pair is always sound. That is how every bound here is enforced.
+
+use std::fmt;
+use std::rc::Rc;
+
+use crate::analysis::lattices::{Keyed, Set, Shared};
+use crate::analysis::steps::effect::Action;
+use crate::expr::literal::{self, Literals, signed};
+use crate::expr::{Expr, Op, has};
+use crate::facts::{Kind, Origin};
+use crate::logic::clause;
+use crate::prose::listed;
+use crate::settings;
+
+/// A set under construction keeps more, since a later pair may subsume many.
+const PENDING_FACTOR: usize = 3;
+
+/// An assertion that is not yet in clause form.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Check(pub Expr, pub Origin);
+
+pub type Checks = Set<Check>;
+
+impl Keyed for Check {
+    fn key(&self) -> (u64, u64) {
+        (self.1.rank.into(), self.0.digest())
+    }
+}
+
+#[derive(PartialEq)]
+pub struct Pair {
+    /// The negated path condition first, the assertion last.
+    pub literals: Literals,
+    pub origin: Origin,
+    subjects: u64,
+}
+
+impl Pair {
+    fn new(literals: Literals, origin: Origin) -> Rc<Pair> {
+        let subjects = literals.iter().fold(0, |bits, &part| bits | literal::subject(part));
+        Rc::new(Pair { literals, origin, subjects })
+    }
+
+    pub fn condition(&self) -> Expr {
+        Expr::connect(Op::Or, &self.literals)
+    }
+
+    fn subsumes(&self, other: &Pair) -> bool {
+        self.subjects & !other.subjects == 0 && clause::subsumes(&self.literals, &other.literals)
+    }
+
+    /// The other pair without a literal that this one rules out wherever the rest of the other fails.
+    fn shortens(&self, other: &Pair) -> Option<Rc<Pair>> {
+        if self.subjects & !other.subjects != 0 {
+            return None;
+        }
+        let mut unmatched =
+            self.literals.iter().filter(|&&own| !other.literals.iter().any(|&part| literal::implies(own, part)));
+        let (Some(&own), None) = (unmatched.next(), unmatched.next()) else { return None };
+        let at = other.literals.iter().position(|&part| literal::contradict(own, part))?;
+        let mut rest = other.literals.clone();
+        rest.remove(at);
+        let still_matched =
+            self.literals.iter().all(|&part| part == own || rest.iter().any(|&kept| literal::implies(part, kept)));
+        still_matched.then(|| Pair::new(rest, blame(other, self)))
+    }
+}
+
+/// The origin of a pair that follows from two: an assertion's, in preference to termination.
+fn blame(first: &Pair, second: &Pair) -> Origin {
+    if first.origin.kind == Kind::Termination { second.origin } else { first.origin }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Default)]
+pub struct Pairs(Option<Shared<Vec<Rc<Pair>>>>);
+
+/// A set under construction, in which no pair subsumes or shortens another.
+#[derive(Default)]
+struct Builder(Vec<Rc<Pair>>);
+
+impl Builder {
+    fn add(&mut self, mut new: Rc<Pair>) {
+        loop {
+            if self.0.iter().any(|known| known.subsumes(&new)) {
+                return;
+            }
+            match self.0.iter().find_map(|known| known.shortens(&new)) {
+                Some(shorter) => new = shorter,
+                None => break,
+            }
+        }
+        self.0.retain(|known| !new.subsumes(known));
+        let mut shortened = Vec::new();
+        self.0.retain(|known| new.shortens(known).map(|shorter| shortened.push(shorter)).is_none());
+        self.0.push(new);
+        let most_pending = PENDING_FACTOR * settings::CLAUSES_PER_POINT.get();
+        if self.0.len() > 2 * most_pending {
+            self.trim(most_pending);
+        }
+        shortened.into_iter().for_each(|pair| self.add(pair));
+    }
+
+    fn add_condition(&mut self, condition: Expr, origin: Origin) {
+        clause::clauses(condition).into_iter().for_each(|literals| self.add(Pair::new(literals, origin)));
+    }
+
+    fn trim(&mut self, most: usize) {
+        if self.0.len() > most {
+            self.0.sort_by_key(|pair| (pair.literals.len(), pair.origin.order()));
+            self.0.truncate(most);
+            settings::CLAUSES_PER_POINT.note_overrun();
+        }
+    }
+
+    fn finish(mut self) -> Pairs {
+        self.trim(settings::CLAUSES_PER_POINT.get());
+        Pairs((!self.0.is_empty()).then(|| Shared::new(self.0)))
+    }
+}
+
+impl Pairs {
+    pub fn of(checks: impl IntoIterator<Item = Check>) -> Pairs {
+        let mut builder = Builder::default();
+        checks.into_iter().for_each(|check| builder.add_condition(check.0, check.1));
+        builder.finish()
+    }
+
+    pub fn items(&self) -> &[Rc<Pair>] {
+        self.0.as_ref().map_or(&[], |pairs| pairs)
+    }
+
+    pub fn is_false(&self) -> bool {
+        self.items().iter().any(|pair| pair.literals.is_empty())
+    }
+
+    pub fn both(&self, other: &Pairs) -> Pairs {
+        if self.0.is_none() || other.0.is_none() {
+            return if self.0.is_none() { other } else { self }.clone();
+        }
+        let mut builder = Builder(self.items().to_vec());
+        other.items().iter().for_each(|pair| builder.add(pair.clone()));
+        builder.finish()
+    }
+
+    fn implies(&self, pair: &Rc<Pair>) -> bool {
+        self.items().iter().any(|own| Rc::ptr_eq(own, pair) || own.subsumes(pair))
+    }
+
+    /// The pairs of either set that the other implies.
+    pub fn shared(&self, other: &Pairs) -> Pairs {
+        if self.0.as_ref().zip(other.0.as_ref()).is_some_and(|(own, other)| own.is(other)) {
+            return self.clone();
+        }
+        let mut builder = Builder(self.items().iter().filter(|pair| other.implies(pair)).cloned().collect());
+        other.items().iter().filter(|pair| self.implies(pair)).for_each(|pair| builder.add(pair.clone()));
+        builder.finish()
+    }
+
+    pub fn retain(&self, keep: impl Fn(Expr) -> bool) -> Pairs {
+        if self.0.is_none() {
+            return self.clone();
+        }
+        Builder(self.items().iter().filter(|pair| keep(pair.condition())).cloned().collect()).finish()
+    }
+
+    pub fn without(&self, implied: &Pairs) -> Pairs {
+        if implied.0.is_none() {
+            return self.clone();
+        }
+        Builder(self.items().iter().filter(|pair| !implied.implies(pair)).cloned().collect()).finish()
+    }
+
+    /// Adds a condition to each path condition.
+    pub fn guarded(&self, guard: Expr) -> Pairs {
+        let excuses = if self.0.is_some() { clause::clauses(guard.negated()) } else { Vec::new() };
+        let mut builder = Builder::default();
+        for excuse in &excuses {
+            for pair in self.items() {
+                if let Some(literals) = clause::union(excuse, &pair.literals) {
+                    builder.add(Pair::new(literals, pair.origin));
+                }
+            }
+        }
+        builder.finish()
+    }
+
+    /// What holds if one of the two does.
+    pub fn either(&self, other: &Pairs) -> Pairs {
+        if self.is_false() && other.is_false() {
+            return if self.items()[0].origin.kind == Kind::Termination { other } else { self }.clone();
+        }
+        let shared = self.shared(other);
+        let (own, others) = (self.without(&shared), other.without(&shared));
+        let mut builder = Builder(shared.items().to_vec());
+        let products = own.items().iter().flat_map(|one| others.items().iter().map(move |two| (one, two)));
+        let unions = products
+            .filter_map(|(one, two)| Some(Pair::new(clause::union(&one.literals, &two.literals)?, blame(one, two))));
+        settings::RESOLVENTS.limit(unions).for_each(|pair| builder.add(pair));
+        builder.finish()
+    }
+
+    /// Rewrites each literal that is `affected`, then eliminates whatever became `Unknown`.
+    pub fn map(&self, affected: impl Fn(Expr) -> bool, change: impl Fn(Expr) -> Expr) -> Pairs {
+        let touched = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| affected(part));
+        if !self.items().iter().any(touched) {
+            return self.clone();
+        }
+        let (changed, same): (Vec<_>, Vec<_>) = self.items().iter().cloned().partition(touched);
+        let mut builder = Builder(same);
+        for pair in changed {
+            let literals: Literals =
+                pair.literals.iter().map(|&part| if affected(part) { change(part) } else { part }).collect();
+            for literals in clause::clauses_of_any(&literals) {
+                builder.add(Pair::new(literals, pair.origin));
+            }
+        }
+        builder.finish().forget(&|term| term.has(has::UNKNOWN))
+    }
+
+    /// The pairs that must hold before an action, guard apart, for these to hold after it.
+    pub fn undo(&self, action: &Action) -> Pairs {
+        let before = self.map(|part| action.changes(part), |part| action.pre_image(part));
+        // A kept condition moves as a whole, even where its parts do not.
+        let moves = |&kept: &Expr| {
+            let origin = self.items().first()?.origin;
+            let parts = Pairs::of([Check(kept, origin)]);
+            let exact = Expr::all(parts.items().iter().map(|pair| pair.condition())) == kept;
+            let first = self.items().iter().find(|pair| parts.items().iter().any(|part| pair.subsumes(part)))?;
+            (exact && parts.items().iter().all(|part| self.implies(part))).then_some(Check(kept, first.origin))
+        };
+        before.both(&Pairs::of(action.keeps.iter().filter_map(moves)))
+    }
+
+    /// What follows without the `unwanted` terms: their pairs are resolved against each other, then weakened away.
+    pub fn forget(&self, unwanted: &impl Fn(Expr) -> bool) -> Pairs {
+        let tainted = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| unwanted(part));
+        if !self.items().iter().any(tainted) {
+            return self.clone();
+        }
+        let (mut open, clean): (Vec<_>, Vec<_>) = self.items().iter().cloned().partition(tainted);
+        let mut builder = Builder(clean);
+        let (mut next, limit) = (1, open.len() + settings::RESOLVENTS.get() / 4);
+        while let Some(one) = open.get(next).cloned() {
+            for earlier in 0..next {
+                match resolve(&open[earlier], &one, unwanted) {
+                    Some(found) if !tainted(&found) => builder.add(found),
+                    Some(found) if open.iter().any(|known| known.subsumes(&found)) => {}
+                    Some(found) if open.len() < limit => open.push(found),
+                    Some(_) => settings::RESOLVENTS.note_overrun(),
+                    None => {}
+                }
+            }
+            next += 1;
+        }
+        for pair in
+            open.iter().filter(|pair| pair.literals.iter().all(|&part| !unwanted(part) || part.has(has::QUANTIFIER)))
+        {
+            builder.add_condition(clause::weaken(pair.condition(), unwanted), pair.origin);
+        }
+        builder.finish()
+    }
+}
+
+/// Combines two pairs through an unwanted literal of each, if those contradict each other or chain two bounds.
+fn resolve(one: &Pair, other: &Pair, unwanted: &impl Fn(Expr) -> bool) -> Option<Rc<Pair>> {
+    if one.literals.len() + other.literals.len() > 2 * settings::CLAUSE_WIDTH.get() - 2 {
+        return None;
+    }
+    let rest =
+        |pair: &Pair, used: Expr| pair.literals.iter().copied().filter(|&part| part != used).collect::<Literals>();
+    for &left in one.literals.iter().filter(|&&part| unwanted(part)) {
+        for &right in other.literals.iter().filter(|&&part| unwanted(part)) {
+            let bridge = match literal::contradict(left, right) {
+                true => Some(Expr::bool(false)),
+                false => chain(left, right, unwanted).or_else(|| chain(right, left, unwanted)),
+            };
+            let Some(bridge) = bridge.filter(|bridge| !bridge.is_true() && !matches!(bridge.op(), Op::And | Op::Or))
+            else {
+                continue;
+            };
+            let mut literals = rest(other, right);
+            literals.extend((!bridge.is_false()).then_some(bridge));
+            return Some(Pair::new(clause::union(&rest(one, left), &literals)?, blame(other, one)));
+        }
+    }
+    None
+}
+
+/// From `a <= x` and `x <= b` with only `x` unwanted, `a <= b`; strictly if either is strict.
+fn chain(lower: Expr, upper: Expr, unwanted: &impl Fn(Expr) -> bool) -> Option<Expr> {
+    let ordered = |part: Expr| match signed(part) {
+        (atom, _) if atom.op() != Op::Le => None,
+        (atom, true) => Some((atom.args()[0], atom.args()[1], false)),
+        (atom, false) => Some(match atom.args()[1].as_int() {
+            Some(limit) => (Expr::int(limit + 1), atom.args()[0], false),
+            None => (atom.args()[1], atom.args()[0], true),
+        }),
+    };
+    let ((low, middle, first), (same, high, second)) = (ordered(lower)?, ordered(upper)?);
+    let chained = middle == same && !unwanted(low) && !unwanted(high);
+    chained.then(|| if first || second { low.less_than(high) } else { low.at_most(high) })
+}
+
+impl fmt::Display for Pair {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.literals.split_last() {
+            Some((assertion, path)) if !path.is_empty() => {
+                write!(f, "{} ~> {assertion}", Expr::connect(Op::Or, path).negated())
+            }
+            _ => self.condition().fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for Pairs {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{{{}}}", listed(self.items(), "; "))
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

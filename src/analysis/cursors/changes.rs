@@ -1,0 +1,116 @@
+//! What any number of turns of a loop may change.
+
+use std::fmt;
+
+use crate::analysis::lattices::{Keyed, Set};
+use crate::analysis::steps::effect::Action;
+use crate::expr::{Expr, Op, Style, has, hash_of};
+use crate::facts::Write;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Change {
+    /// A variable, or the `Fresh` term of an allocation.
+    Name(Expr),
+    EveryVariable,
+    Heap(Write),
+    /// Writes elements at this distance from the loop's cursor, and so only behind it.
+    Trail(Write, i64),
+}
+
+pub type Changes = Set<Change>;
+
+impl Keyed for Change {
+    fn key(&self) -> (u64, u64) {
+        match self {
+            Change::Name(name) => (0, name_key(*name)),
+            _ => (1, hash_of(self)),
+        }
+    }
+}
+
+/// Two allocations into one variable share a name whatever their types.
+fn name_key(name: Expr) -> u64 {
+    hash_of(&name.op())
+}
+
+impl Changes {
+    pub fn of(action: &Action) -> Changes {
+        let names = action.assigns.map(|assigns| assigns.0).into_iter().chain(action.allocates.map(|new| new.object));
+        let wild = action.wild.then_some(Change::EveryVariable);
+        names.map(Change::Name).chain(action.all_writes().map(Change::Heap)).chain(wild).collect()
+    }
+
+    pub fn renames(&self, leaf: Expr) -> bool {
+        let listed = |key| self.items().binary_search_by_key(&key, Change::key).is_ok();
+        match leaf.op() {
+            Op::Var(_) => listed((0, name_key(leaf))) || listed(Change::EveryVariable.key()),
+            Op::Fresh(_) => listed((0, name_key(leaf))),
+            Op::Opaque(_) => !self.items().is_empty(),
+            _ => false,
+        }
+    }
+
+    fn heap(&self) -> &[Change] {
+        &self.items()[self.items().partition_point(|change| matches!(change, Change::Name(_)))..]
+    }
+
+    /// Each write, to any object unless its target stays the same throughout, with its distance if it is a trail.
+    pub fn writes(&self) -> Vec<(Write, Option<i64>)> {
+        let steady = |target: &Expr| !target.has(has::MUTABLE) && !self.renames_part_of(*target);
+        let settled = |change: &Change| match *change {
+            Change::Heap(write) => Some((write, None)),
+            Change::Trail(write, distance) => Some((write, Some(distance))),
+            _ => None,
+        };
+        // An object that the loop allocates is nothing that was there before it.
+        let lasting =
+            |write: &Write| write.target.is_none_or(|target| !matches!(target.op(), Op::Fresh(_)) || steady(&target));
+        let writes = self.heap().iter().filter_map(settled).filter(|entry| lasting(&entry.0));
+        let widened = |write: Write| match write.target.filter(steady) {
+            None if write.target.is_some() && write.reaches_fixed_fields() => None,
+            target => Some(Write { target, ..write }),
+        };
+        writes.filter_map(|(write, distance)| Some((widened(write)?, distance))).collect()
+    }
+
+    pub fn renames_part_of(&self, term: Expr) -> bool {
+        term.contains(has::VAR | has::FRESH | has::OPAQUE, &|leaf| self.renames(leaf))
+    }
+
+    pub fn affects(&self, term: Expr) -> bool {
+        self.renames_part_of(term) || term.has(has::READ) && self.writes().iter().any(|write| write.0.affects(term))
+    }
+
+    /// The term's value after some turns, as a term of the state before them.
+    ///
+    /// `known` gives the values of some variables, and `passed` says whether a read lies clear of a trail.
+    pub fn pre_image(
+        &self,
+        known: impl Fn(Expr) -> Option<Expr>,
+        passed: impl Fn(Expr, i64) -> bool,
+    ) -> impl Fn(Expr) -> Expr {
+        let writes = self.writes();
+        move |term| {
+            term.rewrite(has::VAR | has::FRESH | has::OPAQUE | has::READ, &mut |part| {
+                if self.renames(part) {
+                    return known(part).unwrap_or_else(|| part.unknown());
+                }
+                let threats =
+                    writes.iter().filter(|(_, distance)| distance.is_none_or(|distance| !passed(part, distance)));
+                let mut hits = threats.filter_map(|(write, _)| write.hits(part)).peekable();
+                if hits.peek().is_none() { part } else { Expr::ite(Expr::any(hits), part.unknown(), part) }
+            })
+        }
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Change::Name(name) => name.fmt(f),
+            Change::EveryVariable => f.write_str("every variable"),
+            Change::Heap(write) => f.write_str(&write.print(Style::Imp)),
+            Change::Trail(write, distance) => write!(f, "{} at the cursor {distance:+}", write.print(Style::Imp)),
+        }
+    }
+}

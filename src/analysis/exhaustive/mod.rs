@@ -1,0 +1,4 @@
+//! For `exhaustive.dl`: concrete states.
+
+pub mod functions;
+pub mod memory;

@@ -1,0 +1,72 @@
+//! Functions on the states of the forward analysis.
+
+use crate::analysis::backward::pairs::Check;
+use crate::analysis::forward::state::Binding;
+use crate::analysis::lattices::Via;
+use crate::analysis::value::types::*;
+use crate::logic::noise::Noise;
+
+functions! {
+    /// No variable with a value.
+    fn no_bindings() -> Bindings { Bindings::empty() }
+
+    /// One variable with its value.
+    fn binding(x: Expr, value: Expr) -> Bindings { Bindings::one(Binding(*x, *value)) }
+
+    /// The state on entry.
+    fn initial_state(values: Bindings) -> State { State::initial(values) }
+
+    /// The term with variables and reads replaced by their values, simplified by what is known.
+    fn evaluate(s: State, term: Expr) -> Expr { s.evaluate(*term) }
+
+    /// The same for assertions. Where no run arrives, there are none.
+    fn evaluate_checks(s: State, checks: Checks) -> Pairs {
+        let reached = checks.items().iter().filter(|_| s.is_reached());
+        Pairs::of(reached.map(|check| Check(s.evaluate(check.0), check.1)))
+    }
+
+    /// The pairs without those that are plainly noise of these sorts, given the tests on the way to the state.
+    fn telling(pairs: Pairs, s: State, sorts: Names) -> Pairs {
+        let noise = Noise::named(sorts.items().iter().copied());
+        pairs.retain(|b| !noise.shows_at_a_glance(b, s.tests()))
+    }
+
+    /// The state of the runs that meet the pairs.
+    fn learn(s: State, pairs: Pairs) -> State { s.learn(pairs) }
+
+    /// The effect with its terms evaluated. Where no run arrives, it blocks.
+    fn resolve(s: State, e: Effect) -> Effect { s.resolve(e) }
+
+    /// The state after a resolved effect.
+    fn after(s: State, e: Effect) -> State { s.after(e) }
+
+    /// The state without its path condition.
+    fn by_chance(s: State) -> State { s.by_chance() }
+
+    /// The state that one edge delivers.
+    fn arrival(p: Point, q: Point, e: Effect, s: State) -> Arrivals { Arrivals::one(Via::new(*p, *q, e, s.clone())) }
+
+    /// How many edges have delivered a state.
+    fn arrived(all: Arrivals) -> i64 { all.items().len() as i64 }
+
+    /// What all the states have in common.
+    fn join_states(all: Arrivals) -> State { all.items().iter().fold(State::UNREACHED, |so_far, via| so_far.join(&via.value)) }
+
+    /// The state without whatever the changes may affect.
+    fn widen(s: State, changed: Changes) -> State { s.widen(changed) }
+
+    /// The condition on entry under which a run must arrive, if it is known.
+    fn path_condition(s: State) -> Option<Expr> { s.path_condition() }
+
+    /// Whether the term has the value that it had on entry.
+    fn is_from_entry(s: State, term: Expr) -> bool { s.is_from_entry(*term) }
+
+    /// Whether the condition surely holds in the state.
+    fn establishes(s: State, b: Expr) -> bool { s.context().proves(s.evaluate(*b)) }
+
+    /// Whether some run may be in the state, and the condition is surely false there.
+    fn refutes(s: State, b: Expr) -> bool {
+        let context = s.context();
+        s.is_reached() && context.proves(s.evaluate(*b).negated()) && !context.is_contradictory()
+    }
+}

@@ -1,0 +1,181 @@
+//! What a state that runs reach consists of, and how commands and joins change it.
+
+use crate::analysis::forward::path::Path;
+use crate::analysis::steps::effect::{Action, same_place};
+use crate::expr::literal::simplify_cheaply;
+use crate::expr::{Expr, Op, Ty, has};
+use crate::facts::Write;
+use crate::settings;
+
+#[derive(Clone, PartialEq)]
+pub struct Known {
+    /// Variables and reads, each with its value, the newest last.
+    pub values: Vec<(Expr, Expr)>,
+    /// What tests have shown.
+    pub tests: Vec<Expr>,
+    /// What assertions and callees have shown.
+    pub facts: Vec<Expr>,
+    /// What may have been written since the entry, of the objects that existed then.
+    pub dirty: Vec<Write>,
+    /// Some command had an effect, so an opaque condition may have changed.
+    pub touched: bool,
+    pub path: Path,
+}
+
+pub fn push_bounded<T>(list: &mut Vec<T>, item: T, bound: usize) {
+    if list.len() >= bound {
+        list.remove(0);
+    }
+    list.push(item);
+}
+
+impl Known {
+    pub fn value(&self, term: Expr) -> Option<Expr> {
+        self.values.iter().find(|entry| entry.0 == term).map(|entry| entry.1)
+    }
+
+    pub fn decide(&self, condition: Expr) -> Expr {
+        simplify_cheaply(simplify_cheaply(condition, &self.tests), &self.facts)
+    }
+
+    pub fn evaluate(&self, term: Expr) -> Expr {
+        let step = |term: Expr| {
+            term.rewrite(has::VAR | has::READ | has::ITE, &mut |part| match part.view() {
+                (Op::Var(_) | Op::Length | Op::Index | Op::Read(_), _) => self.value(part).unwrap_or(part),
+                (Op::Ite, &[test, one, other]) => Expr::ite(self.decide(test), one, other),
+                _ => part,
+            })
+        };
+        let mut value = if self.values.is_empty() && !term.has(has::ITE) { term } else { step(term) };
+        // A quantifier that was written out has new reads.
+        if term.has(has::QUANTIFIER) && value != term {
+            value = step(value);
+        }
+        if value.size() > settings::VALUE_SIZE.get_as::<u32>().max(4 * term.size()) {
+            value = term;
+        }
+        if term.ty() == Ty::Bool { self.decide(value) } else { value }
+    }
+
+    /// Whether the term has the value that it had on entry, and means something there.
+    pub fn is_from_entry(&self, term: Expr) -> bool {
+        !(term.has(has::LOCAL)
+            || self.touched && term.has(has::OPAQUE)
+            || self.dirty.iter().any(|write| write.affects(term)))
+    }
+
+    /// Whether an object that was there on entry may by now lead to a new one.
+    pub fn may_have_leaked(&self) -> bool {
+        self.dirty.iter().any(|write| !write.is_to_new_object() && *write != Write::SHARED)
+    }
+
+    fn bind(&mut self, term: Expr, value: Expr) {
+        if term != value
+            && value.size() <= settings::VALUE_SIZE.get_as::<u32>()
+            && matches!(term.op(), Op::Var(_) | Op::Length | Op::Index | Op::Read(_))
+        {
+            self.values.retain(|entry| entry.0 != term);
+            push_bounded(&mut self.values, (term, value), settings::STATE_VALUES.get());
+        }
+    }
+
+    pub fn forget(&mut self, changes: impl Fn(Expr) -> bool) {
+        self.values.retain(|&(term, value)| !changes(term) && !changes(value));
+        self.tests.retain(|&test| !changes(test));
+        self.facts.retain(|&fact| !changes(fact));
+    }
+
+    pub fn soil(&mut self, write: Write) {
+        let covered = self.dirty.contains(&Write::ANYTHING) && !write.reaches_fixed_fields();
+        match write.visible().filter(|write| !covered && !self.dirty.contains(write)) {
+            Some(write) if self.dirty.len() < settings::STATE_WRITES.get() || write.reaches_fixed_fields() => {
+                self.dirty.push(write)
+            }
+            Some(_) => self.dirty.push(Write::ANYTHING),
+            None => {}
+        }
+    }
+
+    pub fn apply(&mut self, action: &Action) {
+        self.touched = true;
+        let spared: Vec<(Expr, Expr)> = match action.store {
+            // A store leaves alone the other elements of its array.
+            Some((place, _)) if place.op() == Op::Index => {
+                let elsewhere = |read: Expr| {
+                    same_place(place, read).is_some_and(Expr::is_false)
+                        && !read.args().iter().any(|&arg| action.changes(arg))
+                };
+                self.values.iter().copied().filter(|&(read, value)| elsewhere(read) && !action.changes(value)).collect()
+            }
+            _ => Vec::new(),
+        };
+        self.forget(|term| action.changes(term));
+        spared.into_iter().for_each(|(read, value)| self.bind(read, value));
+        action.all_writes().for_each(|write| self.soil(write));
+        let lasts = |term: &Expr| !action.changes(*term);
+        match (action.assigns, action.allocates) {
+            (Some((variable, _)), Some(new)) => {
+                self.bind(variable, new.object);
+                new.length.filter(lasts).into_iter().for_each(|length| self.bind(new.object.length(), length));
+            }
+            (Some((variable, Some(value))), None) if lasts(&value) => self.bind(variable, value),
+            _ => {}
+        }
+        if let Some((place, value)) =
+            action.store.filter(|(place, value)| lasts(value) && place.args().iter().all(lasts))
+        {
+            self.bind(place, value);
+        }
+    }
+
+    pub fn take_results(&mut self, action: &Action) {
+        for &(read, value) in &action.holds {
+            self.bind(read.map_place(&mut |arg| self.evaluate(arg)), self.evaluate(value));
+        }
+        for &condition in &action.ensures {
+            let condition = self.evaluate(condition);
+            condition.conjuncts().for_each(|fact| push_bounded(&mut self.facts, fact, settings::STATE_FACTS.get()));
+        }
+    }
+
+    pub fn join(&self, other: &Known) -> Known {
+        let common = |own: &[Expr]| own.iter().copied().filter(|&fact| other.decide(fact).is_true()).collect();
+        let mut joined = Known {
+            values: Vec::with_capacity(self.values.len()),
+            tests: common(&self.tests),
+            facts: common(&self.facts),
+            dirty: self.dirty.clone(),
+            touched: self.touched || other.touched,
+            path: self.path.join(&other.path),
+        };
+        other.dirty.iter().for_each(|&write| joined.soil(write));
+        let test = std::cell::LazyCell::new(|| {
+            self.path.apart_from(&other.path).filter(|&test| self.is_from_entry(test) && other.is_from_entry(test))
+        });
+        for &(term, own) in &self.values {
+            match other.value(term) {
+                Some(same) if same == own => joined.values.push((term, own)),
+                Some(theirs)
+                    if !own.has(has::LOCAL)
+                        && !theirs.has(has::LOCAL)
+                        && let Some(test) = *test =>
+                {
+                    joined.bind(term, Expr::ite(test, own, theirs));
+                }
+                _ => {}
+            }
+        }
+        for &(term, _) in self.values.iter().chain(&other.values) {
+            if matches!(term.op(), Op::Var(_)) && term.ty().is_reference() && joined.value(term).is_none() {
+                let present = term.not_null();
+                if !joined.facts.contains(&present)
+                    && self.evaluate(present).is_true()
+                    && other.evaluate(present).is_true()
+                {
+                    push_bounded(&mut joined.facts, present, settings::STATE_FACTS.get());
+                }
+            }
+        }
+        joined
+    }
+}

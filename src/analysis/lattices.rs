@@ -1,0 +1,211 @@
+//! The general containers behind the rules' values. Every join is commutative and associative, with no bound in it.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use crate::analysis::steps::effect::Effect;
+use crate::facts::Point;
+use crate::prose::listed;
+
+/// A large value that is cheap to copy into a tuple.
+///
+/// It adds nothing to a tuple's hash: rules derive one such value for each key, so the other columns spread enough.
+#[derive(Default)]
+pub struct Shared<T>(pub Rc<T>);
+
+impl<T> Shared<T> {
+    pub fn new(value: T) -> Self {
+        Self(Rc::new(value))
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(Rc::clone(&self.0))
+    }
+}
+
+impl<T: PartialEq> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.is(other) || *self.0 == *other.0
+    }
+}
+
+impl<T: PartialEq> Eq for Shared<T> {}
+
+impl<T> Hash for Shared<T> {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+impl<T> std::ops::Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+/// A value with a least upper bound.
+pub trait Join: Clone + PartialEq {
+    /// Joins the other value into this one, and says whether that changed it.
+    fn absorb(&mut self, other: &Self) -> bool;
+}
+
+/// Makes a `Join` type an Ascent lattice. Rules only ever join, so the meet just picks the lesser of two.
+macro_rules! ascent_lattice {
+    ($({$($generics:tt)*})? $name:ty) => {
+        impl $(<$($generics)*>)? PartialOrd for $name {
+            fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+                $crate::analysis::lattices::order(self, other)
+            }
+        }
+
+        impl $(<$($generics)*>)? ::ascent::Lattice for $name {
+            fn meet_mut(&mut self, other: Self) -> bool {
+                let lesser = other < *self;
+                if lesser {
+                    *self = other;
+                }
+                lesser
+            }
+
+            fn join_mut(&mut self, other: Self) -> bool {
+                $crate::analysis::lattices::Join::absorb(self, &other)
+            }
+        }
+    };
+}
+pub(crate) use ascent_lattice;
+
+pub fn order<T: Join>(one: &T, other: &T) -> Option<Ordering> {
+    match (one.clone().absorb(other), other.clone().absorb(one)) {
+        (false, false) => Some(Ordering::Equal),
+        (true, false) => Some(Ordering::Less),
+        (false, true) => Some(Ordering::Greater),
+        (true, true) => None,
+    }
+}
+
+/// An item of a `Set`. Items with one key count as the same.
+pub trait Keyed: Clone + PartialEq {
+    fn key(&self) -> (u64, u64);
+}
+
+/// A set in a fixed order, joined by union.
+#[derive(Clone)]
+pub struct Set<T>(Option<Shared<Vec<T>>>);
+
+impl<T: Keyed> Set<T> {
+    pub fn empty() -> Self {
+        Self(None)
+    }
+
+    pub fn items(&self) -> &[T] {
+        self.0.as_ref().map_or(&[], |items| items)
+    }
+
+    pub fn one(item: T) -> Self {
+        Self(Some(Shared::new(vec![item])))
+    }
+}
+
+impl<T: Keyed> FromIterator<T> for Set<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut items: Vec<T> = items.into_iter().collect();
+        items.sort_by_key(T::key);
+        items.dedup_by_key(|item| item.key());
+        Self((!items.is_empty()).then(|| Shared::new(items)))
+    }
+}
+
+impl<T: Keyed> Join for Set<T> {
+    fn absorb(&mut self, other: &Self) -> bool {
+        let Some(own) = &mut self.0 else {
+            self.0 = other.0.clone();
+            return self.0.is_some();
+        };
+        let before = own.len();
+        for item in other.items() {
+            if let Err(at) = own.binary_search_by_key(&item.key(), T::key) {
+                Rc::make_mut(&mut own.0).insert(at, item.clone());
+            }
+        }
+        own.len() > before
+    }
+}
+
+impl<T: Keyed> PartialEq for Set<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<T: Keyed> Eq for Set<T> {}
+
+impl<T> Hash for Set<T> {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+impl<T: Keyed + fmt::Display> fmt::Display for Set<T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{{{}}}", listed(self.items(), "; "))
+    }
+}
+
+ascent_lattice!({T: Keyed} Set<T>);
+
+/// What one edge brings to the point where several edges meet.
+#[derive(Clone, PartialEq)]
+pub struct Via<T> {
+    edge: (u64, u64),
+    pub value: T,
+}
+
+impl<T> Via<T> {
+    pub fn new(from: Point, to: Point, effect: &Effect, value: T) -> Self {
+        Self { edge: (u64::from(from.0) << 32 | u64::from(to.0), effect.identity), value }
+    }
+
+    pub fn edge(&self) -> (u64, u64) {
+        self.edge
+    }
+}
+
+impl<T: Clone + PartialEq> Keyed for Via<T> {
+    fn key(&self) -> (u64, u64) {
+        self.edge
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for Via<T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.value.fmt(f)
+    }
+}
+
+/// A constant distance, or `None` for one that varies.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Offset(pub Option<i64>);
+
+impl Join for Offset {
+    fn absorb(&mut self, other: &Self) -> bool {
+        self != other && self.0.take().is_some()
+    }
+}
+
+impl fmt::Display for Offset {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.0 {
+            Some(distance) => write!(f, "{distance:+}"),
+            None => f.write_str("varies"),
+        }
+    }
+}
+
+ascent_lattice!(Offset);

@@ -1,0 +1,78 @@
+//! The values that rules compute with, and the functions that they may call: one folder for each rule file.
+//!
+//! A function is written once, and serves the compiled rules and the interpreter alike. None iterates over a graph,
+//! which is the rules' work.
+
+use value::{Type, Value};
+
+pub struct Function {
+    pub name: &'static str,
+    pub doc: &'static str,
+    pub params: Vec<(&'static str, Type)>,
+    pub result: Type,
+    /// `None` for arguments of the wrong types, which the rule checker rules out.
+    pub call: fn(&[Value]) -> Option<Value>,
+}
+
+/// Defines and registers functions. A body sees each argument as a reference; rules may pass either kind.
+macro_rules! functions {
+    ($(#[doc = $doc:literal] fn $name:ident($($param:ident: $ty:ty),*) -> $result:ty $body:block)*) => {
+        $(
+            #[doc = $doc]
+            pub fn $name($($param: impl std::borrow::Borrow<$ty>),*) -> $result {
+                $(let $param: &$ty = $param.borrow();)*
+                $body
+            }
+        )*
+
+        pub(in crate::analysis) fn registered() -> Vec<$crate::analysis::Function> {
+            use $crate::analysis::value::Datum;
+            vec![$($crate::analysis::Function {
+                name: stringify!($name),
+                doc: $doc.trim(),
+                params: vec![$((stringify!($param), <$ty as Datum>::ty())),*],
+                result: <$result as Datum>::ty(),
+                call: |args| {
+                    let [$($param),*] = args else { return None };
+                    Some($name($(<$ty>::from_value($param)?),*).into_value())
+                },
+            }),*]
+        }
+    };
+}
+
+pub mod backward;
+pub mod cursors;
+pub mod exhaustive;
+pub mod forward;
+pub mod lattices;
+pub mod numeric;
+pub mod segments;
+pub mod steps;
+mod terms;
+pub mod value;
+
+/// Gathers the functions of these modules, for the compiled rules and for the interpreter.
+macro_rules! topics {
+    ($($topic:literal: $($module:ident)::+,)*) => {
+        pub mod functions {
+            $(pub use super::$($module)::+::*;)*
+        }
+
+        /// Every function, by topic.
+        pub fn topics() -> Vec<(&'static str, Vec<Function>)> {
+            vec![$(($topic, $($module)::+::registered()),)*]
+        }
+    };
+}
+
+topics! {
+    "Terms and conditions": terms,
+    "Commands and effects": steps::functions,
+    "Forward states": forward::functions,
+    "Pairs": backward::functions,
+    "Loops and their cursors": cursors::functions,
+    "Segmentations": segments::functions,
+    "Numeric domains": numeric::functions,
+    "Concrete states": exhaustive::functions,
+}

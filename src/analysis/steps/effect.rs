@@ -1,0 +1,295 @@
+//! What an edge does to the state, with calls replaced by what their summaries say.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::analysis::lattices::Keyed;
+use crate::expr::{Expr, MemberKind, Op, Style, Ty, has, hash_of};
+use crate::facts::summary::{Summary, is_result};
+use crate::facts::{Cmd, Command, Place, Write};
+use crate::prose::listed;
+
+/// A new object, named by its `Fresh` term.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Allocation {
+    pub object: Expr,
+    pub length: Option<Expr>,
+    /// Its fields and elements hold their default values.
+    pub zeroed: bool,
+}
+
+/// Every term here is read in the state before the edge, but for `ensures` and `holds`.
+#[derive(Clone, PartialEq, Eq, Default)]
+pub struct Action {
+    /// Tells the commands of one edge apart.
+    pub identity: u64,
+    pub guard: Option<Expr>,
+    /// A variable and its new value, where that is known.
+    pub assigns: Option<(Expr, Option<Expr>)>,
+    pub store: Option<(Expr, Expr)>,
+    pub writes: SmallVec<[Write; 1]>,
+    pub allocates: Option<Allocation>,
+    pub ensures: Vec<Expr>,
+    pub holds: Vec<(Expr, Expr)>,
+    /// Every variable may change too.
+    pub wild: bool,
+    /// Conditions that keep their value whatever else changes.
+    pub keeps: Vec<Expr>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Effect(Rc<Action>);
+
+impl Hash for Effect {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.identity);
+    }
+}
+
+impl std::ops::Deref for Effect {
+    type Target = Action;
+
+    fn deref(&self) -> &Action {
+        &self.0
+    }
+}
+
+fn fresh(variable: Expr, ty: Ty) -> Expr {
+    Expr::raw(Op::Fresh(variable.name().unwrap_or_default()), ty, &[])
+}
+
+impl Effect {
+    /// The effect of a command. A call's is that of an unknown callee.
+    pub fn of(cmd: Cmd) -> Effect {
+        let mut action = Action { identity: cmd.digest(), ..Action::default() };
+        match *cmd {
+            Command::Skip => {}
+            Command::Assume(condition) => action.guard = Some(condition),
+            Command::Assign(variable, value) => action.assigns = Some((variable, Some(value))),
+            Command::Havoc(variable) => action.assigns = Some((variable, None)),
+            Command::Store(place, value) => action.store = Some((place, value)),
+            Command::Clobber(write) => action.writes.push(write),
+            Command::New(variable, ty, length) => {
+                action.allocates = Some(Allocation { object: fresh(variable, ty), length, zeroed: true });
+                action.assigns = Some((variable, None));
+            }
+            Command::Call { result, .. } => {
+                let built = cmd.constructed().map(|object| Write { place: Place::Construction, target: Some(object) });
+                action.writes.extend(built.into_iter().chain([Write::ANYTHING]));
+                action.assigns = result.map(|variable| (variable, None));
+            }
+        }
+        Effect(Rc::new(action))
+    }
+
+    pub fn of_call(cmd: Cmd, callee: &Summary) -> Effect {
+        let Command::Call { result, ref args, .. } = *cmd else { return Effect::of(cmd) };
+        let outcome = &callee.outcome;
+        let passed = |term: Expr| term.instantiate(&callee.inputs, args);
+        let mut action = Action {
+            identity: cmd.digest(),
+            assigns: result.map(|variable| (variable, outcome.value.map(passed))),
+            writes: callee.writes.iter().map(|write| write.map_target(passed)).collect(),
+            allocates: result.zip(outcome.fresh).map(|(x, ty)| Allocation {
+                object: fresh(x, ty),
+                length: None,
+                zeroed: false,
+            }),
+            ..Action::default()
+        };
+        if !outcome.ensures.is_empty() || !outcome.holds.is_empty() {
+            // These are read after the call, when an argument's term may no longer give the value that was passed.
+            let lasting: Vec<Expr> =
+                args.iter().map(|&arg| if action.changes(arg) { arg.unknown() } else { arg }).collect();
+            let after = |term: Expr| {
+                let own = term.find(&is_result);
+                let inputs: Vec<Expr> = callee.inputs.iter().copied().take(args.len()).chain(own).collect();
+                let given = lasting
+                    .iter()
+                    .copied()
+                    .take(callee.inputs.len())
+                    .chain(own.map(|own| result.unwrap_or(own.unknown())));
+                Some(term.instantiate(&inputs, &given.collect::<Vec<_>>())).filter(|term| !term.has(has::UNKNOWN))
+            };
+            action.ensures = outcome.ensures.iter().filter_map(|&condition| after(condition)).collect();
+            action.holds = outcome.holds.iter().filter_map(|&(place, value)| after(place).zip(after(value))).collect();
+        }
+        Effect(Rc::new(action))
+    }
+
+    pub fn assigning(variable: Expr, value: Expr) -> Action {
+        Action { assigns: Some((variable, Some(value))), ..Action::default() }
+    }
+
+    /// The effect of an edge with no command.
+    pub fn anything() -> Effect {
+        Effect(Rc::new(Action { wild: true, writes: [Write::ANYTHING].into(), ..Action::default() }))
+    }
+
+    pub fn keeping(&self, conditions: impl Iterator<Item = Expr>) -> Effect {
+        Effect(Rc::new(Action { keeps: conditions.collect(), ..Action::clone(self) }))
+    }
+
+    /// The same effect, which also makes this write.
+    pub fn writing(&self, write: Write) -> Effect {
+        let mut action = Action::clone(self);
+        action.writes.push(write);
+        Effect(Rc::new(action))
+    }
+
+    /// The effect where older objects may be views of new ones.
+    pub fn exposed(&self) -> Effect {
+        if self.all_writes().any(Write::is_to_new_object) { self.writing(Write::VIEWS) } else { self.clone() }
+    }
+
+    /// The same edge, which no run takes.
+    pub fn blocked(&self) -> Effect {
+        Effect(Rc::new(Action { identity: self.identity, guard: Some(Expr::bool(false)), ..Action::default() }))
+    }
+
+    /// Rewrites the terms that are read before the edge.
+    pub fn map_terms(&self, change: impl Fn(Expr) -> Expr) -> Effect {
+        let action = Action {
+            guard: self.guard.map(&change),
+            assigns: self.assigns.map(|(variable, value)| (variable, value.map(&change))),
+            store: self.store.map(|(place, value)| (place.map_place(&mut &change), change(value))),
+            writes: self.writes.iter().map(|write| write.map_target(&change)).collect(),
+            allocates: self.allocates.map(|new| Allocation { length: new.length.map(&change), ..new }),
+            ..Action::default()
+        };
+        let same = (action.guard, action.assigns, action.store, action.allocates)
+            == (self.guard, self.assigns, self.store, self.allocates);
+        if same && action.writes == self.writes {
+            return self.clone();
+        }
+        let (ensures, holds, keeps) = (self.ensures.clone(), self.holds.clone(), self.keeps.clone());
+        Effect(Rc::new(Action { identity: self.identity, wild: self.wild, ensures, holds, keeps, ..action }))
+    }
+}
+
+impl Action {
+    pub fn touches_heap(&self) -> bool {
+        self.store.is_some() || !self.writes.is_empty()
+    }
+
+    /// Whether it changes nothing. It may still have a guard.
+    pub fn is_test(&self) -> bool {
+        self.assigns.is_none() && !self.touches_heap()
+    }
+
+    pub fn all_writes(&self) -> impl Iterator<Item = Write> {
+        self.writes.iter().copied().chain(self.store.map(|store| Write::of_store(store.0)))
+    }
+
+    /// The variable and the value, if it does nothing else.
+    pub fn assignment(&self) -> Option<(Expr, Expr)> {
+        let (variable, value) = self.assigns.filter(|_| !self.touches_heap() && self.keeps.is_empty())?;
+        Some((variable, value?))
+    }
+
+    /// Whether the term may have another value after the edge.
+    pub fn changes(&self, term: Expr) -> bool {
+        let altered = self.wild && term.has(has::VAR)
+            || term.has(has::OPAQUE) && !self.is_test()
+            || self.assigns.is_some_and(|(variable, _)| term.mentions(variable))
+            || self.allocates.is_some_and(|new| {
+                term.names() & new.object.names() != 0
+                    && term.contains(has::FRESH, &|part| part.op() == new.object.op())
+            })
+            || term.has(has::READ) && self.all_writes().any(|write| write.affects(term));
+        altered && !self.is_kept(term)
+    }
+
+    fn is_kept(&self, term: Expr) -> bool {
+        self.keeps.iter().any(|&kept| kept == term || term.ty() == kept.ty() && kept.negated() == term)
+    }
+
+    /// The term's value after the edge, as a term of the state before it. What cannot be told is `Unknown`.
+    pub fn pre_image(&self, term: Expr) -> Expr {
+        if !self.changes(term) {
+            return term;
+        }
+        let born = self.allocates.map(|new| new.object.unknown());
+        match (term.op(), self.assigns) {
+            (Op::Var(_), Some((variable, value))) if variable == term => {
+                return born.or(value).unwrap_or_else(|| term.unknown());
+            }
+            (Op::Var(_) | Op::Opaque(_), _) => return term.unknown(),
+            (Op::Fresh(_), _) => return born.unwrap_or(term),
+            _ => {}
+        }
+        let args: SmallVec<[Expr; 4]> = term.args().iter().map(|&arg| self.pre_image(arg)).collect();
+        let rebuilt = term.with_args(&args);
+        if rebuilt.op() != term.op() || !matches!(term.op(), Op::Length | Op::Index | Op::Read(_)) {
+            return rebuilt;
+        }
+        match self.allocates.filter(|_| args.first().copied() == born) {
+            Some(new) => new.initial(rebuilt).unwrap_or(rebuilt),
+            None => self.read_after(rebuilt),
+        }
+    }
+
+    fn read_after(&self, read: Expr) -> Expr {
+        let lost = |writes: &mut dyn Iterator<Item = Write>| {
+            Expr::ite(Expr::any(writes.filter_map(|write| write.hits(read))), read.unknown(), read)
+        };
+        match self.store {
+            Some((place, value)) if let Some(same) = same_place(place, read) => Expr::ite(same, value, read),
+            _ if self.all_writes().all(|write| write.hits(read).is_none()) => read,
+            _ => lost(&mut self.all_writes()),
+        }
+    }
+}
+
+impl Allocation {
+    /// What a read of the new object gives.
+    pub fn initial(&self, read: Expr) -> Option<Expr> {
+        match read.op() {
+            Op::Length => self.length,
+            Op::Read(member) if member.kind == MemberKind::Observer => None,
+            _ => Expr::default_of(read.ty()).filter(|_| self.zeroed),
+        }
+    }
+}
+
+/// When two reads of one field, or of elements of one type, are of the same place.
+pub fn same_place(place: Expr, read: Expr) -> Option<Expr> {
+    let alike = place.op() == read.op() && place.ty().erased() == read.ty().erased();
+    alike.then(|| Expr::all(place.args().iter().zip(read.args()).map(|(&one, &other)| one.equals(other))))
+}
+
+impl Keyed for &'static str {
+    fn key(&self) -> (u64, u64) {
+        (hash_of(self), 0)
+    }
+}
+
+impl Keyed for Expr {
+    fn key(&self) -> (u64, u64) {
+        (self.digest(), 0)
+    }
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let guard = self.guard.map(|guard| format!("assume {guard}"));
+        let store = self.store.map(|(place, value)| format!("{place} = {value}"));
+        let writes = self.writes.iter().map(|write| format!("havoc {}", write.print(Style::Imp)));
+        let assigns = self.assigns.map(|(variable, value)| match (value, self.allocates) {
+            (_, Some(new)) => format!("{variable} = new {}", new.object.ty()),
+            (Some(value), _) => format!("{variable} = {value}"),
+            (None, _) => format!("havoc {variable}"),
+        });
+        let parts = listed(guard.into_iter().chain(store).chain(writes).chain(assigns), "; ");
+        f.write_str(if self.wild {
+            "anything"
+        } else if parts.is_empty() {
+            "skip"
+        } else {
+            &parts
+        })
+    }
+}

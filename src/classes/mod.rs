@@ -1,0 +1,167 @@
+//! What the classes of the JVM declare, apart from their code. Contract files store it, and reports read it.
+
+mod descriptors;
+pub mod exceptions;
+pub mod generics;
+
+pub use descriptors::*;
+use serde::{Deserialize, Serialize};
+
+use crate::expr::Sym;
+use crate::expr::spelling::is_java_identifier;
+
+/// Access flags, with the class file's values.
+pub mod flag {
+    pub const PUBLIC: u16 = 1;
+    pub const PRIVATE: u16 = 1 << 1;
+    pub const PROTECTED: u16 = 1 << 2;
+    pub const STATIC: u16 = 1 << 3;
+    pub const FINAL: u16 = 1 << 4;
+    pub const SYNCHRONIZED: u16 = 1 << 5;
+    pub const VOLATILE: u16 = 1 << 6;
+    pub const VARARGS: u16 = 1 << 7;
+    pub const NATIVE: u16 = 1 << 8;
+    pub const INTERFACE: u16 = 1 << 9;
+    pub const ABSTRACT: u16 = 1 << 10;
+    pub const SYNTHETIC: u16 = 1 << 12;
+    pub const ENUM: u16 = 1 << 14;
+}
+
+pub const CONSTRUCTOR: &str = "<init>";
+pub const INITIALISER: &str = "<clinit>";
+
+/// Names are binary names with dots.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct ClassInfo {
+    pub name: Sym,
+    /// A nested class has the flags of its declaration.
+    pub flags: u16,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub superclass: Option<Sym>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub interfaces: Vec<Sym>,
+    /// For a member class: the class around it, and its simple name. A local class has an empty name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nested: Option<(Sym, Sym)>,
+    /// For a sealed class, the classes that may extend it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub permits: Vec<Sym>,
+    pub fields: Vec<FieldInfo>,
+    pub methods: Vec<MethodInfo>,
+    /// Public methods that do nothing but return an inherited field, each with the field's name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inherited_getters: Vec<(Sym, Sym)>,
+    /// Methods with no parameters that do nothing but call the superclass's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bridged_getters: Vec<Sym>,
+    /// For a class that is known without its code: the methods, by position, that write though a model says otherwise.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effectful: Vec<usize>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct FieldInfo {
+    pub name: Sym,
+    pub descriptor: Sym,
+    pub flags: u16,
+    /// Neither it nor a getter has a generic signature.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub erased: bool,
+    /// A constructor that callers can reach fills it with null, or with a parameter that it has not looked at.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unvetted: bool,
+    /// For the constant of an enum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ordinal: Option<u32>,
+    /// Public methods that do nothing but return it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub getters: Vec<Sym>,
+    /// A final field that is only ever given new objects of this class, or new arrays.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub made: Option<Sym>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub length: Option<u32>,
+}
+
+/// Stored as an array, since there are many.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(from = "(Sym, Sym, u16)", into = "(Sym, Sym, u16)")]
+pub struct MethodInfo {
+    pub name: Sym,
+    pub descriptor: Sym,
+    pub flags: u16,
+}
+
+impl From<(Sym, Sym, u16)> for MethodInfo {
+    fn from((name, descriptor, flags): (Sym, Sym, u16)) -> Self {
+        MethodInfo { name, descriptor, flags }
+    }
+}
+
+impl From<MethodInfo> for (Sym, Sym, u16) {
+    fn from(method: MethodInfo) -> Self {
+        (method.name, method.descriptor, method.flags)
+    }
+}
+
+impl ClassInfo {
+    pub fn is(&self, flags: u16) -> bool {
+        self.flags & flags != 0
+    }
+
+    pub fn method(&self, name: Sym, descriptor: Sym) -> Option<usize> {
+        self.methods.iter().position(|method| method.name == name && method.descriptor == descriptor)
+    }
+
+    /// Unique in the program, even where two fields share a name.
+    pub fn key_of(&self, field: &FieldInfo) -> Sym {
+        let has_twin = self.fields.iter().filter(|other| other.name == field.name).count() > 1;
+        Sym::new(&format!("{}.{}{}", self.name, field.name, if has_twin { &field.descriptor } else { "" }))
+    }
+
+    pub fn getters_named(&self, name: Sym) -> impl Iterator<Item = &MethodInfo> {
+        self.methods.iter().filter(move |method| method.name == name && method.descriptor.starts_with("()"))
+    }
+
+    /// Whether the getter of a superclass's field still gives that field in this class.
+    pub fn keeps_getter(&self, getter: Sym, field: Sym) -> bool {
+        let is_restated = self.inherited_getters.contains(&(getter, field));
+        let is_hidden = self.fields.iter().any(|own| own.name == field);
+        let overrides = self.getters_named(getter).count();
+        overrides == 0 || overrides == 1 && (self.bridged_getters.contains(&getter) || is_restated && !is_hidden)
+    }
+
+    /// How callers read a field that they cannot name. One that no subclass can override is preferred.
+    pub fn getter(&self, field: &FieldInfo) -> Option<Getter> {
+        let is_final =
+            |name: Sym| self.is(flag::FINAL) || self.getters_named(name).all(|method| method.is(flag::FINAL));
+        let names = field.getters.iter().filter(|name| !field.is_readable() && is_java_identifier(name));
+        names.map(|&name| Getter { name, overridable: !is_final(name) }).min_by_key(|getter| getter.overridable)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Getter {
+    pub name: Sym,
+    pub overridable: bool,
+}
+
+impl FieldInfo {
+    pub fn is(&self, flags: u16) -> bool {
+        self.flags & flags != 0
+    }
+
+    /// Whether a clause may name it. A static one that can change is nobody's argument.
+    pub fn is_readable(&self) -> bool {
+        self.is(flag::PUBLIC)
+            && !self.is(flag::SYNTHETIC)
+            && is_java_identifier(&self.name)
+            && (self.is(flag::FINAL) || !self.is(flag::STATIC))
+    }
+}
+
+impl MethodInfo {
+    pub fn is(&self, flags: u16) -> bool {
+        self.flags & flags != 0
+    }
+}

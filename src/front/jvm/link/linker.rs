@@ -1,0 +1,195 @@
+//! Decides what a field access reads and what a call runs.
+
+use std::sync::Arc;
+
+use super::effects::Effects;
+use super::hierarchy::{Cache, Hierarchy, Method};
+use super::models::{Drafts, Models};
+use super::start_up::StartUp;
+use crate::error::Result;
+use crate::expr::{Member, MemberInfo, MemberKind, Sym, Ty};
+use crate::front::jvm::read::class::*;
+use crate::front::vocabulary::Linked;
+
+pub struct Linker {
+    pub hierarchy: Hierarchy,
+    pub models: Models,
+    pub effects: Effects,
+    pub start_up: StartUp,
+    fields: Cache<(Reference, Dispatch), Option<Field>>,
+    calls: Cache<(Reference, Dispatch, Option<Receiver>), Option<Arc<Target>>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub member: Member,
+    pub volatile: bool,
+    /// The class of whatever object it holds.
+    pub holds_exactly: Option<Sym>,
+}
+
+/// What is known of a receiver beyond what the call instruction says.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Receiver {
+    pub class: Sym,
+    pub exact: bool,
+}
+
+#[derive(Clone)]
+pub enum Callee {
+    Body(Method),
+    Model(usize),
+    /// It may be overridden, has no code, or is not found.
+    Unknown,
+}
+
+pub struct Target {
+    pub key: Sym,
+    pub callee: Callee,
+    /// Without the receiver.
+    pub params: Vec<Ty>,
+    pub result: Ty,
+}
+
+impl Linker {
+    pub fn new(hierarchy: Hierarchy, drafts: &Drafts, inputs: &[Arc<ClassFile>]) -> Result<Linker> {
+        let mut linker = Linker {
+            hierarchy,
+            models: Models::default(),
+            effects: Effects::default(),
+            start_up: StartUp::default(),
+            fields: Cache::default(),
+            calls: Cache::default(),
+        };
+        // Models name enum constants, which are linked without any model.
+        linker.models = drafts.resolve(&linker)?;
+        linker.effects = Effects::of(&linker, inputs);
+        Ok(linker)
+    }
+
+    /// `None` for a field that is not found, which may then be any other.
+    pub fn field(&self, reference: Reference, dispatch: Dispatch) -> Option<Field> {
+        self.fields.get((reference, dispatch), || {
+            let (class, index) = self.hierarchy.field(reference)?;
+            let (info, owner) = (&class.info.fields[index], self.hierarchy.class_type(class.info.name));
+            let is = |flags: u16| info.is(flags);
+            let (is_static, fixed) = (is(flag::STATIC), is(flag::FINAL));
+            let getter = class.info.getter(info);
+            let member = MemberInfo {
+                key: class.info.key_of(info),
+                owner,
+                is_static,
+                fixed,
+                hidden: !info.is_readable() && getter.is_none() || is_static && owner.is_hidden(),
+                getter: getter.map(|getter| getter.name),
+                overridable: getter.is_some_and(|getter| getter.overridable),
+                vetted: fixed && !is_static && !info.unvetted,
+                erased: info.erased,
+                non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
+                unique: is_static && fixed && is(flag::ENUM),
+                length: info.length,
+                ..MemberInfo::field(info.name, self.hierarchy.known_ty(info.descriptor))
+            };
+            let field = Field {
+                member: member.intern(),
+                volatile: is(flag::VOLATILE),
+                holds_exactly: info.made.filter(|made| &**made != "["),
+            };
+            (is_static == (dispatch == Dispatch::Static)).then_some(field)
+        })
+    }
+
+    /// `None` for a malformed descriptor.
+    pub fn call(&self, reference: Reference, dispatch: Dispatch, receiver: Option<Receiver>) -> Option<Arc<Target>> {
+        self.calls.get((reference, dispatch, receiver), || {
+            let (params, result) = split_descriptor(&reference.descriptor)?;
+            let callee = self.callee(reference, dispatch, receiver);
+            let key = match &callee {
+                Callee::Body(method) => method.key(),
+                Callee::Model(model) => self.models.key(*model),
+                Callee::Unknown => {
+                    Sym::new(&format!("unknown {}.{}{}", reference.class, reference.name, reference.descriptor))
+                }
+            };
+            let params = params.into_iter().map(|param| self.hierarchy.ty(param)).collect();
+            Some(Arc::new(Target { key, callee, params, result: self.hierarchy.ty(result) }))
+        })
+    }
+
+    fn callee(&self, reference: Reference, dispatch: Dispatch, receiver: Option<Receiver>) -> Callee {
+        let Reference { class, name, descriptor } = reference;
+        let declared = self.hierarchy.method(class, name, descriptor);
+        let receiver = receiver.unwrap_or(Receiver { class, exact: false });
+        let bound = match dispatch {
+            Dispatch::Virtual => self.bound(declared, receiver, reference),
+            _ => declared.filter(|method| method.info().is(flag::STATIC) == (dispatch == Dispatch::Static)),
+        };
+        let owner = bound.as_ref().map_or(class, |method| method.class.info.name);
+        let inherited = (dispatch == Dispatch::Virtual)
+            .then(|| self.models.inherited(self.hierarchy.class_type(receiver.class), name, descriptor));
+        // One observer stands for all its overrides, so that two reads of it are the same term.
+        let inherited = inherited.flatten().filter(|&model| bound.is_none() || self.models.is_observer(model));
+        let inherited = inherited.filter(|&model| !self.belies(model, receiver.class, reference));
+        let own = self
+            .models
+            .own(owner, name, descriptor, dispatch)
+            .filter(|&model| dispatch != Dispatch::Special || !self.models.is_observer(model));
+        match (
+            own.filter(|_| {
+                bound.is_some()
+                    || dispatch != Dispatch::Virtual
+                    || inherited.is_none() && self.hierarchy.class(class).is_none()
+            })
+            .or(inherited),
+            bound,
+        ) {
+            (Some(model), _) => Callee::Model(model),
+            (None, Some(method)) if !method.info().is(flag::ABSTRACT | flag::NATIVE) => Callee::Body(method),
+            _ => Callee::Unknown,
+        }
+    }
+
+    /// Whether the class's own body for the method writes, though the model that it inherits says that it does not.
+    fn belies(&self, model: usize, class: Sym, reference: Reference) -> bool {
+        let body = self.hierarchy.method(class, reference.name, reference.descriptor);
+        let other_body = body.filter(|body| body.class.info.name != self.models.class(model));
+        self.models.is_pure(model) && other_body.is_some_and(|body| self.effects.may_write(self, &body))
+    }
+
+    /// The one method that a virtual call can run, if there is only one.
+    fn bound(&self, declared: Option<Method>, receiver: Receiver, reference: Reference) -> Option<Method> {
+        if let Some(method) = declared.as_ref().filter(|method| method.info().is(flag::PRIVATE | flag::FINAL)) {
+            return Some(method.clone()).filter(|method| !method.info().is(flag::STATIC));
+        }
+        let selected = self.hierarchy.method(receiver.class, reference.name, reference.descriptor)?;
+        let closed = receiver.exact
+            || selected.info().is(flag::FINAL)
+            || self.hierarchy.class(receiver.class)?.info.is(flag::FINAL);
+        // A method of another package does not override a package-private one.
+        let package = |method: &Method| method.class.info.name.as_str().rsplit_once('.').map(|parts| parts.0);
+        let overrides = declared.is_none_or(|method| {
+            method.info().is(flag::PUBLIC | flag::PROTECTED) || package(&method) == package(&selected)
+        });
+        (closed && overrides && !selected.info().is(flag::PRIVATE | flag::STATIC)).then_some(selected)
+    }
+}
+
+impl Linked for Linker {
+    fn class(&self, name: Sym) -> Option<Ty> {
+        self.hierarchy.class(name).map(|_| self.hierarchy.class_type(name))
+    }
+
+    fn member(&self, stored: &MemberInfo) -> Option<Member> {
+        if stored.kind == MemberKind::Observer {
+            return self
+                .models
+                .observer(stored.key)
+                .filter(|own| own.ty == stored.ty && own.inputs.len() == stored.inputs.len());
+        }
+        let Ty::Class(owner) = stored.owner else { return None };
+        let reference =
+            Reference { class: owner.name, name: stored.name, descriptor: Sym::new(&descriptor_of(stored.ty)) };
+        let field = self.field(reference, if stored.is_static { Dispatch::Static } else { Dispatch::Virtual })?;
+        Some(field.member)
+    }
+}

@@ -1,0 +1,113 @@
+//! The grammar of model files. `docs/models.md` describes it.
+
+use crate::expr::Sym;
+use crate::syntax::ast::{Ast, TypeName};
+use crate::syntax::lexer::Dialect;
+use crate::syntax::parser::Parser;
+use crate::syntax::source::{Parsed, Span};
+
+pub struct ClassModel {
+    pub name: Sym,
+    pub immutable: bool,
+    pub supers: Vec<Sym>,
+    pub methods: Vec<MethodModel>,
+}
+
+#[derive(Default)]
+pub struct MethodModel {
+    pub name: Sym,
+    pub is_static: bool,
+    pub observer: bool,
+    /// No write changes what the observer gives.
+    pub fixed: bool,
+    /// The model speaks for every override.
+    pub overridable: bool,
+    /// `None` for a constructor.
+    pub result: Option<TypeName>,
+    pub params: Vec<(TypeName, Sym)>,
+    /// Each with the exception for a call that breaks it, unless that call passes null.
+    pub requires: Vec<(Ast, Option<Sym>)>,
+    pub ensures: Vec<Ast>,
+    pub returns: Option<Ast>,
+    /// The length of the new array that it returns.
+    pub allocates: Option<Ast>,
+    pub writes: Vec<Ast>,
+    pub writes_anything: bool,
+    pub span: Span,
+}
+
+/// A class's name, where one with no package is in `java.lang`.
+pub fn qualify(name: Sym) -> Sym {
+    if name.contains('.') { name } else { Sym::new(&format!("java.lang.{name}")) }
+}
+
+pub fn parse(text: &str) -> Parsed<Vec<ClassModel>> {
+    let mut parser = Parser::new(text, Dialect::Facts)?;
+    let mut classes = Vec::new();
+    while !parser.at_end() {
+        let immutable = parser.accept("immutable");
+        let interface = parser.accept("interface");
+        if !interface && !parser.accept("class") {
+            return Err(parser.expected("`class` or `interface`"));
+        }
+        let mut class =
+            ClassModel { name: qualify(parser.type_name()?.base), immutable, supers: Vec::new(), methods: Vec::new() };
+        if parser.accept("extends") && !parser.is("{") {
+            class.supers.push(qualify(parser.type_name()?.base));
+            while parser.accept(",") && !parser.is("{") {
+                class.supers.push(qualify(parser.type_name()?.base));
+            }
+        }
+        let thrown = exception(&mut parser)?;
+        parser.expect("{")?;
+        while !parser.accept("}") {
+            class.methods.push(method(&mut parser, interface, thrown)?);
+        }
+        classes.push(class);
+    }
+    Ok(classes)
+}
+
+fn exception(parser: &mut Parser) -> Parsed<Option<Sym>> {
+    parser.accept("throws").then(|| Ok(qualify(parser.type_name()?.base))).transpose()
+}
+
+/// `thrown` is the exception of a `requires` that names none.
+fn method(parser: &mut Parser, interface: bool, thrown: Option<Sym>) -> Parsed<MethodModel> {
+    let start = parser.span();
+    let [is_static, overridable, fixed, observer] =
+        ["static", "overridable", "fixed", "observer"].map(|word| parser.accept(word));
+    let mut model = MethodModel {
+        is_static,
+        observer,
+        fixed,
+        overridable: !is_static && (overridable || interface),
+        ..MethodModel::default()
+    };
+    if parser.accept("new") {
+        model.name = Sym::new(crate::front::jvm::read::class::CONSTRUCTOR);
+    } else {
+        (model.result, model.name) = (Some(parser.type_name()?), parser.name()?);
+    }
+    parser.expect("(")?;
+    model.params = parser.list(")", |parser| Ok((parser.type_name()?, parser.name()?)))?;
+    model.span = parser.since(start);
+    while !parser.accept(";") {
+        if parser.accept("requires") {
+            model.requires.push((parser.expression()?, exception(parser)?.or(thrown)));
+        } else if parser.accept("ensures") {
+            model.ensures.push(parser.expression()?);
+        } else if parser.accept("returns") {
+            model.returns = Some(parser.expression()?);
+        } else if parser.accept("allocates") {
+            model.allocates = Some(parser.expression()?);
+        } else if !parser.accept("writes") {
+            return Err(parser.expected("`requires`, `ensures`, `returns`, `allocates`, `writes` or `;`"));
+        } else if parser.accept("anything") {
+            model.writes_anything = true;
+        } else {
+            model.writes.push(parser.expression()?);
+        }
+    }
+    Ok(model)
+}

@@ -1,0 +1,121 @@
+//! Which methods may run while a class initialises, when its constants may still be null.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::hierarchy::{Cache, Hierarchy, Method};
+use crate::expr::Sym;
+use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, INITIALISER, Instruction, Reference, flag};
+use crate::settings;
+
+#[derive(Default)]
+pub struct StartUp(Cache<Sym, Arc<FxHashSet<(Sym, usize)>>>);
+
+impl StartUp {
+    pub fn may_run(&self, hierarchy: &Hierarchy, class: Sym, method: &Method) -> bool {
+        can_name(method.class.info.name, class)
+            && self.0.get(class, || Arc::new(Search::from(hierarchy, class))).contains(&method.id())
+    }
+}
+
+fn is_of_the_jdk(class: &str) -> bool {
+    ["java.", "javax.", "jdk.", "sun.", "com.sun."].iter().any(|package| class.starts_with(package))
+}
+
+/// Whether code in the first class can take part in initialising the second. The JDK's packages start up apart.
+fn can_name(code: Sym, initialised: Sym) -> bool {
+    let package = |class: Sym| class.as_str().rsplit_once('.').map(|parts| parts.0);
+    if is_of_the_jdk(&initialised) { package(code) == package(initialised) } else { !is_of_the_jdk(&code) }
+}
+
+/// Follows calls from an initialiser. A virtual call may reach any class that the code so far has instantiated.
+struct Search<'a> {
+    hierarchy: &'a Hierarchy,
+    root: Sym,
+    queue: Vec<Method>,
+    reached: FxHashSet<(Sym, usize)>,
+    initialised: FxHashSet<Sym>,
+    instantiated: Vec<Sym>,
+    virtual_calls: Vec<(Sym, Sym)>,
+}
+
+impl<'a> Search<'a> {
+    fn from(hierarchy: &'a Hierarchy, root: Sym) -> FxHashSet<(Sym, usize)> {
+        let mut search = Search {
+            hierarchy,
+            root,
+            queue: Vec::new(),
+            reached: FxHashSet::default(),
+            initialised: FxHashSet::default(),
+            instantiated: Vec::new(),
+            virtual_calls: Vec::new(),
+        };
+        search.initialise(root);
+        for next in 0..settings::START_UP_METHODS.get() {
+            let Some(method) = search.queue.get(next).cloned() else { break };
+            method.code().iter().flat_map(|code| &code.instructions).for_each(|instruction| search.visit(instruction));
+        }
+        search.reached
+    }
+
+    fn visit(&mut self, instruction: &Instruction) {
+        match instruction {
+            Instruction::Get(field, Dispatch::Static) | Instruction::Put(field, Dispatch::Static) => {
+                self.initialise(field.class)
+            }
+            Instruction::Invoke(callee, Dispatch::Virtual) => self.dispatch(*callee),
+            Instruction::Invoke(callee, _) => self.call(*callee),
+            Instruction::InvokeDynamic(_, Some(lambda)) => {
+                self.call(**lambda);
+                self.dispatch(**lambda);
+            }
+            _ => {}
+        }
+    }
+
+    fn reach(&mut self, class: Sym, name: Sym, descriptor: Sym) {
+        let method = can_name(class, self.root).then(|| self.hierarchy.method(class, name, descriptor)).flatten();
+        self.queue.extend(
+            method.filter(|method| can_name(method.class.info.name, self.root) && self.reached.insert(method.id())),
+        );
+    }
+
+    fn initialise(&mut self, class: Sym) {
+        if can_name(class, self.root) && self.initialised.insert(class) {
+            for class in [class].into_iter().chain(self.hierarchy.supers(class)) {
+                self.reach(class, Sym::new(INITIALISER), Sym::new("()V"));
+            }
+        }
+    }
+
+    fn call(&mut self, Reference { class, name, descriptor }: Reference) {
+        self.initialise(class);
+        self.reach(class, name, descriptor);
+        if &*name == CONSTRUCTOR && can_name(class, self.root) && !self.instantiated.contains(&class) {
+            self.instantiated.push(class);
+            for (name, descriptor) in self.virtual_calls.clone().into_iter().chain(self.callbacks(class)) {
+                self.reach(class, name, descriptor);
+            }
+        }
+    }
+
+    fn dispatch(&mut self, Reference { class, name, descriptor }: Reference) {
+        self.reach(class, name, descriptor);
+        if !self.virtual_calls.contains(&(name, descriptor)) {
+            self.virtual_calls.push((name, descriptor));
+            self.instantiated.clone().into_iter().for_each(|class| self.reach(class, name, descriptor));
+        }
+    }
+
+    /// The methods that code outside the search can call on an instance, such as `hashCode`.
+    fn callbacks(&self, class: Sym) -> Vec<(Sym, Sym)> {
+        let supers = self.hierarchy.supers(class).into_iter().chain([Sym::new(crate::expr::OBJECT)]);
+        let outside =
+            supers.filter(|&class| !can_name(class, self.root)).filter_map(|class| self.hierarchy.class(class));
+        let methods = outside.flat_map(|class| class.info.methods.clone());
+        let overridable = methods
+            .filter(|method| !method.is(flag::STATIC | flag::PRIVATE | flag::FINAL) && &*method.name != CONSTRUCTOR);
+        overridable.map(|method| (method.name, method.descriptor)).collect()
+    }
+}

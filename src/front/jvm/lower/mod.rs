@@ -1,0 +1,9 @@
+//! Lowering: turns the code of one linked method into a procedure.
+
+mod execute;
+mod flow;
+pub mod method;
+mod objects;
+mod stack;
+mod switches;
+mod throws;

@@ -1,0 +1,233 @@
+//! The instructions that touch the heap: elements, fields, allocations and calls.
+
+use super::flow::{Lowered, Lowering, Value};
+use crate::expr::{Expr, Member, OBJECT, Op, Ty};
+use crate::facts::{Command, Kind, Place, Write};
+use crate::front::jvm::link::linker::{Callee, Receiver};
+use crate::front::jvm::read::class::*;
+use crate::settings;
+
+impl Lowering<'_> {
+    /// Pops a reference that is checked not to be null.
+    pub(super) fn present(&mut self) -> Lowered<Expr> {
+        let object = self.pop(Ty::Object)?;
+        self.check(object.not_null(), Kind::Null).map(|()| object)
+    }
+
+    /// Pops an index and an array, and checks both. `None` where the array may hold bytes or booleans.
+    pub(super) fn element(&mut self, sort: Sort) -> Lowered<Option<Expr>> {
+        let (index, array) = (self.pop(Ty::I32)?, self.present()?);
+        self.check(Expr::int(0).at_most(index), Kind::Bounds)?;
+        self.check(index.less_than(array.length()), Kind::Bounds)?;
+        let ty = if sort == Sort::Byte {
+            array.ty().element().filter(|ty| matches!(ty, Ty::Bool | Ty::I8))
+        } else {
+            Some(sort.ty())
+        };
+        Ok(ty.map(|ty| array.at(index, ty)))
+    }
+
+    pub(super) fn store(&mut self, place: Expr, value: Value) -> Lowered<()> {
+        self.frame.stack.push(value);
+        let value = self.pop_narrowed(place.ty())?;
+        self.spill();
+        self.emit(Command::Store(place, if place.ty().is_integer() { value.convert(place.ty()) } else { value }));
+        Ok(())
+    }
+
+    pub(super) fn clobber(&mut self, write: Write) {
+        self.spill();
+        self.emit(Command::Clobber(write));
+    }
+
+    pub(super) fn store_element(&mut self, sort: Sort) -> Lowered<()> {
+        let (value, place) = (self.pop_any()?, self.element(sort)?);
+        if sort == Sort::Object {
+            self.store_may_be_refused()?;
+        }
+        match place {
+            Some(place) => self.store(place, value)?,
+            None => [Ty::I8, Ty::Bool]
+                .into_iter()
+                .for_each(|ty| self.clobber(Write { place: Place::Elements(ty), target: None })),
+        }
+        Ok(())
+    }
+
+    pub(super) fn holder(&mut self, dispatch: Dispatch) -> Lowered<Option<Expr>> {
+        if dispatch == Dispatch::Static { Ok(None) } else { self.present().map(Some) }
+    }
+
+    pub(super) fn get(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
+        let object = self.holder(dispatch)?;
+        if &*reference.name == "$assertionsDisabled" && &*reference.descriptor == "Z" {
+            self.push(Expr::bool(false), Ty::Bool);
+            return Ok(());
+        }
+        let field = self.linker.field(reference, dispatch);
+        match field.filter(|field| !field.volatile && !self.is_lazy(field.member)) {
+            Some(field) => {
+                let read = Expr::read(field.member, object.as_slice());
+                let value = if self.may_be_unset(field.member) { self.or_null(read) } else { read };
+                self.push(value, field.member.ty);
+                self.frame.stack.last_mut().into_iter().for_each(|top| top.exact = field.holds_exactly);
+            }
+            None => {
+                if field.is_none_or(|field| field.volatile) {
+                    self.synchronise();
+                }
+                self.push_unknown(self.linker.hierarchy.known_ty(reference.descriptor), false);
+            }
+        }
+        Ok(())
+    }
+
+    fn is_lazy(&self, field: Member) -> bool {
+        matches!(field.owner, Ty::Class(owner) if self.linker.effects.is_lazy(owner.name, field.name))
+    }
+
+    /// Whether it is a constant that counts as set elsewhere, but that this method may read before it is.
+    fn may_be_unset(&self, field: Member) -> bool {
+        let Ty::Class(owner) = field.owner else { return false };
+        field.non_null && self.linker.start_up.may_run(&self.linker.hierarchy, owner.name, self.method)
+    }
+
+    fn or_null(&mut self, constant: Expr) -> Expr {
+        Expr::ite(self.arbitrary_condition(), Expr::null(), constant)
+    }
+
+    fn arbitrary_condition(&mut self) -> Expr {
+        let condition = self.variable(Ty::Bool, None);
+        self.emit(Command::Havoc(condition));
+        condition
+    }
+
+    /// A comparison that only a constant's being set decides is there for the time when it is not, so it stays open.
+    pub(super) fn unless_unset(&mut self, comparison: Expr, left: Expr, right: Expr) -> Expr {
+        let is_constant = |side: Expr| matches!(side.view(), (Op::Read(member), []) if member.non_null);
+        let relies = comparison.is_constant() && left != right && (is_constant(left) || is_constant(right));
+        if relies { self.arbitrary_condition() } else { comparison }
+    }
+
+    pub(super) fn put(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
+        let (value, object) = (self.pop_any()?, self.holder(dispatch)?);
+        match self.linker.field(reference, dispatch) {
+            Some(field) => self.store(Expr::read(field.member, object.as_slice()), value)?,
+            None => self.clobber(Write::ANYTHING),
+        }
+        Ok(())
+    }
+
+    pub(super) fn allocate(&mut self, ty: Ty, length: Option<Expr>) {
+        let variable = self.result_variable(ty);
+        self.emit(Command::New(variable, ty, length));
+        self.filling.extend(
+            length
+                .and_then(Expr::as_int)
+                .filter(|&length| length > settings::ARRAY_INITIALISER.get_as::<i128>())
+                .map(|length| (variable, length)),
+        );
+        let exact = if let Ty::Class(class) = ty { Some(class.name) } else { None };
+        self.frame.stack.push(Value { term: variable, sort: Sort::Object, exact });
+    }
+
+    /// Allocates an array about whose elements nothing is known.
+    pub(super) fn allocate_filled(&mut self, ty: Ty, length: Expr) -> Lowered<()> {
+        self.allocate(ty, Some(length));
+        let array = self.pop_any()?;
+        self.clobber(Write { place: Place::State, target: Some(array.term) });
+        self.frame.stack.push(array);
+        Ok(())
+    }
+
+    pub(super) fn new_array(&mut self, ty: Ty, dimensions: u8) -> Lowered<()> {
+        let lengths = self.pop_all(&vec![Ty::I32; dimensions.into()])?;
+        lengths.iter().try_for_each(|&length| self.check(Expr::int(0).at_most(length), Kind::Size))?;
+        match lengths[..] {
+            [length] if ty.element().is_some() => self.allocate(ty, Some(length)),
+            [length, ..] if ty.element().is_some() => self.allocate_filled(ty, length)?,
+            _ => return Err("an array is made with no array type or no length"),
+        }
+        Ok(())
+    }
+
+    pub(super) fn invoke(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
+        let hierarchy = &self.linker.hierarchy;
+        if reference.class.starts_with('[') && &*reference.name == "clone" {
+            let array = self.present()?;
+            let declared =
+                Some(reference.class.replace('.', "/")).filter(|text| descriptor_length(text) == Some(text.len()));
+            let ty = Some(array.ty()).filter(|ty| ty.element().is_some()).or(declared.map(|text| hierarchy.ty(&text)));
+            return self.allocate_filled(ty.ok_or("a type is malformed")?, array.length());
+        }
+        if &*reference.class == OBJECT && &*reference.name == CONSTRUCTOR && &*reference.descriptor == "()V" {
+            return self.pop_any().map(drop);
+        }
+        let reference = if dispatch == Dispatch::Special { self.special(reference) } else { reference };
+        let mut target = self.linker.call(reference, dispatch, None).ok_or("a descriptor is malformed")?;
+        let mut args = self.pop_all(&target.params)?;
+        if dispatch != Dispatch::Static {
+            let object = self.pop_value(Sort::Object)?;
+            self.check(object.term.not_null(), Kind::Null)?;
+            args.insert(0, object.term);
+            let declared = match object.term.ty() {
+                ty @ Ty::Class(class)
+                    if class.name != reference.class && ty.is_subtype_of(hierarchy.class_type(reference.class)) =>
+                {
+                    Some(class.name)
+                }
+                _ => None,
+            };
+            if let Some(class) = object.exact.or(declared).filter(|_| dispatch == Dispatch::Virtual) {
+                target = self
+                    .linker
+                    .call(reference, dispatch, Some(Receiver { class, exact: object.exact.is_some() }))
+                    .unwrap_or(target);
+            }
+        }
+        self.spill();
+        self.call_may_throw()?;
+        let result = (target.result != Ty::Void).then(|| self.result_variable(target.result));
+        if let (Some(result), Callee::Model(model)) = (result, &target.callee) {
+            if self.linker.models.is_overridable(*model) {
+                self.note_poll(result, &args);
+            }
+            self.ordinal = args.first().copied().filter(|_| &*reference.name == "ordinal").zip(Some(result));
+        }
+        self.emit(Command::Call { result, callee: target.key, args });
+        result.into_iter().for_each(|result| self.push(result, target.result));
+        self.targets.push(target);
+        Ok(())
+    }
+
+    /// A call of a superclass's method searches from the direct superclass, whichever class it names.
+    fn special(&self, reference: Reference) -> Reference {
+        let own = &self.method.class.info;
+        let is_exact = &*reference.name == CONSTRUCTOR
+            || own.is(flag::INTERFACE)
+            || reference.class == own.name
+            || own.interfaces.contains(&reference.class);
+        Reference { class: own.superclass.filter(|_| !is_exact).unwrap_or(reference.class), ..reference }
+    }
+
+    /// A lambda is made without being run. A concatenation runs only the `toString` of what it prints.
+    pub(super) fn invoke_dynamic(&mut self, site: Reference) -> Lowered<()> {
+        let hierarchy = &self.linker.hierarchy;
+        let (params, result) = split_descriptor(&site.descriptor).ok_or("a descriptor is malformed")?;
+        let params: Vec<Ty> = params.into_iter().map(|param| hierarchy.ty(param)).collect();
+        self.pop_all(&params)?;
+        let (lambda, joins) = (
+            &*site.class == "java.lang.invoke.LambdaMetafactory",
+            &*site.class == "java.lang.invoke.StringConcatFactory",
+        );
+        if lambda || joins && params.iter().all(|ty| !ty.is_reference() || ty.is_immutable()) {
+            self.may_fail_to_link()?;
+        } else {
+            self.spill();
+            self.call_may_throw()?;
+            self.clobber(Write::ANYTHING);
+        }
+        self.push_unknown(hierarchy.ty(result), lambda || joins);
+        Ok(())
+    }
+}

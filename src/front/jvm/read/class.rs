@@ -1,0 +1,174 @@
+//! A class with its code, as the rest of the front end sees it.
+
+pub use crate::classes::*;
+use crate::expr::{Arith, Sym, Ty};
+
+#[derive(Default)]
+pub struct ClassFile {
+    pub info: ClassInfo,
+    pub source_file: Option<Sym>,
+    /// By method. Empty for a class that is known from contracts alone.
+    pub code: Vec<Option<Code>>,
+}
+
+#[derive(Default)]
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    /// By instruction; zero where unknown.
+    pub lines: Vec<u32>,
+    pub handlers: Vec<Handler>,
+    pub locals: Vec<Local>,
+    pub slots: usize,
+    pub param_names: Vec<Option<Sym>>,
+    pub generics: Option<Sym>,
+    pub declares_exceptions: bool,
+}
+
+/// Positions here are indexes of instructions.
+pub struct Handler {
+    pub covers: std::ops::Range<u32>,
+    pub target: u32,
+    /// `None` catches everything.
+    pub catches: Option<Sym>,
+}
+
+pub struct Local {
+    pub range: std::ops::Range<u32>,
+    pub slot: u16,
+    pub name: Sym,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Reference {
+    pub class: Sym,
+    pub name: Sym,
+    pub descriptor: Sym,
+}
+
+/// The types of the operand stack and of array instructions. `baload` has `Byte` for booleans too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sort {
+    Int,
+    Long,
+    Float,
+    Double,
+    Object,
+    Byte,
+    Char,
+    Short,
+}
+
+impl Sort {
+    pub fn ty(self) -> Ty {
+        [Ty::I32, Ty::I64, Ty::F32, Ty::F64, Ty::Object, Ty::I8, Ty::U16, Ty::I16][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Constant {
+    Null,
+    Int(i32),
+    Long(i64),
+    Float(f32),
+    Double(f64),
+    Text(Sym),
+    /// By descriptor.
+    Class(Sym),
+    /// Any value of the descriptor, and whether it is sure not to be null.
+    Unknown(Sym, bool),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    Differs,
+    Less,
+    AtLeast,
+    Greater,
+    AtMost,
+}
+
+/// What a conditional jump compares the top of the stack with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Against {
+    Zero,
+    Null,
+    Stack(Sort),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Dispatch {
+    Static,
+    Special,
+    Virtual,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Instruction {
+    Nop,
+    Push(Constant),
+    Load(Sort, u16),
+    Store(u16),
+    Increment(u16, i16),
+    LoadElement(Sort),
+    StoreElement(Sort),
+    /// Drops this many words.
+    Pop(u8),
+    /// Copies so many words from the top, to below so many more.
+    Duplicate(u8, u8),
+    Swap,
+    Arith(Arith, Sort),
+    Negate(Sort),
+    Convert(Sort, Sort),
+    /// With the result for NaN.
+    Compare(Sort, i8),
+    If(Relation, Against, u32),
+    Goto(u32),
+    Subroutine(u32),
+    Resume(u16),
+    Switch(Box<[(i32, u32)]>, u32),
+    Return(bool),
+    Get(Reference, Dispatch),
+    Put(Reference, Dispatch),
+    Invoke(Reference, Dispatch),
+    /// The class is that of the bootstrap method. A lambda also has the method that it runs.
+    InvokeDynamic(Reference, Option<Box<Reference>>),
+    /// These name types by descriptor.
+    New(Sym),
+    NewArray(Sym, u8),
+    Cast(Sym),
+    InstanceOf(Sym),
+    Length,
+    Throw,
+    Lock,
+    Unlock,
+}
+
+impl Instruction {
+    /// Where it may jump to.
+    pub fn targets(&self) -> Vec<u32> {
+        match self {
+            Instruction::If(_, _, target) | Instruction::Goto(target) | Instruction::Subroutine(target) => {
+                vec![*target]
+            }
+            Instruction::Switch(cases, default) => cases.iter().map(|case| case.1).chain([*default]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn falls_through(&self) -> bool {
+        use Instruction::{Goto, Resume, Return, Subroutine, Switch, Throw};
+        !matches!(self, Goto(_) | Subroutine(_) | Resume(_) | Switch(..) | Return(_) | Throw)
+    }
+
+    pub fn may_throw(&self) -> bool {
+        use Instruction::*;
+        match self {
+            Push(constant) => matches!(constant, Constant::Class(_) | Constant::Unknown(..)),
+            Arith(op, sort) => matches!((op, sort), (self::Arith::Div | self::Arith::Rem, Sort::Int | Sort::Long)),
+            LoadElement(_) | StoreElement(_) | Get(..) | Put(..) | Invoke(..) | InvokeDynamic(..) => true,
+            New(_) | NewArray(..) | Cast(_) | InstanceOf(_) | Length | Throw | Lock => true,
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Reading: finds class files, decodes them, and studies each class alone.
+
+pub mod archive;
+pub mod blocks;
+pub mod class;
+pub mod classpath;
+mod fields;
+mod image;
+pub mod reader;
+mod window;

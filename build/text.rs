@@ -1,5 +1,7 @@
 //! Reads just enough of rule files to know which relations each rule uses.
 
+use std::collections::BTreeSet;
+
 pub struct RuleSet {
     pub declarations: Vec<Declaration>,
     pub rules: Vec<Rule>,
@@ -35,6 +37,16 @@ impl RuleSet {
             }
         }
         set
+    }
+
+    /// The relation, and those on which it depends.
+    pub fn needed_for<'a>(&'a self, relation: &'a str) -> BTreeSet<&'a str> {
+        let (mut needed, mut pending) = (BTreeSet::from([relation]), vec![relation]);
+        while let Some(next) = pending.pop() {
+            let rules = self.rules.iter().filter(|rule| rule.heads.iter().any(|head| head == next));
+            pending.extend(rules.flat_map(Rule::reads).map(String::as_str).filter(|name| needed.insert(name)));
+        }
+        needed
     }
 }
 

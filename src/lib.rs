@@ -42,6 +42,7 @@ mod settings;
 pub mod stages;
 mod syntax;
 mod verify;
+mod warnings;
 mod workbench;
 
 pub use api::{Clause, Contract, Procedure, Program};

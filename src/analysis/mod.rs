@@ -47,8 +47,10 @@ pub mod exhaustive;
 pub mod forward;
 pub mod lattices;
 pub mod numeric;
+mod parts;
 pub mod segments;
 pub mod steps;
+pub mod strings;
 mod terms;
 pub mod value;
 
@@ -68,6 +70,8 @@ macro_rules! topics {
 
 topics! {
     "Terms and conditions": terms,
+    "The parts of commands and terms": parts,
+    "Names": strings,
     "Commands and effects": steps::functions,
     "Forward states": forward::functions,
     "Pairs": backward::functions,

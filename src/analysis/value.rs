@@ -143,6 +143,12 @@ impl Value {
         }
     }
 
+    /// The body by whose names a point of no known procedure is shown.
+    pub fn no_body() -> &'static Body {
+        static EMPTY: std::sync::LazyLock<Body> = std::sync::LazyLock::new(Body::default);
+        &EMPTY
+    }
+
     pub fn into_items(self) -> Vec<Value> {
         match self {
             Value::Tuple(items) | Value::List(items) => items,

@@ -88,6 +88,9 @@ pub struct Common {
     /// The JSON of an earlier `infer`, in place of that library's code
     #[arg(long, value_name = "FILE")]
     pub contracts: Vec<PathBuf>,
+    /// Assume that no class exists beyond the input and the class path
+    #[arg(long, conflicts_with = "contracts")]
+    pub closed_world: bool,
     /// More models of library methods
     #[arg(long, value_name = "FILE")]
     pub models: Vec<PathBuf>,
@@ -226,7 +229,10 @@ pub struct Facts {
   presuppose query program.imp
   presuppose query program.imp needs --only linkAll
   presuppose query program.imp 'assert(p, \"nodes != null\")'
-  presuppose query program.imp 'looped(b) <-- assert(p, b), in_loop(p, _);'")]
+  presuppose query program.imp 'looped(b) <-- assert(p, b), in_loop(p, _);'
+  presuppose query library.jar --program 'calls(caller, \"java.lang.System.exit\")'
+  presuppose query library.jar --program 'fan_in(m, n) <-- procedure(m), agg n = count() in calls(_, m);'
+  presuppose query library.jar --program mine.dl --facts my-facts --show reaches --explain")]
 pub struct Query {
     #[arg(help = INPUTS)]
     pub input: Option<PathBuf>,
@@ -234,6 +240,18 @@ pub struct Query {
     pub query: Option<String>,
     #[arg(long, default_value = "text")]
     pub format: QueryFormat,
+    /// Run the query once, over the whole program, and not on each procedure
+    #[arg(long)]
+    pub program: bool,
+    /// Fill each relation that the query declares from NAME.csv, NAME.facts or NAME.tsv in this folder
+    #[arg(long, value_name = "DIR")]
+    pub facts: Vec<PathBuf>,
+    /// Print this relation, or this atom's matches, and not all that the rules derive
+    #[arg(long, value_name = "ATOM")]
+    pub show: Vec<String>,
+    /// Print the tree of rules and facts behind each row
+    #[arg(long, conflicts_with = "format")]
+    pub explain: bool,
     /// List the functions that rules can call
     #[arg(long)]
     pub functions: bool,

@@ -4,24 +4,20 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 
-use super::args::{self, CheckFormat, Cli, Command, Common, ExplainFormat, Format, InferFormat, QueryFormat};
-use super::{Status, session};
+use super::args::{self, CheckFormat, Cli, Command, Common, Format, InferFormat};
+use super::{Status, inspect, session};
 use crate::engine::RULE_FILES;
-use crate::engine::interpreter::{Rules, rule_sources};
 use crate::error::{Error, Result};
 use crate::facts::Header;
 use crate::facts::summary::Summary;
-use crate::front::tables::file::Form;
 use crate::front::tables::{self};
 use crate::front::{Request, contracts, select};
-use crate::infer::{Analysis, Settings, present};
+use crate::infer::{Analysis, Settings};
 use crate::report::{self, annotated, findings, guards, intellij, json, sarif};
 use crate::verify::solver::Solver;
 use crate::verify::{self, Verification};
+use crate::workbench::invariants;
 use crate::workbench::listing::Listing;
-use crate::workbench::query::Query;
-use crate::workbench::table::{self, Table};
-use crate::workbench::{catalogue, dot, explain, invariants};
 use crate::{files, parallel};
 
 pub fn run(command: Command) -> Result<Status> {
@@ -31,8 +27,8 @@ pub fn run(command: Command) -> Result<Status> {
         Command::Check(args) => check(&args),
         Command::Diff(args) => diff(&args),
         Command::Facts(args) => facts(&args),
-        Command::Query(args) => query(&args),
-        Command::Explain(args) => explain(&args),
+        Command::Query(args) => inspect::query(&args),
+        Command::Explain(args) => inspect::explain(&args),
         Command::Invariants(args) => invariants(&args),
         Command::Verify(args) => verify(&args),
         Command::Rules(args) => {
@@ -134,57 +130,14 @@ fn facts(args: &args::Facts) -> Result<Status> {
                 .to_owned(),
         ));
     }
+    if args.common.closed_world {
+        return Err(Error::Usage(
+            "a folder of facts does not record --closed-world; give it to `infer` on the classes".to_owned(),
+        ));
+    }
     let program = session::load(&args.common.request(&args.inputs))?;
     tables::check_form(folder, args.format)?;
     files::write_folder(folder, &tables::dump(&program.procedures, args.format)?, args.force)?;
-    Ok(session::status(&program, false))
-}
-
-fn query(args: &args::Query) -> Result<Status> {
-    let (common, sources) = (&args.common, rule_sources(args.common.rules.as_deref())?);
-    let folder = common.folder_unless(&["csv", "facts", "json", "txt", "tsv"]);
-    let Some(input) = args.input.as_ref().filter(|_| !args.functions && (args.query.is_some() || folder.is_some()))
-    else {
-        args.input.iter().try_for_each(|input| input.metadata().map(drop).map_err(Error::io(input)))?;
-        let listing = if args.functions { catalogue::functions() } else { catalogue::relations(&Rules::new(sources)?) };
-        return common.emit(listing).map(|()| Status::Clean);
-    };
-    let (query, settings) = (Query::parse(args.query.as_deref(), sources)?, common.settings()?);
-    let program = session::load(&common.request(std::slice::from_ref(input)))?;
-    let tables = query.run(&session::infer(&program, &settings)?)?;
-    let form = if args.format == QueryFormat::Tabs { Form::Tabs } else { Form::Csv };
-    let file = |table: &Table| match args.format {
-        QueryFormat::Json => Ok((format!("{}.json", table.name).into(), table::json(std::slice::from_ref(table)))),
-        _ => table.file(form),
-    };
-    match (folder, args.format) {
-        (Some(folder), _) => {
-            files::write_folder(folder, &tables.iter().map(file).collect::<Result<Vec<_>>>()?, args.force)?
-        }
-        (None, QueryFormat::Text) => common.emit(tables.iter().map(Table::text).collect::<Vec<_>>().join("\n"))?,
-        (None, QueryFormat::Json) => common.emit(table::json(&tables))?,
-        // One file holds one relation: that of the last rule.
-        (None, _) => tables.last().map_or(Ok(()), |table| common.emit(file(table)?.1))?,
-    }
-    Ok(session::status(&program, false))
-}
-
-fn explain(args: &args::Explain) -> Result<Status> {
-    let (settings, rules) = (args.common.settings()?, Rules::new(rule_sources(args.common.rules.as_deref())?)?);
-    let program = session::load(&Request {
-        only: vec![args.procedure.clone()],
-        ..args.common.request(std::slice::from_ref(&args.input))
-    })?;
-    let inference = session::infer(&program, &settings)?;
-    let describe = |(number, procedure)| {
-        let clauses = inference.result(number).map(|result| present(&result.clauses)).unwrap_or_default();
-        let database = rules.run(procedure, inference.inputs(number)?, args.derivation)?;
-        Ok(match args.format {
-            ExplainFormat::Text => explain::render(procedure, &clauses, args.derivation.then_some(&database)),
-            ExplainFormat::Dot => dot::render(procedure, &clauses, &database),
-        })
-    };
-    args.common.emit(program.reported().map(describe).collect::<Result<Vec<_>>>()?.join("\n"))?;
     Ok(session::status(&program, false))
 }
 

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod inspect;
 mod session;
 
 use std::process::ExitCode;
@@ -10,7 +11,7 @@ use args::Cli;
 use clap::Parser;
 
 use crate::error::Error;
-use crate::parallel;
+use crate::{parallel, warnings};
 
 /// How a command that ran to its end went.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,6 +25,7 @@ enum Status {
 /// Runs the `presuppose` program on the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    warnings::listen(|message| session::say("warning", &message));
     let status = match parallel::workers(cli.jobs.map_or(0, std::num::NonZero::get))
         .and_then(|pool| pool.install(|| commands::run(cli.command)))
     {

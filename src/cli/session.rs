@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::Status;
 use super::args::Common;
 use crate::engine::Engine;
-use crate::engine::interpreter::{Rules, rule_sources, stated_settings};
+use crate::engine::interpreter::{rule_sources, stated_settings};
 use crate::error::{Error, Result};
 use crate::files::{self, Content};
 use crate::front::{Program, Request};
@@ -40,18 +40,20 @@ impl Common {
             contracts: self.contracts.clone(),
             models: self.models.clone(),
             only: self.only.clone(),
-            keep_doomed: false,
+            closed_world: self.closed_world,
+            with_outline: self.rules.is_some(),
+            ..Request::default()
         }
     }
 
     pub fn install_settings(&self) -> Result<()> {
-        let stated = self.rules.as_deref().map(|folder| stated_settings(&rule_sources(Some(folder))?)).transpose()?;
+        let stated = self.rules.as_deref().map(stated_settings).transpose()?;
         settings::install(&stated.unwrap_or_default(), &self.set)
     }
 
     pub fn settings(&self) -> Result<Settings> {
         let engine = match &self.rules {
-            Some(folder) => Engine::Interpreted(Box::new(Rules::new(rule_sources(Some(folder))?)?)),
+            Some(folder) => Engine::interpreting(rule_sources(Some(folder))?)?,
             None => Engine::Compiled,
         };
         let analyses = if self.analysis.is_empty() { &Analysis::DEFAULT[..] } else { &self.analysis };

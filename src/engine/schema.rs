@@ -1,4 +1,4 @@
-//! The relations that pass between the tool and the rules. `rules/facts.dl` documents each.
+//! The relations that pass between the tool and the rules. `facts.dl` and `program/facts.dl` document each.
 
 use crate::analysis::value::types::*;
 use crate::analysis::value::{Datum, Type, Value};
@@ -43,6 +43,53 @@ macro_rules! with_schema {
 }
 pub(super) use with_schema;
 
+/// The inputs that rest on no summary, so that program rules can read them before any procedure is analysed.
+pub const FRONT_END_FACTS: [&str; 12] = [
+    "entry",
+    "param",
+    "succ",
+    "cmd",
+    "assert",
+    "unchanged",
+    "origin",
+    "reassigned",
+    "fan_in",
+    "fan_out",
+    "in_loop",
+    "loop_head",
+];
+
+macro_rules! with_program_schema {
+    ($consumer:ident) => {
+        $consumer! {
+            inputs {
+                procedure(Name);
+                named(Name, Name);
+                declared_at(Name, Name, i64);
+                class(Name);
+                extends(Name, Name);
+                method(Name, Name, Name);
+                field(Name, Name, Name);
+                modifier(Name, Name);
+                invokes(Name, Name, Name);
+                reference(Name, Name, Name);
+                dispatched(Name);
+                lambda(Name, Name);
+                closed(Name);
+                analysed(Name);
+                unbound(Name, Name);
+                line(Name, Point, i64);
+                contract(Name, Expr);
+                internal(Name, Expr);
+            }
+            outputs {
+                target(Name, Name);
+            }
+        }
+    };
+}
+pub(super) use with_program_schema;
+
 fn columns<T: Datum>() -> Vec<Type> {
     if let Type::Tuple(columns) = T::ty() { columns } else { Vec::new() }
 }
@@ -69,23 +116,27 @@ macro_rules! define_tables {
             ]
         }
 
+        /// How many of those relations are inputs, which come first.
+        pub const INPUTS: usize = [$(stringify!($input)),*].len();
+
         impl Inputs {
-            /// Hands over each row, with the position of its relation in the `interface`.
-            pub fn for_each_row(self, mut add: impl FnMut(usize, Vec<Value>)) {
+            /// Hands over each row of the wanted relations, which go by their positions in the `interface`.
+            pub fn for_each_row(self, is_wanted: impl Fn(usize) -> bool, mut add: impl FnMut(usize, Vec<Value>)) {
                 let mut relations = 0..;
                 $(
-                    let relation = relations.next().unwrap_or_default();
-                    self.$input.into_iter().for_each(|row| add(relation, row.into_value().into_items()));
+                    if let Some(relation) = relations.next().filter(|&relation| is_wanted(relation)) {
+                        self.$input.into_iter().for_each(|row| add(relation, row.into_value().into_items()));
+                    }
                 )*
             }
         }
 
         impl Outputs {
             /// `rows` gives those of the relation at a position in the `interface`.
-            pub fn from_rows<'a>(rows: impl Fn(usize) -> &'a [Vec<Value>]) -> Outputs {
-                let mut relations = [$(stringify!($input)),*].len()..;
+            pub fn from_rows(rows: impl Fn(usize) -> Vec<Vec<Value>>) -> Outputs {
+                let mut relations = INPUTS..;
                 Outputs {
-                    $($output: rows(relations.next().unwrap_or_default()).iter().filter_map(|row| Datum::from_value(&Value::Tuple(row.clone()))).collect(),)*
+                    $($output: rows(relations.next().unwrap_or_default()).into_iter().filter_map(|row| Datum::from_value(&Value::Tuple(row))).collect(),)*
                 }
             }
         }
@@ -93,3 +144,14 @@ macro_rules! define_tables {
 }
 
 with_schema!(define_tables);
+
+pub mod program {
+    use super::*;
+
+    /// The inputs that are known only once the procedures are lowered.
+    pub const LOWERED: [&str; 3] = ["analysed", "unbound", "line"];
+    /// Those that are known only once they are analysed.
+    pub const RESULTS: [&str; 2] = ["contract", "internal"];
+
+    with_program_schema!(define_tables);
+}

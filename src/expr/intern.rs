@@ -72,6 +72,11 @@ impl<T> Interned<T> {
     pub(crate) fn digest(self) -> u64 {
         self.0.hash
     }
+
+    /// A hash that reads no memory. It differs between runs, so nothing may be ordered by it.
+    pub(crate) fn address(self) -> usize {
+        std::ptr::from_ref(self.0).addr()
+    }
 }
 
 impl<T> Clone for Interned<T> {
@@ -126,6 +131,10 @@ impl Sym {
 
     pub(crate) fn digest(self) -> u64 {
         self.0.digest()
+    }
+
+    pub(crate) fn address(self) -> usize {
+        self.0.address()
     }
 }
 

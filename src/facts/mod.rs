@@ -4,6 +4,7 @@ mod command;
 mod inline;
 mod loops;
 mod origin;
+pub mod outline;
 mod shape;
 mod spec;
 pub mod summary;

@@ -17,10 +17,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::classes::ClassInfo;
 use crate::error::{Error, Result};
 use crate::expr::Sym;
+use crate::facts::outline::Outline;
 use crate::facts::summary::Summary;
 use crate::facts::{Command, Procedure};
 use crate::files;
 use crate::syntax::source::Source;
+use crate::warnings::warn;
 
 /// What went wrong without stopping the run.
 #[derive(Default)]
@@ -40,6 +42,14 @@ pub struct Request {
     pub only: Vec<String>,
     /// Code that can only throw is kept too, for the sake of the calls in it.
     pub keep_doomed: bool,
+    /// No class exists beyond the input and the class path.
+    pub closed_world: bool,
+    /// The program rules need the outline.
+    pub with_outline: bool,
+    /// Nothing else is needed, so bytecode is not lowered.
+    pub outline_only: bool,
+    /// Files that are read for another purpose, and so are not strays in a folder of facts.
+    pub claimed: Vec<PathBuf>,
 }
 
 #[derive(Default)]
@@ -49,6 +59,8 @@ pub struct Program {
     pub contracted: FxHashMap<Sym, Summary>,
     /// The input's classes, for a later run that has only its contracts.
     pub classes: Vec<ClassInfo>,
+    /// Empty unless it was asked for.
+    pub outline: Outline,
     pub diagnostics: Diagnostics,
 }
 
@@ -58,17 +70,25 @@ struct Loader {
     keys: FxHashSet<Sym>,
     entries: Vec<Entry>,
     jdk: Option<Jdk>,
+    claimed: Vec<PathBuf>,
     diagnostics: Diagnostics,
     visited: FxHashSet<PathBuf>,
+    /// The first file that was passed over, and that a user may have meant as input.
+    passed_over: Option<PathBuf>,
 }
 
 impl Program {
     pub fn load(request: &Request) -> Result<Program> {
-        let mut loader = Loader { jdk: Jdk::find(), ..Loader::default() };
+        let claimed = request.claimed.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let mut loader = Loader { jdk: Jdk::find(), claimed, ..Loader::default() };
         for input in &request.inputs {
             let module = loader.jdk.as_ref().filter(|_| !input.exists()).and_then(|jdk| jdk.module(input));
             if !loader.add(module.as_ref().unwrap_or(input), true)? {
-                return Err(Error::invalid(input.display(), "there is nothing to analyse in this folder"));
+                let hint = loader.passed_over.as_deref().and_then(advice).unwrap_or_default();
+                return Err(Error::invalid(
+                    input.display(),
+                    format!("there is nothing to analyse in this folder{hint}"),
+                ));
             }
         }
         let Loader { mut procedures, entries, jdk, mut diagnostics, .. } = loader;
@@ -76,7 +96,12 @@ impl Program {
         let known_classes = stored.iter().flat_map(|file| file.classes().iter().cloned()).collect();
         let class_path = ClassPath::new(&request.class_path, jdk)?;
         let extra_models = request.models.iter().map(|path| Source::read(path)).collect::<Result<_>>()?;
-        let classes = match entries.is_empty() {
+        for (option, is_given) in [("--models", !request.models.is_empty()), ("--closed-world", request.closed_world)] {
+            if is_given && entries.is_empty() {
+                warn(format!("{option} has no effect, since the input has no classes"));
+            }
+        }
+        let mut classes = match entries.is_empty() {
             true => None,
             false => Some(jvm::Classes::read(
                 &entries,
@@ -104,16 +129,48 @@ impl Program {
         let chosen = select::choose(&request.only, names.chain(classes.iter().flat_map(jvm::Classes::names)))?;
         let wanted = |key: Sym| chosen.as_ref().is_none_or(|chosen| chosen.contains(&key));
         procedures.iter_mut().for_each(|procedure| procedure.header.library |= !wanted(procedure.header.key));
+        classes.iter_mut().filter(|_| request.closed_world).for_each(jvm::Classes::close_world);
+        let is_outlined = request.with_outline || request.closed_world;
+        let outline = if is_outlined { outline(&procedures, classes.as_ref(), &wanted) } else { Outline::default() };
+        let classes = classes.filter(|_| !request.outline_only);
         let infos = classes.as_ref().map(jvm::Classes::infos).unwrap_or_default();
         procedures.extend(
             classes.into_iter().flat_map(|classes| classes.lower(&wanted, request.keep_doomed, &mut diagnostics)),
         );
-        Ok(Program { procedures, contracted, classes: infos, diagnostics })
+        Ok(Program { procedures, contracted, classes: infos, outline, diagnostics })
     }
 
     /// The procedures to report on, with their indexes.
     pub fn reported(&self) -> impl Iterator<Item = (usize, &Procedure)> {
         self.procedures.iter().enumerate().filter(|(_, procedure)| !procedure.header.library)
+    }
+}
+
+/// `lowered` has the procedures that did not come from class files.
+fn outline(lowered: &[Procedure], classes: Option<&jvm::Classes>, wanted: &dyn Fn(Sym) -> bool) -> Outline {
+    let mut outline = Outline::default();
+    lowered.iter().for_each(|procedure| outline.add_lowered(procedure));
+    let (types, members) = tables::vocabulary_of(lowered).rows();
+    let name = |text: &str| Sym::new(text).as_str();
+    for row in types {
+        outline.class.push((name(&row.name),));
+        outline.extends.extend(row.supers.iter().map(|above| (name(&row.name), above.as_str())));
+    }
+    let fields = members.iter().filter(|row| !row.flags.contains("observer"));
+    outline.field.extend(fields.map(|row| (name(&row.key), name(&row.owner), name(&row.name))));
+    classes.into_iter().for_each(|classes| classes.outline(&mut outline, wanted));
+    outline
+}
+
+/// What to do with a file that is no input as it stands.
+fn advice(path: &Path) -> Option<&'static str> {
+    match &*files::extension(path) {
+        "java" | "kt" | "scala" | "groovy" => {
+            Some("; compile the sources first, as with `javac -g -d classes`, and name the classes or their jar")
+        }
+        "py" => Some("; for Python, dump facts first with facts/dump_python.py"),
+        "csv" | "facts" | "tsv" => Some("; for facts, name their folder, which needs proc.csv or proc.facts"),
+        _ => None,
     }
 }
 
@@ -142,12 +199,13 @@ impl Loader {
                 true
             })
         } else if named {
-            let hint = if ["csv", "facts"].contains(&&*extension) { "; for facts, name their folder" } else { "" };
+            let hint = advice(path).unwrap_or_default();
             Err(Error::invalid(
                 path.display(),
                 format!("unknown kind of input: expected .imp, .sil, .pi, .class, .jar, .war, .jmod or a folder{hint}"),
             ))
         } else {
+            self.passed_over = self.passed_over.take().or_else(|| advice(path).map(|_| path.to_owned()));
             Ok(false)
         };
         match read {
@@ -160,6 +218,7 @@ impl Loader {
     fn add_folder(&mut self, folder: &Path) -> Result<bool> {
         let entries = files::entries(folder)?;
         if tables::holds_facts(&entries) {
+            tables::warn_of_strays(&entries, &self.claimed);
             return tables::read(folder, &entries).map(|procedures| self.link(procedures, folder));
         }
         entries.iter().try_fold(false, |any, entry| Ok(self.add(entry, false)? | any))

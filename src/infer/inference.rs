@@ -17,21 +17,29 @@ use crate::front::Program;
 pub struct Inference<'a> {
     pub program: &'a Program,
     pub settings: &'a Settings,
-    numbers: FxHashMap<Sym, usize>,
+    /// For each key that a command may call, the one procedure that the program rules bind it to.
+    targets: FxHashMap<Sym, usize>,
     results: Vec<OnceLock<Analysed>>,
 }
 
 impl<'a> Inference<'a> {
-    /// With no result yet.
-    pub(super) fn new(program: &'a Program, settings: &'a Settings) -> Self {
-        let procedures = &program.procedures;
-        let numbers = procedures.iter().enumerate().rev().map(|(number, procedure)| (procedure.header.key, number));
-        Inference {
-            program,
-            settings,
-            numbers: numbers.collect(),
-            results: procedures.iter().map(|_| OnceLock::new()).collect(),
+    /// With no result, and no call bound to its callee.
+    pub fn empty(program: &'a Program, settings: &'a Settings) -> Self {
+        let results = program.procedures.iter().map(|_| OnceLock::new()).collect();
+        Inference { program, settings, targets: FxHashMap::default(), results }
+    }
+
+    /// Runs the program rules. A key that they give two targets has none.
+    pub(super) fn bind_calls(&mut self) -> Result<()> {
+        let procedures = self.program.procedures.iter().enumerate().rev();
+        let numbers: FxHashMap<&str, usize> =
+            procedures.map(|(number, own)| (own.header.key.as_str(), number)).collect();
+        let mut targets = FxHashMap::<Sym, Option<usize>>::default();
+        for (key, target) in self.settings.engine.run_program(self)?.target {
+            targets.entry(Sym::new(key)).and_modify(|earlier| *earlier = None).or_insert(numbers.get(target).copied());
         }
+        self.targets = targets.into_iter().filter_map(|(key, target)| Some((key, target?))).collect();
+        Ok(())
     }
 
     pub(super) fn record(&self, procedure: usize, result: Analysed) {
@@ -54,8 +62,14 @@ impl<'a> Inference<'a> {
         self.results[procedure].get()
     }
 
+    /// The procedure that a call of the key runs.
     pub fn number(&self, key: Sym) -> Option<usize> {
-        self.numbers.get(&key).copied()
+        self.targets.get(&key).copied()
+    }
+
+    /// That procedure's own key.
+    pub fn target(&self, key: Sym) -> Sym {
+        self.number(key).map_or(key, |number| self.program.procedures[number].header.key)
     }
 
     pub fn summary(&self, key: Sym) -> Option<Summary> {
@@ -70,7 +84,11 @@ impl<'a> Inference<'a> {
         let (procedure, assumed) =
             (&self.program.procedures[number], self.result(number).map_or(&[][..], |result| &result.assumed));
         let summary = |key: Sym| {
-            assumed.iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone()).or_else(|| self.summary(key))
+            assumed
+                .iter()
+                .find(|entry| entry.0 == self.target(key))
+                .map(|entry| entry.1.clone())
+                .or_else(|| self.summary(key))
         };
         let mut inputs = super::inputs::of(procedure, self.settings, &summary);
         if self.settings.analyses.contains(&Analysis::Exhaustive) {

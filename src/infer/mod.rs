@@ -6,6 +6,7 @@ mod inference;
 pub mod inputs;
 mod policy;
 mod present;
+mod program_facts;
 mod recursion;
 mod schedule;
 mod summarise;

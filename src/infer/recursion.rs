@@ -61,7 +61,8 @@ impl Group<'_> {
             if results.get(at).is_some_and(|earlier| earlier.assumed == assumed) {
                 continue;
             }
-            let summary_of = |key: Sym| current.get(&key).cloned().or_else(|| self.inference.summary(key));
+            let summary_of =
+                |key: Sym| current.get(&self.inference.target(key)).cloned().or_else(|| self.inference.summary(key));
             let analysed = analyse(self.procedure(member), self.inference.settings, &summary_of)?;
             if assumption == Writes::Nothing && !analysed.summary.writes.is_empty() {
                 return Ok(None);

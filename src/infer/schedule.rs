@@ -31,7 +31,8 @@ pub fn run<'a>(
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Inference<'a>> {
     let procedures = &program.procedures;
-    let inference = Inference::new(program, settings);
+    let mut inference = Inference::empty(program, settings);
+    inference.bind_calls()?;
     let calls = inference.calls();
     let needed = calls.reach(program.reported().map(|(number, _)| number as u32), |_| true);
     let mut graph = DiGraph::<(), ()>::with_capacity(procedures.len(), 0);

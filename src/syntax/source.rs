@@ -9,6 +9,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::warnings::warn;
 
 /// Byte offsets into a source.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -91,11 +92,31 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 }
 
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
-    decode(read_bytes(path, limit)?).map_err(|cause| Error::invalid(path.display(), cause))
+    decode(read_bytes(path, limit)?, path).map_err(|cause| Error::invalid(path.display(), cause))
+}
+
+/// Text that is not valid UTF-8 is Latin-1, unless it has letters in UTF-8 too. Then only its stray bytes are.
+fn mend(bytes: &[u8], path: &Path) -> String {
+    let latin = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let letters: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let Some(first) = bytes.utf8_chunks().next().filter(|_| letters > 0) else { return latin(bytes).into_owned() };
+    let (line, byte) = (first.valid().matches('\n').count() + 1, first.invalid().first().copied().unwrap_or_default());
+    let (is_utf8, place) =
+        (letters >= strays, format!("{}:{line}: the byte 0x{byte:02X} is not UTF-8", path.display()));
+    warn(match strays {
+        _ if !is_utf8 => format!("{place}, nor are most others, so the whole file is read as Latin-1"),
+        1 => format!("{place}; it alone is read as Latin-1"),
+        _ => format!("{place}; it and {} more are read as Latin-1", strays - 1),
+    });
+    match is_utf8 {
+        true => bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), latin(chunk.invalid())]).collect(),
+        false => latin(bytes).into_owned(),
+    }
 }
 
 /// Follows a byte-order mark, else takes UTF-16 by its zero bytes, UTF-8 if valid, or Latin-1. Lines end in `\n`.
-fn decode(bytes: Vec<u8>) -> std::result::Result<String, &'static str> {
+fn decode(bytes: Vec<u8>, path: &Path) -> std::result::Result<String, &'static str> {
     let zeros_at = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let mostly = bytes.len().min(400) / 4;
     let marked = Encoding::for_bom(&bytes).or(match (zeros_at(0) > mostly, zeros_at(1) > mostly) {
@@ -108,7 +129,7 @@ fn decode(bytes: Vec<u8>) -> std::result::Result<String, &'static str> {
             let decoded = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
             decoded.ok_or("the text is not valid in the encoding that it starts in; save it as UTF-8")?.into_owned()
         }
-        None => String::from_utf8(bytes).unwrap_or_else(|latin| WINDOWS_1252.decode(latin.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes).unwrap_or_else(|invalid| mend(invalid.as_bytes(), path)),
     };
     if text.contains('\0') {
         return Err("this is not text in UTF-8, UTF-16 or Latin-1: it holds a zero character");

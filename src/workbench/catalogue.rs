@@ -1,14 +1,17 @@
 //! What rules and queries can use: the relations and the functions.
 
 use crate::analysis;
-use crate::engine::interpreter::{Relation, Rules};
+use crate::engine::interpreter::{Relation, Rules, Scope};
 use crate::prose::{listed, printable};
 
-/// Every relation with its columns and doc comment, by file.
-pub fn relations(rules: &Rules) -> String {
+/// Every relation with its columns and doc comment, by file. Those of the program come last.
+pub fn relations(rules: &Rules, scope: Scope) -> String {
     let mut out = String::new();
     for (index, source) in rules.sources.iter().enumerate() {
-        let declared = rules.relations.iter().filter(|relation| relation.file == index);
+        let is_listed = |relation: &&Relation| {
+            relation.lifted_from.is_none() && (scope == Scope::Procedure || relation.scope == scope)
+        };
+        let declared = rules.relations.iter().filter(|relation| relation.file == index).filter(is_listed);
         let entry = |relation: &Relation| {
             let doc =
                 if relation.doc.is_empty() { String::new() } else { format!("      {}\n", printable(&relation.doc)) };
@@ -21,6 +24,9 @@ pub fn relations(rules: &Rules) -> String {
         };
         let entries: String = declared.map(entry).collect();
         out.extend((!entries.is_empty()).then(|| format!("{}\n{entries}\n", source.name)));
+    }
+    if scope == Scope::Program {
+        out += "Each relation that `presuppose query` lists is here too, with the procedure's key as a first column.\n";
     }
     out
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::analysis::value::Value;
-use crate::engine::interpreter::Database;
+use crate::engine::interpreter::{Database, Scope};
 use crate::facts::{Point, Procedure};
 use crate::infer::Presented;
 use crate::prose::printable;
@@ -31,7 +31,9 @@ pub fn render(procedure: &Procedure, clauses: &Presented, database: &Database) -
         .filter(|assertion| drawn.insert((assertion.point, assertion.condition)))
         .for_each(|assertion| notes[assertion.point.index()].push(format!("assert {}", assertion.condition)));
     for name in ["needs", "checking", "modification", "reachable"] {
-        for row in database.rules.relation(name).map_or(&[][..], |relation| database.rows(relation)) {
+        for row in
+            database.rules.relation(Scope::Procedure, name).into_iter().flat_map(|relation| database.rows(relation))
+        {
             match &row[..] {
                 [.., Value::Point(point), Value::Pairs(pairs)] => {
                     notes[point.index()].extend(pairs.items().iter().map(|pair| format!("{name} {pair}")))

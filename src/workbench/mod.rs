@@ -1,6 +1,7 @@
 //! Looking inside the analyses: relations, derivations and invariants.
 
 pub mod catalogue;
+pub mod derivation;
 pub mod dot;
 pub mod explain;
 mod formulas;

@@ -40,6 +40,11 @@ fn the_tutorial_runs() {
 }
 
 #[test]
+fn the_guide_to_extending_runs() {
+    replay("docs/extending.md");
+}
+
+#[test]
 fn the_function_reference_is_current() {
     let reference = Scratch::new().run(&["query", "--functions"]).ok();
     assert!(read(repo("docs/functions.md")) == reference, "run `presuppose query --functions > docs/functions.md`");

@@ -35,8 +35,13 @@ fn every_encoding_of_the_rules_gives_the_same() {
     let tour = repo("examples/tour.imp");
     for encode in ENCODINGS {
         let scratch = Scratch::new();
-        for path in files_in(&repo("rules")) {
-            scratch.write(&format!("rules/{}", path.rsplit('/').next().unwrap().to_uppercase()), encode(&read(&path)));
+        for path in [files_in(&repo("rules")), files_in(&repo("rules/program"))]
+            .concat()
+            .into_iter()
+            .filter(|path| path.ends_with(".dl"))
+        {
+            let (folder, name) = path.strip_prefix(&repo("")).unwrap().rsplit_once('/').unwrap();
+            scratch.write(&format!("{folder}/{}", name.to_uppercase()), encode(&read(&path)));
         }
         assert_same(&scratch.conditions(&[&tour]), &scratch.conditions(&[&tour, "--rules", "rules"]));
     }

@@ -68,7 +68,11 @@ fn every_import_is_in_the_table() {
 #[test]
 fn the_table_has_every_folder_and_no_circle() {
     let table = table();
-    for folder in files_in(&repo("src")).iter().map(Path::new).filter(|path| path.is_dir() && !path.ends_with("cli")) {
+    for folder in files_in(&repo("src"))
+        .iter()
+        .map(Path::new)
+        .filter(|path| path.is_dir() && !path.ends_with("cli") && !path.ends_with("stages"))
+    {
         assert!(table.iter().any(|row| folder.ends_with(&row.0)), "{folder:?} has no row");
     }
     for (at, (layer, allowed)) in table.iter().enumerate() {

@@ -1,18 +1,16 @@
-//! Declares the relations of a rule program, and has each rule checked against them.
+//! A checked rule program: its relations declared in their scopes, and each rule resolved against them.
 
-use super::Relation;
-use super::sources::BUILT_IN;
-use super::syntax;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cell::Cell;
+use super::declare::{self, View};
+use super::operators::Aggregator;
 use super::typing::Checker;
-use crate::analysis::value::{LATTICE_NAMES, TYPE_NAMES, Type, Value};
+use super::{Relation, Scope, heads, syntax};
+use crate::analysis::value::{Type, Value};
 use crate::analysis::{self, Function};
 use crate::engine::schema;
-use crate::error::suggestion;
-use crate::expr::Sym;
-use crate::prose::listed;
-use crate::syntax::source::{Fault, Parsed, Span};
-
-const MOST_COLUMNS: usize = 32;
+use crate::syntax::source::{Fault, Span};
 
 /// A fault in the file with this index.
 pub struct Problem(pub usize, pub Fault);
@@ -21,6 +19,12 @@ pub struct Program {
     pub relations: Vec<Relation>,
     pub rules: Vec<Rule>,
     pub interface: Vec<usize>,
+    pub program_interface: Vec<usize>,
+    pub current: usize,
+    /// The relations that the query declares.
+    pub fillable: Vec<usize>,
+    /// The names that a query can use.
+    pub views: [View; 2],
 }
 
 pub struct Rule {
@@ -49,6 +53,13 @@ pub enum Item {
         value: Code,
         each: bool,
     },
+    /// `over` is the slot whose values are combined.
+    Aggregate {
+        result: Code,
+        aggregator: Aggregator,
+        over: Option<usize>,
+        atom: Atom,
+    },
 }
 
 /// A term, or a pattern made of slots, wildcards and tuples.
@@ -56,132 +67,87 @@ pub enum Item {
 pub enum Code {
     Slot(usize),
     Wildcard,
-    Int(i64),
-    Bool(bool),
-    Text(&'static str),
+    Constant(Cell),
     Call(fn(&[Value]) -> Option<Value>, Vec<Code>),
     Operator(&'static str, Vec<Code>),
     Tuple(Vec<Code>),
 }
 
-/// A query's relations hide those of the other files, so a query means the same whatever these come to declare.
-pub fn program(files: &[syntax::File], has_query: bool) -> Result<Program, Problem> {
-    let (base, query) = files.split_at(files.len() - usize::from(has_query));
-    let mut relations: Vec<Relation> = Vec::new();
-    for (index, file) in base.iter().enumerate() {
-        declare_all(file, index, &mut relations, 0)?;
+impl Rule {
+    /// Those of the body.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.body.iter().filter_map(|item| match item {
+            Item::Atom(atom) | Item::Not(atom) | Item::Aggregate { atom, .. } => Some(atom),
+            _ => None,
+        })
     }
-    let (interface, shared) = (interface(&mut relations)?, relations.len());
-    let functions: Vec<Function> = analysis::topics().into_iter().flat_map(|topic| topic.1).collect();
-    if let [query] = query {
-        declare_all(query, base.len(), &mut relations, shared)?;
-        declare_heads(query, base.len(), &mut relations, &functions)?;
-    }
-    let mut rules = Vec::new();
-    for (index, file) in files.iter().enumerate() {
-        let visible = if index < base.len() { &relations[..shared] } else { &relations };
-        for rule in &file.rules {
-            rules.push(Checker::new(visible, &functions).rule(rule, index).map_err(|fault| Problem(index, fault))?);
-        }
-    }
-    Ok(Program { relations, rules, interface })
 }
 
-/// The names must differ from those of the relations from `first` on.
-fn declare_all(file: &syntax::File, index: usize, relations: &mut Vec<Relation>, first: usize) -> Result<(), Problem> {
-    for declaration in &file.declarations {
-        relations.push(declare(declaration, index, &relations[first..]).map_err(|fault| Problem(index, fault))?);
+impl Item {
+    pub fn pattern(&self) -> Option<&Code> {
+        match self {
+            Item::Bind { pattern, .. } | Item::Aggregate { result: pattern, .. } => Some(pattern),
+            _ => None,
+        }
     }
-    Ok(())
 }
 
-/// Finds the relations that the tool fills and reads.
-fn interface(relations: &mut Vec<Relation>) -> Result<Vec<usize>, Problem> {
-    let interface = schema::interface().into_iter().map(|(name, columns)| {
-        let wanted = format!("`relation {name}({});`", listed(&columns, ", "));
-        let named = |name: &str| relations.iter().position(|relation| relation.name == name);
-        match named(&format!("{BUILT_IN}{name}")).or_else(|| named(name)) {
-            Some(at) if relations[at].columns == columns && !relations[at].lattice => Ok(at),
-            Some(at) => Err(Problem(
-                relations[at].file,
-                relations[at].span.fault(format!("the tool needs this to be {wanted}")),
-            )),
-            // Whatever a rule set leaves out is there all the same, and unused.
-            None => {
-                relations.push(Relation {
-                    name,
-                    columns,
-                    lattice: false,
-                    doc: String::new(),
-                    file: 0,
-                    span: Span::default(),
-                });
-                Ok(relations.len() - 1)
-            }
-        }
+/// A scope's own relations hide those of the other, and a query's hide both. So rules keep their meaning whatever the
+/// other files come to declare.
+pub fn program(files: &[syntax::File], scopes: &[Scope], has_query: bool) -> Result<Program, Problem> {
+    let base = files.len() - usize::from(has_query);
+    let (mut relations, mut own) = (Vec::new(), [View::default(), View::default()]);
+    for (index, file) in files[..base].iter().enumerate() {
+        declare::all(file, index, scopes[index], &mut relations, &mut own[scopes[index] as usize])?;
+    }
+    let [of_procedures, of_program] = &mut own;
+    let interface = declare::interface(schema::interface(), Scope::Procedure, &mut relations, of_procedures)?;
+    let program_interface =
+        declare::interface(schema::program::interface(), Scope::Program, &mut relations, of_program)?;
+    let lifted = declare::lifted(of_procedures, &mut relations);
+    let current = relations.len();
+    relations.push(Relation {
+        doc: "The key of the procedure, by which program relations know it.".to_owned(),
+        file: relations[interface[0]].file,
+        ..Relation::new("current", vec![Type::Named("Name")], Scope::Procedure)
     });
-    interface.collect()
-}
+    of_procedures.entry("current").or_insert(current);
+    let overlaid = |below: &View, above: &View| below.iter().chain(above).map(|(&name, &at)| (name, at)).collect();
+    let mut views: [View; 2] = [overlaid(of_program, of_procedures), overlaid(&lifted, of_program)];
 
-/// Gives each undeclared head the types of the first of its rules whose body makes sense.
-fn declare_heads(
-    query: &syntax::File,
-    file: usize,
-    relations: &mut Vec<Relation>,
-    functions: &[Function],
-) -> Result<(), Problem> {
-    loop {
-        let heads = query.rules.iter().flat_map(|rule| rule.heads.iter().map(move |head| (rule, head)));
-        let undeclared =
-            heads.filter(|(_, head)| relations.iter().all(|own| own.file != file || own.name != &*head.relation));
-        let attempts = undeclared.map(|(rule, head)| {
-            let mut checker = Checker::new(relations, functions);
-            rule.body.iter().try_for_each(|item| checker.item(item).map(drop))?;
-            let column = |arg: &syntax::Term| Ok((Sym::new(&checker.term(arg)?.1.to_string()), arg.span));
-            let columns = head.args.iter().map(column).collect::<Parsed<_>>()?;
-            declare(
-                &syntax::Declaration {
-                    name: head.relation,
-                    lattice: false,
-                    columns,
-                    doc: String::new(),
-                    span: head.span,
-                },
-                file,
-                &[],
-            )
-        });
-        match attempts.reduce(|first, next| if first.is_err() && next.is_ok() { next } else { first }) {
-            Some(relation) => relations.push(relation.map_err(|fault| Problem(file, fault))?),
-            None => return Ok(()),
+    let functions: Vec<Function> = analysis::topics().into_iter().flat_map(|topic| topic.1).collect();
+    let (mut rules, mut fillable) = (Vec::new(), Vec::new());
+    for (index, (file, &scope)) in files.iter().zip(scopes).enumerate() {
+        let view = &mut views[scope as usize];
+        if index == base {
+            fillable = declare_query(file, index, scope, &mut relations, view)?;
+            heads::declare(file, index, scope, &mut relations, view, &functions)?;
+        }
+        for rule in &file.rules {
+            let checked = Checker::new(&relations, view, &functions).rule(rule, index, scope);
+            rules.push(checked.map_err(|fault| Problem(index, fault))?);
         }
     }
+    Ok(Program { relations, rules, interface, program_interface, current, fillable, views })
 }
 
-fn declare(declaration: &syntax::Declaration, file: usize, earlier: &[Relation]) -> Parsed<Relation> {
-    let syntax::Declaration { name, lattice, ref columns, ref doc, span } = *declaration;
-    if earlier.iter().any(|relation| relation.name == &*name) {
-        return Err(span.fault(format!("the relation `{name}` is declared twice")));
+/// Gives the relations. One that no rule derives is the same in every procedure, so they all share it.
+fn declare_query(
+    query: &syntax::File,
+    index: usize,
+    scope: Scope,
+    relations: &mut Vec<Relation>,
+    view: &mut View,
+) -> Result<Vec<usize>, Problem> {
+    let (first, mut own) = (relations.len(), FxHashMap::default());
+    declare::all(query, index, scope, relations, &mut own)?;
+    view.extend(own);
+    let derived: FxHashSet<&str> =
+        query.rules.iter().flat_map(|rule| &rule.heads).map(|head| head.relation.as_str()).collect();
+    for relation in &mut relations[first..] {
+        if !derived.contains(relation.name) && relation.columns.iter().all(super::cell::is_plain) {
+            relation.scope = Scope::Program;
+        }
     }
-    if columns.len() > MOST_COLUMNS {
-        return Err(span.fault(format!("a relation has at most {MOST_COLUMNS} columns")));
-    }
-    if lattice && columns.last().is_none_or(|last| !LATTICE_NAMES.contains(&&*last.0)) {
-        let span = columns.last().map_or(span, |last| last.1);
-        return Err(
-            span.fault(format!("a lattice's last column needs a lattice type: one of {}", LATTICE_NAMES.join(", ")))
-        );
-    }
-    let column = |&(name, span): &(Sym, Span)| match TYPE_NAMES.iter().find(|known| **known == &*name) {
-        Some(known) => Ok(Type::Named(known)),
-        None => Err(span.fault(format!("unknown type `{name}`{}", suggestion(&name, TYPE_NAMES.iter().copied())))),
-    };
-    Ok(Relation {
-        name: name.as_str(),
-        columns: columns.iter().map(column).collect::<Parsed<_>>()?,
-        lattice,
-        doc: doc.clone(),
-        file,
-        span,
-    })
+    Ok((first..relations.len()).collect())
 }

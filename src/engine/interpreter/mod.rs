@@ -1,79 +1,156 @@
 //! Runs rule files with no Rust toolchain: the same Ascent subset that the build compiles.
 //!
-//! `syntax` parses, `check` and `typing` resolve names and types, `plan` orders strata and joins, `evaluate` derives.
+//! `syntax` parses. `check`, `declare`, `heads` and `typing` resolve names and types. `strata` and `plan` order rules
+//! and joins. `database`, `join` and `program` derive rows, which `store` and `cell` hold.
 
+mod cell;
 mod check;
-mod evaluate;
+mod database;
+mod declare;
+mod heads;
+mod join;
+mod operators;
 mod plan;
+mod program;
 mod sources;
 mod store;
+mod strata;
 pub mod syntax;
 mod typing;
 
-pub use evaluate::{Database, Fact};
-pub use sources::{rule_sources, stated_settings};
+use std::ops::Range;
+
+pub use database::{Database, Fact};
+pub use sources::{RuleSources, rule_sources, stated_settings};
+pub use store::Store;
+pub use strata::{Phase, Slice};
 
 use crate::analysis::value::Type;
 use crate::error::Result;
 use crate::syntax::source::{Source, Span};
+
+/// What a rule sees at one time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Procedure,
+    Program,
+}
 
 pub struct Relation {
     pub name: &'static str,
     pub columns: Vec<Type>,
     /// Rows that differ only in the last column are joined there.
     pub lattice: bool,
+    pub scope: Scope,
+    /// The relation of the procedures whose rows it gathers.
+    pub lifted_from: Option<usize>,
     pub doc: String,
     pub file: usize,
     span: Span,
+}
+
+impl Relation {
+    fn new(name: &'static str, columns: Vec<Type>, scope: Scope) -> Relation {
+        Relation {
+            name,
+            columns,
+            lattice: false,
+            scope,
+            lifted_from: None,
+            doc: String::new(),
+            file: 0,
+            span: Span::default(),
+        }
+    }
 }
 
 /// A checked program, ready to run.
 pub struct Rules {
     pub sources: Vec<Source>,
     pub relations: Vec<Relation>,
+    /// The relations that the query declares, which the user's files may fill.
+    pub fillable: Vec<usize>,
+    /// By relation.
+    pub phases: Vec<Phase>,
     rules: Vec<check::Rule>,
-    strata: Vec<plan::Stratum>,
-    /// For each relation, the sets of columns on which it is looked up, as bits.
-    indexes: Vec<Vec<u32>>,
-    /// The relations of the tool's interface, in its order.
+    strata: Vec<strata::Stratum>,
+    indexes: Vec<store::Indexed>,
+    /// The relations of the tool's two interfaces, in their order.
     interface: Vec<usize>,
+    program_interface: Vec<usize>,
+    current: usize,
+    /// By scope.
+    views: [declare::View; 2],
 }
 
 impl Rules {
-    pub fn new(sources: Vec<Source>) -> Result<Rules> {
-        Rules::with_query(sources, false)
-    }
-
-    /// If the last source is a query, it need not declare the relations that it derives.
-    pub fn with_query(sources: Vec<Source>, has_query: bool) -> Result<Rules> {
+    /// A query need not declare the relations that it derives.
+    pub fn new(sources: RuleSources, query: Option<(Scope, Source)>) -> Result<Rules> {
+        let has_query = query.is_some();
+        let (scopes, sources): (Vec<Scope>, Vec<Source>) = sources.into_iter().chain(query).unzip();
         let mut parsed = sources::parse(&sources)?;
         sources::override_settings(&mut parsed);
-        let checked = check::program(&parsed, has_query).and_then(|checked| Ok((plan::strata(&checked)?, checked)));
-        let ((strata, indexes), checked) = checked.map_err(|check::Problem(file, fault)| sources[file].error(fault))?;
+        let located = |check::Problem(file, fault)| sources[file].error(fault);
+        let checked = check::program(&parsed, &scopes, has_query).map_err(located)?;
+        let mut planner = plan::Planner::new(&checked);
+        let (strata, phases) = strata::order(&checked, &mut planner).map_err(located)?;
+        let indexes = planner.indexes;
+        let check::Program { relations, rules, interface, program_interface, current, fillable, views } = checked;
         Ok(Rules {
             sources,
-            relations: checked.relations,
-            rules: checked.rules,
+            relations,
+            fillable,
+            phases,
+            rules,
             strata,
             indexes,
-            interface: checked.interface,
+            interface,
+            program_interface,
+            current,
+            views,
         })
     }
 
-    pub fn relation(&self, name: &str) -> Option<usize> {
-        self.relations.iter().rposition(|relation| relation.name == name)
+    /// The relation that a query of this scope means by the name.
+    pub fn relation(&self, scope: Scope, name: &str) -> Option<usize> {
+        self.views[scope as usize].get(name).copied()
+    }
+
+    pub fn names(&self, scope: Scope) -> impl Iterator<Item = &'static str> {
+        self.views[scope as usize].keys().copied()
+    }
+
+    /// The relation by this name that the tool fills for each procedure.
+    pub fn given_to_procedures(&self, name: &str) -> Option<usize> {
+        self.interface.iter().copied().find(|&relation| self.relations[relation].name == name)
+    }
+
+    /// The same for the program.
+    pub fn given_to_program(&self, name: &str) -> Option<usize> {
+        self.program_interface.iter().copied().find(|&relation| self.relations[relation].name == name)
+    }
+
+    /// Every rule of the procedures, and the program rules that they or the tool read.
+    pub fn slice_for_inference(&self) -> Slice {
+        let of_procedures = (0..self.relations.len()).filter(|&own| self.relations[own].scope == Scope::Procedure);
+        Slice::of(self, of_procedures.chain(self.program_interface[super::schema::program::INPUTS..].iter().copied()))
     }
 
     /// The relations that the rules of these files derive, in the order of their last rules.
-    pub fn derived_in(&self, files: std::ops::Range<usize>) -> Vec<usize> {
-        let heads: Vec<usize> = self
-            .rules
-            .iter()
-            .filter(|rule| files.contains(&rule.file))
-            .flat_map(|rule| &rule.heads)
-            .map(|head| head.relation)
-            .collect();
-        (0..heads.len()).filter(|&at| !heads[at + 1..].contains(&heads[at])).map(|at| heads[at]).collect()
+    pub fn derived_in(&self, files: Range<usize>) -> Vec<usize> {
+        let heads = self.rules.iter().filter(|rule| files.contains(&rule.file)).flat_map(|rule| &rule.heads);
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut derived: Vec<usize> = heads.rev().map(|head| head.relation).filter(|&own| seen.insert(own)).collect();
+        derived.reverse();
+        derived
+    }
+
+    /// The text of the head of the first rule for the relation.
+    pub fn first_head(&self, relation: usize) -> Option<&str> {
+        self.rules.iter().find_map(|rule| {
+            let head = rule.heads.iter().find(|head| head.relation == relation)?;
+            Some(&self.sources[rule.file].text[head.span.range()])
+        })
     }
 
     /// Where a rule stands, as `file:line`.

@@ -1,22 +1,17 @@
-//! Orders rules into strata, and turns each into joins with indexes.
+//! Turns a rule into nested loops, and chooses their order and their indexes.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
 
-use super::check::{Atom, Code, Item, Problem, Program};
-
-pub struct Stratum {
-    /// Each rule, over whole relations.
-    pub first: Vec<Plan>,
-    /// Each rule once for each of its recursive atoms, which ranges over the rows that the last round changed.
-    pub again: Vec<Plan>,
-}
+use super::Scope;
+use super::check::{Atom, Code, Item, Program};
+use super::operators::Aggregator;
+use super::store::Indexed;
 
 pub struct Plan {
     pub rule: usize,
-    /// The relation of which only the changed rows count.
-    pub changed: Option<usize>,
     pub steps: Vec<Step>,
+    /// Only a function can make a term or a name that was not there before.
+    pub calls_functions: bool,
 }
 
 pub enum Step {
@@ -24,16 +19,21 @@ pub enum Step {
     Absent(Scan),
     Test(Code),
     Bind { pattern: Code, value: Code, each: bool },
+    Aggregate { result: Code, aggregator: Aggregator, over: Option<usize>, scan: Scan },
 }
 
 pub struct Scan {
     pub relation: usize,
+    /// A rule of a procedure reads a relation of the program.
+    pub is_shared: bool,
     pub rows: Rows,
     /// The columns whose values are known beforehand.
     pub key: Vec<(usize, Code)>,
     /// The columns that give a slot its value.
     pub binds: Vec<(usize, usize)>,
-    /// The columns to compare once those slots have it.
+    /// The one of those slots that gets a lattice's value.
+    pub lattice_slot: Option<usize>,
+    /// The columns to compare once those slots have their values.
     pub checks: Vec<(usize, Code)>,
 }
 
@@ -41,139 +41,150 @@ pub struct Scan {
 pub enum Rows {
     All,
     Changed,
+    /// The one row with this key.
+    Key,
     Index(usize),
 }
 
-fn atoms(items: &[Item]) -> impl Iterator<Item = (&Atom, bool)> {
-    items.iter().filter_map(|item| match item {
-        Item::Atom(atom) => Some((atom, false)),
-        Item::Not(atom) => Some((atom, true)),
-        _ => None,
-    })
-}
-
-/// The strata in order, and for each relation the indexes that they use.
-pub fn strata(program: &Program) -> Result<(Vec<Stratum>, Vec<Vec<u32>>), Problem> {
-    // Relations and rules are both nodes, so that a rule with several heads needs no special case.
-    let relations = program.relations.len();
-    let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<_> = (0..relations + program.rules.len()).map(|_| graph.add_node(())).collect();
-    for (rule, &node) in program.rules.iter().zip(&nodes[relations..]) {
-        atoms(&rule.body).for_each(|(atom, _)| _ = graph.add_edge(node, nodes[atom.relation], ()));
-        rule.heads.iter().for_each(|head| _ = graph.add_edge(nodes[head.relation], node, ()));
-    }
-    let mut planner = Planner { program, indexes: vec![Vec::new(); relations] };
-    let mut strata = Vec::new();
-    for component in kosaraju_scc(&graph) {
-        let mut rules: Vec<usize> = component.iter().filter_map(|node| node.index().checked_sub(relations)).collect();
-        rules.sort_unstable();
-        let recursive = |atom: &Atom| component.contains(&nodes[atom.relation]);
-        let mut stratum = Stratum { first: Vec::new(), again: Vec::new() };
-        for index in rules {
-            let rule = &program.rules[index];
-            if let Some((atom, _)) = atoms(&rule.body).find(|&(atom, negated)| negated && recursive(atom)) {
-                let (negated, head) =
-                    (program.relations[atom.relation].name, program.relations[rule.heads[0].relation].name);
-                let message =
-                    format!("unstratified negation: `{negated}` is negated here, but itself depends on `{head}`");
-                return Err(Problem(rule.file, atom.span.fault(message)));
-            }
-            stratum.first.push(planner.plan(index, None));
-            let leads =
-                (0..rule.body.len()).filter(|&at| matches!(&rule.body[at], Item::Atom(atom) if recursive(atom)));
-            stratum.again.extend(leads.map(|at| planner.plan(index, Some(at))));
-        }
-        strata.extend((!stratum.first.is_empty()).then_some(stratum));
-    }
-    Ok((strata, planner.indexes))
-}
-
-struct Planner<'a> {
-    program: &'a Program,
-    indexes: Vec<Vec<u32>>,
-}
-
-fn slots(code: &Code, found: &mut Vec<usize>) {
-    match code {
-        Code::Slot(slot) => found.push(*slot),
-        Code::Call(_, parts) | Code::Operator(_, parts) | Code::Tuple(parts) => {
-            parts.iter().for_each(|part| slots(part, found))
-        }
-        _ => {}
-    }
-}
-
-fn slots_of<'a>(codes: impl IntoIterator<Item = &'a Code>) -> Vec<usize> {
-    let mut found = Vec::new();
-    codes.into_iter().for_each(|code| slots(code, &mut found));
-    found
-}
-
-impl Planner<'_> {
-    fn plan(&mut self, rule: usize, changed: Option<usize>) -> Plan {
-        let body = &self.program.rules[rule].body;
-        let mut order: Vec<usize> = (0..body.len()).collect();
-        if let Some(at) = changed.filter(|&at| self.can_lead(body, at)) {
-            order[..=at].rotate_right(1);
-        }
-        let mut bound = Vec::new();
-        let step = |at: usize| match &body[at] {
-            Item::Atom(atom) => Step::Scan(self.scan(atom, changed == Some(at), &mut bound)),
-            Item::Not(atom) => Step::Absent(self.scan(atom, false, &mut bound)),
-            Item::If(test) => Step::Test(test.clone()),
-            Item::Bind { pattern, value, each } => {
-                slots(pattern, &mut bound);
-                Step::Bind { pattern: pattern.clone(), value: value.clone(), each: *each }
-            }
-        };
-        let steps = order.into_iter().map(step).collect();
-        Plan { rule, changed: changed.and_then(|at| atoms(&body[at..]).next()).map(|(atom, _)| atom.relation), steps }
-    }
-
-    /// The changed rows are few, so their atom goes first unless it needs a value that something before it computes.
-    fn can_lead(&self, body: &[Item], at: usize) -> bool {
-        let Item::Atom(atom) = &body[at] else { return false };
-        let computed = slots_of(
-            body[..at]
-                .iter()
-                .filter_map(|item| if let Item::Bind { pattern, .. } = item { Some(pattern) } else { None }),
-        );
-        atom.args.iter().all(|arg| match arg {
-            Code::Slot(slot) => !computed.contains(slot),
-            _ => slots_of([arg]).is_empty(),
+impl Plan {
+    pub fn scans(&self) -> impl Iterator<Item = &Scan> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Scan(scan) | Step::Absent(scan) | Step::Aggregate { scan, .. } => Some(scan),
+            _ => None,
         })
     }
+}
 
-    fn scan(&mut self, atom: &Atom, changed: bool, bound: &mut Vec<usize>) -> Scan {
-        let known = bound.clone();
-        let mut scan =
-            Scan { relation: atom.relation, rows: Rows::All, key: Vec::new(), binds: Vec::new(), checks: Vec::new() };
+impl Code {
+    /// Whether this or one of its parts passes the test.
+    fn any(&self, test: &mut impl FnMut(&Code) -> bool) -> bool {
+        match self {
+            _ if test(self) => true,
+            Code::Call(_, parts) | Code::Operator(_, parts) | Code::Tuple(parts) => {
+                parts.iter().any(|part| part.any(test))
+            }
+            _ => false,
+        }
+    }
+
+    fn is_known(&self, bound: &[bool]) -> bool {
+        !self.any(&mut |part| matches!(*part, Code::Slot(slot) if !bound[slot]))
+    }
+
+    fn mark_slots(&self, marks: &mut [bool]) {
+        self.any(&mut |part| {
+            if let Code::Slot(slot) = *part {
+                marks[slot] = true;
+            }
+            false
+        });
+    }
+}
+
+/// What is bound so far in one rule.
+struct Slots {
+    bound: Vec<bool>,
+    /// Those that a `let`, a `for` or an `agg` binds, and that no atom can bind in its place.
+    computed: Vec<bool>,
+}
+
+impl Slots {
+    /// Whether the atom can go before the items that precede it in the text.
+    fn can_advance(&self, item: &Item) -> bool {
+        let Item::Atom(atom) = item else { return false };
+        atom.args
+            .iter()
+            .all(|arg| matches!(*arg, Code::Slot(slot) if !self.computed[slot]) || arg.is_known(&self.bound))
+    }
+
+    fn is_joined(&self, item: &Item) -> bool {
+        let Item::Atom(atom) = item else { return true };
+        let uses_bound = |arg: &Code| arg.any(&mut |part| matches!(*part, Code::Slot(slot) if self.bound[slot]));
+        atom.args.iter().any(uses_bound) || atom.args.iter().all(|arg| arg.is_known(&self.bound))
+    }
+
+    /// The text's order, except that an atom which shares no variable with those before it waits for one that does.
+    fn next(&self, body: &[Item], waiting: &[usize]) -> usize {
+        if self.is_joined(&body[waiting[0]]) {
+            return 0;
+        }
+        waiting.iter().position(|&at| self.can_advance(&body[at]) && self.is_joined(&body[at])).unwrap_or(0)
+    }
+}
+
+pub struct Planner<'a> {
+    program: &'a Program,
+    pub indexes: Vec<Indexed>,
+    numbers: FxHashMap<Indexed, usize>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(program: &'a Program) -> Planner<'a> {
+        Planner { program, indexes: Vec::new(), numbers: FxHashMap::default() }
+    }
+
+    /// The atom at `changed` ranges over the rows that the last round changed. They are few, so it goes first if it can.
+    pub fn plan(&mut self, number: usize, changed: Option<usize>) -> Plan {
+        let rule = &self.program.rules[number];
+        let (body, scope) = (&rule.body, self.program.relations[rule.heads[0].relation].scope);
+        let mut slots = Slots { bound: vec![false; rule.slots], computed: vec![false; rule.slots] };
+        body.iter().filter_map(Item::pattern).for_each(|pattern| pattern.mark_slots(&mut slots.computed));
+        let (mut waiting, mut steps) = (Vec::from_iter(0..body.len()), Vec::new());
+        let mut lead = changed.filter(|&at| slots.can_advance(&body[at]));
+        while !waiting.is_empty() {
+            let at = waiting.remove(lead.take().unwrap_or_else(|| slots.next(body, &waiting)));
+            let mut scan = |atom| self.scan(atom, scope, changed == Some(at), &mut slots.bound);
+            steps.push(match &body[at] {
+                Item::Atom(atom) => Step::Scan(scan(atom)),
+                Item::Not(atom) => Step::Absent(scan(atom)),
+                Item::If(test) => Step::Test(test.clone()),
+                Item::Bind { pattern, value, each } => {
+                    Step::Bind { pattern: pattern.clone(), value: value.clone(), each: *each }
+                }
+                Item::Aggregate { result, aggregator, over, atom } => {
+                    Step::Aggregate { result: result.clone(), aggregator: *aggregator, over: *over, scan: scan(atom) }
+                }
+            });
+            body[at].pattern().into_iter().for_each(|pattern| pattern.mark_slots(&mut slots.bound));
+        }
+        let in_heads = rule
+            .heads
+            .iter()
+            .flat_map(|head| &head.args)
+            .any(|arg| arg.any(&mut |part| matches!(part, Code::Call(..))));
+        Plan { rule: number, steps, calls_functions: in_heads || slots.computed.contains(&true) }
+    }
+
+    fn scan(&mut self, atom: &Atom, scope: Scope, is_changed: bool, bound: &mut [bool]) -> Scan {
+        let (relation, known) = (&self.program.relations[atom.relation], bound.to_vec());
+        let (mut key, mut binds, mut checks) = (Vec::new(), Vec::new(), Vec::new());
         // A lattice's value changes in place, so it is never part of an index.
-        let keys = atom.args.len() - usize::from(self.program.relations[atom.relation].lattice);
+        let key_width = atom.args.len() - usize::from(relation.lattice);
         for (column, arg) in atom.args.iter().enumerate() {
             match *arg {
                 Code::Wildcard => {}
-                Code::Slot(slot) if !bound.contains(&slot) => {
-                    bound.push(slot);
-                    scan.binds.push((column, slot));
+                Code::Slot(slot) if !bound[slot] => {
+                    bound[slot] = true;
+                    binds.push((column, slot));
                 }
-                _ if column < keys && slots_of([arg]).iter().all(|slot| known.contains(slot)) => {
-                    scan.key.push((column, arg.clone()))
-                }
-                _ => scan.checks.push((column, arg.clone())),
+                _ if column < key_width && arg.is_known(&known) => key.push((column, arg.clone())),
+                _ => checks.push((column, arg.clone())),
             }
         }
-        let columns = scan.key.iter().fold(0, |bits, key| bits | 1 << key.0);
-        let indexes = &mut self.indexes[atom.relation];
-        scan.rows = match indexes.iter().position(|&index| index == columns) {
-            _ if changed => Rows::Changed,
-            _ if columns == 0 => Rows::All,
-            Some(index) => Rows::Index(index),
-            None => {
-                indexes.push(columns);
-                Rows::Index(indexes.len() - 1)
-            }
+        let rows = match key.len() {
+            _ if is_changed => Rows::Changed,
+            0 => Rows::All,
+            width if width == key_width => Rows::Key,
+            _ => Rows::Index(self.index(Indexed(atom.relation, key.iter().map(|entry| entry.0).collect()))),
         };
-        scan
+        let lattice_slot = binds.iter().find(|bind| bind.0 == key_width).map(|bind| bind.1);
+        Scan { relation: atom.relation, is_shared: relation.scope != scope, rows, key, binds, lattice_slot, checks }
+    }
+
+    fn index(&mut self, indexed: Indexed) -> usize {
+        *self.numbers.entry(indexed).or_insert_with_key(|indexed| {
+            self.indexes.push(indexed.clone());
+            self.indexes.len() - 1
+        })
     }
 }

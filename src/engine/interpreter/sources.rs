@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::Scope;
 use super::syntax::{self, File, Shape};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
@@ -13,18 +14,38 @@ const ADDED_FILES: [&str; 2] = ["noise.dl", "settings.dl"];
 /// Goes before the name of an added relation, where the folder has one of its own by that name.
 pub const BUILT_IN: &str = "built_in_";
 
-/// The `.dl` files of a folder, or the built-in ones.
-pub fn rule_sources(folder: Option<&Path>) -> Result<Vec<Source>> {
-    let Some(folder) = folder else {
-        return Ok(RULE_FILES.iter().map(|(name, text)| Source::new(*name, *text)).collect());
-    };
-    let mut paths = files::entries(folder)?;
-    paths.retain(|path| files::extension(path) == "dl");
-    if paths.is_empty() {
+/// The folder, within one of rules, of those that see the whole program.
+const PROGRAM: &str = "program";
+
+/// Rule files, each with the scope of its rules.
+pub type RuleSources = Vec<(Scope, Source)>;
+
+fn built_in(scope: Scope) -> Vec<Source> {
+    let files =
+        RULE_FILES.iter().filter(|file| file.0.starts_with(&format!("{PROGRAM}/")) == (scope == Scope::Program));
+    files.map(|(name, text)| Source::new(*name, *text)).collect()
+}
+
+fn read_folder(folder: &Path) -> Result<Vec<Source>> {
+    let paths = if folder.ends_with(PROGRAM) && !folder.is_dir() { Vec::new() } else { files::entries(folder)? };
+    paths.iter().filter(|path| files::extension(path) == "dl").map(|path| Source::read(path)).collect()
+}
+
+/// The `.dl` files of a folder, or the built-in ones. A folder with no program rules gets the built-in ones.
+pub fn rule_sources(folder: Option<&Path>) -> Result<RuleSources> {
+    let of_procedures = folder.map_or_else(|| Ok(built_in(Scope::Procedure)), procedure_rules)?;
+    let of_program = folder.map(|folder| read_folder(&folder.join(PROGRAM))).transpose()?;
+    let of_program = of_program.filter(|own| !own.is_empty()).unwrap_or_else(|| built_in(Scope::Program));
+    let scoped = |scope: Scope, sources: Vec<Source>| sources.into_iter().map(move |source| (scope, source));
+    Ok(scoped(Scope::Procedure, of_procedures).chain(scoped(Scope::Program, of_program)).collect())
+}
+
+fn procedure_rules(folder: &Path) -> Result<Vec<Source>> {
+    let mut sources = read_folder(folder)?;
+    if sources.is_empty() {
         let cause = "there is no `.dl` file here; `presuppose rules -o DIR` writes a set to start from";
         return Err(Error::invalid(folder.display(), cause));
     }
-    let mut sources = paths.iter().map(|path| Source::read(path)).collect::<Result<Vec<_>>>()?;
     let own = parse(&sources)?;
     if settings_in(&own, "setting").all(|(name, _)| name != settings::CLAUSE_WIDTH.name) {
         sources.extend(added_files(&own)?);
@@ -69,8 +90,8 @@ fn settings_in(files: &[File], relation: &str) -> impl Iterator<Item = (&'static
     files.iter().flat_map(|file| &file.rules).filter_map(move |rule| as_setting(rule, relation))
 }
 
-pub fn stated_settings(sources: &[Source]) -> Result<Vec<(&'static str, i64)>> {
-    Ok(settings_in(&parse(sources)?, "setting").collect())
+pub fn stated_settings(folder: &Path) -> Result<Vec<(&'static str, i64)>> {
+    Ok(settings_in(&parse(&procedure_rules(folder)?)?, "setting").collect())
 }
 
 /// Puts the values that `--set` gave in place of those that the facts state.

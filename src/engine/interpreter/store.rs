@@ -1,61 +1,122 @@
-//! The rows of one relation, with their indexes.
-
-use std::hash::{Hash, Hasher};
+//! The rows of the relations, and the indexes on them.
 
 use hashbrown::HashTable;
-use rustc_hash::{FxHashMap, FxHasher};
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::analysis::value::Value;
+use super::cell::{Cell, Pool};
+use super::{Relation, Rules};
 
-#[derive(Default)]
-pub struct Table {
-    pub rows: Vec<Vec<Value>>,
-    /// The rows that the last round added or raised.
-    pub changed: Vec<u32>,
-    /// The same for the round under way.
-    pub changing: Vec<u32>,
-    keys: HashTable<(u64, u32)>,
-    /// Rows by the hash of some columns. A reader compares the columns themselves.
-    indexes: Vec<FxHashMap<u64, SmallVec<[u32; 2]>>>,
+pub struct Store {
+    /// By relation.
+    pub tables: Vec<Table>,
+    /// In the order of `Rules::indexes`.
+    pub indexes: Vec<Index>,
 }
 
-pub fn hash<'a>(values: impl IntoIterator<Item = &'a Value>) -> u64 {
-    let mut hasher = FxHasher::default();
-    values.into_iter().for_each(|value| value.hash(&mut hasher));
-    hasher.finish()
+pub struct Table {
+    /// Row after row.
+    cells: Vec<Cell>,
+    width: usize,
+    /// The columns that tell rows apart: all but a lattice's last.
+    key_width: usize,
+    /// Each row's number, with enough of its key's hash to grow without reading rows.
+    keys: HashTable<(u32, u32)>,
+    /// In a recursive stratum, the rows that the round under way has added or raised.
+    pub changing: Vec<u32>,
+}
+
+/// A relation, and the columns on which it is looked up.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Indexed(pub usize, pub Vec<usize>);
+
+/// Rows by the hash of some columns. A reader compares the columns themselves.
+#[derive(Default)]
+pub struct Index {
+    rows: FxHashMap<u64, SmallVec<[u32; 4]>>,
+    /// It catches up with later rows only when it is about to be used.
+    seen: u32,
+}
+
+impl Store {
+    pub fn new(rules: &Rules) -> Store {
+        Store {
+            tables: rules.relations.iter().map(Table::new).collect(),
+            indexes: rules.indexes.iter().map(|_| Index::default()).collect(),
+        }
+    }
+
+    pub fn refresh(&mut self, number: usize, Indexed(relation, columns): &Indexed, pool: &Pool) {
+        let (index, table) = (&mut self.indexes[number], &self.tables[*relation]);
+        for row in index.seen..table.len() {
+            let cells = table.row(row);
+            index.rows.entry(pool.hash(columns.iter().map(|&column| cells[column]))).or_default().push(row);
+        }
+        index.seen = table.len();
+    }
+}
+
+impl Index {
+    #[inline]
+    pub fn candidates(&self, hash: u64) -> &[u32] {
+        self.rows.get(&hash).map_or(&[], |rows| rows)
+    }
+}
+
+/// The hash table reads both the highest and the lowest bits.
+#[inline]
+fn doubled(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[inline]
+fn starts_with(row: &[Cell], key: &[Cell], pool: &Pool) -> bool {
+    row.iter().zip(key).all(|(&own, &other)| pool.same(own, other))
 }
 
 impl Table {
+    fn new(relation: &Relation) -> Table {
+        let width = relation.columns.len();
+        let key_width = width - usize::from(relation.lattice);
+        Table { cells: Vec::new(), width, key_width, keys: HashTable::new(), changing: Vec::new() }
+    }
+
+    #[inline]
+    pub fn len(&self) -> u32 {
+        self.keys.len() as u32
+    }
+
+    #[inline]
+    pub fn row(&self, number: u32) -> &[Cell] {
+        &self.cells[number as usize * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub fn find(&self, key: &[Cell], pool: &Pool) -> Option<u32> {
+        let hash = pool.hash(key.iter().copied()) as u32;
+        let is_it = |&(other, row): &(u32, u32)| other == hash && starts_with(self.row(row), key, pool);
+        self.keys.find(doubled(hash), is_it).map(|entry| entry.1)
+    }
+
     /// Adds the row, or joins it into the one with its key. Gives the row's number if that changed anything.
-    pub fn insert(&mut self, row: Vec<Value>, lattice: bool, indexed: &[u32]) -> Option<u32> {
-        let width = row.len() - usize::from(lattice);
-        let key = hash(&row[..width]);
-        if let Some(&(_, known)) = self.keys.find(key, |&(_, known)| self.rows[known as usize][..width] == row[..width])
-        {
-            return (lattice && self.rows[known as usize][width].absorb(&row[width])).then_some(known);
+    #[inline]
+    pub fn insert(&mut self, row: &[Cell], pool: &mut Pool) -> Option<u32> {
+        let (key, width, next) = (&row[..self.key_width], self.width, self.len());
+        let hash = pool.hash(key.iter().copied()) as u32;
+        let is_it = |&(other, known): &(u32, u32)| {
+            other == hash && starts_with(&self.cells[known as usize * width..], key, pool)
+        };
+        match self.keys.entry(doubled(hash), is_it, |entry| doubled(entry.0)) {
+            Entry::Vacant(slot) => {
+                slot.insert((hash, next));
+                self.cells.extend(row.iter().map(|&cell| pool.keep(cell)));
+                Some(next)
+            }
+            Entry::Occupied(slot) => {
+                let (known, &value) = (slot.get().1, row.get(key.len())?);
+                pool.absorb(&mut self.cells[known as usize * width + key.len()], value).then_some(known)
+            }
         }
-        let number = self.rows.len() as u32;
-        self.keys.insert_unique(key, (key, number), |entry| entry.0);
-        self.indexes.resize_with(indexed.len(), FxHashMap::default);
-        for (index, columns) in self.indexes.iter_mut().zip(indexed) {
-            let values = row.iter().enumerate().filter(|(column, _)| columns >> column & 1 == 1).map(|entry| entry.1);
-            index.entry(hash(values)).or_default().push(number);
-        }
-        self.rows.push(row);
-        Some(number)
-    }
-
-    pub fn candidates(&self, index: usize, key: &[Value]) -> &[u32] {
-        self.indexes.get(index).and_then(|index| index.get(&hash(key))).map_or(&[], |rows| rows)
-    }
-
-    /// Ends a round. Says whether it changed anything.
-    pub fn turn_over(&mut self) -> bool {
-        std::mem::swap(&mut self.changed, &mut self.changing);
-        self.changing.clear();
-        self.changed.sort_unstable();
-        self.changed.dedup();
-        !self.changed.is_empty()
     }
 }

@@ -3,7 +3,7 @@
 use crate::expr::Sym;
 use crate::syntax::lexer::{Dialect, Token};
 use crate::syntax::parser::Parser;
-use crate::syntax::source::{Parsed, Span};
+use crate::syntax::source::{Fault, Parsed, Span};
 
 #[derive(Default)]
 pub struct File {
@@ -39,6 +39,14 @@ pub enum Item {
     Let(Term, Term),
     IfLet(Term, Term),
     For(Term, Term),
+    /// The result, the aggregator as a call, and the rows.
+    Aggregate(Term, Term, Atom),
+}
+
+impl Item {
+    pub fn atom(&self) -> Option<&Atom> {
+        if let Item::Atom(atom) | Item::Not(atom) | Item::Aggregate(_, _, atom) = self { Some(atom) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -72,6 +80,11 @@ pub fn parse(text: &str) -> Parsed<File> {
         }
         if parser.at_end() {
             return Ok(file);
+        }
+        if parser.is(".") {
+            let advice =
+                "there are no directives: declare with `relation edge(Name, i64);`, and fill with `--facts DIR`";
+            return Err(parser.span().fault(advice));
         }
         if (parser.is("relation") || parser.is("lattice")) && !parser.is_at(1, "(") {
             file.declarations.push(declaration(&mut parser, doc.join(" "))?);
@@ -110,7 +123,15 @@ fn rule(parser: &mut Parser) -> Parsed<Rule> {
         })?;
     }
     if !parser.accept(";") {
-        return Err(parser.expected(if body.is_empty() { "`<--` or `;`" } else { "`,` or `;`" }));
+        let mut fault = parser.expected(if body.is_empty() { "`<--` or `;`" } else { "`,` or `;`" });
+        if body.is_empty() && (parser.is(":") || parser.is("<")) && parser.is_at(1, "-") {
+            fault.message += "; write `<--` where other dialects have `:-` or `<-`";
+        } else if parser.is(".") {
+            fault.message += "; a rule ends with `;`";
+        } else if parser.is("=") {
+            fault.message += "; compare with `==`";
+        }
+        return Err(fault);
     }
     Ok(Rule { heads, body, span: parser.since(start) })
 }
@@ -134,7 +155,14 @@ fn item(parser: &mut Parser) -> Parsed<Item> {
     } else if parser.accept("for") {
         binding(parser, "in", Item::For)
     } else if parser.is("agg") && !parser.is_at(1, "(") {
-        Err(parser.span().fault("`agg` is outside the supported subset of Ascent; use a lattice"))
+        parser.advance();
+        let result = primary(parser)?;
+        parser.expect("=")?;
+        let aggregator = primary(parser)?;
+        parser.expect("in")?;
+        Ok(Item::Aggregate(result, aggregator, atom(parser)?))
+    } else if let Some(advice) = missing_keyword(parser) {
+        Err(advice)
     } else if parser.accept("!") {
         atom(parser).map(Item::Not)
     } else {
@@ -142,12 +170,30 @@ fn item(parser: &mut Parser) -> Parsed<Item> {
     }
 }
 
+/// What to say where an item is a comparison or a binding, as other dialects write them.
+fn missing_keyword(parser: &mut Parser) -> Option<Fault> {
+    parser.attempt(|parser| {
+        let found = term(parser).ok()?;
+        let advice = match found.shape {
+            Shape::Operator(sign) if LEVELS[..3].iter().any(|level| level.contains(&sign)) => {
+                "a comparison needs `if` before it, as in `if x < y`"
+            }
+            Shape::Variable(word) if &*word == "not" => "negation is `!`, as in `!exit(p)`",
+            _ if parser.is("=") => {
+                "bind with `let x = ...`, compare with `if x == ...`, or count with `agg x = count() in ...`"
+            }
+            _ => return None,
+        };
+        Some(found.span.fault(advice))
+    })
+}
+
 fn term(parser: &mut Parser) -> Parsed<Term> {
     parser.nested(|parser| operators(parser, 0))
 }
 
 fn operators(parser: &mut Parser, level: usize) -> Parsed<Term> {
-    let Some(signs) = LEVELS.get(level) else { return primary(parser) };
+    let Some(signs) = LEVELS.get(level) else { return cast(parser) };
     let mut left = operators(parser, level + 1)?;
     while let Some(sign) = signs.iter().find(|sign| parser.accept(sign)) {
         parser.deepen()?;
@@ -155,6 +201,15 @@ fn operators(parser: &mut Parser, level: usize) -> Parsed<Term> {
         left = Term { shape: Shape::Operator(sign), span: left.span.to(right.span), parts: vec![left, right] };
     }
     Ok(left)
+}
+
+/// Ascent counts in `usize`, so compiled rules write `n as i64`. Here that changes nothing.
+fn cast(parser: &mut Parser) -> Parsed<Term> {
+    let value = primary(parser)?;
+    if parser.accept("as") {
+        parser.expect("i64")?;
+    }
+    Ok(value)
 }
 
 fn primary(parser: &mut Parser) -> Parsed<Term> {

@@ -1,10 +1,13 @@
 //! Resolves the names of one rule, and checks its arities, types and bindings.
 
-use super::Relation;
+use super::cell::Cell;
 use super::check::{Atom, Code, Item, Rule};
+use super::declare::View;
+use super::operators::{AGGREGATORS, Aggregator};
 use super::syntax::{self, Shape};
-use crate::analysis::Function;
+use super::{Relation, Scope};
 use crate::analysis::value::Type;
+use crate::analysis::{Function, strings};
 use crate::error::suggestion;
 use crate::expr::Sym;
 use crate::prose::listed;
@@ -14,8 +17,8 @@ const INT: Type = Type::Named("i64");
 const BOOL: Type = Type::Named("bool");
 
 pub struct Checker<'a> {
-    /// Of two with one name, the later hides the earlier.
     relations: &'a [Relation],
+    view: &'a View,
     functions: &'a [Function],
     /// By slot.
     variables: Vec<(Sym, Type)>,
@@ -37,14 +40,45 @@ fn expect(found: &Type, wanted: &Type, span: Span) -> Parsed<()> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(relations: &'a [Relation], functions: &'a [Function]) -> Self {
-        Checker { relations, functions, variables: Vec::new() }
+    pub fn new(relations: &'a [Relation], view: &'a View, functions: &'a [Function]) -> Self {
+        Checker { relations, view, functions, variables: Vec::new() }
     }
 
-    pub fn rule(mut self, rule: &syntax::Rule, file: usize) -> Parsed<Rule> {
+    pub fn rule(mut self, rule: &syntax::Rule, file: usize, scope: Scope) -> Parsed<Rule> {
         let body = rule.body.iter().map(|item| self.item(item)).collect::<Parsed<_>>()?;
-        let heads = rule.heads.iter().map(|head| self.atom(head, Role::Head)).collect::<Parsed<_>>()?;
+        let heads = rule.heads.iter().map(|head| self.head(head, scope)).collect::<Parsed<_>>()?;
         Ok(Rule { heads, body, slots: self.variables.len(), file, span: rule.span })
+    }
+
+    fn head(&mut self, head: &syntax::Atom, scope: Scope) -> Parsed<Atom> {
+        let relation = self.view.get(&*head.relation).map(|&index| &self.relations[index]);
+        let owner = match relation {
+            Some(relation) if relation.lifted_from.is_some() => "each procedure, so only the rules outside `program/`",
+            Some(relation) if relation.scope != scope => "the program, so only the rules in `program/`",
+            _ => return self.atom(head, Role::Head),
+        };
+        Err(head.span.fault(format!("`{}` is a relation of {owner} can add to it", head.relation)))
+    }
+
+    /// The variables that first occur in the atom are its own, and mean nothing after it.
+    fn aggregate(&mut self, result: &syntax::Term, call: &syntax::Term, atom: &syntax::Atom) -> Parsed<Item> {
+        let named = |entry: &&(&str, Aggregator)| matches!(call.shape, Shape::Call(name) if &*name == entry.0);
+        let expected = || call.span.fault("expected `count()`, or `sum`, `min` or `max` of one variable of the atom");
+        let (aggregator, first_own) = (AGGREGATORS.iter().find(named).ok_or_else(expected)?.1, self.variables.len());
+        let atom = self.atom(atom, Role::Positive)?;
+        let (over, ty) = match (aggregator, &call.parts[..]) {
+            (Aggregator::Count, []) => (None, INT),
+            (Aggregator::Sum | Aggregator::Min | Aggregator::Max, [operand]) => {
+                let (Code::Slot(slot), ty) = self.term(operand)? else { return Err(expected()) };
+                if aggregator == Aggregator::Sum || !matches!(ty, Type::Named("Point" | "Name")) {
+                    expect(&ty, &INT, operand.span)?;
+                }
+                (Some(slot), ty)
+            }
+            _ => return Err(expected()),
+        };
+        self.variables[first_own..].iter_mut().for_each(|own| own.0 = Sym::default());
+        Ok(Item::Aggregate { result: self.pattern(result, &ty)?, aggregator, over, atom })
     }
 
     fn slot(&self, name: Sym) -> Option<usize> {
@@ -60,6 +94,7 @@ impl<'a> Checker<'a> {
         let (pattern, source) = match item {
             syntax::Item::Atom(atom) => return self.atom(atom, Role::Positive).map(Item::Atom),
             syntax::Item::Not(atom) => return self.atom(atom, Role::Negated).map(Item::Not),
+            syntax::Item::Aggregate(result, call, atom) => return self.aggregate(result, call, atom),
             syntax::Item::If(test) => return self.term_of(test, &BOOL).map(Item::If),
             syntax::Item::Let(pattern, source)
             | syntax::Item::IfLet(pattern, source)
@@ -99,18 +134,19 @@ impl<'a> Checker<'a> {
 
     fn atom(&mut self, atom: &syntax::Atom, role: Role) -> Parsed<Atom> {
         let name = atom.relation;
-        let Some(index) = self.relations.iter().rposition(|relation| relation.name == &*name) else {
+        let Some(&index) = self.view.get(&*name) else {
             let hint = match self.functions.iter().any(|function| function.name == &*name) {
                 true => "; it is a function, so write `if` or `let` before it".to_owned(),
-                false => suggestion(&name, self.relations.iter().map(|relation| relation.name)),
+                false => suggestion(&name, self.view.keys().copied()),
             };
             return Err(atom.span.fault(format!("unknown relation `{name}`{hint}")));
         };
         let relation = &self.relations[index];
         if relation.columns.len() != atom.args.len() {
             let (wanted, found) = (relation.columns.len(), atom.args.len());
+            let hint = if relation.lifted_from.is_some() { "; in program rules the procedure comes first" } else { "" };
             return Err(atom.span.fault(format!(
-                "wrong arity: `{name}` has {wanted} column(s) ({}), but is given {found}",
+                "wrong arity: `{name}` has {wanted} column(s) ({}), but is given {found}{hint}",
                 listed(&relation.columns, ", ")
             )));
         }
@@ -135,9 +171,9 @@ impl<'a> Checker<'a> {
 
     pub fn term(&self, term: &syntax::Term) -> Parsed<(Code, Type)> {
         Ok(match term.shape {
-            Shape::Int(value) => (Code::Int(value), INT),
-            Shape::Bool(value) => (Code::Bool(value), BOOL),
-            Shape::Text(text) => (Code::Text(text.as_str()), Type::Named("Name")),
+            Shape::Int(value) => (Code::Constant(Cell::Int(value)), INT),
+            Shape::Bool(value) => (Code::Constant(Cell::Bool(value)), BOOL),
+            Shape::Text(text) => (Code::Constant(Cell::Name(text)), Type::Named("Name")),
             Shape::Wildcard => {
                 return Err(term.span.fault("`_` has no value, so it can stand only in an atom of the body"));
             }
@@ -174,6 +210,11 @@ impl<'a> Checker<'a> {
             return Err(term
                 .span
                 .fault(format!("wrong arity: `{name}({params})` is given {} argument(s)", term.parts.len())));
+        }
+        if let ("matches", [_, syntax::Term { shape: Shape::Text(pattern), span, .. }]) =
+            (function.name, &term.parts[..])
+        {
+            strings::whole_pattern(pattern).map_err(|cause| span.fault(cause))?;
         }
         let args = term.parts.iter().zip(&function.params).map(|(arg, param)| self.term_of(arg, &param.1));
         Ok((Code::Call(function.call, args.collect::<Parsed<_>>()?), function.result.clone()))

@@ -23,12 +23,15 @@ use super::vocabulary::Linked;
 use crate::error::{Error, Result};
 use crate::expr::{OBJECT, Sym};
 use crate::facts::Procedure;
+use crate::facts::outline::{Outline, UNKNOWN_CALLEE};
 
 /// The classes to report on, and where to find the rest.
 pub struct Classes {
     linker: Linker,
     /// Sorted by name.
     inputs: Vec<Arc<ClassFile>>,
+    /// In a closed world, those and the classes of the class path.
+    closed: Vec<Arc<ClassFile>>,
 }
 
 impl Classes {
@@ -66,7 +69,7 @@ impl Classes {
             given.entry(info.name).or_insert_with(|| Arc::new(ClassFile { info, ..ClassFile::default() }));
         }
         let linker = Linker::new(Hierarchy::new(given, class_path, drafts.traits()), drafts, &inputs)?;
-        Ok(Classes { linker, inputs })
+        Ok(Classes { linker, inputs, closed: Vec::new() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -82,12 +85,28 @@ impl Classes {
         &self.linker
     }
 
+    /// Reads the whole class path, since any class there may extend another.
+    pub fn close_world(&mut self) {
+        let hierarchy = &self.linker.hierarchy;
+        let on_path = hierarchy.class_path.names().into_par_iter().filter_map(|name| hierarchy.class(Sym::new(&name)));
+        self.closed = self.inputs.iter().cloned().chain(on_path.collect::<Vec<_>>()).collect();
+    }
+
+    pub fn outline(&self, outline: &mut Outline, wanted: &dyn Fn(Sym) -> bool) {
+        link::outline::add(outline, &self.linker.hierarchy, &self.inputs, &self.closed, wanted);
+    }
+
     fn methods(&self) -> impl Iterator<Item = Method> {
-        let with_code = |class: &Arc<ClassFile>| {
-            let indexes = (0..class.code.len()).filter(|&index| class.code[index].is_some());
-            indexes.map(|index| Method { class: Arc::clone(class), index }).collect::<Vec<_>>()
-        };
-        self.inputs.iter().flat_map(with_code)
+        self.inputs.iter().flat_map(Method::with_code)
+    }
+
+    /// By signature, the methods of a closed world that the program rules may bind a call to.
+    fn bindable(&self) -> FxHashMap<String, Vec<Method>> {
+        let mut methods = FxHashMap::<String, Vec<Method>>::default();
+        for method in self.closed.iter().flat_map(Method::with_code) {
+            methods.entry(format!("{}{}", method.info().name, method.info().descriptor)).or_default().push(method);
+        }
+        methods
     }
 
     /// The name and the key of each input method with code.
@@ -112,11 +131,17 @@ impl Classes {
         let mut frontier: Vec<Callee> =
             keyed.into_iter().filter(|entry| wanted(entry.0) && seen.insert(entry.0)).map(|entry| entry.1).collect();
         let (mut procedures, mut library) = (Vec::new(), false);
+        let mut bindable = self.bindable();
         while !frontier.is_empty() {
             let lowered: Vec<_> =
                 frontier.par_iter().filter_map(|callee| self.lower_one(callee, keep_doomed && !library)).collect();
             frontier.clear();
-            for (mut procedure, callees) in lowered {
+            for (mut procedure, mut callees) in lowered {
+                if !bindable.is_empty() {
+                    let unbound = procedure.callees().into_iter().filter(|key| key.starts_with(UNKNOWN_CALLEE));
+                    let candidates = unbound.filter_map(|key| bindable.remove(key.rsplit('.').next()?)).flatten();
+                    callees.extend(candidates.map(|method| (method.key(), Callee::Body(method))));
+                }
                 procedure.header.library = library;
                 procedures.push(procedure);
                 frontier.extend(callees.into_iter().filter(|callee| seen.insert(callee.0)).map(|callee| callee.1));

@@ -21,7 +21,7 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
     for own in procedures.par_iter().map(rows).collect::<Vec<_>>() {
         relations.iter_mut().zip(own).for_each(|(all, rows)| all.extend(rows));
     }
-    let (types, members) = collect(procedures).rows();
+    let (types, members) = vocabulary_of(procedures).rows();
     let mut keys = FxHashSet::default();
     if let Some(clash) = members.iter().find(|member| !keys.insert(&member.key)) {
         return Err(Error::Usage(format!(
@@ -45,7 +45,8 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
     SCHEMAS.iter().zip(&relations).map(file).collect()
 }
 
-fn collect(procedures: &[Procedure]) -> Collector {
+/// The classes and members that the procedures mention.
+pub fn vocabulary_of(procedures: &[Procedure]) -> Collector {
     let mut collector = Collector::default();
     for Procedure { header, body, .. } in procedures {
         collector.declares_classes = header.descriptor.is_some();

@@ -9,7 +9,7 @@ use crate::syntax::source::read_text;
 use crate::{files, limits};
 
 /// How many rows of title may stand above a header.
-const TITLE_ROWS: usize = 10;
+pub(super) const TITLE_ROWS: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Form {
@@ -57,28 +57,33 @@ impl Table {
     }
 }
 
-pub fn files_of(schema: Schema, entries: &[PathBuf]) -> Vec<&PathBuf> {
-    let named = |path: &&PathBuf| path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(schema.name));
-    entries.iter().filter(named).filter(|path| ["csv", "facts"].contains(&&*files::extension(path))).collect()
+/// The files of the relation. A `.tsv` counts only where there is no other.
+pub fn files_of<'a>(name: &str, entries: &'a [PathBuf]) -> Vec<&'a PathBuf> {
+    let with = |extensions: &[&str]| {
+        let named = entries.iter().filter(|path| path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(name)));
+        named.filter(|path| extensions.contains(&&*files::extension(path))).collect::<Vec<_>>()
+    };
+    Some(with(&["csv", "facts"])).filter(|found| !found.is_empty()).unwrap_or_else(|| with(&["tsv"]))
+}
+
+pub fn file_of<'a>(name: &str, entries: &'a [PathBuf]) -> Result<Option<&'a PathBuf>> {
+    match files_of(name, entries)[..] {
+        [one, other, ..] => Err(Error::invalid(
+            one.display(),
+            format!("{} holds the same relation; remove one of them", other.display()),
+        )),
+        ref found => Ok(found.first().copied()),
+    }
 }
 
 pub fn read(schema: Schema, entries: &[PathBuf]) -> Result<Table> {
-    let path = match files_of(schema, entries)[..] {
-        [] => return Ok(Table::default()),
-        [path] => path,
-        [one, other, ..] => {
-            return Err(Error::invalid(
-                one.display(),
-                format!("{} holds the same relation; remove one of them", other.display()),
-            ));
-        }
-    };
+    let Some(path) = file_of(schema.name, entries)? else { return Ok(Table::default()) };
     let text = read_text(path, limits::TEXT_BYTES)?;
     let mut table = Table { path: path.display().to_string(), rows: Vec::new() };
-    let (rows, layout) = if files::extension(path) == "csv" {
-        with_header(&text, schema, &table)?
-    } else {
-        without_header(&text, schema, &table)?
+    let (rows, layout) = match &*files::extension(path) {
+        "csv" => with_header(&text, schema, &table)?,
+        "tsv" => with_header(&text, schema, &table).or_else(|_| without_header(&text, schema, &table))?,
+        _ => without_header(&text, schema, &table)?,
     };
     let width = layout.iter().flatten().max().map_or(0, |last| last + 1);
     for Row { line, cells } in rows.rows {
@@ -120,7 +125,7 @@ struct Rows {
 type Layout = Vec<Option<usize>>;
 
 /// The rows that are not blank, with their cells trimmed.
-fn records(text: &str, delimiter: u8, quoting: bool) -> impl Iterator<Item = csv::Result<Row>> {
+pub(super) fn records(text: &str, delimiter: u8, quoting: bool) -> impl Iterator<Item = csv::Result<Row>> {
     let reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .quoting(quoting)

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::commands::{Signatures, Syntax};
 use super::file::{self, Table};
 use super::graph::NamedGraph;
+use super::idle;
 use super::located::{Located, rows_of};
 use super::{ABOUT, ASSERT, CATCH, CMD, LINE, PARAM, PROC_FLAGS, SCHEMAS, SUCC, Schema, UNCHANGED, VAR};
 use crate::error::{Error, Result, suggestion};
@@ -83,7 +84,12 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
         });
     }
     let build = |draft: Draft| draft.build(fields.clone(), &signatures, folder, has_params);
-    parallel::try_map(drafts, build)
+    let procedures = parallel::try_map(drafts, build)?;
+    for (procedure, rows) in procedures.iter().zip(&grouped) {
+        idle::warn_of_unused_params(folder, procedure, rows.of(ABOUT).first().map_or("", |about| about.cell(5)));
+        idle::warn_of_respaced_conditions(folder, procedure);
+    }
+    Ok(procedures)
 }
 
 fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocabulary> {

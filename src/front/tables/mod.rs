@@ -4,12 +4,15 @@ mod commands;
 mod dump;
 pub mod file;
 mod graph;
+mod idle;
 mod load;
 mod located;
+pub mod user;
 
 use std::path::{Path, PathBuf};
 
-pub use dump::dump;
+pub use dump::{dump, vocabulary_of};
+pub use idle::warn_of_strays;
 pub use load::{from_rows, read};
 
 use crate::error::{Error, Result};
@@ -52,7 +55,7 @@ const PROC_FLAGS: [&str; 4] = ["private", "synthetic", "library", "finally"];
 
 /// Whether a folder with these entries is one of facts.
 pub fn holds_facts(entries: &[PathBuf]) -> bool {
-    [PROC, SUCC, CMD, ASSERT].iter().any(|schema| !file::files_of(*schema, entries).is_empty())
+    [PROC, SUCC, CMD, ASSERT].iter().any(|schema| !file::files_of(schema.name, entries).is_empty())
 }
 
 /// Refuses a folder that holds facts in the other form, since it could not be read with both.
@@ -60,8 +63,8 @@ pub fn check_form(folder: &Path, form: file::Form) -> Result<()> {
     let entries = if folder.is_dir() { files::entries(folder)? } else { Vec::new() };
     let other = SCHEMAS
         .iter()
-        .flat_map(|schema| file::files_of(*schema, &entries))
-        .find(|path| files::extension(path) != form.extension());
+        .flat_map(|schema| file::files_of(schema.name, &entries))
+        .find(|path| ![form.extension(), "tsv"].contains(&&*files::extension(path)));
     other.map_or(Ok(()), |path| {
         Err(Error::invalid(
             path.display(),

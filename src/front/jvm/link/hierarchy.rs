@@ -51,6 +51,12 @@ pub struct Method {
 }
 
 impl Method {
+    /// Those of the class that have code.
+    pub fn with_code(class: &Arc<ClassFile>) -> impl Iterator<Item = Method> {
+        let indexes = (0..class.code.len()).filter(|&index| class.code[index].is_some());
+        indexes.map(|index| Method { class: Arc::clone(class), index })
+    }
+
     pub fn info(&self) -> MethodInfo {
         self.class.info.methods[self.index]
     }
@@ -110,6 +116,12 @@ impl Hierarchy {
             read.map_err(|error| self.report(error)).ok().filter(|class| class.info.name == name).map(Arc::new)
         };
         self.given.get(&name).cloned().or_else(|| self.found.get(name, Arc::default).get_or_init(load).clone())
+    }
+
+    /// The classes of the input and the class path, and those of the JDK if this one could be there.
+    pub fn names_near(&self, class: &str) -> Vec<String> {
+        let in_jdk = self.class_path.jdk.iter().flat_map(|jdk| jdk.names_near(class));
+        self.given.keys().map(Sym::to_string).chain(self.class_path.names()).chain(in_jdk).collect()
     }
 
     /// The class and its superclasses, as far as they are found.

@@ -8,6 +8,7 @@ use super::models::{Drafts, Models};
 use super::start_up::StartUp;
 use crate::error::Result;
 use crate::expr::{Member, MemberInfo, MemberKind, Sym, Ty};
+use crate::facts::outline::UNKNOWN_CALLEE;
 use crate::front::jvm::read::class::*;
 use crate::front::vocabulary::Linked;
 
@@ -108,7 +109,7 @@ impl Linker {
                 Callee::Body(method) => method.key(),
                 Callee::Model(model) => self.models.key(*model),
                 Callee::Unknown => {
-                    Sym::new(&format!("unknown {}.{}{}", reference.class, reference.name, reference.descriptor))
+                    Sym::new(&format!("{UNKNOWN_CALLEE}{}.{}{}", reference.class, reference.name, reference.descriptor))
                 }
             };
             let params = params.into_iter().map(|param| self.hierarchy.ty(param)).collect();

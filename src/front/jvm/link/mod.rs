@@ -2,7 +2,9 @@
 
 mod effects;
 pub mod hierarchy;
+mod idle_models;
 pub mod linker;
 mod model_syntax;
 pub mod models;
+pub mod outline;
 mod start_up;

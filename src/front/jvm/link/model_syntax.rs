@@ -11,6 +11,7 @@ pub struct ClassModel {
     pub immutable: bool,
     pub supers: Vec<Sym>,
     pub methods: Vec<MethodModel>,
+    pub span: Span,
 }
 
 #[derive(Default)]
@@ -50,8 +51,8 @@ pub fn parse(text: &str) -> Parsed<Vec<ClassModel>> {
         if !interface && !parser.accept("class") {
             return Err(parser.expected("`class` or `interface`"));
         }
-        let mut class =
-            ClassModel { name: qualify(parser.type_name()?.base), immutable, supers: Vec::new(), methods: Vec::new() };
+        let (span, name) = (parser.span(), qualify(parser.type_name()?.base));
+        let mut class = ClassModel { name, immutable, supers: Vec::new(), methods: Vec::new(), span };
         if parser.accept("extends") && !parser.is("{") {
             class.supers.push(qualify(parser.type_name()?.base));
             while parser.accept(",") && !parser.is("{") {

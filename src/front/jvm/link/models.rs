@@ -3,16 +3,19 @@
 use rustc_hash::FxHashMap;
 
 use super::hierarchy::Traits;
+use super::idle_models;
 use super::linker::Linker;
 use super::model_syntax::{self, ClassModel, MethodModel, qualify};
 use crate::error::{Result, suggestion};
 use crate::expr::literal::implies;
 use crate::expr::{Expr, Member, MemberInfo, MemberKind, NEWBORN, Op, RECEIVER, RESULT, Sym, Ty};
+use crate::facts::outline::MODEL;
 use crate::facts::{Assertion, Body, Command, Header, Kind, Place, Point, Procedure, Write};
 use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, Reference, descriptor_of};
 use crate::syntax::ast::{Ast, TypeName};
 use crate::syntax::elaborate::{Elaborator, Names, observe};
 use crate::syntax::source::{Parsed, Source, Span};
+use crate::warnings::warn;
 
 pub const BUILT_IN: &str = include_str!("../../../../models/jdk.models");
 
@@ -58,15 +61,27 @@ impl Drafts {
 
     pub fn resolve(&self, linker: &Linker) -> Result<Models> {
         let mut models = Models::default();
-        for (source, classes) in &self.0 {
-            for (class, method) in
-                classes.iter().flat_map(|class| class.methods.iter().map(move |method| (class, method)))
-            {
-                let scope = Scope { linker, class: class.name, models: &models, variables: Vec::new(), own: None };
-                let model = scope.model(method, source).map_err(|fault| source.error(fault))?;
-                let params = parameter_part(model.procedure.header.descriptor.unwrap_or_default());
-                models.by_name.entry((method.name, params)).or_default().insert(0, models.models.len());
-                models.models.push(model);
+        for (file, (source, classes)) in self.0.iter().enumerate() {
+            // The built-in models are for any JDK, so this one may lack some of their methods.
+            let vet = |span: Span, fault: &dyn Fn() -> Option<String>| {
+                if let Some(fault) = (file > 0).then(fault).flatten() {
+                    warn(format!("{}:{}: {fault}", source.name, source.line(span)));
+                }
+            };
+            for class in classes {
+                vet(class.span, &|| idle_models::class_fault(&linker.hierarchy, class.name));
+                for method in &class.methods {
+                    let scope = Scope { linker, class: class.name, models: &models, variables: Vec::new(), own: None };
+                    let model = scope.model(method, source).map_err(|fault| source.error(fault))?;
+                    let descriptor = model.procedure.header.descriptor.unwrap_or_default();
+                    vet(method.span, &|| idle_models::method_fault(&linker.hierarchy, class.name, method, descriptor));
+                    models
+                        .by_name
+                        .entry((method.name, parameter_part(descriptor)))
+                        .or_default()
+                        .insert(0, models.models.len());
+                    models.models.push(model);
+                }
             }
         }
         Ok(models)
@@ -239,7 +254,7 @@ impl Scope<'_> {
         commands.into_iter().fold(entry, |at, command| body.then(at, command, line));
         body.finish(Point(0));
         let header = Header {
-            key: Sym::new(&format!("model {name}{descriptor}")),
+            key: Sym::new(&format!("{MODEL}{name}{descriptor}")),
             name: Sym::new(&name),
             descriptor: Some(Sym::new(&descriptor)),
             group: class,

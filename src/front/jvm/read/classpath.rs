@@ -73,7 +73,8 @@ impl Jdk {
         self.parts.iter().map(|part| &part.0).find(is_named).cloned()
     }
 
-    fn entry(&self, name: &str) -> Option<Entry> {
+    /// The parts that may hold the class, each listed only when it is reached.
+    fn indexes(&self, class: &str) -> impl Iterator<Item = &Index> {
         let open = |path: &Path| {
             if path.ends_with("modules") {
                 Image::classes(path)
@@ -81,11 +82,34 @@ impl Jdk {
                 Listing::on_demand(path).map(|listing| listing.classes)
             }
         };
-        let mut parts = self.parts.iter().filter(|_| JDK_PACKAGES.iter().any(|package| name.starts_with(package)));
-        parts.find_map(|(path, classes)| {
-            classes.get_or_init(|| index(open(path).unwrap_or_default())).get(name).cloned()
-        })
+        let may_hold = JDK_PACKAGES.iter().any(|package| class.starts_with(package));
+        let parts = self.parts.iter().filter(move |_| may_hold);
+        parts.map(move |(path, classes)| classes.get_or_init(|| index(open(path).unwrap_or_default())))
     }
+
+    fn entry(&self, name: &str) -> Option<Entry> {
+        self.indexes(name).find_map(|classes| classes.get(name).cloned())
+    }
+
+    pub fn names_near(&self, class: &str) -> Vec<String> {
+        self.indexes(class).flat_map(Index::keys).cloned().collect()
+    }
+}
+
+/// Adds the names of the classes below a folder that stands for the package.
+fn list_folder(folder: &Path, package: &str, seen: &mut Vec<PathBuf>, names: &mut Vec<String>) {
+    // A link may lead back to a folder above.
+    let Some(real) = folder.canonicalize().ok().filter(|real| !seen.contains(real)) else { return };
+    seen.push(real);
+    for path in files::entries(folder).unwrap_or_default() {
+        let name = format!("{package}{}", path.file_stem().unwrap_or_default().to_string_lossy());
+        if path.is_dir() {
+            list_folder(&path, &format!("{name}."), seen, names);
+        } else if files::extension(&path) == "class" {
+            names.push(name);
+        }
+    }
+    seen.pop();
 }
 
 impl ClassPath {
@@ -105,6 +129,20 @@ impl ClassPath {
             }
         }
         Ok(class_path)
+    }
+
+    /// Every class that it holds, the JDK's aside, in order.
+    pub fn names(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for root in &self.roots {
+            match root {
+                Root::Archive(classes) => names.extend(classes.keys().cloned()),
+                Root::Folder(folder) => list_folder(folder, "", &mut Vec::new(), &mut names),
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
     }
 
     pub fn release(&self) -> u32 {

@@ -1,12 +1,14 @@
 //! The pipeline's stages one at a time, for the benchmarks. This is no part of the library's stable interface.
 
+pub mod queries;
+
 use std::path::Path;
 
 use crate::analysis::numeric::DomainKind;
 use crate::analysis::numeric::element::Numeric;
 use crate::analysis::steps::effect::Effect;
 use crate::engine::Engine;
-use crate::engine::interpreter::{Rules, rule_sources};
+use crate::engine::interpreter::rule_sources;
 use crate::error::Result;
 use crate::expr::{Expr, Ty};
 use crate::front::jvm::Classes;
@@ -59,11 +61,7 @@ impl Lowered {
 impl Summarised<'_> {
     /// Runs the rules on each of the jar's methods, on this thread.
     pub fn rules(&self, interpreted: bool) -> Result<Derived> {
-        let engine = if interpreted {
-            Engine::Interpreted(Box::new(Rules::new(rule_sources(None)?)?))
-        } else {
-            Engine::Compiled
-        };
+        let engine = if interpreted { Engine::interpreting(rule_sources(None)?)? } else { Engine::Compiled };
         let derive = |(number, procedure)| {
             let outputs = engine.run(procedure, self.0.inputs(number)?)?;
             Ok((infer::Policy::of(&outputs), outputs.precondition))

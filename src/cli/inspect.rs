@@ -1,0 +1,89 @@
+//! The commands that look inside the rules: `query` and `explain`.
+
+use super::args::{self, ExplainFormat, QueryFormat};
+use super::{Status, session};
+use crate::engine::interpreter::{Database, Rules, Scope, rule_sources};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::front::Request;
+use crate::front::tables::file::Form;
+use crate::infer::{Inference, present};
+use crate::workbench::derivation::Derivations;
+use crate::workbench::query::{Query, Question};
+use crate::workbench::table::{self, Table};
+use crate::workbench::{catalogue, dot, explain};
+
+pub fn query(args: &args::Query) -> Result<Status> {
+    let (common, sources) = (&args.common, rule_sources(args.common.rules.as_deref())?);
+    let scope = if args.program { Scope::Program } else { Scope::Procedure };
+    let folder = common.folder_unless(&["csv", "facts", "json", "txt", "tsv"]).filter(|_| !args.explain);
+    let is_question = args.query.is_some() || folder.is_some() || !args.show.is_empty();
+    let Some(input) = args.input.as_ref().filter(|_| !args.functions && is_question) else {
+        args.input.iter().try_for_each(|input| input.metadata().map(drop).map_err(Error::io(input)))?;
+        if args.explain || !args.facts.is_empty() || !args.show.is_empty() {
+            return Err(Error::Usage("--explain, --facts and --show need an input and a query".to_owned()));
+        }
+        let listing = if args.functions {
+            catalogue::functions()
+        } else {
+            catalogue::relations(&Rules::new(sources, None)?, scope)
+        };
+        return common.emit(listing).map(|()| Status::Clean);
+    };
+    // One file of rows holds one relation.
+    let last_only = folder.is_none() && matches!(args.format, QueryFormat::Csv | QueryFormat::Tabs);
+    if last_only && args.show.len() > 1 {
+        return Err(Error::Usage("one file holds one relation; pass -o DIR to write several".to_owned()));
+    }
+    let question =
+        Question { text: args.query.as_deref(), scope, shown: &args.show, last_only, fact_folders: &args.facts };
+    let (query, settings) = (Query::parse(&question, sources)?, common.settings()?);
+    let program = session::load(&query.narrow(common.request(std::slice::from_ref(input))))?;
+    let inference = if query.needs_results() {
+        session::infer(&program, &settings)?
+    } else {
+        Inference::empty(&program, &settings)
+    };
+    match args.explain {
+        true => common.emit(query.explain(&inference)?)?,
+        false => write_tables(&query.tables(&inference)?, args, folder)?,
+    }
+    Ok(session::status(&program, false))
+}
+
+fn write_tables(tables: &[Table], args: &args::Query, folder: Option<&std::path::Path>) -> Result<()> {
+    let file = |table: &Table| match args.format {
+        QueryFormat::Json => Ok((format!("{}.json", table.name).into(), table::json(std::slice::from_ref(table)))),
+        QueryFormat::Tabs => table.file(Form::Tabs),
+        QueryFormat::Text | QueryFormat::Csv => table.file(Form::Csv),
+    };
+    match (folder, args.format) {
+        (Some(folder), _) => {
+            files::write_folder(folder, &tables.iter().map(file).collect::<Result<Vec<_>>>()?, args.force)
+        }
+        (None, QueryFormat::Text) => args.common.emit(tables.iter().map(Table::text).collect::<Vec<_>>().join("\n")),
+        (None, QueryFormat::Json) => args.common.emit(table::json(tables)),
+        (None, _) => tables.iter().try_for_each(|table| args.common.emit(file(table)?.1)),
+    }
+}
+
+pub fn explain(args: &args::Explain) -> Result<Status> {
+    let (settings, rules) = (args.common.settings()?, Rules::new(rule_sources(args.common.rules.as_deref())?, None)?);
+    let request =
+        Request { only: vec![args.procedure.clone()], ..args.common.request(std::slice::from_ref(&args.input)) };
+    let (program, slice) = (session::load(&request)?, rules.slice_for_inference());
+    let inference = session::infer(&program, &settings)?;
+    let mut whole = Database::new(&rules, &slice, args.derivation);
+    whole.derive_early(&inference)?;
+    let mut derivations = args.derivation.then(|| Derivations::new(&whole, &inference));
+    let describe = |(number, procedure)| {
+        let clauses = inference.result(number).map(|result| present(&result.clauses)).unwrap_or_default();
+        let database = whole.procedures(&inference).run(number, args.derivation)?;
+        match args.format {
+            ExplainFormat::Text => explain::render(procedure, &clauses, &database, derivations.as_mut()),
+            ExplainFormat::Dot => Ok(dot::render(procedure, &clauses, &database)),
+        }
+    };
+    args.common.emit(program.reported().map(describe).collect::<Result<Vec<_>>>()?.join("\n"))?;
+    Ok(session::status(&program, false))
+}

@@ -1,0 +1,222 @@
+//! What the rules derive for one procedure, or for the program: semi-naive evaluation, stratum by stratum.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::cell::{Cell, Pool};
+use super::join::{Join, Overrun};
+use super::plan::{Plan, Rows, Step};
+use super::store::{Store, Table};
+use super::strata::{Phase, Slice, Stratum};
+use super::{Rules, Scope};
+use crate::analysis::value::Value;
+use crate::engine::schema::{Inputs, Outputs};
+use crate::error::Result;
+use crate::facts::Procedure;
+
+/// A row of a relation, by their numbers.
+pub type Fact = (usize, u32);
+
+/// Each limit of a procedure is a base, and an allowance for each point.
+const ROUNDS: (usize, usize) = (10_000, 1_000);
+const ROWS: (usize, usize) = (1_000_000, 1_000);
+const PROGRAM_LIMITS: Limits = Limits { rounds: 2_000_000, rows: 50_000_000, size: 5_000 };
+
+/// Where rules that do not converge are stopped.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    rounds: usize,
+    rows: usize,
+    /// The nodes in a term. A name may have four times as many characters.
+    size: u32,
+}
+
+/// A rule, and where its premises stand among all of them.
+type Reason = (u32, Range<u32>);
+
+/// For each derived row, the rules that made or raised it, with the rows that they used.
+#[derive(Default)]
+pub struct Reasons {
+    by_fact: FxHashMap<Fact, SmallVec<[Reason; 1]>>,
+    premises: Vec<Fact>,
+}
+
+pub struct Database<'a> {
+    pub rules: &'a Rules,
+    pub slice: &'a Slice,
+    pub store: Store,
+    pub(super) pool: Pool,
+    /// For the database of a procedure: that procedure, and what the program rules have derived.
+    context: Option<(&'a Procedure, &'a Store)>,
+    reasons: Option<Reasons>,
+    limits: Limits,
+}
+
+impl Limits {
+    fn of(procedure: &Procedure) -> Limits {
+        let points = procedure.body.points.len();
+        let size = procedure.body.terms().map(|term| term.size().saturating_mul(8)).fold(PROGRAM_LIMITS.size, u32::max);
+        Limits { rounds: ROUNDS.0 + ROUNDS.1 * points, rows: ROWS.0 + ROWS.1 * points, size }
+    }
+
+    /// The limit that a row with this number is beyond. `grown` has those of its cells that may grow without end.
+    #[inline]
+    pub fn exceeded(&self, number: u32, grown: &[Cell]) -> Option<String> {
+        if number as usize >= self.rows {
+            return Some(format!("{} rows", self.rows));
+        }
+        let longest = 4 * self.size as usize;
+        grown.iter().find_map(|cell| match cell {
+            Cell::Expr(term) if term.size() > self.size => Some(format!("{} nodes in a term", self.size)),
+            Cell::Name(name) if name.len() > longest => Some(format!("{longest} characters in a name")),
+            _ => None,
+        })
+    }
+}
+
+impl Reasons {
+    pub fn add(&mut self, fact: Fact, rule: usize, premises: &[Fact]) {
+        let start = self.premises.len() as u32;
+        self.premises.extend(premises);
+        self.by_fact.entry(fact).or_default().push((rule as u32, start..self.premises.len() as u32));
+    }
+}
+
+impl<'a> Database<'a> {
+    /// An empty one for the program. With `explain`, it remembers how each row was derived.
+    pub fn new(rules: &'a Rules, slice: &'a Slice, explain: bool) -> Database<'a> {
+        let (store, reasons) = (Store::new(rules), explain.then(Reasons::default));
+        Database { rules, slice, store, pool: Pool::default(), context: None, reasons, limits: PROGRAM_LIMITS }
+    }
+
+    /// Makes it the database of a procedure, with the rows that the tool gives.
+    pub fn for_procedure(mut self, procedure: &'a Procedure, inputs: Inputs, program: &'a Store) -> Database<'a> {
+        (self.context, self.limits) = (Some((procedure, program)), Limits::of(procedure));
+        let (rules, slice) = (self.rules, self.slice);
+        inputs.for_each_row(|at| slice.needs(rules.interface[at]), |at, row| self.add(rules.interface[at], row));
+        self.add(rules.current, [Value::Name(procedure.header.key.as_str())]);
+        // The user's own rows for a relation of the procedure wait among those of the program.
+        for &relation in &rules.fillable {
+            let given =
+                (0..program.tables[relation].len()).filter(|_| rules.relations[relation].scope == Scope::Procedure);
+            given.for_each(|row| self.add_cells(relation, program.tables[relation].row(row)));
+        }
+        self
+    }
+
+    pub fn procedure(&self) -> Option<&'a Procedure> {
+        self.context.map(|context| context.0)
+    }
+
+    pub fn add(&mut self, relation: usize, row: impl IntoIterator<Item = Value>) {
+        let cells: SmallVec<[Cell; 6]> = row.into_iter().map(|value| self.pool.cell(value)).collect();
+        self.add_cells(relation, &cells);
+        self.pool.release(0);
+    }
+
+    pub(super) fn add_cells(&mut self, relation: usize, row: &[Cell]) {
+        self.store.tables[relation].insert(row, &mut self.pool);
+    }
+
+    fn table(&self, relation: usize) -> &Table {
+        match self.context {
+            Some((_, program)) if self.rules.relations[relation].scope == Scope::Program => &program.tables[relation],
+            _ => &self.store.tables[relation],
+        }
+    }
+
+    pub fn row(&self, (relation, number): Fact) -> Vec<Value> {
+        self.table(relation).row(number).iter().map(|&cell| self.pool.value(cell)).collect()
+    }
+
+    pub fn rows(&self, relation: usize) -> impl ExactSizeIterator<Item = Vec<Value>> {
+        (0..self.table(relation).len()).map(move |number| self.row((relation, number)))
+    }
+
+    pub fn outputs(&self) -> Outputs {
+        Outputs::from_rows(|at| self.rows(self.rules.interface[at]).collect())
+    }
+
+    /// The rules that derived the row, with their premises. An input has none, and a lattice's row may have several.
+    pub fn reasons(&self, fact: Fact) -> Vec<(usize, &[Fact])> {
+        let Some(Reasons { by_fact, premises }) = &self.reasons else { return Vec::new() };
+        let reasons = by_fact.get(&fact).into_iter().flatten();
+        reasons.map(|(rule, used)| (*rule as usize, &premises[used.start as usize..used.end as usize])).collect()
+    }
+
+    /// Runs the rules of one phase that the slice needs.
+    pub fn derive(&mut self, phase: Phase) -> Result<()> {
+        let rules = self.rules;
+        let mut strata = self.slice.strata(rules, phase);
+        strata.try_for_each(|stratum| self.saturate(stratum)).map_err(|overrun| {
+            let (rule, name) = (&rules.rules[overrun.rule], rules.relations[overrun.relation].name);
+            let place =
+                self.procedure().map(|procedure| format!(" in `{}`", procedure.header.name)).unwrap_or_default();
+            let message =
+                format!("the rules for `{name}` do not converge{place}: stopped at the limit of {}", overrun.limit);
+            rules.sources[rule.file].error(rule.span.fault(message))
+        })
+    }
+
+    /// Brings up to date the indexes through which the rules of procedures read this database.
+    pub(super) fn share(&mut self) {
+        let plans = self.slice.strata(self.rules, Phase::Procedure).flat_map(Stratum::plans);
+        for scan in plans.flat_map(Plan::scans).filter(|scan| scan.is_shared) {
+            if let Rows::Index(index) = scan.rows {
+                self.store.refresh(index, &self.rules.indexes[index], &self.pool);
+            }
+        }
+    }
+
+    fn saturate(&mut self, stratum: &Stratum) -> Result<(), Box<Overrun>> {
+        let is_recursive = !stratum.again.is_empty();
+        stratum.first.iter().try_for_each(|plan| self.apply(plan, is_recursive, &[]))?;
+        let mut changed: SmallVec<[Vec<u32>; 4]> =
+            smallvec![Vec::new(); if is_recursive { stratum.derived.len() } else { 0 }];
+        for round in 0.. {
+            for (rows, &relation) in changed.iter_mut().zip(&stratum.derived) {
+                rows.clear();
+                std::mem::swap(rows, &mut self.store.tables[relation].changing);
+                rows.sort_unstable();
+                rows.dedup();
+            }
+            let mut due = stratum.again.iter().filter(|(lead, _)| !changed[*lead].is_empty()).peekable();
+            let Some((_, first)) = due.peek() else { break };
+            if round > self.limits.rounds {
+                let (rule, limit) = (first.rule, format!("{} rounds", self.limits.rounds));
+                return Err(Box::new(Overrun { rule, relation: self.rules.rules[rule].heads[0].relation, limit }));
+            }
+            due.try_for_each(|(lead, plan)| self.apply(plan, true, &changed[*lead]))?;
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, plan: &Plan, is_recursive: bool, changed: &[u32]) -> Result<(), Box<Overrun>> {
+        if plan.steps.iter().any(|step| matches!(step, Step::Scan(scan) if self.table(scan.relation).len() == 0)) {
+            return Ok(());
+        }
+        for scan in plan.scans() {
+            if let Rows::Index(index) = scan.rows {
+                self.store.refresh(index, &self.rules.indexes[index], &self.pool);
+            }
+        }
+        let rule = &self.rules.rules[plan.rule];
+        let mut join = Join {
+            plan,
+            heads: &rule.heads,
+            is_recursive,
+            limits: self.limits,
+            tables: &mut self.store.tables,
+            indexes: &self.store.indexes,
+            program: self.context.map(|context| context.1),
+            changed,
+            pool: &mut self.pool,
+            reasons: self.reasons.as_mut(),
+            slots: smallvec![Cell::Bool(false); rule.slots],
+            premises: Vec::new(),
+        };
+        join.step(0).break_value().map_or(Ok(()), Err)
+    }
+}

@@ -1,0 +1,119 @@
+//! Runs the program rules, which see each relation of the procedures with the procedure's key as a first column.
+
+use super::Rules;
+use super::cell::{Cell, is_plain};
+use super::database::Database;
+use super::store::Store;
+use super::strata::{Phase, Slice};
+use crate::analysis::value::Value;
+use crate::engine::ProgramFacts;
+use crate::engine::schema::program;
+use crate::error::Result;
+use crate::parallel;
+
+/// So many procedures are run side by side before their rows are added.
+const BATCH: usize = 2_048;
+
+/// What it takes to run the rules of any procedure. Threads share it.
+#[derive(Clone, Copy)]
+pub struct Procedures<'a> {
+    pub rules: &'a Rules,
+    pub slice: &'a Slice,
+    pub program: &'a Store,
+    pub facts: &'a dyn ProgramFacts,
+}
+
+impl<'a> Procedures<'a> {
+    fn load(self, number: usize, explain: bool) -> Result<Database<'a>> {
+        let database = Database::new(self.rules, self.slice, explain);
+        Ok(database.for_procedure(self.facts.procedure(number), self.facts.inputs(number)?, self.program))
+    }
+
+    pub fn run(self, number: usize, explain: bool) -> Result<Database<'a>> {
+        let mut database = self.load(number, explain)?;
+        database.derive(Phase::Procedure).map(|()| database)
+    }
+
+    /// For each of the lifted relations, the procedure's rows one after another.
+    fn rows<T>(
+        self,
+        number: usize,
+        lifted: &[(usize, usize)],
+        phase: Phase,
+        convert: fn(&Database, Cell) -> T,
+    ) -> Result<Vec<Vec<T>>> {
+        let database = if phase == Phase::Early { self.load(number, false)? } else { self.run(number, false)? };
+        let key = Cell::Name(self.facts.procedure(number).header.key);
+        let rows_of = |&(_, source): &(usize, usize)| {
+            let table = &database.store.tables[source];
+            let cells = (0..table.len()).flat_map(|row| [key].into_iter().chain(table.row(row).iter().copied()));
+            cells.map(|cell| convert(&database, cell)).collect()
+        };
+        Ok(lifted.iter().map(rows_of).collect())
+    }
+}
+
+impl Database<'_> {
+    /// Runs the program rules that need no more than the facts of the front ends.
+    pub fn derive_early(&mut self, facts: &dyn ProgramFacts) -> Result<()> {
+        self.derive_program(facts, Phase::Early)?;
+        self.share();
+        Ok(())
+    }
+
+    /// Runs the rest of them.
+    pub fn derive_late(&mut self, facts: &dyn ProgramFacts) -> Result<()> {
+        self.derive_program(facts, Phase::Late)
+    }
+
+    pub fn procedures<'a>(&'a self, facts: &'a dyn ProgramFacts) -> Procedures<'a> {
+        Procedures { rules: self.rules, slice: self.slice, program: &self.store, facts }
+    }
+
+    pub fn program_outputs(&self) -> program::Outputs {
+        program::Outputs::from_rows(|at| self.rows(self.rules.program_interface[at]).collect())
+    }
+
+    fn derive_program(&mut self, facts: &dyn ProgramFacts, phase: Phase) -> Result<()> {
+        let (rules, slice) = (self.rules, self.slice);
+        let is_due = |relation: usize| slice.needs(relation) && rules.phases[relation] == phase;
+        let inputs = facts.program_inputs(&|name| rules.given_to_program(name).is_some_and(is_due));
+        let interface = &rules.program_interface;
+        inputs.for_each_row(|at| is_due(interface[at]), |at, row| self.add(interface[at], row));
+        let due = (0..rules.relations.len()).filter(|&relation| is_due(relation));
+        let lifted: Vec<_> =
+            due.filter_map(|relation| Some((relation, rules.relations[relation].lifted_from?))).collect();
+        if !lifted.is_empty() {
+            facts.reported().chunks(BATCH).try_for_each(|batch| self.lift(facts, batch, &lifted, phase))?;
+        }
+        self.derive(phase)
+    }
+
+    fn lift(
+        &mut self,
+        facts: &dyn ProgramFacts,
+        batch: &[usize],
+        lifted: &[(usize, usize)],
+        phase: Phase,
+    ) -> Result<()> {
+        let rules = self.rules;
+        let columns = |relation: usize| &rules.relations[relation].columns;
+        if lifted.iter().all(|&(relation, _)| columns(relation).iter().all(is_plain)) {
+            let procedures = self.procedures(facts);
+            let found = parallel::try_map(batch, |&number| procedures.rows(number, lifted, phase, |_, cell| cell))?;
+            for (&(relation, _), cells) in found.iter().flat_map(|found| lifted.iter().zip(found)) {
+                cells.chunks(columns(relation).len()).for_each(|row| self.add_cells(relation, row));
+            }
+            return Ok(());
+        }
+        // States and the like cannot leave the thread that made them.
+        for &number in batch {
+            let found: Vec<Vec<Value>> =
+                self.procedures(facts).rows(number, lifted, phase, |database, cell| database.pool.value(cell))?;
+            for (&(relation, _), values) in lifted.iter().zip(found) {
+                values.chunks(columns(relation).len()).for_each(|row| self.add(relation, row.iter().cloned()));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,53 @@
+//! What a program declares and calls, apart from its bodies. `rules/program/facts.dl` documents each relation.
+
+use super::Procedure;
+use crate::expr::Sym;
+
+/// Goes before a reference, to make the key of a callee that the front end cannot tell.
+pub const UNKNOWN_CALLEE: &str = "unknown ";
+/// Goes before the key of a method, to make that of its model.
+pub const MODEL: &str = "model ";
+
+type Name = &'static str;
+
+#[derive(Default)]
+pub struct Outline {
+    pub procedure: Vec<(Name,)>,
+    pub named: Vec<(Name, Name)>,
+    pub declared_at: Vec<(Name, Name, i64)>,
+    pub class: Vec<(Name,)>,
+    pub extends: Vec<(Name, Name)>,
+    pub method: Vec<(Name, Name, Name)>,
+    pub field: Vec<(Name, Name, Name)>,
+    pub modifier: Vec<(Name, Name)>,
+    pub invokes: Vec<(Name, Name, Name)>,
+    pub reference: Vec<(Name, Name, Name)>,
+    pub dispatched: Vec<(Name,)>,
+    pub lambda: Vec<(Name, Name)>,
+    pub closed: Vec<(Name,)>,
+}
+
+impl Outline {
+    pub fn add_procedure(&mut self, key: Sym, file: Sym, line: u32, is_exported: bool) {
+        self.procedure.push((key.as_str(),));
+        self.declared_at.push((key.as_str(), file.as_str(), line.into()));
+        self.modifier.extend(is_exported.then_some((key.as_str(), "exported")));
+    }
+
+    /// For a procedure that did not come from a class file, so that its header and its commands tell all there is.
+    pub fn add_lowered(&mut self, Procedure { header, body, .. }: &Procedure) {
+        let key = header.key.as_str();
+        self.named.push((key, header.name.as_str()));
+        if header.library {
+            return;
+        }
+        self.add_procedure(header.key, header.file, header.line, header.public);
+        self.modifier.push((key, if header.public { "public" } else { "private" }));
+        self.modifier.extend(header.synthetic.then_some((key, "synthetic")));
+        for callee in body.commands().filter_map(|command| command.callee()).map(Sym::as_str) {
+            let reference =
+                [UNKNOWN_CALLEE, MODEL].iter().find_map(|prefix| callee.strip_prefix(prefix)).unwrap_or(callee);
+            self.invokes.push((key, "direct", reference));
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Fills the input relations of the program rules.
+
+use rustc_hash::FxHashSet;
+
+use super::{Inference, present};
+use crate::engine::ProgramFacts;
+use crate::engine::schema::{Inputs, program};
+use crate::error::Result;
+use crate::facts::outline::UNKNOWN_CALLEE;
+use crate::facts::{Point, Procedure};
+use crate::parallel;
+
+impl ProgramFacts for Inference<'_> {
+    fn program_inputs(&self, is_wanted: &dyn Fn(&str) -> bool) -> program::Inputs {
+        let (mut inputs, outline) = (program::Inputs::default(), &self.program.outline);
+        macro_rules! copy {
+            ($($relation:ident)*) => {
+                $(if is_wanted(stringify!($relation)) { inputs.$relation.clone_from(&outline.$relation) })*
+            };
+        }
+        copy!(procedure named declared_at class extends method field modifier invokes reference dispatched lambda closed);
+        let procedures = &self.program.procedures;
+        inputs.analysed = procedures.iter().map(|procedure| (procedure.header.key.as_str(),)).collect();
+        if is_wanted("unbound") && !outline.reference.is_empty() {
+            let (callees, mut seen) = (procedures.iter().flat_map(Procedure::callees), FxHashSet::default());
+            let unbound = callees.filter(|&key| seen.insert(key)).map(|key| key.as_str());
+            inputs.unbound = unbound.filter_map(|key| Some((key, key.strip_prefix(UNKNOWN_CALLEE)?))).collect();
+        }
+        for (_, Procedure { header, body, .. }) in self.program.reported().filter(|_| is_wanted("line")) {
+            let lines = (0..).map(Point).zip(&body.points).filter(|(_, info)| info.line != 0);
+            inputs.line.extend(lines.map(|(point, info)| (header.key.as_str(), point, info.line.into())));
+        }
+        if program::RESULTS.into_iter().any(is_wanted) {
+            self.add_contracts(&mut inputs);
+        }
+        inputs
+    }
+
+    fn reported(&self) -> Vec<usize> {
+        self.program.reported().map(|entry| entry.0).collect()
+    }
+
+    fn procedure(&self, number: usize) -> &Procedure {
+        &self.program.procedures[number]
+    }
+
+    fn inputs(&self, number: usize) -> Result<Inputs> {
+        Inference::inputs(self, number)
+    }
+}
+
+impl Inference<'_> {
+    fn add_contracts(&self, inputs: &mut program::Inputs) {
+        let presented =
+            parallel::try_map(self.reported(), |(procedure, result)| Ok((procedure, present(&result.clauses))));
+        for (procedure, clauses) in presented.into_iter().flatten() {
+            let key = procedure.header.key.as_str();
+            inputs.contract.extend(clauses.requires.iter().map(|clause| (key, clause.condition)));
+            inputs.internal.extend(clauses.internal.iter().map(|clause| (key, clause.condition)));
+        }
+    }
+}

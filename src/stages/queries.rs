@@ -1,0 +1,49 @@
+//! Lets a benchmark give the same rows to the interpreter, and to rules that it has Ascent compile.
+
+use std::path::PathBuf;
+
+pub use crate::analysis::functions::*;
+pub use crate::analysis::value::types::{Cmd, Expr, Name, Point};
+use crate::analysis::value::{Datum, Value};
+use crate::engine::interpreter::{Database, Phase, Rules, Scope, Slice, rule_sources};
+use crate::error::Result;
+use crate::front::{Program, Request};
+use crate::infer::{Inference, Settings};
+use crate::syntax::source::Source;
+
+/// The rows of one relation.
+pub struct Rows(Vec<Vec<Value>>);
+
+impl Rows {
+    pub fn of<T: Datum + Clone>(tuples: &[T]) -> Rows {
+        Rows(tuples.iter().map(|tuple| tuple.clone().into_value().into_items()).collect())
+    }
+
+    pub fn tuples<T: Datum>(&self) -> Vec<T> {
+        self.0.iter().filter_map(|row| T::from_value(&Value::Tuple(row.clone()))).collect()
+    }
+}
+
+/// The rows of some built-in relations, as program rules see them.
+pub fn facts_of(jars: Vec<PathBuf>, relations: &[&str]) -> Result<Vec<Rows>> {
+    let program = Program::load(&Request { inputs: jars, with_outline: true, ..Request::default() })?;
+    let (rules, settings) = (Rules::new(rule_sources(None)?, None)?, Settings::default());
+    let wanted: Vec<usize> = relations.iter().filter_map(|name| rules.relation(Scope::Program, name)).collect();
+    let slice = Slice::of(&rules, wanted.iter().copied());
+    let mut database = Database::new(&rules, &slice, false);
+    database.derive_early(&Inference::empty(&program, &settings))?;
+    Ok(wanted.into_iter().map(|relation| Rows(database.rows(relation).collect())).collect())
+}
+
+/// Runs a query that declares the given relations, and counts the rows of another.
+pub fn interpret(text: &str, given: &[(&str, &Rows)], counted: &str) -> Result<usize> {
+    let rules = Rules::new(Vec::new(), Some((Scope::Program, Source::new("query", text))))?;
+    let relation = |name: &str| rules.relation(Scope::Program, name);
+    let slice = Slice::of(&rules, relation(counted));
+    let mut database = Database::new(&rules, &slice, false);
+    for (relation, rows) in given.iter().filter_map(|(name, rows)| Some((relation(name)?, rows))) {
+        rows.0.iter().for_each(|row| database.add(relation, row.iter().cloned()));
+    }
+    database.derive(Phase::Early)?;
+    Ok(relation(counted).map_or(0, |relation| database.rows(relation).len()))
+}

@@ -1,0 +1,119 @@
+//! The tree of rules and facts behind a row. It follows a row from the program into a procedure, and back.
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::analysis::value::Value;
+use crate::engine::interpreter::{Database, Fact, Phase, Scope};
+use crate::error::Result;
+use crate::expr::Sym;
+use crate::facts::Procedure;
+use crate::infer::Inference;
+use crate::prose::{listed, printable};
+
+/// Deeper levels of a tree are numbered, not indented further.
+const DEEPEST_INDENT: usize = 30;
+
+/// The reported procedures by key, each with its number.
+pub struct Bodies<'a>(FxHashMap<&'static str, (usize, &'a Procedure)>);
+
+impl<'a> Bodies<'a> {
+    pub fn of(inference: &Inference<'a>) -> Bodies<'a> {
+        Bodies(inference.program.reported().map(|entry| (entry.1.header.key.as_str(), entry)).collect())
+    }
+
+    fn named(&self, value: &Value) -> Option<(usize, &'a Procedure)> {
+        if let Value::Name(key) = value { self.0.get(key).copied() } else { None }
+    }
+
+    /// In a row of the program, a point is named as in the last procedure before it.
+    pub fn show(&self, database: &Database, row: &[Value]) -> Vec<String> {
+        let show = |(at, value): (usize, &Value)| {
+            let before = row[..at].iter().rev().filter(|_| matches!(value, Value::Point(_) | Value::Origin(_)));
+            let procedure = database
+                .procedure()
+                .or_else(|| before.filter_map(|value| self.named(value)).map(|found| found.1).next());
+            value.show(procedure.map_or(Value::no_body(), |procedure| &procedure.body))
+        };
+        row.iter().enumerate().map(show).collect()
+    }
+}
+
+pub struct Derivations<'a> {
+    program: &'a Database<'a>,
+    inference: &'a Inference<'a>,
+    bodies: Bodies<'a>,
+    /// Each with the key of its procedure, if it has one.
+    shown: FxHashSet<(Option<Sym>, Fact)>,
+    out: String,
+}
+
+impl<'a> Derivations<'a> {
+    /// The databases must remember their reasons.
+    pub fn new(program: &'a Database<'a>, inference: &'a Inference<'a>) -> Derivations<'a> {
+        Derivations {
+            program,
+            inference,
+            bodies: Bodies::of(inference),
+            shown: FxHashSet::default(),
+            out: String::new(),
+        }
+    }
+
+    /// The text so far. What follows starts afresh.
+    pub fn take(&mut self) -> String {
+        self.shown.clear();
+        std::mem::take(&mut self.out)
+    }
+
+    pub fn heading(&mut self, text: &str) {
+        let _ = writeln!(self.out, "{}", printable(text));
+    }
+
+    pub fn tree(&mut self, database: &Database, root: Fact, depth: usize) -> Result<()> {
+        let (rules, key) = (database.rules, database.procedure().map(|procedure| procedure.header.key));
+        let mut stack = vec![(root, depth)];
+        while let Some((fact, depth)) = stack.pop() {
+            let relation = &rules.relations[fact.0];
+            if key.is_some() && relation.scope == Scope::Program {
+                self.tree(self.program, fact, depth)?;
+                continue;
+            }
+            let (row, reasons) = (database.row(fact), database.reasons(fact));
+            let lifted = relation
+                .lifted_from
+                .filter(|&source| rules.phases[fact.0] == Phase::Late && rules.first_head(source).is_some());
+            let is_new = self.shown.insert((key, fact));
+            let source = match reasons.last() {
+                None if lifted.is_none() => "a fact".to_owned(),
+                _ if !is_new => "derived above".to_owned(),
+                None => "derived in that procedure".to_owned(),
+                Some((rule, _)) => {
+                    stack.extend(reasons.iter().flat_map(|reason| reason.1).rev().map(|&premise| (premise, depth + 1)));
+                    rules.place_of(*rule)
+                }
+            };
+            let atom = format!("{}({})", relation.name, listed(self.bodies.show(database, &row), ", "));
+            let level = if depth > DEEPEST_INDENT { format!("[{depth}] ") } else { String::new() };
+            let _ = writeln!(
+                self.out,
+                "{}{level}{}  // {source}",
+                "  ".repeat(depth.min(DEEPEST_INDENT)),
+                printable(&atom)
+            );
+            if let Some(source) = lifted.filter(|_| is_new) {
+                self.descend(source, &row, depth + 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the procedure that the lifted row came from, and shows how it was derived there.
+    fn descend(&mut self, source: usize, row: &[Value], depth: usize) -> Result<()> {
+        let Some((number, _)) = self.bodies.named(&row[0]) else { return Ok(()) };
+        let database = self.program.procedures(self.inference).run(number, true)?;
+        let found = database.rows(source).position(|own| own == row[1..]);
+        found.map_or(Ok(()), |at| self.tree(&database, (source, at as u32), depth))
+    }
+}

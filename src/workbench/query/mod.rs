@@ -1,0 +1,183 @@
+//! Queries: a relation's name, an atom, or new rules. They run on each procedure, or once on the program.
+
+mod given;
+mod wanted;
+
+use std::path::{Path, PathBuf};
+
+use given::Given;
+use wanted::Wanted;
+
+use super::derivation::{Bodies, Derivations};
+use super::table::Table;
+use crate::analysis::value::Value;
+use crate::engine::ProgramFacts;
+use crate::engine::interpreter::{Database, Phase, RuleSources, Rules, Scope, Slice};
+use crate::engine::schema::program;
+use crate::error::{Error, Result};
+use crate::front::Request;
+use crate::infer::Inference;
+use crate::syntax::source::Source;
+use crate::{files, parallel};
+
+/// What the user asked.
+pub struct Question<'a> {
+    /// `None` asks for every derived relation.
+    pub text: Option<&'a str>,
+    pub scope: Scope,
+    /// The relations or atoms to print, where not all that the rules derive are wanted.
+    pub shown: &'a [String],
+    /// Of all that the rules derive, only the relation of the last one is wanted.
+    pub last_only: bool,
+    pub fact_folders: &'a [PathBuf],
+}
+
+pub struct Query {
+    rules: Rules,
+    slice: Slice,
+    wanted: Vec<Wanted>,
+    given: Given,
+}
+
+/// The rules that the text is or names, unless it is a relation or an atom.
+fn rules_in(text: &str) -> Result<Option<Source>> {
+    let path = Path::new(text);
+    if path.is_file() || files::extension(path) == "dl" && !text.contains('(') {
+        return Source::read(path).map(Some);
+    }
+    let unquoted: String = text.split('"').step_by(2).collect();
+    let has_arrow = text.contains("<--") || ["<-", ":-"].iter().any(|arrow| unquoted.contains(arrow));
+    let declares = ["relation ", "lattice ", ".decl "].iter().any(|word| text.trim_start().starts_with(word));
+    let end = if text.trim_end().ends_with(';') { "" } else { "\n;" };
+    Ok((has_arrow || declares).then(|| Source::new("query", format!("{text}{end}"))))
+}
+
+impl Query {
+    pub fn parse(question: &Question, sources: RuleSources) -> Result<Query> {
+        let (scope, files) = (question.scope, sources.len());
+        let own = question.text.map(rules_in).transpose()?.flatten();
+        let atom = question.text.filter(|_| own.is_none());
+        let derived_in = if own.is_some() { files..files + 1 } else { 0..files };
+        let rules = Rules::new(sources, own.map(|source| (scope, source)))?;
+        let named = atom.into_iter().chain(question.shown.iter().map(String::as_str));
+        let mut wanted = named.map(|text| Wanted::parse(text, &rules, scope)).collect::<Result<Vec<_>>>()?;
+        if wanted.is_empty() {
+            let derived = rules.derived_in(derived_in).into_iter().filter(|&own| rules.relations[own].scope == scope);
+            wanted = derived.map(|relation| Wanted::whole(&rules, relation)).collect();
+        }
+        if wanted.is_empty() {
+            return Err(Error::Usage("the query has no rule, so it derives nothing".to_owned()));
+        }
+        if question.last_only {
+            wanted.drain(..wanted.len() - 1);
+        }
+        let (slice, given) =
+            (Slice::of(&rules, wanted.iter().map(|own| own.relation)), Given::read(&rules, question.fact_folders)?);
+        Ok(Query { rules, slice, wanted, given })
+    }
+
+    fn needs_of_program(&self, name: &str) -> bool {
+        self.rules.given_to_program(name).is_some_and(|relation| self.slice.needs(relation))
+    }
+
+    /// Whether the procedures must be analysed first. Which analyses are `enabled` depends on the callees' clauses.
+    pub fn needs_results(&self) -> bool {
+        let needs = |name| self.rules.given_to_procedures(name).is_some_and(|relation| self.slice.needs(relation));
+        ["summary", "enabled"].into_iter().any(needs) || program::RESULTS.iter().any(|name| self.needs_of_program(name))
+    }
+
+    /// Asks the front ends for no more than the query needs.
+    pub fn narrow(&self, request: Request) -> Request {
+        let needed = (0..self.rules.relations.len()).filter(|&relation| self.slice.needs(relation));
+        let (of_procedures, of_program): (Vec<usize>, Vec<usize>) =
+            needed.partition(|&own| self.rules.phases[own] == Phase::Procedure);
+        let needs_bodies = !of_procedures.is_empty() || program::LOWERED.iter().any(|name| self.needs_of_program(name));
+        let needs_outline =
+            of_program.iter().any(|&own| self.rules.given_to_program(self.rules.relations[own].name) == Some(own));
+        Request {
+            with_outline: request.with_outline || needs_outline,
+            outline_only: !needs_bodies && !self.needs_results(),
+            claimed: self.given.paths(),
+            ..request
+        }
+    }
+
+    /// Runs the program rules, and hands their database to the rest.
+    fn with_program<T>(
+        mut self,
+        inference: &Inference,
+        explain: bool,
+        rest: impl FnOnce(&Query, &Database) -> Result<T>,
+    ) -> Result<T> {
+        let given = std::mem::take(&mut self.given);
+        let mut database = Database::new(&self.rules, &self.slice, explain);
+        given.fill(&mut database, inference.program)?;
+        database.derive_early(inference)?;
+        database.derive_late(inference)?;
+        rest(&self, &database)
+    }
+
+    /// The rows of each wanted relation that this database is the one for, with their numbers.
+    fn select(&self, database: &Database, bodies: &Bodies) -> Vec<Vec<(Vec<String>, u32)>> {
+        let header = database.procedure().map(|procedure| &procedure.header);
+        let label = header.map(|header| if header.descriptor.is_some() { header.key } else { header.name }.to_string());
+        let show = |row: &[Value]| label.iter().cloned().chain(bodies.show(database, row)).collect();
+        let select = |wanted: &Wanted| match wanted.has_procedure == label.is_some() {
+            true => wanted.select(database.rows(wanted.relation), show),
+            false => Vec::new(),
+        };
+        self.wanted.iter().map(select).collect()
+    }
+
+    fn procedures(&self, inference: &Inference) -> Vec<usize> {
+        if self.wanted.iter().any(|wanted| wanted.has_procedure) {
+            ProgramFacts::reported(inference)
+        } else {
+            Vec::new()
+        }
+    }
+
+    pub fn tables(self, inference: &Inference) -> Result<Vec<Table>> {
+        self.with_program(inference, false, |query, program| {
+            let (procedures, bodies) = (program.procedures(inference), Bodies::of(inference));
+            let select = |number| Ok(query.select(&procedures.run(number, false)?, &bodies));
+            let of_procedures = parallel::try_map(query.procedures(inference), select)?;
+            let empty = |wanted: &Wanted| Table {
+                name: query.rules.relations[wanted.relation].name,
+                columns: wanted.column_names(&query.rules),
+                rows: Vec::new(),
+            };
+            let mut tables: Vec<Table> = query.wanted.iter().map(empty).collect();
+            for found in [query.select(program, &bodies)].into_iter().chain(of_procedures) {
+                tables
+                    .iter_mut()
+                    .zip(found)
+                    .for_each(|(table, rows)| table.rows.extend(rows.into_iter().map(|row| row.0)));
+            }
+            Ok(tables)
+        })
+    }
+
+    /// The tree of rules and facts behind each row.
+    pub fn explain(self, inference: &Inference) -> Result<String> {
+        self.with_program(inference, true, |query, program| {
+            let (mut derivations, bodies) = (Derivations::new(program, inference), Bodies::of(inference));
+            let mut explain = |database: &Database| {
+                let found = query.wanted.iter().zip(query.select(database, &bodies));
+                let mut facts =
+                    found.flat_map(|(wanted, rows)| rows.into_iter().map(|row| (wanted.relation, row.1))).peekable();
+                let heading = database.procedure().filter(|_| facts.peek().is_some());
+                heading.into_iter().for_each(|procedure| derivations.heading(&procedure.header.key));
+                facts.try_for_each(|fact| derivations.tree(database, fact, usize::from(heading.is_some())))
+            };
+            explain(program)?;
+            query
+                .procedures(inference)
+                .into_iter()
+                .try_for_each(|number| explain(&program.procedures(inference).run(number, true)?))?;
+            Ok(Some(derivations.take())
+                .filter(|text| !text.is_empty())
+                .unwrap_or_else(|| "no row to explain\n".to_owned()))
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! Which rows a query prints: those of a relation, or those that match an atom.
+
+use crate::analysis::value::Value;
+use crate::engine::interpreter::syntax::{self, Shape};
+use crate::engine::interpreter::{Rules, Scope};
+use crate::error::{Result, suggestion};
+use crate::front::tables::SCHEMAS;
+use crate::prose::listed;
+use crate::syntax::lexer::Dialect;
+use crate::syntax::parser::Parser;
+use crate::syntax::source::{Parsed, Source};
+
+/// What one column must hold.
+#[derive(Clone, PartialEq)]
+enum Pattern {
+    Any,
+    Variable(String),
+    /// Without blanks.
+    Constant(String),
+}
+
+pub struct Wanted {
+    pub relation: usize,
+    /// Where the relation is one of each procedure, the first column is the procedure.
+    pub has_procedure: bool,
+    patterns: Vec<Pattern>,
+}
+
+fn squeezed(text: &str) -> String {
+    text.split_whitespace().collect()
+}
+
+fn pattern(term: &syntax::Term, text: &str) -> Parsed<Pattern> {
+    match term.shape {
+        Shape::Wildcard => Ok(Pattern::Any),
+        Shape::Variable(name) => Ok(Pattern::Variable(name.to_string())),
+        Shape::Text(text) => Ok(Pattern::Constant(squeezed(&text))),
+        Shape::Int(_) | Shape::Bool(_) | Shape::Operator("-") => {
+            Ok(Pattern::Constant(squeezed(&text[term.span.range()])))
+        }
+        _ => Err(term.span.fault("expected a variable, `_`, a number, or a value's text in double quotes")),
+    }
+}
+
+impl Wanted {
+    pub fn whole(rules: &Rules, relation: usize) -> Wanted {
+        let has_procedure = rules.relations[relation].scope == Scope::Procedure;
+        let width = rules.relations[relation].columns.len() + usize::from(has_procedure);
+        Wanted { relation, has_procedure, patterns: vec![Pattern::Any; width] }
+    }
+
+    /// From a relation's name or an atom.
+    pub fn parse(text: &str, rules: &Rules, scope: Scope) -> Result<Wanted> {
+        let source = Source::new("query", text.trim().trim_end_matches(';'));
+        Wanted::of_atom(&source.text, rules, scope).map_err(|fault| source.error(fault))
+    }
+
+    fn of_atom(text: &str, rules: &Rules, scope: Scope) -> Parsed<Wanted> {
+        let parse = |parser: &mut Parser| match parser.is_at(1, "(") {
+            true => syntax::atom(parser).map(|atom| (atom.span, atom.relation, Some(atom.args))),
+            false => Ok((parser.span(), parser.name()?, None)),
+        };
+        let (span, name, args) = Parser::whole(text, Dialect::Rules, parse)?;
+        let unknown = || span.fault(format!("unknown relation `{name}`{}", suggestion(&name, rules.names(scope))));
+        let relation = rules.relation(scope, if &*name == "proc" { "entry" } else { &name }).ok_or_else(unknown)?;
+        let mut wanted = Wanted::whole(rules, relation);
+        let Some(args) = args else { return Ok(wanted) };
+        let columns = &rules.relations[relation].columns;
+        if args.len() != columns.len() && args.len() != wanted.patterns.len() {
+            let hint = if wanted.has_procedure { ", which the procedure may precede" } else { "" };
+            let types = listed(columns, ", ");
+            return Err(span.fault(format!("wrong arity: `{name}` has {} column(s) ({types}){hint}", columns.len())));
+        }
+        wanted.patterns.truncate(wanted.patterns.len() - args.len());
+        wanted.patterns.extend(args.iter().map(|arg| pattern(arg, text)).collect::<Parsed<Vec<_>>>()?);
+        Ok(wanted)
+    }
+
+    /// A method's name stands for its key, so that one constant picks all of its overloads.
+    pub fn matches(&self, row: &[String]) -> bool {
+        let is_overload = |cell: &str, name: &str| {
+            cell.strip_prefix(name).is_some_and(|rest| rest.starts_with('(') && !rest.ends_with(')'))
+        };
+        self.patterns.iter().zip(row).all(|(pattern, cell)| match pattern {
+            Pattern::Any => true,
+            Pattern::Constant(text) => squeezed(cell) == *text || is_overload(cell, text),
+            Pattern::Variable(_) => self.patterns.iter().zip(row).all(|other| other.0 != pattern || other.1 == cell),
+        })
+    }
+
+    /// The rows that match, each with its number, in the order in which they are printed.
+    pub fn select(
+        &self,
+        rows: impl Iterator<Item = Vec<Value>>,
+        show: impl Fn(&[Value]) -> Vec<String>,
+    ) -> Vec<(Vec<String>, u32)> {
+        let shown =
+            (0..).zip(rows).map(|(number, row)| (row.iter().map(Value::rank).collect::<Vec<_>>(), show(&row), number));
+        let mut kept: Vec<_> = shown.filter(|row| self.matches(&row.1)).collect();
+        match self.has_procedure {
+            true => kept.sort_unstable(),
+            false => kept.sort_unstable_by(|one, other| one.0.iter().zip(&one.1).cmp(other.0.iter().zip(&other.1))),
+        }
+        kept.into_iter().map(|row| (row.1, row.2)).collect()
+    }
+
+    /// Each is named by the atom's variable, or that of a program rule's head, or else by its type.
+    pub fn column_names(&self, rules: &Rules) -> Vec<String> {
+        let relation = &rules.relations[self.relation];
+        let is_unnamed = self.patterns.iter().all(|pattern| !matches!(pattern, Pattern::Variable(_)));
+        let head = rules.first_head(self.relation).filter(|_| is_unnamed && !self.has_procedure);
+        let head = head.and_then(|head| Parser::whole(head, Dialect::Rules, syntax::atom).ok());
+        let mut columns = Vec::from_iter(self.has_procedure.then(|| "proc".to_owned()));
+        for (at, (ty, pattern)) in relation.columns.iter().zip(&self.patterns[columns.len()..]).enumerate() {
+            let name = match (pattern, head.as_ref().map(|head| head.args[at].shape)) {
+                (Pattern::Variable(name), _) => name.clone(),
+                (_, Some(Shape::Variable(name))) => name.to_string(),
+                _ => ty.to_string().to_lowercase(),
+            };
+            let numbered = (2..).map(|number| format!("{name}{number}"));
+            columns
+                .push([name.clone()].into_iter().chain(numbered).find(|name| !columns.contains(name)).unwrap_or(name));
+        }
+        let is_fact = is_unnamed && (self.has_procedure || relation.lifted_from.is_some()) && relation.name != "param";
+        if let Some(schema) = SCHEMAS.iter().find(|schema| is_fact && schema.name == relation.name) {
+            columns.iter_mut().zip(schema.columns).for_each(|(column, name)| *column = (*name).to_owned());
+        }
+        columns
+    }
+}

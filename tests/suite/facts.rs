@@ -1,4 +1,4 @@
-//! Fact folders, as front ends and spreadsheets write them, and the example front end for Python.
+//! Fact folders, as front ends and spreadsheets write them.
 
 use crate::support::{Conditions, Scratch, assert_same, files_in, read, repo};
 
@@ -86,38 +86,4 @@ fn a_dump_does_not_overwrite_other_facts_unasked() {
     let scratch = changed(|_, text| text.into());
     scratch.run(&["facts", &repo("examples/tour.imp"), "-o", "facts"]).refused(&["--force"]);
     assert_same(&sample(), &scratch.conditions(&["facts"]));
-}
-
-#[test]
-fn the_python_front_end_keeps_only_what_every_path_checks_on_the_entry_value() {
-    let source = "
-def checked(path, mode):
-    log(path)
-    if mode is None:
-        raise ValueError
-    assert isinstance(path, str)
-
-def rebound(path):
-    path = str(path)
-    assert isinstance(path, str)
-
-def early(path, quiet):
-    for _ in range(3):
-        if quiet:
-            return
-    assert path is not None
-
-def mutable(items):
-    items.append(1)
-    assert len(items) > 0
-
-def lazy(path):
-    assert path is not None
-    yield path
-";
-    let scratch = Scratch::with("m.py", source);
-    scratch.tool("python3", &[&repo("facts/dump_python.py"), "m.py", "-o", "facts"]).ok();
-    let mut found = scratch.conditions(&["facts"]);
-    assert_eq!(found.remove("m.py:2:checked").unwrap(), ["`mode is not None`", "`isinstance(path, str)`"]);
-    assert_eq!(found.into_values().collect::<Vec<_>>(), [[""; 0]; 3]);
 }

@@ -15,6 +15,7 @@ mod literal_equations;
 mod models;
 mod mutations;
 mod program;
+mod python;
 mod random;
 mod reading;
 mod rules;

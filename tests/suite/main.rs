@@ -18,6 +18,7 @@ mod program;
 mod python;
 mod random;
 mod reading;
+mod released;
 mod rules;
 mod scale;
 mod support;

@@ -1,0 +1,61 @@
+//! What the first release stored still opens.
+
+use crate::support::{Scratch, assert_same, files_in, read, repo};
+
+fn stored(name: &str) -> String {
+    repo(&format!("tests/cases/released/{name}"))
+}
+
+/// With the shop in `classes`, and its till alone in `app`.
+fn shop() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.javac("classes", &[&stored("shop/Shelf.java"), &stored("shop/Till.java")]);
+    scratch.write("app/shop/Till.class", std::fs::read(scratch.path("classes/shop/Till.class")).unwrap());
+    scratch
+}
+
+#[test]
+fn its_facts_contracts_rules_and_models_open() {
+    let scratch = shop();
+    let now = scratch.conditions(&["classes"]);
+    assert_eq!(now["shop.Till.last(Lshop/Shelf;)I"], ["shelf != null"]);
+    // Those facts say less of the JDK's observers, so some clauses stay that are now known to follow from others.
+    let from_facts = scratch.conditions(&[&stored("facts")]);
+    assert!(now.iter().all(|(key, clauses)| from_facts[key].starts_with(clauses)), "{from_facts:#?}");
+    assert_same(&now, &scratch.conditions(&["classes", "--rules", &stored("rules")]));
+    assert_same(
+        &scratch.conditions(&["app", "--contracts", &stored("contracts.json")]),
+        &scratch.conditions(&["app", "--classpath", "classes"]),
+    );
+    assert_eq!(
+        scratch.conditions(&["classes", "--models", &stored("shop.models")])["shop.Till.each(II)I"],
+        ["people - 1 > 0"]
+    );
+    assert_eq!(scratch.run(&["infer", &stored("facts")]).expect(0).err, "");
+}
+
+#[test]
+fn its_baselines_hide_their_findings() {
+    let scratch = shop();
+    assert!(scratch.run(&["check", "classes"]).expect(1).out.contains("2 findings"));
+    for baseline in ["baseline.json", "baseline.sarif"] {
+        scratch.run(&["check", "classes", "--baseline", &stored(baseline)]).ok();
+    }
+}
+
+#[test]
+fn its_rule_folders_and_queries_may_use_names_that_are_now_built_in() {
+    let scratch = Scratch::with("f.imp", "void f(int n) { g(n); assert(n > 0); } void g(int n) { }");
+    for file in files_in(&stored("rules")) {
+        scratch.write(&format!("rules/{}", file.rsplit('/').next().unwrap()), read(&file));
+    }
+    let mine = "relation noise(Point); relation setting(i64); relation calls(Cmd); relation current(Point);
+        noise(p), current(p) <-- entry(p); setting(1); calls(c) <-- cmd(_, _, c), if is_call(c);";
+    scratch.write("rules/mine.dl", mine);
+    assert_eq!(scratch.conditions(&["f.imp", "--rules", "rules"])["f"], ["n > 0"]);
+    let query = "first(p) <-- line(p); line(p) <-- entry(p), calls(_); last(p) <-- first(p);";
+    assert_eq!(
+        scratch.run(&["query", "f.imp", query, "--rules", "rules", "--format", "csv"]).ok(),
+        "proc,point\nf,0\n"
+    );
+}

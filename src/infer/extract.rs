@@ -50,7 +50,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, polic
     let candidate = |pair: &Rc<Pair>| (pair.condition(), pair.origin, analysis(pair.condition(), pair.origin));
     let mut clauses: Vec<Candidate> = visible.items().iter().chain(hidden.items()).map(candidate).collect();
     // Of two bounds from one assertion, the lower is read first.
-    clauses.sort_by_key(|clause| (clause.1.order(), clause.0.op() == Op::Le));
+    clauses.sort_by_key(|clause| (clause.1.order(), clause.0.disjuncts().any(|part| part.op() == Op::Le)));
     budget::with_fuel(settings::PROVER_STEPS.get_as::<u32>(), || minimise(&mut clauses));
     policy.drop_noise(&mut clauses, &procedure.header);
     let requirement = |(condition, origin, analysis): Candidate| Requirement {

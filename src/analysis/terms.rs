@@ -66,6 +66,9 @@ functions! {
     /// Whether it is the condition `false`.
     fn is_false(b: Expr) -> bool { b.is_false() }
 
+    /// Whether it is the constant `null`.
+    fn is_null(term: Expr) -> bool { term.op() == Op::Null }
+
     /// Whether it is a reference.
     fn is_reference(term: Expr) -> bool { term.ty().is_reference() }
 

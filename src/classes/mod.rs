@@ -67,7 +67,10 @@ pub struct FieldInfo {
     /// Neither it nor a getter has a generic signature.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub erased: bool,
-    /// A constructor that callers can reach fills it with null, or with a parameter that it has not looked at.
+    /// A constructor assigns it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub constructed: bool,
+    /// Code that callers can reach fills it with null, or with a parameter that it has not looked at.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unvetted: bool,
     /// For the constant of an enum.
@@ -149,6 +152,11 @@ pub struct Getter {
 impl FieldInfo {
     pub fn is(&self, flags: u16) -> bool {
         self.flags & flags != 0
+    }
+
+    /// Whether it is a reference that its class alone assigns, from a constructor on.
+    pub fn is_set_up(&self) -> bool {
+        self.constructed && self.is(flag::PRIVATE) && self.descriptor.starts_with(['L', '['])
     }
 
     /// Whether a clause may name it. A static one that can change is nobody's argument.

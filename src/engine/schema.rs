@@ -77,6 +77,7 @@ macro_rules! with_program_schema {
                 lambda(Name, Name);
                 closed(Name);
                 analysed(Name);
+                specialises(Name, Name);
                 unbound(Name, Name);
                 line(Name, Point, i64);
                 contract(Name, Expr);
@@ -149,7 +150,7 @@ pub mod program {
     use super::*;
 
     /// The inputs that are known only once the procedures are lowered.
-    pub const LOWERED: [&str; 3] = ["analysed", "unbound", "line"];
+    pub const LOWERED: [&str; 4] = ["analysed", "specialises", "unbound", "line"];
     /// Those that are known only once they are analysed.
     pub const RESULTS: [&str; 2] = ["contract", "internal"];
 

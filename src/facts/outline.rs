@@ -8,7 +8,16 @@ pub const UNKNOWN_CALLEE: &str = "unknown ";
 /// Goes before the key of a method, to make that of its model.
 pub const MODEL: &str = "model ";
 
+/// Stands between the key of a method and a class, to make that of its copy for receivers of exactly that class.
+pub const SPECIALISED: &str = " for ";
+
 type Name = &'static str;
+
+/// The key of the method that this is a specialised copy of, if it is one.
+pub fn general(key: &str) -> Option<&str> {
+    let end = key.rfind(')')?;
+    key[end..].find(SPECIALISED).map(|at| &key[..end + at])
+}
 
 #[derive(Default)]
 pub struct Outline {
@@ -47,7 +56,7 @@ impl Outline {
         for callee in body.commands().filter_map(|command| command.callee()).map(Sym::as_str) {
             let reference =
                 [UNKNOWN_CALLEE, MODEL].iter().find_map(|prefix| callee.strip_prefix(prefix)).unwrap_or(callee);
-            self.invokes.push((key, "direct", reference));
+            self.invokes.push((key, "direct", general(reference).unwrap_or(reference)));
         }
     }
 }

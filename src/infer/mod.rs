@@ -4,6 +4,7 @@ pub mod exhaustive;
 pub mod extract;
 mod inference;
 pub mod inputs;
+mod model;
 mod policy;
 mod present;
 mod program_facts;

@@ -6,7 +6,7 @@ use super::{Inference, present};
 use crate::engine::ProgramFacts;
 use crate::engine::schema::{Inputs, program};
 use crate::error::Result;
-use crate::facts::outline::UNKNOWN_CALLEE;
+use crate::facts::outline::{UNKNOWN_CALLEE, general};
 use crate::facts::{Point, Procedure};
 use crate::parallel;
 
@@ -21,6 +21,8 @@ impl ProgramFacts for Inference<'_> {
         copy!(procedure named declared_at class extends method field modifier invokes reference dispatched lambda closed);
         let procedures = &self.program.procedures;
         inputs.analysed = procedures.iter().map(|procedure| (procedure.header.key.as_str(),)).collect();
+        let keys = inputs.analysed.iter().filter(|_| is_wanted("specialises"));
+        inputs.specialises = keys.filter_map(|&(key,)| Some((key, general(key)?))).collect();
         if is_wanted("unbound") && !outline.reference.is_empty() {
             let (callees, mut seen) = (procedures.iter().flat_map(Procedure::callees), FxHashSet::default());
             let unbound = callees.filter(|&key| seen.insert(key)).map(|key| key.as_str());

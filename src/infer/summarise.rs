@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::extract::{self, Candidate};
+use super::extract;
+use super::model::Model;
 use super::{Policy, Settings, inputs};
 use crate::analysis::forward::state::State;
 use crate::error::Result;
@@ -45,8 +46,10 @@ pub fn analyse(
         let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
         let policy = Policy::of(&outputs);
         let mut candidates = outputs.precondition;
-        candidates.extend(modelled(procedure, summary_of));
-        let clauses = extract::requirements(procedure, candidates, &policy);
+        let model = Model::of(procedure, summary_of);
+        candidates.extend(model.iter().flat_map(Model::candidates));
+        let mut clauses = extract::requirements(procedure, candidates, &policy);
+        model.iter().for_each(|model| model.shorten_traces(&mut clauses));
         // Rules that say nothing of the exit leave callers knowing nothing.
         let (writes, outcome) = match &outputs.returns[..] {
             [(state,)] => (bounded(outputs.writes.into_iter().map(|row| row.0).collect()), state.outcome()),
@@ -65,23 +68,6 @@ pub fn analyse(
         Ok(Analysed { summary, clauses, overruns: Overruns::default(), broken_calls, assumed: Vec::new() })
     });
     result.map(|analysed| Analysed { overruns, ..analysed })
-}
-
-/// What the procedure's model demands, in the procedure's own names.
-fn modelled(procedure: &Procedure, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Vec<Candidate> {
-    let inputs = &procedure.header.inputs;
-    let alike = |model: &Summary| {
-        model.inputs.iter().map(|input| input.ty().erased()).eq(inputs.iter().map(|input| input.ty().erased()))
-    };
-    let Some(model) = procedure.model.and_then(summary_of).filter(alike) else { return Vec::new() };
-    let candidate = |(clause, rank): (&Requirement, u32)| {
-        (
-            clause.condition.instantiate(&model.inputs, inputs),
-            Origin::inherited(Point(0), rank, clause.trace),
-            "propagation",
-        )
-    };
-    model.requires.iter().zip(Origin::DERIVED..).map(candidate).collect()
 }
 
 /// A short list, in a fixed order, that covers all of the writes.

@@ -57,7 +57,7 @@ impl Noise {
         match clause.disjuncts().find_map(set_field) {
             _ if !self.invariants || !clause.has(has::READ) => false,
             Some(field) => !is_followed(field),
-            None => clause.disjuncts().last().is_some_and(is_about_own_vetted_state),
+            None => clause.disjuncts().last().is_some_and(|last| is_about_own_vetted_state(last) || is_own_count(last)),
         }
     }
 
@@ -101,6 +101,12 @@ fn set_field(literal: Expr) -> Option<Expr> {
     let &field = literal.args().first().filter(|_| literal.op() == Op::Not)?.args().first()?;
     let is_sealed_in = matches!(field.op(), Op::Read(member) if member.vetted || member.fixed && member.overridable);
     (is_sealed_in && field.ty().is_reference() && literal == field.not_null()).then_some(field)
+}
+
+/// `this.size() >= 0`, for a field that callers can read and not write.
+fn is_own_count(literal: Expr) -> bool {
+    let is_shown = |term: Expr| matches!(term.view(), (Op::Read(member), &[object]) if member.getter.is_some() && object.name().as_deref() == Some(RECEIVER));
+    literal.find(&is_shown).is_some_and(|field| field.ty().is_integer() && literal == Expr::int(0).at_most(field))
 }
 
 /// Whether the literal compares numbers that are all in the receiver's vetted fields.

@@ -68,12 +68,20 @@ public final class ModelTrials {
         return array;
     }
 
+    private static java.security.MessageDigest digest() {
+        try {
+            return java.security.MessageDigest.getInstance("SHA-256");
+        } catch (java.security.NoSuchAlgorithmException absent) {
+            throw new AssertionError(absent);
+        }
+    }
+
     /** Values of every implementation that a model of an interface speaks for here. */
     private static Object sample(Class<?> type) {
         int number = (int) pick(0, 0, 1, 1, 2, 3, 4, 5, -1, -2, 10, 16, 'a' + 0, Integer.MAX_VALUE, Integer.MIN_VALUE);
         if (type == int.class) return number;
         if (type == long.class) return pick((long) number, (long) number, nearEdge(), nearEdge());
-        if (type == char.class) return (char) number;
+        if (type == char.class) return pick((char) number, (char) number, '7');
         if (type == byte.class) return (byte) number;
         if (type == short.class) return (short) number;
         if (type == boolean.class) return DICE.nextBoolean();
@@ -91,6 +99,7 @@ public final class ModelTrials {
             new HashSet<>(list), new ArrayDeque<>(list), map, new TreeMap<>(map), BigInteger.valueOf(number),
             BigDecimal.valueOf(number), pick(String.class, int.class, int[].class, List.class), Locale.ROOT,
             pick((Object[]) java.time.temporal.ChronoField.values()), new Error(), java.util.regex.Pattern.compile("a"),
+            digest(),
         };
         return pick(Arrays.stream(all).filter(type::isInstance).toArray());
     }

@@ -14,6 +14,7 @@ mod layers;
 mod literal_equations;
 mod models;
 mod mutations;
+mod objects;
 mod program;
 mod python;
 mod random;

@@ -66,7 +66,9 @@ fn it_sees_facts_derived_relations_and_contracts() {
     assert_eq!(of_chain("contract(\"middle\", _)"), "middle n != -1\nmiddle n != 0\n");
     assert_eq!(of_chain("writer(p) <-- writes(p, _);"), "alone\n");
     assert_eq!(
-        of_chain("known(p) <-- state(p, point, s), entry(p, point), calls(p, \"middle\"), if is_from_entry(s);"),
+        of_chain(
+            "known(p) <-- state(p, point, s), entry(p, point), calls(p, \"middle\"), param(p, _, x), if is_from_entry(s, x);"
+        ),
         "top\n"
     );
 }
@@ -113,7 +115,7 @@ fn the_users_relations_come_from_files() {
         ("edge.csv", "from,to\n1,2\n2,3\n"),
         ("edge.csv", "1;2\n2;3\n"),
         ("edge.facts", "1\t2\n2\t3\n"),
-        ("edge.tsv", "1\t2\n2\t3"),
+        ("edge.tsv", "from\tto\n1\t2\n2\t3"),
     ] {
         scratch.write(&format!("mine/{file}"), content);
         assert_eq!(rows(&scratch, &["f.imp", "--program", &example("closure"), "--facts", "mine"]), "1 2\n1 3\n2 3\n");

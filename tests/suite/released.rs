@@ -18,10 +18,14 @@ fn shop() -> Scratch {
 fn its_facts_contracts_rules_and_models_open() {
     let scratch = shop();
     let now = scratch.conditions(&["classes"]);
-    assert_eq!(now["shop.Till.last(Lshop/Shelf;)I"], ["shelf != null"]);
-    // Those facts say less of the JDK's observers, so some clauses stay that are now known to follow from others.
+    assert_eq!(
+        now["shop.Till.last(Lshop/Shelf;)I"],
+        ["shelf != null", "shelf.getClass() != shop.Shelf.class || shelf.used() >= 4"]
+    );
     let from_facts = scratch.conditions(&[&stored("facts")]);
-    assert!(now.iter().all(|(key, clauses)| from_facts[key].starts_with(clauses)), "{from_facts:#?}");
+    assert!(from_facts.keys().eq(now.keys()));
+    assert_eq!(from_facts["shop.Shelf.at(I)I"], now["shop.Shelf.at(I)I"]);
+    assert_eq!(from_facts["shop.Till.each(II)I"], ["people != 1"]);
     assert_same(&now, &scratch.conditions(&["classes", "--rules", &stored("rules")]));
     assert_same(
         &scratch.conditions(&["app", "--contracts", &stored("contracts.json")]),

@@ -7,6 +7,9 @@ use crate::analysis::value::types::*;
 use crate::logic::noise::Noise;
 
 functions! {
+    /// The state on return, where these conditions on the result hold too. Those that read the heap are left out.
+    fn promising(s: State, conditions: Conditions) -> State { conditions.items().iter().fold(s.clone(), |s, &b| s.promising(b)) }
+
     /// No variable with a value.
     fn no_bindings() -> Bindings { Bindings::empty() }
 

@@ -29,6 +29,8 @@ pub struct Action {
     pub guard: Option<Expr>,
     /// A variable and its new value, where that is known.
     pub assigns: Option<(Expr, Option<Expr>)>,
+    /// Where that is not known: a condition under which it is null.
+    pub null_when: Option<Expr>,
     pub store: Option<(Expr, Expr)>,
     pub writes: SmallVec<[Write; 1]>,
     pub allocates: Option<Allocation>,
@@ -59,6 +61,13 @@ impl std::ops::Deref for Effect {
 
 fn fresh(variable: Expr, ty: Ty) -> Expr {
     Expr::raw(Op::Fresh(variable.name().unwrap_or_default()), ty, &[])
+}
+
+/// The condition under which the fact says that the variable is null, if no write can change that condition.
+fn forces_null(fact: Expr, variable: Expr) -> Option<Expr> {
+    let (about, others): (Vec<Expr>, Vec<Expr>) = fact.disjuncts().partition(|part| part.mentions(variable));
+    let is_plain = variable.ty().is_reference() && about == [variable.not_null().negated()] && !fact.has(has::MUTABLE);
+    is_plain.then(|| Expr::any(others).negated())
 }
 
 impl Effect {
@@ -115,6 +124,7 @@ impl Effect {
                 Some(term.instantiate(&inputs, &given.collect::<Vec<_>>())).filter(|term| !term.has(has::UNKNOWN))
             };
             action.ensures = outcome.ensures.iter().filter_map(|&condition| after(condition)).collect();
+            action.null_when = result.and_then(|x| action.ensures.iter().find_map(|&fact| forces_null(fact, x)));
             action.holds = outcome.holds.iter().filter_map(|&(place, value)| after(place).zip(after(value))).collect();
         }
         Effect(Rc::new(action))
@@ -155,6 +165,7 @@ impl Effect {
         let action = Action {
             guard: self.guard.map(&change),
             assigns: self.assigns.map(|(variable, value)| (variable, value.map(&change))),
+            null_when: self.null_when.map(&change),
             store: self.store.map(|(place, value)| (place.map_place(&mut &change), change(value))),
             writes: self.writes.iter().map(|write| write.map_target(&change)).collect(),
             allocates: self.allocates.map(|new| Allocation { length: new.length.map(&change), ..new }),
@@ -162,7 +173,7 @@ impl Effect {
         };
         let same = (action.guard, action.assigns, action.store, action.allocates)
             == (self.guard, self.assigns, self.store, self.allocates);
-        if same && action.writes == self.writes {
+        if same && action.writes == self.writes && action.null_when == self.null_when {
             return self.clone();
         }
         let (ensures, holds, keeps) = (self.ensures.clone(), self.holds.clone(), self.keeps.clone());
@@ -215,7 +226,8 @@ impl Action {
         let born = self.allocates.map(|new| new.object.unknown());
         match (term.op(), self.assigns) {
             (Op::Var(_), Some((variable, value))) if variable == term => {
-                return born.or(value).unwrap_or_else(|| term.unknown());
+                let unless_null = |when| Expr::ite(when, Expr::null(), term.unknown());
+                return born.or(value).or_else(|| self.null_when.map(unless_null)).unwrap_or_else(|| term.unknown());
             }
             (Op::Var(_) | Op::Opaque(_), _) => return term.unknown(),
             (Op::Fresh(_), _) => return born.unwrap_or(term),

@@ -159,25 +159,28 @@ impl Classes {
 
     fn lower_one(&self, callee: &Callee, keep_doomed: bool) -> Option<(Procedure, Vec<(Sym, Callee)>)> {
         let models = &self.linker.models;
-        let method = match callee {
-            Callee::Body(method) => method,
+        let (method, receiver) = match callee {
+            Callee::Body(method) => (method, None),
+            Callee::Specialised(method, class) => (method, Some(*class)),
             Callee::Model(model) => return Some((models.procedure(*model), Vec::new())),
             Callee::Unknown => return None,
         };
-        let (mut procedure, targets) = method::lower(&self.linker, method, keep_doomed)?;
-        let info = method.info();
-        let model = models.own(
-            method.class.info.name,
-            info.name,
-            info.descriptor,
-            if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual },
-        );
-        procedure.model = model.map(|model| models.key(model));
+        let (mut procedure, targets) = method::lower(&self.linker, method, receiver, keep_doomed)?;
+        let (owner, info) = (&method.class.info, method.info());
+        let dispatch = if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual };
+        let model = models.own(owner.name, info.name, info.descriptor, dispatch);
+        let model = model.map(|model| (models.key(model), Callee::Model(model)));
+        // What the method demands of an object of its own class is part of its contract, unless it is overridden.
+        let header = &procedure.header;
+        let is_open = header.public && !header.is_constructor() && !owner.is(flag::ABSTRACT | flag::INTERFACE);
+        let own_copy = || self.linker.specialised(method, owner.name, owner.name);
+        let model = model.or_else(|| (is_open && receiver.is_none()).then(own_copy).flatten());
+        procedure.model = model.as_ref().map(|model| model.0);
         let known = targets
             .iter()
             .filter(|target| !matches!(target.callee, Callee::Unknown))
             .map(|target| (target.key, target.callee.clone()));
-        let callees = known.chain(procedure.model.zip(model.map(Callee::Model))).collect();
+        let callees = known.chain(model).collect();
         Some((procedure, callees))
     }
 }

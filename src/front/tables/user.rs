@@ -55,8 +55,11 @@ impl Folders {
         let records = file::records(&text, delimiter, is_csv).collect::<csv::Result<Vec<Row>>>();
         let mut rows = records.map_err(|error| Error::invalid(path.display(), error))?;
         let first_whole = rows.iter().take(TITLE_ROWS).position(|row| filled(row) >= width);
-        let header =
-            first_whole.filter(|&at| is_csv && !is_data(&rows[at])).and_then(|at| rows.drain(..=at).next_back());
+        // A `.tsv` file has a header only where its rows show that the first is none of them.
+        let may_have_header = is_csv || files::extension(path) == "tsv" && rows.last().is_some_and(&is_data);
+        let header = first_whole
+            .filter(|&at| may_have_header && !is_data(&rows[at]))
+            .and_then(|at| rows.drain(..=at).next_back());
         if let Some(row) = header.iter().chain(&rows).find(|row| filled(row) > width || row.cells.len() < width) {
             let cause = format!("`{relation}` has {width} column(s), but this row has {}", filled(row));
             return Err(Error::invalid(format!("{}:{}", path.display(), row.line), cause));

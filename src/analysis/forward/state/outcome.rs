@@ -6,6 +6,22 @@ use crate::facts::summary::{Outcome, is_result};
 use crate::settings;
 
 impl State {
+    pub fn promising(&self, condition: Expr) -> State {
+        let Some(result) = condition.find(&is_result).filter(|_| !condition.has(has::MUTABLE)) else {
+            return self.clone();
+        };
+        let value = self.evaluate(result);
+        if self.is_from_entry(value) {
+            return self.clone();
+        }
+        self.update(|known| {
+            // Callers learn of a result by its name, so a value that is more than a name must give way.
+            let is_named = matches!(value.op(), Op::Var(_));
+            known.values.retain(|entry| is_named || entry.0 != result);
+            known.facts.insert(0, if is_named { condition.replace(result, value) } else { condition });
+        })
+    }
+
     pub fn outcome(&self) -> Outcome {
         let Some(known) = &self.0 else { return Outcome::default() };
         let mentioned = || known.facts.iter().chain(&known.tests).find_map(|fact| fact.find(&is_result));

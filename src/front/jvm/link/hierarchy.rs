@@ -75,6 +75,16 @@ impl Method {
     }
 }
 
+/// Where a class comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Home {
+    Input,
+    Contracts,
+    /// The entry at this position.
+    ClassPath(usize),
+    Jdk,
+}
+
 pub struct Hierarchy {
     /// The input, and the classes of contract files.
     given: FxHashMap<Sym, Arc<ClassFile>>,
@@ -116,6 +126,14 @@ impl Hierarchy {
             read.map_err(|error| self.report(error)).ok().filter(|class| class.info.name == name).map(Arc::new)
         };
         self.given.get(&name).cloned().or_else(|| self.found.get(name, Arc::default).get_or_init(load).clone())
+    }
+
+    pub fn home(&self, class: Sym) -> Home {
+        match self.given.get(&class) {
+            Some(given) if given.code.is_empty() && !given.info.methods.is_empty() => Home::Contracts,
+            Some(_) => Home::Input,
+            None => self.class_path.find(&class).map_or(Home::Jdk, |found| Home::ClassPath(found.0)),
+        }
     }
 
     /// The classes of the input and the class path, and those of the JDK if this one could be there.

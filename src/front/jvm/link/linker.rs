@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::effects::Effects;
 use super::hierarchy::{Cache, Hierarchy, Method};
 use super::models::{Drafts, Models};
+use super::specialise::Specialising;
 use super::start_up::StartUp;
 use crate::error::Result;
 use crate::expr::{Member, MemberInfo, MemberKind, Sym, Ty};
@@ -17,6 +18,7 @@ pub struct Linker {
     pub models: Models,
     pub effects: Effects,
     pub start_up: StartUp,
+    pub(super) specialising: Specialising,
     fields: Cache<(Reference, Dispatch), Option<Field>>,
     calls: Cache<(Reference, Dispatch, Option<Receiver>), Option<Arc<Target>>>,
 }
@@ -39,6 +41,8 @@ pub struct Receiver {
 #[derive(Clone)]
 pub enum Callee {
     Body(Method),
+    /// A copy of the body, for receivers of exactly this class.
+    Specialised(Method, Sym),
     Model(usize),
     /// It may be overridden, has no code, or is not found.
     Unknown,
@@ -59,6 +63,7 @@ impl Linker {
             models: Models::default(),
             effects: Effects::default(),
             start_up: StartUp::default(),
+            specialising: Specialising::default(),
             fields: Cache::default(),
             calls: Cache::default(),
         };
@@ -84,7 +89,7 @@ impl Linker {
                 hidden: !info.is_readable() && getter.is_none() || is_static && owner.is_hidden(),
                 getter: getter.map(|getter| getter.name),
                 overridable: getter.is_some_and(|getter| getter.overridable),
-                vetted: fixed && !is_static && !info.unvetted,
+                vetted: (fixed || info.is_set_up()) && !is_static && !info.unvetted,
                 erased: info.erased,
                 non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
                 unique: is_static && fixed && is(flag::ENUM),
@@ -106,7 +111,7 @@ impl Linker {
             let (params, result) = split_descriptor(&reference.descriptor)?;
             let callee = self.callee(reference, dispatch, receiver);
             let key = match &callee {
-                Callee::Body(method) => method.key(),
+                Callee::Body(method) | Callee::Specialised(method, _) => method.key(),
                 Callee::Model(model) => self.models.key(*model),
                 Callee::Unknown => {
                     Sym::new(&format!("{UNKNOWN_CALLEE}{}.{}{}", reference.class, reference.name, reference.descriptor))

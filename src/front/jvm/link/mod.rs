@@ -7,4 +7,5 @@ pub mod linker;
 mod model_syntax;
 pub mod models;
 pub mod outline;
+pub mod specialise;
 mod start_up;

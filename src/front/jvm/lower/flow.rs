@@ -51,6 +51,8 @@ pub struct Lowering<'a> {
     pub initialising: bool,
     /// Blocks that can only throw are lowered too, for the sake of the calls in them.
     pub keep_doomed: bool,
+    /// The class of the method, or the one that this copy of it is for.
+    pub on_behalf_of: Sym,
     /// Large new arrays that only the stack holds, and whose constant stores have been left out so far.
     pub filling: Vec<(Expr, i128)>,
     /// The enum value whose ordinal has just been taken, and the variable that holds that.
@@ -112,6 +114,7 @@ impl<'a> Lowering<'a> {
             result,
             initialising: false,
             keep_doomed: false,
+            on_behalf_of: method.class.info.name,
             filling: Vec::new(),
             block: 0,
             pending: blocks.blocks.iter().map(|_| Vec::new()).collect(),

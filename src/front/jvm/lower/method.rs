@@ -9,22 +9,30 @@ use crate::facts::summary::Summary;
 use crate::facts::{Body, Command, Header, Point, Procedure, Write};
 use crate::front::jvm::link::hierarchy::Method;
 use crate::front::jvm::link::linker::{Linker, Target};
+use crate::front::jvm::link::specialise::specialised_key;
 use crate::front::jvm::read::blocks::Blocks;
 use crate::front::jvm::read::class::*;
 
 /// Frames are copied at each block, so a method beyond this many blocks times slots is not followed.
 const LARGEST_METHOD: usize = 1 << 26;
 
-/// The procedure and what it calls. `None` for a method with no code.
-pub fn lower(linker: &Linker, method: &Method, keep_doomed: bool) -> Option<(Procedure, Vec<Arc<Target>>)> {
+/// The procedure and what it calls. `None` for a method with no code. `receiver` is the class of `this`, if it is known.
+pub fn lower(
+    linker: &Linker,
+    method: &Method,
+    receiver: Option<Sym>,
+    keep_doomed: bool,
+) -> Option<(Procedure, Vec<Arc<Target>>)> {
     let code = method.code()?;
     let (params, result) = split_descriptor(method.info().descriptor.as_str())?;
     let (params, result): (Vec<Ty>, _) =
         (params.into_iter().map(|param| linker.hierarchy.ty(param)).collect(), linker.hierarchy.ty(result));
-    let header = header(linker, method, code, &params, result);
+    let mut header = header(linker, method, code, &params, result);
+    header.key = receiver.map_or(header.key, |class| specialised_key(method, class));
     let mut frame = Frame::default();
     for &input in &header.inputs {
-        let value = Value::of(input, input.ty());
+        let value =
+            Value { exact: receiver.filter(|_| header.receiver() == Some(input)), ..Value::of(input, input.ty()) };
         frame.locals.extend([Some(value), None].into_iter().take(value.words()));
     }
     frame.locals.resize(code.slots.max(frame.locals.len()), None);
@@ -32,6 +40,7 @@ pub fn lower(linker: &Linker, method: &Method, keep_doomed: bool) -> Option<(Pro
     let mut lowering = Lowering::new(linker, method, code, &blocks, result, &header.inputs);
     lowering.initialising = method.info().name.starts_with('<');
     lowering.keep_doomed = keep_doomed;
+    lowering.on_behalf_of = receiver.unwrap_or(method.class.info.name);
     lowering.body.has_finally = code.handlers.iter().any(|handler| handler.catches.is_none());
     let lowered =
         if blocks.blocks.len() * frame.locals.len() > LARGEST_METHOD { Err(IRREDUCIBLE) } else { lowering.run(frame) };

@@ -1,5 +1,6 @@
 //! Lowering: turns the code of one linked method into a procedure.
 
+mod calls;
 mod execute;
 mod flow;
 pub mod method;

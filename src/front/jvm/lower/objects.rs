@@ -1,9 +1,8 @@
-//! The instructions that touch the heap: elements, fields, allocations and calls.
+//! The instructions that touch the heap: elements, fields and allocations.
 
 use super::flow::{Lowered, Lowering, Value};
-use crate::expr::{Expr, Member, OBJECT, Op, Ty};
+use crate::expr::{Expr, Member, Op, Ty};
 use crate::facts::{Command, Kind, Place, Write};
-use crate::front::jvm::link::linker::{Callee, Receiver};
 use crate::front::jvm::read::class::*;
 use crate::settings;
 
@@ -148,86 +147,6 @@ impl Lowering<'_> {
             [length, ..] if ty.element().is_some() => self.allocate_filled(ty, length)?,
             _ => return Err("an array is made with no array type or no length"),
         }
-        Ok(())
-    }
-
-    pub(super) fn invoke(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
-        let hierarchy = &self.linker.hierarchy;
-        if reference.class.starts_with('[') && &*reference.name == "clone" {
-            let array = self.present()?;
-            let declared =
-                Some(reference.class.replace('.', "/")).filter(|text| descriptor_length(text) == Some(text.len()));
-            let ty = Some(array.ty()).filter(|ty| ty.element().is_some()).or(declared.map(|text| hierarchy.ty(&text)));
-            return self.allocate_filled(ty.ok_or("a type is malformed")?, array.length());
-        }
-        if &*reference.class == OBJECT && &*reference.name == CONSTRUCTOR && &*reference.descriptor == "()V" {
-            return self.pop_any().map(drop);
-        }
-        let reference = if dispatch == Dispatch::Special { self.special(reference) } else { reference };
-        let mut target = self.linker.call(reference, dispatch, None).ok_or("a descriptor is malformed")?;
-        let mut args = self.pop_all(&target.params)?;
-        if dispatch != Dispatch::Static {
-            let object = self.pop_value(Sort::Object)?;
-            self.check(object.term.not_null(), Kind::Null)?;
-            args.insert(0, object.term);
-            let declared = match object.term.ty() {
-                ty @ Ty::Class(class)
-                    if class.name != reference.class && ty.is_subtype_of(hierarchy.class_type(reference.class)) =>
-                {
-                    Some(class.name)
-                }
-                _ => None,
-            };
-            if let Some(class) = object.exact.or(declared).filter(|_| dispatch == Dispatch::Virtual) {
-                target = self
-                    .linker
-                    .call(reference, dispatch, Some(Receiver { class, exact: object.exact.is_some() }))
-                    .unwrap_or(target);
-            }
-        }
-        self.spill();
-        self.call_may_throw()?;
-        let result = (target.result != Ty::Void).then(|| self.result_variable(target.result));
-        if let (Some(result), Callee::Model(model)) = (result, &target.callee) {
-            if self.linker.models.is_overridable(*model) {
-                self.note_poll(result, &args);
-            }
-            self.ordinal = args.first().copied().filter(|_| &*reference.name == "ordinal").zip(Some(result));
-        }
-        self.emit(Command::Call { result, callee: target.key, args });
-        result.into_iter().for_each(|result| self.push(result, target.result));
-        self.targets.push(target);
-        Ok(())
-    }
-
-    /// A call of a superclass's method searches from the direct superclass, whichever class it names.
-    fn special(&self, reference: Reference) -> Reference {
-        let own = &self.method.class.info;
-        let is_exact = &*reference.name == CONSTRUCTOR
-            || own.is(flag::INTERFACE)
-            || reference.class == own.name
-            || own.interfaces.contains(&reference.class);
-        Reference { class: own.superclass.filter(|_| !is_exact).unwrap_or(reference.class), ..reference }
-    }
-
-    /// A lambda is made without being run. A concatenation runs only the `toString` of what it prints.
-    pub(super) fn invoke_dynamic(&mut self, site: Reference) -> Lowered<()> {
-        let hierarchy = &self.linker.hierarchy;
-        let (params, result) = split_descriptor(&site.descriptor).ok_or("a descriptor is malformed")?;
-        let params: Vec<Ty> = params.into_iter().map(|param| hierarchy.ty(param)).collect();
-        self.pop_all(&params)?;
-        let (lambda, joins) = (
-            &*site.class == "java.lang.invoke.LambdaMetafactory",
-            &*site.class == "java.lang.invoke.StringConcatFactory",
-        );
-        if lambda || joins && params.iter().all(|ty| !ty.is_reference() || ty.is_immutable()) {
-            self.may_fail_to_link()?;
-        } else {
-            self.spill();
-            self.call_may_throw()?;
-            self.clobber(Write::ANYTHING);
-        }
-        self.push_unknown(hierarchy.ty(result), lambda || joins);
         Ok(())
     }
 }

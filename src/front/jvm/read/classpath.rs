@@ -150,6 +150,11 @@ impl ClassPath {
     }
 
     pub fn entry(&self, name: &str) -> Option<Entry> {
+        self.find(name).map(|found| found.1).or_else(|| self.jdk.as_ref()?.entry(name))
+    }
+
+    /// The class and the position of the entry that has it, the JDK aside.
+    pub fn find(&self, name: &str) -> Option<(usize, Entry)> {
         let in_root = |root: &Root| match root {
             Root::Archive(classes) => classes.get(name).cloned(),
             // A name from a damaged class must not lead out of the folder.
@@ -158,6 +163,6 @@ impl ClassPath {
                 Some(folder.join(name.replace('.', "/") + ".class")).filter(|path| path.is_file()).map(Entry::File)
             }
         };
-        self.roots.iter().find_map(in_root).or_else(|| self.jdk.as_ref()?.entry(name))
+        self.roots.iter().enumerate().find_map(|(at, root)| Some((at, in_root(root)?)))
     }
 }

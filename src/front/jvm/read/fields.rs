@@ -41,11 +41,14 @@ pub fn study(file: &mut ClassFile) {
         });
         for (at, instruction) in code.instructions.iter().enumerate() {
             let Instruction::Put(written, dispatch) = instruction else { continue };
-            let Some(index) = own(&info.fields, written).filter(|&index| info.fields[index].flags & flag::FINAL != 0)
-            else {
-                continue;
-            };
+            let Some(index) = own(&info.fields, written) else { continue };
             let (field, before) = (&mut info.fields[index], &code.instructions[..at]);
+            if !field.is(flag::FINAL) {
+                let is_cleared = before.last() == Some(&Instruction::Push(Constant::Null));
+                field.constructed |= &*method.name == CONSTRUCTOR;
+                field.unvetted |= is_cleared || method.is(flag::PUBLIC | flag::PROTECTED) && is_unchecked(before);
+                continue;
+            }
             // Old class files may assign a final field anywhere, and the VM itself sets the JDK's null constants.
             let placeholder =
                 *dispatch == Dispatch::Static && before.last() == Some(&Instruction::Push(Constant::Null));

@@ -1,0 +1,46 @@
+//! The clauses that a procedure takes from its model, or from its copy for receivers of its own class.
+
+use super::extract::Candidate;
+use crate::expr::{Expr, Sym};
+use crate::facts::outline::general;
+use crate::facts::summary::{Requirement, Summary};
+use crate::facts::{Origin, Point, Procedure};
+
+pub struct Model<'a> {
+    procedure: &'a Procedure,
+    summary: Summary,
+    /// For a copy: that the receiver has another class, so that the copy says nothing of it.
+    excuse: Option<Expr>,
+}
+
+impl<'a> Model<'a> {
+    pub fn of(procedure: &'a Procedure, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Option<Model<'a>> {
+        let (header, key) = (&procedure.header, procedure.model?);
+        let sorts = |inputs: &[Expr]| inputs.iter().map(|input| input.ty().erased()).collect::<Vec<_>>();
+        let summary = summary_of(key).filter(|summary| sorts(&summary.inputs) == sorts(&header.inputs))?;
+        let receiver = header.receiver().filter(|_| general(&key).is_some());
+        Some(Model { procedure, summary, excuse: receiver.map(|this| this.has_class(this.ty()).negated()) })
+    }
+
+    /// In the procedure's own names.
+    pub fn candidates(&self) -> impl Iterator<Item = Candidate> {
+        self.summary.requires.iter().zip(Origin::DERIVED..).map(|(clause, rank)| {
+            let condition = clause.condition.instantiate(&self.summary.inputs, &self.procedure.header.inputs);
+            let Some(excuse) = self.excuse else {
+                return (condition, Origin::inherited(Point(0), rank, clause.trace), "propagation");
+            };
+            // It is listed among the procedure's own clauses, where its line stands.
+            let point =
+                self.procedure.body.points.iter().position(|point| point.line == clause.trace.line).unwrap_or(0);
+            (excuse.or(condition), Origin::inherited(Point(point as u32), rank, clause.trace), clause.analysis.as_str())
+        })
+    }
+
+    /// A copy is the same method to a reader, so the step into it is left out.
+    pub fn shorten_traces(&self, clauses: &mut [Requirement]) {
+        for clause in clauses.iter_mut().filter(|_| self.excuse.is_some()) {
+            let in_copy = clause.trace.next.filter(|&next| self.summary.requires.iter().any(|own| own.trace == next));
+            clause.trace = in_copy.unwrap_or(clause.trace);
+        }
+    }
+}

@@ -122,7 +122,7 @@ impl Program {
     /// Reads anything that the command line takes as input. Callees are sought on the class path, then in the JDK.
     pub fn load(inputs: &[PathBuf], class_path: &[PathBuf]) -> Result<Program> {
         let request = Request { inputs: inputs.to_vec(), class_path: class_path.to_vec(), ..Request::default() };
-        on_workers(|| front::Program::load(&request).map(Program))
+        on_workers(|| front::Program::load(&request, Settings::default().engine).map(Program))
     }
 
     /// The parts of the input that could not be read, and were left out.

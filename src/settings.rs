@@ -110,6 +110,13 @@ impl Overruns {
         (work(), OVERRUNS.get())
     }
 
+    /// Does work whose bounds cost the procedure under analysis no clause.
+    pub fn aside<T>(work: impl FnOnce() -> T) -> T {
+        let (before, done) = (OVERRUNS.get(), work());
+        OVERRUNS.set(before);
+        done
+    }
+
     pub fn any(self) -> bool {
         self.0 != 0
     }

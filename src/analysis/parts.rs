@@ -71,7 +71,7 @@ functions! {
             Command::Assign(..) => "assign",
             Command::Store(..) => "store",
             Command::Havoc(_) | Command::Clobber(_) => "havoc",
-            Command::New(..) => "new",
+            Command::New(..) | Command::Copy(..) => "new",
             Command::Call { .. } => "call",
         }
     }
@@ -92,7 +92,12 @@ functions! {
 
     /// The variable and the type, if the command makes an object or an array.
     fn allocated(c: Cmd) -> Option<(Expr, Name)> {
-        if let Command::New(variable, ty, _) = *c.get() { Some((variable, Sym::new(&ty.to_string()).as_str())) } else { None }
+        let (variable, ty) = match *c.get() {
+            Command::New(variable, ty, _) => (variable, ty),
+            Command::Copy(variable, _) => (variable, variable.ty()),
+            _ => return None,
+        };
+        Some((variable, Sym::new(&ty.to_string()).as_str()))
     }
 
     /// The arguments of a call by position. A receiver comes first.

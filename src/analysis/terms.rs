@@ -72,6 +72,9 @@ functions! {
     /// Whether it is a reference.
     fn is_reference(term: Expr) -> bool { term.ty().is_reference() }
 
+    /// Whether it is a condition.
+    fn is_condition(term: Expr) -> bool { is_bool(term.ty()) }
+
     /// Whether it is an integer.
     fn is_integer(term: Expr) -> bool { term.ty().is_integer() }
 

@@ -27,6 +27,10 @@ pub mod flag {
     pub const ENUM: u16 = 1 << 14;
 }
 
+pub fn is_of_the_jdk(class: &str) -> bool {
+    ["java.", "javax.", "jdk.", "sun.", "com.sun."].iter().any(|package| class.starts_with(package))
+}
+
 pub const CONSTRUCTOR: &str = "<init>";
 pub const INITIALISER: &str = "<clinit>";
 
@@ -57,6 +61,37 @@ pub struct ClassInfo {
     /// For a class that is known without its code: the methods, by position, that write though a model says otherwise.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub effectful: Vec<usize>,
+    /// For such a class: the methods, by position, whose results have one class, and that class.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub results: Vec<(usize, Sym)>,
+    /// For such a class: all that extend it directly, where no other can.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subclasses: Option<Vec<Sym>>,
+}
+
+/// What the rules conclude from every write to a field.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Holds {
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub never_null: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub class: Option<Sym>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub range: Option<(i64, i64)>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub steady: bool,
+    /// Only the code of its own class can use this.
+    #[serde(skip)]
+    pub constant_table: bool,
+}
+
+impl Holds {
+    fn is_unknown(&self) -> bool {
+        *self == Holds::default()
+    }
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -84,6 +119,11 @@ pub struct FieldInfo {
     pub made: Option<Sym>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub length: Option<u32>,
+    #[serde(skip)]
+    pub annotated: bool,
+    /// For a class that is known without its code.
+    #[serde(default, skip_serializing_if = "Holds::is_unknown")]
+    pub holds: Holds,
 }
 
 /// Stored as an array, since there are many.
@@ -120,6 +160,10 @@ impl ClassInfo {
     pub fn key_of(&self, field: &FieldInfo) -> Sym {
         let has_twin = self.fields.iter().filter(|other| other.name == field.name).count() > 1;
         Sym::new(&format!("{}.{}{}", self.name, field.name, if has_twin { &field.descriptor } else { "" }))
+    }
+
+    pub fn key_of_method(&self, method: MethodInfo) -> Sym {
+        Sym::new(&format!("{}.{}{}", self.name, method.name, method.descriptor))
     }
 
     pub fn getters_named(&self, name: Sym) -> impl Iterator<Item = &MethodInfo> {

@@ -51,7 +51,7 @@ fn infer(args: &args::Infer) -> Result<Status> {
     } else {
         common.folder_unless(&["java"])
     };
-    let program = session::load(&common.request(&args.inputs))?;
+    let program = session::load(&common.request(&args.inputs), &settings)?;
     let needs_bytecode = matches!(args.format, InferFormat::Java | InferFormat::Jml | InferFormat::Intellij);
     if let Some((_, other)) = program.reported().find(|entry| needs_bytecode && entry.1.header.descriptor.is_none()) {
         return Err(Error::invalid(other.header.group, "this format is for Java, so it needs classes as input"));
@@ -81,7 +81,7 @@ fn infer(args: &args::Infer) -> Result<Status> {
 fn check(args: &args::Check) -> Result<Status> {
     let (settings, common) = (Settings { check: true, ..args.common.settings()? }, &args.common);
     let known = args.baseline.as_deref().map(findings::Baseline::read).transpose()?.unwrap_or_default();
-    let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) })?;
+    let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) }, &settings)?;
     let all = findings::collect(&session::infer(&program, &settings)?);
     let (total, new) = (all.len(), known.hide(all));
     match args.format {
@@ -97,8 +97,8 @@ fn version(path: &Path, common: &Common) -> Result<(Vec<(Header, Summary)>, Stat
     if files::extension(path) == "json" {
         return Ok((contracts::read(path)?.summaries(None)?, Status::Clean));
     }
-    let (program, settings) =
-        (session::load(&Request { only: Vec::new(), ..common.request(&[path.to_owned()]) })?, common.settings()?);
+    let settings = common.settings()?;
+    let program = session::load(&Request { only: Vec::new(), ..common.request(&[path.to_owned()]) }, &settings)?;
     let inference = session::infer(&program, &settings)?;
     let summaries = inference
         .reported()
@@ -135,7 +135,7 @@ fn facts(args: &args::Facts) -> Result<Status> {
             "a folder of facts does not record --closed-world; give it to `infer` on the classes".to_owned(),
         ));
     }
-    let program = session::load(&args.common.request(&args.inputs))?;
+    let program = session::load(&args.common.request(&args.inputs), &args.common.settings()?)?;
     tables::check_form(folder, args.format)?;
     files::write_folder(folder, &tables::dump(&program.procedures, args.format)?, args.force)?;
     Ok(session::status(&program, false))
@@ -145,7 +145,8 @@ fn invariants(args: &args::Invariants) -> Result<Status> {
     if args.domain == invariants::Domain::Formulas && args.direction == invariants::Direction::Backward {
         return Err(Error::Usage("the domain `formulas` only goes forward".to_owned()));
     }
-    let (program, settings) = (session::load(&args.common.request(&args.inputs))?, args.common.settings()?);
+    let settings = args.common.settings()?;
+    let program = session::load(&args.common.request(&args.inputs), &settings)?;
     let inference = session::infer(&program, &settings)?;
     let listing = |(number, _)| invariants::listing(&inference, number, args.domain, args.direction, args.rounds);
     let listings = parallel::try_map(program.reported(), listing)?;
@@ -157,7 +158,8 @@ fn invariants(args: &args::Invariants) -> Result<Status> {
 }
 
 fn verify(args: &args::Verify) -> Result<Status> {
-    let (mut program, settings) = (session::load(&args.common.request(&args.inputs))?, args.common.settings()?);
+    let settings = args.common.settings()?;
+    let mut program = session::load(&args.common.request(&args.inputs), &settings)?;
     for procedure in program.procedures.iter_mut().filter(|_| args.no_runtime_assertions) {
         procedure.body.assertions.retain(|assertion| !assertion.kind.is_implicit());
     }

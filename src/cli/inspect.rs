@@ -38,7 +38,7 @@ pub fn query(args: &args::Query) -> Result<Status> {
     let question =
         Question { text: args.query.as_deref(), scope, shown: &args.show, last_only, fact_folders: &args.facts };
     let (query, settings) = (Query::parse(&question, sources)?, common.settings()?);
-    let program = session::load(&query.narrow(common.request(std::slice::from_ref(input))))?;
+    let program = session::load(&query.narrow(common.request(std::slice::from_ref(input))), &settings)?;
     let inference = if query.needs_results() {
         session::infer(&program, &settings)?
     } else {
@@ -71,7 +71,7 @@ pub fn explain(args: &args::Explain) -> Result<Status> {
     let (settings, rules) = (args.common.settings()?, Rules::new(rule_sources(args.common.rules.as_deref())?, None)?);
     let request =
         Request { only: vec![args.procedure.clone()], ..args.common.request(std::slice::from_ref(&args.input)) };
-    let (program, slice) = (session::load(&request)?, rules.slice_for_inference());
+    let (program, slice) = (session::load(&request, &settings)?, rules.slice_for_inference());
     let inference = session::infer(&program, &settings)?;
     let mut whole = Database::new(&rules, &slice, args.derivation);
     whole.derive_early(&inference)?;

@@ -42,6 +42,7 @@ impl Common {
             only: self.only.clone(),
             closed_world: self.closed_world,
             with_outline: self.rules.is_some(),
+            with_flows: self.rules.is_some(),
             ..Request::default()
         }
     }
@@ -57,7 +58,7 @@ impl Common {
             None => Engine::Compiled,
         };
         let analyses = if self.analysis.is_empty() { &Analysis::DEFAULT[..] } else { &self.analysis };
-        Ok(Settings { engine, range: self.range, ..Settings::of(analyses) })
+        Ok(Settings { engine: engine.into(), range: self.range, ..Settings::of(analyses) })
     }
 
     pub fn emit(&self, content: impl AsRef<[u8]>) -> Result<()> {
@@ -91,8 +92,8 @@ pub fn print(content: impl Content) -> Result<()> {
 }
 
 /// Loads the input, and says what could not be read.
-pub fn load(request: &Request) -> Result<Program> {
-    let program = Program::load(request)?;
+pub fn load(request: &Request, settings: &Settings) -> Result<Program> {
+    let program = Program::load(request, settings.engine.clone())?;
     program.diagnostics.notes.iter().for_each(|note| say("note", note));
     program.diagnostics.damage.iter().for_each(|error| say("skipped", error));
     Ok(program)

@@ -3,7 +3,7 @@
 #![allow(dead_code, reason = "some relations are there for queries alone")]
 
 use ::ascent;
-use ascent::aggregators::count;
+use ascent::aggregators::{count, max, min};
 
 use super::schema::program::{Inputs, Outputs};
 use super::schema::with_program_schema;

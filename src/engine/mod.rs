@@ -2,6 +2,7 @@
 
 mod compiled;
 mod compiled_program;
+mod flows;
 mod index;
 pub mod interpreter;
 pub mod schema;
@@ -37,6 +38,7 @@ pub enum Engine {
 pub struct Interpreter {
     rules: Rules,
     slice: Slice,
+    flow_slice: Slice,
     /// What the program rules last derived, for the rules of the procedures to read.
     program: RwLock<Store>,
 }
@@ -45,7 +47,7 @@ impl Engine {
     pub fn interpreting(sources: RuleSources) -> Result<Engine> {
         let rules = Rules::new(sources, None)?;
         let (slice, program) = (rules.slice_for_inference(), RwLock::new(Store::new(&rules)));
-        Ok(Engine::Interpreted(Box::new(Interpreter { rules, slice, program })))
+        Ok(Engine::Interpreted(Box::new(Interpreter { flow_slice: rules.slice_for_flows(), rules, slice, program })))
     }
 
     /// Comes before any procedure is run.

@@ -37,6 +37,7 @@ macro_rules! with_schema {
                 verdict(i64, Name);
                 violated(Origin);
                 broken_call(Point, Expr, Origin, State);
+                result_case(Expr);
             }
         }
     };
@@ -76,6 +77,13 @@ macro_rules! with_program_schema {
                 dispatched(Name);
                 lambda(Name, Name);
                 closed(Name);
+                marked(Name, Name);
+                given(Name, Name);
+                given_object(Name, Name);
+                given_array(Name, i64);
+                given_number(Name, i64);
+                given_from(Name, Name, bool);
+                call_result(Name, Name, Name);
                 analysed(Name);
                 specialises(Name, Name);
                 unbound(Name, Name);
@@ -85,6 +93,12 @@ macro_rules! with_program_schema {
             }
             outputs {
                 target(Name, Name);
+                never_null(Name);
+                exact_class(Name, Name);
+                array_length(Name, i64);
+                number_range(Name, i64, i64);
+                constant_table(Name);
+                steady(Name);
             }
         }
     };
@@ -153,6 +167,10 @@ pub mod program {
     pub const LOWERED: [&str; 4] = ["analysed", "specialises", "unbound", "line"];
     /// Those that are known only once they are analysed.
     pub const RESULTS: [&str; 2] = ["contract", "internal"];
+
+    /// Those that tell how values flow.
+    pub const FLOWS: [&str; 7] =
+        ["marked", "given", "given_object", "given_array", "given_number", "given_from", "call_result"];
 
     with_program_schema!(define_tables);
 }

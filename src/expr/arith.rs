@@ -143,7 +143,7 @@ impl Linear {
 }
 
 impl Expr {
-    pub(crate) fn arith(op: Arith, ty: Ty, left: Expr, right: Expr) -> Expr {
+    pub fn arith(op: Arith, ty: Ty, left: Expr, right: Expr) -> Expr {
         let simpler = if ty.is_float() {
             left.as_float().zip(right.as_float()).and_then(|(a, b)| fold_floats(op, a, b)).map(|x| Expr::float(x, ty))
         } else {
@@ -161,7 +161,7 @@ impl Expr {
     }
 
     /// The term as a division by a positive constant.
-    pub(crate) fn as_quotient(self) -> Option<Quotient> {
+    pub fn as_quotient(self) -> Option<Quotient> {
         let (Op::Arith(op), &[dividend, by]) = self.view() else { return None };
         let (by, is_natural) = (by.as_int()?, || dividend.range().0 >= 0);
         let divisor = match op {
@@ -173,11 +173,11 @@ impl Expr {
     }
 
     /// This plus a constant, in the given arithmetic.
-    pub(crate) fn offset(self, by: i128, ty: Ty) -> Expr {
+    pub fn offset(self, by: i128, ty: Ty) -> Expr {
         Expr::arith(Arith::Add, ty, self, Expr::int(by))
     }
 
-    pub(crate) fn negate(self, ty: Ty) -> Expr {
+    pub fn negate(self, ty: Ty) -> Expr {
         match self.as_float() {
             Some(value) => Expr::float(-value, ty),
             None if ty.is_float() => Expr::raw(Op::Negate, ty, &[self]),
@@ -186,7 +186,7 @@ impl Expr {
     }
 
     /// A numeric cast, as in Java.
-    pub(crate) fn convert(self, ty: Ty) -> Expr {
+    pub fn convert(self, ty: Ty) -> Expr {
         match self.op() {
             Op::Int(value) if ty == Ty::F32 => Expr::float(f64::from(value as f32), ty),
             Op::Int(value) if ty == Ty::F64 => Expr::float(value as f64, ty),
@@ -203,12 +203,12 @@ impl Expr {
     }
 
     /// Whether this sum equals its exact value in every state.
-    pub(crate) fn never_wraps(self) -> bool {
+    pub fn never_wraps(self) -> bool {
         !self.ty().wraps() || self.ty().holds(Linear::unwrapped(self).range())
     }
 
     /// Bounds that an integer term has in every state.
-    pub(crate) fn range(self) -> (i128, i128) {
+    pub fn range(self) -> (i128, i128) {
         let whole = self.ty().range();
         let narrower = match self.view() {
             (Op::Int(value), _) => (value, value),

@@ -33,7 +33,7 @@ impl Expr {
         Expr::any([self, other])
     }
 
-    pub(crate) fn all(parts: impl IntoIterator<Item = Expr>) -> Expr {
+    pub fn all(parts: impl IntoIterator<Item = Expr>) -> Expr {
         let mut kept = Literals::new();
         for part in parts {
             if !part.conjuncts().all(|conjunct| literal::conjoin(&mut kept, conjunct)) {
@@ -43,7 +43,7 @@ impl Expr {
         Expr::connect(Op::And, &kept)
     }
 
-    pub(crate) fn any(parts: impl IntoIterator<Item = Expr>) -> Expr {
+    pub fn any(parts: impl IntoIterator<Item = Expr>) -> Expr {
         let mut kept = Literals::new();
         for part in parts {
             if !part.disjuncts().all(|disjunct| literal::disjoin(&mut kept, disjunct)) {
@@ -54,7 +54,7 @@ impl Expr {
     }
 
     /// Joins the parts with `And` or `Or`, in their order and with no simplification.
-    pub(crate) fn connect(op: Op, parts: &[Expr]) -> Expr {
+    pub fn connect(op: Op, parts: &[Expr]) -> Expr {
         match parts {
             [] => Expr::bool(op == Op::And),
             &[only] => only,
@@ -62,11 +62,11 @@ impl Expr {
         }
     }
 
-    pub(crate) fn conjuncts(self) -> impl Iterator<Item = Expr> {
+    pub fn conjuncts(self) -> impl Iterator<Item = Expr> {
         self.parts(self.op() == Op::And || self.is_true())
     }
 
-    pub(crate) fn disjuncts(self) -> impl Iterator<Item = Expr> {
+    pub fn disjuncts(self) -> impl Iterator<Item = Expr> {
         self.parts(self.op() == Op::Or || self.is_false())
     }
 
@@ -74,7 +74,7 @@ impl Expr {
         (if splits { self.args() } else { &[] }).iter().copied().chain((!splits).then_some(self))
     }
 
-    pub(crate) fn ite(test: Expr, one: Expr, other: Expr) -> Expr {
+    pub fn ite(test: Expr, one: Expr, other: Expr) -> Expr {
         match (test.op(), one.op(), other.op()) {
             (Op::Bool(holds), ..) => [other, one][usize::from(holds)],
             _ if one == other => one,
@@ -89,7 +89,7 @@ impl Expr {
     }
 
     /// A condition as the integer 0 or 1.
-    pub(crate) fn as_flag(self) -> Expr {
+    pub fn as_flag(self) -> Expr {
         Expr::ite(self, Expr::int(1), Expr::int(0))
     }
 }

@@ -35,7 +35,7 @@ impl Expr {
     }
 
     /// `linear <= 0` in exact arithmetic, where that can be written without a sum that may wrap.
-    pub(crate) fn not_positive(linear: &Linear) -> Option<Expr> {
+    pub fn not_positive(linear: &Linear) -> Option<Expr> {
         if !linear.is_small() {
             return None;
         }
@@ -84,21 +84,22 @@ impl Expr {
         self.equals(other).negated()
     }
 
-    pub(crate) fn not_null(self) -> Expr {
+    pub fn not_null(self) -> Expr {
         self.differs_from(Expr::null())
     }
 
-    pub(crate) fn instance_of(self, ty: Ty) -> Expr {
+    pub fn instance_of(self, ty: Ty) -> Expr {
         let exact = matches!(self.op(), Op::Fresh(_) | Op::Text(_));
         match self.ty() {
             own if own.is_subtype_of(ty) => self.not_null(),
+            _ if super::elements::is_entry_type(ty) && self.is_map_entry() => Expr::bool(true),
             Ty::Class(class) if exact && !class.incomplete => Expr::bool(false),
             own if own.excludes(ty) => Expr::bool(false),
             _ => Expr::raw(Op::InstanceOf(ty), Ty::Bool, &[self]),
         }
     }
 
-    pub(crate) fn has_class(self, class: Ty) -> Expr {
+    pub fn has_class(self, class: Ty) -> Expr {
         let is_below =
             matches!((self.ty(), class), (Ty::Class(own), Ty::Class(class)) if own.supers.contains(&class.name));
         match self.op() {
@@ -237,6 +238,8 @@ fn differ(one: Expr, other: Expr) -> bool {
         (_, op) if one.is_new() => matches!(op, Op::Input(_)) || other.is_constant(),
         (Op::Input(name), Op::Null) => &*name == super::RECEIVER || matches!(one.ty(), Ty::Seq(_)),
         (Op::Read(member), Op::Null) => member.non_null,
+        (Op::Index, Op::Null) => one.is_map_entry(),
+        _ if one.is_listing() => !other.is_listing(),
         _ => one.is_constant() && other.is_constant(),
     }
 }

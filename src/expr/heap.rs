@@ -1,18 +1,22 @@
 //! Reads of arrays, fields and observers, and the conditions under which a term can be evaluated.
 
-use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty};
+use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty, elements, formats, has, patterns};
+
+/// Every JVM has these charsets.
+const CHARSETS: [&str; 7] = ["US-ASCII", "ISO-8859-1", "UTF-8", "UTF8", "UTF-16", "UTF-16BE", "UTF-16LE"];
 
 impl Expr {
     pub fn length(self) -> Expr {
         match self.view() {
             (Op::Update, &[array, ..]) => array.length(),
             (Op::Read(member), _) if let Some(length) = member.length => Expr::int(length.into()),
+            _ if let Some(length) = self.modelled(Op::Length) => length,
             _ => Expr::raw(Op::Length, if self.ty().has_unbounded_length() { Ty::Int } else { Ty::I32 }, &[self]),
         }
     }
 
     /// An element, which has the type `element` unless the array's own type says more.
-    pub(crate) fn at(self, index: Expr, element: Ty) -> Expr {
+    pub fn at(self, index: Expr, element: Ty) -> Expr {
         if let (Op::Update, &[array, changed, value]) = self.view() {
             return Expr::ite(index.equals(changed), value, array.at(index, element));
         }
@@ -20,19 +24,19 @@ impl Expr {
         Expr::raw(Op::Index, declared.unwrap_or(element.erased()), &[self, index])
     }
 
-    pub(crate) fn updated(self, index: Expr, value: Expr) -> Expr {
+    pub fn updated(self, index: Expr, value: Expr) -> Expr {
         Expr::raw(Op::Update, self.ty(), &[self, index, value])
     }
 
-    pub(crate) fn read(member: Member, args: &[Expr]) -> Expr {
+    pub fn read(member: Member, args: &[Expr]) -> Expr {
         let folded = (member.kind == MemberKind::Observer)
-            .then(|| observe_text(member, args).or_else(|| observe_class(member, args)))
+            .then(|| [observe_text, observe_class, elements::observe].into_iter().find_map(|fold| fold(member, args)))
             .flatten();
         folded.unwrap_or_else(|| Expr::raw(Op::Read(member), member.ty, args))
     }
 
     /// What the model of an observer says of this call of it.
-    pub(crate) fn ensured(self) -> Expr {
+    pub fn ensured(self) -> Expr {
         let (Op::Read(member), args) = self.view() else { return Expr::bool(true) };
         if member.ensures.is_true() {
             return member.ensures;
@@ -41,13 +45,26 @@ impl Expr {
         member.domain.negated().or(member.ensures).instantiate(&names, &[args, &[self]].concat())
     }
 
+    /// What every write shows of the fields that the term reads.
+    pub fn invariants(self) -> Vec<Expr> {
+        let mut found = Vec::new();
+        if self.has(has::INVARIANT) {
+            self.visit(&mut |part| {
+                if let Op::Read(field) = part.op() {
+                    found.extend(field.invariant.replace(Expr::var(RESULT, field.ty), part).conjuncts());
+                }
+            });
+        }
+        found
+    }
+
     /// `x`, if this is `x.getClass()`.
-    pub(crate) fn object_of_class(self) -> Option<Expr> {
+    pub fn object_of_class(self) -> Option<Expr> {
         self.receiver_of("java.lang.Object.getClass(")
     }
 
     /// `x`, if this is `x.ordinal()`.
-    pub(crate) fn enum_value(self) -> Option<Expr> {
+    pub fn enum_value(self) -> Option<Expr> {
         self.receiver_of("java.lang.Enum.ordinal(")
     }
 
@@ -57,7 +74,7 @@ impl Expr {
     }
 
     /// The least and the greatest value, if this is the ordinal of an enum whose constants are known.
-    pub(crate) fn ordinals(self) -> Option<(i128, i128)> {
+    pub fn ordinals(self) -> Option<(i128, i128)> {
         let value = self.enum_value()?;
         let names = value.ty().constants();
         let position = match value.op() {
@@ -69,7 +86,7 @@ impl Expr {
     }
 
     /// Whether it counts the elements of an array, a string or a collection.
-    pub(crate) fn is_size(self) -> bool {
+    pub fn is_size(self) -> bool {
         match self.view() {
             (Op::Read(member), [_]) => member.non_negative && member.kind == MemberKind::Observer && !member.is_static,
             (op, _) => op == Op::Length,
@@ -77,7 +94,7 @@ impl Expr {
     }
 
     /// What must hold for this node's own operation to succeed, given operands that do.
-    pub(crate) fn domain(self) -> Vec<Expr> {
+    pub fn domain(self) -> Vec<Expr> {
         let present = |array: Expr| if matches!(array.ty(), Ty::Seq(_)) { Expr::bool(true) } else { array.not_null() };
         let conditions = match self.view() {
             (Op::Length | Op::HasClass(_), &[array]) => vec![present(array)],
@@ -117,6 +134,26 @@ fn observe_text(member: Member, args: &[Expr]) -> Option<Expr> {
         // Any other result is a new object, and so not a constant.
         ("trim", []) => (text.trim_matches(|c| c <= ' ') == &*text).then_some(args[0]),
         ("matches", &[pattern]) if let Op::Text(pattern) = pattern.op() => matches(&text, &pattern).map(Expr::bool),
+        _ if member.is_static => judge_text(&member.key, &text, &args[1..]),
+        _ => None,
+    }
+}
+
+/// The functions of the models that judge a charset's name, a pattern or a format.
+fn judge_text(key: &str, text: &str, rest: &[Expr]) -> Option<Expr> {
+    match (key.split_once('(')?.0, rest) {
+        ("java.nio.charset.Charset.isSupported", []) => {
+            CHARSETS.iter().any(|name| name.eq_ignore_ascii_case(text)).then(|| Expr::bool(true))
+        }
+        ("java.util.regex.Pattern.isPattern", []) => patterns::is_malformed(text).then(|| Expr::bool(false)),
+        ("java.util.Formatter.argumentsOf", []) => {
+            let needed = |all: Vec<(usize, char)>| all.iter().map(|own| own.0 as i128 + 1).max().unwrap_or(0);
+            Some(Expr::int(formats::specifiers(text).map_or(i32::MAX.into(), needed)))
+        }
+        ("java.util.Formatter.conversionOf", &[position]) => {
+            let (position, all) = (position.as_int()?, formats::specifiers(text).unwrap_or_default());
+            Some(Expr::int(all.iter().find(|own| own.0 as i128 == position).map_or(0, |own| own.1 as i128)))
+        }
         _ => None,
     }
 }
@@ -124,7 +161,7 @@ fn observe_text(member: Member, args: &[Expr]) -> Option<Expr> {
 /// Decides only plain text against the part of the syntax on which Java and this engine agree.
 fn matches(text: &str, pattern: &str) -> Option<bool> {
     let pattern = pattern.replace("\\p{Nd}", "[0-9]");
-    let is_plain = pattern.chars().all(|c| c.is_ascii_alphanumeric() || "[]()|?*+-.#".contains(c))
+    let is_plain = pattern.chars().all(|c| c.is_ascii_alphanumeric() || "[]()|?*+-.#:_".contains(c))
         && !["[[", "[]", "]]", "(?", "--", "++", "*+", "?+"].iter().any(|odd| pattern.contains(odd))
         && text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
     Some(regex_lite::Regex::new(&format!("^(?:{})$", Some(pattern).filter(|_| is_plain)?)).ok()?.is_match(text))

@@ -23,7 +23,7 @@ pub(super) fn arena() -> &'static Bump {
     ARENA.with(|arena| *arena)
 }
 
-pub(crate) fn hash_of(value: &(impl Hash + ?Sized)) -> u64 {
+pub fn hash_of(value: &(impl Hash + ?Sized)) -> u64 {
     let hash = FxBuildHasher.hash_one(value);
     (hash ^ (hash >> 29)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
@@ -65,16 +65,16 @@ impl<T> Table<T> {
 }
 
 impl<T> Interned<T> {
-    pub(crate) fn get(self) -> &'static T {
+    pub fn get(self) -> &'static T {
         &self.0.value
     }
 
-    pub(crate) fn digest(self) -> u64 {
+    pub fn digest(self) -> u64 {
         self.0.hash
     }
 
     /// A hash that reads no memory. It differs between runs, so nothing may be ordered by it.
-    pub(crate) fn address(self) -> usize {
+    pub fn address(self) -> usize {
         std::ptr::from_ref(self.0).addr()
     }
 }
@@ -129,11 +129,11 @@ impl Sym {
         *self.0
     }
 
-    pub(crate) fn digest(self) -> u64 {
+    pub fn digest(self) -> u64 {
         self.0.digest()
     }
 
-    pub(crate) fn address(self) -> usize {
+    pub fn address(self) -> usize {
         self.0.address()
     }
 }

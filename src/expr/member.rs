@@ -27,6 +27,8 @@ pub struct MemberInfo {
     pub domain: Expr,
     /// What holds of an observer's `inputs` and its result variable, wherever it can be called.
     pub ensures: Expr,
+    /// What every write in the code shows of a field, as the result variable. It only ever drops clauses.
+    pub invariant: Expr,
     pub is_static: bool,
     /// Only its owner's constructors change it.
     pub fixed: bool,
@@ -44,7 +46,7 @@ pub struct MemberInfo {
     pub non_negative: bool,
     /// A constant that differs from every other such constant, as those of an enum do.
     pub unique: bool,
-    /// The length of the array that a constant holds.
+    /// The length of any array that it holds.
     pub length: Option<u32>,
 }
 
@@ -60,6 +62,7 @@ impl MemberInfo {
             inputs: Vec::new(),
             domain: Expr::bool(true),
             ensures: Expr::bool(true),
+            invariant: Expr::bool(true),
             erased: false,
             overridable: false,
             vetted: false,

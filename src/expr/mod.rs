@@ -7,10 +7,13 @@
 mod arith;
 mod boolean;
 mod compare;
+pub mod elements;
+mod formats;
 mod heap;
 mod intern;
 pub mod literal;
 mod member;
+mod patterns;
 mod print;
 mod quantifier;
 pub mod spelling;
@@ -21,8 +24,8 @@ use std::cell::Cell;
 use std::sync::{LazyLock, OnceLock};
 
 pub use arith::{Arith, Linear, Quotient, fold_floats, fold_integers};
-pub use intern::{Interned, Sym};
-pub(crate) use intern::{Table, hash_of};
+pub(crate) use intern::Table;
+pub use intern::{Interned, Sym, hash_of};
 pub use member::{Member, MemberInfo, MemberKind};
 pub use print::Style;
 pub use quantifier::Quantified;
@@ -103,6 +106,8 @@ pub mod has {
     pub const HIDDEN: u16 = 1 << 10;
     /// An observer whose model says more than its type and flags do.
     pub const ENSURED: u16 = 1 << 11;
+    /// A field of which every write shows something.
+    pub const INVARIANT: u16 = 1 << 12;
     /// Anything that has no meaning before the procedure starts.
     pub const LOCAL: u16 = VAR | FRESH | UNKNOWN;
 }
@@ -193,6 +198,8 @@ impl Node {
         let flags = if is_visible(op, args) { flags } else { flags | has::HIDDEN };
         let is_ensured = matches!(op, Op::Read(member) if !member.ensures.is_true());
         let flags = if is_ensured { flags | has::ENSURED } else { flags };
+        let has_invariant = matches!(op, Op::Read(member) if !member.invariant.is_true());
+        let flags = if has_invariant { flags | has::INVARIANT } else { flags };
         let highest_binder =
             if let Op::Bound(binder) | Op::ForAll(binder) | Op::Exists(binder) = op { binder } else { 0 };
         let mut node = Self {
@@ -218,7 +225,7 @@ impl Node {
 
 impl Expr {
     /// The term exactly as given, with no simplification.
-    pub(crate) fn raw(op: Op, ty: Ty, args: &[Expr]) -> Expr {
+    pub fn raw(op: Op, ty: Ty, args: &[Expr]) -> Expr {
         static TABLE: Table<Node> = Table::new();
         let hash = hash_of(&(op, ty, args));
         let matches = |node: &Node| node.op == op && node.ty == ty && node.args == args;
@@ -244,7 +251,7 @@ impl Expr {
         Expr::raw(Op::Int(value), Ty::Int, &[])
     }
 
-    pub(crate) fn float(value: f64, ty: Ty) -> Expr {
+    pub fn float(value: f64, ty: Ty) -> Expr {
         let value = if ty == Ty::F32 { f64::from(value as f32) } else { value };
         Expr::raw(Op::Float(if value.is_nan() { f64::NAN } else { value }.to_bits()), ty, &[])
     }
@@ -254,20 +261,20 @@ impl Expr {
         *NULL
     }
 
-    pub(crate) fn var(name: &str, ty: Ty) -> Expr {
+    pub fn var(name: &str, ty: Ty) -> Expr {
         Expr::raw(Op::Var(Sym::new(name)), ty, &[])
     }
 
-    pub(crate) fn input(name: &str, ty: Ty) -> Expr {
+    pub fn input(name: &str, ty: Ty) -> Expr {
         Expr::raw(Op::Input(Sym::new(name)), ty, &[])
     }
 
-    pub(crate) fn unknown(self) -> Expr {
+    pub fn unknown(self) -> Expr {
         Expr::raw(Op::Unknown, self.ty(), &[self])
     }
 
     /// What a field or element of this type holds in a new object.
-    pub(crate) fn default_of(ty: Ty) -> Option<Expr> {
+    pub fn default_of(ty: Ty) -> Option<Expr> {
         match ty {
             Ty::Bool => Some(Expr::bool(false)),
             _ if ty.is_integer() => Some(Expr::int(0)),
@@ -276,76 +283,81 @@ impl Expr {
         }
     }
 
-    pub(crate) fn op(self) -> Op {
+    pub fn op(self) -> Op {
         self.0.op
     }
 
-    pub(crate) fn ty(self) -> Ty {
+    pub fn ty(self) -> Ty {
         self.0.ty
     }
 
-    pub(crate) fn args(self) -> &'static [Expr] {
+    pub fn args(self) -> &'static [Expr] {
         self.0.args
     }
 
-    pub(crate) fn view(self) -> (Op, &'static [Expr]) {
+    pub fn view(self) -> (Op, &'static [Expr]) {
         (self.op(), self.args())
     }
 
     /// The number of nodes, counted as a tree.
-    pub(crate) fn size(self) -> u32 {
+    pub fn size(self) -> u32 {
         self.0.size
     }
 
-    pub(crate) fn has(self, flags: u16) -> bool {
+    pub fn has(self, flags: u16) -> bool {
         self.0.flags & flags != 0
     }
 
-    pub(crate) fn subject(self) -> u32 {
+    pub fn subject(self) -> u32 {
         self.0.subject
     }
 
-    pub(crate) fn names(self) -> u64 {
+    pub fn names(self) -> u64 {
         self.0.names
     }
 
     /// A hash of the content: the same on every run, so it can order terms.
-    pub(crate) fn digest(self) -> u64 {
+    pub fn digest(self) -> u64 {
         self.0.digest()
     }
 
-    pub(crate) fn name(self) -> Option<Sym> {
+    pub fn name(self) -> Option<Sym> {
         if let Op::Var(name) | Op::Input(name) | Op::Fresh(name) = self.op() { Some(name) } else { None }
     }
 
-    pub(crate) fn as_int(self) -> Option<i128> {
+    pub fn as_int(self) -> Option<i128> {
         if let Op::Int(value) = self.op() { Some(value) } else { None }
     }
 
-    pub(crate) fn as_float(self) -> Option<f64> {
+    pub fn as_float(self) -> Option<f64> {
         if let Op::Float(bits) = self.op() { Some(f64::from_bits(bits)) } else { None }
     }
 
-    pub(crate) fn is_true(self) -> bool {
+    pub fn is_true(self) -> bool {
         matches!(self.0.op, Op::Bool(true))
     }
 
-    pub(crate) fn is_false(self) -> bool {
+    pub fn is_false(self) -> bool {
         matches!(self.0.op, Op::Bool(false))
     }
 
     /// Whether it is an object that did not exist, for anyone else, when the procedure started.
-    pub(crate) fn is_new(self) -> bool {
+    pub fn is_new(self) -> bool {
         matches!(self.op(), Op::Fresh(_)) || matches!(self.op(), Op::Input(name) if &*name == NEWBORN)
     }
 
+    /// Whether it is `this`, in a method or a constructor.
+    pub fn is_receiver(self) -> bool {
+        matches!(self.op(), Op::Input(name) if [RECEIVER, NEWBORN].contains(&&*name))
+    }
+
     /// Whether each evaluation may give another object, as `s.trim()` does.
-    pub(crate) fn may_allocate(self) -> bool {
+    pub fn may_allocate(self) -> bool {
         self.ty().is_reference()
             && self.contains(has::READ, &|part| matches!(part.op(), Op::Read(member) if member.may_allocate()))
     }
 
-    pub(crate) fn is_constant(self) -> bool {
+    pub fn is_constant(self) -> bool {
         match self.op() {
             Op::Bool(_) | Op::Int(_) | Op::Float(_) | Op::Null | Op::Text(_) | Op::ClassOf(_) => true,
             Op::Read(member) => member.unique,

@@ -89,7 +89,7 @@ impl Quantified {
 }
 
 impl Expr {
-    pub(crate) fn quantified(self) -> Option<Quantified> {
+    pub fn quantified(self) -> Option<Quantified> {
         let (Op::ForAll(binder) | Op::Exists(binder)) = self.op() else { return None };
         let body = self.args()[0];
         let variable = body.find(&|term| term.op() == Op::Bound(binder));

@@ -229,6 +229,7 @@ impl Ty {
                 known && matches!((one.kind, other.kind), (Final, _) | (_, Final) | (Open, Open))
             }
             (Ty::Array(one), Ty::Array(other)) => !one.is_reference() || !other.is_reference() || one.excludes(*other),
+            (Ty::Array(_), Ty::Class(_)) | (Ty::Class(_), Ty::Array(_)) => true,
             _ => false,
         }
     }

@@ -11,7 +11,7 @@ fn loses_identity(one: Expr, other: Expr) -> bool {
 
 impl Expr {
     /// The same operation on other operands, simplified.
-    pub(crate) fn with_args(self, args: &[Expr]) -> Expr {
+    pub fn with_args(self, args: &[Expr]) -> Expr {
         let ty = self.ty();
         match (self.op(), args) {
             _ if args == self.args() => self,
@@ -44,7 +44,7 @@ impl Expr {
         }
     }
 
-    pub(crate) fn map_args(self, change: impl FnMut(Expr) -> Expr) -> Expr {
+    pub fn map_args(self, change: impl FnMut(Expr) -> Expr) -> Expr {
         match *self.args() {
             [] => self,
             [only] => self.with_args(&[only].map(change)),
@@ -54,13 +54,13 @@ impl Expr {
     }
 
     /// Changes the operands of a read that names a place, which stays a read of the same kind.
-    pub(crate) fn map_place(self, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
+    pub fn map_place(self, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
         let args: SmallVec<[Expr; 4]> = self.args().iter().copied().map(change).collect();
         Some(self.with_args(&args)).filter(|place| place.op() == self.op()).unwrap_or(self)
     }
 
     /// Rewrites from the leaves up, skipping subterms in which none of the `flags` occurs.
-    pub(crate) fn rewrite(self, flags: u16, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
+    pub fn rewrite(self, flags: u16, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
         if !self.has(flags) {
             return self;
         }
@@ -69,7 +69,7 @@ impl Expr {
     }
 
     /// Replaces every occurrence of a subterm.
-    pub(crate) fn replace(self, old: Expr, new: Expr) -> Expr {
+    pub fn replace(self, old: Expr, new: Expr) -> Expr {
         match (self.op(), old.op()) {
             _ if self == old => new,
             _ if !self.may_mention(old) => self,
@@ -79,7 +79,7 @@ impl Expr {
     }
 
     /// Replaces all of a callee's inputs by a caller's arguments at once.
-    pub(crate) fn instantiate(self, inputs: &[Expr], args: &[Expr]) -> Expr {
+    pub fn instantiate(self, inputs: &[Expr], args: &[Expr]) -> Expr {
         if !self.has(has::INPUT | has::VAR) {
             return self;
         }
@@ -95,28 +95,28 @@ impl Expr {
             && self.0.flags & part.0.flags == part.0.flags
     }
 
-    pub(crate) fn mentions(self, part: Expr) -> bool {
+    pub fn mentions(self, part: Expr) -> bool {
         self == part || self.may_mention(part) && self.args().iter().any(|arg| arg.mentions(part))
     }
 
     /// The first subterm, outermost first, that passes the test.
-    pub(crate) fn find(self, test: &impl Fn(Expr) -> bool) -> Option<Expr> {
+    pub fn find(self, test: &impl Fn(Expr) -> bool) -> Option<Expr> {
         if test(self) { Some(self) } else { self.args().iter().find_map(|arg| arg.find(test)) }
     }
 
     /// Whether a subterm passes the test, looking only where one of the `flags` occurs.
-    pub(crate) fn contains(self, flags: u16, test: &impl Fn(Expr) -> bool) -> bool {
+    pub fn contains(self, flags: u16, test: &impl Fn(Expr) -> bool) -> bool {
         self.has(flags) && (test(self) || self.args().iter().any(|arg| arg.contains(flags, test)))
     }
 
     /// Visits every subterm, operands first.
-    pub(crate) fn visit(self, visitor: &mut impl FnMut(Expr)) {
+    pub fn visit(self, visitor: &mut impl FnMut(Expr)) {
         self.args().iter().for_each(|arg| arg.visit(visitor));
         visitor(self);
     }
 
     /// The variables that occur, each once, in order.
-    pub(crate) fn variables(self) -> Vec<Expr> {
+    pub fn variables(self) -> Vec<Expr> {
         let mut found = Vec::new();
         self.visit(&mut |term| {
             if matches!(term.op(), Op::Var(_)) && !found.contains(&term) {
@@ -127,7 +127,7 @@ impl Expr {
     }
 
     /// Whether it mentions the variable of a quantifier that stands outside it.
-    pub(crate) fn is_open(self) -> bool {
+    pub fn is_open(self) -> bool {
         fn open(term: Expr, binders: &mut Vec<u8>) -> bool {
             match term.op() {
                 _ if term.0.highest_binder == 0 => false,

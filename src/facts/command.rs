@@ -17,6 +17,8 @@ pub enum Command {
     Clobber(Write),
     /// A variable, the type of the new object, and its length if it is an array.
     New(Expr, Ty, Option<Expr>),
+    /// A variable, and the array of which it gets a new copy.
+    Copy(Expr, Expr),
     Call {
         result: Option<Expr>,
         callee: Sym,
@@ -31,6 +33,8 @@ pub enum Place {
     /// Every field, the fixed ones too.
     Construction,
     Field(Member),
+    /// The same as `State`, of any object that is no array.
+    Objects,
     /// The elements of arrays of this erased type.
     Elements(Ty),
     /// Nothing but what observers give: the mark of a write to a new object that an older one may be a view of.
@@ -74,7 +78,7 @@ impl Write {
                 Expr::bool(member.is_mutable(args) && may_see)
             }
             ((Op::Read(member), args), Place::Field(written)) if member.key == written.key => same_object(args.first()),
-            ((Op::Read(member), args), Place::State) if !member.fixed => same_object(args.first()),
+            ((Op::Read(member), args), Place::State | Place::Objects) if !member.fixed => same_object(args.first()),
             ((Op::Read(_), args), Place::Construction) => same_object(args.first()),
             ((Op::Index, [array, _]), _) if matches!(array.ty(), Ty::Seq(_)) => return None,
             ((Op::Index, args), Place::Elements(ty)) if read.ty().erased() == ty => same_object(args.first()),
@@ -117,8 +121,14 @@ impl Write {
             None | Some(Op::Input(_)) => Some(self),
             Some(Op::Fresh(_) | Op::Null) => None,
             _ if self.reaches_fixed_fields() => None,
-            _ => Some(Write { target: None, ..self }),
+            _ => Some(self.to_any_object()),
         }
+    }
+
+    /// The same write, to an object that cannot be named.
+    pub fn to_any_object(self) -> Write {
+        let spares_arrays = self.place == Place::State && self.target.is_some_and(|target| !target.ty().may_be_array());
+        Write { place: if spares_arrays { Place::Objects } else { self.place }, target: None }
     }
 
     /// `*`, `x.*`, `x.**`, `x.f` or `a[*]`, with `*` for any object and `*.f` or `T[*]` accordingly.
@@ -129,6 +139,7 @@ impl Write {
         match self.place {
             Place::State if self.target.is_none() => target,
             Place::Views => "views".to_owned(),
+            Place::Objects => "*.?".to_owned(),
             Place::Shared => "*?".to_owned(),
             Place::State => format!("{target}.*"),
             Place::Construction => format!("{target}.**"),
@@ -154,6 +165,7 @@ impl Command {
     pub fn assigned(&self) -> Option<Expr> {
         match *self {
             Command::Assign(variable, _) | Command::Havoc(variable) | Command::New(variable, ..) => Some(variable),
+            Command::Copy(variable, _) => Some(variable),
             Command::Call { result, .. } => result,
             _ => None,
         }
@@ -174,6 +186,7 @@ impl Command {
         let mut terms: Vec<Expr> = self.assigned().into_iter().collect();
         match self {
             Command::Assume(term) | Command::Assign(_, term) | Command::New(_, _, Some(term)) => terms.push(*term),
+            Command::Copy(_, source) => terms.push(*source),
             Command::Store(place, value) => terms.extend([place, value]),
             Command::Clobber(write) => terms.extend(write.target),
             Command::Call { args, .. } => terms.extend(args),
@@ -191,6 +204,7 @@ impl Command {
             Command::Store(place, value) => Command::Store(place.map_place(&mut change), change(value)),
             Command::Clobber(write) => Command::Clobber(write.map_target(change)),
             Command::New(variable, ty, length) => Command::New(variable, ty, length.map(change)),
+            Command::Copy(variable, source) => Command::Copy(variable, change(source)),
             Command::Call { result, callee, ref args } => {
                 Command::Call { result, callee, args: args.iter().copied().map(change).collect() }
             }
@@ -211,6 +225,7 @@ impl Command {
                 Some((element, length)) => format!("{} = new {element}[{}]", text(variable), text(&length)),
                 None => format!("{} = new {ty}()", text(variable)),
             },
+            Command::Copy(variable, source) => format!("copy {} = {}", text(variable), text(source)),
             Command::Call { result, callee, args } => {
                 let target = result.map(|result| text(&result) + " = ").unwrap_or_default();
                 let name = match style {

@@ -13,7 +13,7 @@ pub fn inlined<'a>(procedure: &'a Procedure, find: &'a dyn Fn(Sym) -> Option<&'a
     let mut inliner = Inliner { body: Body::default(), find };
     let (entry, _) = inliner.copy(procedure, 0, None);
     inliner.body.finish(entry);
-    Procedure { header: procedure.header.clone(), body: inliner.body, model: None }
+    Procedure { header: procedure.header.clone(), body: inliner.body, ..Procedure::default() }
 }
 
 /// Each depth of calls has variables of its own.
@@ -44,6 +44,7 @@ impl Inliner<'_> {
                 Command::Assign(variable, value) => Command::Assign(local(variable), value),
                 Command::Havoc(variable) => Command::Havoc(local(variable)),
                 Command::New(variable, ty, length) => Command::New(local(variable), ty, length),
+                Command::Copy(variable, source) => Command::Copy(local(variable), source),
                 Command::Call { result, callee, args } => Command::Call { result: result.map(local), callee, args },
                 other => other,
             });

@@ -1,6 +1,7 @@
 //! Procedures as facts: the only form in which a program reaches the analyses.
 
 mod command;
+pub mod flows;
 mod inline;
 mod loops;
 mod origin;
@@ -10,6 +11,7 @@ mod spec;
 pub mod summary;
 
 use std::fmt;
+use std::sync::Arc;
 
 pub use command::{Cmd, Command, Place, Write};
 pub use inline::inlined;
@@ -99,6 +101,15 @@ impl Header {
         self.params().iter().filter_map(|param| param.name()).map(Sym::as_str).collect()
     }
 
+    /// The types, each once, whose views may make the clauses of this procedure visible.
+    pub fn viewed_types(&self) -> Vec<Ty> {
+        let mut types = Vec::new();
+        for input in self.inputs.iter().filter(|input| self.public && !self.library && !input.is_new()) {
+            types.extend(Some(input.ty()).filter(|ty| matches!(ty, Ty::Class(_)) && !types.contains(ty)));
+        }
+        types
+    }
+
     pub fn is_constructor(&self) -> bool {
         self.receiver().is_some_and(Expr::is_new)
     }
@@ -124,6 +135,29 @@ pub struct Procedure {
     pub body: Body,
     /// A model of the procedure, whose precondition is its own too.
     pub model: Option<Sym>,
+    /// For each class among its inputs, the views of its objects.
+    pub views: Vec<Arc<[View]>>,
+}
+
+/// A public method that, on an object of exactly one class, gives a term of its state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    /// The receiver, whose type is the class.
+    pub this: Expr,
+    /// The call of the method.
+    pub shown: Expr,
+    pub state: Expr,
+}
+
+impl View {
+    /// In the order in which they are tried: the largest state first, then those of the models, then by name.
+    pub fn ranked(mut views: Vec<View>) -> Arc<[View]> {
+        views.sort_by_cached_key(|view| {
+            let is_own = matches!(view.shown.op(), Op::Read(member) if member.owner == view.this.ty());
+            (std::cmp::Reverse(view.state.size()), is_own, view.shown.to_string().len(), view.shown.to_string())
+        });
+        views.into()
+    }
 }
 
 impl Body {
@@ -234,7 +268,7 @@ impl Procedure {
         header.inputs.iter_mut().for_each(|param| *param = as_input(*param));
         // A postcondition speaks of the parameters as the caller passed them.
         body.spec.post = body.spec.post.map(|post| post.instantiate(&variables, &header.inputs));
-        Procedure { header, body, model: None }
+        Procedure { header, body, ..Procedure::default() }
     }
 
     /// Each parameter that the body may assign: its variable, and its value on entry.

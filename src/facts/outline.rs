@@ -1,6 +1,7 @@
 //! What a program declares and calls, apart from its bodies. `rules/program/facts.dl` documents each relation.
 
 use super::Procedure;
+use super::flows::Flows;
 use crate::expr::Sym;
 
 /// Goes before a reference, to make the key of a callee that the front end cannot tell.
@@ -8,7 +9,7 @@ pub const UNKNOWN_CALLEE: &str = "unknown ";
 /// Goes before the key of a method, to make that of its model.
 pub const MODEL: &str = "model ";
 
-/// Stands between the key of a method and a class, to make that of its copy for receivers of exactly that class.
+/// Stands between the key of a method and what a copy of it is for, to make the key of that copy.
 pub const SPECIALISED: &str = " for ";
 
 type Name = &'static str;
@@ -34,6 +35,7 @@ pub struct Outline {
     pub dispatched: Vec<(Name,)>,
     pub lambda: Vec<(Name, Name)>,
     pub closed: Vec<(Name,)>,
+    pub flows: Flows,
 }
 
 impl Outline {

@@ -8,6 +8,7 @@ pub mod text;
 pub mod vocabulary;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use jvm::link::models::Drafts;
 use jvm::read::archive::{self, Entry, Listing};
@@ -17,6 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::classes::ClassInfo;
 use crate::error::{Error, Result};
 use crate::expr::Sym;
+use crate::facts::flows::FlowRules;
 use crate::facts::outline::Outline;
 use crate::facts::summary::Summary;
 use crate::facts::{Command, Procedure};
@@ -46,6 +48,8 @@ pub struct Request {
     pub closed_world: bool,
     /// The program rules need the outline.
     pub with_outline: bool,
+    /// They need the flows of values in it too.
+    pub with_flows: bool,
     /// Nothing else is needed, so bytecode is not lowered.
     pub outline_only: bool,
     /// Files that are read for another purpose, and so are not strays in a folder of facts.
@@ -78,7 +82,7 @@ struct Loader {
 }
 
 impl Program {
-    pub fn load(request: &Request) -> Result<Program> {
+    pub fn load(request: &Request, rules: Arc<dyn FlowRules>) -> Result<Program> {
         let claimed = request.claimed.iter().filter_map(|path| path.canonicalize().ok()).collect();
         let mut loader = Loader { jdk: Jdk::find(), claimed, ..Loader::default() };
         for input in &request.inputs {
@@ -108,6 +112,7 @@ impl Program {
                 known_classes,
                 class_path,
                 &Drafts::parse(extra_models)?,
+                rules,
                 &mut diagnostics,
             )?),
         };
@@ -131,7 +136,9 @@ impl Program {
         procedures.iter_mut().for_each(|procedure| procedure.header.library |= !wanted(procedure.header.key));
         classes.iter_mut().filter(|_| request.closed_world).for_each(jvm::Classes::close_world);
         let is_outlined = request.with_outline || request.closed_world;
-        let outline = if is_outlined { outline(&procedures, classes.as_ref(), &wanted) } else { Outline::default() };
+        let mut outline =
+            if is_outlined { outline(&procedures, classes.as_ref(), &wanted) } else { Outline::default() };
+        outline.flows = classes.as_ref().filter(|_| request.with_flows).map(jvm::Classes::flows).unwrap_or_default();
         let classes = classes.filter(|_| !request.outline_only);
         let infos = classes.as_ref().map(jvm::Classes::infos).unwrap_or_default();
         procedures.extend(

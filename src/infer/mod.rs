@@ -1,5 +1,6 @@
 //! Runs the rules over a program, callees first, and turns what they derive into summaries and contracts.
 
+mod cases;
 pub mod exhaustive;
 pub mod extract;
 mod inference;
@@ -12,8 +13,9 @@ mod recursion;
 mod schedule;
 mod summarise;
 mod tidy;
-#[cfg(test)]
-mod validity;
+mod views;
+
+use std::sync::Arc;
 
 pub use extract::trace;
 pub use inference::Inference;
@@ -56,7 +58,7 @@ impl Analysis {
 
 pub struct Settings {
     pub analyses: Vec<Analysis>,
-    pub engine: Engine,
+    pub engine: Arc<Engine>,
     /// The numeric analysis runs even where it is unlikely to pay.
     pub numeric_always: bool,
     /// That of the exhaustive analysis.
@@ -72,7 +74,7 @@ impl Settings {
         analyses.sort_by_key(|analysis| *analysis as u8);
         analyses.dedup();
         let numeric_always = analyses.contains(&Analysis::Numeric) && !analyses.starts_with(&Analysis::DEFAULT);
-        Settings { analyses, engine: Engine::Compiled, numeric_always, range: Range { low: -4, high: 4 }, check: false }
+        Settings { analyses, engine: Arc::default(), numeric_always, range: Range { low: -4, high: 4 }, check: false }
     }
 }
 

@@ -27,6 +27,9 @@ impl<'a> Model<'a> {
         self.summary.requires.iter().zip(Origin::DERIVED..).map(|(clause, rank)| {
             let condition = clause.condition.instantiate(&self.summary.inputs, &self.procedure.header.inputs);
             let Some(excuse) = self.excuse else {
+                // A subclass may answer the observers of the model in its own way.
+                let this = self.procedure.header.receiver().filter(|&this| !this.is_new() && condition.mentions(this));
+                let condition = this.map_or(condition, |this| this.has_class(this.ty()).negated().or(condition));
                 return (condition, Origin::inherited(Point(0), rank, clause.trace), "propagation");
             };
             // It is listed among the procedure's own clauses, where its line stands.

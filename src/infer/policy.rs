@@ -4,7 +4,7 @@ use super::extract::Candidate;
 use super::is_visible;
 use super::tidy::{most_involved_first, visible_others};
 use crate::engine::schema::Outputs;
-use crate::expr::Expr;
+use crate::expr::{Expr, has};
 use crate::facts::{Header, Origin};
 use crate::logic::noise::Noise;
 use crate::logic::witness::Overflow;
@@ -24,8 +24,11 @@ impl Policy {
 
     /// A very large clause is of no use to any caller, and least of all one that they cannot see.
     pub fn is_telling(&self, condition: Expr) -> bool {
-        let size = condition.size() as usize * if is_visible(condition) { 1 } else { 3 };
-        !self.noise.is_about_constants(condition) && settings::CLAUSE_SIZE.admits(size)
+        let size =
+            condition.size() as usize * if is_visible(condition) || condition.has(has::QUANTIFIER) { 1 } else { 3 };
+        !self.noise.is_about_constants(condition)
+            && !self.noise.follows_from_writes(condition)
+            && settings::CLAUSE_SIZE.admits(size)
     }
 
     /// Drops the noise among tidy clauses, each judged against those that are left.

@@ -89,7 +89,7 @@ fn make_literal_safe(literal: Expr, context: &Context, guarded: &mut bool) -> Ex
     }
     let (mut parts, mut context) = (Vec::new(), std::borrow::Cow::Borrowed(context));
     for need in needs {
-        if !context.proves(need) {
+        if !need.invariants().contains(&need) && !context.proves(need) {
             *guarded = true;
             parts.extend(need.negated().disjuncts());
             context.to_mut().assume(need);

@@ -13,6 +13,9 @@ use crate::parallel;
 impl ProgramFacts for Inference<'_> {
     fn program_inputs(&self, is_wanted: &dyn Fn(&str) -> bool) -> program::Inputs {
         let (mut inputs, outline) = (program::Inputs::default(), &self.program.outline);
+        if program::FLOWS.into_iter().any(is_wanted) {
+            inputs = program::Inputs::of_flows(&outline.flows);
+        }
         macro_rules! copy {
             ($($relation:ident)*) => {
                 $(if is_wanted(stringify!($relation)) { inputs.$relation.clone_from(&outline.$relation) })*

@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 use super::Inference;
 use super::summarise::{Analysed, analyse};
 use crate::error::Result;
-use crate::expr::Sym;
-use crate::facts::summary::{Interface, Summary};
-use crate::facts::{Graph, Procedure};
+use crate::expr::{Expr, Sym};
+use crate::facts::summary::{Interface, Requirement, Summary};
+use crate::facts::{Graph, Kind, Origin, Point, Procedure};
+use crate::logic::prover::Context;
 use crate::settings;
 
 /// What the members are taken to write before anything is known of them.
@@ -20,6 +21,8 @@ enum Writes {
     Anything,
 }
 
+type Assumed = FxHashMap<Sym, Summary>;
+
 struct Group<'a> {
     inference: &'a Inference<'a>,
     calls: &'a Graph,
@@ -29,10 +32,13 @@ struct Group<'a> {
 /// Each member with its result.
 pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Vec<(u32, Analysed)>> {
     let group = Group { inference, calls, order: callees_first(&inference.program.procedures, calls, members) };
-    let mut results =
-        if members.len() <= settings::RECURSION_SMALL_GROUP.get() { group.rounds(Writes::Nothing)? } else { None };
+    let is_small = members.len() <= settings::RECURSION_SMALL_GROUP.get();
+    let mut results = if is_small { group.by_induction(Writes::Nothing)? } else { None };
     if results.is_none() {
-        results = group.rounds(Writes::Anything)?;
+        results = match is_small {
+            true => group.by_induction(Writes::Anything)?,
+            false => group.rounds(Writes::Anything, group.assuming(Writes::Anything, |_| Vec::new()))?,
+        };
     }
     Ok(group.order.into_iter().zip(results.unwrap_or_default()).collect())
 }
@@ -42,17 +48,54 @@ impl Group<'_> {
         &self.inference.program.procedures[number as usize]
     }
 
-    /// `None` if a member breaks the assumption.
-    fn rounds(&self, assumption: Writes) -> Result<Option<Vec<Analysed>>> {
+    fn assuming(&self, assumption: Writes, requires: impl Fn(&Procedure) -> Vec<Requirement>) -> Assumed {
         let first = |&member: &u32| {
-            let header = &self.procedure(member).header;
+            let (header, requires) = (&self.procedure(member).header, requires(self.procedure(member)));
             let writes = match assumption {
                 Writes::Nothing => Vec::new(),
                 Writes::Anything => Summary::unknown(Some(header)).writes.clone(),
             };
-            (header.key, Summary(Arc::new(Interface { inputs: header.inputs.clone(), writes, ..Interface::default() })))
+            let interface = Interface { inputs: header.inputs.clone(), requires, writes, ..Interface::default() };
+            (header.key, Summary(Arc::new(interface)))
         };
-        let mut current: FxHashMap<Sym, Summary> = self.order.iter().map(first).collect();
+        self.order.iter().map(first).collect()
+    }
+
+    /// `None` if the member breaks the assumption.
+    fn analyse(&self, member: u32, assumption: Writes, current: &Assumed) -> Result<Option<Analysed>> {
+        let summary_of =
+            |key: Sym| current.get(&self.inference.target(key)).cloned().or_else(|| self.inference.summary(key));
+        let analysed = analyse(self.procedure(member), self.inference.settings, &summary_of)?;
+        Ok((assumption == Writes::Anything || analysed.summary.writes.is_empty()).then_some(analysed))
+    }
+
+    /// Guesses that the members demand what their runs without recursion do, and drops the guesses that do not follow
+    /// from the others. A good run ends, so those that are left at a fixpoint hold by induction on the depth of calls.
+    fn by_induction(&self, assumption: Writes) -> Result<Option<Vec<Analysed>>> {
+        let mut guesses = self.assuming(assumption, |procedure| vec![never_returns(procedure)]);
+        for _ in 0..settings::INDUCTION_ROUNDS.get() {
+            let mut is_fixpoint = true;
+            for &member in &self.order {
+                let key = self.procedure(member).header.key;
+                let Some(guessed) = guesses.get(&key).filter(|own| !own.requires.is_empty()).cloned() else { continue };
+                let Some(found) = self.analyse(member, assumption, &guesses)? else { return Ok(None) };
+                let requires = confirmed(&guessed.requires, &found.summary.requires);
+                is_fixpoint &= requires == guessed.requires;
+                guesses.insert(key, Summary(Arc::new(Interface { requires, ..Interface::clone(&guessed) })));
+            }
+            if is_fixpoint {
+                let proved = |procedure: &Procedure| {
+                    let own = guesses.get(&procedure.header.key).into_iter().flat_map(|own| &own.requires);
+                    own.copied().filter(|clause| clause.trace.kind != Kind::Termination).collect()
+                };
+                return self.rounds(assumption, self.assuming(assumption, proved));
+            }
+        }
+        self.rounds(assumption, self.assuming(assumption, |_| Vec::new()))
+    }
+
+    /// Unrolls the members, from summaries that hold if the assumption does. `None` if it does not.
+    fn rounds(&self, assumption: Writes, mut current: Assumed) -> Result<Option<Vec<Analysed>>> {
         let mut results: Vec<Analysed> = Vec::with_capacity(self.order.len());
         for (at, &member) in (0..settings::RECURSION_ROUNDS.get()).flat_map(|_| self.order.iter().enumerate()) {
             let callees = self.calls.successors(member).iter().map(|&callee| self.procedure(callee).header.key);
@@ -61,16 +104,27 @@ impl Group<'_> {
             if results.get(at).is_some_and(|earlier| earlier.assumed == assumed) {
                 continue;
             }
-            let summary_of =
-                |key: Sym| current.get(&self.inference.target(key)).cloned().or_else(|| self.inference.summary(key));
-            let analysed = analyse(self.procedure(member), self.inference.settings, &summary_of)?;
-            if assumption == Writes::Nothing && !analysed.summary.writes.is_empty() {
-                return Ok(None);
-            }
+            let Some(analysed) = self.analyse(member, assumption, &current)? else { return Ok(None) };
             current.insert(self.procedure(member).header.key, analysed.summary.clone());
             results.splice(at..results.len().min(at + 1), [Analysed { assumed, ..analysed }]);
         }
         Ok(Some(results))
+    }
+}
+
+fn never_returns(procedure: &Procedure) -> Requirement {
+    let trace = super::trace(procedure, Origin::at(Point(0), Kind::Termination));
+    Requirement { condition: Expr::bool(false), trace, analysis: Sym::new("backward") }
+}
+
+/// The guesses that what was found under them implies. The first guess, `false`, gives way to what was found.
+fn confirmed(guessed: &[Requirement], found: &[Requirement]) -> Vec<Requirement> {
+    let context = Context::of(found.iter().map(|clause| clause.condition));
+    match guessed {
+        [only] if only.condition.is_false() && !context.proves(only.condition) => {
+            found.iter().copied().filter(|clause| clause.trace.kind != Kind::Termination).collect()
+        }
+        _ => guessed.iter().copied().filter(|clause| context.proves(clause.condition)).collect(),
     }
 }
 

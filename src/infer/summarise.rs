@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::extract;
 use super::model::Model;
-use super::{Policy, Settings, inputs};
+use super::{Policy, Settings, cases, inputs, views};
 use crate::analysis::forward::state::State;
 use crate::error::Result;
-use crate::expr::{Expr, Sym, has, hash_of};
+use crate::expr::{Expr, Sym, Ty, has, hash_of};
 use crate::facts::summary::{Interface, Requirement, Summary};
 use crate::facts::{Command, Origin, Place, Point, Procedure, Trace, Write};
 use crate::settings::{self, Overruns};
@@ -15,7 +15,7 @@ use crate::settings::{self, Overruns};
 #[derive(Clone)]
 pub struct Analysed {
     pub summary: Summary,
-    /// The clauses in a front end's own language, which mean nothing to a caller's analysis, with the rest.
+    /// The precondition for people: by views of private state, and with the clauses in a front end's own language.
     pub clauses: Vec<Requirement>,
     /// The bounds that may have cost clauses.
     pub overruns: Overruns,
@@ -48,14 +48,25 @@ pub fn analyse(
         let mut candidates = outputs.precondition;
         let model = Model::of(procedure, summary_of);
         candidates.extend(model.iter().flat_map(Model::candidates));
-        let mut clauses = extract::requirements(procedure, candidates, &policy);
-        model.iter().for_each(|model| model.shorten_traces(&mut clauses));
+        let extract = |candidates| {
+            let mut clauses = extract::requirements(procedure, candidates, &policy);
+            model.iter().for_each(|model| model.shorten_traces(&mut clauses));
+            clauses
+        };
+        // Callers are analysed with the state itself, which fewer writes hide than they do a view of it.
+        let (restated, mut requires) = (views::restated(procedure, &candidates), extract(candidates));
+        let clauses = restated.map_or_else(|| requires.clone(), extract);
+        requires.retain(|clause| !clause.condition.has(has::OPAQUE));
         // Rules that say nothing of the exit leave callers knowing nothing.
-        let (writes, outcome) = match &outputs.returns[..] {
+        let (writes, mut outcome) = match &outputs.returns[..] {
             [(state,)] => (bounded(outputs.writes.into_iter().map(|row| row.0).collect()), state.outcome()),
             _ => (Summary::unknown(Some(&procedure.header)).writes.clone(), Default::default()),
         };
-        let requires = clauses.iter().copied().filter(|clause| !clause.condition.has(has::OPAQUE)).collect();
+        let mut result_cases = outputs.result_case;
+        result_cases.sort_by_key(|row| row.0.digest());
+        for (case,) in result_cases.into_iter().filter(|row| writes.is_empty() && row.0.ty() == Ty::Bool) {
+            outcome.ensures.extend(cases::ensured(procedure, case, &requires, settings, summary_of)?);
+        }
         let summary =
             Summary(Arc::new(Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome }));
         let mut broken = outputs.broken_call;

@@ -20,7 +20,7 @@ fn distribute(parts: &[Expr], splits: &mut u32) -> Vec<Literals> {
         if matches!(part.op(), Op::And | Op::Or) || part.has(has::ITE) || !is_small(part) {
             clauses = product(&clauses, &normal_form(part, splits));
         } else {
-            clauses.retain_mut(|clause| literal::disjoin(clause, part) && settings::CLAUSE_WIDTH.admits(clause.len()));
+            clauses.retain_mut(|clause| literal::disjoin(clause, part) && is_narrow(clause));
         }
     }
     clauses
@@ -54,11 +54,22 @@ fn product(left: &[Literals], right: &[Literals]) -> Vec<Literals> {
     settings::CLAUSES_PER_CONDITION.limit(pairs).collect()
 }
 
+/// A list of the types that one value may have is easy to read, so each counts half.
+fn is_narrow(clause: &[Expr]) -> bool {
+    clause.len() <= settings::CLAUSE_WIDTH.get()
+        || settings::CLAUSE_WIDTH.admits(clause.len() - further_types(clause) / 2)
+}
+
+/// How many of the literals allow one more type for a value that the one before has given a type.
+pub fn further_types(clause: &[Expr]) -> usize {
+    let typed = |part: &Expr| matches!(part.op(), Op::InstanceOf(_)).then(|| part.args()[0]);
+    clause.windows(2).filter(|two| typed(&two[0]).is_some() && typed(&two[0]) == typed(&two[1])).count()
+}
+
 /// The disjunction of two clauses, unless it is trivial or too wide.
 pub fn union(one: &[Expr], other: &[Expr]) -> Option<Literals> {
     let mut both = Literals::from_slice(one);
-    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && settings::CLAUSE_WIDTH.admits(both.len()))
-        .then_some(both)
+    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && is_narrow(&both)).then_some(both)
 }
 
 pub fn subsumes(stronger: &[Expr], weaker: &[Expr]) -> bool {

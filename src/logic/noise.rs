@@ -31,8 +31,15 @@ impl Noise {
 
     /// The tests that are cheap enough for every assertion. `tests` hold where it stands.
     pub fn shows_at_a_glance(self, clause: Expr, tests: &[Expr]) -> bool {
-        self.constants && reads_private_constant(clause)
+        self.constants && (reads_private_constant(clause) || judges_constant(clause))
+            || self.follows_from_writes(clause)
+            || self.invariants && judges_own_state(clause)
             || self.unbreakable && (only_sizes_overflow(clause) || follows_from_models(clause, tests))
+    }
+
+    /// Whether what is written to its fields makes the clause hold.
+    pub fn follows_from_writes(self, clause: Expr) -> bool {
+        self.invariants && clause.has(has::INVARIANT) && Context::of(clause.invariants()).proves(clause)
     }
 
     /// Whether a clause of a contract is up to a class initialiser.
@@ -42,7 +49,9 @@ impl Noise {
             && (!is_about_callers
                 || clause.disjuncts().any(is_set_constant)
                 || reads_private_constant(clause)
+                || judges_constant(clause)
                 || reads_state_of_constant(clause))
+            || self.invariants && judges_own_state(clause)
     }
 
     /// Whether a clause that the object's own class does not test for is one of its invariants.
@@ -54,16 +63,22 @@ impl Noise {
             };
             others.iter().any(|other| other.contains(has::READ, &follows))
         };
-        match clause.disjuncts().find_map(set_field) {
+        // Before the last place, a test of a field that may well be null is a path condition.
+        let last = clause.disjuncts().last();
+        let is_set = |literal| set_field(literal).filter(|&field| is_vetted(field) || Some(literal) == last);
+        match clause.disjuncts().find_map(is_set) {
             _ if !self.invariants || !clause.has(has::READ) => false,
             Some(field) => !is_followed(field),
-            None => clause.disjuncts().last().is_some_and(|last| is_about_own_vetted_state(last) || is_own_count(last)),
+            None => last.is_some_and(|last| is_about_own_vetted_state(last) || is_own_count(last)),
         }
     }
 
     pub fn is_sprawling(self, clause: Expr) -> bool {
-        let may_be_long = self.sprawl && clause.size() > SURELY_SHORT;
-        may_be_long && !settings::CLAUSE_LENGTH.admits(clause.print(Style::Brief).len())
+        let reads_elements = clause.contains(has::READ, &Expr::is_listing);
+        let lists_types = clause.op() == Op::Or && super::clause::further_types(clause.args()) > 1;
+        let longest =
+            if reads_elements || lists_types { &settings::ELEMENT_CLAUSE_LENGTH } else { &settings::CLAUSE_LENGTH };
+        self.sprawl && clause.size() > SURELY_SHORT && !longest.admits(clause.print(Style::Brief).len())
     }
 
     /// Whether no call is found that breaks the clause and meets the others.
@@ -134,6 +149,22 @@ fn is_final_static(term: Expr) -> bool {
 /// No caller can see its value, or give it one.
 fn reads_private_constant(clause: Expr) -> bool {
     clause.contains(has::HIDDEN, &|part| is_final_static(part) && !part.is_constant())
+}
+
+/// Whether an alternative asks something of a constant string that could not be decided, as whether it is a pattern.
+fn judges_constant(clause: Expr) -> bool {
+    let is_judged = |term: Expr| matches!(term.view(), (Op::Read(member), [text, ..]) if member.is_static && matches!(text.op(), Op::Text(_)));
+    clause.contains(has::READ, &is_judged)
+}
+
+/// Whether it applies a function that only the models know to something other than an argument of the call.
+fn judges_own_state(clause: Expr) -> bool {
+    let is_own = |term: &Expr| term.has(has::READ | has::FRESH) || term.name().as_deref() == Some(RECEIVER);
+    let is_judged = |term: Expr| {
+        matches!(term.op(), Op::Read(member) if member.hidden && member.is_static)
+            && term.args().first().is_some_and(is_own)
+    };
+    clause.contains(has::HIDDEN, &is_judged)
 }
 
 /// One like `a.length + 1 >= 0`.

@@ -68,7 +68,7 @@ impl Guard {
             return listed(parts.collect::<Vec<_>>(), if op == Op::And { " && " } else { " || " });
         }
         let Some((quantified, (low, high))) =
-            condition.quantified().and_then(|quantified| Some((quantified, quantified.range?)))
+            condition.quantified().filter(|own| own.sole_element().is_none()).and_then(|own| Some((own, own.range?)))
         else {
             return text(condition);
         };

@@ -1,5 +1,6 @@
 //! The pipeline's stages one at a time, for the benchmarks. This is no part of the library's stable interface.
 
+pub mod internals;
 pub mod queries;
 
 use std::path::Path;
@@ -38,6 +39,7 @@ pub fn read(jar: &Path) -> Result<Read> {
         Vec::new(),
         ClassPath::new(&[], Jdk::find())?,
         &Drafts::parse(Vec::new())?,
+        Settings::default().engine,
         &mut Diagnostics::default(),
     )
     .map(Read)

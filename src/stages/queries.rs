@@ -26,8 +26,9 @@ impl Rows {
 
 /// The rows of some built-in relations, as program rules see them.
 pub fn facts_of(jars: Vec<PathBuf>, relations: &[&str]) -> Result<Vec<Rows>> {
-    let program = Program::load(&Request { inputs: jars, with_outline: true, ..Request::default() })?;
     let (rules, settings) = (Rules::new(rule_sources(None)?, None)?, Settings::default());
+    let request = Request { inputs: jars, with_outline: true, ..Request::default() };
+    let program = Program::load(&request, settings.engine.clone())?;
     let wanted: Vec<usize> = relations.iter().filter_map(|name| rules.relation(Scope::Program, name)).collect();
     let slice = Slice::of(&rules, wanted.iter().copied());
     let mut database = Database::new(&rules, &slice, false);

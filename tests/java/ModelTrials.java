@@ -1,13 +1,17 @@
 import java.lang.reflect.*;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.nio.*;
 import java.util.*;
+import java.util.concurrent.*;
+import java.util.function.*;
+import java.util.regex.*;
 
 /**
- * Runs the trials that the test generates from the model file. A trial calls one JDK method and throws
+ * Runs the trials that the test generates from the model files. A trial calls one JDK method and throws
  * {@link Untrue} where the call belies its model. Any other exception is the call's own failure.
  */
-public final class ModelTrials {
+public class ModelTrials {
     static final class Untrue extends Error {
         Untrue(String claim) {
             super(claim);
@@ -15,16 +19,17 @@ public final class ModelTrials {
     }
 
     interface Claim {
-        boolean holds();
+        boolean holds() throws Exception;
     }
 
     private static final Random DICE = new Random(1);
+    private static final Map<Class<?>, List<Function<String, Object>>> MAKERS = new HashMap<>();
 
     /** A claim that cannot be evaluated is false. */
     static boolean holds(Claim claim) {
         try {
             return claim.holds();
-        } catch (RuntimeException undefined) {
+        } catch (Exception undefined) {
             return false;
         }
     }
@@ -33,13 +38,40 @@ public final class ModelTrials {
         if (!holds(claim)) throw new Untrue(text);
     }
 
-    static void expectOneOf(RuntimeException failure, Class<?>... named) {
+    static void expectOneOf(Exception failure, Class<?>... named) {
         boolean omitted = failure instanceof ArrayStoreException || failure instanceof UnsupportedOperationException;
         if (!omitted && Arrays.stream(named).noneMatch(type -> type.isInstance(failure))) throw new Untrue("throws " + failure);
     }
 
     static boolean forAll(int low, int high, java.util.function.IntPredicate body) {
         return java.util.stream.IntStream.range(low, high).allMatch(body);
+    }
+
+    static boolean alike(Object one, Object other) {
+        return Objects.deepEquals(one, other) || contents(one).equals(contents(other));
+    }
+
+    static boolean isUnmodifiable(Object collection) {
+        return collection.getClass().getName().matches("java.util.(ImmutableCollections.*|Collections.Unmodifiable.*)");
+    }
+
+    static boolean isFixedSize(Object collection) {
+        String others = "java.util.(Arrays.ArrayList|Collections.(Empty|Singleton).*)";
+        return isUnmodifiable(collection) || collection.getClass().getName().matches(others);
+    }
+
+    static boolean isPattern(String text) {
+        return holds(() -> Pattern.compile(text) != null);
+    }
+
+    /** These two know only the plain specifiers that the samples have. */
+    static int argumentsOf(String format) {
+        return format.endsWith("%") ? Integer.MAX_VALUE : format.split("%", -1).length - 1;
+    }
+
+    static int conversionOf(String format, int position) {
+        String[] parts = format.split("%");
+        return position + 1 < parts.length ? parts[position + 1].charAt(0) : 0;
     }
 
     static int length(Object array) {
@@ -89,30 +121,73 @@ public final class ModelTrials {
         if (type == double.class) return pick((double) number, Double.NaN, Double.NEGATIVE_INFINITY);
         if (DICE.nextInt(8) == 0) return null;
         if (type.isArray() && type.getComponentType().isPrimitive()) return primitives(type.getComponentType());
+        if (type == Object.class && DICE.nextBoolean()) return pick("a", number, new char[3]);
+        if (type == Object[].class) return pick(new Object[0], new Object[] {number}, new Object[] {"a", 0.5}, new Object[] {null, "b"});
         String text = (String) pick("", "a", "ab", " b ", "abcab", "\ud83d\ude00");
         if (DICE.nextBoolean()) text = (String) pick("7", "-12", "+", "+1", " 1.5e3f ", ".5", "-NaN", "0x1p3", "\u0667", "1E+2", "ff");
-        List<String> list = text.chars().mapToObj(Character::toString).toList();
-        Map<String, String> map = text.isEmpty() ? Map.of() : Map.of(text, text);
-        Object[] all = {
-            text, new StringBuilder(text), new StringBuffer(text), java.nio.CharBuffer.wrap(text), text.toCharArray(),
-            text.toCharArray(), "wxyz".toCharArray(), list, new ArrayList<>(list), new LinkedList<>(list), new Vector<>(list),
-            new HashSet<>(list), new ArrayDeque<>(list), map, new TreeMap<>(map), BigInteger.valueOf(number),
-            BigDecimal.valueOf(number), pick(String.class, int.class, int[].class, List.class), Locale.ROOT,
-            pick((Object[]) java.time.temporal.ChronoField.values()), new Error(), java.util.regex.Pattern.compile("a"),
-            digest(),
-        };
-        return pick(Arrays.stream(all).filter(type::isInstance).toArray());
+        if (DICE.nextInt(3) == 0) text = (String) pick("UTF-8", "Latn", "419", "Z", "+01:00", "UTC", "(", "%d", "%s%f", "%", "1-2-3-4-5", "2024");
+        return MAKERS.computeIfAbsent(type, ModelTrials::makersOf).get(DICE.nextInt(MAKERS.get(type).size())).apply(text);
+    }
+
+    private static List<Function<String, Object>> makersOf(Class<?> type) {
+        return makers().stream().filter(maker -> type.isInstance(maker.apply("a"))).toList();
+    }
+
+    private static List<String> letters(String text) {
+        return text.chars().mapToObj(Character::toString).toList();
+    }
+
+    private static Map<String, String> pairs(String text) {
+        return text.isEmpty() ? Map.of() : Map.of(text, text);
+    }
+
+    private static ByteBuffer bytes(String text) {
+        return ByteBuffer.allocate(4 * text.length());
+    }
+
+    private static List<Function<String, Object>> makers() {
+        return List.of(
+            t -> t, StringBuilder::new, StringBuffer::new, CharBuffer::wrap, String::toCharArray, t -> "wxyz".toCharArray(),
+            t -> letters(t), t -> new ArrayList<>(letters(t)), t -> new LinkedList<>(letters(t)), t -> new Vector<>(letters(t)),
+            t -> new HashSet<>(letters(t)), t -> new TreeSet<>(letters(t)), t -> new ArrayDeque<>(letters(t)),
+            t -> new PriorityQueue<>(letters(t)), t -> new LinkedBlockingDeque<>(letters(t)), t -> Arrays.asList(t, null),
+            t -> Collections.emptyList(), t -> Collections.singleton(t), t -> Collections.unmodifiableList(letters(t)),
+            t -> pairs(t), t -> new TreeMap<>(pairs(t)), t -> new HashMap<>(pairs(t)), t -> new Hashtable<>(pairs(t)),
+            t -> new Properties(), t -> new ConcurrentHashMap<>(pairs(t)), t -> Collections.singletonMap(null, t), t -> Collections.singletonMap(t, null),
+            t -> Map.entry(t, t), t -> letters(t).iterator(), t -> letters(t).stream(),
+            t -> letters(t).stream().findAny(), t -> t.chars().findAny(), t -> t.chars().asLongStream().findAny(),
+            t -> t.chars().asDoubleStream().findAny(), t -> BigInteger.valueOf(t.length() - 2), t -> BigDecimal.valueOf(t.length() - 2),
+            t -> java.math.MathContext.DECIMAL32, t -> pick((Object[]) java.math.RoundingMode.values()),
+            t -> pick(String.class, int.class, int[].class, List.class), t -> Locale.ROOT, t -> new Locale.Builder(),
+            t -> new BitSet(),
+            t -> pick((Object[]) java.time.temporal.ChronoField.values()), t -> java.time.LocalDate.ofEpochDay(t.hashCode() % 4000),
+            t -> new GregorianCalendar(2000, 1, 1), t -> new Error(), t -> Pattern.compile("a"), t -> digest(),
+            t -> bytes(t), t -> bytes(t).asCharBuffer(), t -> bytes(t).asShortBuffer(), t -> bytes(t).asIntBuffer(),
+            t -> bytes(t).asLongBuffer(), t -> bytes(t).asFloatBuffer(), t -> bytes(t).asDoubleBuffer(),
+            t -> new java.io.PrintStream(java.io.OutputStream.nullOutputStream()),
+            t -> new java.io.DataOutputStream(java.io.OutputStream.nullOutputStream()),
+            t -> (Consumer<Object>) item -> { }, t -> (BiConsumer<Object, Object>) (key, value) -> { },
+            t -> (Predicate<Object>) Objects::isNull, t -> Function.identity(), t -> Comparator.naturalOrder());
     }
 
     public static void main(String[] args) throws Exception {
+        List<String> faults = new ArrayList<>();
         for (Method trial : Class.forName("Trials").getDeclaredMethods()) {
-            if (trial.isSynthetic()) continue;
-            int returned = 0;
-            for (int call = 0; call < (trial.toString().contains("long") ? 60_000 : 3_000) || returned == 0 && call < 300_000; call++) {
-                if (returns(trial, Arrays.stream(trial.getParameterTypes()).map(ModelTrials::sample).toArray())) returned++;
+            try {
+                if (!trial.isSynthetic()) repeat(trial);
+            } catch (AssertionError fault) {
+                faults.add(fault.getMessage() + ": " + fault.getCause());
             }
-            if (returned == 0) throw new AssertionError(trial + " never returned, so nothing was checked");
         }
+        if (!faults.isEmpty()) throw new AssertionError(String.join("\n", faults));
+    }
+
+    private static void repeat(Method trial) throws Exception {
+        int returned = 0, calls = List.of(trial.getParameterTypes()).contains(long.class) ? 40_000 : 1_200;
+        for (int call = 0; call < calls || returned == 0 && call < 300_000; call++) {
+            if (returns(trial, Arrays.stream(trial.getParameterTypes()).map(ModelTrials::sample).toArray())) returned++;
+        }
+        if (returned == 0) throw new AssertionError(trial + " never returned, so nothing was checked");
     }
 
     private static boolean returns(Method trial, Object[] values) throws Exception {

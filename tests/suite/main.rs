@@ -2,6 +2,7 @@
 
 mod analyses;
 mod check;
+mod collections;
 mod contracts;
 mod docs;
 mod facts;
@@ -14,6 +15,7 @@ mod layers;
 mod literal_equations;
 mod models;
 mod mutations;
+mod numeric_laws;
 mod objects;
 mod program;
 mod python;
@@ -22,7 +24,10 @@ mod reading;
 mod released;
 mod rules;
 mod scale;
+mod summaries;
 mod support;
+mod validity;
+mod values;
 mod verify;
 mod warnings;
 mod workbench;

@@ -1,12 +1,13 @@
-//! Each line of the model file becomes a Java method that calls the real one and checks the line's claims.
+//! Each line of the model files becomes a Java method that calls the real one and checks the line's claims.
 
-use crate::support::{Output, Scratch, read, repo};
+use crate::support::{Output, Scratch, files_in, read, repo};
 
 const IMPORTS: &str = "import static java.time.temporal.ChronoField.*;
 import static java.lang.Character.digit;
 import static java.lang.Double.isFinite;
+import static java.nio.charset.Charset.isSupported;
 ";
-const KEYWORDS: [&str; 6] = ["requires", "throws", "ensures", "returns", "allocates", "writes"];
+const KEYWORDS: [&str; 7] = ["requires", "throws", "ensures", "returns", "allocates", "sets", "writes"];
 
 /// The clauses after a method's parameters, each as its keyword and its Java text.
 fn clauses(text: &str) -> Vec<(&str, String)> {
@@ -32,6 +33,8 @@ fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> Strin
     let name_of = |param: &&str| param.rsplit(' ').next().unwrap().to_owned();
     let args = params.iter().map(name_of).collect::<Vec<_>>().join(", ");
     let (call, result) = match words[..] {
+        // `ModelTrials` defines these, and the trials of the lines that use them test that.
+        ["static", "ghost", ..] => return String::new(),
         ["new"] => (format!("new {class}({args})"), class),
         ["static", .., result, name] => (format!("{class}.{name}({args})"), result),
         [.., result, name] => {
@@ -40,7 +43,12 @@ fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> Strin
         }
         _ => panic!("not a model: {model}"),
     };
-    let clauses = clauses(tail);
+    // The object that a trial constructs is of the class itself.
+    let tail = tail.replace(
+        "this.getClass()",
+        &if words == ["new"] { format!("{class}.class") } else { "this.getClass()".into() },
+    );
+    let clauses = clauses(&tail);
     let is_written =
         |name: &String| clauses.iter().any(|(key, text)| *key == "writes" && (text == name || text == "anything"));
     let kept = params
@@ -52,6 +60,7 @@ fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> Strin
     let mut claims = vec!["needed".to_owned(), format!("before.equals(ModelTrials.contents({kept}))")];
     let mut failures = vec!["NullPointerException"];
     failures.extend(thrown);
+    let mut saved = String::new();
     for (keyword, text) in &clauses {
         match *keyword {
             "requires" => needed += &format!(" && ({text})"),
@@ -59,34 +68,38 @@ fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> Strin
             "ensures" => claims.push(text.clone()),
             "returns" => claims.push(format!("result == ({text})")),
             "allocates" => claims.push(format!("result.length == {text} && result != {call}")),
+            "sets" => {
+                let (observer, value) = text.split_once(" = ").unwrap();
+                saved += &format!("int saved = {value};");
+                claims.push(format!(
+                    "{} == saved",
+                    observer.replace("self", if words == ["new"] { "result" } else { "self" })
+                ));
+            }
             _ => {}
         }
     }
-    if words.contains(&"observer") {
-        claims.push(format!("java.util.Objects.equals(result, {call})"));
+    if words.contains(&"observer") || words.contains(&"ghost") {
+        claims.push(format!("ModelTrials.alike(result, {call})"));
     }
     let checks: String =
         claims.iter().map(|claim| format!("ModelTrials.expect({claim:?}, () -> {claim});\n")).collect();
     let (declaration, binding) =
         if result == "void" { (String::new(), "") } else { (format!("{result} result;"), "result = ") };
-    // Where a model names exceptions, a call that breaks it throws one of those, or one for a reason that it omits.
+    // A call that breaks a model throws what that names, or what `lower/caught.rs` allows for.
     let named = failures.iter().map(|class| format!("{class}.class")).collect::<Vec<_>>().join(", ");
-    let on_failure = if failures.len() > 1 {
-        format!("if (!needed) ModelTrials.expectOneOf(failure, {named});")
-    } else {
-        String::new()
-    };
     format!(
-        "static void trial{number}({}) {{ boolean needed = ModelTrials.holds(() -> {needed});
-        String before = ModelTrials.contents({kept}); {declaration}
-        try {{ {binding}{call}; }} catch (RuntimeException failure) {{ {on_failure} throw failure; }}\n{checks}}}\n",
+        "static void trial{number}({}) throws Exception {{ boolean needed = ModelTrials.holds(() -> {needed});
+        String before = ModelTrials.contents({kept}); {saved} {declaration}
+        try {{ {binding}{call}; }}
+        catch (Exception failure) {{ if (!needed) ModelTrials.expectOneOf(failure, {named}); throw failure; }}\n{checks}}}\n",
         params.join(", ")
     )
 }
 
 fn run_trials(models: &str) -> Output {
     let text: String = models.lines().map(|line| line.split("//").next().unwrap().to_owned() + " ").collect();
-    let (mut trials, text) = (Vec::new(), text.replace("{Nd}", "<Nd>"));
+    let (mut trials, text) = (Vec::new(), text.replace("{Nd}", "<Nd>").replace('$', "."));
     for (head, body) in text.split('}').filter_map(|class| class.split_once('{')) {
         let class = head.split_whitespace().skip_while(|word| !["class", "interface"].contains(word)).nth(1).unwrap();
         let thrown = head.split_whitespace().skip_while(|&word| word != "throws").nth(1);
@@ -94,14 +107,15 @@ fn run_trials(models: &str) -> Output {
             trials.push(trial(trials.len(), class, thrown, &model.replace("<Nd>", "{Nd}")));
         }
     }
-    let scratch = Scratch::with("Trials.java", format!("{IMPORTS}class Trials {{\n{}}}", trials.concat()));
+    let scratch =
+        Scratch::with("Trials.java", format!("{IMPORTS}class Trials extends ModelTrials {{\n{}}}", trials.concat()));
     scratch.javac("out", &["-nowarn", "Trials.java", &repo("tests/java/ModelTrials.java")]);
     scratch.tool("java", &["-Xmx48m", "-XX:+UseSerialGC", "-cp", "out", "ModelTrials"])
 }
 
 #[test]
 fn every_model_holds_on_a_real_jvm() {
-    run_trials(&read(repo("models/jdk.models"))).ok();
+    run_trials(&files_in(&repo("models")).iter().map(read).collect::<String>()).ok();
 }
 
 #[test]

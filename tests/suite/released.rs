@@ -24,7 +24,7 @@ fn its_facts_contracts_rules_and_models_open() {
     );
     let from_facts = scratch.conditions(&[&stored("facts")]);
     assert!(from_facts.keys().eq(now.keys()));
-    assert_eq!(from_facts["shop.Shelf.at(I)I"], now["shop.Shelf.at(I)I"]);
+    assert_eq!(from_facts["shop.Shelf.at(I)I"], ["index < this.used()", "index >= 0"]);
     assert_eq!(from_facts["shop.Till.each(II)I"], ["people != 1"]);
     assert_same(&now, &scratch.conditions(&["classes", "--rules", &stored("rules")]));
     assert_same(

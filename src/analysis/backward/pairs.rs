@@ -221,7 +221,7 @@ impl Pairs {
 
     /// The pairs that must hold before an action, guard apart, for these to hold after it.
     pub fn undo(&self, action: &Action) -> Pairs {
-        let before = self.map(|part| action.changes(part), |part| action.pre_image(part));
+        let before = self.map(|part| action.changes(part), |part| action.needed_for(part));
         // A kept condition moves as a whole, even where its parts do not.
         let moves = |&kept: &Expr| {
             let origin = self.items().first()?.origin;

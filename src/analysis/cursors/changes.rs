@@ -68,7 +68,8 @@ impl Changes {
         let writes = self.heap().iter().filter_map(settled).filter(|entry| lasting(&entry.0));
         let widened = |write: Write| match write.target.filter(steady) {
             None if write.target.is_some() && write.reaches_fixed_fields() => None,
-            target => Some(Write { target, ..write }),
+            None => Some(write.to_any_object()),
+            Some(_) => Some(write),
         };
         writes.filter_map(|(write, distance)| Some((widened(write)?, distance))).collect()
     }

@@ -35,8 +35,14 @@ functions! {
     /// The distance, unless it varies.
     fn constant_offset(d: Offset) -> Option<i64> { d.0 }
 
-    /// The walk of a loop that stays while `b` holds, and moves `x` by `stride` on each turn.
+    /// The walk of a loop that stays while `b` holds, and moves `x` up or down by one on each turn.
     fn walk_of(b: Expr, x: Expr, stride: Offset) -> Option<Walk> { Walk::of(*b, *x, stride.0?) }
+
+    /// The same for a loop that moves `x` by more than one.
+    fn strided_walk_of(b: Expr, x: Expr, stride: Offset) -> Option<Walk> { Walk::strided(*b, *x, stride.0?) }
+
+    /// Whether the walk skips indexes.
+    fn is_strided(w: Walk) -> bool { w.stride > 1 }
 
     /// The walk's cursor.
     fn cursor(w: Walk) -> Expr { w.cursor }

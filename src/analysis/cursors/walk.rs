@@ -1,4 +1,4 @@
-//! A loop whose cursor walks a range, one step a turn, and what such a loop demands as a whole.
+//! A loop whose cursor walks a range, and what such a loop demands as a whole.
 
 use std::fmt;
 
@@ -20,7 +20,9 @@ pub struct Walk {
     pub cursor: Expr,
     /// 1 or -1.
     pub step: i64,
-    /// The cursor's value when the test first fails.
+    /// How many steps it takes on each turn.
+    pub stride: i64,
+    /// The first value at which the test fails.
     pub stop: Expr,
     /// The test that keeps the loop going.
     pub stays: Expr,
@@ -80,7 +82,19 @@ impl Walk {
             (Op::Le, false) if cursor_is_left != (step > 0) => bound,
             _ => return None,
         };
-        (ty.holds(bound.range()) && !bound.mentions(cursor)).then_some(Walk { cursor, step, stop, stays })
+        (ty.holds(bound.range()) && !bound.mentions(cursor)).then_some(Walk { cursor, step, stride: 1, stop, stays })
+    }
+
+    /// A cursor that skips values may skip the one that a test for equality waits for.
+    pub fn strided(stays: Expr, cursor: Expr, by: i64) -> Option<Walk> {
+        let is_ordered = by.abs() > 1 && signed(stays).0.op() == Op::Le;
+        Walk::of(stays, cursor, by.signum()).filter(|_| is_ordered).map(|walk| Walk { stride: by.abs(), ..walk })
+    }
+
+    /// That the cursor may pass over the index. Equal remainders show that it does not, and cannot overflow.
+    fn skips(&self, index: Expr) -> Expr {
+        let remainder = |value| Expr::arith(Arith::Rem, self.cursor.ty(), value, Expr::int(self.stride.into()));
+        if self.stride == 1 { Expr::bool(false) } else { remainder(index).differs_from(remainder(self.cursor)) }
     }
 
     /// The indexes still to come, the upper bound excluded.
@@ -99,7 +113,7 @@ impl Walk {
             return Some(index);
         }
         let ty = variable.ty();
-        let follower = followers.items().iter().find(|follower| follower.variable == variable)?;
+        let follower = followers.items().iter().find(|follower| follower.variable == variable && self.stride == 1)?;
         let moved = Expr::arith(Arith::Sub, ty, index, self.cursor);
         let scaled = Expr::arith(Arith::Mul, ty, Expr::int((follower.stride * self.step).into()), moved);
         (ty.holds(self.cursor.range())).then(|| Expr::arith(Arith::Add, ty, variable, scaled))
@@ -118,11 +132,13 @@ impl Walk {
         let quantified =
             moving.items().iter().filter(|pair| pair.literals.iter().any(|part| part.mentions(index))).map(|pair| {
                 let body = Expr::any(pair.literals.iter().copied().filter(|&part| !literal::contradict(part, stays)));
+                let body = self.skips(index).or(body);
                 let all = Quantified { universal: true, variable: index, range: Some((low, high)), body }.bind();
                 // A range that no array bounds would take too long to check, and says little: its far end stands for it.
                 let last =
                     || high.at_most(low).or(body.replace(index, self.stop.offset((-self.step).into(), index.ty())));
-                let demand = self.without_wrapping_stop(if reads_at(body, index) { all } else { last() });
+                let is_bounded = reads_at(body, index) || self.stride > 1 && body.has(has::READ);
+                let demand = self.without_wrapping_stop(if is_bounded { all } else { last() });
                 Check(demand, Origin { whole_loop: true, ..pair.origin })
             });
         let quantified =
@@ -150,7 +166,8 @@ impl Walk {
 
     /// What the test's way out demands, as a demand on the first turn, of a run that goes all the way.
     pub fn at_the_end(&self, after: &Pairs, changes: &Changes, followers: &Followers) -> Pairs {
-        let at_stop = changes.pre_image(|variable| self.value_at(self.stop, variable, followers), |_, _| false);
+        let at_stop = |variable| self.value_at(self.stop, variable, followers).filter(|_| self.stride == 1);
+        let at_stop = changes.pre_image(at_stop, |_, _| false);
         let before_stop =
             if self.step > 0 { self.cursor.less_than(self.stop) } else { self.stop.less_than(self.cursor) };
         after.map(|part| changes.affects(part), at_stop).guarded(before_stop.and(self.stays))
@@ -158,8 +175,8 @@ impl Walk {
 
     /// What the first turn needs for some turn to leave by an edge that needs `after`, having passed the `tests`.
     pub fn exists(&self, after: &Pairs, tests: &[Expr], changes: &Changes, origin: Origin) -> Pairs {
-        // Only the loop's own test shows that the cursor is still in its range.
-        if !tests.contains(&self.stays) {
+        // Only the loop's own test shows that the cursor is still in its range, and a long stride may wrap past it.
+        if !tests.contains(&self.stays) || self.stride > 1 {
             return Pairs::default();
         }
         let on_cursor = tests.iter().filter(|&&test| test != self.stays && test.mentions(self.cursor));
@@ -199,7 +216,8 @@ fn depth(term: Expr) -> usize {
 
 impl fmt::Display for Walk {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{} {} to {}", self.cursor, if self.step > 0 { "up" } else { "down" }, self.stop)
+        write!(f, "{} {} to {}", self.cursor, if self.step > 0 { "up" } else { "down" }, self.stop)?;
+        if self.stride > 1 { write!(f, " by {}", self.stride) } else { Ok(()) }
     }
 }
 

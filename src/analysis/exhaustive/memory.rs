@@ -132,7 +132,7 @@ impl Memory {
                     .map_or(Some(memory.clone()), |length| memory.with(object.length(), self.evaluate(length)?))?;
                 memory.with(variable, object)
             })),
-            Command::Havoc(_) | Command::Clobber(_) | Command::Call { .. } => only(None),
+            Command::Havoc(_) | Command::Clobber(_) | Command::Copy(..) | Command::Call { .. } => only(None),
         }
     }
 }

@@ -8,8 +8,6 @@ pub mod constraint;
 pub mod element;
 pub mod functions;
 mod intervals;
-#[cfg(test)]
-mod laws;
 mod octagons;
 mod polyhedra;
 pub mod sweep;

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use crate::analysis::lattices::Keyed;
+use crate::expr::literal::contradict;
 use crate::expr::{Expr, MemberKind, Op, Style, Ty, has, hash_of};
 use crate::facts::summary::{Summary, is_result};
 use crate::facts::{Cmd, Command, Place, Write};
@@ -19,6 +20,8 @@ pub struct Allocation {
     pub length: Option<Expr>,
     /// Its fields and elements hold their default values.
     pub zeroed: bool,
+    /// The array whose elements it has.
+    pub original: Option<Expr>,
 }
 
 /// Every term here is read in the state before the edge, but for `ensures` and `holds`.
@@ -29,8 +32,8 @@ pub struct Action {
     pub guard: Option<Expr>,
     /// A variable and its new value, where that is known.
     pub assigns: Option<(Expr, Option<Expr>)>,
-    /// Where that is not known: a condition under which it is null.
-    pub null_when: Option<Expr>,
+    /// Where that is not known: literals about the variable, each with what must hold for it to be false.
+    pub cases: Vec<(Expr, Expr)>,
     pub store: Option<(Expr, Expr)>,
     pub writes: SmallVec<[Write; 1]>,
     pub allocates: Option<Allocation>,
@@ -63,11 +66,11 @@ fn fresh(variable: Expr, ty: Ty) -> Expr {
     Expr::raw(Op::Fresh(variable.name().unwrap_or_default()), ty, &[])
 }
 
-/// The condition under which the fact says that the variable is null, if no write can change that condition.
-fn forces_null(fact: Expr, variable: Expr) -> Option<Expr> {
+/// The fact's one literal about the variable and its other alternatives, if the action leaves those alone.
+fn as_case(fact: Expr, variable: Expr, action: &Action) -> Option<(Expr, Expr)> {
     let (about, others): (Vec<Expr>, Vec<Expr>) = fact.disjuncts().partition(|part| part.mentions(variable));
-    let is_plain = variable.ty().is_reference() && about == [variable.not_null().negated()] && !fact.has(has::MUTABLE);
-    is_plain.then(|| Expr::any(others).negated())
+    let (&[literal], otherwise) = (&about[..], Expr::any(others)) else { return None };
+    (!otherwise.is_false() && !action.changes(otherwise)).then_some((literal, otherwise))
 }
 
 impl Effect {
@@ -82,7 +85,13 @@ impl Effect {
             Command::Store(place, value) => action.store = Some((place, value)),
             Command::Clobber(write) => action.writes.push(write),
             Command::New(variable, ty, length) => {
-                action.allocates = Some(Allocation { object: fresh(variable, ty), length, zeroed: true });
+                action.allocates =
+                    Some(Allocation { object: fresh(variable, ty), length, zeroed: true, original: None });
+                action.assigns = Some((variable, None));
+            }
+            Command::Copy(variable, source) => {
+                let (object, length) = (fresh(variable, variable.ty()), Some(source.length()));
+                action.allocates = Some(Allocation { object, length, zeroed: false, original: Some(source) });
                 action.assigns = Some((variable, None));
             }
             Command::Call { result, .. } => {
@@ -106,6 +115,7 @@ impl Effect {
                 object: fresh(x, ty),
                 length: None,
                 zeroed: false,
+                original: None,
             }),
             ..Action::default()
         };
@@ -124,7 +134,7 @@ impl Effect {
                 Some(term.instantiate(&inputs, &given.collect::<Vec<_>>())).filter(|term| !term.has(has::UNKNOWN))
             };
             action.ensures = outcome.ensures.iter().filter_map(|&condition| after(condition)).collect();
-            action.null_when = result.and_then(|x| action.ensures.iter().find_map(|&fact| forces_null(fact, x)));
+            action.cases = action.ensures.iter().filter_map(|&fact| as_case(fact, result?, &action)).collect();
             action.holds = outcome.holds.iter().filter_map(|&(place, value)| after(place).zip(after(value))).collect();
         }
         Effect(Rc::new(action))
@@ -165,15 +175,19 @@ impl Effect {
         let action = Action {
             guard: self.guard.map(&change),
             assigns: self.assigns.map(|(variable, value)| (variable, value.map(&change))),
-            null_when: self.null_when.map(&change),
+            cases: self.cases.iter().map(|&(literal, otherwise)| (literal, change(otherwise))).collect(),
             store: self.store.map(|(place, value)| (place.map_place(&mut &change), change(value))),
             writes: self.writes.iter().map(|write| write.map_target(&change)).collect(),
-            allocates: self.allocates.map(|new| Allocation { length: new.length.map(&change), ..new }),
+            allocates: self.allocates.map(|new| Allocation {
+                length: new.length.map(&change),
+                original: new.original.map(&change),
+                ..new
+            }),
             ..Action::default()
         };
         let same = (action.guard, action.assigns, action.store, action.allocates)
             == (self.guard, self.assigns, self.store, self.allocates);
-        if same && action.writes == self.writes && action.null_when == self.null_when {
+        if same && action.writes == self.writes && action.cases == self.cases {
             return self.clone();
         }
         let (ensures, holds, keeps) = (self.ensures.clone(), self.holds.clone(), self.keeps.clone());
@@ -226,8 +240,7 @@ impl Action {
         let born = self.allocates.map(|new| new.object.unknown());
         match (term.op(), self.assigns) {
             (Op::Var(_), Some((variable, value))) if variable == term => {
-                let unless_null = |when| Expr::ite(when, Expr::null(), term.unknown());
-                return born.or(value).or_else(|| self.null_when.map(unless_null)).unwrap_or_else(|| term.unknown());
+                return born.or(value).unwrap_or_else(|| term.unknown());
             }
             (Op::Var(_) | Op::Opaque(_), _) => return term.unknown(),
             (Op::Fresh(_), _) => return born.unwrap_or(term),
@@ -242,6 +255,12 @@ impl Action {
             Some(new) => new.initial(rebuilt).unwrap_or(rebuilt),
             None => self.read_after(rebuilt),
         }
+    }
+
+    /// What must hold before the edge for the literal to hold after it.
+    pub fn needed_for(&self, literal: Expr) -> Expr {
+        let ruled_out = self.cases.iter().filter(|case| contradict(case.0, literal));
+        ruled_out.fold(self.pre_image(literal), |so_far, case| so_far.and(case.1))
     }
 
     fn read_after(&self, read: Expr) -> Expr {
@@ -261,6 +280,7 @@ impl Allocation {
     pub fn initial(&self, read: Expr) -> Option<Expr> {
         match read.op() {
             Op::Length => self.length,
+            Op::Index if let Some(original) = self.original => Some(original.at(read.args()[1], read.ty())),
             Op::Read(member) if member.kind == MemberKind::Observer => None,
             _ => Expr::default_of(read.ty()).filter(|_| self.zeroed),
         }

@@ -29,6 +29,9 @@ use crate::analysis::value::Type;
 use crate::error::Result;
 use crate::syntax::source::{Source, Span};
 
+/// The position of `target` in the interface of the program rules. The outputs after it are for the front end.
+const TARGET: usize = super::schema::program::INPUTS;
+
 /// What a rule sees at one time.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
@@ -133,7 +136,12 @@ impl Rules {
     /// Every rule of the procedures, and the program rules that they or the tool read.
     pub fn slice_for_inference(&self) -> Slice {
         let of_procedures = (0..self.relations.len()).filter(|&own| self.relations[own].scope == Scope::Procedure);
-        Slice::of(self, of_procedures.chain(self.program_interface[super::schema::program::INPUTS..].iter().copied()))
+        Slice::of(self, of_procedures.chain([self.program_interface[TARGET]]))
+    }
+
+    /// The program rules that tell the front end of fields and results.
+    pub fn slice_for_flows(&self) -> Slice {
+        Slice::of(self, self.program_interface[TARGET + 1..].iter().copied())
     }
 
     /// The relations that the rules of these files derive, in the order of their last rules.

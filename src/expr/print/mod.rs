@@ -1,7 +1,9 @@
 //! Terms as text: the `.imp` syntax and Java, which share their operators.
 
 mod comparisons;
+mod quantifiers;
 
+use super::elements::SIZE;
 use super::spelling::{self, character, quoted};
 use super::{Arith, Expr, Linear, Member, MemberKind, Op, Quantified, Ty};
 
@@ -58,7 +60,7 @@ struct Printer<'a> {
 }
 
 impl Expr {
-    pub(crate) fn print(self, style: Style) -> String {
+    pub fn print(self, style: Style) -> String {
         Printer { style, root: self, binders: Vec::new() }.term(self).0
     }
 }
@@ -69,6 +71,9 @@ impl Printer<'_> {
     }
 
     fn term(&mut self, term: Expr) -> Piece {
+        if let Some(element) = term.as_element().filter(|_| self.style != Style::Exact) {
+            return self.element(term, element);
+        }
         match term.view() {
             (Op::Bool(value), _) => atom(value.to_string()),
             (Op::Int(value), _) => self.integer(value, if self.is_java() { Ty::I32 } else { Ty::Int }),
@@ -262,19 +267,22 @@ impl Printer<'_> {
         if meets || !self.is_java() { self.term(object) } else { self.cast(Ty::Object, object) }
     }
 
+    fn receiver(&mut self, member: Member, object: Expr) -> String {
+        // A subclass may be out of the caller's reach, or hide the field with one of its own.
+        let is_hidden_field = member.is_plain_field() && !member.owner.shows_fields_in(object.ty());
+        let is_out_of_reach = self.is_java() && object.ty().is_hidden() && object.name().is_none();
+        let doubtful = !member.owner.is_hidden() && (is_hidden_field || is_out_of_reach);
+        // People read the size of an `Iterable` that a test has shown to be a collection without a cast.
+        let is_plain = self.style == Style::Exact || !self.is_java() && member.key.starts_with(SIZE);
+        let direct = is_plain || object.ty().is_subtype_of(member.owner) && !doubtful;
+        if direct { self.term(object) } else { self.cast(member.owner, object) }.at(level::ATOM)
+    }
+
     fn read(&mut self, member: Member, args: &[Expr]) -> Piece {
         let exact = self.style == Style::Exact;
         let (target, rest) = match args.split_first() {
             _ if member.is_static && (exact || member.owner == Ty::Void) => (String::new(), args),
-            Some((&object, rest)) if !member.is_static => {
-                // A subclass may be out of the caller's reach, or hide the field with one of its own.
-                let is_hidden_field = member.is_plain_field() && !member.owner.shows_fields_in(object.ty());
-                let is_out_of_reach = self.is_java() && object.ty().is_hidden() && object.name().is_none();
-                let doubtful = !member.owner.is_hidden() && (is_hidden_field || is_out_of_reach);
-                let direct = exact || object.ty().is_subtype_of(member.owner) && !doubtful;
-                let object = if direct { self.term(object) } else { self.cast(member.owner, object) };
-                (object.at(level::ATOM) + ".", rest)
-            }
+            Some((&object, rest)) if !member.is_static => (self.receiver(member, object) + ".", rest),
             _ => (self.holder(member.owner) + ".", args),
         };
         let name = if exact { spelling::token(&member.key) } else { member.name.as_str().into() };
@@ -316,41 +324,12 @@ impl Printer<'_> {
             || declared == Ty::Object && arg.ty() != Ty::Null;
         if fits || !self.is_java() { self.operand(arg, declared).0 } else { self.cast(declared, arg).0 }
     }
-
-    fn quantifier(&mut self, quantified: Quantified) -> Piece {
-        let mut names = ["k", "j", "m"].map(String::from).into_iter().chain((1..).map(|n| format!("k{n}")));
-        let name = names.find(|name| !self.is_taken(name)).unwrap_or_default();
-        let ty = quantified.variable.ty();
-        let range = quantified.range.map(|(low, high)| match self.style {
-            Style::Exact => (self.widened(low, ty).0, self.term(high).0),
-            Style::Jml(_) => (self.term(low).at(level::SHIFT), self.term(high).at(level::SHIFT)),
-            _ => (self.term(low).0, self.term(high).0),
-        });
-        self.binders.push((quantified.variable, name.clone()));
-        let body = self.term(quantified.body).0;
-        self.binders.pop();
-        let pick = |universal: &'static str, existential| if quantified.universal { universal } else { existential };
-        atom(match (self.style, range) {
-            (Style::Java(_), Some((low, high))) => {
-                let stream = if ty == Ty::I64 { "LongStream" } else { "IntStream" };
-                format!(
-                    "java.util.stream.{stream}.range({low}, {high}).{}({name} -> {body})",
-                    pick("allMatch", "anyMatch")
-                )
-            }
-            (Style::Jml(_), Some((low, high))) => {
-                let ty = ty.java_name();
-                format!("({} {ty} {name}; {low} <= {name} && {name} < {high}; {body})", pick("\\forall", "\\exists"))
-            }
-            (_, Some((low, high))) => format!("{}({low}, {high}, {name} => {body})", pick("ForAll", "Exists")),
-            (_, None) => format!("{}({name} => {body})", pick("ForAll", "Exists")),
-        })
-    }
 }
 
 /// Whether javac gives the term exactly its type here, with no type variable or argument that could rule out a cast.
 fn is_erased(term: Expr) -> bool {
     match term.view() {
+        _ if term.as_element().is_some() => false,
         // A member of a raw type is raw too.
         (Op::Read(member), [object, ..]) if member.kind == MemberKind::Observer && member.ty == Ty::Object => {
             object.name().is_some()

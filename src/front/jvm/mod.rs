@@ -3,11 +3,13 @@
 pub mod link;
 mod lower;
 pub mod read;
+mod views;
 
 use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;
 
-use link::hierarchy::{Hierarchy, Method};
+use link::copies::Purpose;
+use link::hierarchy::{Cache, Hierarchy, Method};
 use link::linker::{Callee, Linker};
 use link::models;
 use lower::method;
@@ -21,9 +23,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Diagnostics;
 use super::vocabulary::Linked;
 use crate::error::{Error, Result};
-use crate::expr::{OBJECT, Sym};
-use crate::facts::Procedure;
+use crate::expr::{OBJECT, Sym, Ty};
+use crate::facts::flows::{FlowRules, Flows};
 use crate::facts::outline::{Outline, UNKNOWN_CALLEE};
+use crate::facts::{Procedure, View};
 
 /// The classes to report on, and where to find the rest.
 pub struct Classes {
@@ -32,6 +35,7 @@ pub struct Classes {
     inputs: Vec<Arc<ClassFile>>,
     /// In a closed world, those and the classes of the class path.
     closed: Vec<Arc<ClassFile>>,
+    views: Cache<Ty, Option<Arc<[View]>>>,
 }
 
 impl Classes {
@@ -41,6 +45,7 @@ impl Classes {
         contracted: Vec<ClassInfo>,
         class_path: ClassPath,
         drafts: &models::Drafts,
+        rules: Arc<dyn FlowRules>,
         diagnostics: &mut Diagnostics,
     ) -> Result<Classes> {
         let read = |entry: &Entry| {
@@ -68,17 +73,31 @@ impl Classes {
         for info in contracted {
             given.entry(info.name).or_insert_with(|| Arc::new(ClassFile { info, ..ClassFile::default() }));
         }
-        let linker = Linker::new(Hierarchy::new(given, class_path, drafts.traits()), drafts, &inputs)?;
-        Ok(Classes { linker, inputs, closed: Vec::new() })
+        let linker = Linker::new(Hierarchy::new(given, class_path, drafts.traits()), drafts, &inputs, rules)?;
+        Ok(Classes { linker, inputs, closed: Vec::new(), views: Cache::default() })
     }
 
     pub fn is_empty(&self) -> bool {
         self.inputs.is_empty()
     }
 
+    /// Each with what a run that has only its contracts cannot work out.
     pub fn infos(&self) -> Vec<ClassInfo> {
-        let effectful = |class| self.linker.effects.effectful(&self.linker, class);
-        self.inputs.par_iter().map(|class| ClassInfo { effectful: effectful(class), ..class.info.clone() }).collect()
+        let linker = &self.linker;
+        let info = |class: &Arc<ClassFile>| {
+            let mut info = class.info.clone();
+            info.effectful = linker.effects.effectful(linker, class);
+            info.subclasses = linker.hierarchy.subclasses(class).filter(|_| !info.is(flag::FINAL));
+            let callable = Method::with_code(class).filter(|method| !method.info().is(flag::PRIVATE));
+            info.results = callable.filter_map(|method| Some((method.index, linker.result_class(&method)?))).collect();
+            info.fields.iter_mut().zip(&*linker.holds(class)).for_each(|(field, holds)| field.holds = *holds);
+            info
+        };
+        self.inputs.par_iter().map(info).collect()
+    }
+
+    pub fn flows(&self) -> Flows {
+        self.linker.flows(&self.inputs)
     }
 
     pub fn linked(&self) -> &dyn Linked {
@@ -134,15 +153,14 @@ impl Classes {
         let mut bindable = self.bindable();
         while !frontier.is_empty() {
             let lowered: Vec<_> =
-                frontier.par_iter().filter_map(|callee| self.lower_one(callee, keep_doomed && !library)).collect();
+                frontier.par_iter().filter_map(|callee| self.lower_one(callee, library, keep_doomed)).collect();
             frontier.clear();
-            for (mut procedure, mut callees) in lowered {
+            for (procedure, mut callees) in lowered {
                 if !bindable.is_empty() {
                     let unbound = procedure.callees().into_iter().filter(|key| key.starts_with(UNKNOWN_CALLEE));
                     let candidates = unbound.filter_map(|key| bindable.remove(key.rsplit('.').next()?)).flatten();
                     callees.extend(candidates.map(|method| (method.key(), Callee::Body(method))));
                 }
-                procedure.header.library = library;
                 procedures.push(procedure);
                 frontier.extend(callees.into_iter().filter(|callee| seen.insert(callee.0)).map(|callee| callee.1));
             }
@@ -157,24 +175,33 @@ impl Classes {
         procedures
     }
 
-    fn lower_one(&self, callee: &Callee, keep_doomed: bool) -> Option<(Procedure, Vec<(Sym, Callee)>)> {
-        let models = &self.linker.models;
-        let (method, receiver) = match callee {
-            Callee::Body(method) => (method, None),
-            Callee::Specialised(method, class) => (method, Some(*class)),
+    fn lower_one(&self, callee: &Callee, library: bool, keep_doomed: bool) -> Option<(Procedure, Vec<(Sym, Callee)>)> {
+        let (models, general) = (&self.linker.models, Purpose::default());
+        let (method, purpose) = match callee {
+            Callee::Body(method) => (method, &general),
+            Callee::Copy(method, purpose) => (method, &**purpose),
             Callee::Model(model) => return Some((models.procedure(*model), Vec::new())),
             Callee::Unknown => return None,
         };
-        let (mut procedure, targets) = method::lower(&self.linker, method, receiver, keep_doomed)?;
+        let (mut procedure, targets) = method::lower(&self.linker, method, purpose, keep_doomed && !library)?;
+        procedure.header.library = library;
+        let views = |ty: Ty| self.views.get(ty, || views::of(&self.linker, ty));
+        procedure.views = procedure.header.viewed_types().into_iter().filter_map(views).collect();
         let (owner, info) = (&method.class.info, method.info());
         let dispatch = if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual };
         let model = models.own(owner.name, info.name, info.descriptor, dispatch);
-        let model = model.map(|model| (models.key(model), Callee::Model(model)));
+        let model = model.filter(|_| purpose.throwing.is_none()).map(|model| (models.key(model), Callee::Model(model)));
         // What the method demands of an object of its own class is part of its contract, unless it is overridden.
         let header = &procedure.header;
         let is_open = header.public && !header.is_constructor() && !owner.is(flag::ABSTRACT | flag::INTERFACE);
-        let own_copy = || self.linker.specialised(method, owner.name, owner.name);
-        let model = model.or_else(|| (is_open && receiver.is_none()).then(own_copy).flatten());
+        let has_copy = || {
+            is_open && matches!(callee, Callee::Body(_)) && self.linker.is_specialised(method, owner.name, owner.name)
+        };
+        let own_copy = || {
+            let purpose = Purpose { receiver: Some(owner.name), ..Purpose::default() };
+            (purpose.key(method), Callee::Copy(method.clone(), Arc::new(purpose)))
+        };
+        let model = model.or_else(|| has_copy().then(own_copy));
         procedure.model = model.as_ref().map(|model| model.0);
         let known = targets
             .iter()

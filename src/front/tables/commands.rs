@@ -20,6 +20,7 @@ pub enum Syntax {
     Havoc(Ast),
     Clobber(WriteSyntax),
     Assign(Ast, Ast),
+    Copy(Ast, Ast),
     Call(Ast),
 }
 
@@ -40,12 +41,14 @@ impl Syntax {
                 .attempt(variable)
                 .map_or_else(|| WriteSyntax::parse(parser).map(Syntax::Clobber), |ast| Ok(Syntax::Havoc(ast)));
         }
+        let is_copy = parser.is_at(2, "=") && parser.accept("copy");
         let first = parser.expression()?;
         if matches!(first.form, Form::Call(_)) && parser.at_end() {
             return Ok(Syntax::Call(first));
         }
         parser.expect("=")?;
-        Ok(Syntax::Assign(first, parser.expression()?))
+        let value = parser.expression()?;
+        Ok(if is_copy { Syntax::Copy(first, value) } else { Syntax::Assign(first, value) })
     }
 
     /// Notes how the command uses its variables and fields.
@@ -63,7 +66,9 @@ impl Syntax {
             Syntax::Assume(condition) => _ = usage.note(condition, Ty::Bool, scope),
             Syntax::Havoc(ast) | Syntax::Call(ast) => _ = usage.note(ast, Ty::Void, scope),
             Syntax::Clobber(write) => write.target.iter().for_each(|target| _ = usage.note(target, Ty::Object, scope)),
-            Syntax::Assign(target, value) => _ = usage.equate(target, value, Ty::Void, scope),
+            Syntax::Assign(target, value) | Syntax::Copy(target, value) => {
+                _ = usage.equate(target, value, Ty::Void, scope)
+            }
         }
     }
 
@@ -74,12 +79,13 @@ impl Syntax {
             Syntax::Assume(condition) => return elaborator.condition(condition).map(Command::Assume),
             Syntax::Clobber(write) => return scope.write(write).map(Command::Clobber),
             Syntax::Call(ast) => return call(None, ast, scope, signatures),
+            Syntax::Copy(target, source) => return copy(target, source, scope),
             Syntax::Havoc(target) => (target, None),
             Syntax::Assign(target, value) => (target, Some(value)),
         };
         let place = elaborator.term(target)?;
         let is_variable = matches!(place.op(), Op::Var(_)) && matches!(target.form, Form::Name(_));
-        let is_place = matches!(place.op(), Op::Read(member) if member.kind == MemberKind::Field)
+        let is_place = matches!(place.op(), Op::Read(member) if member.kind == MemberKind::Field || !member.is_static)
             || place.op() == Op::Index && place.args()[0].ty().is_reference();
         match value.map(|value| (value.form, value)) {
             None if is_variable => Ok(Command::Havoc(place)),
@@ -98,6 +104,14 @@ impl Syntax {
             _ => Err(target.span.fault("this cannot be assigned to")),
         }
     }
+}
+
+fn copy(target: &Ast, source: &Ast, scope: &Scope) -> Parsed<Command> {
+    let (variable, original) = (Elaborator::new(scope).term(target)?, Elaborator::new(scope).term(source)?);
+    if !matches!(variable.op(), Op::Var(_)) || !variable.ty().is_reference() || variable.ty().element().is_none() {
+        return Err(target.span.fault("`copy` needs a variable that holds an array"));
+    }
+    Ok(Command::Copy(variable, coerce(original, variable.ty(), source.span)?))
 }
 
 fn call(result: Option<Expr>, ast: &Ast, scope: &Scope, signatures: &Signatures) -> Parsed<Command> {

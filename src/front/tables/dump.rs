@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::file::{self, Form};
-use super::{PROC_FLAGS, SCHEMAS};
+use super::{PROC_FLAGS, SCHEMAS, views};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Style, Sym};
 use crate::facts::{Command, Point, Procedure};
@@ -29,16 +29,15 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
             clash.key
         )));
     }
-    let [.., classes, extends, member_rows] = &mut relations;
+    let [.., classes, extends, member_rows, view_rows] = &mut relations;
+    view_rows.extend(views::all(procedures).map(views::row));
     for row in types {
         extends.extend(row.supers.iter().map(|class| vec![row.name.clone(), class.to_string()]));
         classes.push(vec![row.name, row.source, row.flags, listed(row.constants, ";"), listed(row.exposed, ";")]);
     }
-    member_rows.extend(
-        members.into_iter().map(|m| {
-            vec![m.key, m.r#type, m.name, m.owner, m.flags, m.getter, m.length, m.inputs, m.domain, m.ensures]
-        }),
-    );
+    member_rows.extend(members.into_iter().map(|m| {
+        vec![m.key, m.r#type, m.name, m.owner, m.flags, m.getter, m.length, m.inputs, m.domain, m.ensures, m.invariant]
+    }));
     let file = |(schema, rows): (&super::Schema, &Vec<_>)| {
         Ok((format!("{}.{}", schema.name, form.extension()).into(), file::render(form, schema.columns, rows)?))
     };
@@ -61,10 +60,14 @@ pub fn vocabulary_of(procedures: &[Procedure]) -> Collector {
             }
         }
     }
+    for view in views::all(procedures) {
+        collector.declares_classes = true;
+        [view.shown, view.state].into_iter().for_each(|term| collector.term(term));
+    }
     collector
 }
 
-fn rows(Procedure { header, body, model }: &Procedure) -> Relations {
+fn rows(Procedure { header, body, model, .. }: &Procedure) -> Relations {
     let mut relations = Relations::default();
     let [proc, param, succ, cmd, assert, unchanged, var, line, catch, about, ..] = &mut relations;
     let row = |cells: &[&dyn ToString]| {

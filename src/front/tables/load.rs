@@ -58,7 +58,7 @@ pub fn from_rows(rows: Vec<(&str, Vec<String>)>) -> Result<Vec<Procedure>> {
 }
 
 fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
-    let [procs, own @ .., classes, extends, members] = tables else { return Ok(Vec::new()) };
+    let [procs, own @ .., classes, extends, members, views] = tables else { return Ok(Vec::new()) };
     let has_params = own.first().is_some_and(Table::exists);
     if !procs.exists() {
         return Err(Error::invalid(
@@ -84,7 +84,8 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
         });
     }
     let build = |draft: Draft| draft.build(fields.clone(), &signatures, folder, has_params);
-    let procedures = parallel::try_map(drafts, build)?;
+    let mut procedures = parallel::try_map(drafts, build)?;
+    super::views::attach(views, &vocabulary, &mut procedures)?;
     for (procedure, rows) in procedures.iter().zip(&grouped) {
         idle::warn_of_unused_params(folder, procedure, rows.of(ABOUT).first().map_or("", |about| about.cell(5)));
         idle::warn_of_respaced_conditions(folder, procedure);
@@ -109,9 +110,9 @@ fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocab
         ))?;
     }
     for row in rows_of(members) {
-        let [key, r#type, name, owner, flags, getter, length, inputs, domain, ensures] =
+        let [key, r#type, name, owner, flags, getter, length, inputs, domain, ensures, invariant] =
             std::array::from_fn(|at| row.cell(at).to_owned());
-        let member = MemberRow { key, r#type, name, owner, flags, getter, length, inputs, domain, ensures };
+        let member = MemberRow { key, r#type, name, owner, flags, getter, length, inputs, domain, ensures, invariant };
         row.check(vocabulary.add_member(&member, None))?;
     }
     Ok(vocabulary)

@@ -8,6 +8,7 @@ mod idle;
 mod load;
 mod located;
 pub mod user;
+mod views;
 
 use std::path::{Path, PathBuf};
 
@@ -46,11 +47,15 @@ const ABOUT: Schema = schema(
 );
 const CLASS: Schema = schema("class", &["name", "source", "flags", "constants", "exposed"], 1);
 const EXTENDS: Schema = schema("extends", &["class", "super"], 2);
-const MEMBER: Schema =
-    schema("member", &["key", "type", "name", "owner", "flags", "getter", "length", "inputs", "domain", "ensures"], 2);
+const MEMBER: Schema = schema(
+    "member",
+    &["key", "type", "name", "owner", "flags", "getter", "length", "inputs", "domain", "ensures", "invariant"],
+    2,
+);
+const VIEW: Schema = schema("view", &["class", "shown", "state"], 3);
 
-pub const SCHEMAS: [Schema; 13] =
-    [PROC, PARAM, SUCC, CMD, ASSERT, UNCHANGED, VAR, LINE, CATCH, ABOUT, CLASS, EXTENDS, MEMBER];
+pub const SCHEMAS: [Schema; 14] =
+    [PROC, PARAM, SUCC, CMD, ASSERT, UNCHANGED, VAR, LINE, CATCH, ABOUT, CLASS, EXTENDS, MEMBER, VIEW];
 const PROC_FLAGS: [&str; 4] = ["private", "synthetic", "library", "finally"];
 
 /// Whether a folder with these entries is one of facts.

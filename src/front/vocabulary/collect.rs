@@ -91,5 +91,6 @@ fn member_row(member: &Member) -> MemberRow {
         inputs: declarations(&member.inputs),
         domain: stated(member.domain),
         ensures: stated(member.ensures),
+        invariant: stated(member.invariant),
     }
 }

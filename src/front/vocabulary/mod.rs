@@ -48,6 +48,9 @@ pub struct MemberRow {
     /// Over the inputs and `return`.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub ensures: String,
+    /// Over `return`.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub invariant: String,
 }
 
 const TYPE_FLAGS: [&str; 7] = ["hidden", "immutable", "incomplete", "interface", "open", "final", "distinct_fields"];

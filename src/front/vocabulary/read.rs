@@ -72,6 +72,7 @@ impl Vocabulary {
             ty,
             domain: self.conjunction(&row.domain, &inputs)?,
             ensures: self.conjunction(&row.ensures, &[&inputs[..], &[Expr::var(RESULT, ty)]].concat())?,
+            invariant: self.conjunction(&row.invariant, &[Expr::var(RESULT, ty)])?,
             length: length.transpose().map_err(|_| format!("the length `{}` is not a number", row.length))?,
             hidden: hidden || !is_word(&getter.unwrap_or(name)),
             inputs,

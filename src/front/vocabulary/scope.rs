@@ -51,6 +51,8 @@ impl WriteSyntax {
             Part::Whole(Place::State)
         } else if parser.expect(".").map(|()| parser.accept("*"))? {
             Part::Whole(if parser.accept("*") { Place::Construction } else { Place::State })
+        } else if target.is_none() && parser.accept("?") {
+            Part::Whole(Place::Objects)
         } else {
             Part::Field(parser.name()?)
         };

@@ -13,6 +13,7 @@ use circuit::Circuit;
 use search::Search;
 
 use crate::expr::Expr;
+use crate::expr::literal::simplify_cheaply;
 
 /// Whether the call may make the clause's arithmetic overflow.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,9 +32,10 @@ pub fn exists(clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
     if !search.solves(&circuit) {
         return false;
     }
+    let known: Vec<Expr> = broken.conjuncts().collect();
     // Starting from a call that breaks the clause, the others rarely need much.
     for &other in others.iter().filter(|other| other.names() & clause.names() != 0) {
-        circuit.require(grounder.instances(other), Overflow::Allowed);
+        circuit.require(grounder.instances(simplify_cheaply(other, &known)), Overflow::Allowed);
     }
     search.solves(&circuit)
 }

@@ -55,7 +55,7 @@ impl Builder<'_> {
         let only = match write.place {
             Place::Field(member) => Some(format!("field {}", member.key)),
             Place::Elements(ty) => Some(format!("elements {ty}")),
-            Place::State | Place::Construction | Place::Views => None,
+            Place::State | Place::Objects | Place::Construction | Place::Views => None,
             Place::Shared => return,
         };
         for (part, (sort, _)) in

@@ -96,6 +96,7 @@ impl Query {
             of_program.iter().any(|&own| self.rules.given_to_program(self.rules.relations[own].name) == Some(own));
         Request {
             with_outline: request.with_outline || needs_outline,
+            with_flows: request.with_flows || program::FLOWS.iter().any(|name| self.needs_of_program(name)),
             outline_only: !needs_bodies && !self.needs_results(),
             claimed: self.given.paths(),
             ..request

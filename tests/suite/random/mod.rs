@@ -1,6 +1,7 @@
 //! Seeded random programs, held against real runs, against the exact oracle, and across the two rule engines.
 
 mod generator;
+mod objects;
 
 use generator::{Language, arithmetic, program};
 
@@ -33,6 +34,21 @@ fn java_programs_are_sound_on_real_runs() {
 }
 
 #[test]
+fn object_oriented_programs_are_sound_while_they_run() {
+    for seed in seeds() {
+        let (scratch, source) = (Scratch::new(), objects::program(seed, 300));
+        scratch.compile("classes", "sample/Objects", &source, &[]);
+        scratch.tool("jar", &["cf", "objects.jar", "-C", "classes", "."]).ok();
+        let report = scratch.judge("watch", "objects.jar", &[], &["--", "sample.Objects"]);
+        assert_eq!(report.status, 0, "seed {seed}\n{}{}", report.out, report.err);
+        let clauses = scratch.read("judged.json");
+        ["ForAll(l, ", "getClass() != ", "instanceof java.util.Collection"]
+            .iter()
+            .for_each(|part| assert!(clauses.contains(part), "{part}"));
+    }
+}
+
+#[test]
 fn shifts_and_quotients_keep_their_meaning() {
     for seed in seeds() {
         let (scratch, source) = (Scratch::new(), arithmetic(seed, 400));
@@ -47,6 +63,7 @@ fn both_engines_and_dumped_facts_agree() {
     for seed in seeds() {
         let scratch = Scratch::with("random.imp", program(Language::Imp, seed, 150));
         scratch.compile("classes", "sample/Random", &program(Language::Java, seed, 150), &[]);
+        scratch.compile("classes", "sample/Objects", &objects::program(seed, 60), &[]);
         crate::rules::assert_all_routes_agree(&scratch, "random.imp");
         crate::rules::assert_all_routes_agree(&scratch, "classes");
     }

@@ -34,6 +34,16 @@ impl Scratch {
             .ok();
     }
 
+    /// The text of `infer` for one class with these members, without the notes on where the clauses come from.
+    #[track_caller]
+    pub fn contracts_of(&self, members: &str) -> String {
+        let imports = "import java.io.*; import java.util.*; import java.util.function.*;";
+        self.compile("classes", "T", &format!("{imports} public class T {{ {members} }}"), &[]);
+        let text = self.run(&["infer", "classes"]).ok();
+        let shown = text.lines().filter(|line| line.starts_with(' '));
+        shown.map(|line| line.split("//").next().unwrap().trim_end().to_owned() + "\n").collect()
+    }
+
     /// Compiles one class into the folder, and gives the bytes of its class file.
     #[track_caller]
     pub fn compile(&self, folder: &str, class: &str, source: &str, options: &[&str]) -> Vec<u8> {

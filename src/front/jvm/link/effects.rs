@@ -1,21 +1,23 @@
-//! Which bodies write, though a model says that their method does not: a `size()` that loads its rows on first use.
+//! Which bodies belie the model that they inherit: a `size()` that loads its rows on first use, or an `addAll` that
+//! accepts null.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::hierarchy::{Cache, Method};
 use super::linker::Linker;
-use crate::expr::Sym;
+use crate::expr::{Sym, Ty};
 use crate::front::jvm::read::blocks::Blocks;
-use crate::front::jvm::read::class::{CONSTRUCTOR, ClassFile, Dispatch, Instruction, Reference, flag};
+use crate::front::jvm::read::class::*;
 use crate::settings;
 
 #[derive(Default)]
 pub struct Effects {
-    /// The fields that such bodies in the input set, by declaring class and name. Any call of a model may change them.
-    lazy_fields: FxHashSet<(Sym, Sym)>,
+    /// The fields that such bodies in the input set, by declaring class and name, each with the types of the objects whose
+    /// field that is. Any call of a model may change them.
+    lazy_fields: FxHashMap<(Sym, Sym), Vec<Ty>>,
     writers: Cache<(Sym, usize), bool>,
 }
 
@@ -28,44 +30,89 @@ struct Writes {
 
 impl Effects {
     pub fn of(linker: &Linker, inputs: &[Arc<ClassFile>]) -> Effects {
-        let lazy_in = |class: &Arc<ClassFile>| {
-            let written = promised_pure(linker, class).flat_map(|method| Writes::of(linker, &method).fields);
-            let declared = written.filter_map(|field| Some((linker.hierarchy.field(field)?.0.info.name, field.name)));
-            declared.collect::<Vec<_>>()
-        };
-        Effects { lazy_fields: inputs.par_iter().flat_map_iter(lazy_in).collect(), writers: Cache::default() }
+        let mut lazy_fields = FxHashMap::<_, Vec<Ty>>::default();
+        for (field, holder) in inputs.par_iter().flat_map_iter(|class| lazy_in(linker, class)).collect::<Vec<_>>() {
+            lazy_fields.entry(field).or_default().push(holder);
+        }
+        Effects { lazy_fields, writers: Cache::default() }
     }
 
-    pub fn is_lazy(&self, class: Sym, field: Sym) -> bool {
-        self.lazy_fields.contains(&(class, field))
+    /// `object` is the type of what holds the field.
+    pub fn is_lazy(&self, class: Sym, field: Sym, object: Ty) -> bool {
+        self.lazy_fields
+            .get(&(class, field))
+            .is_some_and(|holders| holders.iter().any(|holder| !holder.excludes(object)))
     }
 
-    pub fn may_write(&self, linker: &Linker, method: &Method) -> bool {
+    pub fn belies(&self, linker: &Linker, model: usize, method: &Method) -> bool {
         if method.code().is_none() {
             return method.class.info.effectful.contains(&method.index);
         }
-        self.writers.get(method.id(), || {
+        let writes = || {
             let writes = Writes::of(linker, method);
             writes.elsewhere || !writes.fields.is_empty()
-        })
+        };
+        linker.models.is_pure(model) && self.writers.get(method.id(), writes)
+            || linker.models.rejects_null(model) && tolerates_null(method)
     }
 
     /// What a contract file must say of the class in place of its code.
     pub fn effectful(&self, linker: &Linker, class: &Arc<ClassFile>) -> Vec<usize> {
-        promised_pure(linker, class)
-            .filter(|method| self.may_write(linker, method))
-            .map(|method| method.index)
+        modelled(linker, class)
+            .filter(|(method, model)| self.belies(linker, *model, method))
+            .map(|own| own.0.index)
             .collect()
     }
 }
 
-/// The class's methods for which a model of a supertype promises that they write nothing.
-fn promised_pure(linker: &Linker, class: &Arc<ClassFile>) -> impl Iterator<Item = Method> {
-    let (models, ty) = (&linker.models, linker.hierarchy.class_type(class.info.name));
-    let methods = (0..class.info.methods.len()).map(|index| Method { class: Arc::clone(class), index });
-    methods.filter(move |method| {
-        let model = models.inherited(ty, method.info().name, method.info().descriptor);
-        model.is_some_and(|model| models.is_pure(model))
+/// The class's methods for which a model of a supertype speaks, each with that model.
+fn modelled(linker: &Linker, class: &Arc<ClassFile>) -> impl Iterator<Item = (Method, usize)> {
+    let ty = linker.hierarchy.class_type(class.info.name);
+    Method::with_code(class).filter_map(move |method| {
+        let model = linker.models.inherited(ty, method.info().name, method.info().descriptor)?;
+        Some((method, model))
+    })
+}
+
+/// The fields that the class sets where callers take it to write nothing, each with the type of what holds it.
+fn lazy_in(linker: &Linker, class: &Arc<ClassFile>) -> Vec<((Sym, Sym), Ty)> {
+    let (hierarchy, mut lazy) = (&linker.hierarchy, Vec::new());
+    let own_type = hierarchy.class_type(class.info.name);
+    for (method, model) in modelled(linker, class) {
+        let name = method.info().name.as_str();
+        let (starts, steps) = (["iterator", "forEach", "toArray"].contains(&name), ["hasNext", "next"].contains(&name));
+        let written = if linker.models.is_pure(model) || starts || steps {
+            Writes::of(linker, &method).fields
+        } else {
+            Vec::new()
+        };
+        for (field, (owner, _)) in written.into_iter().filter_map(|field| Some((field, hierarchy.field(field)?))) {
+            let is_own = own_type.is_subtype_of(hierarchy.class_type(owner.info.name));
+            // Of what an iterator writes, only the class around it can show anything. The JDK keeps its state to itself.
+            let counts = if is_own {
+                !steps
+            } else {
+                !is_of_the_jdk(&owner.info.name) && (!steps || class.info.name.starts_with(&*owner.info.name))
+            };
+            lazy.extend(counts.then_some(((owner.info.name, field.name), if is_own { own_type } else { Ty::Object })));
+        }
+    }
+    lazy
+}
+
+/// Whether it tests a parameter for null, and may return where that is null.
+fn tolerates_null(method: &Method) -> bool {
+    let Some(code) = method.code() else { return false };
+    let params = split_descriptor(method.info().descriptor.as_str()).map_or(0, |parts| parts.0.len());
+    let blocks = std::cell::LazyCell::new(|| Blocks::of(code));
+    (2..).zip(code.instructions.windows(2)).any(|(next, pair)| match *pair {
+        [Instruction::Load(_, slot), Instruction::If(relation, Against::Null, target)]
+            if (1..=params).contains(&slot.into()) =>
+        {
+            let when_null = if relation == Relation::Equal { target } else { next };
+            blocks.at(when_null).is_some_and(|block| !blocks.blocks[block].doomed)
+        }
+        _ => false,
     })
 }
 

@@ -71,7 +71,16 @@ impl Method {
     }
 
     pub fn key(&self) -> Sym {
-        Sym::new(&format!("{}.{}{}", self.class.info.name, self.info().name, self.info().descriptor))
+        self.class.info.key_of_method(self.info())
+    }
+
+    /// Whether code outside its package can call it.
+    pub fn is_exported(&self, hierarchy: &Hierarchy) -> bool {
+        self.info().is(flag::PUBLIC | flag::PROTECTED) && !hierarchy.class_type(self.class.info.name).is_hidden()
+    }
+
+    pub fn instructions(&self) -> &[Instruction] {
+        self.code().map_or(&[], |code| &code.instructions)
     }
 }
 
@@ -91,6 +100,7 @@ pub struct Hierarchy {
     pub class_path: ClassPath,
     traits: FxHashMap<Sym, Traits>,
     found: Cache<Sym, Arc<OnceLock<Option<Arc<ClassFile>>>>>,
+    homes: Cache<Sym, Home>,
     types: Cache<Sym, Ty>,
     by_descriptor: Cache<Sym, Ty>,
     pub damage: Mutex<Vec<Error>>,
@@ -107,6 +117,7 @@ impl Hierarchy {
             class_path,
             traits,
             found: Cache::default(),
+            homes: Cache::default(),
             types: Cache::default(),
             by_descriptor: Cache::default(),
             damage: Mutex::default(),
@@ -129,11 +140,17 @@ impl Hierarchy {
     }
 
     pub fn home(&self, class: Sym) -> Home {
-        match self.given.get(&class) {
+        self.homes.get(class, || match self.given.get(&class) {
             Some(given) if given.code.is_empty() && !given.info.methods.is_empty() => Home::Contracts,
             Some(_) => Home::Input,
             None => self.class_path.find(&class).map_or(Home::Jdk, |found| Home::ClassPath(found.0)),
-        }
+        })
+    }
+
+    /// Whether code of the first class may use that of the second. A contract file has no code, so a library's is never
+    /// used for another. That keeps the results with `--contracts` the same as with `--classpath`.
+    pub fn is_at_hand(&self, user: Sym, class: Sym) -> bool {
+        [Home::Jdk, self.home(user)].contains(&self.home(class))
     }
 
     /// The classes of the input and the class path, and those of the JDK if this one could be there.
@@ -182,12 +199,22 @@ impl Hierarchy {
                 incomplete,
                 hidden: !nameable || lacking,
                 immutable,
-                kind: info.map_or(ClassKind::Unknown, kind_of),
+                kind: class.as_ref().map_or(ClassKind::Unknown, |class| self.kind_of(class)),
                 distinct_fields: !incomplete && self.has_distinct_fields(name),
                 constants: info.and_then(constants).unwrap_or_default(),
                 exposed: if incomplete { Vec::new() } else { self.exposed_fields(name) },
             })
         })
+    }
+
+    fn kind_of(&self, class: &Arc<ClassFile>) -> ClassKind {
+        let (info, is_leaf) = (&class.info, self.subclasses(class).is_some_and(|below| below.is_empty()));
+        match info {
+            _ if info.is(flag::FINAL) || is_leaf && !info.is(flag::ABSTRACT) => ClassKind::Final,
+            _ if info.is(flag::ENUM) || !info.permits.is_empty() => ClassKind::Unknown,
+            _ if info.is(flag::INTERFACE) => ClassKind::Interface,
+            _ => ClassKind::Open,
+        }
     }
 
     /// The fields whose overridable getters this class inherits as they are. An abstract class has no objects.
@@ -245,6 +272,12 @@ impl Hierarchy {
         }
     }
 
+    /// The types of the parameters and of the result in a method's descriptor.
+    pub fn signature(&self, descriptor: Sym) -> Option<(Vec<Ty>, Ty)> {
+        let (params, result) = split_descriptor(&descriptor)?;
+        Some((params.into_iter().map(|param| self.ty(param)).collect(), self.ty(result)))
+    }
+
     pub fn known_ty(&self, descriptor: Sym) -> Ty {
         self.by_descriptor.get(descriptor, || self.ty(&descriptor))
     }
@@ -300,15 +333,6 @@ impl Hierarchy {
 /// A private constant that class after class declares, and that no clause can mention.
 fn is_serial(field: &FieldInfo) -> bool {
     &*field.name == "serialVersionUID" && field.flags & flag::STATIC != 0
-}
-
-fn kind_of(class: &ClassInfo) -> ClassKind {
-    match class {
-        _ if class.is(flag::FINAL) => ClassKind::Final,
-        _ if class.is(flag::ENUM) || !class.permits.is_empty() => ClassKind::Unknown,
-        _ if class.is(flag::INTERFACE) => ClassKind::Interface,
-        _ => ClassKind::Open,
-    }
 }
 
 /// The names of an enum's constants, if each ordinal is known.

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
+use super::copies::{Purpose, Specialising};
 use super::effects::Effects;
 use super::hierarchy::{Cache, Hierarchy, Method};
 use super::models::{Drafts, Models};
-use super::specialise::Specialising;
 use super::start_up::StartUp;
+use super::values::Values;
 use crate::error::Result;
-use crate::expr::{Member, MemberInfo, MemberKind, Sym, Ty};
+use crate::expr::{Expr, Member, MemberInfo, MemberKind, RESULT, Sym, Ty};
+use crate::facts::flows::FlowRules;
 use crate::facts::outline::UNKNOWN_CALLEE;
 use crate::front::jvm::read::class::*;
+use crate::front::jvm::read::fields;
 use crate::front::vocabulary::Linked;
 
 pub struct Linker {
@@ -19,6 +22,7 @@ pub struct Linker {
     pub effects: Effects,
     pub start_up: StartUp,
     pub(super) specialising: Specialising,
+    pub(super) values: Values,
     fields: Cache<(Reference, Dispatch), Option<Field>>,
     calls: Cache<(Reference, Dispatch, Option<Receiver>), Option<Arc<Target>>>,
 }
@@ -26,7 +30,11 @@ pub struct Linker {
 #[derive(Clone, Copy)]
 pub struct Field {
     pub member: Member,
+    /// It is volatile, and other threads may signal through it.
+    pub racy: bool,
     pub volatile: bool,
+    /// The elements of its array, if they never change.
+    pub table: Option<&'static [i32]>,
     /// The class of whatever object it holds.
     pub holds_exactly: Option<Sym>,
 }
@@ -41,11 +49,16 @@ pub struct Receiver {
 #[derive(Clone)]
 pub enum Callee {
     Body(Method),
-    /// A copy of the body, for receivers of exactly this class.
-    Specialised(Method, Sym),
+    Copy(Method, Arc<Purpose>),
     Model(usize),
     /// It may be overridden, has no code, or is not found.
     Unknown,
+}
+
+impl Callee {
+    pub fn method(&self) -> Option<&Method> {
+        if let Callee::Body(method) | Callee::Copy(method, _) = self { Some(method) } else { None }
+    }
 }
 
 pub struct Target {
@@ -57,13 +70,19 @@ pub struct Target {
 }
 
 impl Linker {
-    pub fn new(hierarchy: Hierarchy, drafts: &Drafts, inputs: &[Arc<ClassFile>]) -> Result<Linker> {
+    pub fn new(
+        hierarchy: Hierarchy,
+        drafts: &Drafts,
+        inputs: &[Arc<ClassFile>],
+        rules: Arc<dyn FlowRules>,
+    ) -> Result<Linker> {
         let mut linker = Linker {
             hierarchy,
             models: Models::default(),
             effects: Effects::default(),
             start_up: StartUp::default(),
             specialising: Specialising::default(),
+            values: Values::new(rules),
             fields: Cache::default(),
             calls: Cache::default(),
         };
@@ -80,7 +99,8 @@ impl Linker {
             let (info, owner) = (&class.info.fields[index], self.hierarchy.class_type(class.info.name));
             let is = |flags: u16| info.is(flags);
             let (is_static, fixed) = (is(flag::STATIC), is(flag::FINAL));
-            let getter = class.info.getter(info);
+            let (getter, ty) = (class.info.getter(info), self.hierarchy.known_ty(info.descriptor));
+            let holds = if is(flag::PRIVATE | flag::FINAL) { self.holds(&class)[index] } else { Holds::default() };
             let member = MemberInfo {
                 key: class.info.key_of(info),
                 owner,
@@ -93,13 +113,20 @@ impl Linker {
                 erased: info.erased,
                 non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
                 unique: is_static && fixed && is(flag::ENUM),
-                length: info.length,
-                ..MemberInfo::field(info.name, self.hierarchy.known_ty(info.descriptor))
+                length: info.length.or(holds.length).filter(|_| ty.element().is_some()),
+                invariant: invariant(holds, ty),
+                ..MemberInfo::field(info.name, ty)
             };
             let field = Field {
                 member: member.intern(),
                 volatile: is(flag::VOLATILE),
-                holds_exactly: info.made.filter(|made| &**made != "["),
+                racy: is(flag::VOLATILE) && !holds.steady,
+                table: holds
+                    .constant_table
+                    .then(|| fields::table(&class, info))
+                    .flatten()
+                    .map(|values| &*values.leak()),
+                holds_exactly: holds.class.or(info.made.filter(|made| &**made != "[")),
             };
             (is_static == (dispatch == Dispatch::Static)).then_some(field)
         })
@@ -108,17 +135,17 @@ impl Linker {
     /// `None` for a malformed descriptor.
     pub fn call(&self, reference: Reference, dispatch: Dispatch, receiver: Option<Receiver>) -> Option<Arc<Target>> {
         self.calls.get((reference, dispatch, receiver), || {
-            let (params, result) = split_descriptor(&reference.descriptor)?;
+            let (params, result) = self.hierarchy.signature(reference.descriptor)?;
             let callee = self.callee(reference, dispatch, receiver);
             let key = match &callee {
-                Callee::Body(method) | Callee::Specialised(method, _) => method.key(),
+                Callee::Body(method) => method.key(),
+                Callee::Copy(method, purpose) => purpose.key(method),
                 Callee::Model(model) => self.models.key(*model),
                 Callee::Unknown => {
                     Sym::new(&format!("{UNKNOWN_CALLEE}{}.{}{}", reference.class, reference.name, reference.descriptor))
                 }
             };
-            let params = params.into_iter().map(|param| self.hierarchy.ty(param)).collect();
-            Some(Arc::new(Target { key, callee, params, result: self.hierarchy.ty(result) }))
+            Some(Arc::new(Target { key, callee, params, result }))
         })
     }
 
@@ -134,7 +161,12 @@ impl Linker {
         let inherited = (dispatch == Dispatch::Virtual)
             .then(|| self.models.inherited(self.hierarchy.class_type(receiver.class), name, descriptor));
         // One observer stands for all its overrides, so that two reads of it are the same term.
-        let inherited = inherited.flatten().filter(|&model| bound.is_none() || self.models.is_observer(model));
+        // So does `isEmpty` in the JDK, whose body reads a field that the observer would not be linked to.
+        let stands_for_body =
+            |model| self.models.is_observer(model) || self.models.is_pure(model) && is_of_the_jdk(&owner);
+        let is_used =
+            |&model: &usize| if bound.is_some() { stands_for_body(model) } else { self.models.is_telling(model) };
+        let inherited = inherited.flatten().filter(is_used);
         let inherited = inherited.filter(|&model| !self.belies(model, receiver.class, reference));
         let own = self
             .models
@@ -155,28 +187,58 @@ impl Linker {
         }
     }
 
-    /// Whether the class's own body for the method writes, though the model that it inherits says that it does not.
+    /// The call of the body itself, if that is a getter which an observer would otherwise stand for.
+    pub fn getter_call(&self, reference: Reference, class: Sym) -> Option<Arc<Target>> {
+        let Reference { name, descriptor, .. } = reference;
+        let method = self
+            .hierarchy
+            .method(class, name, descriptor)
+            .filter(|own| self.hierarchy.is_at_hand(class, own.class.info.name))?;
+        let [Instruction::Load(_, 0), Instruction::Get(..), Instruction::Return(true)] = method.instructions() else {
+            return None;
+        };
+        let result = self.hierarchy.ty(descriptor.strip_prefix("()")?);
+        Some(Arc::new(Target { key: method.key(), callee: Callee::Body(method), params: Vec::new(), result }))
+    }
+
+    /// Whether the class's own body for the method does what the model that it inherits rules out.
     fn belies(&self, model: usize, class: Sym, reference: Reference) -> bool {
         let body = self.hierarchy.method(class, reference.name, reference.descriptor);
         let other_body = body.filter(|body| body.class.info.name != self.models.class(model));
-        self.models.is_pure(model) && other_body.is_some_and(|body| self.effects.may_write(self, &body))
+        other_body.is_some_and(|body| self.effects.belies(self, model, &body))
     }
 
     /// The one method that a virtual call can run, if there is only one.
-    fn bound(&self, declared: Option<Method>, receiver: Receiver, reference: Reference) -> Option<Method> {
+    pub(super) fn bound(&self, declared: Option<Method>, receiver: Receiver, reference: Reference) -> Option<Method> {
         if let Some(method) = declared.as_ref().filter(|method| method.info().is(flag::PRIVATE | flag::FINAL)) {
             return Some(method.clone()).filter(|method| !method.info().is(flag::STATIC));
         }
-        let selected = self.hierarchy.method(receiver.class, reference.name, reference.descriptor)?;
-        let closed = receiver.exact
-            || selected.info().is(flag::FINAL)
-            || self.hierarchy.class(receiver.class)?.info.is(flag::FINAL);
+        let select = |class: Sym| self.hierarchy.method(class, reference.name, reference.descriptor);
+        let selected = match select(receiver.class) {
+            Some(method) if receiver.exact || method.info().is(flag::FINAL) => method,
+            _ => {
+                let mut all = self.hierarchy.possible_classes(receiver.class)?.into_iter().map(select);
+                all.next()?.filter(|first| all.all(|other| other.is_some_and(|other| other.id() == first.id())))?
+            }
+        };
         // A method of another package does not override a package-private one.
         let package = |method: &Method| method.class.info.name.as_str().rsplit_once('.').map(|parts| parts.0);
         let overrides = declared.is_none_or(|method| {
             method.info().is(flag::PUBLIC | flag::PROTECTED) || package(&method) == package(&selected)
         });
-        (closed && overrides && !selected.info().is(flag::PRIVATE | flag::STATIC)).then_some(selected)
+        (overrides && !selected.info().is(flag::PRIVATE | flag::STATIC)).then_some(selected)
+    }
+}
+
+/// What a field holds, as a condition on the result variable.
+fn invariant(holds: Holds, ty: Ty) -> Expr {
+    let value = Expr::var(RESULT, ty);
+    match holds.range {
+        _ if holds.never_null && ty.is_reference() => value.not_null(),
+        Some((low, high)) if ty.is_integer() => {
+            Expr::int(low.into()).at_most(value).and(value.at_most(Expr::int(high.into())))
+        }
+        _ => Expr::bool(true),
     }
 }
 

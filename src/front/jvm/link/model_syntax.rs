@@ -18,6 +18,8 @@ pub struct ClassModel {
 pub struct MethodModel {
     pub name: Sym,
     pub is_static: bool,
+    /// It is there for clauses alone, and no call runs it.
+    pub ghost: bool,
     pub observer: bool,
     /// No write changes what the observer gives.
     pub fixed: bool,
@@ -32,6 +34,8 @@ pub struct MethodModel {
     pub returns: Option<Ast>,
     /// The length of the new array that it returns.
     pub allocates: Option<Ast>,
+    /// Observers, each with its value on return, which is read before the call.
+    pub sets: Vec<(Ast, Ast)>,
     pub writes: Vec<Ast>,
     pub writes_anything: bool,
     pub span: Span,
@@ -76,11 +80,12 @@ fn exception(parser: &mut Parser) -> Parsed<Option<Sym>> {
 /// `thrown` is the exception of a `requires` that names none.
 fn method(parser: &mut Parser, interface: bool, thrown: Option<Sym>) -> Parsed<MethodModel> {
     let start = parser.span();
-    let [is_static, overridable, fixed, observer] =
-        ["static", "overridable", "fixed", "observer"].map(|word| parser.accept(word));
+    let [is_static, overridable, ghost, fixed, observer] =
+        ["static", "overridable", "ghost", "fixed", "observer"].map(|word| parser.accept(word));
     let mut model = MethodModel {
         is_static,
-        observer,
+        ghost,
+        observer: observer || ghost,
         fixed,
         overridable: !is_static && (overridable || interface),
         ..MethodModel::default()
@@ -102,8 +107,10 @@ fn method(parser: &mut Parser, interface: bool, thrown: Option<Sym>) -> Parsed<M
             model.returns = Some(parser.expression()?);
         } else if parser.accept("allocates") {
             model.allocates = Some(parser.expression()?);
+        } else if parser.accept("sets") {
+            model.sets.push((parser.expression()?, parser.expect("=").and_then(|()| parser.expression())?));
         } else if !parser.accept("writes") {
-            return Err(parser.expected("`requires`, `ensures`, `returns`, `allocates`, `writes` or `;`"));
+            return Err(parser.expected("`requires`, `ensures`, `returns`, `allocates`, `sets`, `writes` or `;`"));
         } else if parser.accept("anything") {
             model.writes_anything = true;
         } else {

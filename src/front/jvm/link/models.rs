@@ -3,46 +3,53 @@
 use rustc_hash::FxHashMap;
 
 use super::hierarchy::Traits;
-use super::idle_models;
 use super::linker::Linker;
-use super::model_syntax::{self, ClassModel, MethodModel, qualify};
-use crate::error::{Result, suggestion};
-use crate::expr::literal::implies;
-use crate::expr::{Expr, Member, MemberInfo, MemberKind, NEWBORN, Op, RECEIVER, RESULT, Sym, Ty};
-use crate::facts::outline::MODEL;
-use crate::facts::{Assertion, Body, Command, Header, Kind, Place, Point, Procedure, Write};
-use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, Reference, descriptor_of};
-use crate::syntax::ast::{Ast, TypeName};
-use crate::syntax::elaborate::{Elaborator, Names, observe};
-use crate::syntax::source::{Parsed, Source, Span};
+use super::model_syntax::{self, ClassModel, MethodModel};
+use super::{idle_models, model_body};
+use crate::error::Result;
+use crate::expr::{Expr, Member, Op, Sym, Ty};
+use crate::facts::{Assertion, Command, Kind, Procedure};
+use crate::front::jvm::read::class::Dispatch;
+use crate::syntax::source::{Source, Span};
 use crate::warnings::warn;
 
-pub const BUILT_IN: &str = include_str!("../../../../models/jdk.models");
+macro_rules! packages {
+    ($($name:literal)*) => { [$((concat!($name, ".models"), include_str!(concat!("../../../../models/", $name, ".models")))),*] };
+}
+
+/// An observer may use those of earlier files.
+const BUILT_IN: &[(&str, &str)] = &packages!(
+    "java.lang" "java.lang.reflect" "java.io" "java.math" "java.nio" "java.nio.charset" "java.security" "java.text" "java.time"
+    "java.util" "java.util.concurrent" "java.util.regex" "java.util.stream"
+);
 
 /// Model files that are parsed, but whose types are not yet resolved.
 pub struct Drafts(Vec<(Source, Vec<ClassModel>)>);
 
-struct Model {
-    class: Sym,
-    owner: Ty,
-    is_static: bool,
-    overridable: bool,
-    observer: Option<Member>,
+pub(super) struct Model {
+    pub class: Sym,
+    pub owner: Ty,
+    pub is_static: bool,
+    pub overridable: bool,
+    pub observer: Option<Member>,
     /// It says that the method writes nothing.
-    pure: bool,
-    procedure: Procedure,
+    pub pure: bool,
+    /// Observers of its inputs, each with its value on return, which is read before the call.
+    pub sets: Vec<(Expr, Expr)>,
+    pub procedure: Procedure,
 }
 
 #[derive(Default)]
 pub struct Models {
     models: Vec<Model>,
+    pub(super) observers: Vec<Member>,
     /// By name and parameter descriptors. Later models come first, so a user's replace the built-in ones.
     by_name: FxHashMap<(Sym, &'static str), Vec<usize>>,
 }
 
 impl Drafts {
     pub fn parse(extra: Vec<Source>) -> Result<Drafts> {
-        let sources = [Source::new("jdk.models", BUILT_IN)].into_iter().chain(extra);
+        let sources = BUILT_IN.iter().map(|&(name, text)| Source::new(name, text)).chain(extra);
         let parsed = |source: Source| {
             model_syntax::parse(&source.text).map_err(|fault| source.error(fault)).map(|classes| (source, classes))
         };
@@ -60,28 +67,23 @@ impl Drafts {
     }
 
     pub fn resolve(&self, linker: &Linker) -> Result<Models> {
-        let mut models = Models::default();
-        for (file, (source, classes)) in self.0.iter().enumerate() {
-            // The built-in models are for any JDK, so this one may lack some of their methods.
-            let vet = |span: Span, fault: &dyn Fn() -> Option<String>| {
-                if let Some(fault) = (file > 0).then(fault).flatten() {
-                    warn(format!("{}:{}: {fault}", source.name, source.line(span)));
-                }
+        let (mut models, (built_in, extra)) = (Models::default(), self.0.split_at(BUILT_IN.len()));
+        // Packages use each other's observers. These models are for any JDK, so this one may lack some of their methods.
+        for observers in [true, false] {
+            for (source, class) in built_in.iter().flat_map(|file| file.1.iter().map(move |class| (&file.0, class))) {
+                let mut methods = class.methods.iter().filter(|method| method.observer == observers);
+                methods.try_for_each(|method| models.add(linker, source, class.name, method).map(drop))?;
+            }
+        }
+        for (source, class) in extra.iter().flat_map(|file| file.1.iter().map(move |class| (&file.0, class))) {
+            let vet = |span: Span, fault: Option<String>| {
+                fault.into_iter().for_each(|fault| warn(format!("{}:{}: {fault}", source.name, source.line(span))));
             };
-            for class in classes {
-                vet(class.span, &|| idle_models::class_fault(&linker.hierarchy, class.name));
-                for method in &class.methods {
-                    let scope = Scope { linker, class: class.name, models: &models, variables: Vec::new(), own: None };
-                    let model = scope.model(method, source).map_err(|fault| source.error(fault))?;
-                    let descriptor = model.procedure.header.descriptor.unwrap_or_default();
-                    vet(method.span, &|| idle_models::method_fault(&linker.hierarchy, class.name, method, descriptor));
-                    models
-                        .by_name
-                        .entry((method.name, parameter_part(descriptor)))
-                        .or_default()
-                        .insert(0, models.models.len());
-                    models.models.push(model);
-                }
+            vet(class.span, idle_models::class_fault(&linker.hierarchy, class.name));
+            for method in &class.methods {
+                let descriptor = models.add(linker, source, class.name, method)?;
+                let fault = || idle_models::method_fault(&linker.hierarchy, class.name, method, descriptor);
+                vet(method.span, (!method.ghost).then(fault).flatten());
             }
         }
         Ok(models)
@@ -93,6 +95,18 @@ fn parameter_part(descriptor: Sym) -> &'static str {
 }
 
 impl Models {
+    /// Gives the method's descriptor.
+    fn add(&mut self, linker: &Linker, source: &Source, class: Sym, method: &MethodModel) -> Result<Sym> {
+        let model = model_body::build(linker, self, class, method, source).map_err(|fault| source.error(fault))?;
+        let descriptor = model.procedure.header.descriptor.unwrap_or_default();
+        if !method.ghost {
+            self.by_name.entry((method.name, parameter_part(descriptor))).or_default().insert(0, self.models.len());
+        }
+        self.observers.extend(model.observer);
+        self.models.push(model);
+        Ok(descriptor)
+    }
+
     fn named(&self, name: Sym, descriptor: Sym) -> impl Iterator<Item = (usize, &Model)> {
         let result = |descriptor: Sym| {
             descriptor.as_str().rsplit(')').next().map(|result| if result.len() > 1 { "L" } else { result })
@@ -138,7 +152,42 @@ impl Models {
     }
 
     pub fn observer(&self, key: Sym) -> Option<Member> {
-        self.models.iter().rev().filter_map(|model| model.observer).find(|member| member.key == key)
+        self.observers.iter().rev().copied().find(|member| member.key == key)
+    }
+
+    /// The observer whose key starts so.
+    pub fn observer_like(&self, key: &str) -> Option<Member> {
+        self.observers.iter().rev().copied().find(|member| member.key.starts_with(key))
+    }
+
+    pub fn observer_of(&self, model: usize) -> Option<Member> {
+        self.models[model].observer
+    }
+
+    pub fn demands(&self, model: usize) -> &[Assertion] {
+        &self.models[model].procedure.body.assertions
+    }
+
+    /// Whether it says more than is taken of any unknown call.
+    pub fn is_telling(&self, model: usize) -> bool {
+        let Model { pure, procedure: Procedure { body, .. }, .. } = &self.models[model];
+        *pure
+            || !body.assertions.is_empty()
+            || body.commands().any(|command| !matches!(command, Command::Havoc(_) | Command::Clobber(_)))
+    }
+
+    pub fn rejects_null(&self, model: usize) -> bool {
+        self.demands(model).iter().any(|demand| demand.kind == Kind::Null)
+    }
+
+    /// What `sets` says, of a call with these arguments.
+    pub fn sets(&self, model: usize, args: &[Expr]) -> Vec<(Expr, Expr)> {
+        let Model { sets, procedure, .. } = &self.models[model];
+        let passed = |term: Expr| term.instantiate(&procedure.header.inputs, args);
+        sets.iter()
+            .map(|&(read, value)| (passed(read), passed(value)))
+            .filter(|set| matches!(set.0.op(), Op::Read(_)))
+            .collect()
     }
 
     pub fn key(&self, model: usize) -> Sym {
@@ -147,194 +196,5 @@ impl Models {
 
     pub fn procedure(&self, model: usize) -> Procedure {
         self.models[model].procedure.clone()
-    }
-}
-
-struct Scope<'a> {
-    linker: &'a Linker,
-    class: Sym,
-    models: &'a Models,
-    variables: Vec<(Sym, Expr)>,
-    /// The observer that is being declared.
-    own: Option<Member>,
-}
-
-impl Scope<'_> {
-    fn term(&self, ast: &Ast, ty: Ty) -> Parsed<Expr> {
-        Elaborator::new(self).term_of(ast, ty)
-    }
-
-    fn conditions(&self, asts: &[Ast]) -> Parsed<Vec<Expr>> {
-        Ok(asts
-            .iter()
-            .map(|ast| self.term(ast, Ty::Bool))
-            .collect::<Parsed<Vec<_>>>()?
-            .into_iter()
-            .flat_map(Expr::conjuncts)
-            .collect())
-    }
-
-    fn model(mut self, method: &MethodModel, source: &Source) -> Parsed<Model> {
-        let class = self.class;
-        let (owner, line) = (self.linker.hierarchy.class_type(class), source.line(method.span));
-        let receiver = Expr::input(if &*method.name == CONSTRUCTOR { NEWBORN } else { RECEIVER }, owner);
-        self.variables.extend((!method.is_static).then(|| (Sym::new(RECEIVER), receiver)));
-        for &(ty, name) in &method.params {
-            self.variables.push((name, Expr::input(&name, self.ty(ty)?)));
-        }
-        let inputs: Vec<Expr> = self.variables.iter().map(|variable| variable.1).collect();
-        let result = Expr::var(RESULT, method.result.map_or(Ok(Ty::Void), |ty| self.ty(ty))?);
-        let params: String =
-            inputs[usize::from(!method.is_static)..].iter().map(|input| descriptor_of(input.ty())).collect();
-        let (name, descriptor) =
-            (format!("{class}.{}", method.name), format!("({params}){}", descriptor_of(result.ty())));
-        let mut demands = Vec::new();
-        for (ast, thrown) in &method.requires {
-            let thrown = thrown.map(|class| self.linker.hierarchy.class_type(class));
-            demands.extend(self.term(ast, Ty::Bool)?.conjuncts().map(|condition| (condition, thrown)));
-        }
-        let requires: Vec<Expr> = demands.iter().map(|demand| demand.0).collect();
-        let returns = method.returns.as_ref().map(|value| self.term(value, result.ty())).transpose()?;
-        let length = method.allocates.as_ref().map(|length| self.term(length, Ty::I32)).transpose()?;
-        let targets = method.writes.iter().map(|target| self.term(target, Ty::Object)).collect::<Parsed<Vec<_>>>()?;
-        self.variables.extend((result.ty() != Ty::Void).then(|| (Sym::new("result"), result)));
-        let ensures = self.conditions(&method.ensures)?;
-        if method.observer && result.ty() == Ty::Void || length.is_some() && result.ty().element().is_none() {
-            return Err(method.span.fault("an observer needs a result, and `allocates` needs an array result"));
-        }
-        let says_more = |&fact: &Expr| match result.ty().is_reference() {
-            true => fact != result.not_null(),
-            false => !result.ty().is_integer() || fact != Expr::int(0).at_most(result),
-        };
-        self.own = method.observer.then(|| {
-            let member = MemberInfo {
-                key: Sym::new(&format!("{name}{descriptor}")),
-                kind: MemberKind::Observer,
-                owner,
-                inputs: inputs.clone(),
-                domain: Expr::connect(Op::And, &requires),
-                ensures: Expr::connect(Op::And, &ensures.iter().copied().filter(says_more).collect::<Vec<_>>()),
-                erased: result.ty().is_immutable(),
-                is_static: method.is_static,
-                fixed: method.fixed || owner.is_immutable() && !method.is_static && inputs.len() == 1,
-                hidden: owner.is_hidden(),
-                non_null: result.ty().is_reference() && ensures.contains(&result.not_null()),
-                non_negative: result.ty().is_integer()
-                    && ensures.iter().any(|&fact| implies(fact, Expr::int(0).at_most(result))),
-                ..MemberInfo::field(method.name, result.ty())
-            };
-            member.intern()
-        });
-
-        let mut body = Body::default();
-        let entry = body.point(line);
-        for (condition, thrown) in demands {
-            let kind = kind_of(condition);
-            let exception = thrown.filter(|_| kind != Kind::Null);
-            body.assertions.push(Assertion { point: entry, condition, kind, line, exception });
-        }
-        let built = (receiver.is_new()).then_some(Write { place: Place::Construction, target: Some(receiver) });
-        let written = targets.into_iter().map(|target| Write { place: Place::State, target: Some(target) });
-        let mut commands = match (self.own.map(|member| Expr::read(member, &inputs)).or(returns), length) {
-            (Some(value), _) => vec![Command::Assign(result, value)],
-            (None, Some(length)) => vec![
-                Command::New(result, result.ty(), Some(length)),
-                Command::Clobber(Write { place: Place::State, target: Some(result) }),
-            ],
-            (None, None) => Vec::from_iter((result.ty() != Ty::Void).then_some(Command::Havoc(result))),
-        };
-        commands.extend(
-            built
-                .into_iter()
-                .chain(written)
-                .chain(method.writes_anything.then_some(Write::ANYTHING))
-                .map(Command::Clobber),
-        );
-        commands.extend(ensures.into_iter().filter(|_| self.own.is_none()).map(Command::Assume));
-        commands.into_iter().fold(entry, |at, command| body.then(at, command, line));
-        body.finish(Point(0));
-        let header = Header {
-            key: Sym::new(&format!("{MODEL}{name}{descriptor}")),
-            name: Sym::new(&name),
-            descriptor: Some(Sym::new(&descriptor)),
-            group: class,
-            file: Sym::new(&source.name),
-            line,
-            inputs,
-            library: true,
-            ..Header::default()
-        };
-        Ok(Model {
-            class,
-            owner,
-            is_static: method.is_static,
-            overridable: method.overridable,
-            observer: self.own,
-            pure: method.writes.is_empty() && !method.writes_anything && !receiver.is_new(),
-            procedure: Procedure { header, body, model: None },
-        })
-    }
-}
-
-fn kind_of(condition: Expr) -> Kind {
-    let denies_null = condition.op() == Op::Not && condition.args()[0].args().last() == Some(&Expr::null());
-    if denies_null { Kind::Null } else { Kind::Requires }
-}
-
-impl Names for Scope<'_> {
-    fn variable(&self, name: Sym, span: Span) -> Parsed<Expr> {
-        let found = self.variables.iter().find(|variable| variable.0 == name).map(|variable| variable.1);
-        found.or_else(|| self.constant(name)).ok_or_else(|| {
-            span.fault(format!(
-                "unknown variable `{name}`{}",
-                suggestion(&name, self.variables.iter().map(|known| known.0.as_str()))
-            ))
-        })
-    }
-
-    fn member(&self, object: Expr, name: Sym, args: Option<&[Expr]>, span: Span) -> Parsed<Expr> {
-        let args = [&[object], args.ok_or_else(|| span.fault("a model can read observers, but no fields"))?].concat();
-        self.observer(name, &args, span, |member| !member.is_static && object.ty().is_subtype_of(member.owner))
-    }
-
-    fn apply(&self, name: Sym, args: &[Expr], span: Span) -> Parsed<Expr> {
-        self.observer(name, args, span, |member| member.is_static)
-    }
-
-    fn ty(&self, name: TypeName) -> Parsed<Ty> {
-        let base =
-            Ty::java_primitive(&name.base).unwrap_or_else(|| self.linker.hierarchy.class_type(qualify(name.base)));
-        Ok((0..name.dimensions).fold(base, |ty, _| ty.array()))
-    }
-}
-
-impl Scope<'_> {
-    /// An enum constant of the modelled class. Where that class is missing, it is an unknown value.
-    fn constant(&self, name: Sym) -> Option<Expr> {
-        let (class, ty) = (self.class, self.linker.hierarchy.class_type(self.class));
-        if self.linker.hierarchy.class(class).is_none() {
-            return name.starts_with(char::is_uppercase).then(|| Expr::var(&name, ty));
-        }
-        let field =
-            self.linker.field(Reference { class, name, descriptor: Sym::new(&descriptor_of(ty)) }, Dispatch::Static)?;
-        field.member.unique.then(|| Expr::read(field.member, &[]))
-    }
-
-    fn observer(&self, name: Sym, args: &[Expr], span: Span, fits: impl Fn(&Member) -> bool) -> Parsed<Expr> {
-        let declared = self.models.models.iter().rev().filter_map(|model| model.observer);
-        let same_sort = |member: &Member| {
-            member.inputs.iter().zip(args).all(|(input, arg)| {
-                input.ty().is_reference() == arg.ty().is_reference() && (!arg.ty().is_float() || input.ty() == arg.ty())
-            })
-        };
-        let found = declared
-            .filter(fits)
-            .find(|member| member.name == name && member.inputs.len() == args.len() && same_sort(member));
-        observe(
-            found
-                .ok_or_else(|| span.fault(format!("no earlier model declares an observer `{name}` that fits here")))?,
-            args,
-            span,
-        )
     }
 }

@@ -42,8 +42,7 @@ pub fn add(
         let (key, Some(code)) = (method.key(), method.code()) else { continue };
         let is_procedure = is_input.contains(&method.class.info.name) && wanted(key);
         if is_procedure {
-            let is_exported = method.info().is(flag::PUBLIC | flag::PROTECTED)
-                && !hierarchy.class_type(method.class.info.name).is_hidden();
+            let is_exported = method.is_exported(hierarchy);
             outline.add_procedure(key, method.class.source_file.unwrap_or_default(), code.lines[0], is_exported);
         }
         outline.lambda.extend(code.instructions.iter().filter_map(|instruction| lambda(instruction, hierarchy)));
@@ -94,7 +93,7 @@ fn add_class(outline: &mut Outline, class: &ClassInfo) {
     outline.class.push((owner,));
     outline.extends.extend(class.superclass.iter().chain(&class.interfaces).map(|above| (owner, above.as_str())));
     for method in &class.methods {
-        let key = Sym::new(&format!("{owner}.{}{}", method.name, method.descriptor)).as_str();
+        let key = class.key_of_method(*method).as_str();
         modify(key, method.flags, &METHOD_WORDS);
         outline.method.push((key, owner, &key[owner.len() + 1..]));
         outline.named.push((key, &key[..key.len() - method.descriptor.len()]));

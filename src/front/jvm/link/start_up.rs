@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::hierarchy::{Cache, Hierarchy, Method};
 use crate::expr::Sym;
-use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, INITIALISER, Instruction, Reference, flag};
+use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, INITIALISER, Instruction, Reference, flag, is_of_the_jdk};
 use crate::settings;
 
 #[derive(Default)]
@@ -17,10 +17,6 @@ impl StartUp {
         can_name(method.class.info.name, class)
             && self.0.get(class, || Arc::new(Search::from(hierarchy, class))).contains(&method.id())
     }
-}
-
-fn is_of_the_jdk(class: &str) -> bool {
-    ["java.", "javax.", "jdk.", "sun.", "com.sun."].iter().any(|package| class.starts_with(package))
 }
 
 /// Whether code in the first class can take part in initialising the second. The JDK's packages start up apart.

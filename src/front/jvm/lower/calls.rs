@@ -2,48 +2,99 @@
 
 use std::sync::Arc;
 
-use super::flow::{Lowered, Lowering, Value};
-use crate::expr::{Expr, OBJECT, Op, Sym, Ty};
+use super::flow::{Lowered, Lowering, Role, Value};
+use crate::expr::{Expr, OBJECT, Sym, Ty, has};
+use crate::facts::flows::THIS;
 use crate::facts::{Command, Kind, Write};
+use crate::front::jvm::link::copies::Argument;
 use crate::front::jvm::link::linker::{Callee, Receiver, Target};
 use crate::front::jvm::read::class::*;
 use crate::settings;
 
 impl Lowering<'_> {
     pub(super) fn invoke(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
-        let hierarchy = &self.linker.hierarchy;
         if reference.class.starts_with('[') && &*reference.name == "clone" {
-            let array = self.present()?;
-            let declared =
-                Some(reference.class.replace('.', "/")).filter(|text| descriptor_length(text) == Some(text.len()));
-            let ty = Some(array.ty()).filter(|ty| ty.element().is_some()).or(declared.map(|text| hierarchy.ty(&text)));
-            return self.allocate_filled(ty.ok_or("a type is malformed")?, array.length());
+            return self.clone_array(reference.class);
         }
         if &*reference.class == OBJECT && &*reference.name == CONSTRUCTOR && &*reference.descriptor == "()V" {
             return self.pop_any().map(drop);
         }
         let reference = if dispatch == Dispatch::Special { self.special(reference) } else { reference };
-        let mut target = self.linker.call(reference, dispatch, None).ok_or("a descriptor is malformed")?;
-        let mut args = self.pop_all(&target.params)?;
-        let mut guarded = None;
-        if dispatch != Dispatch::Static {
-            let object = self.pop_value(Sort::Object)?;
-            self.check(object.term.not_null(), Kind::Null)?;
-            args.insert(0, object.term);
-            target = self.bound(reference, dispatch, object).unwrap_or(target);
-            guarded =
-                matches!(target.callee, Callee::Unknown).then(|| self.guarded(reference, dispatch, object)).flatten();
+        let declared = self.linker.call(reference, dispatch, None).ok_or("a descriptor is malformed")?;
+        let args = self.pop_all(&declared.params)?;
+        let object = (dispatch != Dispatch::Static).then(|| self.pop_value(Sort::Object)).transpose()?;
+        object.map_or(Ok(()), |object| self.check(object.term.not_null(), Kind::Null))?;
+        if self.builds_exception(reference) {
+            self.clobber(Write::ANYTHING);
+            self.push_unknown(declared.result, true);
+            return Ok(());
+        }
+        if let Some(object) = object.filter(|_| dispatch == Dispatch::Virtual) {
+            if self.runs_lambda(object, reference.name, reference.descriptor, args.len()) {
+                return self.call_lambda(object, &args, declared.result);
+            }
+            if self.walk(reference, object, &args)? {
+                return Ok(());
+            }
+        }
+        let target = object.and_then(|object| self.bound(reference, dispatch, object)).unwrap_or(declared);
+        let guarded =
+            object.filter(|_| self.is_open(&target)).and_then(|object| self.guarded(reference, dispatch, object));
+        self.call(reference, target, guarded, object, &args)
+    }
+
+    fn clone_array(&mut self, class: Sym) -> Lowered<()> {
+        let array = self.present()?;
+        let declared = Some(class.replace('.', "/")).filter(|text| descriptor_length(text) == Some(text.len()));
+        let ty = Some(array.ty()).filter(|ty| ty.element().is_some());
+        let ty = ty.or(declared.map(|text| self.linker.hierarchy.ty(&text))).ok_or("a type is malformed")?;
+        self.push_copy(array, ty);
+        Ok(())
+    }
+
+    /// Whether the receiver's own code could tell more than the target does.
+    fn is_open(&self, target: &Target) -> bool {
+        match target.callee {
+            Callee::Model(model) => self.linker.models.is_overridable(model) && !self.linker.models.is_pure(model),
+            _ => matches!(target.callee, Callee::Unknown),
+        }
+    }
+
+    /// `guarded` has a test of the receiver's class, and the target where that holds.
+    fn call(
+        &mut self,
+        reference: Reference,
+        mut target: Arc<Target>,
+        guarded: Option<(Expr, Arc<Target>)>,
+        object: Option<Value>,
+        args: &[Value],
+    ) -> Lowered<()> {
+        let passed = args.iter().zip(&target.params).map(|(arg, &ty)| arg.term_as(ty));
+        let mut terms: Vec<Expr> = object.map(|object| object.term).into_iter().chain(passed).collect();
+        let first_position = usize::from(object.is_some());
+        let copy = (first_position..).zip(args.iter().zip(&target.params)).find_map(|(position, (&arg, &declared))| {
+            let (argument, further) = self.describe(arg)?;
+            Some((self.linker.for_argument(&target, (position, declared), argument, self.on_behalf_of)?, arg, further))
+        });
+        if let Some((copy, arg, further)) = copy {
+            target = copy;
+            terms.extend(further);
+            // The copy advances an iterator without a write that would show it.
+            if let Some(Role::Cursor(_, counter)) = arg.role {
+                self.frame.locals[counter] = None;
+            }
         }
         self.spill();
-        self.call_may_throw()?;
+        let sets = self.promised_values(&target, object, &terms);
+        if guarded.is_some() { self.call_may_throw() } else { self.divert_call(reference, &target, &terms) }?;
         let result = (target.result != Ty::Void).then(|| self.result_variable(target.result));
         if let (Some(result), Callee::Model(model)) = (result, &target.callee) {
             if self.linker.models.is_overridable(*model) {
-                self.note_poll(result, &args);
+                self.note_poll(result, &terms);
             }
-            self.ordinal = args.first().copied().filter(|_| &*reference.name == "ordinal").zip(Some(result));
+            self.ordinal = terms.first().copied().filter(|_| &*reference.name == "ordinal").zip(Some(result));
         }
-        let call = |target: &Target| Command::Call { result, callee: target.key, args: args.clone() };
+        let call = |target: &Target| Command::Call { result, callee: target.key, args: terms.clone() };
         match guarded.zip(self.at) {
             Some(((test, exact), at)) => {
                 let arm = self.body.then(at, Command::Assume(test), self.line());
@@ -54,9 +105,46 @@ impl Lowering<'_> {
             }
             None => self.emit(call(&target)),
         }
-        result.into_iter().for_each(|result| self.push(result, target.result));
-        self.targets.push(target);
+        sets.into_iter().for_each(|(read, value)| self.emit(Command::Store(read, value)));
+        if let Some(result) = result {
+            self.push(result, target.result);
+            let class = target.callee.method().and_then(|method| self.linker.result_class(method));
+            self.note(|top| {
+                top.exact = if class.as_deref() == Some(THIS) { object.and_then(|own| own.exact) } else { class }
+            });
+        }
+        self.targets.extend(self.at.map(|_| target));
         Ok(())
+    }
+
+    /// What a callee could be told of the argument, and the further arguments that it would then take.
+    fn describe(&self, arg: Value) -> Option<(Argument, Vec<Expr>)> {
+        if let Some((lambda, captured)) = self.closure_of(arg) {
+            let types = self.linker.hierarchy.signature(lambda.site.descriptor)?.0;
+            return Some((
+                Argument::Lambda(lambda),
+                captured.iter().zip(types).map(|(value, ty)| value.term_as(ty)).collect(),
+            ));
+        }
+        match arg.role {
+            Some(Role::Cursor(seen, counter)) => {
+                Some((Argument::Cursor, vec![seen, (*self.frame.locals.get(counter)?)?.term]))
+            }
+            // The JDK passes its own objects around too much for each to have copies.
+            _ => arg
+                .exact
+                .filter(|class| arg.term.is_receiver() || !is_of_the_jdk(class))
+                .map(|class| (Argument::Object(class), Vec::new())),
+        }
+    }
+
+    /// The observers that the model of the receiver's very class gives values, each with a variable that holds its value.
+    fn promised_values(&mut self, target: &Target, object: Option<Value>, args: &[Expr]) -> Vec<(Expr, Expr)> {
+        let (Callee::Model(model), Some(object)) = (&target.callee, object) else { return Vec::new() };
+        let is_known = object.exact == Some(self.linker.models.class(*model)) && !self.is_volatile(object.term);
+        let sets = if is_known { self.linker.models.sets(*model, args) } else { Vec::new() };
+        let saved = |(read, value): (Expr, Expr)| (read, self.lasting(Value::of(value, read.ty())).term_as(read.ty()));
+        sets.into_iter().map(saved).collect()
     }
 
     /// The target, by what is known of the receiver's class.
@@ -74,21 +162,25 @@ impl Lowering<'_> {
             receiver.map(|class| Receiver { class, exact: object.exact.is_some() }),
         )?;
         let exact: Option<Sym> = object.exact.or(declared.filter(|_| ty.is_final()));
+        let is_observer = matches!(target.callee, Callee::Model(model) if self.linker.models.is_observer(model));
+        let getter = exact.filter(|_| is_observer && object.term.is_receiver() && dispatch == Dispatch::Virtual);
+        let target = getter.and_then(|class| self.linker.getter_call(reference, class)).unwrap_or(target);
         Some(exact.into_iter().fold(target, |target, class| self.linker.for_receiver(target, class, self.on_behalf_of)))
     }
 
-    /// For an overridable method of a parameter: the test that it has its declared class, and the target if it does.
+    /// For an overridable method of an object that callers see: the test that it has its declared class, and the target if it does.
     /// `check` goes without, since a call that only some class breaks is not a broken one.
     fn guarded(&self, reference: Reference, dispatch: Dispatch, object: Value) -> Option<(Expr, Arc<Target>)> {
-        let (Op::Input(name), ty @ Ty::Class(class)) = (object.term.op(), object.term.ty()) else { return None };
-        let is_parameter = ![crate::expr::RECEIVER, crate::expr::NEWBORN].contains(&&*name);
+        let ty @ Ty::Class(class) = object.term.ty() else { return None };
+        let is_seen =
+            object.term.has(has::INPUT) && !object.term.has(has::LOCAL | has::HIDDEN) && !object.term.is_receiver();
         let is_wanted = settings::GUARD_PARAMETERS.get() == 1 && !self.keep_doomed && dispatch == Dispatch::Virtual;
-        if !is_wanted || !is_parameter || ty.is_hidden() || &*class.name == OBJECT {
+        if !is_wanted || !is_seen || ty.is_hidden() || &*class.name == OBJECT {
             return None;
         }
         self.linker.hierarchy.class(class.name).filter(|class| !class.info.is(flag::ABSTRACT | flag::INTERFACE))?;
         let target = self.bound(reference, dispatch, Value { exact: Some(class.name), ..object })?;
-        (!matches!(target.callee, Callee::Unknown)).then(|| (object.term.has_class(ty), target))
+        (!self.is_open(&target)).then(|| (object.term.has_class(ty), target))
     }
 
     /// A call of a superclass's method searches from the direct superclass, whichever class it names.
@@ -99,26 +191,5 @@ impl Lowering<'_> {
             || reference.class == own.name
             || own.interfaces.contains(&reference.class);
         Reference { class: own.superclass.filter(|_| !is_exact).unwrap_or(reference.class), ..reference }
-    }
-
-    /// A lambda is made without being run. A concatenation runs only the `toString` of what it prints.
-    pub(super) fn invoke_dynamic(&mut self, site: Reference) -> Lowered<()> {
-        let hierarchy = &self.linker.hierarchy;
-        let (params, result) = split_descriptor(&site.descriptor).ok_or("a descriptor is malformed")?;
-        let params: Vec<Ty> = params.into_iter().map(|param| hierarchy.ty(param)).collect();
-        self.pop_all(&params)?;
-        let (lambda, joins) = (
-            &*site.class == "java.lang.invoke.LambdaMetafactory",
-            &*site.class == "java.lang.invoke.StringConcatFactory",
-        );
-        if lambda || joins && params.iter().all(|ty| !ty.is_reference() || ty.is_immutable()) {
-            self.may_fail_to_link()?;
-        } else {
-            self.spill();
-            self.call_may_throw()?;
-            self.clobber(Write::ANYTHING);
-        }
-        self.push_unknown(hierarchy.ty(result), lambda || joins);
-        Ok(())
     }
 }

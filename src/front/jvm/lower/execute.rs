@@ -1,7 +1,8 @@
 //! Lowers one instruction, on a frame of terms.
 
 use super::flow::{Lowered, Lowering, Value};
-use super::stack::UNDERFLOW;
+use super::stack::{UNDERFLOW, sort_of};
+use super::tables;
 use crate::expr::{Arith, Expr, Op, RESULT, STRING, Sym, Ty};
 use crate::facts::{Command, Kind};
 use crate::front::jvm::read::class::*;
@@ -66,10 +67,7 @@ impl Lowering<'_> {
                 self.set_local(slot, Value::of(sum, Ty::I32))?;
             }
             I::LoadElement(Sort::Int) if let Some(cases) = self.enum_cases() => self.enum_switch(&cases)?,
-            I::LoadElement(sort) => match self.element(sort)? {
-                Some(element) => self.push(element, element.ty()),
-                None => self.push_unknown(sort.ty(), false),
-            },
+            I::LoadElement(sort) => self.load_element(sort)?,
             I::StoreElement(sort) => self.store_element(sort)?,
             I::Pop(words) => drop(self.take_words(words)?),
             I::Duplicate(words, below) => {
@@ -90,8 +88,10 @@ impl Lowering<'_> {
                     Against::Null => (Expr::null(), Ty::Object),
                     Against::Stack(sort) => (self.pop(sort.ty())?, sort.ty()),
                 };
-                let left = self.pop(ty)?;
-                let condition = self.unless_unset(compare(relation, left, right), left, right);
+                let left = self.pop_value(sort_of(ty))?;
+                let test = |left: Expr| compare(relation, left, right);
+                let condition = self.unless_unset(test(left.term), left.term, right);
+                let condition = tables::by_index(left, test).unwrap_or(condition);
                 self.branch(condition, target, next)?;
             }
             I::Goto(target) => self.jump(target)?,
@@ -105,6 +105,12 @@ impl Lowering<'_> {
                 self.switch(&others.iter().map(|&site| (site as i32, site)).collect::<Vec<_>>(), last)?;
             }
             I::Switch(ref cases, default) => self.switch(cases, default)?,
+            I::Return(_) if !self.outer.0.is_empty() => {
+                self.at
+                    .take()
+                    .into_iter()
+                    .for_each(|at| self.body.edge(at, self.exit, Command::Assume(Expr::bool(false))));
+            }
             I::Return(with_value) => {
                 let value = if with_value { Some(self.pop_narrowed(self.result)?) } else { None };
                 let command =
@@ -114,7 +120,7 @@ impl Lowering<'_> {
             I::Get(reference, dispatch) => self.get(reference, dispatch)?,
             I::Put(reference, dispatch) => self.put(reference, dispatch)?,
             I::Invoke(reference, dispatch) => self.invoke(reference, dispatch)?,
-            I::InvokeDynamic(site, _) => self.invoke_dynamic(site)?,
+            I::InvokeDynamic(site, ref body) => self.invoke_dynamic(site, body.as_deref().copied())?,
             I::New(descriptor) => self.allocate(hierarchy.known_ty(descriptor), None),
             I::NewArray(descriptor, dimensions) => self.new_array(hierarchy.known_ty(descriptor), dimensions)?,
             I::Cast(descriptor) => {

@@ -7,11 +7,12 @@ use rustc_hash::FxHashSet;
 
 use crate::expr::spelling::is_java_identifier;
 use crate::expr::{Expr, Op, Sym, Ty, has};
-use crate::facts::{Assertion, Body, Command, Kind, Point, Write};
+use crate::facts::{Body, Command, Point, Write};
+use crate::front::jvm::link::copies::Lambda;
 use crate::front::jvm::link::hierarchy::Method;
 use crate::front::jvm::link::linker::{Linker, Target};
 use crate::front::jvm::read::blocks::Blocks;
-use crate::front::jvm::read::class::{Code, Instruction, Sort, flag, split_descriptor};
+use crate::front::jvm::read::class::{Code, Handler, Sort, flag};
 
 /// Why a method's code makes no sense.
 pub type Lowered<T> = Result<T, &'static str>;
@@ -23,6 +24,22 @@ pub struct Value {
     pub sort: Sort,
     /// The class of the object, where it is known.
     pub exact: Option<Sym>,
+    pub role: Option<Role>,
+}
+
+/// What else is known of a value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// By its position in `Lowering::closures`.
+    Lambda(usize),
+    /// An `Iterable` that is a collection.
+    Collection,
+    /// An iterator: its collection as it sees it, and the slot of the frame that counts its steps.
+    Cursor(Expr, usize),
+    /// An array that keeps these elements.
+    Table(&'static [i32]),
+    /// The element of such an array at this index.
+    Entry(&'static [i32], Expr),
 }
 
 #[derive(Clone, Default)]
@@ -55,6 +72,12 @@ pub struct Lowering<'a> {
     pub on_behalf_of: Sym,
     /// Large new arrays that only the stack holds, and whose constant stores have been left out so far.
     pub filling: Vec<(Expr, i128)>,
+    /// The lambdas that have been made, each with what it captures.
+    pub closures: Vec<(Lambda, Vec<Value>)>,
+    /// In a copy that ends well by throwing: the handlers around its call, and how many calls away they are.
+    pub outer: (&'a [Handler], usize),
+    /// The slots from here up are not the method's, and count the steps of iterators.
+    pub first_counter: usize,
     /// The enum value whose ordinal has just been taken, and the variable that holds that.
     pub ordinal: Option<(Expr, Expr)>,
     /// The variables whose values can differ from one turn of a loop to the next.
@@ -116,6 +139,9 @@ impl<'a> Lowering<'a> {
             keep_doomed: false,
             on_behalf_of: method.class.info.name,
             filling: Vec::new(),
+            closures: Vec::new(),
+            outer: (&[], 0),
+            first_counter: usize::MAX,
             block: 0,
             pending: blocks.blocks.iter().map(|_| Vec::new()).collect(),
             heads: blocks.blocks.iter().map(|_| None).collect(),
@@ -123,9 +149,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Lowers every block, from the frame on entry.
-    pub fn run(&mut self, frame: Frame) -> Lowered<()> {
-        self.pending[0].push(Pending(Point(0), Command::Skip, frame));
+    /// Lowers every block, from this point and frame.
+    pub fn run(&mut self, entry: Point, frame: Frame) -> Lowered<()> {
+        self.heads.fill(None);
+        self.pending[0].push(Pending(entry, Command::Skip, frame));
         for (index, block) in self.blocks.blocks.iter().enumerate() {
             (self.block, self.position) = (index, block.instructions.start);
             self.enter()?;
@@ -170,6 +197,11 @@ impl<'a> Lowering<'a> {
 
     fn is_in_loop(&self) -> bool {
         self.blocks.blocks[self.block].in_loop
+    }
+
+    /// Whether every run from here throws.
+    pub fn is_failing(&self) -> bool {
+        self.blocks.blocks[self.block].doomed
     }
 
     /// Marks a point at which the writes of other threads become visible.
@@ -232,7 +264,10 @@ impl<'a> Lowering<'a> {
         let mut assigned = vec![false; frame.locals.len() + frame.stack.len()];
         for (slot, assigned) in assigned.iter_mut().enumerate() {
             let is_local = slot < frame.locals.len();
-            let values = (!is_local || block.live.contains(slot))
+            let is_counter = is_local && slot >= self.first_counter;
+            let counts =
+                || frame.slots().flatten().any(|value| matches!(value.role, Some(Role::Cursor(_, own)) if own == slot));
+            let values = (!is_local || block.live.contains(slot) || is_counter && counts())
                 .then(|| waiting.iter().map(|edge| edge.2.get(slot)).collect::<Option<Vec<_>>>());
             let Some(values) =
                 values.flatten().filter(|values| values.iter().all(|value| value.sort == values[0].sort))
@@ -243,17 +278,17 @@ impl<'a> Lowering<'a> {
                 frame.set(slot, None);
                 continue;
             };
-            let turns = block
-                .assigned_in_loop
-                .as_ref()
-                .is_some_and(|slots| !is_local || slots.as_ref().is_none_or(|slots| slots.contains(slot)));
+            let turns = block.assigned_in_loop.as_ref().is_some_and(|slots| {
+                !is_local || is_counter || slots.as_ref().is_none_or(|slots| slots.contains(slot))
+            });
             let exact = values[0].exact.filter(|_| !turns && values.iter().all(|value| value.exact == values[0].exact));
+            let role = values[0].role.filter(|_| !turns && values.iter().all(|value| value.role == values[0].role));
             *assigned = turns || values.iter().any(|value| value.term != values[0].term);
             let ty = Self::merged_type(&values);
             // Later turns may bring any object.
             let ty = if turns && ty.is_reference() { Ty::Object } else { ty };
             let term = if *assigned { self.variable(ty, is_local.then_some(slot)) } else { values[0].term };
-            frame.set(slot, Some(Value { term, exact, ..values[0] }));
+            frame.set(slot, Some(Value { term, exact, role, ..values[0] }));
         }
         let start = self.body.point(self.line());
         for edge in waiting {
@@ -310,7 +345,8 @@ impl<'a> Lowering<'a> {
 
     /// Whether jumping there amounts to throwing out of the method.
     pub fn is_doomed(&self, instruction: u32) -> bool {
-        !self.keep_doomed && self.blocks.at(instruction).is_some_and(|block| self.blocks.blocks[block].doomed)
+        let is_failure = !self.keep_doomed && self.outer.0.is_empty();
+        is_failure && self.blocks.at(instruction).is_some_and(|block| self.blocks.blocks[block].doomed)
     }
 
     /// Sends an edge with this frame to the block that starts at the instruction.
@@ -367,51 +403,7 @@ impl<'a> Lowering<'a> {
         self.send(at, Command::Assume(condition.negated()), frame.clone(), no)?;
         self.send(at, Command::Assume(condition), frame, yes)
     }
-
-    /// Asserts the condition under which a doomed block is not entered, with the `throw` in it as the origin.
-    fn assert_avoids(&mut self, point: Point, condition: Expr, doomed: usize) {
-        let onward = std::iter::successors(Some(doomed), |&block| {
-            self.blocks.normal.successors(block as u32).first().map(|&next| next as usize)
-        });
-        let mut positions = onward.take(8).flat_map(|block| self.blocks.blocks[block].instructions.clone());
-        let thrown = positions.find_map(|position| match self.code.instructions[position] {
-            Instruction::New(class) => Some(self.linker.hierarchy.known_ty(class))
-                .filter(|&ty| is_throwable(ty))
-                .map(|ty| (position, Some(ty))),
-            Instruction::Throw => Some((position, self.made_by_call(position))),
-            _ => None,
-        });
-        let (position, exception) = thrown.unwrap_or((self.position, None));
-        self.assert_thrown(point, condition, exception, self.code.lines[position]);
-    }
-
-    /// The class of what `throw failure(...)` throws, or one that it extends.
-    pub fn made_by_call(&self, throw: usize) -> Option<Ty> {
-        let Instruction::Invoke(callee, _) = self.code.instructions.get(throw.checked_sub(1)?)? else { return None };
-        let result = self.linker.hierarchy.ty(split_descriptor(&callee.descriptor)?.1);
-        let is_telling = matches!(result, Ty::Class(class) if &*class.name != "java.lang.RuntimeException");
-        (is_telling && is_throwable(result) && self.blocks.at(throw as u32).is_none()).then_some(result)
-    }
-
-    pub fn assert_thrown(&mut self, point: Point, condition: Expr, exception: Option<Ty>, line: u32) {
-        let is_assert = matches!(exception, Some(Ty::Class(class)) if &*class.name == "java.lang.AssertionError");
-        if !condition.is_true() {
-            self.body.assertions.push(Assertion {
-                point,
-                condition,
-                kind: if is_assert { Kind::Assert } else { Kind::Throw },
-                line,
-                exception,
-            });
-        }
-    }
 }
 
 /// A loop's head is first reached from inside the loop, which no compiler of a structured language produces.
 pub const IRREDUCIBLE: &str = "irreducible";
-
-fn is_throwable(ty: Ty) -> bool {
-    let Ty::Class(class) = ty else { return false };
-    class.supers.iter().any(|name| &**name == "java.lang.Throwable")
-        || class.incomplete && ["Exception", "Error"].iter().any(|end| class.name.ends_with(end))
-}

@@ -1,10 +1,14 @@
 //! Lowering: turns the code of one linked method into a procedure.
 
 mod calls;
+mod caught;
+mod collections;
 mod execute;
 mod flow;
+mod lambdas;
 pub mod method;
 mod objects;
 mod stack;
 mod switches;
+mod tables;
 mod throws;

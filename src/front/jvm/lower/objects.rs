@@ -1,6 +1,6 @@
 //! The instructions that touch the heap: elements, fields and allocations.
 
-use super::flow::{Lowered, Lowering, Value};
+use super::flow::{Lowered, Lowering, Role, Value};
 use crate::expr::{Expr, Member, Op, Ty};
 use crate::facts::{Command, Kind, Place, Write};
 use crate::front::jvm::read::class::*;
@@ -64,25 +64,32 @@ impl Lowering<'_> {
             return Ok(());
         }
         let field = self.linker.field(reference, dispatch);
-        match field.filter(|field| !field.volatile && !self.is_lazy(field.member)) {
+        let object = match object {
+            Some(object) if field.is_none_or(|field| field.volatile) => {
+                Some(self.lasting(Value::of(object, Ty::Object)).term)
+            }
+            _ => object,
+        };
+        if field.is_none_or(|field| field.volatile) {
+            self.synchronise();
+        }
+        match field.filter(|field| !field.racy && !self.is_lazy(field.member, object)) {
             Some(field) => {
                 let read = Expr::read(field.member, object.as_slice());
                 let value = if self.may_be_unset(field.member) { self.or_null(read) } else { read };
                 self.push(value, field.member.ty);
-                self.frame.stack.last_mut().into_iter().for_each(|top| top.exact = field.holds_exactly);
             }
-            None => {
-                if field.is_none_or(|field| field.volatile) {
-                    self.synchronise();
-                }
-                self.push_unknown(self.linker.hierarchy.known_ty(reference.descriptor), false);
-            }
+            None => self.push_unknown(self.linker.hierarchy.known_ty(reference.descriptor), false),
+        }
+        if let Some(field) = field.filter(|field| field.member.ty.is_reference()) {
+            self.note(|top| (top.exact, top.role) = (field.holds_exactly, field.table.map(Role::Table)));
         }
         Ok(())
     }
 
-    fn is_lazy(&self, field: Member) -> bool {
-        matches!(field.owner, Ty::Class(owner) if self.linker.effects.is_lazy(owner.name, field.name))
+    fn is_lazy(&self, field: Member, object: Option<Expr>) -> bool {
+        let holder = object.map_or(Ty::Object, |object| field.class_of(object));
+        matches!(field.owner, Ty::Class(owner) if self.linker.effects.is_lazy(owner.name, field.name, holder))
     }
 
     /// Whether it is a constant that counts as set elsewhere, but that this method may read before it is.
@@ -127,11 +134,17 @@ impl Lowering<'_> {
                 .map(|length| (variable, length)),
         );
         let exact = if let Ty::Class(class) = ty { Some(class.name) } else { None };
-        self.frame.stack.push(Value { term: variable, sort: Sort::Object, exact });
+        self.frame.stack.push(Value { exact, ..Value::of(variable, Ty::Object) });
+    }
+
+    pub(super) fn push_copy(&mut self, original: Expr, ty: Ty) {
+        let variable = self.result_variable(ty);
+        self.emit(Command::Copy(variable, original));
+        self.push(variable, ty);
     }
 
     /// Allocates an array about whose elements nothing is known.
-    pub(super) fn allocate_filled(&mut self, ty: Ty, length: Expr) -> Lowered<()> {
+    fn allocate_filled(&mut self, ty: Ty, length: Expr) -> Lowered<()> {
         self.allocate(ty, Some(length));
         let array = self.pop_any()?;
         self.clobber(Write { place: Place::State, target: Some(array.term) });
@@ -140,7 +153,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn new_array(&mut self, ty: Ty, dimensions: u8) -> Lowered<()> {
-        let lengths = self.pop_all(&vec![Ty::I32; dimensions.into()])?;
+        let lengths: Vec<Expr> =
+            self.pop_all(&vec![Ty::I32; dimensions.into()])?.iter().map(|length| length.term).collect();
         lengths.iter().try_for_each(|&length| self.check(Expr::int(0).at_most(length), Kind::Size))?;
         match lengths[..] {
             [length] if ty.element().is_some() => self.allocate(ty, Some(length)),

@@ -21,7 +21,12 @@ pub fn sort_of(ty: Ty) -> Sort {
 impl Value {
     /// A term whose declared type is `ty`.
     pub fn of(term: Expr, ty: Ty) -> Value {
-        Value { term: if ty == Ty::Bool { term.as_flag() } else { term }, sort: sort_of(ty), exact: None }
+        Value { term: if ty == Ty::Bool { term.as_flag() } else { term }, sort: sort_of(ty), exact: None, role: None }
+    }
+
+    /// Its term, as one of the declared type.
+    pub fn term_as(self, ty: Ty) -> Expr {
+        if ty == Ty::Bool { self.term.differs_from(Expr::int(0)) } else { self.term }
     }
 
     pub fn words(self) -> usize {
@@ -61,8 +66,7 @@ impl Lowering<'_> {
 
     /// Pops a value as a term of the declared type.
     pub(super) fn pop(&mut self, ty: Ty) -> Lowered<Expr> {
-        let term = self.pop_value(sort_of(ty))?.term;
-        Ok(if ty == Ty::Bool { term.differs_from(Expr::int(0)) } else { term })
+        Ok(self.pop_value(sort_of(ty))?.term_as(ty))
     }
 
     /// Pops a value that is returned or stored. The JVM cuts it down to the type, and a boolean to its lowest bit.
@@ -75,10 +79,22 @@ impl Lowering<'_> {
         })
     }
 
-    pub(super) fn pop_all(&mut self, types: &[Ty]) -> Lowered<Vec<Expr>> {
-        let mut terms = types.iter().rev().map(|&ty| self.pop(ty)).collect::<Lowered<Vec<_>>>()?;
-        terms.reverse();
-        Ok(terms)
+    pub(super) fn pop_all(&mut self, types: &[Ty]) -> Lowered<Vec<Value>> {
+        let mut values = types.iter().rev().map(|&ty| self.pop_value(sort_of(ty))).collect::<Lowered<Vec<_>>>()?;
+        values.reverse();
+        Ok(values)
+    }
+
+    /// The value in a form that no later write changes.
+    pub(super) fn lasting(&mut self, value: Value) -> Value {
+        if self.is_volatile(value.term) { self.named(value, None) } else { value }
+    }
+
+    /// Adds to what is known of the value on top of the stack.
+    pub(super) fn note(&mut self, change: impl FnOnce(&mut Value)) {
+        if let Some(top) = self.frame.stack.last_mut() {
+            change(top);
+        }
     }
 
     pub(super) fn push(&mut self, term: Expr, ty: Ty) {

@@ -1,16 +1,19 @@
 //! Lowers what can throw. A failure that a handler catches is an edge; any other is an assertion.
 
 use super::flow::{Frame, Lowered, Lowering, Value};
-use crate::classes::exceptions::{THROWABLE, catches_runtime, exceptions_of};
+use crate::classes::exceptions::{RUNTIME_EXCEPTION, THROWABLE, catches_runtime, exceptions_of};
 use crate::expr::{Expr, Sym, Ty};
-use crate::facts::{Command, Kind, Point, Write};
-use crate::front::jvm::read::class::{Handler, Sort};
+use crate::facts::{Assertion, Command, Kind, Point, Write};
+use crate::front::jvm::read::class::{Handler, Instruction, split_descriptor};
+
+/// The target of a handler that stands outside the method.
+pub const OUTSIDE: u32 = u32::MAX;
 
 impl<'a> Lowering<'a> {
     /// The handlers around the instruction, in the order in which they are tried, up to one that catches everything.
     fn handlers(&self) -> Vec<&'a Handler> {
-        let mut around: Vec<&Handler> =
-            self.code.handlers.iter().filter(|handler| handler.covers.contains(&(self.position as u32))).collect();
+        let own = self.code.handlers.iter().filter(|handler| handler.covers.contains(&(self.position as u32)));
+        let mut around: Vec<&Handler> = own.chain(self.outer.0).collect();
         let last = around.iter().position(|handler| handler.catches.is_none_or(|class| &*class == THROWABLE));
         around.truncate(last.map_or(around.len(), |last| last + 1));
         around
@@ -18,19 +21,27 @@ impl<'a> Lowering<'a> {
 
     /// Whether a run that enters the handler can still end well.
     fn recovers(&self, handler: &Handler) -> bool {
-        self.blocks
-            .at(handler.target)
-            .is_some_and(|block| self.keep_doomed && handler.catches.is_some() || !self.blocks.blocks[block].doomed)
+        let is_followed = |block: usize| {
+            !self.outer.0.is_empty()
+                || self.keep_doomed && handler.catches.is_some()
+                || !self.blocks.blocks[block].doomed
+        };
+        handler.target == OUTSIDE || self.blocks.at(handler.target).is_some_and(is_followed)
+    }
+
+    pub(super) fn recovering(&self) -> Vec<&'a Handler> {
+        self.handlers().into_iter().filter(|handler| self.recovers(handler)).collect()
     }
 
     fn enter_handler(&mut self, from: Point, command: Command, handler: &Handler) -> Lowered<()> {
+        if handler.target == OUTSIDE {
+            self.body.edge(from, self.exit, command);
+            return Ok(());
+        }
         let ty = self.linker.hierarchy.class_type(handler.catches.unwrap_or_else(|| Sym::new(THROWABLE)));
         let (thrown, line) = (self.variable(ty, None), self.line());
         let from = if command == Command::Skip { from } else { self.body.then(from, command, line) };
-        let frame = Frame {
-            locals: self.frame.locals.clone(),
-            stack: vec![Value { term: thrown, sort: Sort::Object, exact: None }],
-        };
+        let frame = Frame { locals: self.frame.locals.clone(), stack: vec![Value::of(thrown, ty)] };
         self.send(from, Command::Havoc(thrown), frame, handler.target)
     }
 
@@ -49,15 +60,13 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// Lets the run go to any of the handlers that pass the test and recover, after the command, or go on.
-    fn may_divert(&mut self, command: Command, test: impl Fn(&Self, Option<Sym>) -> bool) -> Lowered<()> {
-        let handlers: Vec<&Handler> = self
-            .handlers()
-            .into_iter()
-            .filter(|handler| self.recovers(handler) && test(self, handler.catches))
-            .collect();
+    /// Lets the run go to any of the handlers that pass the test and recover, after the commands, or go on.
+    fn may_divert(&mut self, commands: &[Command], test: impl Fn(&Self, Option<Sym>) -> bool) -> Lowered<()> {
+        let handlers: Vec<&Handler> =
+            self.recovering().into_iter().filter(|handler| test(self, handler.catches)).collect();
         let Some(at) = self.at.filter(|_| !handlers.is_empty()) else { return Ok(()) };
-        let from = if command == Command::Skip { at } else { self.body.then(at, command, self.line()) };
+        let line = self.line();
+        let from = commands.iter().fold(at, |from, command| self.body.then(from, command.clone(), line));
         handlers.into_iter().try_for_each(|handler| self.enter_handler(from, Command::Skip, handler))?;
         self.emit(Command::Skip);
         Ok(())
@@ -65,7 +74,17 @@ impl<'a> Lowering<'a> {
 
     /// A call may throw anything, after any write.
     pub fn call_may_throw(&mut self) -> Lowered<()> {
-        self.may_divert(Command::Clobber(Write::ANYTHING), |_, _| true)?;
+        // In a copy that ends well by throwing, no other way on can demand less or write more.
+        if let Some(at) = self.at.filter(|_| self.recovering().iter().any(|handler| handler.target == OUTSIDE)) {
+            self.body.edge(at, self.exit, Command::Clobber(Write::ANYTHING));
+            self.at = None;
+        }
+        self.call_may_throw_after(Some(&[Command::Clobber(Write::ANYTHING)]))
+    }
+
+    /// A call throws what a handler catches only in runs of these commands, if there are any such runs.
+    pub(super) fn call_may_throw_after(&mut self, commands: Option<&[Command]>) -> Lowered<()> {
+        commands.map_or(Ok(()), |commands| self.may_divert(commands, |_, _| true))?;
         for handler in self.handlers() {
             let caught = handler.catches.or_else(|| self.recovers(handler).then(|| Sym::new(THROWABLE)));
             self.body.catches.extend(self.at.zip(caught.map(|class| self.linker.hierarchy.class_type(class))));
@@ -79,11 +98,11 @@ impl<'a> Lowering<'a> {
             Ty::Class(ty) => !ty.supers.iter().chain([&class]).any(|name| &**name == "java.lang.Exception"),
             _ => true,
         };
-        self.may_divert(Command::Skip, |this, class| class.is_none_or(|class| may_be_error(this, class)))
+        self.may_divert(&[], |this, class| class.is_none_or(|class| may_be_error(this, class)))
     }
 
     pub fn store_may_be_refused(&mut self) -> Lowered<()> {
-        self.may_divert(Command::Skip, |_, class| {
+        self.may_divert(&[], |_, class| {
             class.is_none_or(|class| catches_runtime(&class, &["java.lang.ArrayStoreException"]))
         })
     }
@@ -109,4 +128,48 @@ impl<'a> Lowering<'a> {
         }
         handlers.into_iter().try_for_each(|handler| self.enter_handler(at, Command::Skip, handler))
     }
+
+    /// Asserts the condition under which a doomed block is not entered, with the `throw` in it as the origin.
+    pub fn assert_avoids(&mut self, point: Point, condition: Expr, doomed: usize) {
+        let onward = std::iter::successors(Some(doomed), |&block| {
+            self.blocks.normal.successors(block as u32).first().map(|&next| next as usize)
+        });
+        let mut positions = onward.take(8).flat_map(|block| self.blocks.blocks[block].instructions.clone());
+        let thrown = positions.find_map(|position| match self.code.instructions[position] {
+            Instruction::New(class) => Some(self.linker.hierarchy.known_ty(class))
+                .filter(|&ty| is_throwable(ty))
+                .map(|ty| (position, Some(ty))),
+            Instruction::Throw => Some((position, self.made_by_call(position))),
+            _ => None,
+        });
+        let (position, exception) = thrown.unwrap_or((self.position, None));
+        self.assert_thrown(point, condition, exception, self.code.lines[position]);
+    }
+
+    /// The class of what `throw failure(...)` throws, or one that it extends.
+    fn made_by_call(&self, throw: usize) -> Option<Ty> {
+        let Instruction::Invoke(callee, _) = self.code.instructions.get(throw.checked_sub(1)?)? else { return None };
+        let result = self.linker.hierarchy.ty(split_descriptor(&callee.descriptor)?.1);
+        let is_telling = matches!(result, Ty::Class(class) if &*class.name != RUNTIME_EXCEPTION);
+        (is_telling && is_throwable(result) && self.blocks.at(throw as u32).is_none()).then_some(result)
+    }
+
+    pub fn assert_thrown(&mut self, point: Point, condition: Expr, exception: Option<Ty>, line: u32) {
+        let is_assert = matches!(exception, Some(Ty::Class(class)) if &*class.name == "java.lang.AssertionError");
+        if !condition.is_true() {
+            self.body.assertions.push(Assertion {
+                point,
+                condition,
+                kind: if is_assert { Kind::Assert } else { Kind::Throw },
+                line,
+                exception,
+            });
+        }
+    }
+}
+
+pub fn is_throwable(ty: Ty) -> bool {
+    let Ty::Class(class) = ty else { return false };
+    class.supers.iter().any(|name| &**name == "java.lang.Throwable")
+        || class.incomplete && ["Exception", "Error"].iter().any(|end| class.name.ends_with(end))
 }

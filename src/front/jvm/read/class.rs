@@ -7,6 +7,11 @@ use crate::expr::{Arith, Sym, Ty};
 pub struct ClassFile {
     pub info: ClassInfo,
     pub source_file: Option<Sym>,
+    /// Those that a running program can see.
+    pub annotations: Vec<Sym>,
+    /// The class that lists all those which share its private members, if that is another.
+    pub nest_host: Option<Sym>,
+    pub nest_members: Vec<Sym>,
     /// By method. Empty for a class that is known from contracts alone.
     pub code: Vec<Option<Code>>,
 }

@@ -58,6 +58,7 @@ pub fn study(file: &mut ClassFile) {
             field.unvetted |= method.is(flag::PUBLIC | flag::PROTECTED) && is_unchecked(before);
             field.ordinal = (field.flags & flag::ENUM != 0).then(|| ordinal(before)).flatten();
             let made = made(before).filter(|_| field.flags & flag::FINAL != 0 && !targets.contains(&(at as u32)));
+            let made = made.filter(|_| !field.annotated || *dispatch == Dispatch::Static);
             let first = !std::mem::replace(&mut given[index], true);
             field.made = made.filter(|_| first || field.made == made);
             field.length = field.made.filter(|_| first && *dispatch == Dispatch::Static).and_then(|_| length(before));
@@ -124,4 +125,25 @@ fn length(before: &[Instruction]) -> Option<u32> {
     let initialises = rest.is_empty()
         || rest[0] == Instruction::Duplicate(1, 0) && matches!(rest.last(), Some(Instruction::StoreElement(_)));
     u32::try_from(*length).ok().filter(|_| initialises && rest.iter().all(plain))
+}
+
+/// The numbers that the class's initialiser puts in a new array for this field, if it does so in one statement.
+pub fn table(file: &ClassFile, field: &FieldInfo) -> Option<Vec<i32>> {
+    use Instruction::{Duplicate, NewArray, Push, Put, StoreElement};
+    let initialiser = file.info.method(Sym::new(INITIALISER), Sym::new("()V"))?;
+    let code = &file.code.get(initialiser)?.as_ref()?.instructions;
+    let is_store =
+        |at: &usize| matches!(code[*at], Put(own, _) if own.name == field.name && own.class == file.info.name);
+    let &[store] = &(0..code.len()).filter(is_store).collect::<Vec<_>>()[..] else { return None };
+    let [Push(Constant::Int(length)), NewArray(_, 1), stores @ ..] = last_statement(&code[..store]) else {
+        return None;
+    };
+    let entry = |(position, store): (i32, &[Instruction])| match *store {
+        [Duplicate(1, 0), Push(Constant::Int(index)), Push(Constant::Int(value)), StoreElement(sort)] => {
+            (index == position && sort.ty().holds((value.into(), value.into()))).then_some(value)
+        }
+        _ => None,
+    };
+    let values: Vec<i32> = (0..).zip(stores.chunks(4)).map(entry).collect::<Option<_>>()?;
+    (values.len() == *length as usize && &*field.descriptor != "[Z").then_some(values)
 }

@@ -30,6 +30,16 @@ const SORTS: [Sort; 8] =
 const RELATIONS: [Relation; 6] =
     [Relation::Equal, Relation::Differs, Relation::Less, Relation::AtLeast, Relation::Greater, Relation::AtMost];
 
+const CLASS_ATTRIBUTES: [&str; 7] = [
+    "SourceFile",
+    "InnerClasses",
+    "BootstrapMethods",
+    "PermittedSubclasses",
+    "NestHost",
+    "NestMembers",
+    "RuntimeVisibleAnnotations",
+];
+
 struct Reader<'a, 'input> {
     pool: &'a ConstantPool<'input>,
     /// By pool index.
@@ -59,11 +69,13 @@ pub fn read(bytes: &[u8]) -> Read<ClassFile> {
         let field = field?;
         let (name, descriptor, flags) =
             (reader.text(field.name())?, reader.field_descriptor(field.descriptor())?, field.access_flags().bits());
-        let is_signature = |attribute: Attribute| {
-            reader.pool.get(attribute.name()).is_ok_and(|name| name.content.as_bytes() == b"Signature")
-        };
-        let erased = !field.attributes().iter().flatten().any(is_signature);
-        file.info.fields.push(FieldInfo { name, descriptor, flags, erased, ..FieldInfo::default() });
+        let (mut erased, mut annotated) = (true, false);
+        for attribute in field.attributes().iter().flatten() {
+            let name = reader.text(attribute.name())?;
+            erased &= &*name != "Signature";
+            annotated |= ["RuntimeVisibleAnnotations", "RuntimeInvisibleAnnotations"].contains(&&*name);
+        }
+        file.info.fields.push(FieldInfo { name, descriptor, flags, erased, annotated, ..FieldInfo::default() });
     }
     for method in class.methods().iter() {
         let method = method?;
@@ -144,7 +156,15 @@ impl<'input> Reader<'_, 'input> {
     }
 
     fn class_attribute(&mut self, attribute: &Attribute<'input>, file: &mut ClassFile) -> Read<()> {
-        match self.content(attribute, &["SourceFile", "InnerClasses", "BootstrapMethods", "PermittedSubclasses"])? {
+        match self.content(attribute, &CLASS_ATTRIBUTES)? {
+            Some(AttributeContent::NestHost(nest)) => file.nest_host = Some(self.class_name(nest.host_class())?),
+            Some(AttributeContent::NestMembers(nest)) => {
+                file.nest_members = nest.classes().iter().map(|class| self.class_name(class?)).collect::<Read<_>>()?;
+            }
+            Some(AttributeContent::RuntimeVisibleAnnotations(table)) => {
+                file.annotations =
+                    table.annotations().iter().map(|own| self.text(own?.type_())).collect::<Read<_>>()?;
+            }
             Some(AttributeContent::SourceFile(source)) => file.source_file = Some(self.text(source.source_file())?),
             Some(AttributeContent::InnerClasses(table)) => {
                 for inner in table.classes().iter() {

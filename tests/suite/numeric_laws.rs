@@ -6,10 +6,7 @@ use std::process::{Command, Stdio};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::DomainKind;
-use super::element::Numeric;
-use crate::analysis::steps::effect::Effect;
-use crate::expr::{Expr, Linear, Ty};
+use presuppose::stages::internals::{Constraint, DomainKind, Effect, Expr, Linear, Numeric, Ty};
 
 type Point = [i64; 3];
 
@@ -91,7 +88,7 @@ fn z3_includes(outer: &Numeric, inner: &[Row]) -> bool {
 }
 
 fn rows_of(state: &Numeric) -> Vec<Row> {
-    let row = |constraint: &super::Constraint| Row {
+    let row = |constraint: &Constraint| Row {
         factors: variables().map(|x| -constraint.linear.coefficient(x) as i64),
         constant: -constraint.linear.constant as i64,
         is_equality: constraint.equality,

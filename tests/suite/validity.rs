@@ -7,10 +7,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::process::Command;
 
-use super::{Settings, present, run};
-use crate::expr::{Arith, Expr, Op, Ty, hash_of};
-use crate::front::{Program, Request};
-use crate::prose::listed;
+use presuppose::stages::internals::{Arith, Expr, Op, Ty, clauses_of, hash_of, listed};
 
 /// Every integer is a signed vector of this width, and so is every reference, with zero for null.
 const INTEGER: &str = "(_ BitVec 64)";
@@ -136,19 +133,12 @@ fn answers(scripts: &str) -> Vec<String> {
 }
 
 fn assert_none_is_valid(library: &str) {
-    let request = Request { inputs: vec![format!("/usr/share/java/{library}.jar").into()], ..Request::default() };
     let mut questions = BTreeMap::new();
-    crate::parallel::workers(0).unwrap().install(|| {
-        let (program, settings) = (Program::load(&request).unwrap(), Settings::default());
-        for (procedure, analysed) in run(&program, &settings, &|_| ()).unwrap().reported() {
-            let clauses: Vec<Expr> =
-                present(&analysed.clauses).requires.iter().map(|clause| clause.condition).collect();
-            for count in 1..=clauses.len() {
-                questions
-                    .insert(script(&clauses[..count]), format!("{}: {}", procedure.header.key, clauses[count - 1]));
-            }
+    for (key, clauses) in clauses_of(crate::support::java::library(library).into()).unwrap() {
+        for count in 1..=clauses.len() {
+            questions.insert(script(&clauses[..count]), format!("{key}: {}", clauses[count - 1]));
         }
-    });
+    }
     let answers = answers(&listed(questions.keys(), ""));
     assert_eq!(answers.len(), questions.len(), "{:?}", answers.iter().find(|line| line.starts_with("(error")));
     let with = |wanted: &str| {

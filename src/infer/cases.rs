@@ -1,0 +1,30 @@
+//! What the inputs must meet for a procedure to give one kind of result: its precondition, were it to assert that.
+
+use super::{Policy, Settings, extract, inputs};
+use crate::error::Result;
+use crate::expr::{Expr, Sym, has};
+use crate::facts::summary::{Requirement, Summary};
+use crate::facts::{Kind, Procedure, Shape};
+use crate::settings::{self, Overruns};
+
+/// Conditions that hold on return, of a procedure that writes nothing and has the `known` clauses anyway.
+pub fn ensured(
+    procedure: &Procedure,
+    case: Expr,
+    known: &[Requirement],
+    settings: &Settings,
+    summary_of: &dyn Fn(Sym) -> Option<Summary>,
+) -> Result<Vec<Expr>> {
+    let mut asserting = procedure.clone();
+    for exit in Shape::of(&procedure.body).exits() {
+        asserting.body.assert(exit, case, Kind::Assert, procedure.body.line(exit));
+    }
+    let clauses = Overruns::aside(|| -> Result<Vec<Requirement>> {
+        let outputs = settings.engine.run(&asserting, inputs::of(&asserting, settings, summary_of))?;
+        let policy = Policy::of(&outputs);
+        Ok(extract::requirements(&asserting, outputs.precondition, &policy))
+    })?;
+    let is_new = |condition: &Expr| !condition.has(has::OPAQUE) && known.iter().all(|own| own.condition != *condition);
+    let conditions = clauses.iter().map(|clause| clause.condition).filter(is_new);
+    Ok(conditions.take(settings::SUMMARY_CASES.get()).map(|condition| case.negated().or(condition)).collect())
+}

@@ -1,0 +1,28 @@
+//! What the tests of terms and domains need. They live in the suite, so that the library is compiled only once.
+
+use std::path::PathBuf;
+
+pub use crate::analysis::numeric::DomainKind;
+pub use crate::analysis::numeric::constraint::Constraint;
+pub use crate::analysis::numeric::element::Numeric;
+pub use crate::analysis::steps::effect::Effect;
+use crate::error::Result;
+pub use crate::expr::{Arith, Expr, Linear, Op, Ty, hash_of};
+use crate::front::{Program, Request};
+use crate::infer::{self, Settings};
+pub use crate::prose::listed;
+
+/// The key of each procedure of the input, with its public clauses.
+pub fn clauses_of(input: PathBuf) -> Result<Vec<(String, Vec<Expr>)>> {
+    crate::parallel::workers(0)?.install(|| {
+        let settings = Settings::default();
+        let program = Program::load(&Request { inputs: vec![input], ..Request::default() }, settings.engine.clone())?;
+        let inference = infer::run(&program, &settings, &|_| ())?;
+        let public = |clauses| infer::present(clauses).requires.iter().map(|clause| clause.condition).collect();
+        Ok(inference
+            .reported()
+            .into_iter()
+            .map(|(own, result)| (own.header.key.to_string(), public(&result.clauses)))
+            .collect())
+    })
+}

@@ -16,6 +16,9 @@ use build::{settings, stages};
 /// The inputs that most procedures leave empty.
 const RARE_INPUTS: [&str; 6] = ["in_loop", "loop_head", "domain", "concrete_input", "unchanged", "reassigned"];
 
+/// The inputs that only `check` fills.
+const CHECK_INPUTS: [&str; 4] = ["check_entry", "at_line", "caught", "note"];
+
 /// Example queries, each with the built-in relations that it reads.
 const BENCHMARKED: [(&str, &str); 2] = [
     ("closure", ""),
@@ -38,11 +41,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // The compiled rules are given their settings, which `--set` may have changed.
     let stated: Vec<_> = rules.rules.extract_if(.., |rule| rule.heads == ["setting"]).collect();
     fs::write(out.join("settings.rs"), settings::statics(&stated, &rules.rules))?;
-    fs::write(out.join("procedure_rules.rs"), stages::compile(&rules, &RARE_INPUTS))?;
+    fs::write(out.join("procedure_rules.rs"), stages::compile(&rules, &RARE_INPUTS, &CHECK_INPUTS))?;
 
     let program = RuleSet::parse(&program_files);
     let needed = format!("pub const NEEDED: &[&str] = &{:?};\n", Vec::from_iter(program.needed_for("target")));
-    fs::write(out.join("program_rules.rs"), needed + &stages::compile(&program, &[]))?;
+    fs::write(out.join("program_rules.rs"), needed + &stages::compile(&program, &[], &[]))?;
     BENCHMARKED.iter().try_for_each(|(name, given)| compile_example(name, given, &out))?;
     Ok(())
 }

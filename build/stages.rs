@@ -13,10 +13,12 @@ const STAGE_RULES: usize = 24;
 const WORTH_A_VARIANT: usize = 10;
 
 /// The struct `Tables`, with a field for each relation, and `derive`, which runs the rules on it.
-pub fn compile(set: &RuleSet, rare_inputs: &[&str]) -> String {
+/// The rules that need an `optional` input keep apart, like those that need a rare one, but have no second variant.
+pub fn compile(set: &RuleSet, rare_inputs: &[&str], optional: &[&str]) -> String {
     let is_common = common_rules(set, rare_inputs);
+    let always_fires = common_rules(set, &[rare_inputs, optional].concat());
     let (mut modules, mut calls) = (String::new(), String::new());
-    for (number, stage) in stages(&set.rules, &is_common).iter().enumerate() {
+    for (number, stage) in stages(&set.rules, &always_fires).iter().enumerate() {
         let all: Vec<&Rule> = stage.iter().map(|&rule| &set.rules[rule]).collect();
         let common: Vec<&Rule> = stage.iter().filter(|&&rule| is_common[rule]).map(|&rule| &set.rules[rule]).collect();
         modules += &module(&format!("stage{number}"), set, &all);

@@ -44,6 +44,7 @@ macro_rules! functions {
 pub mod backward;
 pub mod cursors;
 pub mod exhaustive;
+mod findings;
 pub mod forward;
 pub mod lattices;
 pub mod numeric;
@@ -78,5 +79,6 @@ topics! {
     "Loops and their cursors": cursors::functions,
     "Segmentations": segments::functions,
     "Numeric domains": numeric::functions,
+    "Findings": findings,
     "Concrete states": exhaustive::functions,
 }

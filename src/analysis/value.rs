@@ -208,3 +208,4 @@ tuple_datum!(A 0);
 tuple_datum!(A 0, B 1);
 tuple_datum!(A 0, B 1, C 2);
 tuple_datum!(A 0, B 1, C 2, D 3);
+tuple_datum!(A 0, B 1, C 2, D 3, E 4);

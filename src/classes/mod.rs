@@ -19,6 +19,7 @@ pub mod flag {
     pub const FINAL: u16 = 1 << 4;
     pub const SYNCHRONIZED: u16 = 1 << 5;
     pub const VOLATILE: u16 = 1 << 6;
+    pub const BRIDGE: u16 = 1 << 6;
     pub const VARARGS: u16 = 1 << 7;
     pub const NATIVE: u16 = 1 << 8;
     pub const INTERFACE: u16 = 1 << 9;
@@ -52,6 +53,9 @@ pub struct ClassInfo {
     pub permits: Vec<Sym>,
     pub fields: Vec<FieldInfo>,
     pub methods: Vec<MethodInfo>,
+    /// The exceptions that its methods, by position, declare.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub throws: Vec<(usize, Sym)>,
     /// Public methods that do nothing but return an inherited field, each with the field's name.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inherited_getters: Vec<(Sym, Sym)>,
@@ -121,6 +125,9 @@ pub struct FieldInfo {
     pub length: Option<u32>,
     #[serde(skip)]
     pub annotated: bool,
+    /// It is static and final, and its class gives it nothing but null.
+    #[serde(skip)]
+    pub null_constant: bool,
     /// For a class that is known without its code.
     #[serde(default, skip_serializing_if = "Holds::is_unknown")]
     pub holds: Holds,

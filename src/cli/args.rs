@@ -8,6 +8,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::analysis::exhaustive::memory::Range;
 use crate::front::tables::file::Form;
 use crate::infer::Analysis;
+use crate::report::diff::Gate;
+use crate::report::findings::Exclusion;
 use crate::verify::solver::Program;
 use crate::workbench::invariants::{Direction, Domain};
 
@@ -19,9 +21,11 @@ Examples:
   presuppose explain program.imp linkAll --format dot | dot -Tsvg > graph.svg
   presuppose rules -o my-rules && presuppose infer program.imp --rules my-rules
 
-Exit status: 0; 1 where check or verify has findings; 2 for bad input or usage; 3 where part of the input was unreadable.";
+An argument @FILE stands for the arguments in that file, as for javac.
 
-const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war or .jmod files, folders of those, folders of facts, or JDK modules such as java.base";
+Exit status: 0; 1 where check or verify has findings, or diff --fail-on a change; 2 for bad input or usage; 3 where part of the input was unreadable.";
+
+const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war, .aar or .jmod files, folders of those, folders of facts, or JDK modules such as java.base";
 
 #[derive(Parser)]
 #[command(name = "presuppose", version, about = "States what each procedure demands of its callers", after_help = EXAMPLES)]
@@ -54,7 +58,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn common(&self) -> Option<&Common> {
+    pub fn common(&mut self) -> Option<&mut Common> {
         match self {
             Command::Infer(Infer { common, .. })
             | Command::Check(Check { common, .. })
@@ -82,7 +86,7 @@ pub struct Common {
     /// Only the procedures whose name matches: a class, a method, an overload such as 'join(int[], char)', or a pattern with * and ?
     #[arg(long, value_name = "PATTERN")]
     pub only: Vec<String>,
-    /// Jars and folders in which to find callees, separated as in Java
+    /// Jars and folders in which to find callees, separated as in Java; also -cp
     #[arg(long, alias = "class-path", value_name = "PATH")]
     pub classpath: Vec<std::ffi::OsString>,
     /// The JSON of an earlier `infer`, in place of that library's code
@@ -100,6 +104,12 @@ pub struct Common {
     /// Override a setting of settings.dl, such as clause_width=8
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     pub set: Vec<(String, i64)>,
+    /// Take options from this file [default: presuppose.toml, if the current folder has one]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Do not read presuppose.toml
+    #[arg(long, conflicts_with = "config")]
+    pub no_config: bool,
     /// Write here, and not to standard output
     #[arg(long, short, value_name = "PATH")]
     pub output: Option<PathBuf>,
@@ -144,7 +154,7 @@ pub struct Infer {
     pub inputs: Vec<PathBuf>,
     #[arg(long, default_value = "text")]
     pub format: InferFormat,
-    /// In text, also show what callers cannot reach, procedures that demand nothing, and internal clauses
+    /// In text and HTML, also show what callers cannot reach, procedures that demand nothing, and internal clauses
     #[arg(long)]
     pub all: bool,
     #[command(flatten)]
@@ -159,7 +169,9 @@ pub enum InferFormat {
     Json,
     /// Guard classes: one file, or a folder of them with -o DIR
     Java,
-    /// JML `requires` clauses
+    /// One page with search, for a browser
+    Html,
+    /// JML `requires` clauses: one file, or one for each class with -o DIR
     Jml,
     /// IntelliJ's external annotations; needs -o DIR
     Intellij,
@@ -167,7 +179,7 @@ pub enum InferFormat {
     Imp,
 }
 
-/// Report calls that must break their callee's precondition
+/// Report the calls, operations and branches that must fail
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  presuppose check target/classes --format json -o known.json\n  presuppose check target/classes --baseline known.json"
@@ -180,9 +192,11 @@ pub struct Check {
     /// Hide the findings of an earlier run, given as its JSON or SARIF
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
-    /// In SARIF, put this before each source path, such as src/main/java
+    /// A folder of the sources, such as src/main/java, for their lines and their paths
     #[arg(long, value_name = "DIR")]
-    pub source_root: Option<String>,
+    pub source_root: Vec<String>,
+    #[arg(skip)]
+    pub exclusions: Vec<Exclusion>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -192,6 +206,7 @@ pub enum CheckFormat {
     Text,
     Json,
     Sarif,
+    Html,
 }
 
 /// List the public procedures whose precondition differs between two versions
@@ -202,6 +217,9 @@ pub struct Diff {
     pub old: PathBuf,
     /// The same for the newer version
     pub new: PathBuf,
+    /// Exit with 1 on such a change
+    #[arg(long, value_delimiter = ',', value_name = "CHANGE")]
+    pub fail_on: Vec<Gate>,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]

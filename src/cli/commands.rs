@@ -5,23 +5,25 @@ use std::path::{Path, PathBuf};
 use clap::CommandFactory;
 
 use super::args::{self, CheckFormat, Cli, Command, Common, Format, InferFormat};
-use super::{Status, inspect, session};
+use super::{Status, config, inspect, session};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
-use crate::facts::Header;
-use crate::facts::summary::Summary;
 use crate::front::tables::{self};
 use crate::front::{Request, contracts, select};
 use crate::infer::{Analysis, Settings};
-use crate::report::{self, annotated, findings, guards, intellij, json, sarif};
+use crate::prose::listed;
+use crate::report::diff::{Difference, Version};
+use crate::report::{self, annotated, findings, guards, html, intellij, jml, json, sarif};
 use crate::verify::solver::Solver;
 use crate::verify::{self, Verification};
+use crate::warnings::warn;
 use crate::workbench::invariants;
 use crate::workbench::listing::Listing;
 use crate::{files, parallel};
 
-pub fn run(command: Command) -> Result<Status> {
-    command.common().map_or(Ok(()), Common::install_settings)?;
+pub fn run(mut command: Command) -> Result<Status> {
+    config::apply(&mut command)?;
+    command.common().map_or(Ok(()), |common| common.install_settings())?;
     match command {
         Command::Infer(args) => infer(&args),
         Command::Check(args) => check(&args),
@@ -46,10 +48,10 @@ pub fn run(command: Command) -> Result<Status> {
 
 fn infer(args: &args::Infer) -> Result<Status> {
     let (settings, common) = (args.common.settings()?, &args.common);
-    let folder = if args.format == InferFormat::Intellij {
-        Some(common.output_folder("--format intellij")?)
-    } else {
-        common.folder_unless(&["java"])
+    let folder = match args.format {
+        InferFormat::Intellij => Some(common.output_folder("--format intellij")?),
+        InferFormat::Jml => common.folder_unless(&[]).filter(|path| path.is_dir() || path.extension().is_none()),
+        _ => common.folder_unless(&["java"]),
     };
     let program = session::load(&common.request(&args.inputs), &settings)?;
     let needs_bytecode = matches!(args.format, InferFormat::Java | InferFormat::Jml | InferFormat::Intellij);
@@ -67,7 +69,9 @@ fn infer(args: &args::Infer) -> Result<Status> {
             files::write_folder(folder, &intellij::files(&entries, &program.classes), true)?
         }
         (InferFormat::Java | InferFormat::Intellij, None) => common.emit(guards::single_file(&entries))?,
-        (InferFormat::Jml, _) => common.emit(annotated::jml(&entries))?,
+        (InferFormat::Html, _) => common.emit(html::contracts(&entries, args.all, &names(&args.inputs)))?,
+        (InferFormat::Jml, Some(folder)) => files::write_folder(folder, &jml::files(&entries, &program.classes), true)?,
+        (InferFormat::Jml, None) => common.emit(jml::single_file(&entries))?,
         (InferFormat::Imp, _) => common.emit(annotated::imp(&entries)?)?,
     }
     let status = session::status(&program, false);
@@ -82,20 +86,38 @@ fn check(args: &args::Check) -> Result<Status> {
     let (settings, common) = (Settings { check: true, ..args.common.settings()? }, &args.common);
     let known = args.baseline.as_deref().map(findings::Baseline::read).transpose()?.unwrap_or_default();
     let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) }, &settings)?;
-    let all = findings::collect(&session::infer(&program, &settings)?);
-    let (total, new) = (all.len(), known.hide(all));
-    match args.format {
-        CheckFormat::Text => common.emit(findings::text(&new, total - new.len()))?,
-        CheckFormat::Json => common.emit_with(|out| json::envelope(out, "findings", &new))?,
-        CheckFormat::Sarif => common.emit(sarif::render(&new, args.source_root.as_deref().unwrap_or("")))?,
+    let inference = session::infer(&program, &settings)?;
+    let mut all = findings::collect(&inference);
+    let total = all.len();
+    for idle in findings::exclude(&mut all, &args.exclusions).iter().filter(|_| common.only.is_empty()) {
+        warn(format!("the exclusion of {idle} matches no finding"));
     }
-    Ok(session::status(&program, !new.is_empty()))
+    let (included, new) = (all.len(), known.hide(all));
+    let hidden = findings::Hidden { excluded: total - included, known: included - new.len() };
+    let sources = findings::Sources::new(&args.source_root, &program, &new);
+    match args.format {
+        CheckFormat::Text => common.emit(findings::text(&new, &sources, hidden))?,
+        CheckFormat::Json => common.emit_with(|out| json::envelope(out, "findings", &new))?,
+        CheckFormat::Sarif => common.emit(sarif::render(&new, &sources))?,
+        CheckFormat::Html => common.emit(html::findings(&new, &sources, hidden, &names(&args.inputs)))?,
+    }
+    let status = session::status(&program, !new.is_empty());
+    std::mem::forget(inference);
+    std::mem::forget(program);
+    Ok(status)
+}
+
+/// What a title calls the inputs.
+fn names(inputs: &[PathBuf]) -> String {
+    listed(inputs.iter().map(|input| input.file_name().unwrap_or(input.as_os_str()).display()), ", ")
 }
 
 /// The summaries of one version, from its code or its contract file.
-fn version(path: &Path, common: &Common) -> Result<(Vec<(Header, Summary)>, Status)> {
+fn version(path: &Path, common: &Common) -> Result<(Version, Status)> {
     if files::extension(path) == "json" {
-        return Ok((contracts::read(path)?.summaries(None)?, Status::Clean));
+        let stored = contracts::read(path)?;
+        let classes = stored.classes().to_vec();
+        return Ok((Version::new(stored.summaries(None)?, classes), Status::Clean));
     }
     let settings = common.settings()?;
     let program = session::load(&Request { only: Vec::new(), ..common.request(&[path.to_owned()]) }, &settings)?;
@@ -104,22 +126,24 @@ fn version(path: &Path, common: &Common) -> Result<(Vec<(Header, Summary)>, Stat
         .reported()
         .into_iter()
         .map(|(procedure, analysed)| (procedure.header.clone(), analysed.summary.clone()));
-    Ok((summaries.collect(), session::status(&program, false)))
+    Ok((Version::new(summaries.collect(), program.classes.clone()), session::status(&program, false)))
 }
 
 fn diff(args: &args::Diff) -> Result<Status> {
-    let ((old, first), (mut new, second)) = (version(&args.old, &args.common)?, version(&args.new, &args.common)?);
+    let ((old, first), (new, second)) = (version(&args.old, &args.common)?, version(&args.new, &args.common)?);
+    let mut matches = report::diff::matches(&old, &new);
     if let Some(chosen) =
-        select::choose(&args.common.only, new.iter().map(|(header, _)| (header.name.to_string(), header.key)))?
+        select::choose(&args.common.only, matches.iter().map(|own| (own.name.to_string(), own.key())))?
     {
-        new.retain(|(header, _)| chosen.contains(&header.key));
+        matches.retain(|own| chosen.contains(&own.key()));
     }
-    let changes = report::diff::changes(&old, &new);
+    let difference = Difference::of(&matches);
     match args.format {
-        Format::Text => args.common.emit(report::diff::text(&changes))?,
-        Format::Json => args.common.emit_with(|out| json::envelope(out, "changes", &changes))?,
+        Format::Text => args.common.emit(report::diff::text(&difference))?,
+        Format::Json => args.common.emit_with(|out| json::difference(out, &difference))?,
     }
-    Ok(if first == Status::Clean { second } else { first })
+    let gated = if args.fail_on.iter().any(|&gate| difference.trips(gate)) { Status::Findings } else { Status::Clean };
+    Ok([first, second].into_iter().find(|&status| status != Status::Clean).unwrap_or(gated))
 }
 
 fn facts(args: &args::Facts) -> Result<Status> {

@@ -2,7 +2,9 @@
 
 mod args;
 mod commands;
+mod config;
 mod inspect;
+mod java_style;
 mod session;
 
 use std::process::ExitCode;
@@ -24,11 +26,12 @@ enum Status {
 
 /// Runs the `presuppose` program on the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
     warnings::listen(|message| session::say("warning", &message));
-    let status = match parallel::workers(cli.jobs.map_or(0, std::num::NonZero::get))
-        .and_then(|pool| pool.install(|| commands::run(cli.command)))
-    {
+    let run = |cli: Cli| {
+        let pool = parallel::workers(cli.jobs.map_or(0, std::num::NonZero::get))?;
+        pool.install(|| commands::run(cli.command))
+    };
+    let status = match java_style::expand(std::env::args_os()).map(Cli::parse_from).and_then(run) {
         Ok(status) => status,
         Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => Status::Clean,
         Err(error) => {

@@ -1,4 +1,4 @@
-//! The relations that pass between the tool and the rules. `facts.dl` and `program/facts.dl` document each.
+//! The relations that pass between the tool and the rules. `facts.dl`, `findings.dl` and `program/facts.dl` document each.
 
 use crate::analysis::value::types::*;
 use crate::analysis::value::{Datum, Type, Value};
@@ -24,6 +24,10 @@ macro_rules! with_schema {
                 domain(Name);
                 passes(i64, i64);
                 concrete_input(i64, Memory);
+                check_entry(Point);
+                at_line(Point, i64);
+                caught(Point, Expr);
+                note(Point, Name, Name);
             }
             outputs {
                 precondition(Expr, Origin, Name);
@@ -38,6 +42,10 @@ macro_rules! with_schema {
                 violated(Origin);
                 broken_call(Point, Expr, Origin, State);
                 result_case(Expr);
+                failing_check(Point, Expr, Origin, State);
+                doomed_branch(Point, Point, Expr, Origin, State);
+                excused(Name, Origin);
+                excused_branch(Point, Point);
             }
         }
     };

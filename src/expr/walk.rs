@@ -143,4 +143,16 @@ impl Expr {
         }
         open(self, &mut Vec::new())
     }
+
+    /// The largest parts that are variables or reads, each once.
+    pub fn operands(self) -> Vec<Expr> {
+        if matches!(self.op(), Op::Var(_) | Op::Input(_) | Op::Length | Op::Index | Op::Read(_)) {
+            return vec![self];
+        }
+        let mut found = Vec::new();
+        for operand in self.args().iter().flat_map(|arg| arg.operands()) {
+            found.extend((!found.contains(&operand)).then_some(operand));
+        }
+        found
+    }
 }

@@ -60,6 +60,14 @@ pub struct Assertion {
     pub exception: Option<Ty>,
 }
 
+/// What a front end has seen at a point, for the rules of `check`. `docs/check.md` lists the kinds.
+#[derive(Clone, Copy, Debug)]
+pub struct Note {
+    pub point: Point,
+    pub kind: Sym,
+    pub text: Sym,
+}
+
 /// Everything about a procedure but its body.
 #[derive(Clone, Debug, Default)]
 pub struct Header {
@@ -126,6 +134,7 @@ pub struct Body {
     pub catches: Vec<(Point, Ty)>,
     /// The compiler may have copied statements, once for each way into a `finally` block.
     pub has_finally: bool,
+    pub notes: Vec<Note>,
     pub spec: Spec,
 }
 
@@ -183,6 +192,15 @@ impl Body {
         }
     }
 
+    pub fn note(&mut self, point: Point, kind: &str, text: Sym) {
+        self.notes.push(Note { point, kind: Sym::new(kind), text });
+    }
+
+    /// The text of the point's first note of this kind.
+    pub fn noted(&self, point: Point, kind: &str) -> Option<Sym> {
+        self.notes.iter().find(|note| note.point == point && &*note.kind == kind).map(|note| note.text)
+    }
+
     pub fn line(&self, point: Point) -> u32 {
         self.points.get(point.index()).map_or(0, |info| info.line)
     }
@@ -235,6 +253,7 @@ impl Body {
         self.assertions.retain_mut(|assertion| renumber(&mut assertion.point));
         self.unchanged.retain_mut(|(from, to, _)| renumber(from) && renumber(to));
         self.catches.retain_mut(|(point, _)| renumber(point));
+        self.notes.retain_mut(|note| renumber(&mut note.point));
         self.spec.cuts.retain_mut(|cut| renumber(&mut cut.point));
         self.assertions.sort_by_key(|assertion| assertion.point);
         self.edges.sort_by_key(|edge| edge.from);

@@ -51,18 +51,18 @@ impl Kind {
         Kind::NAMES.iter().find(|entry| entry.1.eq_ignore_ascii_case(name)).map(|entry| entry.0)
     }
 
-    /// What a procedure with such an assertion does.
-    pub(crate) fn description(self) -> &'static str {
+    /// What a procedure does that fails such an assertion.
+    fn failure(self) -> &'static str {
         match self {
-            Kind::Assert => "asserts it",
-            Kind::Requires => "requires it",
-            Kind::Throw => "throws otherwise",
-            Kind::Null => "dereferences a value that must not be null",
-            Kind::Bounds => "uses an index that must be in bounds",
-            Kind::Divisor => "divides by a value that must not be zero",
-            Kind::Size => "makes an array whose size must not be negative",
-            Kind::Cast => "casts a value that must have the type",
-            Kind::Termination => "blocks or never ends otherwise",
+            Kind::Assert => "fails an assertion",
+            Kind::Requires => "rejects the call",
+            Kind::Throw => "throws an exception",
+            Kind::Null => "dereferences null",
+            Kind::Bounds => "uses an index that is out of bounds",
+            Kind::Divisor => "divides by zero",
+            Kind::Size => "makes an array of negative size",
+            Kind::Cast => "casts a value to a type that it does not have",
+            Kind::Termination => "blocks or never ends",
         }
     }
 
@@ -137,9 +137,19 @@ impl TraceStep {
         std::iter::successors(Some(self), |step| step.next.as_deref())
     }
 
-    /// What happens at this step.
+    /// What happens at this step, in a run that fails.
     pub fn action(&self) -> String {
-        self.next.map_or_else(|| self.kind.description().to_owned(), |next| format!("calls {}", next.procedure))
+        match (self.next, self.exception) {
+            (Some(next), _) => format!("calls {}", next.procedure),
+            (None, Some(thrown)) if self.kind != Kind::Assert => format!("throws {}", thrown.short_name()),
+            (None, _) if self.kind == Kind::Null && self.is_modelled() => "does not accept null".to_owned(),
+            (None, _) => self.kind.failure().to_owned(),
+        }
+    }
+
+    /// Whether it stands in a model, and not in a source file.
+    pub fn is_modelled(&self) -> bool {
+        self.file.ends_with(".models")
     }
 
     pub fn assertion(&self) -> &TraceStep {

@@ -56,9 +56,18 @@ impl Outline {
         self.modifier.push((key, if header.public { "public" } else { "private" }));
         self.modifier.extend(header.synthetic.then_some((key, "synthetic")));
         for callee in body.commands().filter_map(|command| command.callee()).map(Sym::as_str) {
-            let reference =
-                [UNKNOWN_CALLEE, MODEL].iter().find_map(|prefix| callee.strip_prefix(prefix)).unwrap_or(callee);
+            let reference = referenced(callee);
             self.invokes.push((key, "direct", general(reference).unwrap_or(reference)));
         }
     }
+}
+
+/// The class and the name in a callee's key.
+pub fn method_name(key: &str) -> &str {
+    referenced(key.split('(').next().unwrap_or(key))
+}
+
+/// A callee's key without the word that says how it is known.
+fn referenced(key: &str) -> &str {
+    [UNKNOWN_CALLEE, MODEL].iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key)
 }

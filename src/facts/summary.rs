@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::expr::{Expr, NEWBORN, Op, RESULT, Style, Sym, Ty};
-use crate::facts::{Command, Header, Place, Trace, Write};
+use crate::facts::{Command, Header, Origin, Place, Trace, Write};
 use crate::prose::listed;
 
 /// One clause of a precondition.
@@ -58,6 +58,16 @@ impl Summary {
     /// Of the callee of a call, where no summary is at hand.
     pub fn unknown_at(call: &Command) -> Summary {
         Summary::of_unknown_code(call.constructed().map(|object| Expr::input(NEWBORN, object.ty())))
+    }
+
+    pub fn demanding_nothing(inputs: Vec<Expr>) -> Summary {
+        Summary(Arc::new(Interface { inputs, writes: vec![Write::ANYTHING], ..Interface::default() }))
+    }
+
+    /// The clause that a caller's origin stands for.
+    pub fn clause_of(&self, origin: Origin) -> Option<Expr> {
+        let clause = self.requires.get(origin.rank.checked_sub(Origin::DERIVED)? as usize)?;
+        (origin.callee == Some(clause.trace)).then_some(clause.condition)
     }
 
     /// A constructor may also set the fixed fields of its receiver.

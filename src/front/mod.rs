@@ -42,7 +42,7 @@ pub struct Request {
     pub contracts: Vec<PathBuf>,
     pub models: Vec<PathBuf>,
     pub only: Vec<String>,
-    /// Code that can only throw is kept too, for the sake of the calls in it.
+    /// For `check`: code that can only throw is kept too, and what only a printed contract needs is left out.
     pub keep_doomed: bool,
     /// No class exists beyond the input and the class path.
     pub closed_world: bool,
@@ -73,6 +73,8 @@ struct Loader {
     procedures: Vec<Procedure>,
     keys: FxHashSet<Sym>,
     entries: Vec<Entry>,
+    /// What the manifests of the input's jars name.
+    dependencies: Vec<PathBuf>,
     jdk: Option<Jdk>,
     claimed: Vec<PathBuf>,
     diagnostics: Diagnostics,
@@ -95,10 +97,11 @@ impl Program {
                 ));
             }
         }
-        let Loader { mut procedures, entries, jdk, mut diagnostics, .. } = loader;
+        let Loader { mut procedures, entries, dependencies, jdk, mut diagnostics, .. } = loader;
         let stored = request.contracts.iter().map(|path| contracts::read(path)).collect::<Result<Vec<_>>>()?;
         let known_classes = stored.iter().flat_map(|file| file.classes().iter().cloned()).collect();
-        let class_path = ClassPath::new(&request.class_path, jdk)?;
+        let mut class_path = ClassPath::new(&request.class_path, jdk)?;
+        class_path.follow(dependencies);
         let extra_models = request.models.iter().map(|path| Source::read(path)).collect::<Result<_>>()?;
         for (option, is_given) in [("--models", !request.models.is_empty()), ("--closed-world", request.closed_world)] {
             if is_given && entries.is_empty() {
@@ -140,7 +143,7 @@ impl Program {
             if is_outlined { outline(&procedures, classes.as_ref(), &wanted) } else { Outline::default() };
         outline.flows = classes.as_ref().filter(|_| request.with_flows).map(jvm::Classes::flows).unwrap_or_default();
         let classes = classes.filter(|_| !request.outline_only);
-        let infos = classes.as_ref().map(jvm::Classes::infos).unwrap_or_default();
+        let infos = classes.as_ref().filter(|_| !request.keep_doomed).map(jvm::Classes::infos).unwrap_or_default();
         procedures.extend(
             classes.into_iter().flat_map(|classes| classes.lower(&wanted, request.keep_doomed, &mut diagnostics)),
         );
@@ -203,13 +206,16 @@ impl Loader {
             Listing::of(path, self.jdk.as_ref().map_or(0, |jdk| jdk.release)).map(|listing| {
                 self.entries.extend(listing.classes.into_iter().map(|class| class.1));
                 self.diagnostics.damage.extend(listing.damage);
+                self.dependencies.extend(listing.class_path);
                 true
             })
         } else if named {
             let hint = advice(path).unwrap_or_default();
             Err(Error::invalid(
                 path.display(),
-                format!("unknown kind of input: expected .imp, .sil, .pi, .class, .jar, .war, .jmod or a folder{hint}"),
+                format!(
+                    "unknown kind of input: expected .imp, .sil, .pi, .class, .jar, .war, .aar, .jmod or a folder{hint}"
+                ),
             ))
         } else {
             self.passed_over = self.passed_over.take().or_else(|| advice(path).map(|_| path.to_owned()));

@@ -7,6 +7,7 @@ use crate::analysis::numeric::DomainKind;
 use crate::analysis::steps::effect::Effect;
 use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
+use crate::facts::outline::MODEL;
 use crate::facts::summary::{Summary, is_result};
 use crate::facts::{Body, Command, Edge, Origin, Point, Procedure, Shape};
 use crate::settings;
@@ -89,6 +90,10 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
         inputs.in_loop.extend(members.iter().map(|&member| (Point(member), Point(*head))));
     }
     enable(&mut inputs, procedure, &shape, settings);
+    if settings.check && !procedure.header.library {
+        add_checked(&mut inputs, procedure);
+    }
+    inputs.enabled.extend((settings.check && procedure.header.key.starts_with(MODEL)).then_some(("as stated",)));
     inputs
 }
 
@@ -121,7 +126,17 @@ fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &
     } else if settings.numeric_always {
         settings::NUMERIC_POINTS.note_overrun();
     }
-    inputs.enabled.extend((settings.check && !procedure.header.library).then_some(("check",)));
+}
+
+/// Adds what the rules of `check` need.
+fn add_checked(inputs: &mut Inputs, Procedure { header, body, .. }: &Procedure) {
+    inputs.enabled.push(("check",));
+    inputs.check_entry.push((Point(0),));
+    inputs.at_line = (0..).map(Point).zip(body.points.iter().map(|point| point.line.into())).collect();
+    inputs.caught = body.catches.iter().map(|&(point, class)| (point, Expr::var("caught", class))).collect();
+    inputs.note = body.notes.iter().map(|note| (note.point, note.kind.as_str(), note.text.as_str())).collect();
+    inputs.note.push((Point(0), "name", header.name.as_str()));
+    inputs.note.extend(body.has_finally.then_some((Point(0), "finally", "")));
 }
 
 fn segments_work(body: &Body, shape: &Shape) -> usize {

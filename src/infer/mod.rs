@@ -3,6 +3,7 @@
 mod cases;
 pub mod exhaustive;
 pub mod extract;
+pub mod faults;
 mod inference;
 pub mod inputs;
 mod model;
@@ -22,7 +23,7 @@ pub use inference::Inference;
 pub use policy::Policy;
 pub use present::{Presented, is_visible, present};
 pub use schedule::run;
-pub use summarise::{Analysed, BrokenCall};
+pub use summarise::Analysed;
 
 use crate::analysis::exhaustive::memory::Range;
 use crate::engine::Engine;
@@ -63,7 +64,7 @@ pub struct Settings {
     pub numeric_always: bool,
     /// That of the exhaustive analysis.
     pub range: Range,
-    /// Also find the calls that must fail.
+    /// Also find what must fail.
     pub check: bool,
 }
 

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::extract;
+use super::faults::{self, Fault};
 use super::model::Model;
 use super::{Policy, Settings, cases, inputs, views};
-use crate::analysis::forward::state::State;
 use crate::error::Result;
-use crate::expr::{Expr, Sym, Ty, has, hash_of};
+use crate::expr::{Sym, Ty, has, hash_of};
 use crate::facts::summary::{Interface, Requirement, Summary};
-use crate::facts::{Command, Origin, Place, Point, Procedure, Trace, Write};
+use crate::facts::{Place, Procedure, Write};
 use crate::settings::{self, Overruns};
 
 #[derive(Clone)]
@@ -19,22 +19,10 @@ pub struct Analysed {
     pub clauses: Vec<Requirement>,
     /// The bounds that may have cost clauses.
     pub overruns: Overruns,
-    pub broken_calls: Vec<BrokenCall>,
+    /// For `check`.
+    pub faults: Vec<Fault>,
     /// In a recursive group: the summaries of the group's members that this result rests on.
     pub assumed: Vec<(Sym, Summary)>,
-}
-
-/// A call that cannot meet a clause of its callee.
-#[derive(Clone)]
-pub struct BrokenCall {
-    pub point: Point,
-    pub callee: Sym,
-    /// The clause in the callee's own terms.
-    pub clause: Expr,
-    /// From this call down to the assertion.
-    pub trace: Trace,
-    /// For each of the callee's inputs that the clause mentions: the input, the argument as written, and its value.
-    pub arguments: Vec<(Expr, Expr, String)>,
 }
 
 pub fn analyse(
@@ -45,6 +33,8 @@ pub fn analyse(
     let (result, overruns) = Overruns::during(|| {
         let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
         let policy = Policy::of(&outputs);
+        let is_checked = settings.check && !procedure.header.library;
+        let faults = if is_checked { faults::of(procedure, &outputs, summary_of) } else { Vec::new() };
         let mut candidates = outputs.precondition;
         let model = Model::of(procedure, summary_of);
         candidates.extend(model.iter().flat_map(Model::candidates));
@@ -69,14 +59,7 @@ pub fn analyse(
         }
         let summary =
             Summary(Arc::new(Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome }));
-        let mut broken = outputs.broken_call;
-        broken.sort_by_key(|row| row.2.order());
-        broken.dedup_by_key(|row| row.0);
-        let broken_calls = broken
-            .iter()
-            .filter_map(|(_, _, origin, state)| broken_call(procedure, *origin, state, summary_of))
-            .collect();
-        Ok(Analysed { summary, clauses, overruns: Overruns::default(), broken_calls, assumed: Vec::new() })
+        Ok(Analysed { summary, clauses, overruns: Overruns::default(), faults, assumed: Vec::new() })
     });
     result.map(|analysed| Analysed { overruns, ..analysed })
 }
@@ -105,25 +88,4 @@ fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
         }
     }
     writes
-}
-
-fn broken_call(
-    procedure: &Procedure,
-    origin: Origin,
-    state: &State,
-    summary_of: &dyn Fn(Sym) -> Option<Summary>,
-) -> Option<BrokenCall> {
-    let edge = procedure.body.edges.iter().find(|edge| edge.from == origin.point)?;
-    let Command::Call { callee, args, .. } = edge.cmd?.get() else { return None };
-    let summary = summary_of(*callee)?;
-    let clause = summary.requires.get(origin.rank.checked_sub(Origin::DERIVED)? as usize)?.condition;
-    let mentioned = summary.inputs.iter().zip(args).filter(|(input, _)| clause.mentions(**input));
-    let arguments = mentioned.map(|(&input, &arg)| (input, arg, state.describe(arg))).collect();
-    Some(BrokenCall {
-        point: origin.point,
-        callee: *callee,
-        clause,
-        trace: extract::trace(procedure, origin),
-        arguments,
-    })
 }

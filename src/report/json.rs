@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Entry;
+use super::diff::Difference;
 use crate::analysis::exhaustive::memory::Range;
 use crate::classes::ClassInfo;
 use crate::expr::Sym;
@@ -136,9 +137,17 @@ fn document(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
 
 /// The format's number, the release and one array.
 pub fn envelope<T: Serialize + Sync>(out: Out, key: &str, items: &[T]) -> Result<()> {
-    document(out, |out| {
-        write!(out, ", \"release\": \"{}\"", env!("CARGO_PKG_VERSION"))?;
-        array(out, key, items, |item| item)
+    released(out, |out| array(out, key, items, |item| item))
+}
+
+fn released(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
+    document(out, |out| write!(out, ", \"release\": \"{}\"", env!("CARGO_PKG_VERSION")).and_then(|()| keys(out)))
+}
+
+pub fn difference(out: Out, difference: &Difference) -> Result<()> {
+    released(out, |out| {
+        array(out, "changes", &difference.changes, |change| change)?;
+        array(out, "unmatched", &difference.unmatched, |key| key)
     })
 }
 

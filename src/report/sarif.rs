@@ -4,8 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::findings::{FINGERPRINT, Finding, RULES};
-use crate::facts::TraceStep;
+use super::findings::{FINGERPRINT, Finding, RULES, Sources, Step};
 
 /// A path as a URI reference.
 fn uri(path: &str) -> String {
@@ -24,40 +23,40 @@ fn message(text: &str) -> Value {
     json!({"text": text.replace("](", "] (")})
 }
 
-fn location(finding: &Finding, step: &TraceStep, here: &Path, source_root: &str) -> Value {
+/// A step whose file is not among the sources has only the name of its procedure.
+fn location(step: &Step, here: &Path, sources: &Sources) -> Value {
     let mut location = json!({"logicalLocations": [{"fullyQualifiedName": step.procedure, "kind": "function"}]});
-    let path = finding.path(step);
-    let path = Path::new(&path).strip_prefix(here).map_or(path.clone(), |inside| inside.display().to_string());
-    if !path.is_empty() {
-        let artifact = match (path.starts_with('/'), source_root.trim_end_matches('/')) {
-            (true, _) => json!({"uri": format!("file://{}", uri(&path))}),
-            (false, "") => json!({"uri": uri(&path), "uriBaseId": "SRCROOT"}),
-            (false, root) => json!({"uri": uri(&format!("{root}/{path}")), "uriBaseId": "SRCROOT"}),
-        };
-        location["physicalLocation"] = json!({"artifactLocation": artifact});
-        if step.line > 0 {
-            location["physicalLocation"]["region"] = json!({"startLine": step.line});
-        }
+    let Some(path) = sources.cited(&step.path) else { return location };
+    let artifact = match Path::new(&path).strip_prefix(here).map_or(path.clone(), |inside| inside.display().to_string())
+    {
+        path if path.starts_with('/') => json!({"uri": format!("file://{}", uri(&path))}),
+        path => json!({"uri": uri(&path), "uriBaseId": "SRCROOT"}),
+    };
+    location["physicalLocation"] = json!({"artifactLocation": artifact});
+    if step.line > 0 {
+        location["physicalLocation"]["region"] = json!({"startLine": step.line});
     }
     location
 }
 
-/// `source_root` goes before each path.
-pub fn render(findings: &[Finding], source_root: &str) -> Vec<u8> {
+pub fn render(findings: &[Finding], sources: &Sources) -> Vec<u8> {
     let here = std::env::current_dir().unwrap_or_default();
+    let told = |step: Step| {
+        let mut place = location(&step, &here, sources);
+        place["message"] = message(&format!("{} {}", step.procedure, step.action));
+        place
+    };
     let result = |finding: &Finding| {
-        let step = |(level, step): (usize, &TraceStep)| {
-            let mut place = location(finding, step, &here, source_root);
-            place["message"] = message(&format!("{} {}", step.procedure, step.action()));
-            json!({"location": place, "nestingLevel": level})
-        };
+        let flow =
+            finding.chain().enumerate().map(|(level, step)| json!({"location": told(step), "nestingLevel": level}));
         json!({
             "ruleId": finding.rule,
             "ruleIndex": RULES.iter().position(|rule| rule.0 == finding.rule),
             "level": "error",
             "message": message(&finding.message),
-            "locations": [location(finding, &finding.trace, &here, source_root)],
-            "codeFlows": [{"threadFlows": [{"locations": finding.trace.steps().enumerate().map(step).collect::<Vec<_>>()}]}],
+            "locations": finding.chain().take(1).map(|step| location(&step, &here, sources)).collect::<Vec<_>>(),
+            "relatedLocations": Vec::from_iter(finding.branch_step().map(told)),
+            "codeFlows": [{"threadFlows": [{"locations": flow.collect::<Vec<_>>()}]}],
             "partialFingerprints": {FINGERPRINT: finding.fingerprint},
         })
     };

@@ -31,7 +31,7 @@ pub fn render(
     for (label, clause) in labelled {
         let _ = writeln!(
             out,
-            "\n    {label} {}\n      found by {}",
+            "\n    {label} {}\n      found by {}; where it is false,",
             printable(&clause.condition.to_string()),
             clause.analysis
         );

@@ -135,7 +135,7 @@ fn strings_have_conditions_on_their_content() {
         public static String number(Object count) { return String.format("%d", count); }
         public static void patterns(boolean open) { java.util.regex.Pattern.compile("(a)"); if (open) "".split("(a"); }
     "#;
-    assert_snapshot!(scratch.contracts_of(members), @r"
+    assert_snapshot!(scratch.contracts_of(members), @r#"
     public static byte[] named(String charset)
       requires charset != null
       requires charset.matches("[A-Za-z0-9][-+.:_A-Za-z0-9]*")
@@ -148,7 +148,7 @@ fn strings_have_conditions_on_their_content() {
       requires !(count instanceof Double)
     public static void patterns(boolean open)
       requires !open
-    ");
+    "#);
     scratch.judge("jvm", "classes", &[], &[]).ok();
 }
 

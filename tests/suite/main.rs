@@ -1,9 +1,13 @@
 //! The tests that drive the product from outside. They are one crate so that they link once.
 
 mod analyses;
+mod builds;
 mod check;
+mod class_paths;
 mod collections;
+mod config;
 mod contracts;
+mod diff;
 mod docs;
 mod facts;
 mod generated_code;
@@ -13,10 +17,12 @@ mod jars;
 mod judges;
 mod layers;
 mod literal_equations;
+mod mistakes;
 mod models;
 mod mutations;
 mod numeric_laws;
 mod objects;
+mod pages;
 mod program;
 mod python;
 mod random;

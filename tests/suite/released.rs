@@ -48,12 +48,21 @@ fn its_baselines_hide_their_findings() {
 }
 
 #[test]
+fn its_rule_folders_still_find_and_excuse() {
+    let source = "int half(int by) { return 9 / by; }\nvoid fail() { assert(false); }\nvoid f() { half(0); }\n\
+                  void g() { fail(); }\nint h(int n) { return n / 0; }";
+    let report = Scratch::with("f.imp", source).run(&["check", "f.imp", "--rules", &stored("rules")]).expect(1).out;
+    assert!(["f.imp:3: ", "f.imp:5: ", "2 findings"].iter().all(|part| report.contains(part)), "{report}");
+}
+
+#[test]
 fn its_rule_folders_and_queries_may_use_names_that_are_now_built_in() {
     let scratch = Scratch::with("f.imp", "void f(int n) { g(n); assert(n > 0); } void g(int n) { }");
     for file in files_in(&stored("rules")) {
         scratch.write(&format!("rules/{}", file.rsplit('/').next().unwrap()), read(&file));
     }
     let mine = "relation noise(Point); relation setting(i64); relation calls(Cmd); relation current(Point);
+        relation note(Point); relation suspect(i64); relation result_case(i64);
         noise(p), current(p) <-- entry(p); setting(1); calls(c) <-- cmd(_, _, c), if is_call(c);";
     scratch.write("rules/mine.dl", mine);
     assert_eq!(scratch.conditions(&["f.imp", "--rules", "rules"])["f"], ["n > 0"]);

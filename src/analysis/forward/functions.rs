@@ -68,8 +68,5 @@ functions! {
     fn establishes(s: State, b: Expr) -> bool { s.context().proves(s.evaluate(*b)) }
 
     /// Whether some run may be in the state, and the condition is surely false there.
-    fn refutes(s: State, b: Expr) -> bool {
-        let context = s.context();
-        s.is_reached() && context.proves(s.evaluate(*b).negated()) && !context.is_contradictory()
-    }
+    fn refutes(s: State, b: Expr) -> bool { s.refutes(*b) }
 }

@@ -6,11 +6,17 @@ use super::Scope;
 use super::syntax::{self, File, Shape};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
+use crate::expr::Sym;
 use crate::syntax::source::Source;
 use crate::{files, settings};
 
-/// The files that the first release did not have. They use no relation but those that the tool fills and reads.
-const ADDED_FILES: [&str; 2] = ["noise.dl", "settings.dl"];
+// The files that the first release did not have. They use no relation but those that the tool fills and reads.
+const POLICY_FILES: [&str; 2] = ["noise.dl", "settings.dl"];
+const FINDINGS_FILES: [&str; 2] = ["findings.dl", "excuses.dl"];
+/// A folder that declares these has its own findings.
+const FINDINGS_RELATIONS: [&str; 3] = ["failing_check", "doomed_branch", "excused_branch"];
+/// What `facts.dl` has gained since.
+const ADDED_DECLARATIONS: &str = "\nrelation result_case(Expr);\n";
 /// Goes before the name of an added relation, where the folder has one of its own by that name.
 pub const BUILT_IN: &str = "built_in_";
 
@@ -46,23 +52,31 @@ fn procedure_rules(folder: &Path) -> Result<Vec<Source>> {
         let cause = "there is no `.dl` file here; `presuppose rules -o DIR` writes a set to start from";
         return Err(Error::invalid(folder.display(), cause));
     }
-    let own = parse(&sources)?;
+    let (own, mut added) = (parse(&sources)?, Vec::new());
+    let named = |names: [&str; 2]| {
+        built_in(Scope::Procedure).into_iter().filter(|file| names.contains(&&*file.name)).collect::<Vec<_>>()
+    };
     if settings_in(&own, "setting").all(|(name, _)| name != settings::CLAUSE_WIDTH.name) {
-        sources.extend(added_files(&own)?);
+        added.extend(named(POLICY_FILES));
+        added.push(Source::new("facts.dl", ADDED_DECLARATIONS));
     }
+    if !FINDINGS_RELATIONS.iter().all(|&name| names(&own).contains(&Sym::new(name))) {
+        added.extend(named(FINDINGS_FILES));
+    }
+    sources.extend(without_clashes(added, &own)?);
     Ok(sources)
 }
 
+fn names(files: &[File]) -> Vec<Sym> {
+    files.iter().flat_map(|file| &file.declarations).map(|own| own.name).collect()
+}
+
 /// What a folder of the first release lacks, with its relations renamed where their names are taken.
-fn added_files(own: &[File]) -> Result<Vec<Source>> {
-    let added = RULE_FILES.iter().filter(|file| ADDED_FILES.contains(&file.0));
-    let added: Vec<Source> = added.map(|(name, text)| Source::new(*name, *text)).collect();
-    let names =
-        |files: &[File]| files.iter().flat_map(|file| &file.declarations).map(|own| own.name).collect::<Vec<_>>();
+fn without_clashes(added: Vec<Source>, own: &[File]) -> Result<Vec<Source>> {
     let (taken, mut clashes) = (names(own), names(&parse(&added)?));
     clashes.retain(|name| taken.contains(name));
     let renamed = |source: Source| {
-        let rename = |text: String, name: &crate::expr::Sym| {
+        let rename = |text: String, name: &Sym| {
             [" ", "\n", "!"].iter().fold(text, |text, before| {
                 text.replace(&format!("{before}{name}("), &format!("{before}{BUILT_IN}{name}("))
             })

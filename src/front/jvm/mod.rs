@@ -12,6 +12,7 @@ use link::copies::Purpose;
 use link::hierarchy::{Cache, Hierarchy, Method};
 use link::linker::{Callee, Linker};
 use link::models;
+use link::surroundings::Surroundings;
 use lower::method;
 use rayon::prelude::*;
 use read::archive::Entry;
@@ -26,7 +27,8 @@ use crate::error::{Error, Result};
 use crate::expr::{OBJECT, Sym, Ty};
 use crate::facts::flows::{FlowRules, Flows};
 use crate::facts::outline::{Outline, UNKNOWN_CALLEE};
-use crate::facts::{Procedure, View};
+use crate::facts::{Point, Procedure, View};
+use crate::prose::listed;
 
 /// The classes to report on, and where to find the rest.
 pub struct Classes {
@@ -36,6 +38,25 @@ pub struct Classes {
     /// In a closed world, those and the classes of the class path.
     closed: Vec<Arc<ClassFile>>,
     views: Cache<Ty, Option<Arc<[View]>>>,
+    surroundings: Surroundings,
+}
+
+/// So many of the missing classes are named, each from another package if there are enough.
+const MISSING_NAMED: usize = 3;
+
+fn missing_note(mut missing: Vec<Sym>) -> Option<String> {
+    let count = Some(missing.len()).filter(|&count| count > 0)?;
+    missing.sort_unstable();
+    if count > MISSING_NAMED {
+        missing.dedup_by_key(|class| class.as_str().rsplit_once('.').map(|parts| parts.0));
+    }
+    let names = listed(missing.iter().take(MISSING_NAMED), ", ");
+    let subject = if count == 1 {
+        format!("1 class is missing, {names}")
+    } else {
+        format!("{count} classes are missing, such as {names}")
+    };
+    Some(format!("{subject}; calls into missing classes are unknown, so add their jars with --classpath"))
 }
 
 impl Classes {
@@ -74,7 +95,13 @@ impl Classes {
             given.entry(info.name).or_insert_with(|| Arc::new(ClassFile { info, ..ClassFile::default() }));
         }
         let linker = Linker::new(Hierarchy::new(given, class_path, drafts.traits()), drafts, &inputs, rules)?;
-        Ok(Classes { linker, inputs, closed: Vec::new(), views: Cache::default() })
+        Ok(Classes {
+            linker,
+            inputs,
+            closed: Vec::new(),
+            views: Cache::default(),
+            surroundings: Surroundings::default(),
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -171,6 +198,7 @@ impl Classes {
         );
         damage.sort_by_cached_key(Error::to_string);
         diagnostics.damage.extend(damage);
+        diagnostics.notes.extend(missing_note(self.linker.hierarchy.missing()));
         rayon::spawn(move || drop(self));
         procedures
     }
@@ -186,14 +214,21 @@ impl Classes {
         let (mut procedure, targets) = method::lower(&self.linker, method, purpose, keep_doomed && !library)?;
         procedure.header.library = library;
         let views = |ty: Ty| self.views.get(ty, || views::of(&self.linker, ty));
-        procedure.views = procedure.header.viewed_types().into_iter().filter_map(views).collect();
+        if !keep_doomed {
+            procedure.views = procedure.header.viewed_types().into_iter().filter_map(views).collect();
+        }
+        if !library {
+            let notes = self.surroundings.notes(&self.linker.hierarchy, method);
+            notes.into_iter().for_each(|(kind, text)| procedure.body.note(Point(0), kind, text));
+        }
         let (owner, info) = (&method.class.info, method.info());
         let dispatch = if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual };
         let model = models.own(owner.name, info.name, info.descriptor, dispatch);
         let model = model.filter(|_| purpose.throwing.is_none()).map(|model| (models.key(model), Callee::Model(model)));
         // What the method demands of an object of its own class is part of its contract, unless it is overridden.
         let header = &procedure.header;
-        let is_open = header.public && !header.is_constructor() && !owner.is(flag::ABSTRACT | flag::INTERFACE);
+        let is_open =
+            !keep_doomed && header.public && !header.is_constructor() && !owner.is(flag::ABSTRACT | flag::INTERFACE);
         let has_copy = || {
             is_open && matches!(callee, Callee::Body(_)) && self.linker.is_specialised(method, owner.name, owner.name)
         };

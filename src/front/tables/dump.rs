@@ -69,7 +69,7 @@ pub fn vocabulary_of(procedures: &[Procedure]) -> Collector {
 
 fn rows(Procedure { header, body, model, .. }: &Procedure) -> Relations {
     let mut relations = Relations::default();
-    let [proc, param, succ, cmd, assert, unchanged, var, line, catch, about, ..] = &mut relations;
+    let [proc, param, succ, cmd, assert, unchanged, var, line, catch, note, about, ..] = &mut relations;
     let row = |cells: &[&dyn ToString]| {
         [header.key.to_string()].into_iter().chain(cells.iter().map(|cell| cell.to_string())).collect::<Vec<_>>()
     };
@@ -104,6 +104,7 @@ fn rows(Procedure { header, body, model, .. }: &Procedure) -> Relations {
     let points = (0..body.points.len() as u32).map(Point);
     line.extend(points.filter(|&point| body.line(point) != 0).map(|point| row(&[&name(point), &body.line(point)])));
     catch.extend(body.catches.iter().map(|(point, exception)| row(&[&name(*point), exception])));
+    note.extend(body.notes.iter().map(|own| row(&[&name(own.point), &own.kind, &own.text])));
     let flags = flag_words(PROC_FLAGS, [!header.public, header.synthetic, header.library, body.has_finally]);
     let (descriptor, generics, model) = (optional(header.descriptor), optional(header.generics), optional(*model));
     about.push(row(&[

@@ -9,7 +9,7 @@ use super::file::{self, Table};
 use super::graph::NamedGraph;
 use super::idle;
 use super::located::{Located, rows_of};
-use super::{ABOUT, ASSERT, CATCH, CMD, LINE, PARAM, PROC_FLAGS, SCHEMAS, SUCC, Schema, UNCHANGED, VAR};
+use super::{ABOUT, ASSERT, CATCH, CMD, LINE, NOTE, PARAM, PROC_FLAGS, SCHEMAS, SUCC, Schema, UNCHANGED, VAR};
 use crate::error::{Error, Result, suggestion};
 use crate::expr::{Expr, RESULT, Sym, Ty};
 use crate::facts::{Assertion, Body, Edge, Header, Kind, Point, Procedure};
@@ -234,6 +234,10 @@ impl<'a> Draft<'a> {
         }
         for &row in catches {
             graph.body.catches.push((graph.point(row)?, row.check(scope.vocabulary.parse_type(row.cell(2)))?));
+        }
+        for &row in self.rows.of(NOTE) {
+            let point = graph.point(row)?;
+            graph.body.note(point, row.cell(2), Sym::new(row.cell(3)));
         }
         let inputs = if has_params { self.params.clone() } else { all_variables(&graph.body) };
         procedure(self.key(), inputs, graph.body, abouts.first().copied(), folder)

@@ -40,6 +40,7 @@ const UNCHANGED: Schema = schema("unchanged", &["proc", "from", "to", "condition
 const VAR: Schema = schema("var", &["proc", "name", "type"], 3);
 const LINE: Schema = schema("line", &["proc", "point", "line"], 3);
 const CATCH: Schema = schema("catch", &["proc", "point", "exception"], 3);
+const NOTE: Schema = schema("note", &["proc", "point", "kind", "text"], 3);
 const ABOUT: Schema = schema(
     "about",
     &["proc", "file", "line", "name", "group", "signature", "flags", "descriptor", "generics", "model"],
@@ -54,8 +55,8 @@ const MEMBER: Schema = schema(
 );
 const VIEW: Schema = schema("view", &["class", "shown", "state"], 3);
 
-pub const SCHEMAS: [Schema; 14] =
-    [PROC, PARAM, SUCC, CMD, ASSERT, UNCHANGED, VAR, LINE, CATCH, ABOUT, CLASS, EXTENDS, MEMBER, VIEW];
+pub const SCHEMAS: [Schema; 15] =
+    [PROC, PARAM, SUCC, CMD, ASSERT, UNCHANGED, VAR, LINE, CATCH, NOTE, ABOUT, CLASS, EXTENDS, MEMBER, VIEW];
 const PROC_FLAGS: [&str; 4] = ["private", "synthetic", "library", "finally"];
 
 /// Whether a folder with these entries is one of facts.

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::{FINGERPRINT, Finding};
+use super::fingerprints::without_numbers;
+use super::{ALWAYS_FAILS, BROKEN_PRECONDITION, FINGERPRINT, Finding};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::syntax::source::read_text;
@@ -32,6 +33,14 @@ impl Known {
         Known { fingerprint: text(fingerprint), site: site.map(text) }
     }
 
+    /// What once failed on every input may now be told more exactly, by another rule.
+    fn is_at(&self, finding: &Finding) -> bool {
+        let [rule, procedure, callee] = &self.site;
+        let is_same = |one: &str, other: &str| without_numbers(one) == without_numbers(other);
+        let is_same_call = rule == finding.rule && is_same(callee, finding.callee.as_deref().unwrap_or_default());
+        is_same(procedure, &finding.procedure) && (is_same_call || rule == ALWAYS_FAILS)
+    }
+
     fn from_json(finding: &Value) -> Known {
         Known::of(&finding["fingerprint"], [&finding["rule"], &finding["procedure"], &finding["callee"]])
     }
@@ -39,7 +48,7 @@ impl Known {
     fn from_sarif(result: &Value) -> Known {
         let steps = &result["codeFlows"][0]["threadFlows"][0]["locations"];
         let name = |at: usize| &steps[at]["location"]["logicalLocations"][0]["fullyQualifiedName"];
-        let callee = if result["ruleId"] == super::RULES[0].0 { name(1) } else { &Value::Null };
+        let callee = if result["ruleId"] == BROKEN_PRECONDITION { name(1) } else { &Value::Null };
         Known::of(&result["partialFingerprints"][FINGERPRINT], [&result["ruleId"], name(0), callee])
     }
 }
@@ -69,8 +78,7 @@ impl Baseline {
         findings.retain(|finding| self.known.iter().all(|known| known.fingerprint != finding.fingerprint));
         self.known.retain(|known| self.is_foreign && !present.contains(&known.fingerprint));
         findings.retain(|finding| {
-            let site = [finding.rule, &finding.procedure, finding.callee.as_deref().unwrap_or_default()];
-            let same = self.known.iter().position(|known| known.site == site);
+            let same = self.known.iter().position(|known| known.is_at(finding));
             same.map(|at| self.known.swap_remove(at)).is_none()
         });
         findings

@@ -1,27 +1,41 @@
-//! What `check` reports: calls that must fail, and procedures that always fail a check of the language.
+//! What `check` reports: the operations that must fail, each blamed once.
 
 mod baseline;
-mod excuses;
+mod exclusions;
+mod fingerprints;
+mod sources;
 mod text;
+mod wording;
 
 pub use baseline::Baseline;
-use rustc_hash::{FxHashMap, FxHashSet};
+pub use exclusions::{Exclusion, exclude};
+use rustc_hash::FxHashSet;
 use serde::Serialize;
-pub use text::text;
+pub use sources::Sources;
+pub use text::{Hidden, closing_line, text};
 
-use super::{json, short_name};
-use crate::expr::{Expr, Sym};
+use super::json;
+use crate::expr::Sym;
+use crate::facts::summary::Requirement;
 use crate::facts::{Procedure, Trace, TraceStep};
-use crate::infer::{Analysed, BrokenCall, Inference};
+use crate::infer::faults::{Fault, When};
+use crate::infer::{Analysed, Inference};
 use crate::prose::listed;
 
 /// The key of a fingerprint in SARIF.
 pub const FINGERPRINT: &str = "presuppose/v1";
 
+const BROKEN_PRECONDITION: &str = "broken-precondition";
+const ALWAYS_FAILS: &str = "always-fails";
+const FAILING_CHECK: &str = "failing-check";
+const DOOMED_BRANCH: &str = "doomed-branch";
+
 /// Each rule's id and what it reports.
-pub const RULES: [(&str, &str); 2] = [
-    ("broken-precondition", "A call breaks a necessary precondition of its callee whenever it is reached."),
-    ("always-fails", "A procedure fails one of the language's checks on every input."),
+pub const RULES: [(&str, &str); 4] = [
+    (BROKEN_PRECONDITION, "A call breaks a necessary precondition of its callee whenever it is reached."),
+    (ALWAYS_FAILS, "A procedure fails one of the language's checks on every input."),
+    (FAILING_CHECK, "One of the language's checks fails whenever it is reached, or on some turn of its loop."),
+    (DOOMED_BRANCH, "Every run that takes a branch goes on to fail one of the language's checks."),
 ];
 
 #[derive(Serialize)]
@@ -36,11 +50,16 @@ pub struct Finding {
     #[serde(skip_serializing_if = "Option::is_none")]
     clause: Option<String>,
     arguments: Vec<Argument>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub branch: Option<Branch>,
     origin: json::Origin,
-    /// Does not depend on lines or on the names of parameters.
+    /// Does not depend on lines, on the names of parameters, or on the names that a compiler makes up.
     pub fingerprint: String,
     #[serde(skip)]
     pub trace: Trace,
+    /// The class or the file that it is listed under.
+    #[serde(skip)]
+    pub group: Sym,
     #[serde(skip)]
     in_packages: bool,
 }
@@ -51,28 +70,82 @@ struct Argument {
     value: String,
 }
 
-impl Argument {
-    /// What is known of it, without saying that `n` is `n` where caller and callee use one name.
-    fn account(&self) -> Option<String> {
-        match self.value.strip_prefix(&self.parameter) {
-            Some("") => None,
-            Some(rest) if let Some(facts) = rest.strip_prefix(", where ") => Some(format!("here {facts}")),
-            _ => Some(format!("{} is {}", self.parameter, self.value)),
+/// Where the runs that fail part from the others. It is in the finding's file.
+#[derive(Serialize)]
+pub struct Branch {
+    pub line: u32,
+    pub message: String,
+}
+
+/// One step of what leads to a failure.
+pub struct Step {
+    pub procedure: Sym,
+    /// Relative to the root of the sources.
+    pub path: String,
+    pub line: u32,
+    pub action: String,
+}
+
+impl Finding {
+    /// From the operation down to the assertion.
+    pub fn chain(&self) -> impl Iterator<Item = Step> {
+        self.trace.steps().map(|step| Step {
+            procedure: step.procedure,
+            path: source_path(step.procedure, step.file, self.in_packages),
+            line: step.line,
+            action: step.action(),
+        })
+    }
+
+    pub fn branch_step(&self) -> Option<Step> {
+        let Branch { line, message } = self.branch.as_ref()?;
+        Some(Step { procedure: self.procedure, path: self.file.clone(), line: *line, action: message.clone() })
+    }
+
+    fn of(procedure: &Procedure, analysed: &Analysed, fault: &Fault, inference: &Inference) -> Finding {
+        let (header, trace) = (&procedure.header, fault.trace);
+        let rule = rule_for(fault, analysed);
+        let argument =
+            |(input, value): &(_, String)| Argument { parameter: ToString::to_string(input), value: value.clone() };
+        let is_call = fault.callee.is_some();
+        Finding {
+            rule,
+            procedure: header.name,
+            file: source_path(header.name, trace.file, header.descriptor.is_some()),
+            line: trace.line,
+            message: wording::message(fault, (rule == ALWAYS_FAILS).then_some(header.name)),
+            callee: trace.next.map(|next| next.procedure),
+            clause: is_call.then(|| fault.condition.to_string()),
+            arguments: fault.operands.iter().filter(|_| is_call).map(argument).collect(),
+            branch: match &fault.when {
+                When::After(branch) => Some(Branch { line: branch.line, message: wording::branch_action(branch) }),
+                _ => None,
+            },
+            origin: json::Origin::of(&trace),
+            fingerprint: fingerprints::identity(rule, procedure, fault, inference),
+            trace,
+            group: header.group,
+            in_packages: header.descriptor.is_some(),
         }
     }
 }
 
-impl Finding {
-    /// A step's file, relative to the root of the sources.
-    pub fn path(&self, step: &TraceStep) -> String {
-        source_path(step, self.in_packages)
+fn rule_for(fault: &Fault, analysed: &Analysed) -> &'static str {
+    let never_returns = |clause: &Requirement| clause.condition.is_false() && clause.trace.kind.is_implicit();
+    match fault.when {
+        When::After(_) => DOOMED_BRANCH,
+        When::Reached if fault.callee.is_some() => BROKEN_PRECONDITION,
+        When::Always => ALWAYS_FAILS,
+        _ if analysed.faults.len() == 1 && analysed.clauses.iter().any(never_returns) => ALWAYS_FAILS,
+        _ => FAILING_CHECK,
     }
 }
 
-fn source_path(step: &TraceStep, in_packages: bool) -> String {
-    let mut parts: Vec<&str> = step.procedure.split('.').collect();
+/// The file of a procedure, relative to the root of the sources.
+fn source_path(procedure: Sym, file: Sym, in_packages: bool) -> String {
+    let mut parts: Vec<&str> = procedure.split('.').collect();
     let class = parts.len().checked_sub(2).and_then(|at| parts.drain(at..).next()).unwrap_or_default();
-    match &*step.file {
+    match &*file {
         file if !in_packages || file.ends_with(".models") => file.to_owned(),
         "" => {
             listed(parts.iter().copied().chain([&*format!("{}.java", class.split('$').next().unwrap_or(class))]), "/")
@@ -81,84 +154,28 @@ fn source_path(step: &TraceStep, in_packages: bool) -> String {
     }
 }
 
-fn of_procedure(procedure: &Procedure, analysed: &Analysed, inference: &Inference) -> Vec<Finding> {
-    let header = &procedure.header;
-    let finding = |rule: usize, trace: Trace, message: String, identity: String| Finding {
-        rule: RULES[rule].0,
-        procedure: header.name,
-        file: source_path(&trace, header.descriptor.is_some()),
-        line: trace.line,
-        message,
-        callee: None,
-        clause: None,
-        arguments: Vec::new(),
-        origin: json::Origin::of(&trace),
-        fingerprint: format!("{} {}{} {identity}", RULES[rule].0, header.name, header.descriptor.unwrap_or_default()),
-        trace,
-        in_packages: header.descriptor.is_some(),
-    };
-    let broken = |call: &BrokenCall| {
-        let callee = call.trace.next.map_or(call.callee, |next| next.procedure);
-        let arguments: Vec<Argument> = call
-            .arguments
-            .iter()
-            .map(|(input, _, value)| Argument { parameter: input.to_string(), value: value.clone() })
-            .collect();
-        let values = listed(arguments.iter().filter_map(Argument::account), " and ");
-        let message = format!(
-            "the call of {} breaks `{}`{}{values}",
-            short_name(&callee),
-            call.clause,
-            if values.is_empty() { "" } else { ": " }
-        );
-        let inputs = inference.summary(call.callee).map(|summary| summary.inputs.clone()).unwrap_or_default();
-        let numbered: Vec<Expr> =
-            inputs.iter().enumerate().map(|(at, input)| Expr::input(&format!("p{at}"), input.ty())).collect();
-        let identity = format!("{callee} {}", call.clause.instantiate(&inputs, &numbered));
-        Finding {
-            callee: Some(callee),
-            clause: Some(call.clause.to_string()),
-            arguments,
-            ..finding(0, call.trace, message, identity)
-        }
-    };
-    let is_bug = |call: &&BrokenCall| !excuses::is_excused(procedure, call, &analysed.broken_calls);
-    let mut findings: Vec<Finding> = analysed.broken_calls.iter().filter(is_bug).map(broken).collect();
-    // A failure that a call is blamed for is reported at that call, or in the callee that never returns.
-    let blamed = |trace: &Trace| trace.next.is_some() && !analysed.broken_calls.is_empty();
-    let impossible = analysed.clauses.iter().find(|clause| clause.condition.is_false()).map(|clause| clause.trace);
-    if let Some(trace) = impossible.filter(|trace| trace.kind.is_implicit() && !blamed(trace) && findings.is_empty()) {
-        let message = format!("{} fails on every input: it {}", short_name(&header.name), trace.kind.description());
-        findings.push(finding(1, trace, message, trace.kind.name().to_owned()));
-    }
-    findings
-}
-
-/// FNV-1a, which unlike the standard hashers is the same in every release.
-fn digest(text: &str) -> String {
-    format!(
-        "{:016x}",
-        text.bytes()
-            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-    )
+/// Drops each finding whose chain passes through another: the mistake is the callee's.
+fn blame_once(findings: &mut Vec<Finding>) {
+    let place = |step: &TraceStep| (step.procedure, step.line, step.next);
+    let blamed: FxHashSet<_> = findings.iter().map(|finding| place(&finding.trace)).collect();
+    findings.retain(|finding| finding.trace.steps().skip(1).all(|step| !blamed.contains(&place(step))));
 }
 
 pub fn collect(inference: &Inference) -> Vec<Finding> {
-    let mut findings: Vec<Finding> = inference
-        .reported()
-        .into_iter()
-        .flat_map(|(procedure, analysed)| of_procedure(procedure, analysed, inference))
-        .collect();
+    let of_procedure = |(procedure, analysed): (&Procedure, &Analysed)| -> Vec<Finding> {
+        analysed.faults.iter().map(|fault| Finding::of(procedure, analysed, fault, inference)).collect()
+    };
+    let mut findings: Vec<Finding> = inference.reported().into_iter().flat_map(of_procedure).collect();
+    blame_once(&mut findings);
+    findings.sort_by_cached_key(|finding| (finding.file.clone(), finding.line, finding.branch.is_some()));
     // A compiler copies `finally` blocks, and field initialisers into each constructor.
     let mut places = FxHashSet::default();
     findings.retain(|finding| {
-        finding.line == 0 || places.insert((finding.file.clone(), finding.line, finding.message.clone()))
+        let what = (finding.callee, finding.trace.kind, finding.clause.clone());
+        let operands = finding.arguments.iter().filter(|_| finding.branch.is_none());
+        let values = listed(operands.map(|argument| &argument.value), ", ");
+        finding.line == 0 || places.insert((finding.file.clone(), finding.line, what, values))
     });
-    findings.sort_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
-    let mut occurrences = FxHashMap::<String, usize>::default();
-    for finding in &mut findings {
-        let count = occurrences.entry(finding.fingerprint.clone()).and_modify(|count| *count += 1).or_insert(1);
-        finding.fingerprint = format!("{}:{count}", digest(&finding.fingerprint));
-    }
+    fingerprints::finish(&mut findings);
     findings
 }

@@ -18,13 +18,12 @@ const NOTE_COLUMN: usize = 76;
 /// A condition that would pass this column goes on in the next line.
 const LAST_COLUMN: usize = 100;
 
+/// A line of a contract. The last line of a clause has that clause.
+pub(super) type Row = (String, Option<Requirement>);
+
 /// Unless `all`, it shows only the procedures that demand something, and that callers can reach.
 pub fn render(entries: &[Entry], all: bool, range: Option<Range>) -> String {
-    let mut out = String::new();
-    let demanding = entries.iter().filter(|entry| all || !entry.clauses.requires.is_empty() && !entry.header.synthetic);
-    // Where there is no API, as among tests or after `--only`, the rest is what was asked for.
-    let is_api_only = !all && entries.iter().any(|entry| entry.is_api);
-    let (shown, unreachable): (Vec<&Entry>, Vec<&Entry>) = demanding.partition(|entry| entry.is_api || !is_api_only);
+    let (mut out, (shown, unreachable)) = (String::new(), shown(entries, all));
     for group in shown.chunk_by(|one, other| one.header.group == other.header.group) {
         let _ = writeln!(out, "{}", printable(&group[0].header.group));
         group.iter().for_each(|entry| procedure(&mut out, entry, all));
@@ -34,15 +33,27 @@ pub fn render(entries: &[Entry], all: bool, range: Option<Range>) -> String {
     out + &totals(entries) + &omissions(entries, unreachable.len(), all)
 }
 
+/// The entries to show, and those that are left out only because callers cannot reach them.
+pub(super) fn shown<'a>(entries: &'a [Entry], all: bool) -> (Vec<&'a Entry<'a>>, Vec<&'a Entry<'a>>) {
+    let demanding = entries.iter().filter(|entry| all || !entry.clauses.requires.is_empty() && !entry.header.synthetic);
+    // Where there is no API, as among tests or after `--only`, the rest is what was asked for.
+    let is_api_only = !all && entries.iter().any(|entry| entry.is_api);
+    demanding.partition(|entry| entry.is_api || !is_api_only)
+}
+
+pub(super) fn contract(entry: &Entry, all: bool) -> Vec<Row> {
+    let internal = if all { &entry.clauses.internal[..] } else { &[] };
+    [rows("requires", &entry.clauses.requires), rows("internal", internal)].concat()
+}
+
 fn procedure(out: &mut String, entry: &Entry, all: bool) {
-    let mut lines = rows("requires", &entry.clauses.requires);
-    lines.extend(if all { rows("internal", &entry.clauses.internal) } else { Vec::new() });
+    let lines = contract(entry, all);
     let noted = lines.iter().filter(|line| line.1.is_some()).map(|line| line.0.chars().count());
     let width = noted.filter(|&width| width <= NOTE_COLUMN).max().unwrap_or(0);
     let _ = writeln!(out, "  {}", printable(&entry.header.signature));
-    for (text, note) in &lines {
-        let _ = match note {
-            Some(note) => writeln!(out, "{text:width$}  // {}", printable(note)),
+    for (text, clause) in &lines {
+        let _ = match clause {
+            Some(clause) => writeln!(out, "{text:width$}  // {}", printable(&note(clause))),
             None => writeln!(out, "{text}"),
         };
     }
@@ -54,20 +65,19 @@ fn procedure(out: &mut String, entry: &Entry, all: bool) {
     }
 }
 
-/// The lines of some clauses, each with its note if it has one.
-fn rows(word: &str, clauses: &[Requirement]) -> Vec<(String, Option<String>)> {
+fn rows(word: &str, clauses: &[Requirement]) -> Vec<Row> {
     let mut rows = Vec::new();
     for (depth, line) in cases::lines(clauses) {
         let indent = "  ".repeat(depth + 2);
-        let (texts, note) = match line {
+        let (texts, clause) = match line {
             Line::When(tests) => (heading(&indent, &tests), None),
             Line::Requires(rest, clause) if rest.is_empty() => {
-                (vec![format!("{indent}requires false (never returns)")], Some(note(&clause)))
+                (vec![format!("{indent}requires false (never returns)")], Some(clause))
             }
-            Line::Requires(rest, clause) => (wrapped(&indent, word, &rest, "||"), Some(note(&clause))),
+            Line::Requires(rest, clause) => (wrapped(&indent, word, &rest, "||"), Some(clause)),
         };
         rows.extend(texts.into_iter().map(|text| (text, None)));
-        rows.last_mut().into_iter().for_each(|last| last.1.clone_from(&note));
+        rows.last_mut().into_iter().for_each(|last| last.1 = clause);
     }
     rows
 }
@@ -100,7 +110,7 @@ fn wrapped(indent: &str, word: &str, parts: &[Expr], sign: &str) -> Vec<String> 
 }
 
 /// What a failure throws or else its kind, the line in this procedure, and the callee that it is reached through.
-fn note(clause: &Requirement) -> String {
+pub(super) fn note(clause: &Requirement) -> String {
     let trace = clause.trace;
     let thrown = trace.exception.filter(|_| trace.kind != crate::facts::Kind::Assert);
     let what = thrown.map_or_else(|| trace.kind.name().to_owned(), |exception| exception.short_name());
@@ -119,7 +129,7 @@ fn callee_name(callee: &str, caller: &str) -> String {
     }
 }
 
-fn totals(entries: &[Entry]) -> String {
+pub(super) fn totals(entries: &[Entry]) -> String {
     let count = |test: fn(&Entry) -> bool| entries.iter().filter(|entry| test(entry)).count();
     let clauses = entries.iter().map(|entry| entry.clauses.requires.len()).sum();
     let (demanding, doomed) = (count(|entry| !entry.clauses.requires.is_empty()), count(|entry| entry.never_returns()));

@@ -7,7 +7,7 @@ use super::{Scratch, files_in, repo};
 /// One of Debian's libraries.
 pub fn library(name: &str) -> String {
     let path = format!("/usr/share/java/{name}.jar");
-    assert!(std::path::Path::new(&path).exists(), "lib{name}-java is missing; scripts/test installs it");
+    assert!(std::path::Path::new(&path).exists(), "{path} is missing; scripts/test installs it");
     path
 }
 

@@ -3,12 +3,28 @@
 use std::fmt;
 
 use super::State;
-use crate::expr::{Expr, Op, has};
+use crate::expr::{Expr, Op, Style, has};
 use crate::prose::listed;
 
+/// Of what is known of a value, so many of the latest conditions are told.
+const FACTS_SHOWN: usize = 2;
+
+/// The term as its source would spell it. A front end numbers its variables as `name$2`, and has `$2` for a nameless one.
+pub fn as_in_source(term: Expr) -> Option<Expr> {
+    let mut is_named = !term.has(has::FRESH);
+    let plain = term.rewrite(has::VAR, &mut |part| {
+        let Op::Var(name) = part.op() else { return part };
+        let Some((base, _)) = name.rsplit_once('$').filter(|parts| parts.1.parse::<u32>().is_ok()) else { return part };
+        is_named &= !base.is_empty();
+        Expr::var(base, part.ty())
+    });
+    // Two variables of one name may have cancelled out.
+    Some(plain).filter(|plain| is_named && plain.is_constant() == term.is_constant())
+}
+
 impl State {
-    /// What is known of the term's value.
-    pub fn describe(&self, term: Expr) -> String {
+    /// What is known of the term's value. A value that has no name in the source goes by the alias.
+    pub fn describe(&self, term: Expr, alias: Expr) -> String {
         let (value, Some(known)) = (self.evaluate(term), &self.0) else { return term.to_string() };
         let about = |fact: &&Expr| fact.mentions(value) && !fact.has(has::FRESH);
         match (value.op(), value.ty().element()) {
@@ -27,14 +43,24 @@ impl State {
                         "{{{}}}",
                         listed(items.iter().map(|item| item.map_or("...".to_owned(), |item| item.to_string())), ", ")
                     ),
-                    None => format!("new {}[{length}]", element.short_name()),
+                    None => {
+                        let length = as_in_source(length).map_or("...".to_owned(), |length| length.to_string());
+                        format!("new {}[{length}]", element.short_name())
+                    }
                 }
             }
             (Op::Fresh(_), None) => format!("a new {}", value.ty().short_name()),
-            _ => match listed(known.tests.iter().chain(&known.facts).filter(about), " and ") {
-                facts if facts.is_empty() => value.to_string(),
-                facts => format!("{value}, where {facts}"),
-            },
+            _ => {
+                let shown = as_in_source(value).unwrap_or(alias);
+                let present = shown.ty().is_reference().then(|| shown.not_null());
+                let facts = known.facts.iter().chain(&known.tests).rev().filter(about);
+                let facts = facts.filter_map(|fact| as_in_source(fact.replace(value, shown)));
+                let telling = facts.filter(|&fact| !fact.is_constant() && Some(fact) != present).take(FACTS_SHOWN);
+                match listed(telling.map(|fact| fact.print(Style::Brief)), " and ") {
+                    facts if facts.is_empty() => shown.print(Style::Brief),
+                    facts => format!("{}, where {facts}", shown.print(Style::Brief)),
+                }
+            }
         }
     }
 }

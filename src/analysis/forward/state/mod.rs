@@ -9,6 +9,7 @@ mod outcome;
 
 use std::fmt;
 
+pub use describe::as_in_source;
 use known::{Known, push_bounded};
 
 use crate::analysis::backward::pairs::Pairs;
@@ -16,6 +17,7 @@ use crate::analysis::cursors::changes::Changes;
 use crate::analysis::forward::path::Path;
 use crate::analysis::lattices::{Keyed, Set, Shared};
 use crate::analysis::steps::effect::{Action, Effect};
+use crate::expr::literal::signed;
 use crate::expr::{Expr, Op};
 use crate::facts::Write;
 use crate::logic::prover::Context;
@@ -174,6 +176,22 @@ impl State {
         let named = |fact: Expr| holders.clone().fold(fact, |fact, &(variable, object)| fact.replace(object, variable));
         let equations = known.values.iter().filter(|entry| !entry.0.ty().is_float()).map(equation);
         equations.chain(known.tests.iter().chain(&known.facts).copied()).map(named).collect()
+    }
+
+    /// Whether some run may be here, and the condition is surely false in it.
+    pub fn refutes(&self, condition: Expr) -> bool {
+        let Some(known) = &self.0 else { return false };
+        let value = known.evaluate(condition);
+        // Most conditions are `x != null`. Only an equation or a disjunction tells the prover more of them.
+        let is_presence =
+            matches!(signed(value), (atom, false) if atom.args().iter().any(|side| side.op() == Op::Null));
+        let may_tell = |fact: &Expr| matches!(fact.op(), Op::Or | Op::Eq) && fact.names() & value.names() != 0;
+        if value.is_true() || is_presence && !known.tests.iter().chain(&known.facts).any(may_tell) {
+            return false;
+        }
+        let context = self.context();
+        let path = || known.path.condition().filter(|&path| known.is_from_entry(path));
+        context.proves(value.negated()) && !context.with(path()).is_contradictory()
     }
 
     /// Everything that holds here, for the prover.

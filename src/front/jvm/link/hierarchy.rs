@@ -139,6 +139,19 @@ impl Hierarchy {
         self.given.get(&name).cloned().or_else(|| self.found.get(name, Arc::default).get_or_init(load).clone())
     }
 
+    /// The classes that were sought and not found. Models name classes that an older JDK lacks, and those do not count.
+    pub fn missing(&self) -> Vec<Sym> {
+        let is_sought = |name: Sym| !name.starts_with('[') && !name.starts_with("java.") && !name.is_empty();
+        let mut missing = Vec::new();
+        for shard in &self.found.0 {
+            let shard = shard.read().unwrap_or_else(PoisonError::into_inner);
+            let lacking = shard.iter().filter(|(_, class)| class.get().is_some_and(Option::is_none));
+            missing.extend(lacking.map(|entry| *entry.0).filter(|&name| is_sought(name)));
+        }
+        missing.retain(|name| self.class_path.entry(name).is_none());
+        missing
+    }
+
     pub fn home(&self, class: Sym) -> Home {
         self.homes.get(class, || match self.given.get(&class) {
             Some(given) if given.code.is_empty() && !given.info.methods.is_empty() => Home::Contracts,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::copies::{Purpose, Specialising};
 use super::effects::Effects;
-use super::hierarchy::{Cache, Hierarchy, Method};
+use super::hierarchy::{Cache, Hierarchy, Home, Method};
 use super::models::{Drafts, Models};
 use super::start_up::StartUp;
 use super::values::Values;
@@ -33,6 +33,8 @@ pub struct Field {
     /// It is volatile, and other threads may signal through it.
     pub racy: bool,
     pub volatile: bool,
+    /// Its class gives it nothing but null. The VM or native code may still set it.
+    pub null_constant: bool,
     /// The elements of its array, if they never change.
     pub table: Option<&'static [i32]>,
     /// The class of whatever object it holds.
@@ -120,6 +122,9 @@ impl Linker {
             let field = Field {
                 member: member.intern(),
                 volatile: is(flag::VOLATILE),
+                null_constant: info.null_constant
+                    && self.hierarchy.home(class.info.name) == Home::Input
+                    && !is_of_the_jdk(&class.info.name),
                 racy: is(flag::VOLATILE) && !holds.steady,
                 table: holds
                     .constant_table

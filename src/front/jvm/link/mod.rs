@@ -12,4 +12,5 @@ pub mod models;
 pub mod outline;
 mod start_up;
 mod subclasses;
+pub mod surroundings;
 pub mod values;

@@ -94,6 +94,9 @@ impl Lowering<'_> {
             }
             self.ordinal = terms.first().copied().filter(|_| &*reference.name == "ordinal").zip(Some(result));
         }
+        if matches!(target.callee, Callee::Unknown) {
+            self.note_throwing(reference);
+        }
         let call = |target: &Target| Command::Call { result, callee: target.key, args: terms.clone() };
         match guarded.zip(self.at) {
             Some(((test, exact), at)) => {

@@ -66,7 +66,7 @@ pub struct Lowering<'a> {
     pub result: Ty,
     /// Fixed fields may still change.
     pub initialising: bool,
-    /// Blocks that can only throw are lowered too, for the sake of the calls in them.
+    /// For `check`: blocks that can only throw are lowered too, for the sake of the mistakes in them.
     pub keep_doomed: bool,
     /// The class of the method, or the one that this copy of it is for.
     pub on_behalf_of: Sym,
@@ -156,6 +156,7 @@ impl<'a> Lowering<'a> {
         for (index, block) in self.blocks.blocks.iter().enumerate() {
             (self.block, self.position) = (index, block.instructions.start);
             self.enter()?;
+            self.note_handler();
             if index == 0 && self.method.info().is(flag::SYNCHRONIZED) {
                 self.synchronise();
             }

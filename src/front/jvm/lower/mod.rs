@@ -7,6 +7,7 @@ mod execute;
 mod flow;
 mod lambdas;
 pub mod method;
+mod notes;
 mod objects;
 mod stack;
 mod switches;

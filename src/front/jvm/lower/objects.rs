@@ -74,6 +74,7 @@ impl Lowering<'_> {
             self.synchronise();
         }
         match field.filter(|field| !field.racy && !self.is_lazy(field.member, object)) {
+            Some(field) if field.null_constant && self.keep_doomed => self.push(Expr::null(), Ty::Object),
             Some(field) => {
                 let read = Expr::read(field.member, object.as_slice());
                 let value = if self.may_be_unset(field.member) { self.or_null(read) } else { read };

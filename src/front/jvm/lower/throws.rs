@@ -29,6 +29,13 @@ impl<'a> Lowering<'a> {
         handler.target == OUTSIDE || self.blocks.at(handler.target).is_some_and(is_followed)
     }
 
+    /// For `check`: whether a `catch` clause stands around the handler. Without this way into it, it would seem to run
+    /// only where one of the language's checks has failed.
+    fn leads_to_a_catch(&self, handler: &Handler) -> bool {
+        let is_around = |outer: &Handler| outer.catches.is_some() && outer.covers.contains(&handler.target);
+        self.keep_doomed && self.code.handlers.iter().any(is_around)
+    }
+
     pub(super) fn recovering(&self) -> Vec<&'a Handler> {
         self.handlers().into_iter().filter(|handler| self.recovers(handler)).collect()
     }
@@ -52,6 +59,9 @@ impl<'a> Lowering<'a> {
             |handler: &&Handler| handler.catches.is_none_or(|class| catches_runtime(&class, exceptions_of(kind)));
         match self.handlers().into_iter().find(catches).filter(|handler| self.recovers(handler)) {
             Some(handler) => {
+                if self.keep_doomed {
+                    self.body.note(at, "implicit", Sym::new(kind.name()));
+                }
                 self.enter_handler(at, Command::Assume(condition.negated()), handler)?;
                 self.emit(Command::Assume(condition));
             }
@@ -62,12 +72,19 @@ impl<'a> Lowering<'a> {
 
     /// Lets the run go to any of the handlers that pass the test and recover, after the commands, or go on.
     fn may_divert(&mut self, commands: &[Command], test: impl Fn(&Self, Option<Sym>) -> bool) -> Lowered<()> {
-        let handlers: Vec<&Handler> =
-            self.recovering().into_iter().filter(|handler| test(self, handler.catches)).collect();
+        let is_followed = |handler: &Handler| self.recovers(handler) || self.leads_to_a_catch(handler);
+        let handlers: Vec<&Handler> = self
+            .handlers()
+            .into_iter()
+            .filter(|&handler| is_followed(handler) && test(self, handler.catches))
+            .collect();
         let Some(at) = self.at.filter(|_| !handlers.is_empty()) else { return Ok(()) };
         let line = self.line();
         let from = commands.iter().fold(at, |from, command| self.body.then(from, command.clone(), line));
-        handlers.into_iter().try_for_each(|handler| self.enter_handler(from, Command::Skip, handler))?;
+        for handler in handlers {
+            let from = if commands.is_empty() { from } else { self.note_raising(from, handler) };
+            self.enter_handler(from, Command::Skip, handler)?;
+        }
         self.emit(Command::Skip);
         Ok(())
     }

@@ -9,12 +9,13 @@ use rustc_hash::FxHashMap;
 use zip::ZipArchive;
 
 use super::image::Image;
+use super::manifest::Manifest;
 use super::window::Window;
 use crate::error::{Error, Result};
 use crate::syntax::source::read_bytes;
 use crate::{files, limits};
 
-pub const EXTENSIONS: [&str; 5] = ["jar", "jmod", "war", "ear", "zip"];
+pub const EXTENSIONS: [&str; 6] = ["jar", "jmod", "war", "ear", "aar", "zip"];
 const VERSIONS: &str = "META-INF/versions/";
 
 pub struct Archive {
@@ -81,6 +82,8 @@ pub struct Listing {
     pub classes: Vec<(String, Entry)>,
     /// The inner archives that could not be read.
     pub damage: Vec<Error>,
+    /// What the manifest's `Class-Path` names, as far as it exists.
+    pub class_path: Vec<PathBuf>,
     unpacked: u64,
 }
 
@@ -108,8 +111,11 @@ impl Listing {
         let manifest = zip
             .index_for_name("META-INF/MANIFEST.MF")
             .and_then(|index| archive.unpack(index, limits::CLASS_BYTES).ok());
-        let multi_release =
-            manifest.is_some_and(|text| String::from_utf8_lossy(&text).to_lowercase().contains("multi-release: true"));
+        let manifest = Manifest::parse(&manifest.unwrap_or_default());
+        let multi_release = manifest.is_multi_release();
+        if depth == 0 {
+            self.class_path = manifest.class_path(Path::new(&archive.name));
+        }
         let (mut chosen, mut inner) = (FxHashMap::<String, (u32, usize)>::default(), Vec::new());
         for index in 0..zip.len() {
             let path = archive.path_of(index);
@@ -134,8 +140,7 @@ impl Listing {
                 .and_then(|rest| rest.split_once('/'))
                 .and_then(|(version, rest)| Some((version.parse().ok()?, rest)));
             match versioned.unwrap_or((0, &path)) {
-                // A jmod's jars are tools that ship with the module, and no part of it.
-                _ if extension != "class" => inner.extend((!archive.name.ends_with(".jmod")).then_some(index)),
+                _ if extension != "class" => inner.extend((!is_tool(&archive.name, &path)).then_some(index)),
                 (version, _) if version > 0 && (!multi_release || version > release) => {}
                 (version, path) => {
                     let known = chosen.entry(class_name(path)).or_insert((version, index));
@@ -164,6 +169,12 @@ impl Listing {
         }
         Ok(())
     }
+}
+
+/// Whether the inner jar only ships with the archive, and is no part of its code.
+fn is_tool(archive: &str, jar: &str) -> bool {
+    let extension = files::extension(Path::new(archive));
+    extension == "jmod" || extension == "aar" && jar != "classes.jar" && !jar.starts_with("libs/")
 }
 
 fn class_name(path: &str) -> String {

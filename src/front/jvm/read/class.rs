@@ -9,6 +9,10 @@ pub struct ClassFile {
     pub source_file: Option<Sym>,
     /// Those that a running program can see.
     pub annotations: Vec<Sym>,
+    /// All its annotations, as `Code::marks` has them.
+    pub marks: Vec<Sym>,
+    /// For a local or anonymous class: the class whose code has it.
+    pub enclosing: Option<Sym>,
     /// The class that lists all those which share its private members, if that is another.
     pub nest_host: Option<Sym>,
     pub nest_members: Vec<Sym>,
@@ -27,6 +31,21 @@ pub struct Code {
     pub param_names: Vec<Option<Sym>>,
     pub generics: Option<Sym>,
     pub declares_exceptions: bool,
+    /// The class of each annotation, and `Class#element` for each element that it sets.
+    pub marks: Vec<Sym>,
+}
+
+impl Code {
+    /// Whether it stands in for code that a library to compile against leaves out, as `android.jar` does.
+    pub fn is_stub(&self) -> bool {
+        use Instruction::{Duplicate, Invoke, New, Push, Throw};
+        match &self.instructions[..] {
+            [.., New(_), Duplicate(..), Push(Constant::Text(text)), Invoke(..), Throw] => {
+                &**text == "Stub!" && self.instructions.iter().all(|own| own.targets().is_empty())
+            }
+            code => code == [Push(Constant::Null), Throw],
+        }
+    }
 }
 
 /// Positions here are indexes of instructions.

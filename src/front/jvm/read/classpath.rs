@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::archive::{Entry, Listing};
 use super::image::Image;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::warnings::warn;
 
 /// Where the JDK has classes, so that a missing library does not cost a search of every module.
 const JDK_PACKAGES: [&str; 9] =
@@ -30,6 +31,8 @@ pub struct Jdk {
 
 pub struct ClassPath {
     roots: Vec<Root>,
+    /// The full paths of its archives.
+    opened: FxHashSet<PathBuf>,
     pub jdk: Option<Jdk>,
 }
 
@@ -115,20 +118,52 @@ fn list_folder(folder: &Path, package: &str, seen: &mut Vec<PathBuf>, names: &mu
 impl ClassPath {
     /// An entry is an archive or a folder of classes. `DIR/*`, and a folder with archives in it, add those archives.
     pub fn new(entries: &[PathBuf], jdk: Option<Jdk>) -> Result<ClassPath> {
-        let mut class_path = ClassPath { roots: Vec::new(), jdk };
+        let mut class_path = ClassPath { roots: Vec::new(), opened: FxHashSet::default(), jdk };
         for entry in entries {
-            let entry = if entry.ends_with("*") { entry.parent().unwrap_or(entry) } else { entry };
-            let mut archives = vec![entry.to_owned()];
-            if entry.metadata().map_err(Error::io(entry))?.is_dir() {
-                class_path.roots.push(Root::Folder(entry.to_owned()));
-                archives = files::entries(entry)?;
+            let entry = match entry.parent() {
+                Some(folder) if entry.ends_with("*") => Path::new(".").join(folder).components().collect(),
+                _ => entry.clone(),
+            };
+            let mut archives = vec![entry.clone()];
+            if !entry.try_exists().map_err(Error::io(&entry))? {
+                warn(format!("{}: this entry of the class path does not exist", entry.display()));
+                continue;
+            } else if entry.is_dir() {
+                archives = files::entries(&entry)?;
                 archives.retain(|path| super::archive::EXTENSIONS.contains(&&*files::extension(path)));
+                class_path.roots.push(Root::Folder(entry));
             }
             for archive in archives {
-                class_path.roots.push(Root::Archive(index(Listing::of(&archive, class_path.release())?.classes)));
+                let named = class_path.add_archive(&archive)?;
+                class_path.follow(named);
             }
         }
         Ok(class_path)
+    }
+
+    /// Gives what its manifest names.
+    fn add_archive(&mut self, path: &Path) -> Result<Vec<PathBuf>> {
+        if !self.opened.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
+            return Ok(Vec::new());
+        }
+        let listing = Listing::of(path, self.release())?;
+        self.roots.push(Root::Archive(index(listing.classes)));
+        Ok(listing.class_path)
+    }
+
+    /// Adds what a manifest names, each entry followed by what its own manifest names.
+    pub fn follow(&mut self, mut pending: Vec<PathBuf>) {
+        pending.reverse();
+        while let Some(entry) = pending.pop() {
+            if entry.is_dir() {
+                self.roots.push(Root::Folder(entry));
+                continue;
+            }
+            match self.add_archive(&entry) {
+                Ok(named) => pending.extend(named.into_iter().rev()),
+                Err(error) => warn(format!("{error}; a manifest's Class-Path names it")),
+            }
+        }
     }
 
     /// Every class that it holds, the JDK's aside, in order.

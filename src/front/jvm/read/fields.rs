@@ -44,6 +44,7 @@ pub fn study(file: &mut ClassFile) {
             let Some(index) = own(&info.fields, written) else { continue };
             let (field, before) = (&mut info.fields[index], &code.instructions[..at]);
             if !field.is(flag::FINAL) {
+                field.null_constant = false;
                 let is_cleared = before.last() == Some(&Instruction::Push(Constant::Null));
                 field.constructed |= &*method.name == CONSTRUCTOR;
                 field.unvetted |= is_cleared || method.is(flag::PUBLIC | flag::PROTECTED) && is_unchecked(before);
@@ -52,6 +53,7 @@ pub fn study(file: &mut ClassFile) {
             // Old class files may assign a final field anywhere, and the VM itself sets the JDK's null constants.
             let placeholder =
                 *dispatch == Dispatch::Static && before.last() == Some(&Instruction::Push(Constant::Null));
+            field.null_constant = placeholder && !given[index] && !targets.contains(&(at as u32));
             if placeholder || &*method.name != if *dispatch == Dispatch::Static { INITIALISER } else { CONSTRUCTOR } {
                 field.flags &= !flag::FINAL;
             }

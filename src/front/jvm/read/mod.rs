@@ -6,6 +6,8 @@ pub mod class;
 pub mod classpath;
 pub mod fields;
 mod image;
+mod manifest;
 pub mod reader;
+mod source_map;
 pub mod sources;
 mod window;

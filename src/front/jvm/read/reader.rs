@@ -8,6 +8,7 @@ use noak::reader::cpool::{self, ConstantPool, Index, Item};
 use noak::reader::{Attribute, Class};
 
 use super::class::*;
+use super::source_map::SourceMap;
 use crate::expr::{Arith, STRING, Sym};
 
 /// Why a class file cannot be read.
@@ -30,7 +31,9 @@ const SORTS: [Sort; 8] =
 const RELATIONS: [Relation; 6] =
     [Relation::Equal, Relation::Differs, Relation::Less, Relation::AtLeast, Relation::Greater, Relation::AtMost];
 
-const CLASS_ATTRIBUTES: [&str; 7] = [
+const ANNOTATIONS: [&str; 2] = ["RuntimeVisibleAnnotations", "RuntimeInvisibleAnnotations"];
+const CLASS_ATTRIBUTES: [&str; 8] = [
+    "EnclosingMethod",
     "SourceFile",
     "InnerClasses",
     "BootstrapMethods",
@@ -62,8 +65,14 @@ pub fn read(bytes: &[u8]) -> Read<ClassFile> {
         ..ClassInfo::default()
     };
     let mut file = ClassFile { info, ..ClassFile::default() };
+    let mut source_map = None;
     for attribute in class.attributes().iter() {
-        reader.class_attribute(&attribute?, &mut file)?;
+        let attribute = attribute?;
+        reader.class_attribute(&attribute, &mut file)?;
+        file.marks.extend(reader.marks(&attribute).unwrap_or_default());
+        if &*reader.text(attribute.name())? == "SourceDebugExtension" {
+            source_map = SourceMap::parse(&String::from_utf8_lossy(attribute.content()));
+        }
     }
     for field in class.fields().iter() {
         let field = field?;
@@ -73,18 +82,24 @@ pub fn read(bytes: &[u8]) -> Read<ClassFile> {
         for attribute in field.attributes().iter().flatten() {
             let name = reader.text(attribute.name())?;
             erased &= &*name != "Signature";
-            annotated |= ["RuntimeVisibleAnnotations", "RuntimeInvisibleAnnotations"].contains(&&*name);
+            annotated |= ANNOTATIONS.contains(&&*name);
         }
         file.info.fields.push(FieldInfo { name, descriptor, flags, erased, annotated, ..FieldInfo::default() });
     }
     for method in class.methods().iter() {
         let method = method?;
+        let (mut code, thrown) = reader.method(&method.attributes().iter().collect::<Result<Vec<_>, _>>()?)?;
+        let is_stub = code.take_if(|code| code.is_stub()).is_some();
+        for (map, code) in source_map.iter().zip(&mut code) {
+            code.lines.iter_mut().for_each(|line| *line = map.line(*line));
+        }
+        file.info.throws.extend(thrown.into_iter().map(|class| (file.code.len(), class)));
         file.info.methods.push(MethodInfo {
             name: reader.text(method.name())?,
             descriptor: reader.method_descriptor(method.descriptor())?,
-            flags: method.access_flags().bits(),
+            flags: method.access_flags().bits() | if is_stub { flag::NATIVE } else { 0 },
         });
-        file.code.push(reader.method(&method.attributes().iter().collect::<Result<Vec<_>, _>>()?)?);
+        file.code.push(code);
     }
     super::fields::study(&mut file);
     Ok(file)
@@ -155,8 +170,29 @@ impl<'input> Reader<'_, 'input> {
         })
     }
 
+    /// Damage here costs only the annotations, which the JVM does not read when it loads a class either.
+    fn marks(&self, attribute: &Attribute<'input>) -> Read<Vec<Sym>> {
+        let annotations = match self.content(attribute, &ANNOTATIONS)? {
+            Some(AttributeContent::RuntimeVisibleAnnotations(table)) => table.annotations().iter().collect(),
+            Some(AttributeContent::RuntimeInvisibleAnnotations(table)) => table.annotations().iter().collect(),
+            _ => Vec::new(),
+        };
+        let mut marks = Vec::new();
+        for annotation in annotations {
+            let annotation = annotation?;
+            let descriptor = self.text(annotation.type_())?;
+            let class = descriptor.strip_prefix('L').unwrap_or_default().trim_end_matches(';').replace('/', ".");
+            marks.push(Sym::new(&class));
+            for pair in annotation.pairs().iter() {
+                marks.push(Sym::new(&format!("{class}#{}", self.text(pair?.name())?)));
+            }
+        }
+        Ok(marks)
+    }
+
     fn class_attribute(&mut self, attribute: &Attribute<'input>, file: &mut ClassFile) -> Read<()> {
         match self.content(attribute, &CLASS_ATTRIBUTES)? {
+            Some(AttributeContent::EnclosingMethod(around)) => file.enclosing = Some(self.class_name(around.class())?),
             Some(AttributeContent::NestHost(nest)) => file.nest_host = Some(self.class_name(nest.host_class())?),
             Some(AttributeContent::NestMembers(nest)) => {
                 file.nest_members = nest.classes().iter().map(|class| self.class_name(class?)).collect::<Read<_>>()?;
@@ -199,9 +235,11 @@ impl<'input> Reader<'_, 'input> {
         Ok(())
     }
 
-    fn method(&self, attributes: &[Attribute<'input>]) -> Read<Option<Code>> {
-        let (mut code, mut has_body) = (Code::default(), false);
+    /// Its code, and the exceptions that it declares.
+    fn method(&self, attributes: &[Attribute<'input>]) -> Read<(Option<Code>, Vec<Sym>)> {
+        let (mut code, mut has_body, mut thrown) = (Code::default(), false, Vec::new());
         for attribute in attributes {
+            code.marks.extend(self.marks(attribute).unwrap_or_default());
             match self.content(attribute, &["Code", "MethodParameters", "Signature", "Exceptions"])? {
                 Some(AttributeContent::Code(raw)) if !std::mem::replace(&mut has_body, true) => {
                     self.code(&raw, attribute.content().get(8..).unwrap_or_default(), &mut code)?;
@@ -212,11 +250,14 @@ impl<'input> Reader<'_, 'input> {
                     code.param_names = names.collect::<Read<_>>()?;
                 }
                 Some(AttributeContent::Signature(signature)) => code.generics = Some(self.text(signature.signature())?),
-                Some(AttributeContent::Exceptions(_)) => code.declares_exceptions = true,
+                Some(AttributeContent::Exceptions(table)) => {
+                    thrown = table.exceptions().iter().map(|class| self.class_name(class?)).collect::<Read<_>>()?;
+                    code.declares_exceptions = true;
+                }
                 _ => {}
             }
         }
-        Ok(has_body.then_some(code))
+        Ok((has_body.then_some(code), thrown))
     }
 
     fn code(&self, raw: &attributes::Code<'input>, bytes: &[u8], code: &mut Code) -> Read<()> {

@@ -1,14 +1,40 @@
 //! How the preconditions of public procedures differ between two versions.
 
+mod matching;
+
+pub use matching::{Match, Version, matches};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::expr::{Expr, Sym};
-use crate::facts::Header;
+use super::short_name;
+use crate::expr::{Expr, Op, Sym};
+use crate::facts::outline::method_name;
 use crate::facts::summary::{Requirement, Summary};
 use crate::infer::{is_visible, present};
 use crate::logic::prover::Context;
-use crate::prose::{counted, printable_lines};
+use crate::prose::{counted, listed, printable_lines};
+
+/// So many of the methods that have no match are named in text.
+const UNMATCHED_NAMED: usize = 5;
+
+pub struct Difference {
+    pub changes: Vec<Change>,
+    /// The keys of the old version's methods for which the new one has no code.
+    pub unmatched: Vec<Sym>,
+}
+
+/// What `--fail-on` takes.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Gate {
+    /// A method demands something new, whether or not it also demands less
+    Stricter,
+    /// A clause is no longer inferred
+    Looser,
+    /// Both at once
+    Incomparable,
+    /// A method has no counterpart in the new version
+    Unmatched,
+}
 
 #[derive(Serialize)]
 pub struct Change {
@@ -44,12 +70,20 @@ fn aligned(term: Expr, others: &FxHashMap<String, Expr>) -> Expr {
         .unwrap_or_else(|| term.map_args(|arg| aligned(arg, others)))
 }
 
-fn compare(old: &Summary, header: &Header, new: &Summary) -> Option<Change> {
+/// Both versions are compared for a receiver whose class overrides nothing further.
+fn unless_overridden(clause: Requirement) -> Option<Requirement> {
+    let is_subclass = |part: &Expr| matches!(part.negated().view(), (Op::HasClass(class), &[this]) if this.is_receiver() && this.ty() == class);
+    let condition = Expr::any(clause.condition.disjuncts().filter(|part| !is_subclass(part)));
+    is_visible(condition).then_some(Requirement { condition, ..clause })
+}
+
+fn compare(matched: &Match) -> Option<Change> {
+    let (header, new) = matched.new?;
+    let old = &matched.old.cloned().unwrap_or_else(|| Summary::demanding_nothing(new.inputs.clone()));
     let sorts = |summary: &Summary| summary.inputs.iter().map(|input| input.ty().erased()).collect::<Vec<_>>();
     (sorts(old) == sorts(new)).then_some(())?;
-    let visible = |summary: &Summary| {
-        summary.requires.iter().copied().filter(|clause| is_visible(clause.condition)).collect::<Vec<_>>()
-    };
+    let visible =
+        |summary: &Summary| summary.requires.iter().copied().filter_map(unless_overridden).collect::<Vec<_>>();
     let mut terms = FxHashMap::default();
     visible(new).iter().for_each(|clause| clause.condition.visit(&mut |term| _ = terms.insert(term.to_string(), term)));
     let renamed = |clause: Requirement| Requirement {
@@ -66,8 +100,8 @@ fn compare(old: &Summary, header: &Header, new: &Summary) -> Option<Change> {
         (false, false) => "incomparable",
     };
     Some(Change {
-        name: header.name,
-        descriptor: header.descriptor,
+        name: matched.name,
+        descriptor: matched.descriptor,
         change,
         proven: !added.is_empty(),
         added,
@@ -76,17 +110,34 @@ fn compare(old: &Summary, header: &Header, new: &Summary) -> Option<Change> {
     })
 }
 
-pub fn changes(old: &[(Header, Summary)], new: &[(Header, Summary)]) -> Vec<Change> {
-    let is_api = |entry: &&(Header, Summary)| entry.0.public && !entry.0.synthetic;
-    let old: FxHashMap<_, _> =
-        old.iter().filter(is_api).map(|(header, summary)| ((header.name, header.descriptor), summary)).collect();
-    new.iter()
-        .filter(is_api)
-        .filter_map(|(header, summary)| compare(old.get(&(header.name, header.descriptor))?, header, summary))
-        .collect()
+impl Difference {
+    pub fn of(matches: &[Match]) -> Difference {
+        let unmatched = matches.iter().filter(|own| own.new.is_none()).map(Match::key).collect();
+        Difference { changes: matches.iter().filter_map(compare).collect(), unmatched }
+    }
+
+    pub fn trips(&self, gate: Gate) -> bool {
+        let any = |test: fn(&Change) -> bool| self.changes.iter().any(test);
+        match gate {
+            Gate::Stricter => any(|change| !change.added.is_empty()),
+            Gate::Looser => any(|change| !change.no_longer_inferred.is_empty()),
+            Gate::Incomparable => any(|change| change.change == "incomparable"),
+            Gate::Unmatched => !self.unmatched.is_empty(),
+        }
+    }
 }
 
-pub fn text(changes: &[Change]) -> String {
+fn unmatched_line(unmatched: &[Sym]) -> String {
+    let mut names: Vec<&str> = unmatched.iter().map(|key| short_name(method_name(key))).collect();
+    names.dedup();
+    let more = if names.len() > UNMATCHED_NAMED { " and more" } else { "" };
+    let (count, names) = (counted(unmatched.len(), "public method"), listed(names.iter().take(UNMATCHED_NAMED), ", "));
+    printable_lines(
+        (!unmatched.is_empty()).then(|| format!("{count} of the old version could not be matched: {names}{more}.")),
+    )
+}
+
+pub fn text(Difference { changes, unmatched }: &Difference) -> String {
     let describe = |change: &Change| {
         let verdict = if change.proven { change.change } else { "possibly looser" };
         let added = change.added.iter().map(|clause| format!("    now requires {clause}"));
@@ -102,8 +153,9 @@ pub fn text(changes: &[Change]) -> String {
         false => "",
     };
     format!(
-        "{}{caveat}{} changed.\n",
+        "{}{caveat}{}{} changed.\n",
         changes.iter().map(describe).collect::<String>(),
+        unmatched_line(unmatched),
         counted(changes.len(), "public precondition")
     )
 }

@@ -1,0 +1,113 @@
+package presuppose.maven;
+
+import java.io.BufferedReader;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.maven.artifact.Artifact;
+import org.apache.maven.plugin.AbstractMojo;
+import org.apache.maven.plugin.MojoExecutionException;
+import org.apache.maven.plugin.MojoFailureException;
+import org.apache.maven.plugins.annotations.Parameter;
+import org.apache.maven.project.MavenProject;
+
+/** Runs one command of the binary on a project's classes, in the project's folder. */
+public abstract class PresupposeMojo extends AbstractMojo {
+    private static final int FINDINGS = 1;
+
+    @Parameter(defaultValue = "${project}", readonly = true, required = true)
+    protected MavenProject project;
+
+    /** The binary: a name on the path, or a file. */
+    @Parameter(property = "presuppose.executable", defaultValue = "presuppose")
+    private String executable;
+
+    /** Further arguments for the command. */
+    @Parameter
+    private List<String> arguments = List.of();
+
+    /** Do nothing. */
+    @Parameter(property = "presuppose.skip", defaultValue = "false")
+    private boolean skip;
+
+    /** The command's name and its own arguments. */
+    protected abstract List<String> command(File classes) throws MojoExecutionException;
+
+    /** What the goal does when the command has found something. */
+    protected abstract void found() throws MojoFailureException;
+
+    @Override
+    public final void execute() throws MojoExecutionException, MojoFailureException {
+        File classes = new File(project.getBuild().getOutputDirectory());
+        if (skip || !holdsClasses(classes)) {
+            getLog().info(skip ? "Skipped." : "Skipped, since there are no classes in " + classes);
+            return;
+        }
+        List<String> command = new ArrayList<>(command(classes));
+        for (Artifact dependency : project.getArtifacts()) {
+            if (dependency.getFile() != null && dependency.getArtifactHandler().isAddedToClasspath()) {
+                command.add("--classpath=" + dependency.getFile());
+            }
+        }
+        command.addAll(arguments);
+        int status = run(command);
+        if (status == FINDINGS) {
+            found();
+        } else if (status != 0) {
+            throw new MojoExecutionException("presuppose ended with status " + status + "; its message is above");
+        }
+    }
+
+    private static boolean holdsClasses(File folder) throws MojoExecutionException {
+        try (Stream<Path> files = folder.isDirectory() ? Files.walk(folder.toPath()) : Stream.empty()) {
+            return files.anyMatch(file -> file.toString().endsWith(".class") && !file.endsWith("module-info.class"));
+        } catch (IOException failure) {
+            throw new MojoExecutionException("cannot read " + folder, failure);
+        }
+    }
+
+    private int run(List<String> command) throws MojoExecutionException {
+        Process process = start(command);
+        try (var output = new BufferedReader(new InputStreamReader(process.getInputStream(), StandardCharsets.UTF_8))) {
+            List<String> lines = output.lines().collect(Collectors.toList());
+            int status = process.waitFor();
+            lines.forEach(status == 0 ? getLog()::info : getLog()::warn);
+            return status;
+        } catch (IOException failure) {
+            throw new MojoExecutionException("cannot read the output of presuppose", failure);
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+            throw new MojoExecutionException("interrupted", interrupted);
+        } finally {
+            process.destroy();
+        }
+    }
+
+    /** The arguments go into a file, since a class path can be longer than a command line may be. */
+    private Process start(List<String> command) throws MojoExecutionException {
+        Path file = Path.of(project.getBuild().getDirectory(), "presuppose-" + command.get(0) + ".args");
+        try {
+            Files.createDirectories(file.getParent());
+            Files.write(file, command.stream().map(PresupposeMojo::quoted).collect(Collectors.toList()));
+        } catch (IOException failure) {
+            throw new MojoExecutionException("cannot write " + file, failure);
+        }
+        try {
+            return new ProcessBuilder(executable, "@" + file).directory(project.getBasedir()).redirectErrorStream(true).start();
+        } catch (IOException failure) {
+            String advice = "put presuppose on the path, or set -Dpresuppose.executable=FILE";
+            throw new MojoExecutionException("cannot run `" + executable + "`; " + advice, failure);
+        }
+    }
+
+    private static String quoted(String argument) {
+        return '"' + argument.replace("\\", "\\\\").replace("\"", "\\\"") + '"';
+    }
+}

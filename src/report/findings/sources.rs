@@ -1,0 +1,97 @@
+//! Finds the source files that findings cite.
+
+use std::cell::RefCell;
+use std::path::{Component, Path};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Finding, source_path};
+use crate::front::Program;
+use crate::limits;
+use crate::syntax::source::read_text;
+use crate::warnings::warn;
+
+/// An excerpt is cut off after so many characters.
+const WIDEST: usize = 160;
+
+pub struct Sources {
+    roots: Vec<String>,
+    /// The files that the input was compiled from.
+    own: FxHashSet<String>,
+    lines: RefCell<FxHashMap<String, Vec<String>>>,
+}
+
+fn below(root: &str, path: &str) -> String {
+    match root.trim_end_matches('/') {
+        "" | "." if !root.starts_with('/') => path.to_owned(),
+        root => format!("{root}/{path}"),
+    }
+}
+
+impl Sources {
+    /// Warns of each root that is missing, and of the findings whose files the others lack.
+    pub fn new(roots: &[String], program: &Program, findings: &[Finding]) -> Sources {
+        let headers = program.reported().map(|entry| &entry.1.header);
+        let own = headers.map(|header| source_path(header.name, header.file, header.descriptor.is_some())).collect();
+        let sources = Sources { roots: roots.to_vec(), own, lines: RefCell::default() };
+        for root in roots.iter().filter(|root| !is_folder(root)) {
+            warn(format!("{root}: this source root is no folder"));
+        }
+        let lost = findings.iter().find(|finding| sources.are_at_hand() && sources.locate(&finding.file).is_none());
+        lost.into_iter().for_each(|lost| warn(format!("no source root holds {}", lost.file)));
+        sources
+    }
+
+    fn are_at_hand(&self) -> bool {
+        self.roots.iter().any(|root| is_folder(root))
+    }
+
+    /// The file, if it exists under a root. A path from the input never leads out of the root.
+    fn locate(&self, path: &str) -> Option<String> {
+        let within = |root: &String| {
+            let inside = Path::new(path).strip_prefix(root).ok().and_then(Path::to_str);
+            // Kotlin's folders may leave out the package that all files share.
+            let shortened = path.match_indices('/').filter(|_| path.ends_with(".kt")).map(|(at, _)| &path[at + 1..]);
+            let stays_inside =
+                |path: &&str| Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
+            let candidates = [path].into_iter().chain(inside).chain(shortened).filter(stays_inside);
+            candidates.map(|path| below(root, path)).find(|file| Path::new(file).is_file())
+        };
+        self.roots.iter().find_map(within)
+    }
+
+    /// The path by which another tool can open the file. With no sources at hand, the input's own are taken to exist.
+    pub fn cited(&self, path: &str) -> Option<String> {
+        match self.roots.first() {
+            _ if self.are_at_hand() => self.locate(path).or_else(|| self.is_input(path).then(|| path.to_owned())),
+            _ if path.is_empty() || !self.own.contains(path) => None,
+            Some(root) if !path.starts_with('/') => Some(below(root, path)),
+            _ => Some(path.to_owned()),
+        }
+    }
+
+    fn is_input(&self, path: &str) -> bool {
+        self.own.contains(path) && Path::new(path).is_file()
+    }
+
+    /// `File.java:12`, or as much of it as is known.
+    pub fn place(&self, path: &str, line: u32) -> String {
+        let path = self.locate(path).unwrap_or_else(|| path.to_owned());
+        if line == 0 { path } else { format!("{path}:{line}") }
+    }
+
+    /// Without its indentation.
+    pub fn line(&self, path: &str, line: u32) -> Option<String> {
+        let read = |file: &String| {
+            let text = read_text(Path::new(file), limits::SOURCE_BYTES).map_err(|error| warn(error.to_string()));
+            text.unwrap_or_default().lines().map(str::to_owned).collect()
+        };
+        let mut known = self.lines.borrow_mut();
+        let code = known.entry(self.locate(path)?).or_insert_with_key(read).get(line.checked_sub(1)? as usize)?;
+        Some(code.trim().replace('\t', " ").chars().take(WIDEST).collect())
+    }
+}
+
+fn is_folder(root: &str) -> bool {
+    root.is_empty() || Path::new(root).is_dir()
+}

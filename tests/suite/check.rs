@@ -104,7 +104,7 @@ fn text_shows_the_source_of_each_step() {
     scratch.compile("classes", "shop/Shop", SHOP, &[]);
     let report = scratch.run(&["check", "classes", "--source-root", "source/classes"]).expect(1);
     let is_model = |line: &&str| line.contains(".models:");
-    insta::assert_snapshot!(report.out.lines().filter(|line| !is_model(line)).collect::<Vec<_>>().join("\n"), @r"
+    insta::assert_snapshot!(report.out.lines().filter(|line| !is_model(line)).collect::<Vec<_>>().join("\n"), @r#"
     source/classes/shop/Shop.java:6: if `name == null` at line 4, `name` is null where it is dereferenced [doomed-branch]
         shop.Shop.greet (source/classes/shop/Shop.java:4) takes the branch for `name == null`
              4 | if (name == null)
@@ -127,7 +127,7 @@ fn text_shows_the_source_of_each_step() {
                | ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
 
     3 findings.
-    ");
+    "#);
     let warnings = scratch.run(&["check", "classes", "--source-root", "source", "--source-root", "gone"]).err;
     assert!(warnings.contains("gone: this source root is no folder"), "{warnings}");
     assert!(warnings.contains("no source root holds shop/Shop.java"), "{warnings}");

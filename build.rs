@@ -16,8 +16,8 @@ use build::{settings, stages};
 /// The inputs that most procedures leave empty.
 const RARE_INPUTS: [&str; 6] = ["in_loop", "loop_head", "domain", "concrete_input", "unchanged", "reassigned"];
 
-/// The inputs that only `check` fills.
-const CHECK_INPUTS: [&str; 4] = ["check_entry", "at_line", "caught", "note"];
+/// The inputs that only `check` or `alarms` fills.
+const OPTIONAL_INPUTS: [&str; 6] = ["check_entry", "at_line", "caught", "note", "proving", "loop_size"];
 
 /// Example queries, each with the built-in relations that it reads.
 const BENCHMARKED: [(&str, &str); 2] = [
@@ -41,7 +41,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // The compiled rules are given their settings, which `--set` may have changed.
     let stated: Vec<_> = rules.rules.extract_if(.., |rule| rule.heads == ["setting"]).collect();
     fs::write(out.join("settings.rs"), settings::statics(&stated, &rules.rules))?;
-    fs::write(out.join("procedure_rules.rs"), stages::compile(&rules, &RARE_INPUTS, &CHECK_INPUTS))?;
+    fs::write(out.join("procedure_rules.rs"), stages::compile(&rules, &RARE_INPUTS, &OPTIONAL_INPUTS))?;
 
     let program = RuleSet::parse(&program_files);
     let needed = format!("pub const NEEDED: &[&str] = &{:?};\n", Vec::from_iter(program.needed_for("target")));

@@ -19,6 +19,7 @@
 //!
 //! Terms are interned for the life of the process, so memory grows with the amount of distinct code analysed.
 
+mod alarms;
 mod analysis;
 mod api;
 mod budget;

@@ -75,6 +75,9 @@ functions! {
     /// Whether it is a condition.
     fn is_condition(term: Expr) -> bool { is_bool(term.ty()) }
 
+    /// Whether it is a float.
+    fn is_float(term: Expr) -> bool { term.ty().is_float() }
+
     /// Whether it is an integer.
     fn is_integer(term: Expr) -> bool { term.ty().is_integer() }
 

@@ -21,11 +21,11 @@ Examples:
   presuppose explain program.imp linkAll --format dot | dot -Tsvg > graph.svg
   presuppose rules -o my-rules && presuppose infer program.imp --rules my-rules
 
-An argument @FILE stands for the arguments in that file, as for javac.
+An argument @FILE stands for the arguments in that file, as for javac. After C input, what follows -- goes to clang.
 
-Exit status: 0; 1 where check or verify has findings, or diff --fail-on a change; 2 for bad input or usage; 3 where part of the input was unreadable.";
+Exit status: 0; 1 where check, alarms or verify has findings, or diff --fail-on a change; 2 for bad input or usage; 3 where part of the input was unreadable.";
 
-const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war, .aar or .jmod files, folders of those, folders of facts, or JDK modules such as java.base";
+const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war, .aar or .jmod files, folders of those, .c files, a compile_commands.json, folders of facts, or JDK modules such as java.base";
 
 #[derive(Parser)]
 #[command(name = "presuppose", version, about = "States what each procedure demands of its callers", after_help = EXAMPLES)]
@@ -41,6 +41,7 @@ pub struct Cli {
 pub enum Command {
     Infer(Infer),
     Check(Check),
+    Alarms(Alarms),
     Diff(Diff),
     Facts(Facts),
     Query(Query),
@@ -62,6 +63,7 @@ impl Command {
         match self {
             Command::Infer(Infer { common, .. })
             | Command::Check(Check { common, .. })
+            | Command::Alarms(Alarms { common, .. })
             | Command::Diff(Diff { common, .. })
             | Command::Facts(Facts { common, .. })
             | Command::Query(Query { common, .. })
@@ -104,6 +106,9 @@ pub struct Common {
     /// Override a setting of settings.dl, such as clause_width=8
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     pub set: Vec<(String, i64)>,
+    /// An option for clang; those after `--` are taken so
+    #[arg(long, hide = true, value_name = "OPTION")]
+    pub compiler_option: Vec<String>,
     /// Take options from this file [default: presuppose.toml, if the current folder has one]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
@@ -173,6 +178,8 @@ pub enum InferFormat {
     Html,
     /// JML `requires` clauses: one file, or one for each class with -o DIR
     Jml,
+    /// For C: prototypes with the `requires` clauses of ACSL
+    Acsl,
     /// IntelliJ's external annotations; needs -o DIR
     Intellij,
     /// The .imp source with its `requires` inserted
@@ -207,6 +214,34 @@ pub enum CheckFormat {
     Json,
     Sarif,
     Html,
+}
+
+/// List every operation that may fail, and prove that no other does
+#[derive(Args)]
+#[command(after_help = "Example:\n  presuppose alarms control.c filters.c --environment inputs.env -- -Iinclude -m32")]
+pub struct Alarms {
+    #[arg(required = true, value_name = "INPUT", help = INPUTS)]
+    pub inputs: Vec<PathBuf>,
+    /// Where runs start [default: main, or else each procedure with any inputs]
+    #[arg(long, value_name = "NAME")]
+    pub entry: Option<String>,
+    /// For C: the ranges of the volatile inputs, and the most ticks of the clock
+    #[arg(long, value_name = "FILE")]
+    pub environment: Option<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: AlarmsFormat,
+    /// For classes: a folder of their sources
+    #[arg(long, value_name = "DIR")]
+    pub source_root: Vec<String>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum AlarmsFormat {
+    Text,
+    Json,
+    Sarif,
 }
 
 /// List the public procedures whose precondition differs between two versions

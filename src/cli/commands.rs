@@ -9,7 +9,7 @@ use super::{Status, config, inspect, session};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
 use crate::front::tables::{self};
-use crate::front::{Request, contracts, select};
+use crate::front::{Request, c, contracts, select};
 use crate::infer::{Analysis, Settings};
 use crate::prose::listed;
 use crate::report::diff::{Difference, Version};
@@ -27,6 +27,7 @@ pub fn run(mut command: Command) -> Result<Status> {
     match command {
         Command::Infer(args) => infer(&args),
         Command::Check(args) => check(&args),
+        Command::Alarms(args) => super::alarms::run(&args),
         Command::Diff(args) => diff(&args),
         Command::Facts(args) => facts(&args),
         Command::Query(args) => inspect::query(&args),
@@ -69,6 +70,7 @@ fn infer(args: &args::Infer) -> Result<Status> {
             files::write_folder(folder, &intellij::files(&entries, &program.classes), true)?
         }
         (InferFormat::Java | InferFormat::Intellij, None) => common.emit(guards::single_file(&entries))?,
+        (InferFormat::Acsl, _) => common.emit(report::acsl::render(&entries)?)?,
         (InferFormat::Html, _) => common.emit(html::contracts(&entries, args.all, &names(&args.inputs)))?,
         (InferFormat::Jml, Some(folder)) => files::write_folder(folder, &jml::files(&entries, &program.classes), true)?,
         (InferFormat::Jml, None) => common.emit(jml::single_file(&entries))?,
@@ -98,7 +100,7 @@ fn check(args: &args::Check) -> Result<Status> {
     match args.format {
         CheckFormat::Text => common.emit(findings::text(&new, &sources, hidden))?,
         CheckFormat::Json => common.emit_with(|out| json::envelope(out, "findings", &new))?,
-        CheckFormat::Sarif => common.emit(sarif::render(&new, &sources))?,
+        CheckFormat::Sarif => common.emit(sarif::render(&findings::RULES, &new, &[], &sources))?,
         CheckFormat::Html => common.emit(html::findings(&new, &sources, hidden, &names(&args.inputs)))?,
     }
     let status = session::status(&program, !new.is_empty());
@@ -114,7 +116,7 @@ fn names(inputs: &[PathBuf]) -> String {
 
 /// The summaries of one version, from its code or its contract file.
 fn version(path: &Path, common: &Common) -> Result<(Version, Status)> {
-    if files::extension(path) == "json" {
+    if files::extension(path) == "json" && !c::is_input(path) {
         let stored = contracts::read(path)?;
         let classes = stored.classes().to_vec();
         return Ok((Version::new(stored.summaries(None)?, classes), Status::Clean));

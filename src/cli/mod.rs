@@ -1,10 +1,11 @@
 //! The command line.
 
+mod alarms;
 mod args;
 mod commands;
+mod compiler_style;
 mod config;
 mod inspect;
-mod java_style;
 mod session;
 
 use std::process::ExitCode;
@@ -31,7 +32,7 @@ pub fn main() -> ExitCode {
         let pool = parallel::workers(cli.jobs.map_or(0, std::num::NonZero::get))?;
         pool.install(|| commands::run(cli.command))
     };
-    let status = match java_style::expand(std::env::args_os()).map(Cli::parse_from).and_then(run) {
+    let status = match compiler_style::expand(std::env::args_os()).map(Cli::parse_from).and_then(run) {
         Ok(status) => status,
         Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => Status::Clean,
         Err(error) => {

@@ -40,6 +40,7 @@ impl Common {
             contracts: self.contracts.clone(),
             models: self.models.clone(),
             only: self.only.clone(),
+            compiler_options: self.compiler_option.clone(),
             closed_world: self.closed_world,
             with_outline: self.rules.is_some(),
             with_flows: self.rules.is_some(),

@@ -28,6 +28,8 @@ macro_rules! with_schema {
                 at_line(Point, i64);
                 caught(Point, Expr);
                 note(Point, Name, Name);
+                proving(Point, i64);
+                loop_size(Point, i64);
             }
             outputs {
                 precondition(Expr, Origin, Name);
@@ -46,6 +48,10 @@ macro_rules! with_schema {
                 doomed_branch(Point, Point, Expr, Origin, State);
                 excused(Name, Origin);
                 excused_branch(Point, Point);
+                unroll(Point, i64, i64);
+                merge_traces(Point);
+                packed(Expr);
+                threshold_test(Expr);
             }
         }
     };

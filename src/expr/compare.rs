@@ -74,6 +74,8 @@ impl Expr {
             _ if self == other => Expr::bool(true),
             Ty::Bool => Expr::ite(self, other, other.negated()),
             ty if ty.is_integer() => equal_integers(self, other),
+            _ if let (Some((pointer, _)), Op::Null) = (self.as_moved(), other.op()) => pointer.equals(other),
+            _ if self.op() == Op::Null && other.as_moved().is_some() => other.equals(self),
             _ if differ(self, other) || differ(other, self) => Expr::bool(false),
             _ if let Some(test) = class_test(self, other).or_else(|| class_test(other, self)) => test,
             _ => over_constant_cases(self, other, Expr::equals).unwrap_or_else(|| plain_eq(self, other)),

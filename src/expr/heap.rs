@@ -1,6 +1,6 @@
 //! Reads of arrays, fields and observers, and the conditions under which a term can be evaluated.
 
-use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty, elements, formats, has, patterns};
+use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty, elements, formats, has, patterns, pointers};
 
 /// Every JVM has these charsets.
 const CHARSETS: [&str; 7] = ["US-ASCII", "ISO-8859-1", "UTF-8", "UTF8", "UTF-16", "UTF-16BE", "UTF-16LE"];
@@ -10,6 +10,7 @@ impl Expr {
         match self.view() {
             (Op::Update, &[array, ..]) => array.length(),
             (Op::Read(member), _) if let Some(length) = member.length => Expr::int(length.into()),
+            _ if let Some((pointer, by)) = self.as_moved() => pointer.length().minus(by),
             _ if let Some(length) = self.modelled(Op::Length) => length,
             _ => Expr::raw(Op::Length, if self.ty().has_unbounded_length() { Ty::Int } else { Ty::I32 }, &[self]),
         }
@@ -19,6 +20,9 @@ impl Expr {
     pub fn at(self, index: Expr, element: Ty) -> Expr {
         if let (Op::Update, &[array, changed, value]) = self.view() {
             return Expr::ite(index.equals(changed), value, array.at(index, element));
+        }
+        if let Some((pointer, by)) = self.as_moved() {
+            return pointer.at(by.plus(index), element);
         }
         let declared = self.ty().element().filter(|declared| declared.erased() == element.erased());
         Expr::raw(Op::Index, declared.unwrap_or(element.erased()), &[self, index])
@@ -30,7 +34,11 @@ impl Expr {
 
     pub fn read(member: Member, args: &[Expr]) -> Expr {
         let folded = (member.kind == MemberKind::Observer)
-            .then(|| [observe_text, observe_class, elements::observe].into_iter().find_map(|fold| fold(member, args)))
+            .then(|| {
+                [observe_text, observe_class, elements::observe, pointers::observe]
+                    .into_iter()
+                    .find_map(|fold| fold(member, args))
+            })
             .flatten();
         folded.unwrap_or_else(|| Expr::raw(Op::Read(member), member.ty, args))
     }
@@ -105,6 +113,9 @@ impl Expr {
             }
             (Op::Arith(Arith::Div | Arith::Rem), &[_, divisor]) if self.ty().is_integer() => {
                 vec![divisor.differs_from(Expr::int(0))]
+            }
+            (Op::Read(_), &[holder]) if let Some((pointer, by)) = holder.as_moved() => {
+                vec![pointer.not_null(), Expr::int(0).at_most(by), by.less_than(pointer.length())]
             }
             (Op::Read(member), args) => {
                 let receiver = (!member.is_static).then(|| args[0].instance_of(member.owner));

@@ -14,6 +14,7 @@ mod intern;
 pub mod literal;
 mod member;
 mod patterns;
+pub mod pointers;
 mod print;
 mod quantifier;
 pub mod spelling;

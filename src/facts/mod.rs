@@ -3,6 +3,7 @@
 mod command;
 pub mod flows;
 mod inline;
+pub mod intrinsics;
 mod loops;
 mod origin;
 pub mod outline;

@@ -27,10 +27,24 @@ pub enum Kind {
     Cast,
     /// Without the condition the run blocks or does not end.
     Termination,
+    /// In C, a signed result fits its type.
+    Overflow,
+    /// In C, a shift is defined.
+    Shift,
+    /// In C, a float is finite.
+    Float,
+    /// In C, a float fits the integer type that it is converted to.
+    Conversion,
+    /// In C, a pointer stays within its object, and is compared within it.
+    Pointer,
+    /// In C, what is read has been given a value.
+    Uninitialised,
+    /// A parameter is a value of its type. That needs no check, and is no demand on a caller.
+    Type,
 }
 
 impl Kind {
-    const NAMES: [(Kind, &str); 9] = [
+    const NAMES: [(Kind, &str); 16] = [
         (Kind::Assert, "assert"),
         (Kind::Requires, "requires"),
         (Kind::Throw, "throw"),
@@ -40,6 +54,13 @@ impl Kind {
         (Kind::Size, "size"),
         (Kind::Cast, "cast"),
         (Kind::Termination, "termination"),
+        (Kind::Overflow, "overflow"),
+        (Kind::Shift, "shift"),
+        (Kind::Float, "float"),
+        (Kind::Conversion, "conversion"),
+        (Kind::Pointer, "pointer"),
+        (Kind::Uninitialised, "uninitialised"),
+        (Kind::Type, "type"),
     ];
 
     /// Its name in JSON and in fact files.
@@ -54,7 +75,7 @@ impl Kind {
     /// What a procedure does that fails such an assertion.
     fn failure(self) -> &'static str {
         match self {
-            Kind::Assert => "fails an assertion",
+            Kind::Assert | Kind::Type => "fails an assertion",
             Kind::Requires => "rejects the call",
             Kind::Throw => "throws an exception",
             Kind::Null => "dereferences null",
@@ -62,6 +83,12 @@ impl Kind {
             Kind::Divisor => "divides by zero",
             Kind::Size => "makes an array of negative size",
             Kind::Cast => "casts a value to a type that it does not have",
+            Kind::Overflow => "overflows a signed integer",
+            Kind::Shift => "shifts in a way that is undefined",
+            Kind::Float => "computes an infinity or NaN",
+            Kind::Conversion => "converts a float that does not fit",
+            Kind::Pointer => "takes a pointer out of its object",
+            Kind::Uninitialised => "reads what has no value",
             Kind::Termination => "blocks or never ends",
         }
     }
@@ -72,7 +99,7 @@ impl Kind {
 
     /// Whether the language asserts it, and not the programmer.
     pub fn is_implicit(self) -> bool {
-        matches!(self, Kind::Null | Kind::Bounds | Kind::Divisor | Kind::Size | Kind::Cast)
+        !matches!(self, Kind::Assert | Kind::Requires | Kind::Throw | Kind::Termination | Kind::Type)
     }
 }
 

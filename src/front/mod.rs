@@ -1,5 +1,6 @@
 //! The front ends, and the loading of any mix of inputs into one program.
 
+pub mod c;
 pub mod contracts;
 pub mod jvm;
 pub mod select;
@@ -44,6 +45,10 @@ pub struct Request {
     pub only: Vec<String>,
     /// For `check`: code that can only throw is kept too, and what only a printed contract needs is left out.
     pub keep_doomed: bool,
+    /// What clang is given for C.
+    pub compiler_options: Vec<String>,
+    /// For `alarms`, whose facts of C differ.
+    pub environment: Option<c::environment::Environment>,
     /// No class exists beyond the input and the class path.
     pub closed_world: bool,
     /// The program rules need the outline.
@@ -87,7 +92,12 @@ impl Program {
     pub fn load(request: &Request, rules: Arc<dyn FlowRules>) -> Result<Program> {
         let claimed = request.claimed.iter().filter_map(|path| path.canonicalize().ok()).collect();
         let mut loader = Loader { jdk: Jdk::find(), claimed, ..Loader::default() };
-        for input in &request.inputs {
+        let (in_c, others): (Vec<PathBuf>, Vec<PathBuf>) =
+            request.inputs.iter().cloned().partition(|input| c::is_input(input) && !input.is_dir());
+        if let Some(first) = in_c.first() {
+            loader.link(c::read(&in_c, &request.compiler_options, request.environment.as_ref())?, first);
+        }
+        for input in &others {
             let module = loader.jdk.as_ref().filter(|_| !input.exists()).and_then(|jdk| jdk.module(input));
             if !loader.add(module.as_ref().unwrap_or(input), true)? {
                 let hint = loader.passed_over.as_deref().and_then(advice).unwrap_or_default();
@@ -178,6 +188,7 @@ fn advice(path: &Path) -> Option<&'static str> {
         "java" | "kt" | "scala" | "groovy" => {
             Some("; compile the sources first, as with `javac -g -d classes`, and name the classes or their jar")
         }
+        "c" | "h" => Some("; for C, name the .c files or their compile_commands.json"),
         "py" => Some("; for Python, dump facts first with facts/dump_python.py"),
         "csv" | "facts" | "tsv" => Some("; for facts, name their folder, which needs proc.csv or proc.facts"),
         _ => None,
@@ -214,7 +225,7 @@ impl Loader {
             Err(Error::invalid(
                 path.display(),
                 format!(
-                    "unknown kind of input: expected .imp, .sil, .pi, .class, .jar, .war, .aar, .jmod or a folder{hint}"
+                    "unknown kind of input: expected .imp, .sil, .pi, .c, .class, .jar, .war, .aar, .jmod or a folder{hint}"
                 ),
             ))
         } else {

@@ -9,7 +9,7 @@ use crate::analysis::backward::pairs::{Check, Pair, Pairs};
 use crate::budget;
 use crate::expr::{Expr, Op, Sym, Ty, has};
 use crate::facts::summary::Requirement;
-use crate::facts::{Origin, Procedure, Trace, TraceStep};
+use crate::facts::{Kind, Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;
 use crate::settings;
 
@@ -53,6 +53,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, polic
     clauses.sort_by_key(|clause| (clause.1.order(), clause.0.disjuncts().any(|part| part.op() == Op::Le)));
     budget::with_fuel(settings::PROVER_STEPS.get_as::<u32>(), || minimise(&mut clauses));
     policy.drop_noise(&mut clauses, &procedure.header);
+    clauses.retain(|clause| clause.1.kind != Kind::Type);
     let requirement = |(condition, origin, analysis): Candidate| Requirement {
         condition,
         trace: trace(procedure, origin),

@@ -55,7 +55,7 @@ struct Reader<'a> {
 /// At most one for each point.
 pub fn of(procedure: &Procedure, outputs: &Outputs, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Vec<Fault> {
     let reader = Reader { procedure, summary_of };
-    let stands = |rule: &str, origin: Origin| !outputs.excused.iter().any(|row| *row == (rule, origin));
+    let stands = |rule: &str, origin: Origin| !outputs.excused.contains(&(rule, origin));
     let calls = outputs.broken_call.iter().filter(|row| stands("broken-precondition", row.2));
     let mut sure: Vec<_> =
         calls.chain(outputs.failing_check.iter().filter(|row| stands("failing-check", row.2))).collect();

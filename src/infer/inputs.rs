@@ -128,6 +128,16 @@ fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &
     }
 }
 
+/// For the choices of `alarms`, which rest on no analysis and no summary.
+pub fn for_alarms(procedure: &Procedure) -> Inputs {
+    let inputs = of(procedure, &Settings::of(&[]), &|_| None);
+    let sizes =
+        Shape::of(&procedure.body).loops.bodies.into_iter().map(|(head, members)| (Point(head), members.len() as i64));
+    // With no entry, the forward analysis does not start.
+    let proving = vec![(Point(0), procedure.body.points.len() as i64)];
+    Inputs { entry: Vec::new(), proving, loop_size: sizes.collect(), ..inputs }
+}
+
 /// Adds what the rules of `check` need.
 fn add_checked(inputs: &mut Inputs, Procedure { header, body, .. }: &Procedure) {
     inputs.enabled.push(("check",));

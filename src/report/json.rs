@@ -7,6 +7,8 @@ use serde::Serialize;
 
 use super::Entry;
 use super::diff::Difference;
+use super::findings::Finding;
+use crate::alarms::Outcome;
 use crate::analysis::exhaustive::memory::Range;
 use crate::classes::ClassInfo;
 use crate::expr::Sym;
@@ -142,6 +144,15 @@ pub fn envelope<T: Serialize + Sync>(out: Out, key: &str, items: &[T]) -> Result
 
 fn released(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
     document(out, |out| write!(out, ", \"release\": \"{}\"", env!("CARGO_PKG_VERSION")).and_then(|()| keys(out)))
+}
+
+pub fn alarms(out: Out, outcome: &Outcome, findings: &[Finding]) -> Result<()> {
+    released(out, |out| {
+        write!(out, ", \"counts\": {}", serde_json::json!(super::alarms::counts(outcome)))?;
+        array(out, "findings", findings, |finding| finding)?;
+        array(out, "unmodelled", &outcome.unmodelled, |remark| remark)?;
+        array(out, "values", &outcome.logged, |remark| remark)
+    })
 }
 
 pub fn difference(out: Out, difference: &Difference) -> Result<()> {

@@ -1,5 +1,7 @@
 //! Results as text, in each format.
 
+pub mod acsl;
+pub mod alarms;
 pub mod annotated;
 pub mod diff;
 pub mod findings;

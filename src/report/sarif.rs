@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::findings::{FINGERPRINT, Finding, RULES, Sources, Step};
+use super::findings::{FINGERPRINT, Finding, Sources, Step};
 
 /// A path as a URI reference.
 fn uri(path: &str) -> String {
@@ -39,7 +39,8 @@ fn location(step: &Step, here: &Path, sources: &Sources) -> Value {
     location
 }
 
-pub fn render(findings: &[Finding], sources: &Sources) -> Vec<u8> {
+/// `notes` are no findings, and go under the last of the rules.
+pub fn render(rules: &[(&str, &str)], findings: &[Finding], notes: &[Step], sources: &Sources) -> Vec<u8> {
     let here = std::env::current_dir().unwrap_or_default();
     let told = |step: Step| {
         let mut place = location(&step, &here, sources);
@@ -51,24 +52,26 @@ pub fn render(findings: &[Finding], sources: &Sources) -> Vec<u8> {
             finding.chain().enumerate().map(|(level, step)| json!({"location": told(step), "nestingLevel": level}));
         json!({
             "ruleId": finding.rule,
-            "ruleIndex": RULES.iter().position(|rule| rule.0 == finding.rule),
+            "ruleIndex": rules.iter().position(|rule| rule.0 == finding.rule),
             "level": "error",
             "message": message(&finding.message),
-            "locations": finding.chain().take(1).map(|step| location(&step, &here, sources)).collect::<Vec<_>>(),
+            "locations": [location(&finding.place(), &here, sources)],
             "relatedLocations": Vec::from_iter(finding.branch_step().map(told)),
             "codeFlows": [{"threadFlows": [{"locations": flow.collect::<Vec<_>>()}]}],
             "partialFingerprints": {FINGERPRINT: finding.fingerprint},
         })
     };
-    let rules = RULES.map(
-        |(id, text)| json!({"id": id, "shortDescription": {"text": text}, "defaultConfiguration": {"level": "error"}}),
-    );
+    let note = |step: &Step| {
+        let (rule, place) = (rules.last().map(|rule| rule.0), location(step, &here, sources));
+        json!({"ruleId": rule, "level": "warning", "message": message(&format!("{} {}", step.procedure, step.action)), "locations": [place]})
+    };
+    let rule = |(id, text): &(&str, &str)| json!({"id": id, "shortDescription": {"text": text}, "defaultConfiguration": {"level": "error"}});
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
-            "tool": {"driver": {"name": "presuppose", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
-            "results": findings.iter().map(result).collect::<Vec<_>>(),
+            "tool": {"driver": {"name": "presuppose", "version": env!("CARGO_PKG_VERSION"), "rules": rules.iter().map(rule).collect::<Vec<_>>()}},
+            "results": findings.iter().map(result).chain(notes.iter().map(note)).collect::<Vec<_>>(),
         }],
     });
     format!("{log:#}\n").into_bytes()

@@ -2,6 +2,12 @@
 
 use std::path::PathBuf;
 
+pub use crate::alarms::domains::clock::Drift;
+pub use crate::alarms::domains::congruence::Congruence;
+pub use crate::alarms::domains::interval::Interval;
+pub use crate::alarms::domains::progression::Progression;
+pub use crate::alarms::domains::value::Value;
+pub use crate::alarms::domains::{Lattice, Thresholds};
 pub use crate::analysis::numeric::DomainKind;
 pub use crate::analysis::numeric::constraint::Constraint;
 pub use crate::analysis::numeric::element::Numeric;

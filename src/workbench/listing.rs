@@ -90,7 +90,7 @@ impl Listing {
                 let line = point.line.map(|line| format!("  // line {line}")).unwrap_or_default();
                 let _ = writeln!(out, "  {:>4}: {{ {} }}{line}", point.point, point.invariant);
                 for assertion in &point.assertions {
-                    let status = assertion.status.replace("fails", "always fails");
+                    let status = assertion.status.replace("fails", "fails if reached");
                     let _ = writeln!(
                         out,
                         "          assert {}  // {}: {status}",

@@ -1,5 +1,7 @@
 //! The tests that drive the product from outside. They are one crate so that they link once.
 
+mod alarm_laws;
+mod alarms;
 mod analyses;
 mod builds;
 mod check;

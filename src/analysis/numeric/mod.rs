@@ -14,7 +14,7 @@ pub mod sweep;
 mod transfer;
 
 use constraint::Constraint;
-pub use transfer::is_tracked;
+pub use transfer::{is_tracked, thresholds};
 
 use crate::expr::Expr;
 use crate::settings;

@@ -12,9 +12,11 @@ use crate::{files, settings};
 
 // The files that the first release did not have. They use no relation but those that the tool fills and reads.
 const POLICY_FILES: [&str; 2] = ["noise.dl", "settings.dl"];
-const FINDINGS_FILES: [&str; 2] = ["findings.dl", "excuses.dl"];
-/// A folder that declares these has its own findings.
-const FINDINGS_RELATIONS: [&str; 3] = ["failing_check", "doomed_branch", "excused_branch"];
+/// Each group, with the relations that a folder declares if it has its own.
+const LATER_FILES: [(&[&str], &[&str]); 2] = [
+    (&["findings.dl", "excuses.dl"], &["failing_check", "doomed_branch", "excused_branch"]),
+    (&["alarms.dl"], &["merge_traces", "threshold_test"]),
+];
 /// What `facts.dl` has gained since.
 const ADDED_DECLARATIONS: &str = "\nrelation result_case(Expr);\n";
 /// Goes before the name of an added relation, where the folder has one of its own by that name.
@@ -53,15 +55,17 @@ fn procedure_rules(folder: &Path) -> Result<Vec<Source>> {
         return Err(Error::invalid(folder.display(), cause));
     }
     let (own, mut added) = (parse(&sources)?, Vec::new());
-    let named = |names: [&str; 2]| {
+    let named = |names: &[&str]| {
         built_in(Scope::Procedure).into_iter().filter(|file| names.contains(&&*file.name)).collect::<Vec<_>>()
     };
     if settings_in(&own, "setting").all(|(name, _)| name != settings::CLAUSE_WIDTH.name) {
-        added.extend(named(POLICY_FILES));
+        added.extend(named(&POLICY_FILES));
         added.push(Source::new("facts.dl", ADDED_DECLARATIONS));
     }
-    if !FINDINGS_RELATIONS.iter().all(|&name| names(&own).contains(&Sym::new(name))) {
-        added.extend(named(FINDINGS_FILES));
+    for (files, relations) in LATER_FILES {
+        if !relations.iter().all(|&name| names(&own).contains(&Sym::new(name))) {
+            added.extend(named(files));
+        }
     }
     sources.extend(without_clashes(added, &own)?);
     Ok(sources)

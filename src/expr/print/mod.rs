@@ -1,5 +1,6 @@
 //! Terms as text: the `.imp` syntax and Java, which share their operators.
 
+mod c;
 mod comparisons;
 mod quantifiers;
 
@@ -19,6 +20,8 @@ pub enum Style<'a> {
     Java(&'a [&'a str]),
     /// The Java Modeling Language.
     Jml(&'a [&'a str]),
+    /// The specification language of Frama-C.
+    Acsl,
 }
 
 /// Precedence, loosest first.
@@ -73,6 +76,9 @@ impl Printer<'_> {
     fn term(&mut self, term: Expr) -> Piece {
         if let Some(element) = term.as_element().filter(|_| self.style != Style::Exact) {
             return self.element(term, element);
+        }
+        if let Some(piece) = self.of_c(term) {
+            return piece;
         }
         match term.view() {
             (Op::Bool(value), _) => atom(value.to_string()),

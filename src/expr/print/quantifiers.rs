@@ -13,7 +13,7 @@ impl Printer<'_> {
         let ty = quantified.variable.ty();
         let range = quantified.range.map(|(low, high)| match self.style {
             Style::Exact => (self.widened(low, ty).0, self.term(high).0),
-            Style::Jml(_) => (self.term(low).at(level::SHIFT), self.term(high).at(level::SHIFT)),
+            Style::Jml(_) | Style::Acsl => (self.term(low).at(level::SHIFT), self.term(high).at(level::SHIFT)),
             _ => (self.term(low).0, self.term(high).0),
         });
         self.binders.push((quantified.variable, name.clone()));
@@ -31,6 +31,10 @@ impl Printer<'_> {
             (Style::Jml(_), Some((low, high))) => {
                 let ty = ty.java_name();
                 format!("({} {ty} {name}; {low} <= {name} && {name} < {high}; {body})", pick("\\forall", "\\exists"))
+            }
+            (Style::Acsl, Some((low, high))) => {
+                let (word, sign) = (pick("\\forall", "\\exists"), pick("==>", "&&"));
+                format!("({word} integer {name}; {low} <= {name} < {high} {sign} ({body}))")
             }
             (_, Some((low, high))) => format!("{}({low}, {high}, {name} => {body})", pick("ForAll", "Exists")),
             (_, None) => format!("{}({name} => {body})", pick("ForAll", "Exists")),

@@ -42,7 +42,7 @@ fn digest(text: &str) -> u64 {
 }
 
 /// Turns each identity into its digest, with a count that tells equal ones apart.
-pub(super) fn finish(findings: &mut [Finding]) {
+pub fn number(findings: &mut [Finding]) {
     let mut occurrences = FxHashMap::<String, usize>::default();
     for finding in findings {
         let count = occurrences.entry(finding.fingerprint.clone()).and_modify(|count| *count += 1).or_insert(1);

@@ -9,10 +9,11 @@ mod wording;
 
 pub use baseline::Baseline;
 pub use exclusions::{Exclusion, exclude};
+pub use fingerprints::number;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 pub use sources::Sources;
-pub use text::{Hidden, closing_line, text};
+pub use text::{Hidden, closing_line, described, text};
 
 use super::json;
 use crate::expr::Sym;
@@ -102,6 +103,32 @@ impl Finding {
         Some(Step { procedure: self.procedure, path: self.file.clone(), line: *line, action: message.clone() })
     }
 
+    /// A finding that stands at the end of its chain, and not at the start.
+    pub fn at_assertion(rule: &'static str, trace: Trace, message: String, in_packages: bool) -> Finding {
+        let TraceStep { procedure, file, line, kind, .. } = *trace.assertion();
+        Finding {
+            rule,
+            procedure,
+            file: source_path(procedure, file, in_packages),
+            line,
+            message,
+            callee: None,
+            clause: None,
+            arguments: Vec::new(),
+            branch: None,
+            origin: json::Origin::of(&trace),
+            fingerprint: format!("{rule} {procedure} {}", kind.name()),
+            trace,
+            group: file,
+            in_packages,
+        }
+    }
+
+    /// Where it stands.
+    pub fn place(&self) -> Step {
+        Step { procedure: self.procedure, path: self.file.clone(), line: self.line, action: self.message.clone() }
+    }
+
     fn of(procedure: &Procedure, analysed: &Analysed, fault: &Fault, inference: &Inference) -> Finding {
         let (header, trace) = (&procedure.header, fault.trace);
         let rule = rule_for(fault, analysed);
@@ -176,6 +203,6 @@ pub fn collect(inference: &Inference) -> Vec<Finding> {
         let values = listed(operands.map(|argument| &argument.value), ", ");
         finding.line == 0 || places.insert((finding.file.clone(), finding.line, what, values))
     });
-    fingerprints::finish(&mut findings);
+    number(&mut findings);
     findings
 }

@@ -18,6 +18,8 @@ pub struct Sources {
     roots: Vec<String>,
     /// The files that the input was compiled from.
     own: FxHashSet<String>,
+    /// The input is source itself, and its lines are shown with no root.
+    pub shows_input: bool,
     lines: RefCell<FxHashMap<String, Vec<String>>>,
 }
 
@@ -33,7 +35,7 @@ impl Sources {
     pub fn new(roots: &[String], program: &Program, findings: &[Finding]) -> Sources {
         let headers = program.reported().map(|entry| &entry.1.header);
         let own = headers.map(|header| source_path(header.name, header.file, header.descriptor.is_some())).collect();
-        let sources = Sources { roots: roots.to_vec(), own, lines: RefCell::default() };
+        let sources = Sources { roots: roots.to_vec(), own, shows_input: false, lines: RefCell::default() };
         for root in roots.iter().filter(|root| !is_folder(root)) {
             warn(format!("{root}: this source root is no folder"));
         }
@@ -86,8 +88,9 @@ impl Sources {
             let text = read_text(Path::new(file), limits::SOURCE_BYTES).map_err(|error| warn(error.to_string()));
             text.unwrap_or_default().lines().map(str::to_owned).collect()
         };
+        let file = self.locate(path).or_else(|| (self.shows_input && self.is_input(path)).then(|| path.to_owned()))?;
         let mut known = self.lines.borrow_mut();
-        let code = known.entry(self.locate(path)?).or_insert_with_key(read).get(line.checked_sub(1)? as usize)?;
+        let code = known.entry(file).or_insert_with_key(read).get(line.checked_sub(1)? as usize)?;
         Some(code.trim().replace('\t', " ").chars().take(WIDEST).collect())
     }
 }

@@ -20,6 +20,10 @@ impl Step {
 }
 
 pub fn text(findings: &[Finding], sources: &Sources, hidden: Hidden) -> String {
+    described(findings, sources) + &closing_line(findings.len(), hidden) + "\n"
+}
+
+pub fn described(findings: &[Finding], sources: &Sources) -> String {
     let describe = |finding: &Finding| {
         let place = sources.place(&finding.file, finding.line);
         let at = if finding.file.is_empty() { finding.procedure.to_string() } else { place };
@@ -30,7 +34,7 @@ pub fn text(findings: &[Finding], sources: &Sources, hidden: Hidden) -> String {
         }
         printable_lines(lines) + "\n"
     };
-    findings.iter().map(describe).collect::<String>() + &closing_line(findings.len(), hidden) + "\n"
+    findings.iter().map(describe).collect()
 }
 
 /// A class file knows no columns, so the whole line is underlined.

@@ -63,7 +63,10 @@ fn failed_check(fault: &Fault) -> String {
         (Kind::Divisor, _) => "the divisor is zero",
         (Kind::Size, _) => "the size of the array is negative",
         (Kind::Cast, _) => return failed_cast(fault),
-        _ => "the assertion fails",
+        (Kind::Overflow, _) => "the signed result overflows",
+        (Kind::Shift, _) => "the shift is undefined",
+        (Kind::Conversion, _) => "the float does not fit the integer type",
+        _ => "the check fails",
     };
     let needed = fault.condition.print(Style::Brief);
     match values(fault) {

@@ -1,5 +1,6 @@
 //! Seeded random programs, held against real runs, against the exact oracle, and across the two rule engines.
 
+mod c;
 mod generator;
 mod objects;
 

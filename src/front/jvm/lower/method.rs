@@ -7,6 +7,7 @@ use super::flow::{Frame, IRREDUCIBLE, Lowered, Lowering, Role, Value};
 use super::throws::OUTSIDE;
 use crate::error::Error;
 use crate::expr::{Expr, NEWBORN, RECEIVER, Sym, Ty, spelling};
+use crate::facts::intrinsics::INCOMPLETE;
 use crate::facts::summary::Summary;
 use crate::facts::{Body, Command, Header, Point, Procedure, Write};
 use crate::front::jvm::link::copies::{Argument, Purpose};
@@ -128,6 +129,7 @@ impl Lowering<'_> {
 fn unknown_body(header: &Header) -> Body {
     let mut body = Body::default();
     let entry = body.point(header.line);
+    body.note(entry, INCOMPLETE, Sym::new("a method whose control flow cannot be followed"));
     let writes: Vec<Write> = Summary::unknown(Some(header)).writes.clone();
     writes.into_iter().fold(entry, |at, write| body.then(at, Command::Clobber(write), header.line));
     body

@@ -1,9 +1,10 @@
-//! Arguments as Java's tools take them: `-cp`, and `@FILE` for the arguments in a file.
+//! Arguments as compilers take them: `-cp`, `@FILE` for the arguments in a file, and options for clang after `--`.
 
 use std::ffi::OsString;
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::front::c;
 use crate::limits;
 use crate::syntax::source::read_text;
 
@@ -17,6 +18,12 @@ pub fn expand(given: impl Iterator<Item = OsString>) -> Result<Vec<OsString>> {
             }
             _ => args.push(arg),
         }
+    }
+    if let Some(end) =
+        args.iter().position(|arg| arg == "--").filter(|&end| args[..end].iter().any(|arg| c::is_input(Path::new(arg))))
+    {
+        let options = args.split_off(end).into_iter().skip(1);
+        args.extend(options.map(|option| ["--compiler-option=".into(), option].into_iter().collect::<OsString>()));
     }
     let options = args.iter_mut().take_while(|arg| *arg != "--");
     options.filter(|arg| *arg == "-cp" || *arg == "-classpath").for_each(|arg| *arg = "--classpath".into());

@@ -1,0 +1,237 @@
+//! The part of a state in which a condition holds.
+
+use std::rc::Rc;
+
+use super::Frame;
+use super::cells::{Cell, Key};
+use super::domains::form::Form;
+use super::domains::interval::Interval;
+use super::domains::value::{Targets, Value};
+use super::operations::Known;
+use super::state::{self, Entry, State};
+use crate::expr::literal::signed;
+use crate::expr::pointers::Primitive;
+use crate::expr::{Expr, Op, Ty};
+use crate::settings;
+
+/// The next value of the type above a bound.
+fn next_above(bound: f64, ty: Ty) -> f64 {
+    match ty {
+        Ty::F32 if f64::from(bound as f32) == bound => (bound as f32).next_up().into(),
+        Ty::F64 => bound.next_up(),
+        Ty::F32 => bound,
+        _ => (Interval::exactly(bound) + Interval::ONE).low,
+    }
+}
+
+impl Frame<'_> {
+    /// `None` if it holds in no run.
+    pub fn assume(&self, state: State, condition: Expr) -> Option<State> {
+        let (atom, holds) = signed(condition);
+        match atom.view() {
+            (Op::Bool(value), _) => (value == holds).then_some(state),
+            (Op::And, parts) => parts.iter().try_fold(state, |state, &part| self.assume(state, part)),
+            (Op::Or, parts) => {
+                state::join_all(parts.iter().filter_map(|&part| self.assume(state.clone(), part)).collect(), self.cells)
+            }
+            (Op::Eq, &[left, right]) if left.ty().is_reference() => self.compare_references(state, left, right, holds),
+            (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, &[left, right]) => {
+                self.relate(self.compare(state, atom.op(), [left, right], holds)?, condition)
+            }
+            (Op::Read(_), &[place]) if holds && matches!(atom.as_primitive(), Some((Primitive::IsSet, _))) => {
+                self.narrow(state, place, &|value| Value { may_be_unset: false, ..value })
+            }
+            _ => self.refine(state, atom, Interval::exactly(holds.into())),
+        }
+    }
+
+    /// The same, as one state for each alternative that is worth keeping apart.
+    pub fn assume_by_cases(&self, state: State, condition: Expr) -> Vec<State> {
+        let cases = match signed(condition) {
+            (atom, false)
+                if let (Op::Eq, &[left, right]) = atom.view()
+                    && left.ty().is_integer()
+                    && self.packed(&state, atom).is_some() =>
+            {
+                vec![left.less_than(right), right.less_than(left)]
+            }
+            _ if condition.op() == Op::Or => condition.args().to_vec(),
+            _ => return Vec::from_iter(self.assume(state, condition)),
+        };
+        cases.into_iter().filter_map(|case| self.assume(state.clone(), case)).collect()
+    }
+
+    /// Gives the term's one cell a smaller value. Where there is no such cell, it only tells whether any value is left.
+    pub fn narrow(&self, state: State, term: Expr, change: &dyn Fn(Value) -> Value) -> Option<State> {
+        match self.sole_place(&state, term) {
+            Some(cell) => self.narrow_cell(state, cell, &|value| change(value).typed(term.ty())),
+            None => (!change(self.evaluate(&state, term).value).typed(term.ty()).is_none()).then_some(state),
+        }
+    }
+
+    fn narrow_cell(&self, mut state: State, cell: Cell, change: &dyn Fn(Value) -> Value) -> Option<State> {
+        let entry = state.read(cell, self.cells);
+        let value = Some(change(entry.value.clone())).filter(|value| !value.is_none())?;
+        if value == entry.value {
+            return Some(state);
+        }
+        let (decision, decided) =
+            (entry.decision.clone(), value.range.single().filter(|_| entry.value.range.single().is_none()));
+        state.set(cell, Entry { value, ..entry.into_owned() });
+        for case in decision.iter().zip(decided).flat_map(|(decision, value)| &decision[usize::from(value != 0.0)]) {
+            if state.entry(case.cell).is_some_and(|own| own.symbol.number == case.symbol) {
+                state = self.narrow_cell(state, case.cell, &|value| value.meet(&case.value))?;
+            }
+        }
+        Some(state)
+    }
+
+    /// The part of the state in which the term is a number of the range.
+    fn refine(&self, state: State, term: Expr, range: Interval) -> Option<State> {
+        let value = |part: Expr| self.evaluate(&state, part).value;
+        match term.view() {
+            (Op::Sum(constant), parts) if term.ty() == Ty::Int => {
+                let scaled =
+                    |part: Expr| if let (Op::Scale(by), &[inner]) = part.view() { (inner, by) } else { (part, 1) };
+                let parts: Vec<(Expr, Interval)> =
+                    parts.iter().map(|&part| scaled(part)).map(|own| (own.0, Interval::of_integer(own.1))).collect();
+                let range_of = |own: Value| if own.may_be_unset { Interval::ALL } else { own.range };
+                let ranges: Vec<Interval> = parts.iter().map(|&(part, by)| by * range_of(value(part))).collect();
+                parts.iter().enumerate().try_fold(state, |state, (at, &(part, by))| {
+                    let others = ranges.iter().enumerate().filter(|other| other.0 != at);
+                    let rest = others.fold(Interval::of_integer(constant), |sum, other| sum + *other.1);
+                    self.refine(state, part, (range - rest).divided_by(by))
+                })
+            }
+            (Op::Convert, &[inner]) if inner.ty() == Ty::F32 && term.ty() == Ty::F64 => {
+                self.refine(state, inner, range)
+            }
+            (Op::Negate, &[inner]) => self.refine(state, inner, -range),
+            (Op::Length, &[pointer]) if let known @ Value { targets: Targets::Some(_), .. } = value(pointer) => {
+                self.narrow(state, pointer, &|own| own.restricted(self.whole_length(&known) - range))
+            }
+            (Op::Read(_), &[inner, ..]) if self.is_transparent(&state, term) => self.refine(state, inner, range),
+            _ => self.narrow(state, term, &|own| Value { may_be_nan: false, ..own.restricted(range) }),
+        }
+    }
+
+    /// Whether the term is a primitive that gives just what its first operand holds.
+    fn is_transparent(&self, state: &State, term: Expr) -> bool {
+        let value = |part: Expr| self.evaluate(state, part).value;
+        match term.as_primitive() {
+            Some((Primitive::Behind, &[pointer])) => matches!(value(pointer).targets, Targets::Some(_)),
+            Some((Primitive::Wrapped, &[inner, low, high])) => {
+                let (own, bounds) = (value(inner), low.as_int().zip(high.as_int()));
+                bounds.is_some_and(|(low, high)| {
+                    own.range.magnitude() < 1e30 && low <= own.range.low as i128 && own.range.high as i128 <= high
+                })
+            }
+            _ => false,
+        }
+    }
+
+    fn compare(&self, mut state: State, op: Op, sides: [Expr; 2], holds: bool) -> Option<State> {
+        let mut known = sides.map(|side| self.evaluate(&state, side));
+        let (ty, is_equation) = (sides[0].ty(), matches!(op, Op::Eq | Op::FloatEq));
+        // A comparison with NaN fails, whatever the other side is.
+        if known.iter().any(|own| own.value.may_be_unset || own.value.may_be_nan && !holds) {
+            return Some(state);
+        }
+        if is_equation && !holds {
+            return self.differ(state, sides, &known);
+        }
+        let mut sides = sides;
+        if !holds {
+            sides.reverse();
+            known.reverse();
+        }
+        let is_strict = (op == Op::FloatLt) == holds;
+        let [one, other] = [0, 1].map(|at| known[at].value.range);
+        let excess = known[0].form.clone().plus(-Interval::ONE, &known[1].form);
+        let is_finite = !ty.is_float() || one.magnitude().is_finite() && other.magnitude().is_finite();
+        let gap = if is_finite && !excess.terms.is_empty() { excess.range_under(&state.tests) } else { Interval::ALL };
+        let is_excluded =
+            is_equation && (gap.high < 0.0 || known[0].value.congruence.excludes(known[1].value.congruence));
+        if one.is_empty() || other.is_empty() || gap.low > 0.0 || is_strict && gap.low == 0.0 || is_excluded {
+            return None;
+        }
+        let above = |bound: f64| if is_strict { next_above(bound, ty) } else { bound };
+        let ranges = if is_equation {
+            [other, one]
+        } else {
+            [Interval::new(f64::NEG_INFINITY, -above(-other.high)), Interval::new(above(one.low), f64::INFINITY)]
+        };
+        for at in 0..2 {
+            let (own, met) = (&known[at].value, known[at].value.range.meet(ranges[at]));
+            (!met.is_empty()).then_some(())?;
+            if met != own.range || own.may_be_nan {
+                state = self.refine(state, sides[at], ranges[at])?;
+            }
+        }
+        if is_finite && !excess.terms.is_empty() && (gap.high > 0.0 || is_equation) {
+            let margin = if is_strict && !ty.is_float() { Interval::ONE } else { Interval::ZERO };
+            state.tests.extend(is_equation.then(|| Rc::new(excess.times(-Interval::ONE))));
+            state.tests.push(Rc::new(excess.plus(margin, &Form::constant(Interval::ONE))));
+            state.tests.drain(..state.tests.len().saturating_sub(settings::REMEMBERED_TESTS.get()));
+            return self.bound_last_stored(state);
+        }
+        Some(state)
+    }
+
+    /// As in `if (++ring->next >= size)`, which tests a copy of the field.
+    fn bound_last_stored(&self, state: State) -> Option<State> {
+        let stored = state.last_stored.and_then(|cell| Some((cell, state.entry(cell).filter(|own| !own.is_float)?)));
+        let Some((cell, form)) = stored.and_then(|(cell, entry)| Some((cell, entry.form.as_ref()?))) else {
+            return Some(state);
+        };
+        let range = form.range_under(&state.tests).whole();
+        self.narrow_cell(state, cell, &|value| value.restricted(range))
+    }
+
+    fn differ(&self, mut state: State, sides: [Expr; 2], known: &[Known; 2]) -> Option<State> {
+        let ty = sides[0].ty();
+        let is_finite = known.iter().all(|own| own.value.range.magnitude().is_finite()) || !ty.is_float();
+        if is_finite
+            && known[0].form.clone().plus(-Interval::ONE, &known[1].form).range_under(&state.tests) == Interval::ZERO
+        {
+            return None;
+        }
+        for (side, own, other) in
+            [(sides[0], &known[0].value, &known[1].value), (sides[1], &known[1].value, &known[0].value)]
+        {
+            let Some(excluded) = other.range.single().filter(|&only| own.range.holds(only) && !side.is_constant())
+            else {
+                continue;
+            };
+            let low = if own.range.low == excluded { next_above(excluded, ty) } else { f64::NEG_INFINITY };
+            let high = if own.range.high == excluded { -next_above(-excluded, ty) } else { f64::INFINITY };
+            let rest = Some(Interval::new(low, high).meet(own.range)).filter(|rest| !rest.is_empty())?;
+            state = self.refine(state, side, rest)?;
+            if excluded == 0.0 {
+                state = self.narrow(state, side, &|own| Value { is_nonzero: true, ..own })?;
+            }
+        }
+        Some(state)
+    }
+
+    /// Only a comparison with null narrows anything.
+    fn compare_references(&self, state: State, left: Expr, right: Expr, holds: bool) -> Option<State> {
+        if right.op() == Op::Null {
+            return self.narrow(state, left, &|own| {
+                if holds { own.restricted(Interval::EMPTY) } else { Value { may_be_null: false, ..own } }
+            });
+        }
+        let [one, other] = [left, right].map(|side| self.evaluate(&state, side).value);
+        // The end of one object may be the start of another, but two starts differ.
+        let is_start =
+            |own: &Value| own.range == Interval::ZERO && matches!(own.targets, Targets::Some(_)) && !own.may_be_unset;
+        let may_share = one.may_be_null && other.may_be_null
+            || one.targets.cells().iter().any(|own| other.targets.cells().contains(own));
+        (!holds || may_share || !is_start(&one) || !is_start(&other)).then_some(state)
+    }
+
+    /// The cell for the length of what the variable holds.
+    pub fn length_cell(&self, variable: Expr) -> Cell {
+        self.cells.get(Key::Length(self.variable(variable)), None)
+    }
+}

@@ -1,0 +1,116 @@
+//! Numbers for the variables, and for the objects of C with all that lies within them.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use crate::expr::pointers::READ_ONLY;
+use crate::expr::{Expr, Member, Sym};
+use crate::settings;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Cell(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Key {
+    /// Of the call at this depth.
+    Variable(usize, Expr),
+    /// The object that the procedure with this number makes into the variable.
+    Automatic(usize, Expr),
+    /// What holds all static variables, or the read-only ones.
+    Statics(bool),
+    Field(Cell, Sym),
+    /// With no index, it stands for all elements of a long array.
+    Element(Cell, Option<u32>),
+    /// Of the array that a variable holds, where nothing else is known of that.
+    Length(Cell),
+}
+
+#[derive(Clone, Copy)]
+pub struct Info {
+    pub key: Key,
+    /// The outermost object. Its own value is that of each cell within it that has not been written.
+    pub root: Option<Cell>,
+    /// For an array.
+    pub length: Option<u64>,
+    /// It stands for several.
+    pub is_summary: bool,
+}
+
+#[derive(Default)]
+struct Tables {
+    numbers: FxHashMap<Key, Cell>,
+    infos: Vec<Info>,
+    within: FxHashMap<Cell, Vec<Cell>>,
+    /// For an automatic object, the cells that have ever pointed into it.
+    holders: FxHashMap<Cell, Vec<Cell>>,
+}
+
+#[derive(Default)]
+pub struct Cells(RefCell<Tables>);
+
+impl Cells {
+    pub fn get(&self, key: Key, length: Option<u64>) -> Cell {
+        let tables = &mut *self.0.borrow_mut();
+        let fresh = Cell(tables.infos.len() as u32);
+        let cell = *tables.numbers.entry(key).or_insert(fresh);
+        if cell == fresh {
+            let (root, is_summary) = match key {
+                Key::Variable(..) | Key::Length(_) => (None, false),
+                Key::Automatic(..) | Key::Statics(_) => (Some(cell), false),
+                Key::Field(outer, _) | Key::Element(outer, _) => {
+                    let outer = tables.infos[outer.0 as usize];
+                    (outer.root, outer.is_summary || matches!(key, Key::Element(_, None)))
+                }
+            };
+            tables.infos.push(Info { key, root, length, is_summary });
+            root.into_iter().for_each(|root| tables.within.entry(root).or_default().push(cell));
+        }
+        let own = &mut tables.infos[cell.0 as usize];
+        own.length = length.or(own.length);
+        cell
+    }
+
+    pub fn info(&self, cell: Cell) -> Info {
+        self.0.borrow().infos[cell.0 as usize]
+    }
+
+    pub fn statics_of(&self, member: Member) -> Cell {
+        self.get(Key::Statics(member.key.starts_with(READ_ONLY)), None)
+    }
+
+    /// A field of an element, or a static variable.
+    pub fn field(&self, holder: Cell, member: Member) -> Cell {
+        self.get(Key::Field(holder, member.key), member.length.map(u64::from))
+    }
+
+    /// The elements of the array at those of these indexes that it has.
+    pub fn elements(&self, array: Cell, indexes: impl Fn(u32) -> bool, (low, high): (f64, f64)) -> Vec<Cell> {
+        match self.info(array).length.filter(|&length| length <= settings::ARRAY_CELLS.get_as()) {
+            Some(length) => {
+                let wanted =
+                    (low as u32..=(high as u32).min(length as u32)).filter(|&at| u64::from(at) < length && indexes(at));
+                wanted.map(|at| self.get(Key::Element(array, Some(at)), None)).collect()
+            }
+            None => vec![self.get(Key::Element(array, None), None)],
+        }
+    }
+
+    /// The object itself is among them.
+    pub fn within(&self, root: Cell) -> Vec<Cell> {
+        self.0.borrow().within.get(&root).cloned().unwrap_or_default()
+    }
+
+    pub fn note_holder(&self, holder: Cell, array: Cell) {
+        let Some(root) = self.info(array).root.filter(|&root| matches!(self.info(root).key, Key::Automatic(..))) else {
+            return;
+        };
+        let mut tables = self.0.borrow_mut();
+        let holders = tables.holders.entry(root).or_default();
+        holders.extend((!holders.contains(&holder)).then_some(holder));
+    }
+
+    pub fn holders(&self, root: Cell) -> Vec<Cell> {
+        self.0.borrow().holders.get(&root).cloned().unwrap_or_default()
+    }
+}

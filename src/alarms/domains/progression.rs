@@ -1,0 +1,55 @@
+//! Arithmetic-geometric progressions: a value that rounding may enlarge a little on each tick stays bounded too.
+
+use super::interval::Interval;
+use super::{Lattice, Thresholds};
+
+/// By how much of itself a value may grow on one tick: once in one rounding to `float`, and in several.
+const GROWTHS: [f64; 4] = [1.5 / 16_777_216.0, 6.0 / 16_777_216.0, 24.0 / 16_777_216.0, 96.0 / 16_777_216.0];
+
+/// For each growth `g`, the magnitude of the value is at most this times `(1 + g) ^ ticks`.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Progression([f64; GROWTHS.len()]);
+
+impl Progression {
+    pub const ANY: Progression = Progression([f64::INFINITY; GROWTHS.len()]);
+
+    pub fn within(range: Interval) -> Progression {
+        Progression([range.magnitude(); GROWTHS.len()])
+    }
+
+    fn each(self, other: Progression, combine: impl Fn(f64, f64) -> f64) -> Progression {
+        Progression(std::array::from_fn(|at| combine(self.0[at], other.0[at])))
+    }
+
+    pub fn meet(self, other: Progression) -> Progression {
+        self.each(other, f64::min)
+    }
+
+    /// This plus a multiple of the other.
+    pub fn plus(self, factor: Interval, other: Progression) -> Progression {
+        let factor = Interval::exactly(factor.magnitude());
+        self.each(other, |own, other| (Interval::exactly(own) + factor * Interval::exactly(other)).high)
+    }
+
+    pub fn tick(self) -> Progression {
+        self.each(Progression(GROWTHS), |scale, growth| {
+            Interval::exactly(scale).divided_by(Interval::exactly(1.0 + growth)).high
+        })
+    }
+
+    pub fn range(self, ticks: f64) -> Interval {
+        // `exp(g * ticks)` exceeds `(1 + g) ^ ticks`, and the margin covers the error of `exp`.
+        let bounds = self.each(Progression(GROWTHS), |scale, growth| scale * (growth * ticks).exp() * (1.0 + 1e-9));
+        Interval::around_zero(bounds.0.into_iter().fold(f64::INFINITY, f64::min).next_up())
+    }
+}
+
+impl Lattice for Progression {
+    fn join(&self, other: &Progression) -> Progression {
+        self.each(*other, f64::max)
+    }
+
+    fn widen(&self, other: &Progression, thresholds: Thresholds) -> Progression {
+        self.each(*other, |own, other| if other > own { thresholds.above(other) } else { own })
+    }
+}

@@ -1,0 +1,152 @@
+//! What a command does to a state.
+
+use std::rc::Rc;
+
+use super::Frame;
+use super::cells::{Cell, Key};
+use super::domains::Lattice;
+use super::domains::form::{Origin, Term};
+use super::domains::interval::Interval;
+use super::domains::relations;
+use super::domains::value::{Targets, Value};
+use super::operations::Known;
+use super::state::{Entry, State};
+use crate::expr::{Expr, Op, Ty};
+use crate::facts::{Command, Place};
+use crate::settings;
+
+impl Frame<'_> {
+    /// For any command but a call.
+    pub fn execute(&self, mut state: State, command: &Command) -> Vec<State> {
+        match *command {
+            Command::Assume(condition) => return self.assume_by_cases(state, condition),
+            // A flag keeps the runs for its two values apart, and where they meet it gets a decision.
+            Command::Assign(place, value) | Command::Store(place, value) if let Some(cases) = by_cases(value) => {
+                let case =
+                    |(test, value): (Expr, Expr)| Some(self.assign(self.assume(state.clone(), test)?, place, value));
+                return cases.into_iter().filter_map(case).collect();
+            }
+            Command::Assign(place, value) | Command::Store(place, value) => state = self.assign(state, place, value),
+            Command::Havoc(variable) => self.give(&mut state, variable, Known::of(Value::any().typed(variable.ty()))),
+            Command::New(variable, _, length) => self.allocate(&mut state, variable, length),
+            Command::Copy(variable, source) => self.allocate(&mut state, variable, Some(source.length())),
+            Command::Clobber(write) if write.place != Place::Shared => state.forget_heap(self.cells),
+            Command::Clobber(_) | Command::Skip | Command::Call { .. } => {}
+        }
+        vec![state]
+    }
+
+    /// Of an object that is not C's, only the length is followed.
+    fn allocate(&self, state: &mut State, variable: Expr, length: Option<Expr>) {
+        self.rebind(
+            state,
+            variable,
+            Known::of(Value { may_be_null: false, ..Value::any() }.typed(variable.ty())),
+            length,
+        );
+    }
+
+    /// Gives a reference variable a value, with its length in terms of the state before.
+    fn rebind(&self, state: &mut State, variable: Expr, known: Known, length: Option<Expr>) {
+        // The length of a known object is its own: a copy of it would outlive the object.
+        let has_own_length = variable.ty().element().is_some() && known.value.targets == Targets::Any;
+        let Some(length) = length.filter(|length| has_own_length && !length.mentions(variable)) else {
+            return self.give(state, variable, known);
+        };
+        let (measured, packed) = (self.evaluate(state, length), self.packed(state, length));
+        self.give(state, variable, known);
+        if let Some(own) = self.packed_variable(variable.length()) {
+            let relations = &state.relations;
+            state.relations = packed.map_or_else(
+                || relations::reset(relations, own, measured.value.range),
+                |packed| packed.assigned(own, relations),
+            );
+        }
+        self.put(state, self.length_cell(variable), measured, Ty::Int);
+    }
+
+    fn assign(&self, mut state: State, place: Expr, value: Expr) -> State {
+        let known = self.evaluate(&state, value);
+        if place.name().is_none() {
+            self.store(&mut state, place, known);
+        } else if place.ty().is_reference() {
+            self.rebind(&mut state, place, known, value.ty().element().map(|_| value.length()));
+        } else if let Some((variable, packed)) =
+            self.packed_variable(place).and_then(|own| Some((own, self.packed(&state, value)?)))
+        {
+            state.relations = packed.assigned(variable, &state.relations);
+            self.put(&mut state, self.variable(place), known, place.ty());
+        } else {
+            self.give(&mut state, place, known);
+        }
+        state
+    }
+
+    /// Gives a variable a value that the relations know only by its range.
+    pub fn give(&self, state: &mut State, variable: Expr, known: Known) {
+        let has_length = variable.ty().element().is_some();
+        if let Some(own) = self.packed_variable(if has_length { variable.length() } else { variable }) {
+            let range = if has_length || known.value.may_be_unset { Interval::ALL } else { known.value.range };
+            state.relations = relations::reset(&state.relations, own, range);
+        }
+        if has_length {
+            state.remove(self.length_cell(variable));
+        }
+        self.put(state, self.variable(variable), known, variable.ty());
+    }
+
+    fn store(&self, state: &mut State, place: Expr, known: Known) {
+        match self.places(state, place).as_deref() {
+            Some(&[only]) if !self.cells.info(only).is_summary => {
+                state.last_stored = Some(only);
+                self.put(state, only, known, place.ty());
+            }
+            Some(cells) => {
+                for &cell in cells {
+                    let value = state.read(cell, self.cells).value.clone().typed(place.ty()).join(&known.value);
+                    self.put(state, cell, Known::of(value), place.ty());
+                }
+            }
+            None => state.forget_heap(self.cells),
+        }
+    }
+
+    /// Whether the store may write what is read-only.
+    pub fn may_write_constant(&self, state: &State, place: Expr) -> bool {
+        let is_constant = |&cell: &Cell| {
+            self.cells.info(cell).root.is_some_and(|root| self.cells.info(root).key == Key::Statics(true))
+        };
+        self.places(state, place).is_some_and(|cells| cells.iter().any(is_constant))
+    }
+
+    fn put(&self, state: &mut State, cell: Cell, Known { mut value, form }: Known, ty: Ty) {
+        value.targets.cells().iter().for_each(|&array| self.cells.note_holder(cell, array));
+        let is_number = !ty.is_reference() && !value.may_be_unset && !value.range.is_empty();
+        let form = Some(form).filter(|form| is_number && (1..=settings::FORM_TERMS.get()).contains(&form.terms.len()));
+        if let Some(form) = form.as_ref().filter(|form| form.history().is_some() && value.timed.is_none()) {
+            value.timed = self.prover.ticks.map(|_| Rc::new(form.timed(value.range, ty.is_float())));
+            let head = |term: &Term| {
+                if let Origin::Head(number, cell) = term.symbol.origin { Some((number, cell)) } else { None }
+            };
+            let filters = self.prover.filters.borrow();
+            if let Some(filter) =
+                form.terms.iter().filter_map(head).find_map(|own| filters.get(&own)).filter(|_| ty.is_float())
+            {
+                let (weights, rest) = filter.split(form);
+                value = value.restricted(filter.range_of(weights) + rest.range());
+            }
+        }
+        state.set(cell, Entry { form: form.map(Rc::new), ..Entry::new(value, ty.is_float()) });
+    }
+}
+
+/// The value as two cases, if a test picks it.
+fn by_cases(value: Expr) -> Option<[(Expr, Expr); 2]> {
+    match value.view() {
+        (Op::Ite, &[test, one, other]) => Some([(test, one), (test.negated(), other)]),
+        _ if value.ty() == Ty::Bool && !value.is_constant() => {
+            Some([(value, Expr::bool(true)), (value.negated(), Expr::bool(false))])
+        }
+        _ => None,
+    }
+}

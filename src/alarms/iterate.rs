@@ -1,0 +1,224 @@
+//! Runs states through a procedure's points and calls.
+
+use rustc_hash::FxHashMap;
+
+use super::cells::Key;
+use super::domains::value::{Targets, Value};
+use super::operations::Known;
+use super::plan::Step;
+use super::state::{self, Entry, State};
+use super::{Frame, Prover};
+use crate::expr::{Expr, Op, Sym};
+use crate::facts::outline::{MODEL, method_name};
+use crate::facts::summary::is_result;
+use crate::facts::{Command, Edge, Kind, Point, intrinsics};
+use crate::settings;
+
+/// The states that wait at each point. Those that have returned wait at `RETURNED`.
+pub type Pending = FxHashMap<Point, Vec<State>>;
+
+const RETURNED: Point = Point(u32::MAX);
+
+/// A state remembers so many of its latest choices.
+const TRACE_LENGTH: usize = 12;
+
+impl Frame<'_> {
+    /// The states in which the procedure returns. Its inputs have their values.
+    pub fn run(&self, mut states: Vec<State>) -> Vec<State> {
+        for why in self.procedure.body.notes.iter().filter(|note| &*note.kind == intrinsics::INCOMPLETE) {
+            self.note_unmodelled(Point(0), &why.text);
+        }
+        for (variable, input) in self.procedure.assigned_params() {
+            states =
+                states.into_iter().flat_map(|state| self.execute(state, &Command::Assign(variable, input))).collect();
+        }
+        let mut pending = Pending::from_iter([(Point(0), states)]);
+        self.run_steps(&self.plan.steps, &mut pending);
+        pending.remove(&RETURNED).unwrap_or_default()
+    }
+
+    pub fn run_steps(&self, steps: &[Step], pending: &mut Pending) {
+        for step in steps {
+            match step {
+                Step::Point(point) => {
+                    pending.remove(point).into_iter().for_each(|states| self.visit(*point, states, pending))
+                }
+                Step::Loop(repeated) => self.run_loop(repeated, pending),
+            }
+        }
+    }
+
+    fn visit(&self, point: Point, states: Vec<State>, pending: &mut Pending) {
+        let most = if self.plan.merges.contains(&point) { 1 } else { settings::PARTITIONS.get() };
+        let checked = state::at_most(most, states, self.cells).into_iter().filter_map(|state| self.check(point, state));
+        let (mut states, edges): (Vec<State>, _) = (checked.collect(), self.procedure.body.edges_from(point));
+        self.prover.work.set(self.prover.work.get() + states.len());
+        if edges.is_empty() {
+            pending.entry(RETURNED).or_default().append(&mut states);
+        }
+        for (at, edge) in edges.iter().enumerate() {
+            let given = if at + 1 == edges.len() { std::mem::take(&mut states) } else { states.clone() };
+            let mut after = self.follow(edge, given, edges.len() > 1);
+            if !after.is_empty() {
+                pending.entry(edge.to).or_default().append(&mut after);
+            }
+        }
+    }
+
+    fn check(&self, point: Point, mut state: State) -> Option<State> {
+        let all = &self.procedure.body.assertions;
+        let first = all.partition_point(|own| own.point < point);
+        for (index, assertion) in all.iter().enumerate().skip(first).take_while(|own| own.1.point == point) {
+            let is_proved = self.assume(state.clone(), assertion.condition.negated()).is_none();
+            let unproved = (!is_proved).then(|| state.clone());
+            let passing = if is_proved { Some(state) } else { self.assume(state, assertion.condition) };
+            if assertion.kind != Kind::Type {
+                self.note_check(index, unproved.as_ref(), passing.is_some());
+            }
+            state = passing?;
+        }
+        Some(state)
+    }
+
+    fn follow(&self, edge: &Edge, states: Vec<State>, is_choice: bool) -> Vec<State> {
+        let Some(command) = edge.cmd.map(|cmd| cmd.get()) else {
+            return states.into_iter().map(|state| self.change_anything(state)).collect();
+        };
+        if let Command::Call { result, callee, args } = command {
+            return self.call(edge.from, *callee, args, *result, states);
+        }
+        let mut after = Vec::with_capacity(states.len());
+        for state in states {
+            if let Command::Store(place, _) = *command
+                && self.is_recording()
+                && !self.is_start()
+                && self.may_write_constant(&state, place)
+            {
+                self.note_unmodelled(edge.from, "a write to what is read-only");
+            }
+            let cases = self.execute(state, command);
+            let is_split = is_choice || cases.len() > 1;
+            for (case, mut state) in (0..).zip(cases) {
+                state.trace.extend(is_split.then_some(edge.to.0.wrapping_mul(8).wrapping_add(case)));
+                state.trace.drain(..state.trace.len().saturating_sub(TRACE_LENGTH));
+                after.push(state);
+            }
+        }
+        after
+    }
+
+    fn change_anything(&self, mut state: State) -> State {
+        state.forget_heap(self.cells);
+        let assignable = self.plan.variables.iter().filter(|own| matches!(own.op(), Op::Var(_)));
+        assignable.for_each(|&own| self.give(&mut state, own, Known::of(Value::any().typed(own.ty()))));
+        state
+    }
+
+    fn call(&self, point: Point, key: Sym, args: &[Expr], result: Option<Expr>, mut states: Vec<State>) -> Vec<State> {
+        let callee = self.prover.procedures.get(&key).copied().filter(|&number| self.prover.fits(number, args));
+        let unknown = match callee {
+            _ if states.is_empty() => return states,
+            _ if key.starts_with('@') && !key.starts_with(intrinsics::UNMODELLED) => {
+                states.iter_mut().for_each(|state| self.intrinsic(point, &key, args, result, state));
+                return states;
+            }
+            Some(number) if self.is_running(number) => format!("a recursive call of `{}`", method_name(&key)),
+            Some(_) if self.depth >= settings::CALL_DEPTH.get() || self.prover.is_exhausted() => {
+                format!("a call of `{}`, beyond `call_depth` or the limit on work", method_name(&key))
+            }
+            Some(number) if !key.starts_with(MODEL) => return self.enter(point, number, args, result, states),
+            _ => key
+                .strip_prefix(intrinsics::UNMODELLED)
+                .map_or_else(|| format!("a call of `{}`, whose code is not at hand", method_name(&key)), str::to_owned),
+        };
+        self.note_unmodelled(point, &unknown);
+        for state in &mut states {
+            state.forget_heap(self.cells);
+            result.into_iter().for_each(|result| self.give(state, result, Known::of(Value::any().typed(result.ty()))));
+        }
+        states
+    }
+
+    fn enter(
+        &self,
+        point: Point,
+        number: usize,
+        args: &[Expr],
+        result: Option<Expr>,
+        mut states: Vec<State>,
+    ) -> Vec<State> {
+        let callee = self.prover.frame(number, Some((self, point)));
+        for state in &mut states {
+            for (&input, &arg) in callee.procedure.header.inputs.iter().zip(args) {
+                self.pass(state, arg, &callee, input);
+            }
+        }
+        let mut returned = callee.run(states);
+        let given = callee.plan.variables.iter().copied().find(|&own| is_result(own));
+        for state in &mut returned {
+            match (given, result) {
+                (Some(given), Some(result)) if given.ty().erased().promoted() == result.ty().erased().promoted() => {
+                    callee.pass(state, given, self, result)
+                }
+                (_, Some(result)) => self.give(state, result, Known::of(Value::any().typed(result.ty()))),
+                (_, None) => {}
+            }
+            callee.leave(state);
+        }
+        returned
+    }
+
+    /// Gives a variable of another frame the value of a term of this one.
+    fn pass(&self, state: &mut State, term: Expr, other: &Frame, variable: Expr) {
+        let (known, packed) = (self.evaluate(state, term), self.packed(state, term));
+        let is_list = term.ty().element().and(variable.ty().element()).is_some() && known.value.targets == Targets::Any;
+        let length = is_list.then(|| self.evaluate(state, term.length()).value);
+        other.give(state, variable, known);
+        length.into_iter().for_each(|length| state.set(other.length_cell(variable), Entry::new(length, false)));
+        if let Some((own, packed)) = other.packed_variable(variable).zip(packed) {
+            state.relations = packed.assigned(own, &state.relations);
+        }
+    }
+
+    fn leave(&self, state: &mut State) {
+        let mut packed = Vec::new();
+        for &variable in &self.plan.variables {
+            let has_length = variable.ty().element().is_some();
+            state.remove(self.variable(variable));
+            has_length.then(|| self.length_cell(variable)).into_iter().for_each(|cell| state.remove(cell));
+            packed.extend(self.packed_variable(if has_length { variable.length() } else { variable }));
+        }
+        if !packed.is_empty() {
+            state.relations = state.relations.refine([], &packed);
+        }
+    }
+
+    fn intrinsic(&self, point: Point, key: &str, args: &[Expr], result: Option<Expr>, state: &mut State) {
+        let object = |variable: Expr, length| self.cells.get(Key::Automatic(self.number, variable), length);
+        match (key, args, result) {
+            (intrinsics::NEW_OBJECT, &[length], Some(variable)) => {
+                let root = object(variable, length.as_int().and_then(|length| length.try_into().ok()));
+                state.end_life(root, self.cells);
+                state.set(root, Entry::new(Value::unset(), false));
+                self.give(state, variable, Known::of(Value::pointer_to(root)));
+            }
+            (intrinsics::ZERO, &[variable], _) => state.set(object(variable, None), Entry::new(Value::zero(), false)),
+            (intrinsics::END, &[variable], _) => state.end_life(object(variable, None), self.cells),
+            (intrinsics::TICK, ..) => state.tick(),
+            (_, &[shown], _) if let Some(name) = key.strip_prefix(intrinsics::LOG) => {
+                self.note_value(point, name, shown, state)
+            }
+            _ => self.note_unmodelled(point, key),
+        }
+    }
+}
+
+impl Prover<'_> {
+    /// Separate files may disagree about a procedure.
+    fn fits(&self, number: usize, args: &[Expr]) -> bool {
+        let (inputs, sort) = (&self.program.procedures[number].header.inputs, |own: &Expr| {
+            (own.ty().is_reference(), own.ty().is_float())
+        });
+        inputs.iter().map(sort).eq(args.iter().map(sort))
+    }
+}

@@ -1,0 +1,185 @@
+//! Loops: their first turns one by one, then an invariant by widening and narrowing, then a last pass that records.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::Frame;
+use super::cells::Cell;
+use super::domains::filter::{self, Filter, Varying};
+use super::domains::form::{Origin, Symbol, fresh_number};
+use super::domains::value::Value;
+use super::domains::{Lattice, Thresholds};
+use super::iterate::Pending;
+use super::plan::Loop;
+use super::state::{self, Entry, State};
+use crate::analysis::numeric::element::Numeric;
+use crate::analysis::numeric::thresholds;
+use crate::settings;
+
+/// The search for one loop's invariant.
+struct Search<'a> {
+    frame: &'a Frame<'a>,
+    repeated: &'a Loop,
+    number: u64,
+    entered: State,
+    invariant: State,
+    /// How often each cell that the loop changes has grown.
+    growths: BTreeMap<Cell, usize>,
+    filters: Vec<Rc<Filter>>,
+}
+
+impl Frame<'_> {
+    /// Takes one turn, and gives the states that come back to the head.
+    fn turn(&self, repeated: &Loop, states: Vec<State>, pending: &mut Pending) -> Vec<State> {
+        pending.insert(repeated.head, states);
+        self.run_steps(&repeated.steps, pending);
+        pending.remove(&repeated.head).unwrap_or_default()
+    }
+
+    pub fn run_loop(&self, repeated: &Loop, pending: &mut Pending) {
+        let ((few, many), started) = (repeated.unrolled, self.prover.work.get());
+        let mut states = pending.remove(&repeated.head).unwrap_or_default();
+        let waiting = |pending: &Pending| pending.values().map(Vec::len).sum::<usize>();
+        // The first turn also takes the runs that jump into the middle of the loop.
+        let has_side_entry = pending.keys().any(|point| repeated.members.binary_search(point).is_ok());
+        let before = waiting(pending);
+        for turn in 0..few.max(many).max(has_side_entry.into()) {
+            let is_cheap =
+                self.prover.work.get() - started < settings::UNROLLING_WORK.get() && !self.prover.is_exhausted();
+            if turn > 0 && (states.is_empty() || !is_cheap || turn >= few && waiting(pending) > before) {
+                break;
+            }
+            states = self.turn(repeated, states, pending);
+        }
+        let Some(entered) = state::join_all(states.clone(), self.cells) else { return };
+        let (invariant, growths, filters) = (entered.clone(), BTreeMap::new(), Vec::new());
+        let mut search = Search { frame: self, repeated, number: fresh_number(), entered, invariant, growths, filters };
+        let was_recording = self.prover.is_recording.replace(false);
+        search.solve();
+        // The runs that leave after their last turn are not joined with those that leave at once, so their relations stay.
+        if !self.plan.packed.is_empty() && search.filters.is_empty() {
+            states.extend(self.turn(repeated, vec![search.start()], &mut Pending::default()));
+        } else {
+            states = vec![search.start()];
+        }
+        self.prover.is_recording.set(was_recording);
+        let of_cells = |filter: &Rc<Filter>| {
+            filter.cells.iter().map(|&cell| ((search.number, cell), Rc::clone(filter))).collect::<Vec<_>>()
+        };
+        self.prover.filters.borrow_mut().extend(search.filters.iter().filter(|_| was_recording).flat_map(of_cells));
+        self.turn(repeated, states, pending);
+    }
+}
+
+impl Search<'_> {
+    fn solve(&mut self) {
+        let mut last = None;
+        for round in 0.. {
+            last = self.pass();
+            if !last.as_ref().is_some_and(|after| self.widen(after, round)) {
+                break;
+            }
+        }
+        for round in 1..=settings::NARROWING_PASSES.get() {
+            if !self.narrow(last.as_ref()) || round == settings::NARROWING_PASSES.get() {
+                break;
+            }
+            last = self.pass();
+        }
+    }
+
+    /// The invariant, with what the clock says of each cell.
+    fn start(&self) -> State {
+        let mut state = self.invariant.clone();
+        for (&cell, ticks) in self.growths.keys().filter_map(|cell| Some((cell, self.frame.prover.ticks?))) {
+            if let Some(entry) = self.invariant.entry(cell).filter(|entry| entry.value.timed.is_some()) {
+                state.set(cell, Entry { value: entry.value.by_the_clock(ticks), ..entry.clone() });
+            }
+        }
+        state
+    }
+
+    /// The state after one more turn, with what the filters say of their cells.
+    fn pass(&mut self) -> Option<State> {
+        let (cells, start) = (self.frame.cells, self.start());
+        let mut after =
+            state::join_all(self.frame.turn(self.repeated, vec![start.clone()], &mut Pending::default()), cells)?;
+        let varying = |&cell: &Cell| {
+            let (first, next, range) =
+                (self.entered.read(cell, cells), after.entry(cell)?, start.entry(cell)?.value.range);
+            let is_number = |own: &Value| !own.may_be_nan && !own.may_be_unset && own.range.magnitude().is_finite();
+            let is_filtered =
+                next.is_float && [&first.value, &next.value, &start.entry(cell)?.value].into_iter().all(is_number);
+            is_filtered.then(|| (cell, Varying { first: first.form(), next: next.form(), range }))
+        };
+        self.filters = filter::find(self.number, &self.growths.keys().filter_map(varying).collect());
+        for filter in &self.filters {
+            for (position, &cell) in filter.cells.iter().enumerate() {
+                let entry = after.read(cell, cells).into_owned();
+                after.set(cell, Entry { value: entry.value.restricted(filter.range_of_cell(position)), ..entry });
+            }
+        }
+        Some(after)
+    }
+
+    fn set(&mut self, cell: Cell, value: Value, is_float: bool) {
+        let symbol = Symbol::new(Origin::Head(self.number, cell));
+        self.invariant.set(cell, Entry { value, symbol, form: None, decision: None, is_float });
+    }
+
+    /// Enlarges the invariant to hold the state, and says whether it had to.
+    fn widen(&mut self, after: &State, round: usize) -> bool {
+        let (cells, plan, before, mut has_grown) = (self.frame.cells, self.frame.plan, self.invariant.clone(), false);
+        for cell in before.differences(after) {
+            let (old, new) = (before.read(cell, cells), after.read(cell, cells));
+            let is_unused = cells.info(cell).root.is_none() && before.entry(cell).is_none();
+            let is_covered = self.growths.contains_key(&cell) && old.value.includes(&new.value);
+            if is_unused || is_covered || Rc::ptr_eq(&old.symbol, &new.symbol) {
+                continue;
+            }
+            let growths = self.growths.entry(cell).or_default();
+            *growths += 1;
+            let value = match *growths {
+                1 => old.value.join(&new.value),
+                count => {
+                    let is_late = count - 2 >= settings::THRESHOLD_STEPS.get();
+                    old.value.widen(&new.value, Thresholds(&plan.thresholds[usize::from(is_late)]))
+                }
+            };
+            self.set(cell, value, old.is_float || new.is_float);
+            has_grown = true;
+        }
+        if !before.relations.includes(&after.relations) {
+            self.invariant.relations = self.widened(&before.relations.join(&after.relations), round);
+            has_grown = true;
+        }
+        has_grown
+    }
+
+    fn widened(&self, joined: &Numeric, round: usize) -> Numeric {
+        let tests = self.frame.plan.tests.iter().filter_map(|&test| self.frame.packed(&self.entered, test));
+        let tests = tests.filter(|packed| packed.others.is_empty()).take(settings::WIDENING_THRESHOLDS.get());
+        match round.checked_sub(settings::WIDENING_DELAY.get()) {
+            None => joined.clone(),
+            Some(steps) if steps >= 4 * settings::WIDENING_STEPS.get() => Numeric::top(joined.kind),
+            Some(_) => self
+                .invariant
+                .relations
+                .widen(joined, &tests.flat_map(|packed| thresholds(packed.term)).collect::<Vec<_>>()),
+        }
+    }
+
+    /// What enters the loop and what one more turn gives is an invariant too. Says whether it is a smaller one.
+    fn narrow(&mut self, after: Option<&State>) -> bool {
+        let (cells, entered, mut has_shrunk) = (self.frame.cells, self.entered.clone(), false);
+        let after = after.unwrap_or(&entered);
+        for cell in self.growths.keys().copied().collect::<Vec<_>>() {
+            let old = self.invariant.read(cell, cells).into_owned();
+            let value = entered.read(cell, cells).value.join(&after.read(cell, cells).value).meet(&old.value);
+            has_shrunk |= value.range != old.value.range;
+            self.set(cell, value, old.is_float);
+        }
+        let relations = self.invariant.relations.meet(&entered.relations.join(&after.relations));
+        has_shrunk | (std::mem::replace(&mut self.invariant.relations, relations.clone()) != relations)
+    }
+}

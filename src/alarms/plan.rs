@@ -1,0 +1,96 @@
+//! How one procedure is analysed: the order of its points, and what `rules/alarms.dl` has chosen for it.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::engine::schema::Outputs;
+use crate::expr::{Expr, Op};
+use crate::facts::{Body, Point, Procedure};
+
+/// Widening goes through every second power of two up to the first of these, and then through the others.
+const COARSE: [f64; 9] =
+    [65_536.0, 16_777_216.0, 2_147_483_647.0, 4_294_967_295.0, 1e12, 1e18, 1e30, f32::MAX as f64, f64::MAX];
+
+pub enum Step {
+    Point(Point),
+    /// Its first step is its head.
+    Loop(Loop),
+}
+
+pub struct Loop {
+    pub head: Point,
+    pub steps: Vec<Step>,
+    /// In order.
+    pub members: Vec<Point>,
+    /// How many turns are taken one by one, and how many as long as no run leaves the loop.
+    pub unrolled: (usize, usize),
+}
+
+pub struct Plan {
+    pub steps: Vec<Step>,
+    pub merges: FxHashSet<Point>,
+    pub packed: FxHashSet<Expr>,
+    /// Its variables and inputs.
+    pub variables: Vec<Expr>,
+    /// For a value that has grown a few times, and for one that has grown more often.
+    pub thresholds: [Vec<f64>; 2],
+    pub tests: Vec<Expr>,
+}
+
+/// The points in an order in which only the edges to a loop's head go back.
+fn ordered(
+    body: &Body,
+    points: &[Point],
+    head: Option<Point>,
+    unrolled: &FxHashMap<Point, (usize, usize)>,
+) -> Vec<Step> {
+    let mut graph = DiGraphMap::<Point, ()>::new();
+    points.iter().for_each(|&point| _ = graph.add_node(point));
+    let edges = points.iter().flat_map(|&point| body.edges_from(point));
+    for edge in edges.filter(|edge| Some(edge.to) != head && points.binary_search(&edge.to).is_ok()) {
+        graph.add_edge(edge.from, edge.to, ());
+    }
+    let step = |mut members: Vec<Point>| {
+        members.sort_unstable();
+        let head = members[0];
+        if members.len() == 1 && !graph.contains_edge(head, head) {
+            return Step::Point(head);
+        }
+        let steps = ordered(body, &members, Some(head), unrolled);
+        Step::Loop(Loop { head, steps, members, unrolled: unrolled.get(&head).copied().unwrap_or_default() })
+    };
+    kosaraju_scc(&graph).into_iter().rev().map(step).collect()
+}
+
+impl Plan {
+    /// `given` has the bounds of the program's inputs.
+    pub fn of(Procedure { header, body, .. }: &Procedure, chosen: Outputs, given: &[f64]) -> Plan {
+        let count = |turns: i64| turns.try_into().unwrap_or(0);
+        let unrolled = chosen.unroll.iter().map(|&(head, few, many)| (head, (count(few), count(many)))).collect();
+        let points: Vec<Point> = (0..body.points.len() as u32).map(Point).collect();
+        let mut variables: FxHashSet<Expr> = header.inputs.iter().copied().collect();
+        body.terms()
+            .for_each(|term| term.visit(&mut |part| variables.extend(matches!(part.op(), Op::Var(_)).then_some(part))));
+        let tests: Vec<Expr> = chosen.threshold_test.iter().map(|row| row.0).collect();
+        let mut constants = given.to_vec();
+        let mut add = |part: Expr| match part.op() {
+            Op::Int(value) => constants.extend([-1, 0, 1].map(|by| (value + by) as f64)),
+            _ => constants.extend(part.as_float().filter(|value| value.is_finite())),
+        };
+        tests.iter().for_each(|test| test.visit(&mut add));
+        let ramp = || (0..8).map(|power| f64::from(1 << (2 * power))).chain(COARSE);
+        let mut fine: Vec<f64> = constants.into_iter().map(f64::abs).chain(ramp()).collect();
+        fine.sort_by(f64::total_cmp);
+        let mut variables = Vec::from_iter(variables);
+        variables.sort_by_key(|variable| variable.digest());
+        Plan {
+            steps: ordered(body, &points, None, &unrolled),
+            merges: chosen.merge_traces.iter().map(|row| row.0).collect(),
+            packed: chosen.packed.iter().map(|row| row.0).collect(),
+            variables,
+            thresholds: [fine, ramp().collect()],
+            tests,
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! What the last pass over each point has found.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Frame;
+use super::domains::Lattice;
+use super::domains::value::{Targets, Value};
+use super::state::State;
+use crate::analysis::forward::state::as_in_source;
+use crate::expr::{Expr, Sym, Ty};
+use crate::facts::{Assertion, Point, Trace, TraceStep};
+
+/// A check that may fail.
+pub struct Alarm {
+    pub assertion: Assertion,
+    /// The calls that lead to it, in the first context in which it may fail.
+    pub trace: Trace,
+    /// Its operands, each with what is known of it there.
+    pub values: Vec<(Expr, String)>,
+    /// No run that reaches it passes it.
+    pub never_passes: bool,
+}
+
+/// Something at a place in the source.
+#[derive(PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+pub struct Remark {
+    pub file: Sym,
+    pub line: u32,
+    pub procedure: Sym,
+    pub message: String,
+}
+
+#[derive(Default)]
+pub struct Record {
+    /// By procedure and assertion: whether some run passes it, and its alarm.
+    pub checks: BTreeMap<(usize, usize), (bool, Option<Alarm>)>,
+    pub unmodelled: BTreeSet<Remark>,
+    /// The message is the name of what is shown.
+    pub logged: BTreeMap<Remark, (Value, Ty)>,
+}
+
+fn number(value: f64, ty: Ty) -> String {
+    match value + 0.0 {
+        value if ty == Ty::F32 && f64::from(value as f32) == value => format!("{:?}", value as f32),
+        value if ty.is_float() || value.abs() > 1e20 => format!("{value:?}"),
+        value => format!("{}", value as i128),
+    }
+}
+
+/// Such as `in [0, 7]`, `3 or unset`, or `null`.
+pub fn describe(value: &Value, ty: Ty) -> String {
+    let (range, congruence) = (value.range, value.congruence);
+    let numbers = match range.single() {
+        _ if range.is_empty() => None,
+        _ if value.targets == Targets::Any => Some("an unknown or dangling pointer".to_owned()),
+        _ if ty.is_reference() => Some("a pointer".to_owned()),
+        Some(only) if ty == Ty::Bool => Some((only != 0.0).to_string()),
+        Some(only) => Some(number(only, ty)),
+        None => {
+            let stride =
+                (congruence.modulus > 1).then(|| format!(", {} modulo {}", congruence.remainder, congruence.modulus));
+            let gap = if value.is_nonzero && range.holds(0.0) { ", not 0" } else { "" };
+            Some(format!(
+                "in [{}, {}]{}{gap}",
+                number(range.low, ty),
+                number(range.high, ty),
+                stride.unwrap_or_default()
+            ))
+        }
+    };
+    let others = [(value.may_be_null, "null"), (value.may_be_nan, "NaN"), (value.may_be_unset, "unset")];
+    let others = others.into_iter().filter(|other| other.0).map(|other| other.1.to_owned());
+    numbers.into_iter().chain(others).collect::<Vec<_>>().join(" or ")
+}
+
+/// The variables and the reads in the term, without the primitives around them.
+fn operands(term: Expr) -> Vec<Expr> {
+    let inside = |operand: Expr| {
+        operand.as_primitive().map_or(vec![operand], |own| own.1.iter().flat_map(|&arg| operands(arg)).collect())
+    };
+    term.operands().into_iter().flat_map(inside).collect()
+}
+
+impl Frame<'_> {
+    pub fn is_recording(&self) -> bool {
+        self.prover.is_recording.get()
+    }
+
+    fn remark(&self, point: Point, message: &str) -> Remark {
+        let (header, line) = (&self.procedure.header, self.procedure.body.line(point));
+        Remark { file: header.file, line, procedure: header.name, message: message.to_owned() }
+    }
+
+    pub fn note_unmodelled(&self, point: Point, what: &str) {
+        if self.is_recording() {
+            self.prover.record.borrow_mut().unmodelled.insert(self.remark(point, what));
+        }
+    }
+
+    pub fn note_value(&self, point: Point, name: &str, term: Expr, state: &State) {
+        if self.is_recording() {
+            let (value, logged) = (self.evaluate(state, term).value, &mut self.prover.record.borrow_mut().logged);
+            let known = &mut logged.entry(self.remark(point, name)).or_insert((Value::none(), term.ty())).0;
+            *known = known.join(&value);
+        }
+    }
+
+    pub fn note_check(&self, index: usize, unproved: Option<&State>, may_pass: bool) {
+        if self.is_recording() {
+            let checks = &mut self.prover.record.borrow_mut().checks;
+            let (passes, alarm) = checks.entry((self.number, index)).or_default();
+            *passes |= may_pass;
+            *alarm = alarm.take().or_else(|| Some(self.alarm(self.procedure.body.assertions[index], unproved?)));
+        }
+    }
+
+    fn alarm(&self, assertion: Assertion, state: &State) -> Alarm {
+        let step = |frame: &Frame, line: u32, next: Option<Trace>| {
+            let (header, Assertion { kind, exception, .. }) = (&frame.procedure.header, assertion);
+            TraceStep { procedure: header.name, file: header.file, line, kind, exception, next }.intern()
+        };
+        let callers = std::iter::successors(self.caller, |caller| caller.0.caller);
+        let first = step(self, assertion.line, None);
+        let trace =
+            callers.fold(first, |next, (frame, point)| step(frame, frame.procedure.body.line(point), Some(next)));
+        let mut shown = operands(assertion.condition);
+        shown.dedup();
+        let value = |operand: Expr| {
+            let name = as_in_source(operand);
+            (
+                name.unwrap_or(Expr::var("the value", operand.ty())),
+                describe(&self.evaluate(state, operand).value, operand.ty()),
+            )
+        };
+        Alarm { assertion, trace, values: shown.into_iter().map(value).collect(), never_passes: false }
+    }
+}

@@ -1,0 +1,94 @@
+//! A map from small numbers whose copies share their parts, so that comparing two costs only what they differ in.
+
+use std::rc::Rc;
+
+const BITS: u32 = 4;
+const WIDTH: usize = 1 << BITS;
+
+#[derive(Clone)]
+enum Node<T> {
+    Empty,
+    Leaf(u32, Rc<T>),
+    /// By the next digit of the key, from its low end.
+    Branch(Rc<[Node<T>; WIDTH]>),
+}
+
+#[derive(Clone)]
+pub struct Trie<T>(Node<T>);
+
+impl<T> Default for Trie<T> {
+    fn default() -> Self {
+        Trie(Node::Empty)
+    }
+}
+
+fn digit(key: u32, depth: u32) -> usize {
+    (key >> (BITS * depth)) as usize % WIDTH
+}
+
+impl<T: Clone> Node<T> {
+    /// What lies below this digit.
+    fn child(&self, at: usize, depth: u32) -> &Node<T> {
+        match self {
+            Node::Branch(children) => &children[at],
+            Node::Leaf(key, _) if digit(*key, depth) == at => self,
+            _ => &Node::Empty,
+        }
+    }
+
+    fn set(&mut self, key: u32, value: Option<Rc<T>>, depth: u32) {
+        match self {
+            Node::Branch(children) => Rc::make_mut(children)[digit(key, depth)].set(key, value, depth + 1),
+            Node::Leaf(other, _) if *other != key => {
+                *self = Node::Branch(Rc::new(std::array::from_fn(|at| self.child(at, depth).clone())));
+                self.set(key, value, depth);
+            }
+            _ => *self = value.map_or(Node::Empty, |value| Node::Leaf(key, value)),
+        }
+    }
+
+    fn differences(&self, other: &Node<T>, depth: u32, found: &mut Vec<u32>) {
+        match (self, other) {
+            (Node::Empty, Node::Empty) => {}
+            (Node::Branch(own), Node::Branch(others)) if Rc::ptr_eq(own, others) => {}
+            (Node::Leaf(key, own), Node::Leaf(same, others)) if key == same => {
+                found.extend((!Rc::ptr_eq(own, others)).then_some(*key))
+            }
+            (Node::Leaf(key, _), Node::Empty) | (Node::Empty, Node::Leaf(key, _)) => found.push(*key),
+            _ => (0..WIDTH).for_each(|at| self.child(at, depth).differences(other.child(at, depth), depth + 1, found)),
+        }
+    }
+}
+
+impl<T: Clone> Trie<T> {
+    pub fn get(&self, key: u32) -> Option<&T> {
+        let mut node = &self.0;
+        for depth in 0.. {
+            let Node::Branch(children) = node else { break };
+            node = &children[digit(key, depth)];
+        }
+        if let Node::Leaf(own, value) = node { (*own == key).then_some(value) } else { None }
+    }
+
+    pub fn insert(&mut self, key: u32, value: T) {
+        self.0.set(key, Some(Rc::new(value)), 0);
+    }
+
+    pub fn remove(&mut self, key: u32) {
+        if self.get(key).is_some() {
+            self.0.set(key, None, 0);
+        }
+    }
+
+    /// The keys at which the two do not share their values, in order.
+    pub fn differences(&self, other: &Trie<T>) -> Vec<u32> {
+        let mut found = Vec::new();
+        self.0.differences(&other.0, 0, &mut found);
+        found.sort_unstable();
+        found
+    }
+
+    pub fn keys(&self) -> Vec<u32> {
+        self.differences(&Trie::default())
+    }
+}

@@ -1,0 +1,17 @@
+//! The calls that `alarms` carries out itself. A front end writes them only into the facts that it makes for `alarms`.
+
+/// The procedure that gives static variables their first values.
+pub const START: &str = "@start";
+/// Gives a new object of so many elements, none of which has a value.
+pub const NEW_OBJECT: &str = "@new";
+/// Fills an object that has just been made with zeros.
+pub const ZERO: &str = "@zero";
+/// Ends the life of an object.
+pub const END: &str = "@end";
+pub const TICK: &str = "@tick";
+/// Shows what is known of its argument, under the name that follows this.
+pub const LOG: &str = "@log ";
+/// Stands for the construct whose description follows this. It may change the whole heap.
+pub const UNMODELLED: &str = "@unmodelled ";
+/// The kind of the note that says why a procedure's facts do not have all of its checks.
+pub const INCOMPLETE: &str = "incomplete";

@@ -1,0 +1,307 @@
+//! Lowers what can be assigned to, and the reads and writes of it.
+
+use super::expressions::truth;
+use super::{Lowering, Place, Pointer, Value};
+use crate::expr::pointers::{Primitive, READ_ONLY};
+use crate::expr::{Expr, MemberInfo, Op, Sym, Ty, has};
+use crate::facts::{self, Command, Kind, Write};
+use crate::front::c::tree::Node;
+use crate::front::c::types::{Field, Shape, Type};
+
+impl Place {
+    /// The object that the term gives, which holds a value of the type.
+    pub fn of_object(base: Expr, ty: &Type, extent: Option<u64>) -> Place {
+        let pointer = Pointer { extent, ..Pointer::to(base) };
+        if matches!(ty.shape, Shape::Array(..)) { Place::Array(pointer) } else { Place::At(pointer) }
+    }
+}
+
+/// The place that a field or a static variable stands for: a cell, or an object that lies within its holder.
+fn member(info: MemberInfo, holder: &[Expr], ty: &Type, is_object: bool, extent: Option<u64>) -> Place {
+    if !is_object {
+        return Place::Cell(Expr::read(MemberInfo { ty: ty.in_facts(), ..info }.intern(), holder));
+    }
+    let (list, length) = (ty.as_object().0.in_facts().list(), extent.and_then(|extent| extent.try_into().ok()));
+    // An `erased` one is an array in the source too.
+    let erased = matches!(ty.shape, Shape::Array(..));
+    let info = MemberInfo { ty: list, fixed: true, non_null: true, length, erased, ..info };
+    Place::of_object(Expr::read(info.intern(), holder), ty, extent)
+}
+
+/// Whether the place is a static variable or lies within one, and so always has a value.
+fn is_static(place: Expr) -> bool {
+    let Some(&holder) = place.args().first() else { return matches!(place.op(), Op::Read(_)) };
+    matches!(holder.op(), Op::Read(member) if member.fixed) && is_static(holder)
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn static_place(&self, key: Sym) -> Place {
+        let Some(&(_, variable)) = self.linked.declarations.get(&key) else { return Place::Unknown };
+        let is_local = key.rsplit(':').next() != Some(&variable.name);
+        let is_object = variable.ty.is_aggregate() || self.is_proving() && self.linked.addressed.contains(&key);
+        let key = if variable.ty.is_read_only() { Sym::new(&format!("{READ_ONLY}{key}")) } else { key };
+        let info = MemberInfo {
+            key,
+            is_static: true,
+            owner: Ty::Void,
+            hidden: is_local,
+            ..MemberInfo::field(variable.name, Ty::Int)
+        };
+        member(info, &[], &variable.ty, is_object, variable.ty.as_object().1)
+    }
+
+    /// The struct has been checked.
+    pub(super) fn field_place(&self, holder: Pointer, field: &Field) -> Place {
+        let is_object = field.ty.is_aggregate() || self.is_proving() && self.linked.addressed.contains(&field.key);
+        // Old code gives the last field one element, and allocates more.
+        let is_open = |length: &u64| {
+            field.is_last && *length <= 1 && matches!(field.ty.shape, Shape::Array(..)) && !self.is_proving()
+        };
+        let info =
+            MemberInfo { key: field.key, hidden: field.name.is_empty(), ..MemberInfo::field(field.name, Ty::Int) };
+        member(info, &[holder.whole()], &field.ty, is_object, field.ty.as_object().1.filter(|length| !is_open(length)))
+    }
+
+    /// The place's first element, if it is an array.
+    pub(super) fn first_element(&mut self, place: Place, ty: &Type) -> Option<Pointer> {
+        match place {
+            Place::Array(first) => Some(first),
+            // An element that is an array is a struct with that array as its only field.
+            Place::At(row) => {
+                self.check_access(row);
+                let info = MemberInfo { hidden: true, ..MemberInfo::field(Sym::new("row"), Ty::Int) };
+                self.first_element(member(info, &[row.whole()], ty, true, ty.as_object().1), &Type::default())
+                    .filter(|_| matches!(ty.shape, Shape::Array(..)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The type of what is stored there, which for a bit-field is narrower than that of the expression.
+    pub(super) fn stored_type(&self, node: &Node) -> Type {
+        match self.unit().declared.fields.get(&node.bare().target) {
+            Some(field) if node.bare().is("MemberExpr") => Type { shape: field.ty.shape.clone(), ..node.ty },
+            _ => node.ty.clone(),
+        }
+    }
+
+    /// The place, with its address saved if evaluating the other operand may change it.
+    pub(super) fn place_before(&mut self, node: &'a Node, later: &Node) -> Place {
+        match self.place(node) {
+            place if !later.has_effect() => place,
+            Place::At(pointer) => Place::At(self.saved_pointer(pointer)),
+            Place::Cell(cell) => Place::Cell(cell.map_args(|holder| self.saved(holder))),
+            place => place,
+        }
+    }
+
+    pub(super) fn place(&mut self, node: &'a Node) -> Place {
+        match (&*node.kind, &*node.sort) {
+            ("ParenExpr" | "PredefinedExpr", _) | ("UnaryOperator", "__extension__") => self.place(node.child(0)),
+            ("DeclRefExpr", _) => self.variable_place(node),
+            ("UnaryOperator", "*") => self.pointed_to(node.child(0)),
+            ("ArraySubscriptExpr", _) => {
+                match (self.value_before(node.child(0), &node.inner[1..]), self.value(node.child(1))) {
+                    (Value::Pointer(array), Value::Number(index)) | (Value::Number(index), Value::Pointer(array)) => {
+                        Place::At(array.plus(index))
+                    }
+                    _ => self.unknown_place("an element of this type"),
+                }
+            }
+            ("MemberExpr", _) => {
+                let holder = if node.flag { self.pointed_to(node.child(0)) } else { self.place(node.child(0)) };
+                let (Place::At(holder), Some(field)) = (holder, self.unit().declared.fields.get(&node.target)) else {
+                    return self.unknown_place("a member of an unknown object");
+                };
+                if node.flag && !self.is_proving() && holder.extent.is_none() {
+                    // That `p->field` points to a whole struct goes without saying.
+                    self.check(truth(Value::Pointer(holder)), Kind::Null);
+                } else {
+                    self.check_access(holder);
+                }
+                if field.is_in_union { self.unknown_place("a union") } else { self.field_place(holder, field) }
+            }
+            ("StringLiteral", _) => self.string(node),
+            ("CompoundLiteralExpr", _) if self.is_in_function() => {
+                let object = self.new_object("", &node.ty);
+                self.initialise(object, &node.ty, node.child(0));
+                object
+            }
+            _ if matches!(node.ty.shape, Shape::Record(_)) => self.pointed_to(node),
+            (kind, _) => {
+                self.give_up(node, &format!("an expression of the kind {kind}"));
+                Place::Unknown
+            }
+        }
+    }
+
+    fn variable_place(&mut self, node: &Node) -> Place {
+        let Some(variable) = node.named() else { return Place::Unknown };
+        match (self.locals.get(&variable.id), self.linked.key(self.unit, variable)) {
+            (Some(&local), _) => local,
+            (None, Some(key)) if !self.is_proving() || self.linked.has_storage(key) => self.static_place(key),
+            _ if node.ty.is_volatile && !node.ty.is_aggregate() => {
+                Place::Variable(self.temporary(node.ty.in_facts()), false)
+            }
+            _ => self.unknown_place(&format!("`{}`, which no input file defines", variable.name)),
+        }
+    }
+
+    pub(super) fn unknown_place(&mut self, what: &str) -> Place {
+        self.unmodelled_value(what, &Shape::Void.into());
+        Place::Unknown
+    }
+
+    fn pointed_to(&mut self, node: &'a Node) -> Place {
+        if let Value::Pointer(pointer) = self.value(node) {
+            Place::At(pointer)
+        } else {
+            self.unknown_place("a pointer of this type")
+        }
+    }
+
+    pub(super) fn address(&mut self, node: &'a Node) -> Value {
+        // `&((T *) 0)->field` is how old code finds an offset.
+        let is_offset = node.any(&|part| &*part.sort == "NullToPointer");
+        match if is_offset { Place::Unknown } else { self.place(node.child(0)) } {
+            Place::At(pointer) => self.advance(pointer, &node.ty),
+            _ if is_offset => self.give_up(node, "an address within null"),
+            _ => self.unmodelled_value("the address of a whole array", &node.ty),
+        }
+    }
+
+    pub(super) fn check_access(&mut self, pointer: Pointer) {
+        let length = pointer.extent.map_or_else(|| pointer.base.length(), |extent| Expr::int(extent.into()));
+        // A caller's pointer may point into the middle of its object, and that it points into one goes without saying.
+        let is_exact = self.is_proving() || pointer.extent.is_some();
+        self.check(truth(Value::Pointer(pointer)), Kind::Null);
+        if is_exact {
+            self.check(Expr::int(0).at_most(pointer.position()), Kind::Bounds);
+        }
+        if !is_exact && self.flow.is_in_loop_test && !pointer.offset.is_constant() {
+            // As a test, it bounds a search that nothing else does.
+            let [inside, beyond] = [(); 2].map(|()| self.point());
+            self.fork(pointer.offset.less_than(length), inside, beyond);
+            self.body.assert(beyond, Expr::bool(false), Kind::Bounds, self.line);
+            self.at = inside;
+        } else if is_exact || pointer.offset.as_int().is_none_or(|offset| offset > 0) {
+            self.check(pointer.offset.less_than(length), Kind::Bounds);
+        }
+    }
+
+    /// The term that holds a scalar in memory, once its address is checked.
+    pub(super) fn cell(&mut self, place: Place, ty: &Type) -> Option<Expr> {
+        match place {
+            _ if matches!(ty.shape, Shape::Unknown) => None,
+            Place::Cell(cell) => Some(cell),
+            Place::At(pointer) => {
+                self.check_access(pointer);
+                (pointer.base.op() != Op::Null).then(|| pointer.base.at(pointer.offset, ty.in_facts()))
+            }
+            _ => None,
+        }
+    }
+
+    /// `node` is the expression that is read.
+    pub(super) fn load(&mut self, place: Place, ty: &Type, node: &Node) -> Value {
+        let (value, may_be_unset) = match place {
+            Place::At(object) if ty.is_aggregate() => {
+                self.check_access(object);
+                return Value::Pointer(object);
+            }
+            Place::Variable(variable, may_be_unset) => (Value::of(variable), may_be_unset.then_some(variable)),
+            Place::Pair(base, offset, may_be_unset) => {
+                (Value::Pointer(Pointer::to(base).plus(offset)), may_be_unset.then_some(base))
+            }
+            _ => match self.cell(place, ty) {
+                Some(cell) => (Value::of(cell), (!is_static(cell)).then_some(cell)),
+                None => return self.any_value(ty),
+            },
+        };
+        let range = self.input_range(node);
+        if ty.is_volatile || range.is_some() {
+            return self.volatile_value(ty, range);
+        }
+        if let Some(term) = may_be_unset.filter(|_| self.is_proving()) {
+            self.check(Primitive::IsSet.call(&[term], Ty::Bool), Kind::Uninitialised);
+        }
+        value
+    }
+
+    /// What the environment says of the static variable that the expression reads a part of.
+    fn input_range(&self, node: &Node) -> Option<(f64, f64)> {
+        let is_part = |node: &Node| node.is("ArraySubscriptExpr") || node.is("MemberExpr") && !node.flag;
+        let whole = std::iter::successors(Some(node.bare()), |&part| is_part(part).then(|| part.child(0).bare()));
+        let root = whole.last().filter(|root| root.ty.pointee().is_none())?;
+        let name = root.named().filter(|own| !self.locals.contains_key(&own.id))?.name;
+        self.linked.environment?.ranges.iter().find(|range| range.0 == *name).map(|range| (range.1, range.2))
+    }
+
+    fn volatile_value(&mut self, ty: &Type, range: Option<(f64, f64)>) -> Value {
+        let value = self.any_value(ty);
+        let bounds = range.and_then(|(low, high)| match ty.shape {
+            Shape::Float(ty) => Some([low, high].map(|bound| Expr::float(bound, ty))),
+            Shape::Integer(_) => Some([low.ceil(), high.floor()].map(|bound| Expr::int(bound as i64 as i128))),
+            _ => None,
+        });
+        bounds.into_iter().for_each(|[low, high]| {
+            self.emit(Command::Assume(low.at_most(value.term()).and(value.term().at_most(high))))
+        });
+        value
+    }
+
+    /// Gives the value that is then there.
+    pub(super) fn store(&mut self, place: Place, ty: &Type, value: Value) -> Value {
+        let value = match (value, ty.integer()) {
+            (Value::Number(number), Some(bits)) if self.is_bit_field(place) => {
+                Value::Number(self.wrapped(number, bits))
+            }
+            _ => value,
+        };
+        match (place, value) {
+            (Place::At(object), Value::Pointer(source)) if ty.is_aggregate() => {
+                self.check_access(object);
+                self.copy(object, source, ty);
+                Value::Pointer(object)
+            }
+            (Place::Variable(variable, _), _) => {
+                self.emit(Command::Assign(variable, value.term()));
+                Value::of(variable)
+            }
+            (Place::Pair(base, offset, _), Value::Pointer(new)) => {
+                let is_entangled = new.base != base && new.offset.mentions(base);
+                let moves =
+                    [(base, new.base), (offset, if is_entangled { self.saved(new.offset) } else { new.offset })];
+                moves
+                    .into_iter()
+                    .filter(|own| own.0 != own.1)
+                    .for_each(|(to, from)| self.emit(Command::Assign(to, from)));
+                Value::Pointer(Pointer::to(base).plus(offset))
+            }
+            _ => {
+                let value = if value.term().has(has::READ) { self.saved_value(value) } else { value };
+                match self.cell(place, ty) {
+                    Some(cell) => self.write(cell, value.term()),
+                    None => self.unmodelled("a write to an unknown place"),
+                }
+                value
+            }
+        }
+    }
+
+    fn is_bit_field(&self, place: Place) -> bool {
+        matches!(place, Place::Cell(cell) if matches!(cell.op(), Op::Read(own) if self.unit().declared.bit_fields.contains(&own.key)))
+    }
+
+    /// For `infer`, a pointer may lead to any element or field of its type.
+    pub(super) fn write(&mut self, cell: Expr, value: Expr) {
+        let elements = Write { place: facts::Place::Elements(cell.ty().erased()), target: None };
+        match cell.op() {
+            _ if self.is_proving() => self.emit(Command::Store(cell, value)),
+            Op::Read(_) => {
+                [Command::Store(cell, value), Command::Clobber(elements)].into_iter().for_each(|own| self.emit(own))
+            }
+            _ => self.emit(Command::Clobber(Write::ANYTHING)),
+        }
+    }
+}

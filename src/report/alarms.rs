@@ -1,0 +1,106 @@
+//! What `alarms` has found, as text, JSON and SARIF.
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use super::findings::{Finding, Sources, Step};
+use crate::alarms::{Alarm, Outcome, Remark};
+use crate::analysis::forward::state::as_in_source;
+use crate::expr::{Style, has};
+use crate::facts::Kind;
+use crate::prose::{counted, listed, printable_lines};
+
+/// Each rule's id and what it reports.
+pub const RULES: [(&str, &str); 2] = [
+    ("alarm", "An operation may fail."),
+    ("not-modelled", "The analysis cannot follow this, so what it proves holds only if nothing fails here."),
+];
+
+#[derive(Serialize)]
+pub struct Counts {
+    checks: usize,
+    proved: usize,
+    unreached: usize,
+    alarms: usize,
+}
+
+fn failure(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Null => "the pointer may be null",
+        Kind::Bounds => "the index may be out of bounds",
+        Kind::Divisor => "the divisor may be zero",
+        Kind::Size => "the size may be negative",
+        Kind::Cast => "the cast may fail",
+        Kind::Overflow => "the signed result may overflow",
+        Kind::Shift => "the shift may be undefined",
+        Kind::Float => "the result may be infinite or NaN",
+        Kind::Conversion => "the value may not fit the integer type",
+        Kind::Pointer => "the pointer may leave its object",
+        Kind::Uninitialised => "the value may be uninitialised",
+        Kind::Throw => "an exception may be thrown",
+        Kind::Requires => "the precondition may not hold",
+        _ => "the assertion may fail",
+    }
+}
+
+fn message(alarm: &Alarm) -> String {
+    let (condition, kind) = (alarm.assertion.condition, alarm.assertion.kind);
+    let is_telling = !condition.is_constant()
+        && !condition.has(has::HIDDEN)
+        && !matches!(kind, Kind::Float | Kind::Conversion | Kind::Null);
+    let needed =
+        as_in_source(condition).filter(|_| is_telling).map(|own| format!(": it needs `{}`", own.print(Style::Brief)));
+    let values = listed(
+        alarm.values.iter().map(|(operand, value)| format!("{} is {value}", operand.print(Style::Brief))),
+        ", and ",
+    );
+    let values = if values.is_empty() { values } else { format!("; here {values}") };
+    let certainty = if alarm.never_passes { "; it fails if it is reached" } else { "" };
+    format!("{}{}{values}{certainty}", failure(kind), needed.unwrap_or_default())
+}
+
+/// One for each kind of failure on a line, in the order of the source.
+pub fn findings(outcome: &Outcome, is_jvm: &dyn Fn(&str) -> bool) -> Vec<Finding> {
+    let finding =
+        |alarm: &Alarm| Finding::at_assertion(RULES[0].0, alarm.trace, message(alarm), is_jvm(&alarm.trace.procedure));
+    let mut findings: Vec<Finding> = outcome.alarms.iter().map(finding).collect();
+    findings.sort_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
+    let mut seen = FxHashSet::default();
+    findings.retain(|own| own.line == 0 || seen.insert((own.file.clone(), own.line, own.trace.kind)));
+    super::findings::number(&mut findings);
+    findings
+}
+
+pub fn counts(outcome: &Outcome) -> Counts {
+    let (proved, alarms) = (outcome.proved + outcome.unreached, outcome.alarms.len());
+    Counts { checks: proved + alarms, proved, unreached: outcome.unreached, alarms }
+}
+
+pub fn step(remark: &Remark) -> Step {
+    Step {
+        procedure: remark.procedure,
+        path: remark.file.to_string(),
+        line: remark.line,
+        action: format!("is not modelled here: {}", remark.message),
+    }
+}
+
+pub fn text(outcome: &Outcome, findings: &[Finding], sources: &Sources) -> String {
+    let remarks = |all: &[Remark], label: &str| {
+        printable_lines(all.iter().map(|own| format!("{}: {label}{}", sources.place(&own.file, own.line), own.message)))
+    };
+    let Counts { checks, proved, unreached, .. } = counts(outcome);
+    let unreached = if unreached == 0 { String::new() } else { format!(" ({unreached} in code that no run reaches)") };
+    let caveat = match outcome.unmodelled.len() {
+        0 => String::new(),
+        count => format!(" The proofs rest on {} that the analysis cannot follow.", counted(count, "place")),
+    };
+    format!(
+        "{}{}{}{proved} of {} proved{unreached}, {}.{caveat}\n",
+        super::findings::described(findings, sources),
+        remarks(&outcome.logged, ""),
+        remarks(&outcome.unmodelled, "not modelled: "),
+        counted(checks, "check"),
+        counted(findings.len(), "alarm")
+    )
+}

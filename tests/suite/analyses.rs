@@ -179,7 +179,7 @@ fn a_second_cursor_follows_the_index() {
 #[test]
 fn recursion_passes_its_own_demands_on() {
     let source = "int f(Node node, int n) { if (n <= 0) { return node.value; } return f(node, n - 1); }";
-    assert_snapshot!(combined(source), @"n >= 2 || node != null");
+    assert_snapshot!(combined(source), @"node != null");
 }
 
 #[test]

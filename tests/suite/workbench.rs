@@ -59,9 +59,9 @@ fn explain_follows_the_calls_and_the_rules() {
       int twice(int n)
 
         requires n != 1
-          found by propagation
+          found by propagation; where it is false,
           twice (f.imp:3) calls half
-          half (f.imp:1) divides by a value that must not be zero
+          half (f.imp:1) divides by zero
     ");
     let tree = scratch.run(&["explain", "f.imp", "twice", "--derivation"]).ok();
     assert!(tree.contains("precondition(n != 1") && tree.contains(".dl:") && tree.contains("// a fact"), "{tree}");

@@ -139,6 +139,13 @@ impl Hierarchy {
         self.given.get(&name).cloned().or_else(|| self.found.get(name, Arc::default).get_or_init(load).clone())
     }
 
+    /// Takes back a search for the class that no code has asked for.
+    pub fn forget_if_missing(&self, name: Sym) {
+        for shard in self.found.0.iter().filter(|_| self.class_path.entry(&name).is_none()) {
+            shard.write().unwrap_or_else(PoisonError::into_inner).remove(&name);
+        }
+    }
+
     /// The classes that were sought and not found. Models name classes that an older JDK lacks, and those do not count.
     pub fn missing(&self) -> Vec<Sym> {
         let is_sought = |name: Sym| !name.starts_with('[') && !name.starts_with("java.") && !name.is_empty();

@@ -85,6 +85,7 @@ impl Drafts {
                 let fault = || idle_models::method_fault(&linker.hierarchy, class.name, method, descriptor);
                 vet(method.span, (!method.ghost).then(fault).flatten());
             }
+            linker.hierarchy.forget_if_missing(class.name);
         }
         Ok(models)
     }

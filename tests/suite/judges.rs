@@ -48,8 +48,8 @@ fn programs_whose_calls_all_return_get_no_clause_or_finding_against_them() {
     }
 }
 
-fn watch(library: &str, command: &[&str]) {
-    let report = Scratch::new().judge("watch", &java::library(library), &[], &[&["--"], command].concat()).ok();
+fn watch(library: &str, infer: &[&str], command: &[&str]) {
+    let report = Scratch::new().judge("watch", &java::library(library), infer, &[&["--"], command].concat()).ok();
     assert!(report.contains("unsound 0, broken 0, in class initialisers 0"), "{report}");
 }
 
@@ -57,6 +57,7 @@ fn watch(library: &str, command: &[&str]) {
 fn a_database_at_work_meets_its_contracts() {
     watch(
         "h2",
+        &[],
         &["org.h2.tools.RunScript", "-url", "jdbc:h2:mem:", "-script", &repo("tests/judge/workloads/shop.sql")],
     );
 }
@@ -67,5 +68,10 @@ fn a_compiler_at_work_meets_its_contracts() {
         "org.eclipse.jdt.internal.compiler.batch.Main",
         ["java", "faults/faults"].map(|cases| repo(&format!("tests/cases/{cases}"))),
     );
-    watch("eclipse-jdt-core", &[main, "-17", "-proc:none", "-d", "out", &sources[0], &sources[1]]);
+    // The rest of the jar serves the IDE, and no run of the compiler loads it.
+    watch(
+        "eclipse-jdt-core",
+        &["--only", "org.eclipse.jdt.*.compiler.*"],
+        &[main, "-17", "-proc:none", "-d", "out", &sources[0], &sources[1]],
+    );
 }

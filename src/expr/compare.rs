@@ -238,7 +238,8 @@ fn differ(one: Expr, other: Expr) -> bool {
         // The object that an effect allocates, against a term of the state before it.
         (Op::Unknown, _) if matches!(one.args()[0].op(), Op::Fresh(_)) => !other.has(super::has::UNKNOWN),
         (_, op) if one.is_new() => matches!(op, Op::Input(_)) || other.is_constant(),
-        (Op::Input(name), Op::Null) => &*name == super::RECEIVER || matches!(one.ty(), Ty::Seq(_)),
+        (_, Op::Null) if one.ty().is_value() => true,
+        (Op::Input(name), Op::Null) => &*name == super::RECEIVER,
         (Op::Read(member), Op::Null) => member.non_null,
         (Op::Index, Op::Null) => one.is_map_entry(),
         _ if one.is_listing() => !other.is_listing(),

@@ -17,6 +17,7 @@ mod patterns;
 pub mod pointers;
 mod print;
 mod quantifier;
+mod reals;
 pub mod spelling;
 mod ty;
 mod walk;
@@ -30,6 +31,7 @@ pub use intern::{Interned, Sym, hash_of};
 pub use member::{Member, MemberInfo, MemberKind};
 pub use print::Style;
 pub use quantifier::Quantified;
+pub use reals::Real;
 pub use ty::{Class, ClassKind, HUGE, OBJECT, STRING, Ty};
 
 /// The input that is never null.
@@ -356,6 +358,11 @@ impl Expr {
     pub fn may_allocate(self) -> bool {
         self.ty().is_reference()
             && self.contains(has::READ, &|part| matches!(part.op(), Op::Read(member) if member.may_allocate()))
+    }
+
+    /// Whether it is a static variable that may be written.
+    pub fn is_global(self) -> bool {
+        matches!(self.view(), (Op::Read(member), []) if member.kind == MemberKind::Field && !member.fixed)
     }
 
     pub fn is_constant(self) -> bool {

@@ -8,6 +8,8 @@ use super::intern::{Interned, Sym, Table};
 pub const HUGE: i128 = i128::MAX / 4;
 pub const OBJECT: &str = "java.lang.Object";
 pub const STRING: &str = "java.lang.String";
+/// Goes before the name of a struct of π.
+const STRUCT: &str = "struct ";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Ty {
@@ -96,6 +98,20 @@ impl Ty {
     pub fn named(name: &str) -> Ty {
         let name = Sym::new(name);
         Ty::class(Class { name, source_name: name, incomplete: true, ..Class::default() })
+    }
+
+    /// A struct of π. Its values are objects whose fields never change, and which nothing else tells apart.
+    pub fn structure(name: &str) -> Ty {
+        Ty::named(&format!("{STRUCT}{name}"))
+    }
+
+    pub fn struct_name(self) -> Option<&'static str> {
+        if let Ty::Class(class) = self { class.name.as_str().strip_prefix(STRUCT) } else { None }
+    }
+
+    /// Whether it is an array, a struct or a real number of π, none of which is ever null.
+    pub fn is_value(self) -> bool {
+        matches!(self, Ty::Seq(_)) || self.is_real() || self.struct_name().is_some()
     }
 
     pub fn primitive(name: &str) -> Option<Ty> {

@@ -10,6 +10,8 @@ pub struct Spec {
     /// Compared lexicographically at recursive calls.
     pub rank: Vec<Expr>,
     pub cuts: Vec<Cut>,
+    /// The variables that keep the values that globals had on entry, each with its global.
+    pub entry_values: Vec<(Expr, Expr)>,
 }
 
 /// An annotated loop.
@@ -22,6 +24,15 @@ pub struct Cut {
 }
 
 impl Spec {
+    /// The parts of the procedure's rank, and of those of its loops.
+    pub fn ranks(&self) -> impl Iterator<Item = Expr> {
+        self.rank.iter().chain(self.cuts.iter().flat_map(|cut| &cut.rank)).copied()
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = Expr> {
+        self.ranks().chain(self.post).chain(self.cuts.iter().map(|cut| cut.invariant))
+    }
+
     pub(super) fn map_terms(&mut self, change: impl Fn(Expr) -> Expr) {
         let cuts = self.cuts.iter_mut().flat_map(|cut| cut.rank.iter_mut().chain([&mut cut.invariant]));
         cuts.chain(&mut self.rank).chain(&mut self.post).for_each(|term| *term = change(*term));

@@ -9,7 +9,7 @@ pub struct TypeName {
     /// The base was quoted, so it is no primitive.
     pub quoted: bool,
     pub dimensions: u8,
-    /// Written with `{}`: arrays that are values.
+    /// Written in π, or with `{}`: its arrays are values.
     pub by_value: bool,
     pub span: Span,
 }
@@ -18,6 +18,8 @@ pub struct TypeName {
 pub enum Form {
     Int(i128, bool),
     Float(f64, bool),
+    /// A real number of π, as it is written.
+    Decimal(Sym),
     Bool(bool),
     Null,
     Text(Sym),

@@ -2,7 +2,7 @@
 
 use super::ast::{Ast, Form, TypeName};
 use super::source::{Parsed, Span};
-use crate::expr::{Arith, Expr, Member, MemberKind, Op, Quantified, STRING, Sym, Ty};
+use crate::expr::{Arith, Expr, Member, MemberKind, Op, Quantified, Real, STRING, Sym, Ty};
 use crate::facts::Kind;
 use crate::limits;
 
@@ -36,11 +36,17 @@ pub struct Elaborator<'a, N> {
 }
 
 pub fn describe(ty: Ty) -> String {
+    fn written(ty: Ty) -> String {
+        match ty {
+            Ty::Seq(element) => written(*element) + "[]",
+            _ if ty.is_real() => "float".to_owned(),
+            _ => ty.struct_name().map_or_else(|| ty.to_string(), str::to_owned),
+        }
+    }
     match ty {
         Ty::Null => "`null`".to_owned(),
         Ty::Object => "a reference".to_owned(),
-        Ty::Seq(element) => format!("`{}[]`", *element),
-        _ => format!("`{ty}`"),
+        _ => format!("`{}`", written(ty)),
     }
 }
 
@@ -52,6 +58,7 @@ pub fn coerce(value: Expr, ty: Ty, span: Span) -> Parsed<Expr> {
             Ok(if ty.promoted().holds(value.range()) { value } else { value.convert(ty) })
         }
         _ if ty.is_float() && (own.is_float() || own.is_integer()) => Ok(value.convert(ty)),
+        _ if ty.is_real() && own.is_integer() => Ok(Real::OfInteger(value).term()),
         _ if compatible(own, ty) => Ok(value),
         _ => Err(span.fault(format!("expected {}, found {}", describe(ty), describe(own)))),
     }
@@ -62,6 +69,7 @@ fn compatible(one: Ty, other: Ty) -> bool {
     match (one, other) {
         (Ty::List(one), Ty::List(other)) => compatible(*one, *other),
         (Ty::List(_), Ty::Class(_)) | (Ty::Class(_), Ty::List(_)) => false,
+        _ if one.is_value() || other.is_value() => one == other,
         _ => one.erased() == other.erased(),
     }
 }
@@ -145,6 +153,7 @@ impl<'a, N: Names> Elaborator<'a, N> {
         let term = match (ast.form, parts) {
             (Form::Int(value, long), _) => return Ok(Typed(Expr::int(value), long.then_some(Ty::I64))),
             (Form::Float(value, single), _) => Expr::float(value, if single { Ty::F32 } else { Ty::F64 }),
+            (Form::Decimal(digits), _) => Real::Literal(digits.as_str()).term(),
             (Form::Bool(value), _) => Expr::bool(value),
             (Form::Null, _) => Expr::null(),
             (Form::Text(text), _) => Expr::raw(Op::Text(text), self.class(STRING, span)?, &[]),
@@ -201,7 +210,11 @@ impl<'a, N: Names> Elaborator<'a, N> {
 
     fn number(&mut self, ast: &Ast) -> Parsed<Typed> {
         let typed = self.typed(ast)?;
-        if typed.0.ty().is_float() { Ok(typed) } else { coerce(typed.0, Ty::Int, ast.span).map(|_| typed) }
+        if typed.0.ty().is_float() || typed.0.ty().is_real() {
+            Ok(typed)
+        } else {
+            coerce(typed.0, Ty::Int, ast.span).map(|_| typed)
+        }
     }
 
     fn unary(&mut self, sign: &str, operand: &Ast) -> Parsed<Typed> {
@@ -212,13 +225,14 @@ impl<'a, N: Names> Elaborator<'a, N> {
         let ty = written.map_or(Ty::Int, Ty::promoted);
         let value = match sign {
             "+" => value,
+            "-" if value.ty().is_real() => Real::Arith("-", Real::Literal("0.0").term(), value).term(),
             "-" => value.negate(ty),
             _ => coerce(value, Ty::Int, operand.span)?.negate(ty).offset(-1, ty),
         };
         Ok(Typed(value, written.map(Ty::promoted)))
     }
 
-    fn binary(&mut self, sign: &str, left: &Ast, right: &Ast, must_hold: bool) -> Parsed<Typed> {
+    fn binary(&mut self, sign: &'static str, left: &Ast, right: &Ast, must_hold: bool) -> Parsed<Typed> {
         let condition = |term| Ok(Typed(term, Some(Ty::Bool)));
         if let "&&" | "||" | "->" = sign {
             let first = self.condition_that(left, must_hold && sign == "&&")?;
@@ -227,7 +241,10 @@ impl<'a, N: Names> Elaborator<'a, N> {
             return condition(if sign == "&&" { first.and(second) } else { goes_on.negated().or(second) });
         }
         let one = self.typed(left)?;
-        if !one.0.ty().is_integer() && !one.0.ty().is_float() {
+        if one.0.ty().struct_name().is_some() {
+            return Err(left.span.fault(format!("`{sign}` does not apply to a struct; apply it to the fields")));
+        }
+        if !one.0.ty().is_integer() && !one.0.ty().is_float() && !one.0.ty().is_real() {
             let other = self.term_of(right, one.0.ty())?;
             return match (sign, one.0.ty()) {
                 ("==", _) => condition(one.0.equals(other)),
@@ -238,6 +255,10 @@ impl<'a, N: Names> Elaborator<'a, N> {
             };
         }
         let other = self.number(right)?;
+        if one.0.ty().is_real() || other.0.ty().is_real() {
+            let operands = [coerce(one.0, Ty::real(), left.span)?, coerce(other.0, Ty::real(), right.span)?];
+            return self.on_reals(sign, operands, right.span).map(|term| Typed(term, Some(term.ty())));
+        }
         let shifts = sign.starts_with("<<") || sign.starts_with(">>");
         let written = if shifts { one.1.map(Ty::promoted) } else { promoted(one.1, other.1) };
         let ty = written.unwrap_or(Ty::Int);
@@ -275,6 +296,23 @@ impl<'a, N: Names> Elaborator<'a, N> {
             ty
         };
         Ok(Typed(Expr::arith(op, ty, a, b), written.map(|_| ty)))
+    }
+
+    fn on_reals(&mut self, sign: &'static str, [left, right]: [Expr; 2], span: Span) -> Parsed<Expr> {
+        let is_nonzero = matches!(right.as_real(), Some(Real::Literal(digits)) if digits.contains(|c| c > '0'));
+        if sign == "/" && !is_nonzero {
+            self.oblige(right.differs_from(Real::Literal("0.0").term()), Kind::Divisor, span);
+        }
+        Ok(match sign {
+            "==" => left.equals(right),
+            "!=" => left.differs_from(right),
+            "<=" => Real::AtMost(left, right).term(),
+            ">=" => Real::AtMost(right, left).term(),
+            "<" => Real::AtMost(right, left).term().negated(),
+            ">" => Real::AtMost(left, right).term().negated(),
+            "+" | "-" | "*" | "/" => Real::Arith(sign, left, right).term(),
+            _ => return Err(span.fault(format!("`{sign}` needs integers"))),
+        })
     }
 
     fn conditional(&mut self, test: &Ast, one: &Ast, other: &Ast) -> Parsed<Typed> {

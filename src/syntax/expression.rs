@@ -181,8 +181,9 @@ impl Parser<'_> {
                 let value = self.expression()?;
                 self.expect("}")?;
                 self.node(Form::Update, vec![term, index, value], start)
-            } else if self.is(".") && self.dialect == Dialect::Pi {
-                return Err(self.span().fault("π's structs are not supported"));
+            } else if self.dialect == Dialect::Pi && self.accept(".") {
+                let name = self.name()?;
+                self.node(Form::Field(name), vec![term], start)
             } else if self.is_c() && !self.is_at(1, "*") && self.accept(".") {
                 let name = self.name()?;
                 match self.accept("(") {
@@ -218,7 +219,10 @@ impl Parser<'_> {
         }
         let form = match self.peek() {
             Token::Int(value, long) => Form::Int(value, long),
-            Token::Float(..) if self.dialect == Dialect::Pi => return Err(start.fault("π's floats are not supported")),
+            Token::Float(..) if self.dialect == Dialect::Pi && self.spelling().contains(char::is_alphabetic) => {
+                return Err(start.fault("a float is written with digits and a point alone"));
+            }
+            Token::Float(..) if self.dialect == Dialect::Pi => Form::Decimal(Sym::new(self.spelling())),
             Token::Float(value, single) if self.dialect == Dialect::Facts => Form::Float(value, single),
             Token::Text(text) if self.is_c() => Form::Text(text),
             Token::Opaque(text) if self.dialect == Dialect::Facts => Form::Opaque(text),

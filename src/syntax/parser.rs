@@ -84,8 +84,13 @@ impl<'a> Parser<'a> {
         if self.accept(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
     }
 
+    /// The next token, as it is written.
+    pub fn spelling(&self) -> &'a str {
+        &self.text[self.span().range()]
+    }
+
     pub fn expected(&self, what: &str) -> Fault {
-        let found = if self.at_end() { "the end".to_owned() } else { format!("`{}`", &self.text[self.span().range()]) };
+        let found = if self.at_end() { "the end".to_owned() } else { format!("`{}`", self.spelling()) };
         self.span().fault(format!("expected {what}, found {found}"))
     }
 

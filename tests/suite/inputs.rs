@@ -65,8 +65,8 @@ fn bad_input_is_refused_with_its_name() {
     for (name, content, cause) in [
         ("types.imp", "void f(int n) { assert(n); }", "bool"),
         ("deep.imp", &*deep, "nest"),
-        ("struct.pi", "typedef struct pair { int a; } pair;", "struct"),
-        ("float.pi", "@pre true\n@post true\nfloat f(float x) { return x; }", "float"),
+        ("struct.pi", "struct Pair { int a; bool a; }", "declared twice"),
+        ("float.pi", "@pre true\n@post true\nfloat f(float x) { return x % 2; }", "needs integers"),
         ("open.sil", "while (x > 0) do skip;;", "od"),
         ("text.jar", "not an archive", "archive"),
         ("text.class", "not a class", "class file"),

@@ -3,6 +3,7 @@
 mod c;
 mod comparisons;
 mod quantifiers;
+mod reals;
 
 use super::elements::SIZE;
 use super::spelling::{self, character, quoted};
@@ -77,7 +78,7 @@ impl Printer<'_> {
         if let Some(element) = term.as_element().filter(|_| self.style != Style::Exact) {
             return self.element(term, element);
         }
-        if let Some(piece) = self.of_c(term) {
+        if let Some(piece) = self.of_c(term).or_else(|| self.of_reals(term)) {
             return piece;
         }
         match term.view() {

@@ -1,6 +1,7 @@
 //! The statements and declarations of `.imp` and of π, which differ in little but their annotations.
 
 use super::tree::{Annotation, Loop, Routine, Statement, Stmt, Unit, Variable};
+use crate::error::suggestion;
 use crate::expr::Sym;
 use crate::facts::Kind;
 use crate::syntax::ast::{Ast, Form, TypeName};
@@ -12,6 +13,7 @@ const COMPOUND: [&str; 10] = ["+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<
 const KEYWORDS: [&str; 14] = [
     "if", "else", "while", "do", "for", "break", "continue", "return", "throw", "new", "null", "true", "false", "this",
 ];
+const PI_TYPES: [&str; 4] = ["int", "bool", "float", "void"];
 
 /// π's own predicates. A file may define its own of the same names.
 const PRELUDE: &str = "
@@ -23,18 +25,22 @@ const PRELUDE: &str = "
 struct Grammar<'a> {
     parser: Parser<'a>,
     predicates: Vec<Sym>,
+    structs: Vec<Sym>,
 }
 
 pub fn parse(text: &str, dialect: Dialect) -> Parsed<Unit> {
     let mut unit = Unit::default();
     for text in [PRELUDE, text].into_iter().skip(usize::from(dialect != Dialect::Pi)) {
         let tokens = lexer::tokens(text, dialect)?;
-        let declared = tokens.windows(2).filter_map(|two| match (two[0].0, two[1].0) {
-            (Token::Word(keyword), Token::Word(name)) if &*keyword == "predicate" => Some(name),
-            _ => None,
-        });
-        let predicates = unit.predicates.iter().map(|predicate| predicate.name).chain(declared).collect();
-        let mut grammar = Grammar { parser: Parser::new(text, dialect)?, predicates };
+        let declared = |wanted: &'static str| {
+            tokens.windows(2).filter_map(move |two| match (two[0].0, two[1].0) {
+                (Token::Word(keyword), Token::Word(name)) if &*keyword == wanted => Some(name),
+                _ => None,
+            })
+        };
+        let predicates = unit.predicates.iter().map(|predicate| predicate.name).chain(declared("predicate")).collect();
+        let structs = declared("struct").collect();
+        let mut grammar = Grammar { parser: Parser::new(text, dialect)?, predicates, structs };
         while !grammar.parser.at_end() {
             grammar.declaration(&mut unit)?;
         }
@@ -50,21 +56,21 @@ fn new_name(parser: &mut Parser) -> Parsed<Sym> {
     if name.contains('$') { Err(span.fault("a name cannot contain `$`")) } else { Ok(name) }
 }
 
-fn type_name(parser: &mut Parser) -> Parsed<TypeName> {
+/// `structs` are those that a file of π declares.
+fn type_name(parser: &mut Parser, structs: &[Sym]) -> Parsed<TypeName> {
     if KEYWORDS.iter().any(|keyword| parser.is(keyword)) || !matches!(parser.peek(), Token::Word(_)) {
         return Err(parser.expected("a type"));
     }
     let name = parser.type_name()?;
-    match &*name.base {
-        _ if parser.dialect != Dialect::Pi => Ok(name),
-        "int" | "bool" | "void" => Ok(name),
-        "float" | "double" => Err(name.span.fault("π's floats are not supported")),
-        other => Err(name.span.fault(format!("unknown type `{other}`: π's structs are not supported"))),
+    let known = || PI_TYPES.into_iter().chain(structs.iter().map(|own| own.as_str()));
+    if parser.dialect == Dialect::Pi && !known().any(|own| own == &*name.base) {
+        return Err(name.span.fault(format!("unknown type `{}`{}", name.base, suggestion(&name.base, known()))));
     }
+    Ok(name)
 }
 
-fn variable(parser: &mut Parser) -> Parsed<Variable> {
-    Ok(Variable { ty: type_name(parser)?, name: new_name(parser)? })
+fn variable(parser: &mut Parser, structs: &[Sym]) -> Parsed<Variable> {
+    Ok(Variable { ty: type_name(parser, structs)?, name: new_name(parser)? })
 }
 
 impl Grammar<'_> {
@@ -90,20 +96,26 @@ impl Grammar<'_> {
             }
         }
         let span = self.parser.span();
-        if self.is_pi() && ["struct", "class", "typedef"].iter().any(|keyword| self.parser.is(keyword)) {
-            return Err(span.fault("π's structs are not supported"));
+        let is_annotated = !(pre.is_empty() && post.is_empty() && rank.is_empty());
+        let not_annotated = || if is_annotated { Err(span.fault("only a function can be annotated")) } else { Ok(()) };
+        if self.is_pi() && self.parser.accept("struct") {
+            return not_annotated().and_then(|()| self.structure(unit));
         }
         let is_predicate = self.is_pi() && self.parser.accept("predicate");
         let mut pure = !self.is_pi() && self.parser.accept("pure");
         let boolean = TypeName { base: Sym::new("bool"), quoted: false, dimensions: 0, by_value: false, span };
-        let result = if is_predicate { boolean } else { type_name(&mut self.parser)? };
+        let result = if is_predicate { boolean } else { type_name(&mut self.parser, &self.structs)? };
         let name = new_name(&mut self.parser)?;
+        if self.is_pi() && self.parser.accept(";") {
+            unit.globals.push(Variable { name, ty: result });
+            return not_annotated();
+        }
         if self.is_pi() && !self.parser.is("(") {
             unit.constants.push(Variable { name, ty: result });
             return [":=", "?", ";"].iter().try_for_each(|sign| self.parser.expect(sign));
         }
         self.parser.expect("(")?;
-        let params = self.parser.list(")", variable)?;
+        let params = self.parser.list(")", |parser| variable(parser, &self.structs))?;
         let span = self.parser.since(span);
         pure |= !self.is_pi() && self.parser.accept("pure");
         if is_predicate {
@@ -118,6 +130,26 @@ impl Grammar<'_> {
         };
         let routine = Routine { name, result, params, body, pure, pre, post, rank, span };
         if is_predicate { &mut unit.predicates } else { &mut unit.routines }.push(routine);
+        Ok(())
+    }
+
+    fn structure(&mut self, unit: &mut Unit) -> Parsed<()> {
+        let (span, name) = (self.parser.span(), new_name(&mut self.parser)?);
+        if PI_TYPES.contains(&&*name) || unit.structs.iter().any(|known| known.0 == name) {
+            return Err(span.fault(format!("there is already a type `{name}`")));
+        }
+        self.parser.expect("{")?;
+        let mut fields: Vec<Variable> = Vec::new();
+        while !self.parser.accept("}") {
+            let field = variable(&mut self.parser, &self.structs)?;
+            if fields.iter().any(|known| known.name == field.name) {
+                return Err(field.ty.span.fault(format!("the field `{}` is declared twice", field.name)));
+            }
+            fields.push(field);
+            self.parser.expect(";")?;
+        }
+        self.parser.accept(";");
+        unit.structs.push((name, fields));
         Ok(())
     }
 
@@ -288,7 +320,7 @@ impl Grammar<'_> {
     }
 
     fn declarators(&mut self) -> Parsed<Stmt> {
-        let ty = type_name(&mut self.parser)?;
+        let ty = type_name(&mut self.parser, &self.structs)?;
         let mut declared = Vec::new();
         while declared.is_empty() || self.parser.accept(",") {
             let name = new_name(&mut self.parser)?;

@@ -6,7 +6,7 @@ use super::tree::{Routine, Statement, Stmt, Unit, Variable};
 use crate::error::suggestion;
 use crate::expr::{Expr, Member, MemberInfo, Sym, Ty};
 use crate::syntax::ast::TypeName;
-use crate::syntax::elaborate::{Elaborator, Names, arguments, observe};
+use crate::syntax::elaborate::{Elaborator, Names, arguments, describe, observe};
 use crate::syntax::lexer::Dialect;
 use crate::syntax::source::{Parsed, Span};
 use crate::syntax::usage::{Declared, Subject, Usage};
@@ -27,7 +27,10 @@ pub struct Signature {
 pub struct Globals {
     pub dialect: Dialect,
     signatures: FxHashMap<Sym, Signature>,
-    constants: FxHashMap<Sym, Expr>,
+    /// π's constants and global variables, in order.
+    pub statics: Vec<(Sym, Expr)>,
+    /// The fields of each struct of π.
+    structs: FxHashMap<Ty, Vec<Member>>,
     fields: Usage,
 }
 
@@ -35,6 +38,8 @@ pub struct Globals {
 pub struct Scope<'a> {
     pub globals: &'a Globals,
     pub variables: Vec<(Sym, Expr)>,
+    /// In a rank, a procedure stands for the function from its arguments to its result.
+    pub is_in_rank: bool,
 }
 
 pub fn resolve(name: TypeName) -> Parsed<Ty> {
@@ -43,6 +48,8 @@ pub fn resolve(name: TypeName) -> Parsed<Ty> {
         "bool" => Ty::Bool,
         "void" if name.dimensions == 0 => Ty::Void,
         "void" => return Err(name.span.fault("there are no arrays of `void`")),
+        "float" if name.by_value => Ty::real(),
+        other if name.by_value => Ty::structure(other),
         other => Ty::named(other),
     };
     Ok((0..name.dimensions).fold(base, |ty, _| if name.by_value { ty.seq() } else { ty.list() }))
@@ -67,23 +74,17 @@ impl Globals {
         let mut globals = Globals {
             dialect,
             signatures: FxHashMap::default(),
-            constants: FxHashMap::default(),
+            statics: Vec::new(),
+            structs: FxHashMap::default(),
             fields: Usage::default(),
         };
-        for constant in &unit.constants {
-            let member = MemberInfo {
-                owner: Ty::Void,
-                is_static: true,
-                fixed: true,
-                ..MemberInfo::field(constant.name, type_of(constant)?)
-            };
-            globals.constants.insert(constant.name, Expr::read(member.intern(), &[]));
-        }
+        globals.declare_data(unit)?;
         for predicate in &unit.predicates {
             let inputs = inputs(predicate)?;
             let scope = Scope {
                 globals: &globals,
                 variables: predicate.params.iter().map(|param| param.name).zip(inputs.clone()).collect(),
+                is_in_rank: false,
             };
             let formula = Elaborator::new(&scope).condition(&predicate.post[0])?;
             globals
@@ -104,6 +105,41 @@ impl Globals {
         }
         globals.fields = globals.field_types(unit);
         Ok(globals)
+    }
+
+    fn declare_data(&mut self, unit: &Unit) -> Parsed<()> {
+        let constants = unit.constants.iter().map(|constant| (constant, true));
+        for (variable, fixed) in constants.chain(unit.globals.iter().map(|global| (global, false))) {
+            if self.static_named(variable.name).is_some_and(|known| !fixed || known.is_global()) {
+                return Err(variable.ty.span.fault(format!("`{}` is declared twice", variable.name)));
+            }
+            let field = MemberInfo::field(variable.name, type_of(variable)?);
+            let member = MemberInfo { owner: Ty::Void, is_static: true, fixed, ..field };
+            self.statics.push((variable.name, Expr::read(member.intern(), &[])));
+        }
+        for (name, fields) in &unit.structs {
+            let owner = Ty::structure(name);
+            let member = |field: &Variable| {
+                let key = Sym::new(&format!("{name}.{}", field.name));
+                Ok(MemberInfo { key, owner, fixed: true, ..MemberInfo::field(field.name, type_of(field)?) }.intern())
+            };
+            self.structs.insert(owner, fields.iter().map(member).collect::<Parsed<_>>()?);
+        }
+        Ok(())
+    }
+
+    fn static_named(&self, name: Sym) -> Option<Expr> {
+        self.statics.iter().rev().find(|known| known.0 == name).map(|known| known.1)
+    }
+
+    pub fn fields_of(&self, ty: Ty) -> &[Member] {
+        self.structs.get(&ty).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn field(&self, ty: Ty, name: Sym, span: Span) -> Parsed<Member> {
+        let hint = || suggestion(&name, self.fields_of(ty).iter().map(|field| field.name.as_str()));
+        let found = self.fields_of(ty).iter().copied().find(|field| field.name == name);
+        found.ok_or_else(|| span.fault(format!("{} has no field `{name}`{}", describe(ty), hint())))
     }
 
     pub fn signature(&self, name: Sym, span: Span) -> Parsed<&Signature> {
@@ -204,7 +240,7 @@ impl Names for Scope<'_> {
             )
         };
         local
-            .or_else(|| self.globals.constants.get(&name).copied())
+            .or_else(|| self.globals.static_named(name))
             .ok_or_else(|| span.fault(format!("unknown variable `{name}`{}", hint())))
     }
 
@@ -214,16 +250,24 @@ impl Names for Scope<'_> {
                 span.fault(format!("objects have no methods; write `{name}(...)` with the object as an argument"))
             );
         }
+        if self.globals.dialect == Dialect::Pi {
+            return observe(self.globals.field(object.ty(), name, span)?, &[object], span);
+        }
         observe(MemberInfo::field(name, self.globals.fields.type_of(Subject::Field(name))).intern(), &[object], span)
     }
 
     fn apply(&self, name: Sym, args: &[Expr], span: Span) -> Parsed<Expr> {
-        let Signature { inputs, callable, .. } = self.globals.signature(name, span)?;
+        let Signature { inputs, callable, result } = self.globals.signature(name, span)?;
         match *callable {
             Callable::Function(member) => observe(member, args, span),
             Callable::Predicate(formula) => {
                 Ok(formula.instantiate(inputs, &arguments(&name, inputs.iter().map(|input| input.ty()), args, span)?))
             }
+            Callable::Procedure if self.is_in_rank && *result != Ty::Void => observe(
+                MemberInfo { fixed: true, ..MemberInfo::function(name, inputs.clone(), *result) }.intern(),
+                args,
+                span,
+            ),
             Callable::Procedure => Err(span.fault(format!(
                 "`{name}` cannot be called here: only a `pure` procedure with no body, or a predicate, can"
             ))),

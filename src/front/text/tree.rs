@@ -12,6 +12,10 @@ pub struct Unit {
     pub predicates: Vec<Routine>,
     /// π's arbitrary constants.
     pub constants: Vec<Variable>,
+    /// π's global variables.
+    pub globals: Vec<Variable>,
+    /// π's structs, each with its fields.
+    pub structs: Vec<(Sym, Vec<Variable>)>,
 }
 
 #[derive(Clone, Copy)]

@@ -53,12 +53,12 @@ impl Lowering<'_> {
         Ok(Ast { parts, ..*ast })
     }
 
-    fn saved(&mut self, ast: &Ast) -> Parsed<Ast> {
-        // No expression can assign to a variable.
-        if let Form::Name(_) | Form::Int(..) | Form::Bool(_) | Form::Null = ast.form {
+    pub(super) fn saved(&mut self, ast: &Ast) -> Parsed<Ast> {
+        let value = self.value(ast)?;
+        // No expression can assign to a local variable.
+        if matches!(ast.form, Form::Name(_) | Form::Int(..) | Form::Bool(_) | Form::Null) && !value.is_global() {
             return Ok(ast.clone());
         }
-        let value = self.value(ast)?;
         let mut variable = value;
         if !value.name().is_some_and(|name| name.starts_with('$')) {
             variable = self.temporary(value.ty());
@@ -98,7 +98,8 @@ impl Lowering<'_> {
             return Err(ast.span.fault("this gives no value"));
         }
         let reads_target = into.is_some() && matches!(ty, Ty::Seq(_)) && matches!(ast.form, Form::New(_));
-        let variable = into.filter(|_| !reads_target).unwrap_or_else(|| self.temporary(ty));
+        let needs_conversion = |variable: &Expr| variable.ty().is_real() && !ty.is_real();
+        let variable = into.filter(|own| !reads_target && !needs_conversion(own)).unwrap_or_else(|| self.temporary(ty));
         coerce(Expr::var("", ty), variable.ty(), ast.span)?;
         match ast.form {
             Form::Call(_) => self.call(ast, Some(variable))?,
@@ -111,7 +112,7 @@ impl Lowering<'_> {
     fn allocate(&mut self, variable: Expr, ty: Ty, ast: &Ast) -> Parsed<()> {
         let length = ast.parts.first().map(|length| self.value_of(length, Ty::Int)).transpose()?;
         match (ty, length) {
-            (Ty::Class(_), None) => {}
+            (Ty::Class(_), None) if !ty.is_value() => {}
             (_, Some(length)) => {
                 self.body.assert(self.at, Expr::int(0).at_most(length), Kind::Size, self.source.line(ast.span))
             }

@@ -10,7 +10,7 @@ use super::tree::Routine;
 use crate::expr::{Expr, RESULT, Sym, Ty};
 use crate::facts::{Body, Command, Header, Kind, Point, Procedure, as_input};
 use crate::syntax::ast::{Ast, TypeName};
-use crate::syntax::elaborate::Elaborator;
+use crate::syntax::elaborate::{Elaborator, Names};
 use crate::syntax::lexer::Dialect;
 use crate::syntax::source::{Parsed, Source, Span};
 
@@ -37,7 +37,7 @@ pub fn procedure(routine: &Routine, globals: &Globals, source: &Source) -> Parse
         .as_ref()
         .map_or(line, |block| source.line(Span { start: block.span.end - 1, end: block.span.end }));
     let (entry, exit, result) = (body.point(line), body.point(last_line), resolve(routine.result)?);
-    let scope = Scope { globals, variables: Vec::new() };
+    let scope = Scope { globals, variables: Vec::new(), is_in_rank: false };
     let mut lowering = Lowering {
         source,
         scope,
@@ -56,8 +56,14 @@ pub fn procedure(routine: &Routine, globals: &Globals, source: &Source) -> Parse
         lowering.scope.variables.splice(..0, initial);
         lowering.contract(routine)?;
     }
+    // Only the body tells which entry values are needed, so the edges that save them come last.
+    let start = if lowering.body.spec.entry_values.is_empty() { entry } else { lowering.body.point(line) };
+    lowering.at = start;
     routine.body.iter().try_for_each(|block| lowering.statement(block))?;
     lowering.jump(exit);
+    if start != entry {
+        lowering.save_entry_values(entry, start);
+    }
     let written = |ty: TypeName| format!("{}{}", ty.base, "[]".repeat(ty.dimensions.into()));
     let params: Vec<String> =
         routine.params.iter().map(|param| format!("{} {}", written(param.ty), param.name)).collect();
@@ -81,7 +87,13 @@ impl Lowering<'_> {
             let condition = self.formula(pre, Ty::Bool)?;
             self.body.assert(self.at, condition, Kind::Requires, self.source.line(pre.span));
         }
-        self.body.spec.rank = routine.rank.iter().map(|part| self.formula(part, Ty::Int)).collect::<Parsed<_>>()?;
+        self.body.spec.rank = self.rank(&routine.rank)?;
+        for &(name, global) in self.scope.globals.statics.iter().filter(|own| own.1.is_global()) {
+            let name = Sym::new(&format!("{name}_0"));
+            let is_taken = self.scope.variable(name, routine.span).is_ok();
+            let variable = if is_taken { self.temporary(global.ty()) } else { self.declare(name, global.ty()) };
+            self.body.spec.entry_values.push((variable, global));
+        }
         let outer = self.scope.variables.len();
         self.scope
             .variables
@@ -90,6 +102,26 @@ impl Lowering<'_> {
         self.body.spec.post = Some(Expr::all(post));
         self.scope.variables.truncate(outer);
         Ok(())
+    }
+
+    fn save_entry_values(&mut self, entry: Point, start: Point) {
+        let Body { spec, .. } = &self.body;
+        let terms: Vec<Expr> = self.body.terms().chain(spec.terms()).collect();
+        let is_needed = |&(variable, global): &(Expr, Expr)| {
+            terms.iter().any(|term| term.mentions(variable)) || spec.rank.iter().any(|part| part.mentions(global))
+        };
+        let needed: Vec<(Expr, Expr)> = spec.entry_values.iter().copied().filter(is_needed).collect();
+        self.at = entry;
+        for &(variable, global) in &needed {
+            self.at = self.body.then(self.at, Command::Assign(variable, global), self.body.line(entry));
+        }
+        self.jump(start);
+        self.body.spec.entry_values = needed;
+    }
+
+    fn rank(&self, parts: &[Ast]) -> Parsed<Vec<Expr>> {
+        let scope = Scope { globals: self.scope.globals, variables: self.scope.variables.clone(), is_in_rank: true };
+        parts.iter().map(|part| Elaborator::new(&scope).term_of(part, Ty::Int)).collect()
     }
 
     /// A term of an annotation, which asserts nothing.

@@ -1,7 +1,7 @@
 //! Lowers statements.
 
 use super::Lowering;
-use crate::expr::{Expr, Op, RESULT, Ty};
+use crate::expr::{Expr, Member, Op, RESULT, Sym, Ty};
 use crate::facts::{Command, Cut, Kind};
 use crate::front::text::scope::type_of;
 use crate::front::text::tree::{Loop, Statement, Stmt};
@@ -23,6 +23,11 @@ impl Lowering<'_> {
 
     fn assignment(&mut self, target: &Ast, operator: Option<&'static str>, value: &Ast) -> Parsed<()> {
         let by_value = self.scope.globals.dialect == Dialect::Pi;
+        if by_value && !target.parts.is_empty() && (self.has_effect(target) || self.has_effect(value)) {
+            // The target is read and then written, and a call in between could change a global that it is part of.
+            let (target, value) = (self.with_saved_indexes(target)?, self.saved(value)?);
+            return self.assignment(&target, operator, &value);
+        }
         let ordered = self.has_effect(target) || self.has_effect(value);
         let target = &if ordered && !by_value { self.settled(target)? } else { target.clone() };
         let value = &operator.map_or_else(|| value.clone(), |sign| Ast::binary(sign, target.clone(), value.clone()));
@@ -31,16 +36,44 @@ impl Lowering<'_> {
                 Ast { form: Form::Update, parts: vec![array.clone(), index.clone(), value.clone()], span: target.span };
             return self.assignment(array, None, &update);
         }
+        if let (true, Form::Field(name), [object]) = (by_value, target.form, &target.parts[..]) {
+            return self.replace_field(object, name, value);
+        }
         let place = self.value(target)?;
         match (target.form, place.op()) {
             (Form::Name(_), Op::Var(_)) => self.assign(place, value),
-            (Form::Index, Op::Index) | (Form::Field(_), Op::Read(_)) => {
+            (Form::Name(_), _) if !place.is_global() => Err(target.span.fault("this cannot be assigned to")),
+            (Form::Index, Op::Index) | (Form::Field(_) | Form::Name(_), Op::Read(_)) => {
                 let term = self.value_of(value, place.ty())?;
                 self.emit(Command::Store(place, term), target.span);
                 Ok(())
             }
             _ => Err(target.span.fault("this cannot be assigned to")),
         }
+    }
+
+    fn with_saved_indexes(&mut self, target: &Ast) -> Parsed<Ast> {
+        let parts = match (target.form, &target.parts[..]) {
+            (Form::Index, [array, index]) => vec![self.with_saved_indexes(array)?, self.saved(index)?],
+            (Form::Field(_), [holder]) => vec![self.with_saved_indexes(holder)?],
+            (Form::Name(_), _) => Vec::new(),
+            _ => return Err(target.span.fault("this cannot be assigned to")),
+        };
+        Ok(Ast { parts, ..*target })
+    }
+
+    /// A struct is a value, so its holder gets another one, which differs in this field alone.
+    fn replace_field(&mut self, holder: &Ast, name: Sym, value: &Ast) -> Parsed<()> {
+        let (given, old) = (self.value(value)?, self.value(holder)?);
+        let changed = self.scope.globals.field(old.ty(), name, holder.span)?;
+        let (given, new) = (coerce(given, changed.ty, value.span)?, self.temporary(old.ty()));
+        let equation = |&field: &Member| {
+            Expr::read(field, &[new]).equals(if field == changed { given } else { Expr::read(field, &[old]) })
+        };
+        let fields = Expr::all(self.scope.globals.fields_of(old.ty()).iter().map(equation));
+        self.emit(Command::Havoc(new), holder.span);
+        self.emit(Command::Assume(fields), holder.span);
+        self.assignment(holder, None, &Ast::leaf(Form::Name(new.name().unwrap_or_default()), holder.span))
     }
 
     fn block<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -133,7 +166,7 @@ impl Lowering<'_> {
         if annotation.invariant.is_some() || !annotation.rank.is_empty() {
             let invariant =
                 annotation.invariant.as_ref().map_or(Ok(Expr::bool(true)), |ast| self.formula(ast, Ty::Bool))?;
-            let rank = annotation.rank.iter().map(|part| self.formula(part, Ty::Int)).collect::<Parsed<_>>()?;
+            let rank = self.rank(&annotation.rank)?;
             self.body.spec.cuts.push(Cut {
                 point: if turn.tests_first { head } else { inside },
                 label: annotation.label,

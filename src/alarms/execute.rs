@@ -48,9 +48,7 @@ impl Frame<'_> {
 
     /// Gives a reference variable a value, with its length in terms of the state before.
     fn rebind(&self, state: &mut State, variable: Expr, known: Known, length: Option<Expr>) {
-        // The length of a known object is its own: a copy of it would outlive the object.
-        let has_own_length = variable.ty().element().is_some() && known.value.targets == Targets::Any;
-        let Some(length) = length.filter(|length| has_own_length && !length.mentions(variable)) else {
+        let Some(length) = length.filter(|length| keeps_length(variable, &known) && !length.mentions(variable)) else {
             return self.give(state, variable, known);
         };
         let (measured, packed) = (self.evaluate(state, length), self.packed(state, length));
@@ -124,7 +122,7 @@ impl Frame<'_> {
         let is_number = !ty.is_reference() && !value.may_be_unset && !value.range.is_empty();
         let form = Some(form).filter(|form| is_number && (1..=settings::FORM_TERMS.get()).contains(&form.terms.len()));
         if let Some(form) = form.as_ref().filter(|form| form.history().is_some() && value.timed.is_none()) {
-            value.timed = self.prover.ticks.map(|_| Rc::new(form.timed(value.range, ty.is_float())));
+            value.timed = self.prover.job.environment.ticks.map(|_| Rc::new(form.timed(value.range, ty.is_float())));
             let head = |term: &Term| {
                 if let Origin::Head(number, cell) = term.symbol.origin { Some((number, cell)) } else { None }
             };
@@ -138,6 +136,11 @@ impl Frame<'_> {
         }
         state.set(cell, Entry { form: form.map(Rc::new), ..Entry::new(value, ty.is_float()) });
     }
+}
+
+/// Whether the variable has a cell for the length of this value. A copy of a known object's length would outlive it.
+pub fn keeps_length(variable: Expr, known: &Known) -> bool {
+    variable.ty().element().is_some() && known.value.targets == Targets::Any
 }
 
 /// The value as two cases, if a test picks it.

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::cells::Key;
-use super::domains::value::{Targets, Value};
+use super::domains::value::Value;
+use super::execute::keeps_length;
 use super::operations::Known;
 use super::plan::Step;
 use super::state::{self, Entry, State};
@@ -18,9 +19,6 @@ use crate::settings;
 pub type Pending = FxHashMap<Point, Vec<State>>;
 
 const RETURNED: Point = Point(u32::MAX);
-
-/// A state remembers so many of its latest choices.
-const TRACE_LENGTH: usize = 12;
 
 impl Frame<'_> {
     /// The states in which the procedure returns. Its inputs have their values.
@@ -50,7 +48,9 @@ impl Frame<'_> {
 
     fn visit(&self, point: Point, states: Vec<State>, pending: &mut Pending) {
         let most = if self.plan.merges.contains(&point) { 1 } else { settings::PARTITIONS.get() };
-        let checked = state::at_most(most, states, self.cells).into_iter().filter_map(|state| self.check(point, state));
+        let states = state::at_most(most, states, self.cells);
+        states.iter().for_each(|state| self.observe(point, state));
+        let checked = states.into_iter().filter_map(|state| self.check(point, state));
         let (mut states, edges): (Vec<State>, _) = (checked.collect(), self.procedure.body.edges_from(point));
         self.prover.work.set(self.prover.work.get() + states.len());
         if edges.is_empty() {
@@ -100,7 +100,7 @@ impl Frame<'_> {
             let is_split = is_choice || cases.len() > 1;
             for (case, mut state) in (0..).zip(cases) {
                 state.trace.extend(is_split.then_some(edge.to.0.wrapping_mul(8).wrapping_add(case)));
-                state.trace.drain(..state.trace.len().saturating_sub(TRACE_LENGTH));
+                state.trace.drain(..state.trace.len().saturating_sub(settings::TRACE_LENGTH.get()));
                 after.push(state);
             }
         }
@@ -115,7 +115,7 @@ impl Frame<'_> {
     }
 
     fn call(&self, point: Point, key: Sym, args: &[Expr], result: Option<Expr>, mut states: Vec<State>) -> Vec<State> {
-        let callee = self.prover.procedures.get(&key).copied().filter(|&number| self.prover.fits(number, args));
+        let callee = self.prover.numbers.get(&key).copied().filter(|&number| self.prover.fits(number, args));
         let unknown = match callee {
             _ if states.is_empty() => return states,
             _ if key.starts_with('@') && !key.starts_with(intrinsics::UNMODELLED) => {
@@ -171,8 +171,8 @@ impl Frame<'_> {
     /// Gives a variable of another frame the value of a term of this one.
     fn pass(&self, state: &mut State, term: Expr, other: &Frame, variable: Expr) {
         let (known, packed) = (self.evaluate(state, term), self.packed(state, term));
-        let is_list = term.ty().element().and(variable.ty().element()).is_some() && known.value.targets == Targets::Any;
-        let length = is_list.then(|| self.evaluate(state, term.length()).value);
+        let has_length = term.ty().element().is_some() && keeps_length(variable, &known);
+        let length = has_length.then(|| self.evaluate(state, term.length()).value);
         other.give(state, variable, known);
         length.into_iter().for_each(|length| state.set(other.length_cell(variable), Entry::new(length, false)));
         if let Some((own, packed)) = other.packed_variable(variable).zip(packed) {
@@ -216,9 +216,8 @@ impl Frame<'_> {
 impl Prover<'_> {
     /// Separate files may disagree about a procedure.
     fn fits(&self, number: usize, args: &[Expr]) -> bool {
-        let (inputs, sort) = (&self.program.procedures[number].header.inputs, |own: &Expr| {
-            (own.ty().is_reference(), own.ty().is_float())
-        });
+        let (inputs, sort) =
+            (&self.job.procedures[number].header.inputs, |own: &Expr| (own.ty().is_reference(), own.ty().is_float()));
         inputs.iter().map(sort).eq(args.iter().map(sort))
     }
 }

@@ -91,7 +91,9 @@ impl Search<'_> {
     /// The invariant, with what the clock says of each cell.
     fn start(&self) -> State {
         let mut state = self.invariant.clone();
-        for (&cell, ticks) in self.growths.keys().filter_map(|cell| Some((cell, self.frame.prover.ticks?))) {
+        for (&cell, ticks) in
+            self.growths.keys().filter_map(|cell| Some((cell, self.frame.prover.job.environment.ticks?)))
+        {
             if let Some(entry) = self.invariant.entry(cell).filter(|entry| entry.value.timed.is_some()) {
                 state.set(cell, Entry { value: entry.value.by_the_clock(ticks), ..entry.clone() });
             }

@@ -3,12 +3,15 @@
 //! Unlike `infer`, it may leave out nothing: whatever it cannot follow is named, and taken to do anything.
 
 mod assume;
+mod backward;
 mod cells;
 pub mod domains;
 mod evaluate;
 mod execute;
+mod invariant;
 mod iterate;
 mod loops;
+mod observe;
 mod operations;
 mod pack;
 mod plan;
@@ -17,15 +20,17 @@ mod state;
 mod trie;
 
 use std::cell::{Cell as Counter, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use cells::{Cell, Cells, Key};
 use domains::filter::Filter;
 use domains::value::Value;
+pub use invariant::Invariant;
 use operations::Known;
 use plan::Plan;
 use record::Record;
-pub use record::{Alarm, Remark};
+pub use record::{Alarm, Remark, Status};
 use rustc_hash::FxHashMap;
 use state::{Entry, State};
 
@@ -34,10 +39,29 @@ use crate::error::Result;
 use crate::expr::{Expr, Sym};
 use crate::facts::intrinsics::START;
 use crate::facts::{Kind, Point, Procedure};
-use crate::front::Program;
 use crate::front::c::environment::Environment;
 use crate::infer::{Settings, inputs};
 use crate::{parallel, settings};
+
+/// What to analyse.
+pub struct Job<'a> {
+    pub procedures: &'a [Procedure],
+    pub environment: Environment,
+    /// The procedures in which runs start.
+    pub entries: Vec<usize>,
+    /// That is the start of the program, where static variables have their first values.
+    pub is_start: bool,
+    /// Invariants are wanted at every point, and not just at the heads of loops with a pack.
+    pub shows_all: bool,
+}
+
+impl Job<'_> {
+    /// The procedure with any inputs, and with callees that may do anything.
+    pub fn alone(procedure: &Procedure) -> Job<'_> {
+        let procedures = std::slice::from_ref(procedure);
+        Job { procedures, environment: Environment::default(), entries: vec![0], is_start: false, shows_all: true }
+    }
+}
 
 pub struct Outcome {
     pub alarms: Vec<Alarm>,
@@ -47,14 +71,23 @@ pub struct Outcome {
     pub proved: usize,
     /// The checks that no run reaches, which cannot fail either.
     pub unreached: usize,
+    /// By procedure and point. A point that no run reaches has none.
+    pub invariants: BTreeMap<(usize, Point), Invariant>,
+    statuses: BTreeMap<(usize, usize), Status>,
+}
+
+impl Outcome {
+    /// Of the procedure's assertion at this position.
+    pub fn status(&self, procedure: usize, assertion: usize) -> Status {
+        self.statuses.get(&(procedure, assertion)).copied().unwrap_or(Status::Proved)
+    }
 }
 
 struct Prover<'a> {
-    program: &'a Program,
-    procedures: FxHashMap<Sym, usize>,
+    job: &'a Job<'a>,
+    numbers: FxHashMap<Sym, usize>,
     plans: Vec<Plan>,
     cells: Cells,
-    ticks: Option<f64>,
     /// For the last pass over a loop: by its number and a cell, the filter that the cell belongs to.
     filters: RefCell<FxHashMap<(u64, Cell), Rc<Filter>>>,
     /// The states are final, and not those of a search for an invariant.
@@ -77,32 +110,24 @@ struct Frame<'a> {
     caller: Option<(&'a Frame<'a>, Point)>,
 }
 
-/// `entries` are where runs start. If they are the program's start, static variables have their first values there.
-pub fn run(
-    program: &Program,
-    settings: &Settings,
-    environment: &Environment,
-    entries: &[usize],
-    is_start: bool,
-) -> Result<Outcome> {
-    let given: Vec<f64> = environment.ranges.iter().flat_map(|range| [range.1, range.2]).collect();
+pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
+    let given: Vec<f64> = job.environment.ranges.iter().flat_map(|range| [range.1, range.2]).collect();
     let plan = |procedure: &Procedure| {
         Ok(Plan::of(procedure, settings.engine.run(procedure, inputs::for_alarms(procedure))?, &given))
     };
     let prover = Prover {
-        program,
-        procedures: program.procedures.iter().enumerate().rev().map(|(number, own)| (own.header.key, number)).collect(),
-        plans: parallel::try_map(&program.procedures, plan)?,
+        job,
+        numbers: job.procedures.iter().enumerate().rev().map(|(number, own)| (own.header.key, number)).collect(),
+        plans: parallel::try_map(job.procedures, plan)?,
         cells: Cells::default(),
-        ticks: environment.ticks,
         filters: RefCell::default(),
         is_recording: Counter::new(true),
         work: Counter::new(0),
-        most_work: if is_start { settings::PROGRAM_WORK.get() } else { settings::LIBRARY_WORK.get() },
+        most_work: if job.is_start { settings::PROGRAM_WORK.get() } else { settings::LIBRARY_WORK.get() },
         record: RefCell::default(),
     };
-    let first = prover.first_state(is_start);
-    for (&entry, first) in entries.iter().filter_map(|entry| Some((entry, first.as_ref()?))) {
+    let first = prover.first_state();
+    for (&entry, first) in job.entries.iter().filter_map(|entry| Some((entry, first.as_ref()?))) {
         let (frame, mut state) = (prover.frame(entry, None), first.clone());
         let inputs = frame.procedure.header.inputs.iter();
         let any = |input: Expr| Value { may_be_null: !input.is_receiver(), ..Value::any() }.typed(input.ty());
@@ -110,13 +135,15 @@ pub fn run(
         prover.work.set(0);
         frame.run(vec![state]);
     }
-    Ok(prover.outcome())
+    let mut record = prover.record.take();
+    backward::drop_refuted(job.procedures, &prover.plans, &mut record, settings)?;
+    Ok(outcome(job, record))
 }
 
 impl<'a> Prover<'a> {
     fn frame(&'a self, number: usize, caller: Option<(&'a Frame<'a>, Point)>) -> Frame<'a> {
         let (procedure, plan, depth) =
-            (&self.program.procedures[number], &self.plans[number], caller.map_or(0, |own| own.0.depth + 1));
+            (&self.job.procedures[number], &self.plans[number], caller.map_or(0, |own| own.0.depth + 1));
         Frame { prover: self, cells: &self.cells, number, procedure, plan, depth, caller }
     }
 
@@ -124,44 +151,48 @@ impl<'a> Prover<'a> {
         self.work.get() / 1000 >= self.most_work
     }
 
-    fn first_state(&'a self, is_start: bool) -> Option<State> {
+    fn first_state(&'a self) -> Option<State> {
         let mut state =
             State::new(if settings::PACK_POLYHEDRA.get() == 1 { DomainKind::Polyhedra } else { DomainKind::Octagons });
-        if let Some(&start) = self.procedures.get(&Sym::new(START)) {
+        if let Some(&start) = self.numbers.get(&Sym::new(START)) {
             for is_constant in [false, true] {
                 state.set(self.cells.get(Key::Statics(is_constant), None), Entry::new(Value::zero(), false));
             }
             state = state::join_all(self.frame(start, None).run(vec![state]), &self.cells)?;
         }
-        if !is_start {
+        if !self.job.is_start {
             state.forget_heap(&self.cells);
         }
         Some(state)
     }
+}
 
-    fn outcome(&self) -> Outcome {
-        let Record { checks, unmodelled, logged } = self.record.take();
-        let reported = self
-            .program
-            .reported()
-            .flat_map(|(number, own)| own.body.assertions.iter().enumerate().map(move |own| (number, own)));
-        let unreached = reported
-            .filter(|(number, (index, own))| own.kind != Kind::Type && !checks.contains_key(&(*number, *index)))
-            .count();
-        let shown = |(remark, (value, ty)): (Remark, (Value, _))| Remark {
-            message: format!("{} is {}", remark.message, record::describe(&value, ty)),
-            ..remark
-        };
-        Outcome {
-            proved: checks.values().filter(|check| check.1.is_none()).count(),
-            alarms: checks
-                .into_values()
-                .filter_map(|(passes, alarm)| Some(Alarm { never_passes: !passes, ..alarm? }))
-                .collect(),
-            unmodelled: unmodelled.into_iter().collect(),
-            logged: logged.into_iter().map(shown).collect(),
-            unreached,
+fn outcome(job: &Job, Record { checks, unmodelled, logged, invariants }: Record) -> Outcome {
+    let mut statuses: BTreeMap<_, _> = checks.iter().map(|(&place, check)| (place, check.status())).collect();
+    let mut unreached = 0;
+    for (number, procedure) in job.procedures.iter().enumerate() {
+        for (index, assertion) in procedure.body.assertions.iter().enumerate() {
+            if assertion.kind == Kind::Type {
+                statuses.insert((number, index), Status::Assumed);
+            }
+            unreached += usize::from(!procedure.header.library && !statuses.contains_key(&(number, index)));
         }
+    }
+    let shown = |(remark, (value, ty)): (Remark, (Value, _))| Remark {
+        message: format!("{} is {}", remark.message, record::describe(&value, ty)),
+        ..remark
+    };
+    Outcome {
+        proved: checks.values().filter(|check| check.alarm.is_none()).count(),
+        alarms: checks
+            .into_values()
+            .filter_map(|own| Some(Alarm { never_passes: !own.may_pass, ..own.alarm? }))
+            .collect(),
+        unmodelled: unmodelled.into_iter().collect(),
+        logged: logged.into_iter().map(shown).collect(),
+        unreached,
+        invariants,
+        statuses,
     }
 }
 

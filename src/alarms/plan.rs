@@ -1,5 +1,7 @@
 //! How one procedure is analysed: the order of its points, and what `rules/alarms.dl` has chosen for it.
 
+use std::sync::OnceLock;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,9 +10,8 @@ use crate::engine::schema::Outputs;
 use crate::expr::{Expr, Op};
 use crate::facts::{Body, Point, Procedure};
 
-/// Widening goes through every second power of two up to the first of these, and then through the others.
-const COARSE: [f64; 9] =
-    [65_536.0, 16_777_216.0, 2_147_483_647.0, 4_294_967_295.0, 1e12, 1e18, 1e30, f32::MAX as f64, f64::MAX];
+/// Beyond the rules' thresholds, which are integers, widening stops at these.
+const FLOAT_LIMITS: [f64; 3] = [1e30, f32::MAX as f64, f64::MAX];
 
 pub enum Step {
     Point(Point),
@@ -36,6 +37,10 @@ pub struct Plan {
     /// For a value that has grown a few times, and for one that has grown more often.
     pub thresholds: [Vec<f64>; 2],
     pub tests: Vec<Expr>,
+    /// The assertions from whose failure it is worth going backward.
+    pub retraced: FxHashSet<(Point, Expr)>,
+    /// The terms that its invariants speak of.
+    pub shown: OnceLock<Vec<Expr>>,
 }
 
 /// The points in an order in which only the edges to a loop's head go back.
@@ -79,8 +84,10 @@ impl Plan {
             _ => constants.extend(part.as_float().filter(|value| value.is_finite())),
         };
         tests.iter().for_each(|test| test.visit(&mut add));
-        let ramp = || (0..8).map(|power| f64::from(1 << (2 * power))).chain(COARSE);
-        let mut fine: Vec<f64> = constants.into_iter().map(f64::abs).chain(ramp()).collect();
+        let mut coarse: Vec<f64> =
+            chosen.threshold.iter().map(|row| (row.0 as f64).abs()).chain(FLOAT_LIMITS).collect();
+        coarse.sort_by(f64::total_cmp);
+        let mut fine: Vec<f64> = constants.into_iter().map(f64::abs).chain(coarse.iter().copied()).collect();
         fine.sort_by(f64::total_cmp);
         let mut variables = Vec::from_iter(variables);
         variables.sort_by_key(|variable| variable.digest());
@@ -89,8 +96,10 @@ impl Plan {
             merges: chosen.merge_traces.iter().map(|row| row.0).collect(),
             packed: chosen.packed.iter().map(|row| row.0).collect(),
             variables,
-            thresholds: [fine, ramp().collect()],
+            thresholds: [fine, coarse],
             tests,
+            retraced: chosen.retraced.into_iter().collect(),
+            shown: OnceLock::new(),
         }
     }
 }

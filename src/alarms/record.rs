@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Frame;
 use super::domains::Lattice;
 use super::domains::value::{Targets, Value};
 use super::state::State;
+use super::{Frame, Invariant};
 use crate::analysis::forward::state::as_in_source;
 use crate::expr::{Expr, Sym, Ty};
 use crate::facts::{Assertion, Point, Trace, TraceStep};
@@ -30,16 +30,43 @@ pub struct Remark {
     pub message: String,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Status {
+    Proved,
+    MayFail,
+    FailsIfReached,
+    /// It states the range of a type, and is no check.
+    Assumed,
+}
+
+/// An assertion that some run reaches.
+#[derive(Default)]
+pub struct Check {
+    pub may_pass: bool,
+    pub alarm: Option<Alarm>,
+}
+
+impl Check {
+    pub fn status(&self) -> Status {
+        match self.alarm {
+            None => Status::Proved,
+            Some(_) if self.may_pass => Status::MayFail,
+            Some(_) => Status::FailsIfReached,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Record {
-    /// By procedure and assertion: whether some run passes it, and its alarm.
-    pub checks: BTreeMap<(usize, usize), (bool, Option<Alarm>)>,
+    /// By procedure and assertion.
+    pub checks: BTreeMap<(usize, usize), Check>,
+    pub invariants: BTreeMap<(usize, Point), Invariant>,
     pub unmodelled: BTreeSet<Remark>,
     /// The message is the name of what is shown.
     pub logged: BTreeMap<Remark, (Value, Ty)>,
 }
 
-fn number(value: f64, ty: Ty) -> String {
+pub fn number(value: f64, ty: Ty) -> String {
     match value + 0.0 {
         value if ty == Ty::F32 && f64::from(value as f32) == value => format!("{:?}", value as f32),
         value if ty.is_float() || value.abs() > 1e20 => format!("{value:?}"),
@@ -74,7 +101,7 @@ pub fn describe(value: &Value, ty: Ty) -> String {
 }
 
 /// The variables and the reads in the term, without the primitives around them.
-fn operands(term: Expr) -> Vec<Expr> {
+pub fn operands(term: Expr) -> Vec<Expr> {
     let inside = |operand: Expr| {
         operand.as_primitive().map_or(vec![operand], |own| own.1.iter().flat_map(|&arg| operands(arg)).collect())
     };
@@ -108,9 +135,10 @@ impl Frame<'_> {
     pub fn note_check(&self, index: usize, unproved: Option<&State>, may_pass: bool) {
         if self.is_recording() {
             let checks = &mut self.prover.record.borrow_mut().checks;
-            let (passes, alarm) = checks.entry((self.number, index)).or_default();
-            *passes |= may_pass;
-            *alarm = alarm.take().or_else(|| Some(self.alarm(self.procedure.body.assertions[index], unproved?)));
+            let check = checks.entry((self.number, index)).or_default();
+            check.may_pass |= may_pass;
+            check.alarm =
+                check.alarm.take().or_else(|| Some(self.alarm(self.procedure.body.assertions[index], unproved?)));
         }
     }
 

@@ -13,9 +13,6 @@ use crate::analysis::numeric::DomainKind;
 use crate::analysis::numeric::element::Numeric;
 use crate::settings;
 
-/// A test has clipped a value if that leaves it less than this share of the magnitude of its form.
-const CLIPPED: f64 = 0.9;
-
 #[derive(Clone)]
 pub struct Entry {
     pub value: Value,
@@ -65,8 +62,9 @@ impl Entry {
         // A filter is followed through a join, unless a test has bounded it more tightly than its form does.
         let sides =
             is_float.then(|| [self, other].map(|side| side.form().shallower_than(settings::FILTER_JOINS.get())));
+        let share = settings::FILTER_CLIPPING.get_as::<f64>() / 100.0;
         let is_unclipped =
-            |sides: &[Form; 2]| sides.iter().all(|side| CLIPPED * side.range().magnitude() <= value.range.magnitude());
+            |sides: &[Form; 2]| sides.iter().all(|side| share * side.range().magnitude() <= value.range.magnitude());
         let depth = sides.iter().flatten().filter_map(Form::history).max();
         let origin = sides
             .zip(depth)

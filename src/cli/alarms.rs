@@ -1,44 +1,55 @@
 //! The command `alarms`.
 
+use std::path::PathBuf;
+
 use rustc_hash::FxHashSet;
 
-use super::args::{Alarms, AlarmsFormat};
+use super::args::{Alarms, AlarmsFormat, Common, Start};
 use super::{Status, session};
-use crate::alarms;
+use crate::alarms::{self, Job};
 use crate::error::Result;
+use crate::facts::Header;
 use crate::front::c::environment::Environment;
 use crate::front::{Program, Request, c, select};
+use crate::infer::Settings;
 use crate::report::findings::Sources;
 use crate::report::{self, json, sarif};
 use crate::warnings::warn;
 
-/// Where runs start, and whether that is the start of the program.
-fn entries(program: &Program, args: &Alarms) -> Result<(Vec<usize>, bool)> {
-    let names = program.reported().map(|(_, own)| (own.header.name.to_string(), own.header.key));
-    let chosen = select::choose(args.entry.as_slice(), names)?;
-    let is_entry = |key, name: &str| {
-        chosen.as_ref().map_or(name == "main" || name.ends_with(".main"), |chosen| chosen.contains(&key))
-    };
-    let named: Vec<usize> =
-        program.reported().filter(|(_, own)| is_entry(own.header.key, &own.header.name)).map(|own| own.0).collect();
-    Ok(if named.is_empty() { (program.reported().map(|own| own.0).collect(), false) } else { (named, true) })
+impl Start {
+    /// Loads the inputs with all that `alarms` needs of C.
+    pub fn load(&self, inputs: &[PathBuf], common: &Common, settings: &Settings) -> Result<(Program, Environment)> {
+        let environment = self.environment.as_deref().map(Environment::read).transpose()?.unwrap_or_default();
+        let idle = [
+            ("--environment", self.environment.is_some() && !inputs.iter().any(|input| c::is_input(input))),
+            ("--contracts", !common.contracts.is_empty()),
+            ("--analysis", !common.analysis.is_empty()),
+        ];
+        for (option, _) in idle.iter().filter(|option| option.1) {
+            warn(format!("{option} has no effect on these alarms"));
+        }
+        let request = Request { environment: Some(environment.clone()), ..common.request(inputs) };
+        Ok((session::load(&request, settings)?, environment))
+    }
+
+    pub fn job<'a>(&self, program: &'a Program, environment: Environment) -> Result<Job<'a>> {
+        let names = program.reported().map(|(_, own)| (own.header.name.to_string(), own.header.key));
+        let chosen = select::choose(self.entry.as_slice(), names)?;
+        let is_entry = |header: &Header| match &chosen {
+            Some(chosen) => chosen.contains(&header.key),
+            None => &*header.name == "main" || header.name.ends_with(".main"),
+        };
+        let is_start = program.reported().any(|(_, own)| is_entry(&own.header));
+        let entries =
+            program.reported().filter(|(_, own)| !is_start || is_entry(&own.header)).map(|own| own.0).collect();
+        Ok(Job { procedures: &program.procedures, environment, entries, is_start, shows_all: false })
+    }
 }
 
 pub fn run(args: &Alarms) -> Result<Status> {
     let (settings, common) = (args.common.settings()?, &args.common);
-    let environment = args.environment.as_deref().map(Environment::read).transpose()?.unwrap_or_default();
-    let idle = [
-        ("--environment", args.environment.is_some() && !args.inputs.iter().any(|input| c::is_input(input))),
-        ("--contracts", !common.contracts.is_empty()),
-        ("--analysis", !common.analysis.is_empty()),
-    ];
-    idle.iter()
-        .filter(|option| option.1)
-        .for_each(|option| warn(format!("{} has no effect on these alarms", option.0)));
-    let program =
-        session::load(&Request { environment: Some(environment.clone()), ..common.request(&args.inputs) }, &settings)?;
-    let (entries, is_start) = entries(&program, args)?;
-    let outcome = alarms::run(&program, &settings, &environment, &entries, is_start)?;
+    let (program, environment) = args.start.load(&args.inputs, common, &settings)?;
+    let outcome = alarms::run(&args.start.job(&program, environment)?, &settings)?;
     let in_classes: FxHashSet<&str> = program
         .procedures
         .iter()

@@ -222,12 +222,8 @@ pub enum CheckFormat {
 pub struct Alarms {
     #[arg(required = true, value_name = "INPUT", help = INPUTS)]
     pub inputs: Vec<PathBuf>,
-    /// Where runs start [default: main, or else each procedure with any inputs]
-    #[arg(long, value_name = "NAME")]
-    pub entry: Option<String>,
-    /// For C: the ranges of the volatile inputs, and the most ticks of the clock
-    #[arg(long, value_name = "FILE")]
-    pub environment: Option<PathBuf>,
+    #[command(flatten)]
+    pub start: Start,
     #[arg(long, default_value = "text")]
     pub format: AlarmsFormat,
     /// For classes: a folder of their sources
@@ -235,6 +231,16 @@ pub struct Alarms {
     pub source_root: Vec<String>,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Start {
+    /// Where runs start [default: main, or else each procedure with any inputs]
+    #[arg(long, value_name = "NAME")]
+    pub entry: Option<String>,
+    /// For C: the ranges of the volatile inputs, and the most ticks of the clock
+    #[arg(long, value_name = "FILE")]
+    pub environment: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -366,8 +372,11 @@ pub struct Rules {
 pub struct Invariants {
     #[arg(required = true, value_name = "INPUT", help = INPUTS)]
     pub inputs: Vec<PathBuf>,
-    #[arg(long, default_value = "polyhedra")]
-    pub domain: Domain,
+    /// [default: all for C, and else polyhedra]
+    #[arg(long)]
+    pub domain: Option<Domain>,
+    #[command(flatten)]
+    pub start: Start,
     #[arg(long, default_value = "both")]
     pub direction: Direction,
     /// Show each round of the iteration

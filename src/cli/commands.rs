@@ -8,6 +8,7 @@ use super::args::{self, CheckFormat, Cli, Command, Common, Format, InferFormat};
 use super::{Status, config, inspect, session};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
+use crate::files;
 use crate::front::tables::{self};
 use crate::front::{Request, c, contracts, select};
 use crate::infer::{Analysis, Settings};
@@ -17,9 +18,6 @@ use crate::report::{self, annotated, findings, guards, html, intellij, jml, json
 use crate::verify::solver::Solver;
 use crate::verify::{self, Verification};
 use crate::warnings::warn;
-use crate::workbench::invariants;
-use crate::workbench::listing::Listing;
-use crate::{files, parallel};
 
 pub fn run(mut command: Command) -> Result<Status> {
     config::apply(&mut command)?;
@@ -32,7 +30,7 @@ pub fn run(mut command: Command) -> Result<Status> {
         Command::Facts(args) => facts(&args),
         Command::Query(args) => inspect::query(&args),
         Command::Explain(args) => inspect::explain(&args),
-        Command::Invariants(args) => invariants(&args),
+        Command::Invariants(args) => super::invariants::run(&args),
         Command::Verify(args) => verify(&args),
         Command::Rules(args) => {
             let rules: Vec<_> =
@@ -164,22 +162,6 @@ fn facts(args: &args::Facts) -> Result<Status> {
     let program = session::load(&args.common.request(&args.inputs), &args.common.settings()?)?;
     tables::check_form(folder, args.format)?;
     files::write_folder(folder, &tables::dump(&program.procedures, args.format)?, args.force)?;
-    Ok(session::status(&program, false))
-}
-
-fn invariants(args: &args::Invariants) -> Result<Status> {
-    if args.domain == invariants::Domain::Formulas && args.direction == invariants::Direction::Backward {
-        return Err(Error::Usage("the domain `formulas` only goes forward".to_owned()));
-    }
-    let settings = args.common.settings()?;
-    let program = session::load(&args.common.request(&args.inputs), &settings)?;
-    let inference = session::infer(&program, &settings)?;
-    let listing = |(number, _)| invariants::listing(&inference, number, args.domain, args.direction, args.rounds);
-    let listings = parallel::try_map(program.reported(), listing)?;
-    match args.format {
-        Format::Text => args.common.emit(listings.iter().map(Listing::text).collect::<Vec<_>>().join("\n"))?,
-        Format::Json => args.common.emit_with(|out| json::envelope(out, "procedures", &listings))?,
-    }
     Ok(session::status(&program, false))
 }
 

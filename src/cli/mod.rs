@@ -6,6 +6,7 @@ mod commands;
 mod compiler_style;
 mod config;
 mod inspect;
+mod invariants;
 mod session;
 
 use std::process::ExitCode;

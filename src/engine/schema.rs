@@ -52,6 +52,8 @@ macro_rules! with_schema {
                 merge_traces(Point);
                 packed(Expr);
                 threshold_test(Expr);
+                threshold(i64);
+                retraced(Point, Expr);
             }
         }
     };

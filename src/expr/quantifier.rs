@@ -72,9 +72,25 @@ impl Quantified {
         } else if let Some(ends) = self.at_both_ends(&inner, low, high) {
             high.at_most(low).or(ends)
         } else {
-            Quantified { body: Expr::any(inner), ..self }.unsimplified()
+            let rest = Quantified { body: Expr::any(inner), ..self };
+            rest.ascending(low, high).unwrap_or(rest).unsimplified()
         };
         Expr::any(outer).or(rest)
+    }
+
+    /// The same over rising indexes, if the body has the variable only in one index such as `n - k`.
+    fn ascending(self, low: Expr, high: Expr) -> Option<Quantified> {
+        (self.variable.ty() == Ty::Int).then_some(())?;
+        let index = self.body.find(&|part| part.op() == Op::Index && part.args()[1].mentions(self.variable))?.args()[1];
+        let (top, stand_in) = (index.plus(self.variable), Expr::var("$index", Ty::Int));
+        let body = self.body.replace(index, stand_in);
+        let is_falling = index.ty() == Ty::Int && !top.mentions(self.variable) && !body.mentions(self.variable);
+        let range = [high, low].map(|bound| top.minus(bound).offset(1, Ty::Int)).into();
+        (is_falling && top.0.highest_binder == 0).then(|| Quantified {
+            body: body.replace(stand_in, self.variable),
+            range: Some(range),
+            ..self
+        })
     }
 
     /// A bound that is linear in the variable holds throughout the range when it holds at both ends.

@@ -1,5 +1,7 @@
 //! Fills the rules' input relations for one procedure.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::{Analysis, Settings};
@@ -131,11 +133,11 @@ fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &
 /// For the choices of `alarms`, which rest on no analysis and no summary.
 pub fn for_alarms(procedure: &Procedure) -> Inputs {
     let inputs = of(procedure, &Settings::of(&[]), &|_| None);
-    let sizes =
-        Shape::of(&procedure.body).loops.bodies.into_iter().map(|(head, members)| (Point(head), members.len() as i64));
+    let mut sizes = BTreeMap::new();
+    inputs.in_loop.iter().for_each(|&(_, head)| *sizes.entry(head).or_default() += 1);
     // With no entry, the forward analysis does not start.
     let proving = vec![(Point(0), procedure.body.points.len() as i64)];
-    Inputs { entry: Vec::new(), proving, loop_size: sizes.collect(), ..inputs }
+    Inputs { entry: Vec::new(), proving, loop_size: sizes.into_iter().collect(), ..inputs }
 }
 
 /// Adds what the rules of `check` need.

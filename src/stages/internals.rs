@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 pub use crate::alarms::domains::clock::Drift;
 pub use crate::alarms::domains::congruence::Congruence;
+pub use crate::alarms::domains::ellipsoid::Ellipsoid;
+pub use crate::alarms::domains::form::{Form, Origin, Symbol};
 pub use crate::alarms::domains::interval::Interval;
 pub use crate::alarms::domains::progression::Progression;
 pub use crate::alarms::domains::value::Value;

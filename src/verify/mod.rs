@@ -5,6 +5,7 @@
 
 mod condition;
 mod paths;
+mod ranks;
 pub mod report;
 mod smt;
 pub mod solver;

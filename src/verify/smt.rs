@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::expr::{Arith, Expr, Linear, MemberKind, Op, Sym, Ty, hash_of};
+use crate::expr::{Arith, Expr, Linear, MemberKind, Op, Real, Sym, Ty, hash_of};
 use crate::prose::listed;
 
 pub type Value = Vec<String>;
@@ -42,10 +42,25 @@ fn number(value: i128) -> String {
     if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
 }
 
+/// SMT-LIB allows no leading zero.
+fn decimal(digits: &str) -> String {
+    let trimmed = digits.trim_start_matches('0');
+    if trimmed.starts_with('.') { format!("0{trimmed}") } else { trimmed.to_owned() }
+}
+
+/// The components of a value that nothing has constrained, where an array's length is not negative.
+fn well_formed(mut value: Value, ty: Ty) -> Value {
+    if matches!(ty, Ty::Seq(_)) {
+        value[0] = format!("(natural {})", value[0]);
+    }
+    value
+}
+
 /// The sorts of a value's components.
 pub fn sorts(ty: Ty) -> Vec<String> {
     match ty {
         Ty::Bool => vec!["Bool".to_owned()],
+        _ if ty.is_real() => vec!["Real".to_owned()],
         Ty::Seq(element) => ["Int".to_owned()]
             .into_iter()
             .chain(sorts(*element).iter().map(|sort| format!("(Array Int {sort})")))
@@ -58,7 +73,7 @@ pub fn sorts(ty: Ty) -> Vec<String> {
 pub fn heap_part(place: Expr) -> Option<(String, String)> {
     let cell = sorts(place.ty()).pop()?;
     match place.view() {
-        (Op::Read(member), [_]) if member.kind == MemberKind::Field => {
+        (Op::Read(member), [_]) if member.kind == MemberKind::Field && !member.owner.is_value() => {
             Some((format!("field {}", member.key), format!("(Array Int {cell})")))
         }
         (Op::Index, [array, _]) if array.ty().is_reference() => {
@@ -69,7 +84,16 @@ pub fn heap_part(place: Expr) -> Option<(String, String)> {
 }
 
 pub fn variable_key(variable: Expr) -> String {
-    format!("{variable}{}", if matches!(variable.op(), Op::Input(_)) { "_0" } else { "" })
+    match variable.op() {
+        Op::Input(_) => format!("entry {variable}"),
+        Op::Read(global) => format!("global {}", global.key),
+        _ => variable.to_string(),
+    }
+}
+
+/// Whether `Names` has it among the variables.
+pub fn is_variable(term: Expr) -> bool {
+    matches!(term.op(), Op::Var(_) | Op::Input(_)) || term.is_global()
 }
 
 fn symbol_text(name: &str) -> String {
@@ -108,6 +132,10 @@ impl Script {
         symbol
     }
 
+    pub fn define_value(&mut self, name: &str, ty: Ty, value: &Value) -> Value {
+        value.iter().zip(sorts(ty)).map(|(part, sort)| self.define(name, &sort, part)).collect()
+    }
+
     /// A new, arbitrary value.
     pub fn arbitrary(&mut self, name: &str, ty: Ty) -> Value {
         let value: Value = sorts(ty).iter().map(|sort| self.declare(name, sort)).collect();
@@ -144,9 +172,17 @@ impl Script {
         let firsts = || args.iter().map(|arg| &arg[0]);
         let is_seq = term.args().first().is_some_and(|first| matches!(first.ty(), Ty::Seq(_)));
         let single = match term.op() {
-            Op::Var(_) | Op::Input(_) if let Some(known) = names.variables.get(&variable_key(term)) => {
+            _ if is_variable(term)
+                && let Some(known) = names.variables.get(&variable_key(term)) =>
+            {
                 return known.1.clone();
             }
+            _ if let Some(real) = term.as_real() => match real {
+                Real::Literal(digits) => decimal(digits),
+                Real::Arith(sign, ..) => apply(sign, firsts()),
+                Real::AtMost(..) => apply("<=", firsts()),
+                Real::OfInteger(_) => apply("to_real", firsts()),
+            },
             Op::Bool(value) => value.to_string(),
             Op::Int(value) => number(value),
             Op::Null => "0".to_owned(),
@@ -171,11 +207,11 @@ impl Script {
                     .map(|(one, other)| format!("(ite {} {one} {other})", args[0][0]))
                     .collect();
             }
-            Op::Length if is_seq && term.args()[0].name().is_some() => args[0][0].clone(),
-            Op::Length if is_seq => format!("(natural {})", args[0][0]),
+            Op::Length if is_seq => args[0][0].clone(),
             Op::Length => format!("(natural (length_of {}))", args[0][0]),
             Op::Index if is_seq => {
-                return args[0][1..].iter().map(|part| format!("(select {part} {})", args[1][0])).collect();
+                let element = args[0][1..].iter().map(|part| format!("(select {part} {})", args[1][0]));
+                return well_formed(element.collect(), term.ty());
             }
             Op::Update => {
                 let stored = args[0][1..]
@@ -187,7 +223,7 @@ impl Script {
             _ if let Some(part) = heap_part(term).and_then(|part| names.heap.get(&part.0)) => {
                 firsts().fold(part.1.clone(), |array, index| format!("(select {array} {index})"))
             }
-            op => return self.uninterpreted(term, op, &args, names.epoch),
+            op => return well_formed(self.uninterpreted(term, op, &args, names.epoch), term.ty()),
         };
         vec![single]
     }

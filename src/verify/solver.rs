@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use easy_smt::{Context, ContextBuilder, Response};
+use easy_smt::{Context, ContextBuilder, Response, SExpr, SExprData};
 
 use crate::error::{Error, Result};
 use crate::files;
@@ -33,10 +33,18 @@ impl Model {
     pub fn value(&mut self, formula: &str) -> String {
         let term = self.0.atom(formula);
         let found = self.0.get_value(vec![term]).ok().and_then(|mut values| values.pop());
-        let text = found.map_or("?".to_owned(), |found| self.0.display(found.1).to_string());
-        text.strip_prefix("(- ")
-            .and_then(|rest| rest.strip_suffix(')'))
-            .map_or(text.clone(), |digits| format!("-{digits}"))
+        found.map_or("?".to_owned(), |found| self.written(found.1))
+    }
+
+    fn written(&self, value: SExpr) -> String {
+        let atoms = self.0.atoms();
+        match self.0.get(value) {
+            SExprData::List(&[sign, number]) if sign == atoms.minus => format!("-{}", self.written(number)),
+            SExprData::List(&[sign, above, below]) if sign == atoms.slash => {
+                format!("{} / {}", self.written(above), self.written(below))
+            }
+            _ => self.0.display(value).to_string(),
+        }
     }
 }
 

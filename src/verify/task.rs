@@ -1,7 +1,9 @@
 //! What is to be proved of one procedure, and what may be taken for granted.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::ranks::RankFunctions;
+use crate::alarms::{self, Status};
 use crate::analysis::cursors::changes::Changes;
 use crate::analysis::numeric::DomainKind;
 use crate::error::Result;
@@ -18,6 +20,15 @@ pub struct Contract {
     pub summary: Summary,
     /// Empty unless the call is recursive and both ends have a rank.
     pub rank: Vec<Expr>,
+    /// The variables of the postcondition that stand for globals as they were before the call.
+    pub entry_values: Vec<(Expr, Expr)>,
+}
+
+impl Contract {
+    pub fn terms(&self) -> impl Iterator<Item = Expr> {
+        let stated = self.requires.iter().chain(&self.post).chain(&self.rank).copied();
+        stated.chain(self.entry_values.iter().map(|own| own.1)).chain(self.summary.outcome.terms())
+    }
 }
 
 /// A loop's head, where basic paths start and end.
@@ -39,17 +50,20 @@ pub struct Task {
     pub rank: Vec<Expr>,
     pub cuts: FxHashMap<Point, Cut>,
     pub contracts: FxHashMap<Sym, Contract>,
+    pub rank_functions: RankFunctions,
+    /// The assertions that the abstract interpreter has proved.
+    pub proved: FxHashSet<(Point, Expr)>,
     /// Some loop or recursive call has no rank.
     pub may_diverge: bool,
 }
 
-fn on_entry(procedure: &Procedure, term: Expr) -> Expr {
+pub fn on_entry(procedure: &Procedure, term: Expr) -> Expr {
     let variables: Vec<Expr> = procedure.header.inputs.iter().map(|&input| as_variable(input)).collect();
     term.instantiate(&variables, &variables.iter().map(|&variable| as_input(variable)).collect::<Vec<_>>())
 }
 
 /// The `requires` that open the body, and with `inferred` the inferred clauses.
-fn precondition(inference: &Inference, number: usize, inferred: bool) -> Vec<Expr> {
+pub fn precondition(inference: &Inference, number: usize, inferred: bool) -> Vec<Expr> {
     let procedure = &inference.program.procedures[number];
     let stated = procedure
         .body
@@ -106,10 +120,11 @@ impl Task {
         for key in original.callees() {
             let summary = inference.summary(key).unwrap_or_else(|| Summary::unknown(None));
             let requires = summary.requires.iter().map(|clause| clause.condition).collect();
-            let mut contract = Contract { requires, post: None, summary, rank: Vec::new() };
+            let mut contract = Contract { requires, post: None, summary, rank: Vec::new(), entry_values: Vec::new() };
             if let Some(callee) = inference.number(key) {
                 contract.requires = precondition(inference, callee, inferred);
                 contract.post = procedures[callee].body.spec.post;
+                contract.entry_values.clone_from(&procedures[callee].body.spec.entry_values);
                 contract.rank = if reaches_back[callee] && !original.body.spec.rank.is_empty() {
                     rank_of(&procedures[callee])
                 } else {
@@ -120,14 +135,21 @@ impl Task {
             contracts.insert(key, contract);
         }
         let procedure = instrumented(original, &requires);
+        let spec = &original.body.spec;
+        let callees_ranks = contracts.values().flat_map(|contract| contract.rank.iter().copied());
+        let rank_functions = RankFunctions::of(inference, spec.ranks().chain(callees_ranks), inferred)?;
+        let at_start =
+            |part: Expr| spec.entry_values.iter().fold(part, |part, &(saved, global)| part.replace(global, saved));
         let mut task = Task {
             number,
             procedure,
             requires,
-            rank: rank_of(original),
+            rank: rank_of(original).into_iter().map(at_start).collect(),
             cuts: FxHashMap::default(),
             contracts,
-            may_diverge,
+            may_diverge: may_diverge || rank_functions.may_diverge,
+            rank_functions,
+            proved: FxHashSet::default(),
         };
         task.find_cuts(inference)?;
         Ok(task)
@@ -153,6 +175,9 @@ impl Task {
             .filter(|&part| !changes.affects(part))
             .collect();
         let outputs = inference.settings.engine.run(&self.procedure, given)?;
+        let interpreted = alarms::run(&alarms::Job::alone(&self.procedure), inference.settings)?;
+        let proved = body.assertions.iter().enumerate().filter(|own| interpreted.status(0, own.0) == Status::Proved);
+        self.proved = proved.map(|(_, assertion)| (assertion.point, assertion.condition)).collect();
         for head in shape.loops.bodies.iter().map(|entry| Point(entry.0)) {
             let numeric = outputs.invariant.iter().filter(|row| row.1 == head).flat_map(|row| row.2.conditions());
             let symbolic = outputs.state.iter().filter(|row| row.0 == head).flat_map(|row| row.1.conditions());
@@ -161,6 +186,7 @@ impl Task {
                 .copied()
                 .chain(numeric)
                 .chain(symbolic)
+                .chain(interpreted.invariants.get(&(0, head)).map(|invariant| invariant.by_cases()))
                 .filter(|fact| !fact.has(has::FRESH | has::OPAQUE) && fact.op() != Op::Bool(true));
             let stated = body.spec.cuts.iter().enumerate().find(|entry| entry.1.point == head);
             let rank: Vec<_> = stated

@@ -32,6 +32,8 @@ pub enum Domain {
     Polyhedra,
     /// Strongest postconditions, forward only, for loops with a fixed bound
     Formulas,
+    /// All the abstractions of `alarms` together, forward only
+    All,
 }
 
 pub fn listing(

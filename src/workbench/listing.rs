@@ -27,14 +27,20 @@ pub struct Round {
     pub direction: &'static str,
     pre: String,
     post: String,
-    points: Vec<PointReport>,
+    pub points: Vec<PointReport>,
 }
 
 #[derive(Serialize)]
-struct PointReport {
+pub struct PointReport {
     point: String,
     line: Option<u32>,
     invariant: String,
+    /// One of these holds too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cases: Vec<String>,
+    /// What no condition can say.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub remarks: Vec<String>,
     assertions: Vec<AssertionReport>,
     edges: Vec<EdgeReport>,
 }
@@ -65,6 +71,8 @@ pub fn round(procedure: &Procedure, pass: i64, conditions: &Conditions, assertio
         point: body.point_name(point).to_string(),
         line: Some(body.line(point)).filter(|&line| line != 0),
         invariant: invariant.to_string(),
+        cases: Vec::new(),
+        remarks: Vec::new(),
         assertions: assertions.clone(),
         edges: body
             .edges_from(point)
@@ -89,6 +97,8 @@ impl Listing {
             for point in &round.points {
                 let line = point.line.map(|line| format!("  // line {line}")).unwrap_or_default();
                 let _ = writeln!(out, "  {:>4}: {{ {} }}{line}", point.point, point.invariant);
+                point.cases.iter().for_each(|case| _ = writeln!(out, "          case {case}"));
+                point.remarks.iter().for_each(|remark| _ = writeln!(out, "          {remark}"));
                 for assertion in &point.assertions {
                     let status = assertion.status.replace("fails", "fails if reached");
                     let _ = writeln!(

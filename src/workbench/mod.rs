@@ -5,6 +5,7 @@ pub mod derivation;
 pub mod dot;
 pub mod explain;
 mod formulas;
+pub mod interpreted;
 pub mod invariants;
 pub mod listing;
 pub mod query;

@@ -1,11 +1,13 @@
-//! The laws of the domains of `alarms` that describe one cell.
+//! The laws of the domains of `alarms`.
 
 use std::fmt::Debug;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use presuppose::stages::internals::{Congruence, Drift, Interval, Lattice, Progression, Thresholds, Ty, Value};
+use presuppose::stages::internals::{
+    Congruence, Drift, Ellipsoid, Form, Interval, Lattice, Origin, Progression, Symbol, Thresholds, Ty, Value,
+};
 
 const THRESHOLDS: Thresholds = Thresholds(&[1.0, 16.0, 256.0]);
 
@@ -66,6 +68,43 @@ proptest! {
         for (range, value) in [(a + b, one + other), (a * b, one * other), (b.divided_by(a), other / one)] {
             assert!(range.rounded(Ty::F32).holds(value.into()));
         }
+    }
+
+    #[test]
+    fn a_form_holds_what_floats_compute(x in -1e3..1e3f32, y in -1e3..1e3f32, factor in -2.0..2.0f32) {
+        let named = |value: f32| Form::of(&Symbol::new(Origin::Opaque), &Value::within(Interval::exactly(value.into())));
+        let (first, second) = (named(x), named(y));
+        let product = first.times(Interval::exactly(factor.into())).rounded(Ty::F32);
+        let sum = product.plus(Interval::ONE, &second).rounded(Ty::F32).plus(-Interval::ONE, &first).rounded(Ty::F32);
+        assert!(sum.range().holds((factor * x + y - x).into()));
+    }
+
+    #[test]
+    fn a_test_bounds_a_form_without_losing_a_member(x in interval(), y in interval(), limit in -50..50i32) {
+        let [first, second] = [x, y].map(|range| Form::of(&Symbol::new(Origin::Opaque), &Value::within(range)));
+        let excess = first.clone().plus(-Interval::ONE, &second).plus(Interval::ONE, &Form::constant(Interval::exactly(limit.into())));
+        let range = first.plus(Interval::exactly(2.0), &second).range_under(&[excess.into()]);
+        for (x, y) in [(x.low, y.low), (x.low, y.high), (x.high, y.low), (x.high, y.high)] {
+            assert!(x - y + f64::from(limit) > 0.0 || range.holds(x + 2.0 * y));
+        }
+    }
+
+    #[test]
+    fn an_ellipsoid_holds_every_run(
+        (size, angle, skew) in (0.1..0.99f64, 0.1..3.0f64, 0.2..5.0f64),
+        start in [-9.0..9.0f64, -9.0..9.0f64],
+        inputs in prop::collection::vec(prop::bool::ANY, 0..300),
+    ) {
+        let [a, b, c] = [size * angle.cos(), size * angle.sin() * skew, -size * angle.sin() / skew];
+        let blurred = |factor: f64| Interval::exactly(factor) + Interval::around_zero(1e-9);
+        let (matrix, pushed) = ([[a, b], [c, a]].map(|row| row.map(blurred)), [Interval::around_zero(1.0), Interval::ZERO]);
+        let ellipsoid = Ellipsoid::stable(matrix, &[start.map(Interval::exactly)], &[pushed]).unwrap();
+        let [mut x, mut y] = start;
+        for is_up in inputs {
+            (x, y) = (a * x + b * y + if is_up { 1.0 } else { -1.0 }, c * x + a * y);
+            assert!(ellipsoid.range_of([Interval::ONE, Interval::exactly(-2.0)]).holds(x - 2.0 * y));
+        }
+        assert!(Ellipsoid::stable(matrix.map(|row| row.map(|own| own * Interval::exactly(1.01 / size))), &[], &[pushed]).is_none());
     }
 
     #[test]

@@ -1,6 +1,8 @@
 //! `alarms`, and the other commands on C.
 
-use crate::support::{BINARY, Output, Scratch, finish, items, repo, text};
+use std::collections::BTreeSet;
+
+use crate::support::{BINARY, Output, Scratch, finish, items, read, repo, text};
 
 /// Fails unless the alarms are on just the lines that are marked.
 #[track_caller]
@@ -20,8 +22,64 @@ fn lines(output: Output, list: &str) -> Vec<u64> {
 
 #[test]
 fn the_cases_have_just_their_marked_alarms() {
-    for case in ["alarms/proofs.imp", "c/errors.c", "c/language.c"] {
+    for case in ["alarms/proofs.imp", "alarms/loops.imp", "c/errors.c", "c/language.c"] {
         assert_marks(&Scratch::new(), &repo(&format!("tests/cases/{case}")), &[]);
+    }
+}
+
+#[test]
+fn verify_fails_at_just_those_marks() {
+    for case in ["proofs", "loops"].map(|name| repo(&format!("tests/cases/alarms/{name}.imp"))) {
+        let report = Scratch::new().run(&["verify", &case]).expect(1).out;
+        let broken: BTreeSet<&str> = report.lines().filter_map(|line| Some(line.split_once("` at line ")?.1)).collect();
+        let source = read(&case);
+        let marked =
+            (1..).zip(source.lines()).filter(|line| line.1.ends_with("// alarm")).map(|line| line.0.to_string());
+        assert!(broken.into_iter().eq(marked.collect::<BTreeSet<_>>().iter()), "{report}");
+    }
+}
+
+#[test]
+fn the_backward_pass_drops_an_alarm_that_the_forward_one_leaves() {
+    let (case, scratch) = (repo("tests/cases/alarms/loops.imp"), Scratch::new());
+    let run =
+        |setting| scratch.run(&["alarms", &case, "--entry", "onlyForOneStep", "--format", "json", "--set", setting]);
+    assert_eq!(lines(run("backward_points=1"), "findings").len(), 2);
+    assert_eq!(lines(run("backward_points=100"), "findings").len(), 1);
+}
+
+#[test]
+fn invariants_show_each_abstraction() {
+    let [source, environment] = ["c", "env"].map(|extension| repo(&format!("tests/cases/c/abstractions.{extension}")));
+    let listing = Scratch::new().run(&["invariants", &source, "--environment", &environment]).ok();
+    for part in [" case ", " form: ", " clock: ", " progression: ", " filter: ", " % ", ": proved"] {
+        assert!(listing.contains(part), "{part}");
+    }
+}
+
+/// The second filter rings for so long that only its ellipsoid bounds it.
+#[test]
+fn a_filter_stays_within_its_bound_at_resonance() {
+    for (one, two) in [(1.5f64, -0.7f64), (1.4, -0.99998), (-0.3, -0.9), (0.5, 0.3)] {
+        let source = format!(
+            "volatile signed char sensor; double now, before;
+            int main(void) {{ for (;;) {{
+                double next = {one} * now + {two} * before + sensor;
+                before = now;
+                now = next;
+                __ASTREE_log_vars((now));
+            }} }}"
+        );
+        let found = alarms_of(&source, &[]).expect(0).json();
+        let bound: f64 =
+            text(&found["values"][0]["message"]).trim_end_matches(']').rsplit(' ').next().unwrap().parse().unwrap();
+        let (mut now, mut before, mut highest) = (0.0, 0.0, 0.0f64);
+        for _ in 0..500_000 {
+            let free: f64 = one * now + two * before;
+            (now, before) = (free + 127f64.copysign(free), now);
+            highest = highest.max(now);
+        }
+        assert!(highest <= bound && bound < 3.0 * highest, "{one}, {two}: {highest} and {bound}");
     }
 }
 
@@ -139,6 +197,7 @@ fn c_gets_contracts_that_frama_c_reads() {
     assert_eq!(contracts["share"], ["parts != 0", "total != -2147483648 || parts != -1"]);
     assert_eq!(contracts["peek"], ["ring != null", "ring.cells != null", "ring.head < ring.cells.length"]);
     assert_eq!(contracts["measure"], ["text != null", "Exists(0, text.length, k => text[k] == 0)"]);
+    assert!(contracts["admit"].contains(&"ForAll(0, count, k => sizes[k] > 0)".to_owned()), "{contracts:?}");
     assert_eq!(contracts["mask"], ["bits >= 0", "bits <= 31"]);
     assert_eq!(contracts["count_or_zero"], [""; 0]);
     scratch.run(&["infer", &case, "--format", "acsl", "-o", "contracts.h"]).ok();

@@ -36,6 +36,13 @@ fn statuses(source: &str, domain: &str) -> Vec<String> {
 }
 
 #[test]
+fn polyhedra_keep_the_bounds_that_intervals_keep() {
+    let source = "void f() { int sum = 1; int k = 0; while (*) { sum += k; k++; } assert(k >= 0); assert(sum >= 1); }";
+    let listing = Scratch::with("f.imp", source).run(&["invariants", "f.imp", "--direction", "forward"]).ok();
+    assert_eq!(listing.matches("assert: proved").count(), 2, "{listing}");
+}
+
+#[test]
 fn the_sil_cases_give_their_comments() {
     for case in files_in(&repo("tests/cases/sil")) {
         let source = read(&case);

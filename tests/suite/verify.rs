@@ -49,6 +49,95 @@ fn a_broken_copy_fails_at_the_broken_path() {
     }
 }
 
+/// The source is proved, and each edit of it fails.
+#[track_caller]
+fn assert_proved_until(source: &str, edits: &[(&str, &str)]) {
+    assert_eq!(failing("f.pi", source, &[]), [Value::Null; 0]);
+    for (right, wrong) in edits {
+        let failed = failing("f.pi", &source.replace(right, wrong), &[]);
+        assert!(!failed.is_empty() && failed.iter().all(|path| path["verdict"] == "fails"), "{wrong}: {failed:?}");
+    }
+}
+
+#[test]
+fn structs_are_values() {
+    let source = "struct Pair { int left; int[] rest; } struct Box { Pair inner; bool full; }
+        @pre |boxes| > 0 && |boxes[0].inner.rest| > 1
+        @post rv.inner.left = boxes[0].inner.left && rv.inner.rest[1] = 7 && rv.full = boxes[0].full
+        Box Fill(Box[] boxes) {
+            Box copy := boxes[0];
+            boxes[0].inner.left := 3;
+            copy.inner.rest[1] := 7;
+            return copy;
+        }";
+    assert_proved_until(
+        source,
+        &[("return copy", "return boxes[0]"), ("| > 1", "| > 0"), ("boxes[0].inner.left :=", "copy.inner.left :=")],
+    );
+}
+
+#[test]
+fn floats_are_real_numbers() {
+    let source = "@pre parts > 0 && whole >= 0.0
+        @post rv >= 0 && rv <= whole / 2 && 0.1 + 0.2 = 0.3 && -rv < 1.5
+        float Share(float whole, int parts) { float half := whole * 0.5; if (parts > 1) return half / 3.0; return half / parts; }";
+    assert_proved_until(source, &[("* 0.5", "* 0.51"), ("parts > 0", "parts >= 0")]);
+}
+
+#[test]
+fn a_call_may_change_the_globals_that_it_writes() {
+    let source = "int count; int other; int[] log;
+        @pre |log| > 0 @post count = count_0 + 1 && |log| = |log_0| && rv = 0
+        int Tick() { count := count + 1; log[0] := count; return 0; }
+        @pre count = 0 && other = 5 && |log| > 0 @post count = 2 && other = 5 && rv = 1
+        int Twice() { Tick(); return count + Tick(); }
+        @pre true @post count <= 0 # (count)
+        void Drain() { if (count > 0) { count := count - 1; Drain(); } }";
+    assert_proved_until(
+        source,
+        &[("count = count_0 + 1", "count > count_0"), ("count - 1", "count"), ("log[0] :=", "other :=")],
+    );
+}
+
+#[test]
+fn a_rank_may_call_a_function() {
+    let source = "@pre true @post true int Size(int x) { if (x < 0) return -x; return x; }
+        @pre n >= 0 @post rv = 2 * n int Double(int n) { int sum := 0; for @ sum = 2 * i && i <= n # (n - i) (int i := 0; i < n; i := i + 1) sum := sum + 2; return sum; }
+        @pre true @post true void Rise(int x) { while @ true # (Size(x)) (x < 0) x := x + 1; }
+        @pre n >= 0 @post true # (Double(n)) void Fall(int n) { if (n > 0) Fall(n - 1); }";
+    assert_proved_until(source, &[("x + 1", "x + 3"), ("rv = 2 * n", "rv >= 0")]);
+    let endless = "@pre true @post false int Never(int x) { while @ true (true) {} return x; }
+        @pre true @post true void Spin(int x) { while @ true # (Never(x)) (true) { @ x > 0; } }";
+    let report = Scratch::with("f.pi", endless).run(&["verify", "f.pi"]).expect(1).out;
+    assert!(report.contains("Spin: fails"), "{report}");
+    let report = Scratch::with("f.pi", endless.replace("@ x > 0;", "")).run(&["verify", "f.pi"]).ok();
+    assert!(report.contains("Spin: proved, if it terminates"), "{report}");
+}
+
+#[test]
+fn the_types_of_pi_are_checked() {
+    for (body, cause) in [
+        ("A a; B b := a;", "expected `B`, found `A`"),
+        ("A a; a.y := 1;", "`A` has no field `y`"),
+        ("A a; @ a = a;", "does not apply to a struct"),
+        ("int n := 1.5;", "expected `int`, found `float`"),
+        ("C c;", "unknown type `C`"),
+    ] {
+        let source = format!("struct A {{ int x; }} struct B {{ int x; }} @pre true @post true void F() {{ {body} }}");
+        Scratch::with("f.pi", source).run(&["verify", "f.pi"]).refused(&[cause]);
+    }
+}
+
+#[test]
+fn structs_floats_and_globals_get_contracts_also_through_facts() {
+    let source = "struct P { int x; float w; } int g;
+        @pre true @post true float F(P p, float s) { @ p.w > 0.5; g := 9 div g; return (1 div p.x) / s; }";
+    let scratch = Scratch::with("f.pi", source);
+    assert_eq!(scratch.conditions(&["f.pi"])["F"], ["p.w > 0.5", "g != 0", "p.x != 0", "s != 0.0"]);
+    scratch.run(&["facts", "f.pi", "-o", "facts"]).ok();
+    assert_eq!(scratch.conditions(&["facts"]), scratch.conditions(&["f.pi"]));
+}
+
 #[test]
 fn a_counterexample_is_in_the_programs_variables() {
     let values = &failing("f.pi", &read(repo("tests/cases/pi/wrong_post.pi")), &[])[0]["counterexample"];

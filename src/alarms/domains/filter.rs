@@ -1,7 +1,7 @@
 //! Digital filters: floats whose values in one turn of a loop are linear in their values in the turn before.
 //!
-//! No interval is stable under a filter of the second order. But a filter's state is the sum of its responses to all
-//! earlier inputs, and those die away. So the bound is that sum, whichever way the code arranges its delays.
+//! One of the second order stays within an ellipsoid. The state of any filter is also the sum of its responses to all
+//! earlier inputs. That sum is the tighter bound where those die away soon, however the code arranges its delays.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -10,6 +10,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use super::Lattice;
+use super::ellipsoid::Ellipsoid;
 use super::form::{Form, Origin, Term};
 use super::interval::Interval;
 use crate::alarms::cells::Cell;
@@ -37,6 +38,8 @@ pub struct Filter {
     starts: Vec<Vec<Form>>,
     inputs: Vec<Vec<Form>>,
     ranges: Vec<Interval>,
+    /// Around its first two cells.
+    pub ellipsoid: Option<Ellipsoid>,
 }
 
 fn head_cell(term: &Term, loop_number: u64) -> Option<Cell> {
@@ -124,7 +127,8 @@ impl Filter {
             |pick: fn(&Varying) -> &Form| cells.iter().map(|cell| pick(&varying[cell]).clone()).collect::<Vec<_>>();
         let (all, starts) = (cases(column(|own| &own.next), &cells, loop_number)?, vec![column(|own| &own.first)]);
         let ranges = cells.iter().map(|cell| varying[cell].range).collect();
-        let mut filter = Filter { loop_number, cells, matrix: Vec::new(), starts, inputs: Vec::new(), ranges };
+        let mut filter =
+            Filter { loop_number, cells, matrix: Vec::new(), starts, inputs: Vec::new(), ranges, ellipsoid: None };
         for rows in all {
             let (matrix, input): (Vec<Vec<Interval>>, Vec<Form>) = rows.iter().map(|row| filter.split(row)).unzip();
             let is_unit = |(at, row): (usize, &Vec<Interval>)| {
@@ -144,7 +148,16 @@ impl Filter {
             filter.inputs.push(input);
         }
         let is_damped = circle > 1 || filter.matrix.first()?[0].magnitude() < 1.0;
-        (is_damped && !filter.inputs.is_empty()).then_some(filter)
+        (is_damped && !filter.inputs.is_empty()).then_some(())?;
+        Some(Filter { ellipsoid: (circle == 2).then(|| filter.stable_ellipsoid()).flatten(), ..filter })
+    }
+
+    /// The delays that feed the circle count as inputs.
+    fn stable_ellipsoid(&self) -> Option<Ellipsoid> {
+        let fed = |row: usize| dot(self.matrix[row][2..].iter().copied(), &self.ranges[2..]);
+        let starts: Vec<_> = self.starts.iter().map(|rows| [0, 1].map(|row| rows[row].range())).collect();
+        let inputs: Vec<_> = self.inputs.iter().map(|rows| [0, 1].map(|row| rows[row].range() + fed(row))).collect();
+        Ellipsoid::stable([0, 1].map(|row| [0, 1].map(|column| self.matrix[row][column])), &starts, &inputs)
     }
 
     /// The form's factor for each of the cells, and the rest of it.
@@ -160,9 +173,15 @@ impl Filter {
     }
 
     /// The range of a sum of the cells at the start of a turn, if they were in their `ranges` on all turns before.
-    ///
-    /// It goes back one turn at a time. Each step takes exact weights, and counts what they miss against those ranges.
-    pub fn range_of(&self, mut weights: Vec<Interval>) -> Interval {
+    pub fn range_of(&self, weights: Vec<Interval>) -> Interval {
+        let by_ellipsoid = self.ellipsoid.map_or(Interval::ALL, |own| {
+            own.range_of([weights[0], weights[1]]) + dot(weights[2..].iter().copied(), &self.ranges[2..])
+        });
+        by_ellipsoid.meet(self.summed_response(weights))
+    }
+
+    /// Goes back one turn at a time. Each step takes exact weights, and counts what they miss against the `ranges`.
+    fn summed_response(&self, mut weights: Vec<Interval>) -> Interval {
         let hull = |weights: &[Interval], all: &[Vec<Form>]| {
             all.iter().fold(Interval::EMPTY, |so_far, forms| so_far.join(&weighted(weights, forms)))
         };

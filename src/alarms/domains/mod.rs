@@ -3,6 +3,7 @@
 pub mod clock;
 pub mod congruence;
 pub mod decisions;
+pub mod ellipsoid;
 pub mod filter;
 pub mod form;
 pub mod interval;

@@ -10,6 +10,11 @@ const GROWTHS: [f64; 4] = [1.5 / 16_777_216.0, 6.0 / 16_777_216.0, 24.0 / 16_777
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Progression([f64; GROWTHS.len()]);
 
+/// `exp(g * ticks)` exceeds `(1 + g) ^ ticks`, and the margin covers the error of `exp`.
+fn bound((scale, growth): (f64, f64), ticks: f64) -> f64 {
+    if scale == 0.0 { scale } else { scale * (growth * ticks).exp() * (1.0 + 1e-9) }
+}
+
 impl Progression {
     pub const ANY: Progression = Progression([f64::INFINITY; GROWTHS.len()]);
 
@@ -37,10 +42,14 @@ impl Progression {
         })
     }
 
+    /// The scale and the growth that bound the value best after so many ticks.
+    pub fn tightest(self, ticks: f64) -> (f64, f64) {
+        let all = self.0.into_iter().zip(GROWTHS);
+        all.min_by(|&one, &other| bound(one, ticks).total_cmp(&bound(other, ticks))).unwrap_or((f64::INFINITY, 0.0))
+    }
+
     pub fn range(self, ticks: f64) -> Interval {
-        // `exp(g * ticks)` exceeds `(1 + g) ^ ticks`, and the margin covers the error of `exp`.
-        let bounds = self.each(Progression(GROWTHS), |scale, growth| scale * (growth * ticks).exp() * (1.0 + 1e-9));
-        Interval::around_zero(bounds.0.into_iter().fold(f64::INFINITY, f64::min).next_up())
+        Interval::around_zero(bound(self.tightest(ticks), ticks).next_up())
     }
 }
 

@@ -166,10 +166,24 @@ impl Numeric {
             return larger.clone();
         }
         let halves = self.constraints().chain(thresholds).flat_map(Constraint::halves).map(Constraint::at_most_zero);
-        let stable = halves
-            .filter(|half| larger.entails(half))
-            .chain(larger.constraints().filter(|constraint| constraint.equality).cloned());
-        Numeric::top(self.kind).refine(stable, &[])
+        let equalities = larger.constraints().filter(|constraint| constraint.equality).cloned();
+        let widened = Numeric::top(self.kind).refine(halves.filter(|half| larger.entails(half)).chain(equalities), &[]);
+        // A polyhedron may only imply a bound on one term, through constraints that are now gone.
+        let bounds = self.implied_bounds().into_iter().filter(|bound| larger.entails(bound) && !widened.entails(bound));
+        widened.refine(bounds.collect::<Vec<_>>(), &[])
+    }
+
+    /// The bounds on each term of a polyhedron that is related to others.
+    fn implied_bounds(&self) -> Vec<Constraint> {
+        let related =
+            self.blocks.iter().flatten().filter(|own| own.terms.len() > 1 && self.kind == DomainKind::Polyhedra);
+        let mut bounds = Vec::new();
+        for (block, term) in related.flat_map(|block| block.terms.iter().map(move |term| (block, term))) {
+            let others: Vec<Expr> = block.terms.iter().copied().filter(|other| other != term).collect();
+            let alone = self.kind.attempt(|domain| domain.close(&block.constraints, &others)).unwrap_or_default();
+            bounds.extend(alone.iter().flat_map(Constraint::halves).map(Constraint::at_most_zero));
+        }
+        bounds
     }
 
     /// Wins back what widening gave up. Both hold every state of interest, so their meet does.

@@ -4,7 +4,7 @@ use super::{Builder, Position, heap_reads, terms};
 use crate::analysis::steps::effect::{Action, Allocation};
 use crate::expr::{Expr, Op, has};
 use crate::facts::{Place, Write};
-use crate::verify::smt::{self, Names, Value, all, heap_part, variable_key};
+use crate::verify::smt::{Names, Value, all, heap_part, variable_key};
 use crate::verify::task::Task;
 
 impl Builder<'_> {
@@ -19,6 +19,12 @@ impl Builder<'_> {
             self.set_heap(here, &part, |old| stored(old, &path, &value));
         }
         action.writes.iter().for_each(|&write| self.clobber(here, write));
+        self.forget_globals(here, &action.all_writes().collect::<Vec<_>>());
+        if let Some((global, value)) = action.store.filter(|store| store.0.is_global()) {
+            let value = self.script.value(value, &before);
+            let value = self.script.define_value(&variable_key(global), global.ty(), &value);
+            here.names.variables.insert(variable_key(global), (global, value));
+        }
         if action.touches_heap() || action.assigns.is_some() && terms_are_opaque(self.task) {
             here.names.epoch += self.script.text.len() + 1;
         }
@@ -30,11 +36,7 @@ impl Builder<'_> {
         if let Some((variable, value)) = action.assigns {
             let key = variable_key(variable);
             let value: Value = match value.map(|value| self.script.value(value, &before)) {
-                Some(parts) => parts
-                    .iter()
-                    .zip(smt::sorts(variable.ty()))
-                    .map(|(part, sort)| self.script.define(&key, &sort, part))
-                    .collect(),
+                Some(parts) => self.script.define_value(&key, variable.ty(), &parts),
                 None => self.script.arbitrary(&key, variable.ty()),
             };
             action.allocates.into_iter().for_each(|new| self.allocate(here, &before, new, &value[0]));
@@ -42,6 +44,14 @@ impl Builder<'_> {
         }
         let equations = action.holds.iter().map(|&(read, value)| read.equals(value));
         action.ensures.iter().copied().chain(equations).for_each(|fact| self.assume(here, fact));
+    }
+
+    pub(super) fn forget_globals(&mut self, here: &mut Position, writes: &[Write]) {
+        for (key, (leaf, value)) in &mut here.names.variables {
+            if writes.iter().any(|write| write.affects(*leaf)) {
+                *value = self.script.arbitrary(key, leaf.ty());
+            }
+        }
     }
 
     pub(super) fn set_heap(&mut self, here: &mut Position, part: &str, change: impl FnOnce(&str) -> String) {
@@ -70,8 +80,11 @@ impl Builder<'_> {
 
     /// Nothing that was there before refers to a new object.
     pub(super) fn allocate(&mut self, here: &mut Position, before: &Names, new: Allocation, object: &str) {
-        let references =
-            before.variables.values().filter(|entry| entry.0.ty().is_reference()).map(|entry| entry.1[0].clone());
+        let references = before
+            .variables
+            .values()
+            .filter(|entry| entry.0.ty().is_reference() && !entry.0.ty().is_value())
+            .map(|entry| entry.1[0].clone());
         let mut facts: Vec<String> =
             references.chain(["0".to_owned()]).map(|other| format!("(distinct {object} {other})")).collect();
         facts.extend(

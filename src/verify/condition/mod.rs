@@ -9,7 +9,7 @@ mod verdict;
 use std::collections::BTreeMap;
 
 use super::paths::Region;
-use super::smt::{self, Names, Script, all, apply, heap_part, variable_key};
+use super::smt::{self, Names, Script, all, apply, heap_part, is_variable, variable_key};
 use super::task::{Contract, Task};
 use crate::analysis::steps::effect::Effect;
 use crate::expr::{Expr, Op, Ty};
@@ -50,12 +50,14 @@ struct Builder<'a> {
     task: &'a Task,
     script: Script,
     goals: Vec<(String, String)>,
+    /// The symbol that says that the broken goal is about a rank.
+    about_ranks: String,
 }
 
 /// Every term that the task may read.
 fn terms(task: &Task) -> Vec<Expr> {
     let (body, mut found) = (&task.procedure.body, task.procedure.header.inputs.clone());
-    found.extend(body.terms().chain(body.spec.post).chain(task.rank.iter().copied()));
+    found.extend(body.terms().chain(body.spec.terms()).chain(task.rank.iter().copied()));
     found.extend(task.cuts.values().flat_map(|cut| cut.known.iter().copied().chain([cut.invariant])));
     found
 }
@@ -67,9 +69,22 @@ fn heap_reads(terms: impl IntoIterator<Item = Expr>) -> BTreeMap<(String, String
     reads
 }
 
+/// One read of each field of a struct that the terms read.
+fn struct_reads(terms: &[Expr]) -> impl Iterator<Item = Expr> + use<> {
+    let mut reads = BTreeMap::new();
+    let mut add = |part: Expr| match part.op() {
+        Op::Read(field) if field.owner.is_value() => _ = reads.insert(field.key.as_str(), part),
+        _ => {}
+    };
+    terms.iter().for_each(|term| term.visit(&mut add));
+    reads.into_values()
+}
+
 pub fn of(task: &Task, region: &Region) -> Condition {
     let body = &task.procedure.body;
-    let mut builder = Builder { task, script: Script::new(), goals: Vec::new() };
+    let mut script = Script::new();
+    let about_ranks = script.declare("about_ranks", "Bool");
+    let mut builder = Builder { task, script, goals: Vec::new(), about_ranks };
     let (names, reads) = builder.initial_names();
     let shown = builder.counterexample(region, &names, &reads);
     let mut start = Position { reached: "true".to_owned(), names };
@@ -87,7 +102,10 @@ pub fn of(task: &Task, region: &Region) -> Condition {
                 format!("{} `{}`", assertion.kind.noun(), assertion.condition)
             };
             lines.push((here.reached.clone(), assertion.line));
-            builder.prove(&mut here, assertion.condition, format!("{what} at line {}", assertion.line));
+            match task.proved.contains(&(point, assertion.condition)) {
+                true => builder.assume(&mut here, assertion.condition),
+                false => builder.prove(&mut here, assertion.condition, format!("{what} at line {}", assertion.line)),
+            }
         }
         if let Some(post) = body.spec.post.filter(|_| body.edges_from(point).is_empty()) {
             post.conjuncts()
@@ -143,21 +161,20 @@ impl Builder<'_> {
     /// Arbitrary values for every variable and part of the heap, and one read of each part.
     fn initial_names(&mut self) -> (Names, Vec<Expr>) {
         let (mut names, mut leaves, own) = (Names::default(), BTreeMap::new(), terms(self.task));
-        let is_leaf = |part: &Expr| matches!(part.op(), Op::Var(_) | Op::Input(_));
-        for term in &own {
-            term.visit(&mut |part| leaves.extend(Some(part).filter(is_leaf).map(|leaf| (variable_key(leaf), leaf))));
-        }
-        let contracts = self.task.contracts.values();
-        let callees =
-            contracts.flat_map(|contract| contract.requires.iter().copied().chain(contract.summary.outcome.terms()));
-        let reads = heap_reads(own.into_iter().chain(callees));
+        let callees: Vec<Expr> = self.task.contracts.values().flat_map(Contract::terms).collect();
+        let mut add = |term: Expr, is_wanted: fn(Expr) -> bool| {
+            term.visit(&mut |part| leaves.extend(is_wanted(part).then(|| (variable_key(part), part))))
+        };
+        own.iter().for_each(|&term| add(term, is_variable));
+        callees.iter().for_each(|&term| add(term, Expr::is_global));
+        let reads = heap_reads(own.iter().chain(&callees).copied());
         names.variables = leaves
             .into_iter()
             .map(|(key, leaf)| (key.clone(), (leaf, self.script.arbitrary(&key, leaf.ty()))))
             .collect();
         names.heap =
             reads.keys().map(|(name, sort)| (name.clone(), (sort.clone(), self.script.declare(name, sort)))).collect();
-        (names, reads.into_values().collect())
+        (names, reads.into_values().chain(struct_reads(&own)).collect())
     }
 
     fn require(&mut self, here: &mut Position, formula: String) {
@@ -178,6 +195,22 @@ impl Builder<'_> {
         self.require(here, formula);
     }
 
+    /// States what is known of the functions that the term calls, for the goals about ranks alone.
+    fn describe_calls(&mut self, here: &Position, term: Expr) {
+        for fact in self.task.rank_functions.facts(term) {
+            let formula = self.script.formula(fact, &here.names);
+            self.script.assert(&format!("(=> {} {formula})", self.about_ranks));
+        }
+    }
+
+    fn prove_descent(&mut self, here: &mut Position, before: &[Expr], after: &[Expr], what: String) {
+        before.iter().chain(after).for_each(|&part| self.describe_calls(here, part));
+        let (broken, falls) = (self.script.declare("broken", "Bool"), decreases(before, after));
+        let falls = self.script.formula(falls, &here.names);
+        self.script.assert(&format!("(=> {broken} (and {} {} (not {falls})))", self.about_ranks, here.reached));
+        self.goals.push((broken, what));
+    }
+
     fn arrive(&mut self, mut here: Position, edge: &Edge) {
         let cut = &self.task.cuts[&edge.to];
         cut.invariant
@@ -185,11 +218,8 @@ impl Builder<'_> {
             .for_each(|part| self.prove(&mut here, part, format!("the invariant `{part}` of {}", cut.name)));
         if edge.to <= edge.from && !cut.rank.is_empty() {
             let (after, before): (Vec<Expr>, Vec<Expr>) = cut.rank.iter().copied().unzip();
-            self.prove(
-                &mut here,
-                decreases(&before, &after),
-                format!("the rank of {} falls and is not negative", cut.name),
-            );
+            let what = format!("the rank of {} falls and is not negative", cut.name);
+            self.prove_descent(&mut here, &before, &after, what);
         }
     }
 
@@ -233,6 +263,9 @@ impl Builder<'_> {
 
     fn step(&mut self, here: &mut Position, edge: &Edge) {
         let Some(cmd) = edge.cmd else { return self.act(here, &Effect::anything()) };
+        if let Command::Assign(_, value) = *cmd {
+            self.describe_calls(here, value);
+        }
         let (Command::Call { result, args, .. }, Some((callee, contract))) =
             (cmd.get(), cmd.callee().and_then(|key| self.task.contracts.get_key_value(&key)))
         else {
@@ -245,11 +278,8 @@ impl Builder<'_> {
         }
         if !contract.rank.is_empty() {
             let after: Vec<Expr> = contract.rank.iter().copied().map(passed).collect();
-            self.prove(
-                here,
-                decreases(&self.task.rank, &after),
-                format!("the rank falls and is not negative in the call of {callee} at line {line}"),
-            );
+            let what = format!("the rank falls and is not negative in the call of {callee} at line {line}");
+            self.prove_descent(here, &self.task.rank, &after, what);
         }
         match contract.post {
             Some(post) => self.call_by_contract(here, contract, post, args, *result),
@@ -274,15 +304,14 @@ impl Builder<'_> {
         args: &[Expr],
         result: Option<Expr>,
     ) {
-        let mut inside = Names { variables: BTreeMap::new(), ..here.names.clone() };
-        inside.variables.extend(
-            contract
-                .summary
-                .inputs
-                .iter()
-                .zip(args)
-                .map(|(&input, &arg)| (variable_key(input), (input, self.script.value(arg, &here.names)))),
-        );
+        let passed = contract.summary.inputs.iter().copied().zip(args.iter().copied());
+        let mut variables = BTreeMap::new();
+        for (own, given) in passed.chain(contract.entry_values.iter().copied()) {
+            variables.insert(variable_key(own), (own, self.script.value(given, &here.names)));
+        }
+        self.forget_globals(here, &contract.summary.writes);
+        variables.extend(here.names.variables.clone().into_iter().filter(|entry| entry.1.0.is_global()));
+        let mut inside = Names { variables, ..here.names.clone() };
         if let Some(returned) = post.find(&is_result).or(result) {
             let value = self.script.arbitrary("result", returned.ty());
             inside.variables.insert(variable_key(returned), (returned, value.clone()));

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::expr::{Expr, Op, Sym};
 use crate::facts::Point;
 use crate::facts::summary::is_result;
+use crate::prose::listed;
 use crate::verify::paths::Region;
 use crate::verify::report::{PathReport, Verdict};
 use crate::verify::smt::{Names, all};
@@ -37,8 +38,12 @@ impl Builder<'_> {
         let mut constants = Vec::new();
         terms(self.task).iter().for_each(|term| {
             term.visit(&mut |part| {
-                constants
-                    .extend((matches!(part.view(), (Op::Read(_), [])) && !constants.contains(&part)).then_some(part))
+                constants.extend(
+                    (matches!(part.view(), (Op::Read(_), []))
+                        && part.as_real().is_none()
+                        && !constants.contains(&part))
+                    .then_some(part),
+                )
             })
         });
         inputs
@@ -49,12 +54,11 @@ impl Builder<'_> {
     }
 
     pub(super) fn show(&mut self, name: String, term: Expr, names: &Names, reads: &[Expr], depth: usize) -> Shown {
-        let field = |read: &Expr| {
-            if let Op::Read(member) = read.op() {
+        let field = |read: &Expr| match read.op() {
+            Op::Read(member) if member.owner == term.ty() || !member.owner.is_value() && !term.ty().is_value() => {
                 Some((member.name.to_string(), Expr::read(member, &[term])))
-            } else {
-                None
             }
+            _ => None,
         };
         let parts: Vec<(String, Expr)> = match term.ty().element() {
             _ if depth >= 2 => Vec::new(),
@@ -70,9 +74,15 @@ impl Builder<'_> {
 }
 
 impl Shown {
+    fn fields(&self, model: &mut Model) -> String {
+        listed(self.parts.iter().map(|part| format!("{}: {}", part.name, part.text(model))), ", ")
+    }
+
     fn text(&self, model: &mut Model) -> String {
         let own = model.value(&self.formula);
         match self.length.as_ref().map(|length| model.value(length).parse::<usize>().unwrap_or(usize::MAX)) {
+            _ if self.ty.is_real() => own,
+            _ if self.ty.struct_name().is_some() => format!("{{{}}}", self.fields(model)),
             _ if self.ty.is_reference() && own == "0" => "null".to_owned(),
             Some(length) => {
                 let elements = self.parts.iter().take(length).map(|part| part.text(model));
@@ -84,14 +94,8 @@ impl Shown {
                         .join(", ")
                 )
             }
-            None if self.ty.is_reference() => {
-                let fields: Vec<String> =
-                    self.parts.iter().map(|part| format!("{}: {}", part.name, part.text(model))).collect();
-                format!(
-                    "object {own}{}",
-                    if fields.is_empty() { String::new() } else { format!(" {{{}}}", fields.join(", ")) }
-                )
-            }
+            None if self.ty.is_reference() && self.parts.is_empty() => format!("object {own}"),
+            None if self.ty.is_reference() => format!("object {own} {{{}}}", self.fields(model)),
             None => own,
         }
     }

@@ -1,0 +1,127 @@
+//! What holds at a point in every context, in the procedure's own terms.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::domains::Lattice;
+use super::domains::value::Value;
+use crate::analysis::numeric::element::Numeric;
+use crate::expr::{Arith, Expr, Op, Ty};
+use crate::settings;
+
+/// A larger bound of an integer is not stated.
+const LARGEST: f64 = 1e30;
+
+/// One partition of the runs at a point.
+#[derive(Clone)]
+pub struct Case {
+    pub values: Vec<(Expr, Value)>,
+    pub relations: Numeric,
+    /// What the values of flags imply.
+    pub decisions: Vec<Expr>,
+    /// What no condition can say: forms, the clock and filters.
+    pub remarks: BTreeSet<String>,
+}
+
+#[derive(Default)]
+pub struct Invariant {
+    cases: Vec<Case>,
+}
+
+/// What the value says of the term.
+pub fn conditions(term: Expr, value: &Value) -> Vec<Expr> {
+    let (ty, range, congruence) = (term.ty(), value.range, value.congruence);
+    let constant = |bound: f64| match ty.is_float() {
+        true => bound.is_finite().then(|| Expr::float(bound + 0.0, ty)),
+        false => (bound.abs() < LARGEST).then(|| Expr::int(bound as i128)),
+    };
+    match range.single() {
+        _ if value.may_be_unset || value.may_be_nan || value.is_none() || ty.is_value() => Vec::new(),
+        _ if ty.is_reference() && range.is_empty() => vec![term.equals(Expr::null())],
+        _ if ty.is_reference() => Vec::from_iter((!value.may_be_null).then(|| term.not_null())),
+        only if ty == Ty::Bool => Vec::from_iter(only.map(|only| term.equals(Expr::bool(only != 0.0)))),
+        Some(only) => Vec::from_iter(constant(only).map(|only| term.equals(only))),
+        None => {
+            let (low, high) = (constant(range.low), constant(range.high));
+            let gap = constant(0.0).filter(|_| value.is_nonzero && range.holds(0.0));
+            let stride = (ty.is_integer() && congruence.modulus > 1).then(|| {
+                let moved = term.minus(Expr::int(congruence.remainder.into()));
+                Expr::arith(Arith::Rem, Ty::Int, moved, Expr::int(congruence.modulus.into())).equals(Expr::int(0))
+            });
+            let bounds = [low.map(|low| low.at_most(term)), high.map(|high| term.at_most(high))];
+            bounds.into_iter().chain([gap.map(|zero| term.differs_from(zero)), stride]).flatten().collect()
+        }
+    }
+}
+
+impl Case {
+    fn value(&self, term: Expr) -> Option<&Value> {
+        self.values.iter().find(|own| own.0 == term).map(|own| &own.1)
+    }
+
+    fn join(&self, other: &Case) -> Case {
+        let joined = |(term, value): &(Expr, Value)| Some((*term, value.join(other.value(*term)?)));
+        Case {
+            values: self.values.iter().filter_map(joined).collect(),
+            relations: self.relations.join(&other.relations),
+            decisions: self.decisions.iter().copied().filter(|own| other.decisions.contains(own)).collect(),
+            remarks: &self.remarks & &other.remarks,
+        }
+    }
+
+    fn conditions(&self) -> Vec<Expr> {
+        let mut all: Vec<Expr> = self.values.iter().flat_map(|(term, value)| conditions(*term, value)).collect();
+        let is_covered = |own: &Expr| matches!(own.operands()[..], [only] if self.value(only).is_some());
+        all.extend(self.relations.conditions().into_iter().filter(|own| !is_covered(own)));
+        all.extend(&self.decisions);
+        all.retain(|condition| !condition.is_true());
+        all
+    }
+}
+
+impl Invariant {
+    /// Beyond `partitions` cases, the last one takes in the others.
+    pub(super) fn add(&mut self, case: Case) {
+        let is_full = self.cases.len() >= settings::PARTITIONS.get();
+        match self.cases.last_mut() {
+            Some(last) if is_full => *last = last.join(&case),
+            _ => self.cases.push(case),
+        }
+    }
+
+    fn joined(&self) -> Vec<Expr> {
+        let all = self.cases.iter().cloned().reduce(|so_far, case| so_far.join(&case));
+        all.map(|all| all.conditions()).unwrap_or_default()
+    }
+
+    /// What all cases have in common.
+    pub fn condition(&self) -> Expr {
+        Expr::connect(Op::And, &self.joined())
+    }
+
+    /// What else holds in each case. There are none if some case has nothing else.
+    pub fn cases(&self) -> Vec<Expr> {
+        let (common, mut cases) = (self.joined(), Vec::new());
+        for case in &self.cases {
+            let own: Vec<Expr> = case.conditions().into_iter().filter(|own| !common.contains(own)).collect();
+            let own = Expr::connect(Op::And, &own);
+            cases.extend((!cases.contains(&own)).then_some(own));
+        }
+        if cases.iter().any(|case| case.is_true()) { Vec::new() } else { cases }
+    }
+
+    /// The condition that one of the cases holds.
+    pub fn by_cases(&self) -> Expr {
+        let cases = self.cases();
+        if cases.is_empty() { self.condition() } else { self.condition().and(Expr::connect(Op::Or, &cases)) }
+    }
+
+    /// The latest remark on each subject, and whether it holds in all cases.
+    pub fn remarks(&self) -> Vec<(&str, bool)> {
+        let all = self.cases.iter().flat_map(|case| &case.remarks);
+        let latest: BTreeMap<_, &String> = all.map(|own| (own.split(" is ").next(), own)).collect();
+        latest
+            .into_values()
+            .map(|own| (own.as_str(), self.cases.iter().all(|case| case.remarks.contains(own))))
+            .collect()
+    }
+}

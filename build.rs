@@ -1,8 +1,9 @@
-//! Hands the rule files to Ascent, embeds their text, and makes a static of each setting.
+//! Turns the rule files into Rust, embeds their text, and makes a static of each setting.
 
 mod build {
+    pub mod joins;
+    pub mod program;
     pub mod settings;
-    pub mod stages;
     pub mod text;
 }
 
@@ -11,13 +12,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use build::text::RuleSet;
-use build::{settings, stages};
-
-/// The inputs that most procedures leave empty.
-const RARE_INPUTS: [&str; 6] = ["in_loop", "loop_head", "domain", "concrete_input", "unchanged", "reassigned"];
-
-/// The inputs that only `check` or `alarms` fills.
-const OPTIONAL_INPUTS: [&str; 6] = ["check_entry", "at_line", "caught", "note", "proving", "loop_size"];
+use build::{program, settings};
 
 /// Example queries, each with the built-in relations that it reads.
 const BENCHMARKED: [(&str, &str); 2] = [
@@ -39,13 +34,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut rules = RuleSet::parse(&files);
     // The compiled rules are given their settings, which `--set` may have changed.
-    let stated: Vec<_> = rules.rules.extract_if(.., |rule| rule.heads == ["setting"]).collect();
+    let stated: Vec<_> = rules.rules.extract_if(.., |rule| rule.derives("setting")).collect();
     fs::write(out.join("settings.rs"), settings::statics(&stated, &rules.rules))?;
-    fs::write(out.join("procedure_rules.rs"), stages::compile(&rules, &RARE_INPUTS, &OPTIONAL_INPUTS))?;
+    fs::write(out.join("procedure_rules.rs"), program::compile(&rules))?;
 
     let program = RuleSet::parse(&program_files);
     let needed = format!("pub const NEEDED: &[&str] = &{:?};\n", Vec::from_iter(program.needed_for("target")));
-    fs::write(out.join("program_rules.rs"), needed + &stages::compile(&program, &[], &[]))?;
+    fs::write(out.join("program_rules.rs"), needed + &program::compile(&program))?;
     BENCHMARKED.iter().try_for_each(|(name, given)| compile_example(name, given, &out))?;
     Ok(())
 }

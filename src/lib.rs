@@ -36,6 +36,7 @@ mod infer;
 mod limits;
 mod logic;
 mod parallel;
+mod profile;
 mod prose;
 mod report;
 mod settings;

@@ -1,6 +1,5 @@
 //! The general containers behind the rules' values. Every join is commutative and associative, with no bound in it.
 
-use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -57,38 +56,15 @@ pub trait Join: Clone + PartialEq {
     fn absorb(&mut self, other: &Self) -> bool;
 }
 
-/// Makes a `Join` type an Ascent lattice. Rules only ever join, so the meet just picks the lesser of two.
-macro_rules! ascent_lattice {
-    ($({$($generics:tt)*})? $name:ty) => {
-        impl $(<$($generics)*>)? PartialOrd for $name {
-            fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-                $crate::analysis::lattices::order(self, other)
-            }
-        }
-
-        impl $(<$($generics)*>)? ::ascent::Lattice for $name {
-            fn meet_mut(&mut self, other: Self) -> bool {
-                let lesser = other < *self;
-                if lesser {
-                    *self = other;
-                }
-                lesser
-            }
-
-            fn join_mut(&mut self, other: Self) -> bool {
-                $crate::analysis::lattices::Join::absorb(self, &other)
-            }
-        }
-    };
+impl Join for i64 {
+    fn absorb(&mut self, other: &i64) -> bool {
+        std::mem::replace(self, *other.max(self)) < *other
+    }
 }
-pub(crate) use ascent_lattice;
 
-pub fn order<T: Join>(one: &T, other: &T) -> Option<Ordering> {
-    match (one.clone().absorb(other), other.clone().absorb(one)) {
-        (false, false) => Some(Ordering::Equal),
-        (true, false) => Some(Ordering::Less),
-        (false, true) => Some(Ordering::Greater),
-        (true, true) => None,
+impl Join for bool {
+    fn absorb(&mut self, other: &bool) -> bool {
+        !std::mem::replace(self, *self || *other) && *other
     }
 }
 
@@ -158,8 +134,6 @@ impl<T: Keyed + fmt::Display> fmt::Display for Set<T> {
     }
 }
 
-ascent_lattice!({T: Keyed} Set<T>);
-
 /// What one edge brings to the point where several edges meet.
 #[derive(Clone, PartialEq)]
 pub struct Via<T> {
@@ -207,5 +181,3 @@ impl fmt::Display for Offset {
         }
     }
 }
-
-ascent_lattice!(Offset);

@@ -79,8 +79,8 @@ macro_rules! define_values {
             pub fn absorb(&mut self, other: &Value) -> bool {
                 match (self, other) {
                     $((Value::$lattice(own), Value::$lattice(other)) => own.absorb(other),)*
-                    (Value::Int(own), Value::Int(other)) => ascent::Lattice::join_mut(own, *other),
-                    (Value::Bool(own), Value::Bool(other)) => ascent::Lattice::join_mut(own, *other),
+                    (Value::Int(own), Value::Int(other)) => own.absorb(other),
+                    (Value::Bool(own), Value::Bool(other)) => own.absorb(other),
                     _ => false,
                 }
             }

@@ -115,6 +115,9 @@ pub struct Common {
     /// Do not read presuppose.toml
     #[arg(long, conflicts_with = "config")]
     pub no_config: bool,
+    /// Tell on standard error where the time went: by stage, by relation and by procedure
+    #[arg(long)]
+    pub profile: bool,
     /// Write here, and not to standard output
     #[arg(long, short, value_name = "PATH")]
     pub output: Option<PathBuf>,

@@ -1,5 +1,6 @@
 //! What each command does.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
@@ -8,7 +9,6 @@ use super::args::{self, CheckFormat, Cli, Command, Common, Format, InferFormat};
 use super::{Status, config, inspect, session};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
-use crate::files;
 use crate::front::tables::{self};
 use crate::front::{Request, c, contracts, select};
 use crate::infer::{Analysis, Settings};
@@ -18,10 +18,21 @@ use crate::report::{self, annotated, findings, guards, html, intellij, jml, json
 use crate::verify::solver::Solver;
 use crate::verify::{self, Verification};
 use crate::warnings::warn;
+use crate::{files, profile};
 
 pub fn run(mut command: Command) -> Result<Status> {
     config::apply(&mut command)?;
     command.common().map_or(Ok(()), |common| common.install_settings())?;
+    if !command.common().is_some_and(|common| common.profile) {
+        return dispatch(command);
+    }
+    profile::start();
+    let status = profile::stage("the whole run", || dispatch(command));
+    let _ = std::io::stderr().write_all(profile::report().as_bytes());
+    status
+}
+
+fn dispatch(command: Command) -> Result<Status> {
     match command {
         Command::Infer(args) => infer(&args),
         Command::Check(args) => check(&args),

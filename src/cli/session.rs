@@ -15,7 +15,7 @@ use crate::files::{self, Content};
 use crate::front::{Program, Request};
 use crate::infer::{self, Analysis, Inference, Settings};
 use crate::prose::printable;
-use crate::settings;
+use crate::{profile, settings};
 
 /// A shorter run shows no progress.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -67,10 +67,10 @@ impl Common {
     }
 
     pub fn emit_with(&self, content: impl Content) -> Result<()> {
-        match self.output.as_deref().filter(|path| *path != Path::new("-")) {
+        profile::stage("writing", || match self.output.as_deref().filter(|path| *path != Path::new("-")) {
             Some(path) => files::write_file(path, content),
             None => print(content),
-        }
+        })
     }
 
     /// The output as a folder, unless it is a file: one that exists, or one with such an extension.
@@ -94,13 +94,17 @@ pub fn print(content: impl Content) -> Result<()> {
 
 /// Loads the input, and says what could not be read.
 pub fn load(request: &Request, settings: &Settings) -> Result<Program> {
-    let program = Program::load(request, settings.engine.clone())?;
+    let program = profile::stage("reading and lowering", || Program::load(request, settings.engine.clone()))?;
     program.diagnostics.notes.iter().for_each(|note| say("note", note));
     program.diagnostics.damage.iter().for_each(|error| say("skipped", error));
     Ok(program)
 }
 
 pub fn infer<'a>(program: &'a Program, settings: &'a Settings) -> Result<Inference<'a>> {
+    profile::stage("rules and extraction", || infer_with_progress(program, settings))
+}
+
+fn infer_with_progress<'a>(program: &'a Program, settings: &'a Settings) -> Result<Inference<'a>> {
     if !std::io::stderr().is_terminal() {
         return infer::run(program, settings, &|_| ());
     }

@@ -1,9 +1,7 @@
-//! Evaluates the rules, those of the program and those of one procedure: compiled by Ascent, or interpreted.
+//! Evaluates the rules, those of the program and those of one procedure: compiled by the build, or interpreted.
 
 mod compiled;
-mod compiled_program;
 mod flows;
-mod index;
 pub mod interpreter;
 pub mod schema;
 
@@ -53,8 +51,8 @@ impl Engine {
     /// Comes before any procedure is run.
     pub fn run_program(&self, facts: &dyn ProgramFacts) -> Result<program::Outputs> {
         let Engine::Interpreted(interpreter) = self else {
-            let is_wanted = |name: &str| compiled_program::NEEDED.contains(&name);
-            return Ok(compiled_program::run(facts.program_inputs(&is_wanted)));
+            let is_wanted = |name: &str| compiled::program::NEEDED.contains(&name);
+            return Ok(compiled::program::run(facts.program_inputs(&is_wanted)));
         };
         let mut database = Database::new(&interpreter.rules, &interpreter.slice, false);
         database.derive_early(facts)?;
@@ -64,7 +62,7 @@ impl Engine {
     }
 
     pub fn run(&self, procedure: &Procedure, inputs: Inputs) -> Result<Outputs> {
-        let Engine::Interpreted(interpreter) = self else { return Ok(compiled::run(inputs)) };
+        let Engine::Interpreted(interpreter) = self else { return Ok(compiled::procedure::run(procedure, inputs)) };
         let program = interpreter.program.read().unwrap_or_else(PoisonError::into_inner);
         let empty = Database::new(&interpreter.rules, &interpreter.slice, false);
         let mut database = empty.for_procedure(procedure, inputs, &program);

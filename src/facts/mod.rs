@@ -24,6 +24,7 @@ use smallvec::SmallVec;
 pub use spec::{Cut, Spec};
 
 use crate::expr::{Expr, NEWBORN, Op, RECEIVER, Sym, Ty};
+use crate::profile;
 
 /// A control point. Its number follows the flow of control.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
@@ -301,6 +302,10 @@ impl Procedure {
             self.body.commands().filter_map(|command| command.assigned()?.name()).collect();
         let assigned = |input: &&Expr| wild || input.name().is_some_and(|name| names.contains(&name));
         self.header.params().iter().filter(assigned).map(|&input| (as_variable(input), input)).collect()
+    }
+
+    pub fn subject(&self) -> profile::Subject {
+        (self.header.key.as_str(), self.body.points.len())
     }
 
     /// The keys of the procedures that it calls, each once.

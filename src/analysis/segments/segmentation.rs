@@ -6,7 +6,7 @@
 use std::fmt;
 
 use crate::analysis::cursors::walk::{Walk, distance};
-use crate::analysis::lattices::{Join, Shared, ascent_lattice};
+use crate::analysis::lattices::{Join, Shared};
 use crate::analysis::steps::effect::Action;
 use crate::expr::{Expr, has};
 use crate::prose::listed;
@@ -197,8 +197,6 @@ impl Join for Segmentation {
         changed
     }
 }
-
-ascent_lattice!(Segmentation);
 
 /// The paper's notation, with lower indexes on the left.
 impl fmt::Display for Segmentation {

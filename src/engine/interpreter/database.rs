@@ -1,6 +1,7 @@
 //! What the rules derive for one procedure, or for the program: semi-naive evaluation, stratum by stratum.
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -15,6 +16,7 @@ use crate::analysis::value::Value;
 use crate::engine::schema::{Inputs, Outputs};
 use crate::error::Result;
 use crate::facts::Procedure;
+use crate::profile::{self, Tally};
 
 /// A row of a relation, by their numbers.
 pub type Fact = (usize, u32);
@@ -52,6 +54,8 @@ pub struct Database<'a> {
     context: Option<(&'a Procedure, &'a Store)>,
     reasons: Option<Reasons>,
     limits: Limits,
+    /// For `--profile`, the time that the rules for each relation have taken.
+    times: FxHashMap<usize, Duration>,
 }
 
 impl Limits {
@@ -88,7 +92,16 @@ impl<'a> Database<'a> {
     /// An empty one for the program. With `explain`, it remembers how each row was derived.
     pub fn new(rules: &'a Rules, slice: &'a Slice, explain: bool) -> Database<'a> {
         let (store, reasons) = (Store::new(rules), explain.then(Reasons::default));
-        Database { rules, slice, store, pool: Pool::default(), context: None, reasons, limits: PROGRAM_LIMITS }
+        Database {
+            rules,
+            slice,
+            store,
+            pool: Pool::default(),
+            context: None,
+            reasons,
+            limits: PROGRAM_LIMITS,
+            times: FxHashMap::default(),
+        }
     }
 
     /// Makes it the database of a procedure, with the rows that the tool gives.
@@ -150,7 +163,11 @@ impl<'a> Database<'a> {
     pub fn derive(&mut self, phase: Phase) -> Result<()> {
         let rules = self.rules;
         let mut strata = self.slice.strata(rules, phase);
-        strata.try_for_each(|stratum| self.saturate(stratum)).map_err(|overrun| {
+        let outcome = strata.try_for_each(|stratum| self.saturate(stratum));
+        if profile::is_on() {
+            self.add_to_profile(phase);
+        }
+        outcome.map_err(|overrun| {
             let (rule, name) = (&rules.rules[overrun.rule], rules.relations[overrun.relation].name);
             let place =
                 self.procedure().map(|procedure| format!(" in `{}`", procedure.header.name)).unwrap_or_default();
@@ -158,6 +175,15 @@ impl<'a> Database<'a> {
                 format!("the rules for `{name}` do not converge{place}: stopped at the limit of {}", overrun.limit);
             rules.sources[rule.file].error(rule.span.fault(message))
         })
+    }
+
+    fn add_to_profile(&self, phase: Phase) {
+        let relations = (0..self.rules.relations.len()).filter(|&relation| self.rules.phases[relation] == phase);
+        let tally = |relation: usize| {
+            let (rows, time) = (self.store.tables[relation].len() as usize, self.times.get(&relation).copied());
+            (self.rules.relations[relation].name, Tally { rows, time: time.unwrap_or_default() })
+        };
+        profile::add_run(self.procedure().map(Procedure::subject), relations.map(tally));
     }
 
     /// Brings up to date the indexes through which the rules of procedures read this database.
@@ -202,7 +228,7 @@ impl<'a> Database<'a> {
                 self.store.refresh(index, &self.rules.indexes[index], &self.pool);
             }
         }
-        let rule = &self.rules.rules[plan.rule];
+        let (rule, start) = (&self.rules.rules[plan.rule], profile::is_on().then(Instant::now));
         let mut join = Join {
             plan,
             heads: &rule.heads,
@@ -217,6 +243,8 @@ impl<'a> Database<'a> {
             slots: smallvec![Cell::Bool(false); rule.slots],
             premises: Vec::new(),
         };
-        join.step(0).break_value().map_or(Ok(()), Err)
+        let overrun = join.step(0).break_value();
+        start.into_iter().for_each(|start| *self.times.entry(rule.heads[0].relation).or_default() += start.elapsed());
+        overrun.map_or(Ok(()), Err)
     }
 }

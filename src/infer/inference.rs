@@ -2,7 +2,6 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::summarise::Analysed;
@@ -13,6 +12,7 @@ use crate::expr::Sym;
 use crate::facts::summary::Summary;
 use crate::facts::{Graph, Procedure, inlined};
 use crate::front::Program;
+use crate::parallel;
 
 pub struct Inference<'a> {
     pub program: &'a Program,
@@ -51,7 +51,7 @@ impl<'a> Inference<'a> {
         let known = |procedure: &Procedure| {
             procedure.callees().iter().filter_map(|&key| Some(self.number(key)? as u32)).collect()
         };
-        let callees: Vec<Vec<u32>> = self.program.procedures.par_iter().map(known).collect();
+        let callees: Vec<Vec<u32>> = parallel::map(&self.program.procedures, known);
         let edges =
             (0..).zip(&callees).flat_map(|(caller, callees)| callees.iter().map(move |&callee| (caller, callee)));
         Graph::new(callees.len(), edges)
@@ -104,7 +104,7 @@ impl<'a> Inference<'a> {
             self.program.reported().map(|(number, procedure)| (number, inlined(procedure, &find))).collect();
         inlined.iter().try_for_each(|(_, procedure)| exhaustive::admit(procedure, self.settings.range))?;
         let found: Vec<_> =
-            inlined.par_iter().map(|(_, procedure)| exhaustive::requirements(procedure, self.settings)).collect();
+            parallel::map(&inlined, |(_, procedure)| exhaustive::requirements(procedure, self.settings));
         for ((number, _), clauses) in inlined.iter().zip(found) {
             let clauses = clauses?;
             self.results[*number].get_mut().into_iter().for_each(|result| result.clauses.extend(&clauses));

@@ -31,6 +31,11 @@ pub fn analyse(
     summary_of: &dyn Fn(Sym) -> Option<Summary>,
 ) -> Result<Analysed> {
     let (result, overruns) = Overruns::during(|| {
+        let is_initialiser = procedure.header.inputs.is_empty() && procedure.header.name.ends_with(".<clinit>");
+        if is_initialiser && !settings.check && procedure.body.points.len() > settings::INITIALISER_POINTS.get() {
+            let (summary, (clauses, overruns, faults, assumed)) = (Summary::unknown(None), Default::default());
+            return Ok(Analysed { summary, clauses, overruns, faults, assumed });
+        }
         let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
         let policy = Policy::of(&outputs);
         let is_checked = settings.check && !procedure.header.library;

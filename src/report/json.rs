@@ -2,7 +2,6 @@
 
 use std::io::Result;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Entry;
@@ -17,6 +16,7 @@ use crate::facts::{Kind, TraceStep};
 use crate::files::Out;
 use crate::front::contracts::{FORMAT, StoredSummary};
 use crate::front::vocabulary::Collector;
+use crate::parallel;
 
 /// So many items are in memory as text at once, and a thread takes so many of them at a time.
 const BATCH: usize = 2048;
@@ -112,7 +112,7 @@ fn array<'a, T: Sync, S: Serialize>(
     items: &'a [T],
     convert: impl Fn(&'a T) -> S + Sync,
 ) -> Result<()> {
-    let render = |chunk: &'a [T]| {
+    let render = |chunk: &'a [T]| -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         for item in chunk {
             bytes.extend(b",\n");
@@ -124,8 +124,8 @@ fn array<'a, T: Sync, S: Serialize>(
     // The first item has no comma before it.
     let mut skipped = 1;
     for batch in items.chunks(BATCH) {
-        for bytes in batch.par_chunks(CHUNK).map(render).collect::<Result<Vec<_>>>()? {
-            out.write_all(&bytes[std::mem::take(&mut skipped)..])?;
+        for bytes in parallel::map(batch.chunks(CHUNK), render) {
+            out.write_all(&bytes?[std::mem::take(&mut skipped)..])?;
         }
     }
     write!(out, "]")

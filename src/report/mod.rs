@@ -13,7 +13,6 @@ pub mod json;
 pub mod sarif;
 pub mod text;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::analysis::exhaustive::memory::Range;
@@ -21,6 +20,7 @@ use crate::expr::{Expr, Style, Sym};
 use crate::facts::summary::Requirement;
 use crate::facts::{Header, Kind, Procedure, TraceStep};
 use crate::infer::{Analysed, Inference, Presented, present};
+use crate::parallel;
 use crate::settings;
 
 /// What every generated file says of itself.
@@ -57,7 +57,7 @@ pub fn entries<'a>(inference: &'a Inference) -> Vec<Entry<'a>> {
         is_api: procedure.header.public
             || procedure.header.signature.starts_with("public ") && bridged.contains(&procedure.header.key),
     };
-    inference.reported().into_par_iter().map(entry).collect()
+    parallel::map(inference.reported(), entry)
 }
 
 impl Entry<'_> {

@@ -1,20 +1,26 @@
 //! Path conditions of the forward analysis.
 
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
 use crate::expr::Expr;
 use crate::settings;
+
+type Way = SmallVec<[Expr; 8]>;
 
 /// The ways to a point, each a sequence of tests on entry values.
 ///
 /// An input that passes all the tests of one way must arrive or fail on the way, and no other input arrives.
 /// `None` is the widening: nothing is known.
 #[derive(Clone, PartialEq)]
-pub struct Path(Option<Vec<Vec<Expr>>>);
+pub struct Path(Option<Rc<[Way]>>);
 
 impl Path {
     pub const UNKNOWN: Path = Path(None);
 
     pub fn start() -> Path {
-        Path(Some(vec![Vec::new()]))
+        Path(Some(Rc::new([Way::new()])))
     }
 
     pub fn is_known(&self) -> bool {
@@ -28,7 +34,7 @@ impl Path {
 
     pub fn join(&self, other: &Path) -> Path {
         let (Some(own), Some(others)) = (&self.0, &other.0) else { return Path::UNKNOWN };
-        let mut ways = own.clone();
+        let mut ways = own.to_vec();
         for mut way in others.iter().cloned() {
             // Two ways that part at their last test are one way without it.
             while let Some(at) = ways.iter().position(|known| are_siblings(known, &way)) {
@@ -37,7 +43,7 @@ impl Path {
             }
             ways.push(way);
         }
-        Path((ways.len() <= settings::PATH_WAYS.get()).then_some(ways))
+        Path((ways.len() <= settings::PATH_WAYS.get()).then(|| ways.into()))
     }
 
     pub fn condition(&self) -> Option<Expr> {
@@ -47,8 +53,9 @@ impl Path {
     /// A condition that holds on this path and not on the other.
     pub fn apart_from(&self, other: &Path) -> Option<Expr> {
         let (own, others) = (self.0.as_ref()?, other.0.as_ref()?);
-        let common =
-            |at: &usize| own.iter().chain(others).all(|way| way.get(*at).is_some() && way.get(*at) == own[0].get(*at));
+        let common = |at: &usize| {
+            own.iter().chain(others.iter()).all(|way| way.get(*at).is_some() && way.get(*at) == own[0].get(*at))
+        };
         let shared = (0..).take_while(common).count();
         let (mine, theirs) = (any_way(own, shared), any_way(others, shared));
         Some(if theirs.size() < mine.size() { theirs.negated() } else { mine })
@@ -62,6 +69,6 @@ fn are_siblings(one: &[Expr], other: &[Expr]) -> bool {
     }
 }
 
-fn any_way(ways: &[Vec<Expr>], skipped: usize) -> Expr {
+fn any_way(ways: &[Way], skipped: usize) -> Expr {
     Expr::any(ways.iter().map(|way| Expr::all(way[skipped..].iter().copied())))
 }

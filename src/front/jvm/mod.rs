@@ -14,7 +14,6 @@ use link::linker::{Callee, Linker};
 use link::models;
 use link::surroundings::Surroundings;
 use lower::method;
-use rayon::prelude::*;
 use read::archive::Entry;
 use read::class::{ClassFile, ClassInfo, Dispatch, flag};
 use read::classpath::ClassPath;
@@ -28,6 +27,7 @@ use crate::expr::{OBJECT, Sym, Ty};
 use crate::facts::flows::{FlowRules, Flows};
 use crate::facts::outline::{Outline, UNKNOWN_CALLEE};
 use crate::facts::{Point, Procedure, View};
+use crate::parallel;
 use crate::prose::listed;
 
 /// The classes to report on, and where to find the rest.
@@ -73,7 +73,7 @@ impl Classes {
             reader::read(&entry.bytes()?).map(Arc::new).map_err(|damage| Error::invalid(entry.name(), damage.0))
         };
         let (mut given, mut duplicates) = (FxHashMap::default(), Vec::new());
-        for class in entries.par_iter().map(read).collect::<Vec<_>>() {
+        for class in parallel::map(entries, read) {
             match class.map(|class| (given.entry(class.info.name), class)) {
                 Ok((Slot::Vacant(slot), class)) => drop(slot.insert(class)),
                 Ok((_, class)) => duplicates.push(class.info.name),
@@ -120,7 +120,7 @@ impl Classes {
             info.fields.iter_mut().zip(&*linker.holds(class)).for_each(|(field, holds)| field.holds = *holds);
             info
         };
-        self.inputs.par_iter().map(info).collect()
+        parallel::map(&self.inputs, info)
     }
 
     pub fn flows(&self) -> Flows {
@@ -134,8 +134,8 @@ impl Classes {
     /// Reads the whole class path, since any class there may extend another.
     pub fn close_world(&mut self) {
         let hierarchy = &self.linker.hierarchy;
-        let on_path = hierarchy.class_path.names().into_par_iter().filter_map(|name| hierarchy.class(Sym::new(&name)));
-        self.closed = self.inputs.iter().cloned().chain(on_path.collect::<Vec<_>>()).collect();
+        let on_path = parallel::map(hierarchy.class_path.names(), |name| hierarchy.class(Sym::new(&name)));
+        self.closed = self.inputs.iter().cloned().chain(on_path.into_iter().flatten()).collect();
     }
 
     pub fn outline(&self, outline: &mut Outline, wanted: &dyn Fn(Sym) -> bool) {
@@ -167,22 +167,15 @@ impl Classes {
         keep_doomed: bool,
         diagnostics: &mut Diagnostics,
     ) -> Vec<Procedure> {
-        let keyed: Vec<(Sym, Callee)> = self
-            .methods()
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .map(|method| (method.key(), Callee::Body(method)))
-            .collect();
+        let keyed = parallel::map(self.methods(), |method| (method.key(), Callee::Body(method)));
         let mut seen = FxHashSet::default();
         let mut frontier: Vec<Callee> =
             keyed.into_iter().filter(|entry| wanted(entry.0) && seen.insert(entry.0)).map(|entry| entry.1).collect();
         let (mut procedures, mut library) = (Vec::new(), false);
         let mut bindable = self.bindable();
         while !frontier.is_empty() {
-            let lowered: Vec<_> =
-                frontier.par_iter().filter_map(|callee| self.lower_one(callee, library, keep_doomed)).collect();
-            frontier.clear();
-            for (procedure, mut callees) in lowered {
+            let lowered = parallel::map(frontier.drain(..), |callee| self.lower_one(&callee, library, keep_doomed));
+            for (procedure, mut callees) in lowered.into_iter().flatten() {
                 if !bindable.is_empty() {
                     let unbound = procedure.callees().into_iter().filter(|key| key.starts_with(UNKNOWN_CALLEE));
                     let candidates = unbound.filter_map(|key| bindable.remove(key.rsplit('.').next()?)).flatten();

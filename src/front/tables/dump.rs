@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::file::{self, Form};
@@ -11,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::expr::{Expr, Style, Sym};
 use crate::facts::{Command, Point, Procedure};
 use crate::front::vocabulary::{Collector, flag_words};
+use crate::parallel;
 use crate::prose::listed;
 
 type Relations = [Vec<Vec<String>>; SCHEMAS.len()];
@@ -18,7 +18,7 @@ type Relations = [Vec<Vec<String>>; SCHEMAS.len()];
 /// Every file of the folder, with its content. Library procedures are in it too, so the folder stands alone.
 pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8>)>> {
     let mut relations = Relations::default();
-    for own in procedures.par_iter().map(rows).collect::<Vec<_>>() {
+    for own in parallel::map(procedures, rows) {
         relations.iter_mut().zip(own).for_each(|(all, rows)| all.extend(rows));
     }
     let (types, members) = vocabulary_of(procedures).rows();

@@ -2,9 +2,12 @@
 //!
 //! Where no change helps, the unmet conditions gain weight, so that others give way to them. There is no chance in it.
 
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
 use super::builtins::{as_real, of_real};
 use super::circuit::Circuit;
-use crate::expr::{Op, Ty};
+use crate::expr::{Op, Ty, hash_of};
 use crate::settings;
 
 /// What it costs to be off by a factor of e more, where an unmet condition costs one.
@@ -16,6 +19,8 @@ const LEAPS: [i128; 12] = [4, 8, 16, -8, 32, 64, -64, 256, 1 << 10, 1 << 12, 1 <
 const REALS: [f64; 12] =
     [0.0, -1.0, 1.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.5, -0.5, 1e-9, 1e10, -1e10, f64::MAX];
 
+type Candidates = SmallVec<[i128; 64]>;
+
 #[derive(Default)]
 pub struct Search {
     chosen: Vec<i128>,
@@ -24,6 +29,10 @@ pub struct Search {
     unwrapped: Vec<i128>,
     /// By root, then one for overflow.
     weights: Vec<f64>,
+    /// What each of the weights is multiplied by, for one choice after another.
+    shortfalls: Vec<f64>,
+    /// Where those of a choice start, by its hash. A search that is stuck tries the same ones with other weights.
+    tried: FxHashMap<u64, usize>,
     trials: usize,
     dead_ends: usize,
 }
@@ -49,6 +58,8 @@ impl Search {
         }
         (self.weights, self.trials) = (vec![1.0; circuit.roots.len() + 1], 0);
         self.dead_ends = 0;
+        self.shortfalls.clear();
+        self.tried.clear();
         while self.trials < settings::WITNESS_TRIALS.get() {
             let cost = self.cost(circuit);
             if cost == 0.0 {
@@ -63,12 +74,26 @@ impl Search {
         self.cost(circuit) == 0.0
     }
 
+    /// That of the present choice, whose values it leaves at hand.
     fn cost(&mut self, circuit: &Circuit) -> f64 {
-        self.trials += 1;
         circuit.evaluate(&self.chosen, &mut self.values, &mut self.unwrapped);
-        let unmet =
-            circuit.roots.iter().zip(&self.weights).map(|(&root, weight)| weight * self.distance(circuit, root));
-        unmet.sum::<f64>() + self.overflows(circuit).count() as f64 * self.weights[circuit.roots.len()]
+        let start = self.shortfalls.len();
+        for &root in &circuit.roots {
+            self.shortfalls.push(self.distance(circuit, root));
+        }
+        self.shortfalls.push(self.overflows(circuit).count() as f64);
+        self.weighed(start)
+    }
+
+    fn weighed(&mut self, start: usize) -> f64 {
+        self.trials += 1;
+        self.weights.iter().zip(&self.shortfalls[start..]).map(|(weight, shortfall)| weight * shortfall).sum()
+    }
+
+    fn trial(&mut self, circuit: &Circuit) -> f64 {
+        let new = self.shortfalls.len();
+        let start = *self.tried.entry(hash_of(&self.chosen)).or_insert(new);
+        if start == new { self.cost(circuit) } else { self.weighed(start) }
     }
 
     fn overflows(&self, circuit: &Circuit) -> impl Iterator<Item = usize> {
@@ -129,9 +154,9 @@ impl Search {
         let mut best = (cost, None);
         'unknowns: for number in suspects(circuit, complaints) {
             let before = self.chosen[number];
-            for candidate in self.candidates(circuit, number, &complaints.gaps) {
+            for candidate in distinct(&self.candidates(circuit, number, &complaints.gaps), before) {
                 self.chosen[number] = candidate;
-                let changed = self.cost(circuit);
+                let changed = self.trial(circuit);
                 self.chosen[number] = before;
                 if changed < best.0 {
                     best = (changed, Some((number, candidate)));
@@ -150,7 +175,7 @@ impl Search {
         let unmet: Vec<bool> = unmet.chain([self.overflows(circuit).next().is_some()]).collect();
         self.weights.iter_mut().zip(unmet).filter(|entry| entry.1).for_each(|entry| *entry.0 *= 2.0);
         for number in suspects(circuit, complaints).filter(|_| dead_ends.is_multiple_of(PATIENCE)) {
-            let candidates = self.candidates(circuit, number, &[]);
+            let candidates = Vec::from_iter(distinct(&self.candidates(circuit, number, &[]), self.chosen[number]));
             if let Some(at) = (7 * dead_ends + 3 * number).checked_rem(candidates.len()) {
                 self.chosen[number] = candidates[at];
             }
@@ -158,7 +183,7 @@ impl Search {
     }
 
     /// The values worth trying for an unknown, the likeliest first.
-    fn candidates(&self, circuit: &Circuit, number: usize, gaps: &[i128]) -> Vec<i128> {
+    fn candidates(&self, circuit: &Circuit, number: usize, gaps: &[i128]) -> Candidates {
         let (unknown, now) = (&circuit.unknowns[number], self.chosen[number]);
         let is_alike = |ty: Ty| {
             (ty.is_float(), ty.is_integer()) == (unknown.ty.is_float(), unknown.ty.is_integer()) && ty != Ty::Bool
@@ -166,8 +191,8 @@ impl Search {
         let constants = circuit.nodes.iter().filter(|node| is_alike(node.ty)).filter_map(|node| node.constant());
         let others =
             circuit.unknowns.iter().zip(&self.chosen).filter(|other| is_alike(other.0.ty)).map(|other| *other.1);
-        let all: Vec<i128> = match unknown.ty {
-            Ty::Bool => vec![1 - now],
+        match unknown.ty {
+            Ty::Bool => smallvec![1 - now],
             ty if ty.is_float() => real_candidates(ty, as_real(now), constants.chain(others).map(as_real)),
             ty if ty.is_integer() => {
                 let closing = gaps.iter().flat_map(|&gap| [gap, gap.saturating_add(1), gap.saturating_sub(1), gap / 2]);
@@ -176,18 +201,23 @@ impl Search {
                 let (low, high) = unknown.range;
                 let usual = [0, -1, 1, 2, 3, now + 1, now - 1, -now, now * 2, now / 2, high, low, 1 << 16];
                 let leaps = LEAPS.into_iter().filter(|_| self.dead_ends > 0);
-                steps.chain(usual).chain(near).chain(others).chain(leaps).map(|value| value.clamp(low, high)).collect()
+                let mut all = Candidates::new();
+                steps
+                    .chain(usual)
+                    .chain(near)
+                    .chain(others)
+                    .chain(leaps)
+                    .for_each(|value| all.push(value.clamp(low, high)));
+                all
             }
             _ => [0, number as i128 + 1].into_iter().chain(constants).chain(others).collect(),
-        };
-        let mut distinct = Vec::with_capacity(all.len());
-        for value in all {
-            if value != now && !distinct.contains(&value) {
-                distinct.push(value);
-            }
         }
-        distinct
     }
+}
+
+/// Each once, and without the present value. Most searches take only the first few.
+fn distinct(all: &[i128], now: i128) -> impl Iterator<Item = i128> {
+    all.iter().enumerate().filter(move |&(at, value)| *value != now && !all[..at].contains(value)).map(|own| *own.1)
 }
 
 fn suspects(circuit: &Circuit, complaints: &Complaints) -> impl Iterator<Item = usize> + use<> {
@@ -195,7 +225,7 @@ fn suspects(circuit: &Circuit, complaints: &Complaints) -> impl Iterator<Item = 
     (0..circuit.unknowns.len()).rev().filter(move |number| bits >> number.min(&63) & 1 == 1)
 }
 
-fn real_candidates(ty: Ty, now: f64, mentioned: impl Iterator<Item = f64>) -> Vec<i128> {
+fn real_candidates(ty: Ty, now: f64, mentioned: impl Iterator<Item = f64>) -> Candidates {
     let rounded = |real: f64| if ty == Ty::F32 { f64::from(real as f32) } else { real };
     let neighbours = |real: f64| match ty {
         Ty::F32 => [(real as f32).next_up().into(), (real as f32).next_down().into()],

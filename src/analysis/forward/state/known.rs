@@ -1,5 +1,7 @@
 //! What a state that runs reach consists of, and how commands and joins change it.
 
+use smallvec::SmallVec;
+
 use crate::analysis::forward::path::Path;
 use crate::analysis::steps::effect::{Action, same_place};
 use crate::expr::literal::simplify_cheaply;
@@ -7,22 +9,38 @@ use crate::expr::{Expr, Op, Ty, has};
 use crate::facts::Write;
 use crate::settings;
 
-#[derive(Clone, PartialEq)]
+type List<T> = SmallVec<[T; 6]>;
+
+#[derive(PartialEq)]
 pub struct Known {
     /// Variables and reads, each with its value, the newest last.
-    pub values: Vec<(Expr, Expr)>,
+    pub values: List<(Expr, Expr)>,
     /// What tests have shown.
-    pub tests: Vec<Expr>,
+    pub tests: List<Expr>,
     /// What assertions and callees have shown.
-    pub facts: Vec<Expr>,
+    pub facts: List<Expr>,
     /// What may have been written since the entry, of the objects that existed then.
-    pub dirty: Vec<Write>,
+    pub dirty: SmallVec<[Write; 2]>,
     /// Some command had an effect, so an opaque condition may have changed.
     pub touched: bool,
     pub path: Path,
 }
 
-pub fn push_bounded<T>(list: &mut Vec<T>, item: T, bound: usize) {
+/// A state is copied at most points, and its lists are mostly short. `SmallVec` would clone them one item at a time.
+impl Clone for Known {
+    fn clone(&self) -> Known {
+        Known {
+            values: List::from_slice(&self.values),
+            tests: List::from_slice(&self.tests),
+            facts: List::from_slice(&self.facts),
+            dirty: SmallVec::from_slice(&self.dirty),
+            touched: self.touched,
+            path: self.path.clone(),
+        }
+    }
+}
+
+pub fn push_bounded<T>(list: &mut List<T>, item: T, bound: usize) {
     if list.len() >= bound {
         list.remove(0);
     }
@@ -30,6 +48,11 @@ pub fn push_bounded<T>(list: &mut Vec<T>, item: T, bound: usize) {
 }
 
 impl Known {
+    pub fn on_entry(values: impl Iterator<Item = (Expr, Expr)>) -> Known {
+        let (tests, facts, dirty) = Default::default();
+        Known { values: values.collect(), tests, facts, dirty, touched: false, path: Path::start() }
+    }
+
     pub fn value(&self, term: Expr) -> Option<Expr> {
         self.values.iter().find(|entry| entry.0 == term).map(|entry| entry.1)
     }
@@ -80,9 +103,9 @@ impl Known {
     }
 
     pub fn forget(&mut self, changes: impl Fn(Expr) -> bool) {
-        self.values.retain(|&(term, value)| !changes(term) && !changes(value));
-        self.tests.retain(|&test| !changes(test));
-        self.facts.retain(|&fact| !changes(fact));
+        self.values.retain(|&mut (term, value)| !changes(term) && !changes(value));
+        self.tests.retain(|test| !changes(*test));
+        self.facts.retain(|fact| !changes(*fact));
     }
 
     pub fn soil(&mut self, write: Write) {
@@ -141,7 +164,7 @@ impl Known {
     pub fn join(&self, other: &Known) -> Known {
         let common = |own: &[Expr]| own.iter().copied().filter(|&fact| other.decide(fact).is_true()).collect();
         let mut joined = Known {
-            values: Vec::with_capacity(self.values.len()),
+            values: List::new(),
             tests: common(&self.tests),
             facts: common(&self.facts),
             dirty: self.dirty.clone(),

@@ -54,15 +54,7 @@ impl State {
 
     /// The state on entry, given the value of each parameter that the body assigns.
     pub fn initial(values: &Bindings) -> State {
-        let values = values.items().iter().map(|binding| (binding.0, binding.1)).collect();
-        State::of(Known {
-            values,
-            tests: Vec::new(),
-            facts: Vec::new(),
-            dirty: Vec::new(),
-            touched: false,
-            path: Path::start(),
-        })
+        State::of(Known::on_entry(values.items().iter().map(|binding| (binding.0, binding.1))))
     }
 
     pub fn is_reached(&self) -> bool {

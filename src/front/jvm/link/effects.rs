@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::hierarchy::{Cache, Method};
@@ -11,6 +10,7 @@ use super::linker::Linker;
 use crate::expr::{Sym, Ty};
 use crate::front::jvm::read::blocks::Blocks;
 use crate::front::jvm::read::class::*;
+use crate::parallel;
 use crate::settings;
 
 #[derive(Default)]
@@ -31,7 +31,9 @@ struct Writes {
 impl Effects {
     pub fn of(linker: &Linker, inputs: &[Arc<ClassFile>]) -> Effects {
         let mut lazy_fields = FxHashMap::<_, Vec<Ty>>::default();
-        for (field, holder) in inputs.par_iter().flat_map_iter(|class| lazy_in(linker, class)).collect::<Vec<_>>() {
+        for (field, holder) in
+            parallel::map(inputs, |class| Vec::from_iter(lazy_in(linker, class))).into_iter().flatten()
+        {
             lazy_fields.entry(field).or_default().push(holder);
         }
         Effects { lazy_fields, writers: Cache::default() }

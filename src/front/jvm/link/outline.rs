@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hierarchy::{Hierarchy, Method};
 use crate::expr::{Sym, Ty};
 use crate::facts::outline::Outline;
 use crate::front::jvm::read::class::*;
+use crate::parallel;
 
 const WORDS: [(u16, &str); 8] = [
     (flag::PUBLIC, "public"),
@@ -59,7 +59,7 @@ pub fn add(
             outline.invokes.extend(is_procedure.then_some((key.as_str(), how, name)));
         }
     }
-    let supers: Vec<Sym> = named.par_iter().flat_map_iter(|&class| hierarchy.supers(class)).collect();
+    let supers: Vec<Sym> = parallel::map(&named, |&class| hierarchy.supers(class)).concat();
     named.extend(supers.into_iter().chain([Sym::new(crate::expr::OBJECT)]));
     named.into_iter().filter_map(|name| hierarchy.class(name)).for_each(|class| add_class(outline, &class.info));
     outline.modifier.extend(inputs.iter().map(|class| (class.info.name.as_str(), "input")));

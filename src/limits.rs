@@ -12,6 +12,8 @@ pub const ARCHIVE_BYTES: u64 = 2 << 30;
 pub const UNPACKED_BYTES: u64 = 4 << 30;
 /// Archives inside archives.
 pub const ARCHIVE_NESTING: usize = 3;
+/// Ranges in an environment file.
+pub const INPUT_RANGES: usize = 20_000;
 /// The depth of statements and expressions. An operator in a chain counts as one level.
 pub const NESTING: usize = 2_000;
 /// Quantifiers inside quantifiers.

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::prose::printable_lines;
+use crate::prose::{counted, printable_lines};
 
 /// The rows in each table of the report.
 const SHOWN: usize = 25;
@@ -102,6 +102,6 @@ pub fn report() -> String {
     text += &table(" runs  points  procedure", profile.procedures.iter().map(procedure).collect());
     let sizes = profile.procedures.iter().map(|(&(_, points), &(runs, _))| (runs, runs * points));
     let (runs, points) = sizes.fold((0, 0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
-    let _ = writeln!(text, "\nThe rules ran {runs} times, on {points} points.");
+    let _ = writeln!(text, "\nThe rules ran {}, on {}.", counted(runs, "time"), counted(points, "point"));
     printable_lines(text.lines())
 }

@@ -169,6 +169,14 @@ fn sizes_are_those_of_the_target() {
 }
 
 #[test]
+fn the_bounds_of_an_input_are_constants_of_c() {
+    let scratch =
+        Scratch::with("a.c", "volatile int key; int main(void) { int own = key; __ASTREE_log_vars((own)); return 0; }");
+    scratch.write("a.env", "__ASTREE_volatile_input((key [-010, 0X1FuL]));");
+    assert!(scratch.run(&["alarms", "a.c", "--environment", "a.env"]).ok().contains("own is in [-8, 31]"));
+}
+
+#[test]
 fn a_compilation_database_links_its_files() {
     let scratch = Scratch::with("src/a.c", "static int own = 1;\nint share(int n) { return own / n; }");
     scratch.write("src/b.c", "static int own = PARTS;\nint share(int);\nint main(void) { return share(own); }");

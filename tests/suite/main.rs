@@ -34,6 +34,7 @@ mod rules;
 mod scale;
 mod summaries;
 mod support;
+mod targets;
 mod validity;
 mod values;
 mod verify;

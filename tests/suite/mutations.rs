@@ -82,3 +82,35 @@ fn class_files_jars_and_models() {
     scratch.write("my.models", "class Lib { static int f(int[] a) requires a != null && a.length > 0 returns a[0]; }");
     survives(&scratch, "my.models", &["infer", "small", "--models", "my.models"], 30);
 }
+
+#[test]
+fn environments_and_compilation_databases() {
+    let scratch =
+        Scratch::with("a.c", "volatile int key; volatile float level; int main(void) { return level / (key + N); }");
+    let ranges =
+        "/* inputs */ __ASTREE_volatile_input((key [0x1, 9]));\n__ASTREE_volatile_input((level [-1.5f, 2e3]));\n";
+    scratch.write("a.env", format!("{ranges}__ASTREE_max_clock((3600)); // an hour\n"));
+    scratch
+        .write("compile_commands.json", r#"[{"directory": ".", "file": "a.c", "command": "cc -DN='1' -I . -c a.c"}]"#);
+    let args = ["alarms", "compile_commands.json", "--environment", "a.env"];
+    scratch.run(&args).ok();
+    survives(&scratch, "a.env", &args, 60);
+    survives(&scratch, "compile_commands.json", &args, 60);
+}
+
+#[test]
+fn configurations_argument_files_and_relations() {
+    let scratch = Scratch::with("f.imp", "int half(int by) { return 9 / by; } void f() { half(0); }");
+    let config = "analysis = ['backward']\nsource-root = '.'\n[set]\nclause_width = 3\n[[exclude]]\nprocedure = 'f*'\n";
+    scratch.write("presuppose.toml", config);
+    scratch.write("args", "# ours\n\"f.imp\" --only 'f' --set clause_size=40\n");
+    scratch.write("rows/weight.csv", "name,weight,is_new\nhalf,3,true\n\"f, too\",-20,false\n");
+    let query = "relation weight(Name, i64, bool); twice(p, 2 * n) <-- weight(p, n, _);";
+    let querying = ["query", "f.imp", "--program", query, "--facts", "rows"];
+    for (file, args) in
+        [("presuppose.toml", &["check", "f.imp"][..]), ("args", &["check", "@args"]), ("rows/weight.csv", &querying)]
+    {
+        scratch.run(args).ok();
+        survives(&scratch, file, args, 80);
+    }
+}

@@ -90,3 +90,17 @@ fn errors_give_the_file_the_line_and_the_source() {
         scratch.run(&["infer", "f.imp", "--rules", "rules"]).refused(&[&["mine.dl:2", rule], causes].concat());
     }
 }
+
+#[test]
+fn the_profile_counts_rows_in_both_engines_and_in_queries() {
+    let scratch = Scratch::with("f.imp", "void f(int n) { if (n > 0) assert(n != 3); }");
+    let rules = repo("rules");
+    for options in [&[][..], &["--rules", &rules]] {
+        let profile = scratch.run(&[&["infer", "f.imp", "--profile"], options].concat()).expect(0).err;
+        let rows = |name: &str| profile.lines().find(|line| line.ends_with(name)).unwrap().split_whitespace().nth(1);
+        assert!(rows("  f").unwrap().parse::<u32>().unwrap() > 50, "{profile}");
+        assert!(profile.contains("reading and lowering") && profile.contains("The rules ran 1 time"), "{profile}");
+    }
+    let query = "twice(p, q) <-- entry(p), fan_in(q, _);";
+    assert!(scratch.run(&["query", "f.imp", query, "--profile"]).expect(0).err.contains("  twice\n"));
+}

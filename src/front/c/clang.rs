@@ -72,7 +72,7 @@ pub fn jobs_of(database: &Path) -> Result<Vec<Job>> {
     let invalid = |cause: String| Error::invalid(database.display(), cause);
     let recorded: Vec<Recorded> = serde_json::from_str(&read_text(database, limits::TEXT_BYTES)?)
         .map_err(|error| invalid(format!("not a compilation database: {error}")))?;
-    let mut jobs: Vec<Job> = Vec::new();
+    let (mut jobs, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
     for Recorded { directory, file, arguments, command } in recorded {
         let folder = database.parent().unwrap_or(Path::new("")).join(directory);
         let file = std::path::absolute(folder.join(file)).map_err(Error::io(database))?;
@@ -81,7 +81,7 @@ pub fn jobs_of(database: &Path) -> Result<Vec<Job>> {
             arguments.ok_or_else(|| invalid(format!("there is no readable command for {}", file.display())))?;
         if files::extension(&file) != "c" {
             warn(format!("{}: this is no C file, so it is left out", file.display()));
-        } else if jobs.iter().all(|job| job.file != file) {
+        } else if seen.insert(file.clone()) {
             jobs.push(Job { file, folder: Some(Path::new(".").join(folder)), options: meaningful(arguments) });
         }
     }

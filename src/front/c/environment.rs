@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::Result;
+use crate::limits;
 use crate::syntax::source::{Source, Span};
 
 #[derive(Clone, Default)]
@@ -16,7 +17,8 @@ pub struct Environment {
 /// With spaces in place of comments, so that positions stay.
 fn without_comments(text: &str) -> String {
     let (mut plain, mut rest) = (String::new(), text);
-    while let Some(start) = [rest.find("//"), rest.find("/*")].into_iter().flatten().min() {
+    let opens_comment = |rest: &str, at: usize| rest[at + 1..].starts_with(['/', '*']);
+    while let Some((start, _)) = rest.match_indices('/').find(|slash| opens_comment(rest, slash.0)) {
         let close = if rest[start..].starts_with("//") { "\n" } else { "*/" };
         let end = rest[start + 2..].find(close).map_or(rest.len(), |at| start + 2 + at + close.len());
         plain += &(rest[..start].to_owned() + &" ".repeat(end - start));
@@ -25,14 +27,22 @@ fn without_comments(text: &str) -> String {
     plain + rest
 }
 
-fn number(text: &str) -> Option<f64> {
-    let text: String = text.split_whitespace().collect();
+/// A constant of C. Where no float holds an integer, this gives the next one toward `outward`.
+fn number(text: &str, outward: f64) -> Option<f64> {
+    let text: String = text.split_whitespace().collect::<String>().to_lowercase();
     let (sign, digits) = text.strip_prefix('-').map_or((1.0, &*text), |digits| (-1.0, digits));
-    let value = match digits.strip_prefix("0x") {
-        Some(digits) => u64::from_str_radix(digits.trim_end_matches(['u', 'U', 'l', 'L']), 16).ok()? as f64,
-        None => digits.trim_end_matches(['f', 'F', 'u', 'U', 'l', 'L']).parse().ok()?,
+    let whole = digits.trim_end_matches(['u', 'l']);
+    let integer = match whole.strip_prefix("0x") {
+        Some(digits) => u64::from_str_radix(digits, 16),
+        None => u64::from_str_radix(whole, if whole.starts_with('0') { 8 } else { 10 }),
     };
-    Some(sign * value).filter(|value| value.is_finite())
+    let value = match integer {
+        Ok(integer) if (integer as f64) as u128 == u128::from(integer) => sign * integer as f64,
+        Ok(integer) if outward > 0.0 => (sign * integer as f64).next_up(),
+        Ok(integer) => (sign * integer as f64).next_down(),
+        Err(_) => sign * whole.trim_end_matches('f').parse::<f64>().ok()?,
+    };
+    Some(value).filter(|value| value.is_finite())
 }
 
 impl Environment {
@@ -57,15 +67,19 @@ impl Environment {
         match name.trim() {
             "__ASTREE_max_clock" if self.ticks.is_some() => return Err("the clock has a limit already"),
             "__ASTREE_max_clock" => {
-                self.ticks = Some(number(argument).filter(|ticks| *ticks >= 0.0).ok_or("expected a number of ticks")?)
+                self.ticks =
+                    Some(number(argument, 1.0).filter(|ticks| *ticks >= 0.0).ok_or("expected a number of ticks")?)
             }
             "__ASTREE_volatile_input" => {
                 let (name, range) =
                     argument.strip_suffix(']').and_then(|open| open.rsplit_once('[')).ok_or(EXPECTED)?;
                 let (name, (low, high)) = (name.trim().trim_end_matches(','), range.split_once(',').ok_or(EXPECTED)?);
-                let (low, high) = number(low).zip(number(high)).ok_or("the bounds of a range must be numbers")?;
+                let (low, high) =
+                    number(low, -1.0).zip(number(high, 1.0)).ok_or("the bounds of a range must be numbers")?;
                 if low > high {
                     return Err("this range is empty");
+                } else if self.ranges.len() >= limits::INPUT_RANGES {
+                    return Err("there are more ranges than the limit of 20,000");
                 } else if self.ranges.iter().any(|known| known.0 == name) {
                     return Err("this input has a range already");
                 }

@@ -1,13 +1,15 @@
 //! Clang's syntax tree, as far as the lowering reads it.
 
 use std::cell::Cell;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 
 use serde::{Deserialize, Deserializer};
 
 use super::types::Type;
 use crate::expr::Sym;
 use crate::limits;
+
+const BUFFER_BYTES: usize = 1 << 16;
 
 thread_local! {
     /// Clang leaves out a file or a line that is the same as in the location before.
@@ -117,9 +119,41 @@ fn nested<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Node>, D::Error> {
     Ok(nodes)
 }
 
+/// Text without the spaces that start its lines, which are most of what clang writes.
+struct Unindented<R> {
+    text: BufReader<R>,
+    starts_line: bool,
+}
+
+impl<R: Read> Read for Unindented<R> {
+    fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
+        let mut written = 0;
+        while written == 0 && !out.is_empty() {
+            let chunk = self.text.fill_buf()?;
+            let chunk = &chunk[..chunk.len().min(out.len())];
+            let (taken, mut rest) = (chunk.len(), chunk);
+            while !rest.is_empty() {
+                while let Some(more) = rest.strip_prefix(b"        ").filter(|_| self.starts_line) {
+                    rest = more;
+                }
+                let length = rest.iter().position(|&byte| byte == b'\n').map_or(rest.len(), |at| at + 1);
+                out[written..][..length].copy_from_slice(&rest[..length]);
+                self.starts_line = rest[..length].last().is_none_or(|&last| last == b'\n');
+                (written, rest) = (written + length, &rest[length..]);
+            }
+            if taken == 0 {
+                break;
+            }
+            self.text.consume(taken);
+        }
+        Ok(written)
+    }
+}
+
 /// The text is thousands of times the size of its source, so it is never held whole.
 pub fn read(text: impl Read) -> serde_json::Result<Node> {
-    let mut input = serde_json::Deserializer::from_reader(std::io::BufReader::with_capacity(1 << 16, text));
+    let text = Unindented { text: BufReader::with_capacity(BUFFER_BYTES, text), starts_line: true };
+    let mut input = serde_json::Deserializer::from_reader(BufReader::with_capacity(BUFFER_BYTES, text));
     input.disable_recursion_limit();
     DEPTH.set(0);
     Node::deserialize(&mut input)

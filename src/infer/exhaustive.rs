@@ -27,66 +27,72 @@ struct Space {
 /// A place to fill: the term for callers, the place in memory, and how deep it lies.
 type Hole = (Expr, Expr, usize);
 
+impl Input {
+    fn deciding(&self, term: Expr, value: Expr) -> Input {
+        Input { decisions: [&self.decisions[..], &[(term, value)]].concat(), ..self.clone() }
+    }
+
+    /// `None` if the value is out of range.
+    fn holding(self, place: Expr, value: Expr) -> Option<Input> {
+        self.memory.with(place, value).map(|memory| Input { memory, ..self })
+    }
+}
+
 impl Space {
+    /// Adds each input that fills the holes of this one.
     fn fill(&mut self, input: Input, holes: &[Hole]) {
-        let Some((&(term, place, depth), rest)) =
-            holes.split_first().filter(|_| self.inputs.len() <= settings::EXHAUSTIVE_INPUTS.get())
+        let most = settings::EXHAUSTIVE_INPUTS.get();
+        let Some((&hole @ (term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= most)
         else {
             return self.inputs.push(input);
         };
-        let decide = |input: &Input, decided: Expr, value: Expr| Input {
-            decisions: [&input.decisions[..], &[(decided, value)]].concat(),
-            ..input.clone()
-        };
-        let put = |input: Input, value: Expr| input.memory.with(place, value).map(|memory| Input { memory, ..input });
-        let scalars: Vec<Expr> = match term.ty() {
+        let values: Vec<Expr> = match term.ty() {
             Ty::Bool => vec![Expr::bool(false), Expr::bool(true)],
-            ty if ty.is_integer() => self
-                .range
-                .values()
-                .filter(|value| ty.holds(value.range()))
-                .take(settings::EXHAUSTIVE_INPUTS.get() + 1)
-                .collect(),
-            // What is left unset makes any run that reads it unknown.
-            ty if !ty.is_reference() || depth > settings::EXHAUSTIVE_INPUT_DEPTH.get() => {
-                return self.fill(input, rest);
+            ty if ty.is_integer() => {
+                self.range.values().filter(|value| ty.holds(value.range())).take(most + 1).collect()
             }
-            _ => Vec::new(),
+            ty if ty.is_reference() && depth <= settings::EXHAUSTIVE_INPUT_DEPTH.get() => {
+                return self.fill_reference(input, hole, rest);
+            }
+            // What is left unset makes any run that reads it unknown.
+            _ => return self.fill(input, rest),
         };
-        for value in scalars {
-            put(decide(&input, term, value), value).into_iter().for_each(|next| self.fill(next, rest));
+        for next in values.into_iter().filter_map(|value| input.deciding(term, value).holding(place, value)) {
+            self.fill(next, rest);
         }
-        if !term.ty().is_reference() {
-            return;
+    }
+
+    /// A reference is null, or the same as an earlier parameter, or an object of its own.
+    fn fill_reference(&mut self, input: Input, (term, place, depth): Hole, rest: &[Hole]) {
+        let earlier = input.objects.iter().copied().filter(|object| depth == 0 && object.0.ty() == term.ty());
+        let mut distinct = input.clone();
+        for (other, value) in [(Expr::null(), Expr::null())].into_iter().chain(earlier) {
+            let is_same = term.equals(other);
+            if !is_same.is_false() {
+                let same = distinct.deciding(is_same, Expr::bool(true)).holding(place, value);
+                same.into_iter().for_each(|next| self.fill(next, rest));
+                distinct = distinct.deciding(is_same, Expr::bool(false));
+            }
         }
-        let mut other = input.clone();
-        let twins = input.objects.iter().copied().filter(|object| depth == 0 && object.0.ty() == term.ty());
-        for (twin, value) in
-            [(Expr::null(), Expr::null())].into_iter().chain(twins).filter(|twin| !term.equals(twin.0).is_false())
-        {
-            put(decide(&other, term.equals(twin), Expr::bool(true)), value)
-                .into_iter()
-                .for_each(|next| self.fill(next, rest));
-            other = decide(&other, term.equals(twin), Expr::bool(false));
+        let Some((object, memory)) = distinct.memory.allocate(term.ty(), false) else { return self.fill(input, rest) };
+        distinct.objects.extend((depth == 0).then_some((term, object)));
+        if let Some(next) = (Input { memory, ..distinct }).holding(place, object) {
+            self.fill_object(next, (term, object, depth + 1), rest);
         }
-        let Some((object, memory)) = other.memory.allocate(term.ty(), false) else { return self.fill(input, rest) };
-        other.objects.extend((depth == 0).then_some((term, object)));
-        let Some(other) = put(Input { memory, ..other }, object) else { return };
+    }
+
+    fn fill_object(&mut self, input: Input, (term, object, depth): Hole, rest: &[Hole]) {
         let Some(element) = term.ty().element() else {
             let fields =
-                self.fields.iter().map(|&field| (Expr::read(field, &[term]), Expr::read(field, &[object]), depth + 1));
-            return self.fill(other, &fields.chain(rest.iter().copied()).collect::<Vec<_>>());
+                self.fields.iter().map(|&field| (Expr::read(field, &[term]), Expr::read(field, &[object]), depth));
+            return self.fill(input, &Vec::from_iter(fields.chain(rest.iter().copied())));
         };
         for length in 0..=settings::EXHAUSTIVE_ARRAY_LENGTH.get_as::<i128>() {
-            let sized = decide(&other, term.length(), Expr::int(length));
             let elements =
-                (0..length).map(Expr::int).map(|index| (term.at(index, element), object.at(index, element), depth + 1));
+                (0..length).map(Expr::int).map(|index| (term.at(index, element), object.at(index, element), depth));
             let holes: Vec<Hole> = elements.chain(rest.iter().copied()).collect();
-            sized
-                .memory
-                .with(object.length(), Expr::int(length))
-                .into_iter()
-                .for_each(|memory| self.fill(Input { memory, ..sized.clone() }, &holes));
+            let sized = input.deciding(term.length(), Expr::int(length)).holding(object.length(), Expr::int(length));
+            sized.into_iter().for_each(|next| self.fill(next, &holes));
         }
     }
 }

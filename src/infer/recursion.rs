@@ -1,5 +1,6 @@
 //! Analyses a group of procedures that call each other.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -27,11 +28,14 @@ struct Group<'a> {
     inference: &'a Inference<'a>,
     calls: &'a Graph,
     order: Vec<u32>,
+    /// Each member's latest result, which stands as long as the summaries that it has `assumed` do.
+    latest: RefCell<FxHashMap<u32, Analysed>>,
 }
 
 /// Each member with its result.
 pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Vec<(u32, Analysed)>> {
-    let group = Group { inference, calls, order: callees_first(&inference.program.procedures, calls, members) };
+    let order = callees_first(&inference.program.procedures, calls, members);
+    let group = Group { inference, calls, order, latest: RefCell::default() };
     let is_small = members.len() <= settings::RECURSION_SMALL_GROUP.get();
     let mut results = if is_small { group.by_induction(Writes::Nothing)? } else { None };
     if results.is_none() {
@@ -65,7 +69,13 @@ impl Group<'_> {
     fn analyse(&self, member: u32, assumption: Writes, current: &Assumed) -> Result<Option<Analysed>> {
         let summary_of =
             |key: Sym| current.get(&self.inference.target(key)).cloned().or_else(|| self.inference.summary(key));
-        let analysed = analyse(self.procedure(member), self.inference.settings, &summary_of)?;
+        let callees = self.calls.successors(member).iter().map(|&callee| self.procedure(callee).header.key);
+        let assumed: Vec<(Sym, Summary)> = callees.filter_map(|key| Some((key, current.get(&key)?.clone()))).collect();
+        let analysed = match self.latest.borrow().get(&member).filter(|latest| latest.assumed == assumed) {
+            Some(latest) => latest.clone(),
+            None => Analysed { assumed, ..analyse(self.procedure(member), self.inference.settings, &summary_of)? },
+        };
+        self.latest.borrow_mut().insert(member, analysed.clone());
         Ok((assumption == Writes::Anything || analysed.summary.writes.is_empty()).then_some(analysed))
     }
 
@@ -96,17 +106,14 @@ impl Group<'_> {
 
     /// Unrolls the members, from summaries that hold if the assumption does. `None` if it does not.
     fn rounds(&self, assumption: Writes, mut current: Assumed) -> Result<Option<Vec<Analysed>>> {
-        let mut results: Vec<Analysed> = Vec::with_capacity(self.order.len());
-        for (at, &member) in (0..settings::RECURSION_ROUNDS.get()).flat_map(|_| self.order.iter().enumerate()) {
-            let callees = self.calls.successors(member).iter().map(|&callee| self.procedure(callee).header.key);
-            let assumed: Vec<(Sym, Summary)> =
-                callees.filter_map(|key| Some((key, current.get(&key)?.clone()))).collect();
-            if results.get(at).is_some_and(|earlier| earlier.assumed == assumed) {
-                continue;
+        let mut results = Vec::new();
+        for _ in 0..settings::RECURSION_ROUNDS.get() {
+            results.clear();
+            for &member in &self.order {
+                let Some(analysed) = self.analyse(member, assumption, &current)? else { return Ok(None) };
+                current.insert(self.procedure(member).header.key, analysed.summary.clone());
+                results.push(analysed);
             }
-            let Some(analysed) = self.analyse(member, assumption, &current)? else { return Ok(None) };
-            current.insert(self.procedure(member).header.key, analysed.summary.clone());
-            results.splice(at..results.len().min(at + 1), [Analysed { assumed, ..analysed }]);
         }
         Ok(Some(results))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::extract;
+use super::extract::{self, Candidate};
 use super::faults::{self, Fault};
 use super::model::Model;
 use super::{Policy, Settings, cases, inputs, views};
@@ -25,48 +25,67 @@ pub struct Analysed {
     pub assumed: Vec<(Sym, Summary)>,
 }
 
-pub fn analyse(
-    procedure: &Procedure,
-    settings: &Settings,
-    summary_of: &dyn Fn(Sym) -> Option<Summary>,
-) -> Result<Analysed> {
-    let (result, overruns) = Overruns::during(|| {
-        let is_initialiser = procedure.header.inputs.is_empty() && procedure.header.name.ends_with(".<clinit>");
-        if is_initialiser && !settings.check && procedure.body.points.len() > settings::INITIALISER_POINTS.get() {
-            let (summary, (clauses, overruns, faults, assumed)) = (Summary::unknown(None), Default::default());
-            return Ok(Analysed { summary, clauses, overruns, faults, assumed });
+type SummaryOf<'a> = &'a dyn Fn(Sym) -> Option<Summary>;
+
+impl Analysed {
+    fn of(summary: Summary) -> Analysed {
+        Analysed {
+            summary,
+            clauses: Vec::new(),
+            overruns: Overruns::default(),
+            faults: Vec::new(),
+            assumed: Vec::new(),
         }
-        let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
-        let policy = Policy::of(&outputs);
-        let is_checked = settings.check && !procedure.header.library;
-        let faults = if is_checked { faults::of(procedure, &outputs, summary_of) } else { Vec::new() };
-        let mut candidates = outputs.precondition;
-        let model = Model::of(procedure, summary_of);
-        candidates.extend(model.iter().flat_map(Model::candidates));
-        let extract = |candidates| {
-            let mut clauses = extract::requirements(procedure, candidates, &policy);
-            model.iter().for_each(|model| model.shorten_traces(&mut clauses));
-            clauses
-        };
-        // Callers are analysed with the state itself, which fewer writes hide than they do a view of it.
-        let (restated, mut requires) = (views::restated(procedure, &candidates), extract(candidates));
-        let clauses = restated.map_or_else(|| requires.clone(), extract);
-        requires.retain(|clause| !clause.condition.has(has::OPAQUE));
-        // Rules that say nothing of the exit leave callers knowing nothing.
-        let (writes, mut outcome) = match &outputs.returns[..] {
-            [(state,)] => (bounded(outputs.writes.into_iter().map(|row| row.0).collect()), state.outcome()),
-            _ => (Summary::unknown(Some(&procedure.header)).writes.clone(), Default::default()),
-        };
-        let mut result_cases = outputs.result_case;
-        result_cases.sort_by_key(|row| row.0.digest());
-        for (case,) in result_cases.into_iter().filter(|row| writes.is_empty() && row.0.ty() == Ty::Bool) {
-            outcome.ensures.extend(cases::ensured(procedure, case, &requires, settings, summary_of)?);
-        }
-        let summary =
-            Summary(Arc::new(Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome }));
-        Ok(Analysed { summary, clauses, overruns: Overruns::default(), faults, assumed: Vec::new() })
-    });
+    }
+}
+
+pub fn analyse(procedure: &Procedure, settings: &Settings, summary_of: SummaryOf) -> Result<Analysed> {
+    let is_initialiser = procedure.header.inputs.is_empty() && procedure.header.name.ends_with(".<clinit>");
+    if is_initialiser && !settings.check && procedure.body.points.len() > settings::INITIALISER_POINTS.get() {
+        return Ok(Analysed::of(Summary::unknown(None)));
+    }
+    let (result, overruns) = Overruns::during(|| run_rules(procedure, settings, summary_of));
     result.map(|analysed| Analysed { overruns, ..analysed })
+}
+
+fn run_rules(procedure: &Procedure, settings: &Settings, summary_of: SummaryOf) -> Result<Analysed> {
+    let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
+    let policy = Policy::of(&outputs);
+    let is_checked = settings.check && !procedure.header.library;
+    let faults = if is_checked { faults::of(procedure, &outputs, summary_of) } else { Vec::new() };
+    let (requires, clauses) = extract_clauses(procedure, outputs.precondition, &policy, summary_of);
+    // Rules that say nothing of the exit leave callers knowing nothing.
+    let (writes, mut outcome) = match &outputs.returns[..] {
+        [(state,)] => (bounded(outputs.writes.into_iter().map(|row| row.0).collect()), state.outcome()),
+        _ => (Summary::unknown(Some(&procedure.header)).writes.clone(), Default::default()),
+    };
+    let mut result_cases = outputs.result_case;
+    result_cases.sort_by_key(|row| row.0.digest());
+    for (case,) in result_cases.into_iter().filter(|row| writes.is_empty() && row.0.ty() == Ty::Bool) {
+        outcome.ensures.extend(cases::ensured(procedure, case, &requires, settings, summary_of)?);
+    }
+    let interface = Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome };
+    Ok(Analysed { clauses, faults, ..Analysed::of(Summary(Arc::new(interface))) })
+}
+
+/// Those for callers' analyses, and those for people. The first read the state itself, which fewer writes hide than a view.
+fn extract_clauses(
+    procedure: &Procedure,
+    mut candidates: Vec<Candidate>,
+    policy: &Policy,
+    summary_of: SummaryOf,
+) -> (Vec<Requirement>, Vec<Requirement>) {
+    let model = Model::of(procedure, summary_of);
+    candidates.extend(model.iter().flat_map(Model::candidates));
+    let extract = |candidates| {
+        let mut clauses = extract::requirements(procedure, candidates, policy);
+        model.iter().for_each(|model| model.shorten_traces(&mut clauses));
+        clauses
+    };
+    let (restated, mut requires) = (views::restated(procedure, &candidates), extract(candidates));
+    let for_people = restated.map_or_else(|| requires.clone(), extract);
+    requires.retain(|clause| !clause.condition.has(has::OPAQUE));
+    (requires, for_people)
 }
 
 /// A short list, in a fixed order, that covers all of the writes.

@@ -67,8 +67,7 @@ fn walks_over_collections_give_quantified_clauses() {
       requires names != null
       requires ForAll(0, names.length, k => k % 2 != 0 || names[k] != null)
     ");
-    scratch.judge("jvm", "classes", &[], &[]).ok();
-    crate::rules::assert_all_routes_agree(&scratch, "classes");
+    crate::rules::assert_sound_by_all_routes(&scratch);
 }
 
 #[test]

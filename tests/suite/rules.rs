@@ -14,6 +14,13 @@ pub fn assert_all_routes_agree(scratch: &Scratch, input: &str) {
     }
 }
 
+/// The contracts of the scratch folder's `classes` hold against real calls, and by every route.
+#[track_caller]
+pub fn assert_sound_by_all_routes(scratch: &Scratch) {
+    scratch.judge("jvm", "classes", &[], &[]).ok();
+    assert_all_routes_agree(scratch, "classes");
+}
+
 #[test]
 fn all_routes_agree_on_the_text_and_fact_cases() {
     for folder in ["tests/cases/imp", "tests/cases/sil", "tests/cases/pi", "facts/samples"] {

@@ -56,8 +56,7 @@ fn a_call_inside_try_demands_what_no_handler_catches() {
       requires at >= 0
       requires at <= text.length()
     ");
-    scratch.judge("jvm", "classes", &[], &[]).ok();
-    crate::rules::assert_all_routes_agree(&scratch, "classes");
+    crate::rules::assert_sound_by_all_routes(&scratch);
 }
 
 #[test]
@@ -86,8 +85,7 @@ fn a_lambda_counts_where_it_is_known_to_run() {
     public static Object made(int size)
       requires size >= 0
     ");
-    scratch.judge("jvm", "classes", &[], &[]).ok();
-    crate::rules::assert_all_routes_agree(&scratch, "classes");
+    crate::rules::assert_sound_by_all_routes(&scratch);
 }
 
 #[test]

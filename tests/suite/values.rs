@@ -82,8 +82,7 @@ fn public_methods_show_private_state() {
     public String other(int at)
       requires at >= 0
     ");
-    scratch.judge("jvm", "classes", &[], &[]).ok();
-    crate::rules::assert_all_routes_agree(&scratch, "classes");
+    crate::rules::assert_sound_by_all_routes(&scratch);
 }
 
 #[test]

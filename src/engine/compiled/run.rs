@@ -94,6 +94,9 @@ impl Progress {
 
     /// Puts the rows that have yet to lead in `news`, and says whether there are any.
     fn take_news(&mut self, relation: usize, news: &mut Vec<u32>) -> bool {
+        if self.led[relation] == self.lengths[relation] && self.risen.is_empty() {
+            return false;
+        }
         news.clear();
         if !self.risen.is_empty() {
             news.extend(self.risen.extract_if(.., |risen| risen.0 == relation).map(|risen| risen.1));

@@ -1,5 +1,6 @@
 //! Prints comparisons the way round, and with the names, that a person would.
 
+use super::members::{are_comparable, is_erased};
 use super::*;
 
 impl Printer<'_> {

@@ -196,19 +196,12 @@ impl<'a> Draft<'a> {
         let mut graph = NamedGraph::of(self.rows.proc, succs)?;
         let mut commands = FxHashMap::<_, Vec<_>>::default();
         for &(row, ref syntax) in &self.commands {
-            commands
-                .entry(graph.edge(row)?)
-                .or_default()
-                .push(Some(row.within(3, syntax.elaborate(&scope, signatures))?.intern()));
+            let (edge, command) = (graph.edge(row)?, row.within(3, syntax.elaborate(&scope, signatures))?);
+            commands.entry(edge).or_default().push(Some(command.intern()));
         }
         for &(from, to) in &graph.edges {
-            graph.body.edges.extend(
-                commands.remove(&(from, to)).unwrap_or_else(|| vec![None]).into_iter().map(|cmd| Edge {
-                    from,
-                    to,
-                    cmd,
-                }),
-            );
+            let alternatives = commands.remove(&(from, to)).unwrap_or_else(|| vec![None]);
+            graph.body.edges.extend(alternatives.into_iter().map(|cmd| Edge { from, to, cmd }));
         }
         for &row in lines {
             let point = graph.point(row)?;
@@ -216,15 +209,12 @@ impl<'a> Draft<'a> {
         }
         for &(row, ref ast) in &self.assertions {
             let (point, condition) = (graph.point(row)?, row.within(2, Elaborator::new(&scope).condition(ast))?);
-            let kind = if row.cell(3).is_empty() { Some(Kind::Assert) } else { Kind::from_name(row.cell(3)) };
+            let (kind, thrown) = (row.cell(3), row.cell(5));
+            let unknown = || format!("the fourth column must be a kind of assertion, but is `{kind}`");
             let kind =
-                row.check(kind.ok_or_else(|| {
-                    format!("the fourth column must be a kind of assertion, but is `{}`", row.cell(3))
-                }))?;
-            let exception = Some(row.cell(5))
-                .filter(|name| !name.is_empty())
-                .map(|name| row.check(scope.vocabulary.parse_type(name)))
-                .transpose()?;
+                if kind.is_empty() { Kind::Assert } else { row.check(Kind::from_name(kind).ok_or_else(unknown))? };
+            let exception =
+                if thrown.is_empty() { None } else { Some(row.check(scope.vocabulary.parse_type(thrown))?) };
             let line = if row.cell(4).is_empty() { graph.body.line(point) } else { row.number(4, "line")? };
             graph.body.assertions.push(Assertion { point, condition, kind, line, exception });
         }

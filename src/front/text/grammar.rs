@@ -1,6 +1,6 @@
 //! The statements and declarations of `.imp` and of π, which differ in little but their annotations.
 
-use super::tree::{Annotation, Loop, Routine, Statement, Stmt, Unit, Variable};
+use super::tree::{Annotation, Contract, Loop, Routine, Statement, Stmt, Unit, Variable};
 use crate::error::suggestion;
 use crate::expr::Sym;
 use crate::facts::Kind;
@@ -82,55 +82,72 @@ impl Grammar<'_> {
         if self.is_pi() { ":=" } else { "=" }
     }
 
-    fn declaration(&mut self, unit: &mut Unit) -> Parsed<()> {
-        let (mut pre, mut post, mut rank) = (Vec::new(), Vec::new(), Vec::new());
+    fn contract(&mut self) -> Parsed<Contract> {
+        let mut contract = Contract::default();
         while self.is_pi() && (self.parser.is("@") || self.parser.is("#")) {
             if self.parser.is("#") {
-                rank = self.rank()?;
+                contract.rank = self.rank()?;
             } else if self.parser.accept("@") && self.parser.accept("pre") {
-                pre.push(self.formula()?);
+                contract.pre.push(self.formula()?);
             } else if self.parser.accept("post") {
-                post.push(self.formula()?);
+                contract.post.push(self.formula()?);
             } else {
                 return Err(self.parser.expected("`pre` or `post`"));
             }
         }
-        let span = self.parser.span();
-        let is_annotated = !(pre.is_empty() && post.is_empty() && rank.is_empty());
-        let not_annotated = || if is_annotated { Err(span.fault("only a function can be annotated")) } else { Ok(()) };
+        Ok(contract)
+    }
+
+    fn declaration(&mut self, unit: &mut Unit) -> Parsed<()> {
+        let (first, contract) = (self.parser.span(), self.contract()?);
+        let start = self.parser.span();
+        let not_annotated =
+            || if start == first { Ok(()) } else { Err(start.fault("only a function can be annotated")) };
         if self.is_pi() && self.parser.accept("struct") {
             return not_annotated().and_then(|()| self.structure(unit));
         }
-        let is_predicate = self.is_pi() && self.parser.accept("predicate");
-        let mut pure = !self.is_pi() && self.parser.accept("pure");
-        let boolean = TypeName { base: Sym::new("bool"), quoted: false, dimensions: 0, by_value: false, span };
-        let result = if is_predicate { boolean } else { type_name(&mut self.parser, &self.structs)? };
-        let name = new_name(&mut self.parser)?;
-        if self.is_pi() && self.parser.accept(";") {
-            unit.globals.push(Variable { name, ty: result });
+        if self.is_pi() && self.parser.accept("predicate") {
+            return self.predicate(start).map(|predicate| unit.predicates.push(predicate));
+        }
+        let is_pure = !self.is_pi() && self.parser.accept("pure");
+        let declared = variable(&mut self.parser, &self.structs)?;
+        if !self.is_pi() || self.parser.is("(") {
+            return self.routine(declared, contract, is_pure, start).map(|routine| unit.routines.push(routine));
+        }
+        if self.parser.accept(";") {
+            unit.globals.push(declared);
             return not_annotated();
         }
-        if self.is_pi() && !self.parser.is("(") {
-            unit.constants.push(Variable { name, ty: result });
-            return [":=", "?", ";"].iter().try_for_each(|sign| self.parser.expect(sign));
-        }
+        unit.constants.push(declared);
+        [":=", "?", ";"].iter().try_for_each(|sign| self.parser.expect(sign))
+    }
+
+    /// Up to the end of the parameters.
+    fn heading(&mut self, Variable { name, ty }: Variable, start: Span) -> Parsed<Routine> {
         self.parser.expect("(")?;
         let params = self.parser.list(")", |parser| variable(parser, &self.structs))?;
-        let span = self.parser.since(span);
-        pure |= !self.is_pi() && self.parser.accept("pure");
-        if is_predicate {
-            self.parser.expect(":=")?;
-            post = vec![self.formula()?];
-            self.parser.expect(";")?;
-        }
-        let body = match is_predicate || !self.is_pi() && self.parser.accept(";") {
+        let (contract, span) = (Contract::default(), self.parser.since(start));
+        Ok(Routine { name, result: ty, params, body: None, pure: false, contract, span })
+    }
+
+    fn predicate(&mut self, span: Span) -> Parsed<Routine> {
+        let ty = TypeName { base: Sym::new("bool"), quoted: false, dimensions: 0, by_value: false, span };
+        let name = new_name(&mut self.parser)?;
+        let mut predicate = self.heading(Variable { name, ty }, span)?;
+        self.parser.expect(":=")?;
+        predicate.contract.post.push(self.formula()?);
+        self.parser.expect(";").map(|()| predicate)
+    }
+
+    fn routine(&mut self, declared: Variable, contract: Contract, is_pure: bool, start: Span) -> Parsed<Routine> {
+        let heading = self.heading(declared, start)?;
+        let pure = !self.is_pi() && self.parser.accept("pure") || is_pure;
+        let body = match !self.is_pi() && self.parser.accept(";") {
             true => None,
             false if self.parser.is("{") => Some(self.statement()?),
             false => return Err(self.parser.expected("`{`")),
         };
-        let routine = Routine { name, result, params, body, pure, pre, post, rank, span };
-        if is_predicate { &mut unit.predicates } else { &mut unit.routines }.push(routine);
-        Ok(())
+        Ok(Routine { body, pure, contract, ..heading })
     }
 
     fn structure(&mut self, unit: &mut Unit) -> Parsed<()> {
@@ -267,7 +284,6 @@ impl Grammar<'_> {
     }
 
     fn simple(&mut self) -> Parsed<Stmt> {
-        let start = self.parser.span();
         let asserts = [("assert", Some(Kind::Assert)), ("requires", Some(Kind::Requires)), ("assume", None)];
         if let Some((_, kind)) = asserts.iter().find(|entry| self.parser.is_at(1, "(") && self.parser.accept(entry.0)) {
             let condition = self.parenthesised()?;
@@ -301,7 +317,11 @@ impl Grammar<'_> {
         if matches!(self.parser.peek(), Token::Word(_)) && names_a_type {
             return self.declarators();
         }
-        let one = Ast::leaf(Form::Int(1, false), start);
+        self.assignment_or_call()
+    }
+
+    fn assignment_or_call(&mut self) -> Parsed<Stmt> {
+        let one = Ast::leaf(Form::Int(1, false), self.parser.span());
         let increment =
             |parser: &mut Parser| ["++", "--"].into_iter().find(|sign| parser.accept(sign)).map(|sign| &sign[1..]);
         let before = increment(&mut self.parser);

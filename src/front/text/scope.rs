@@ -86,7 +86,7 @@ impl Globals {
                 variables: predicate.params.iter().map(|param| param.name).zip(inputs.clone()).collect(),
                 is_in_rank: false,
             };
-            let formula = Elaborator::new(&scope).condition(&predicate.post[0])?;
+            let formula = Elaborator::new(&scope).condition(&predicate.contract.post[0])?;
             globals
                 .signatures
                 .insert(predicate.name, Signature { inputs, result: Ty::Bool, callable: Callable::Predicate(formula) });

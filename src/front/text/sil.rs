@@ -1,6 +1,6 @@
 //! SIL: one procedure a file, whose variables are all integer inputs.
 
-use super::tree::{Annotation, Loop, Routine, Statement, Stmt, Unit, Variable};
+use super::tree::{Annotation, Contract, Loop, Routine, Statement, Stmt, Unit, Variable};
 use crate::expr::Sym;
 use crate::syntax::ast::{Ast, Form, TypeName};
 use crate::syntax::lexer::{self, Dialect, Token};
@@ -21,16 +21,14 @@ pub fn parse(text: &str, name: &str) -> Parsed<Unit> {
         }
         _ => None,
     });
-    let (name, span, none) = (Sym::new(name), body.span, Vec::new);
+    let (name, span) = (Sym::new(name), body.span);
     let routine = Routine {
         name,
         result: ty("void", span),
         params: params.collect(),
         body: Some(body),
         pure: false,
-        pre: none(),
-        post: none(),
-        rank: none(),
+        contract: Contract::default(),
         span,
     };
     Ok(Unit { routines: vec![routine], ..Unit::default() })

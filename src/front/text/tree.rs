@@ -30,10 +30,16 @@ pub struct Routine {
     pub params: Vec<Variable>,
     pub body: Option<Statement>,
     pub pure: bool,
+    pub contract: Contract,
+    pub span: Span,
+}
+
+/// The annotations before a function of π.
+#[derive(Default)]
+pub struct Contract {
     pub pre: Vec<Ast>,
     pub post: Vec<Ast>,
     pub rank: Vec<Ast>,
-    pub span: Span,
 }
 
 pub struct Statement {

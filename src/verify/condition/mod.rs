@@ -4,6 +4,7 @@
 //! so the condition stays linear in the path. The script asserts its negation: some run reaches a goal and breaks it.
 
 mod effects;
+mod steps;
 mod verdict;
 
 use std::collections::BTreeMap;
@@ -11,10 +12,9 @@ use std::collections::BTreeMap;
 use super::paths::Region;
 use super::smt::{self, Names, Script, all, apply, heap_part, is_variable, variable_key};
 use super::task::{Contract, Task};
-use crate::analysis::steps::effect::Effect;
 use crate::expr::{Expr, Op, Ty};
 use crate::facts::summary::is_result;
-use crate::facts::{Command, Edge, Kind, Point};
+use crate::facts::{Assertion, Command, Kind, Point};
 
 pub struct Condition {
     pub title: String,
@@ -95,22 +95,7 @@ pub fn of(task: &Task, region: &Region) -> Condition {
     let (mut waiting, mut lines) = (BTreeMap::from([(region.start, vec![start])]), Vec::new());
     while let Some((point, arrivals)) = waiting.pop_first() {
         let mut here = builder.merge(arrivals);
-        for assertion in body.assertions.iter().filter(|assertion| assertion.point == point && point != Point(0)) {
-            let what = if assertion.kind == Kind::Throw {
-                "`throw` is not reached".to_owned()
-            } else {
-                format!("{} `{}`", assertion.kind.noun(), assertion.condition)
-            };
-            lines.push((here.reached.clone(), assertion.line));
-            match task.proved.contains(&(point, assertion.condition)) {
-                true => builder.assume(&mut here, assertion.condition),
-                false => builder.prove(&mut here, assertion.condition, format!("{what} at line {}", assertion.line)),
-            }
-        }
-        if let Some(post) = body.spec.post.filter(|_| body.edges_from(point).is_empty()) {
-            post.conjuncts()
-                .for_each(|part| builder.prove(&mut here, part, format!("the postcondition `{}`", with_result(part))));
-        }
+        builder.check(&mut here, point, &mut lines);
         for edge in region.edges.iter().filter(|edge| edge.from == point) {
             let mut next = here.clone();
             builder.step(&mut next, edge);
@@ -125,16 +110,9 @@ pub fn of(task: &Task, region: &Region) -> Condition {
     }
     let broken = apply("or false", builder.goals.iter().map(|goal| &goal.0));
     builder.script.assert(&broken);
-    let from = cut.map_or("the entry", |cut| &cut.name);
-    let title = match region.edges.last().map(|edge| edge.to) {
-        _ if !region.is_single => format!("all paths from {from}"),
-        Some(end) if end == region.start => format!("the path around {from}"),
-        Some(end) if let Some(cut) = task.cuts.get(&end) => format!("the path from {from} to {}", cut.name),
-        _ => format!("the path from {from} to the end"),
-    };
     let Builder { script, goals, .. } = builder;
     Condition {
-        title,
+        title: title(task, region),
         script: script.text,
         goals,
         lines,
@@ -145,16 +123,18 @@ pub fn of(task: &Task, region: &Region) -> Condition {
     }
 }
 
-fn with_result(condition: Expr) -> Expr {
-    condition.find(&is_result).map_or(condition, |result| condition.replace(result, Expr::var("rv", result.ty())))
+fn title(task: &Task, region: &Region) -> String {
+    let from = task.cuts.get(&region.start).map_or("the entry", |cut| &cut.name);
+    match region.edges.last().map(|edge| edge.to) {
+        _ if !region.is_single => format!("all paths from {from}"),
+        Some(end) if end == region.start => format!("the path around {from}"),
+        Some(end) if let Some(cut) = task.cuts.get(&end) => format!("the path from {from} to {}", cut.name),
+        _ => format!("the path from {from} to the end"),
+    }
 }
 
-/// Some part falls and was not negative, and the parts before it stay.
-fn decreases(before: &[Expr], after: &[Expr]) -> Expr {
-    let parts = before.iter().zip(after).rev();
-    parts.fold(Expr::bool(false), |later, (&old, &new)| {
-        new.less_than(old).and(Expr::int(0).at_most(old)).or(new.equals(old).and(later))
-    })
+fn with_result(condition: Expr) -> Expr {
+    condition.find(&is_result).map_or(condition, |result| condition.replace(result, Expr::var("rv", result.ty())))
 }
 
 impl Builder<'_> {
@@ -195,31 +175,21 @@ impl Builder<'_> {
         self.require(here, formula);
     }
 
-    /// States what is known of the functions that the term calls, for the goals about ranks alone.
-    fn describe_calls(&mut self, here: &Position, term: Expr) {
-        for fact in self.task.rank_functions.facts(term) {
-            let formula = self.script.formula(fact, &here.names);
-            self.script.assert(&format!("(=> {} {formula})", self.about_ranks));
+    /// Proves the point's assertions, and at an exit the postcondition. Those of the entry are the precondition.
+    fn check(&mut self, here: &mut Position, point: Point, lines: &mut Vec<(String, u32)>) {
+        let body = &self.task.procedure.body;
+        for &Assertion { condition, kind, line, .. } in
+            body.assertions.iter().filter(|own| own.point == point && point != Point(0))
+        {
+            lines.push((here.reached.clone(), line));
+            match kind {
+                _ if self.task.proved.contains(&(point, condition)) => self.assume(here, condition),
+                Kind::Throw => self.prove(here, condition, format!("`throw` is not reached at line {line}")),
+                _ => self.prove(here, condition, format!("{} `{condition}` at line {line}", kind.noun())),
+            }
         }
-    }
-
-    fn prove_descent(&mut self, here: &mut Position, before: &[Expr], after: &[Expr], what: String) {
-        before.iter().chain(after).for_each(|&part| self.describe_calls(here, part));
-        let (broken, falls) = (self.script.declare("broken", "Bool"), decreases(before, after));
-        let falls = self.script.formula(falls, &here.names);
-        self.script.assert(&format!("(=> {broken} (and {} {} (not {falls})))", self.about_ranks, here.reached));
-        self.goals.push((broken, what));
-    }
-
-    fn arrive(&mut self, mut here: Position, edge: &Edge) {
-        let cut = &self.task.cuts[&edge.to];
-        cut.invariant
-            .conjuncts()
-            .for_each(|part| self.prove(&mut here, part, format!("the invariant `{part}` of {}", cut.name)));
-        if edge.to <= edge.from && !cut.rank.is_empty() {
-            let (after, before): (Vec<Expr>, Vec<Expr>) = cut.rank.iter().copied().unzip();
-            let what = format!("the rank of {} falls and is not negative", cut.name);
-            self.prove_descent(&mut here, &before, &after, what);
+        for part in body.spec.post.filter(|_| body.edges_from(point).is_empty()).into_iter().flat_map(Expr::conjuncts) {
+            self.prove(here, part, format!("the postcondition `{}`", with_result(part)));
         }
     }
 
@@ -259,65 +229,5 @@ impl Builder<'_> {
         merged.reached = "true".to_owned();
         self.require(&mut merged, apply("or", arrivals.iter().map(|arrival| &arrival.reached)));
         merged
-    }
-
-    fn step(&mut self, here: &mut Position, edge: &Edge) {
-        let Some(cmd) = edge.cmd else { return self.act(here, &Effect::anything()) };
-        if let Command::Assign(_, value) = *cmd {
-            self.describe_calls(here, value);
-        }
-        let (Command::Call { result, args, .. }, Some((callee, contract))) =
-            (cmd.get(), cmd.callee().and_then(|key| self.task.contracts.get_key_value(&key)))
-        else {
-            return self.act(here, &Effect::of(cmd));
-        };
-        let (line, passed) =
-            (self.task.procedure.body.line(edge.from), |term: Expr| term.instantiate(&contract.summary.inputs, args));
-        for part in contract.requires.iter().flat_map(|condition| condition.conjuncts()) {
-            self.prove(here, passed(part), format!("the precondition `{part}` of {callee} at line {line}"));
-        }
-        if !contract.rank.is_empty() {
-            let after: Vec<Expr> = contract.rank.iter().copied().map(passed).collect();
-            let what = format!("the rank falls and is not negative in the call of {callee} at line {line}");
-            self.prove_descent(here, &self.task.rank, &after, what);
-        }
-        match contract.post {
-            Some(post) => self.call_by_contract(here, contract, post, args, *result),
-            None => {
-                self.script.approximate |=
-                    result.is_some() && contract.summary.outcome.value.is_none() || !contract.summary.writes.is_empty();
-                let effect = if contract.summary.inputs.len() == args.len() {
-                    Effect::of_call(cmd, &contract.summary)
-                } else {
-                    Effect::of(cmd)
-                };
-                self.act(here, &effect);
-            }
-        }
-    }
-
-    fn call_by_contract(
-        &mut self,
-        here: &mut Position,
-        contract: &Contract,
-        post: Expr,
-        args: &[Expr],
-        result: Option<Expr>,
-    ) {
-        let passed = contract.summary.inputs.iter().copied().zip(args.iter().copied());
-        let mut variables = BTreeMap::new();
-        for (own, given) in passed.chain(contract.entry_values.iter().copied()) {
-            variables.insert(variable_key(own), (own, self.script.value(given, &here.names)));
-        }
-        self.forget_globals(here, &contract.summary.writes);
-        variables.extend(here.names.variables.clone().into_iter().filter(|entry| entry.1.0.is_global()));
-        let mut inside = Names { variables, ..here.names.clone() };
-        if let Some(returned) = post.find(&is_result).or(result) {
-            let value = self.script.arbitrary("result", returned.ty());
-            inside.variables.insert(variable_key(returned), (returned, value.clone()));
-            here.names.variables.extend(result.map(|result| (variable_key(result), (result, value))));
-        }
-        let formula = self.script.formula(post, &inside);
-        self.require(here, formula);
     }
 }

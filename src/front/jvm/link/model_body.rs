@@ -15,7 +15,7 @@ use crate::syntax::source::{Parsed, Source, Span};
 
 /// `models` has the observers that it may use.
 pub fn build(linker: &Linker, models: &Models, class: Sym, method: &MethodModel, source: &Source) -> Parsed<Model> {
-    Scope { linker, class, models, variables: Vec::new(), own: None }.model(method, source)
+    Scope { linker, class, models, variables: Vec::new() }.model(method, source)
 }
 
 struct Scope<'a> {
@@ -23,8 +23,15 @@ struct Scope<'a> {
     class: Sym,
     models: &'a Models,
     variables: Vec<(Sym, Expr)>,
-    /// The observer that is being declared.
-    own: Option<Member>,
+}
+
+struct Signature {
+    name: String,
+    descriptor: String,
+    inputs: Vec<Expr>,
+    /// Among the inputs unless the method is static.
+    receiver: Expr,
+    result: Expr,
 }
 
 impl Scope<'_> {
@@ -33,13 +40,8 @@ impl Scope<'_> {
     }
 
     fn conditions(&self, asts: &[Ast]) -> Parsed<Vec<Expr>> {
-        Ok(asts
-            .iter()
-            .map(|ast| self.term(ast, Ty::Bool))
-            .collect::<Parsed<Vec<_>>>()?
-            .into_iter()
-            .flat_map(Expr::conjuncts)
-            .collect())
+        let conditions: Vec<Expr> = asts.iter().map(|ast| self.term(ast, Ty::Bool)).collect::<Parsed<_>>()?;
+        Ok(conditions.into_iter().flat_map(Expr::conjuncts).collect())
     }
 
     fn setting(&self, read: &Ast, value: &Ast) -> Parsed<(Expr, Expr)> {
@@ -56,91 +58,121 @@ impl Scope<'_> {
         class.is_some_and(|class| class.info.methods.iter().any(|own| own.name == method.name))
     }
 
-    fn model(mut self, method: &MethodModel, source: &Source) -> Parsed<Model> {
-        let class = self.class;
-        let (owner, line) = (self.linker.hierarchy.class_type(class), source.line(method.span));
+    fn declare(&mut self, method: &MethodModel) -> Parsed<Signature> {
+        let owner = self.linker.hierarchy.class_type(self.class);
         let receiver = Expr::input(if &*method.name == CONSTRUCTOR { NEWBORN } else { RECEIVER }, owner);
         self.variables.extend((!method.is_static).then(|| (Sym::new(RECEIVER), receiver)));
+        let mut params = String::new();
         for &(ty, name) in &method.params {
-            self.variables.push((name, Expr::input(&name, self.ty(ty)?)));
+            let ty = self.ty(ty)?;
+            self.variables.push((name, Expr::input(&name, ty)));
+            params += &descriptor_of(ty);
         }
-        let inputs: Vec<Expr> = self.variables.iter().map(|variable| variable.1).collect();
         let result = Expr::var(RESULT, method.result.map_or(Ok(Ty::Void), |ty| self.ty(ty))?);
-        let params: String =
-            inputs[usize::from(!method.is_static)..].iter().map(|input| descriptor_of(input.ty())).collect();
-        let (name, descriptor) =
-            (format!("{class}.{}", method.name), format!("({params}){}", descriptor_of(result.ty())));
+        Ok(Signature {
+            name: format!("{}.{}", self.class, method.name),
+            descriptor: format!("({params}){}", descriptor_of(result.ty())),
+            inputs: self.variables.iter().map(|variable| variable.1).collect(),
+            receiver,
+            result,
+        })
+    }
+
+    fn demands(&self, method: &MethodModel, line: u32) -> Parsed<Vec<Assertion>> {
         let mut demands = Vec::new();
         for (ast, thrown) in &method.requires {
-            let thrown = thrown.map(|class| self.linker.hierarchy.class_type(class));
-            demands.extend(self.term(ast, Ty::Bool)?.conjuncts().map(|condition| (condition, thrown)));
+            for condition in self.term(ast, Ty::Bool)?.conjuncts() {
+                let kind = kind_of(condition);
+                let exception =
+                    thrown.filter(|_| kind != Kind::Null).map(|class| self.linker.hierarchy.class_type(class));
+                demands.push(Assertion { point: Point(0), condition, kind, line, exception });
+            }
         }
-        let requires: Vec<Expr> = demands.iter().map(|demand| demand.0).collect();
-        let returns = method.returns.as_ref().map(|value| self.term(value, result.ty())).transpose()?;
+        Ok(demands)
+    }
+
+    /// The member through which clauses call an observer.
+    fn member_for(
+        &self,
+        method: &MethodModel,
+        signature: &Signature,
+        demands: &[Assertion],
+        ensures: &[Expr],
+    ) -> Member {
+        let (Signature { name, descriptor, inputs, receiver, result }, zero) = (signature, Expr::int(0));
+        let (owner, ty) = (receiver.ty(), result.ty());
+        let is_beyond_flags = |&fact: &Expr| match ty.is_reference() {
+            true => fact != result.not_null(),
+            false => !ty.is_integer() || fact != zero.at_most(*result),
+        };
+        let member = MemberInfo {
+            key: Sym::new(&format!("{name}{descriptor}")),
+            kind: MemberKind::Observer,
+            owner,
+            inputs: inputs.clone(),
+            domain: Expr::connect(Op::And, &Vec::from_iter(demands.iter().map(|demand| demand.condition))),
+            ensures: Expr::connect(Op::And, &Vec::from_iter(ensures.iter().copied().filter(is_beyond_flags))),
+            erased: ty.is_immutable(),
+            is_static: method.is_static,
+            fixed: method.fixed || owner.is_immutable() && !method.is_static && inputs.len() == 1,
+            hidden: owner.is_hidden() || method.ghost && !self.is_declared(method),
+            non_null: ty.is_reference() && ensures.contains(&result.not_null()),
+            non_negative: ty.is_integer() && ensures.iter().any(|&fact| implies(fact, zero.at_most(*result))),
+            ..MemberInfo::field(method.name, ty)
+        };
+        member.intern()
+    }
+
+    /// What gives the result its value.
+    fn returning(&self, method: &MethodModel, result: Expr) -> Parsed<Vec<Command>> {
+        let value = method.returns.as_ref().map(|value| self.term(value, result.ty())).transpose()?;
         let length = method.allocates.as_ref().map(|length| self.term(length, Ty::I32)).transpose()?;
-        let targets = method.writes.iter().map(|target| self.term(target, Ty::Object)).collect::<Parsed<Vec<_>>>()?;
-        let sets = method.sets.iter().map(|(read, value)| self.setting(read, value)).collect::<Parsed<_>>()?;
-        self.variables.extend((result.ty() != Ty::Void).then(|| (Sym::new("result"), result)));
-        let ensures = self.conditions(&method.ensures)?;
         if method.observer && result.ty() == Ty::Void || length.is_some() && result.ty().element().is_none() {
             return Err(method.span.fault("an observer needs a result, and `allocates` needs an array result"));
         }
-        let says_more = |&fact: &Expr| match result.ty().is_reference() {
-            true => fact != result.not_null(),
-            false => !result.ty().is_integer() || fact != Expr::int(0).at_most(result),
-        };
-        self.own = method.observer.then(|| {
-            let member = MemberInfo {
-                key: Sym::new(&format!("{name}{descriptor}")),
-                kind: MemberKind::Observer,
-                owner,
-                inputs: inputs.clone(),
-                domain: Expr::connect(Op::And, &requires),
-                ensures: Expr::connect(Op::And, &ensures.iter().copied().filter(says_more).collect::<Vec<_>>()),
-                erased: result.ty().is_immutable(),
-                is_static: method.is_static,
-                fixed: method.fixed || owner.is_immutable() && !method.is_static && inputs.len() == 1,
-                hidden: owner.is_hidden() || method.ghost && !self.is_declared(method),
-                non_null: result.ty().is_reference() && ensures.contains(&result.not_null()),
-                non_negative: result.ty().is_integer()
-                    && ensures.iter().any(|&fact| implies(fact, Expr::int(0).at_most(result))),
-                ..MemberInfo::field(method.name, result.ty())
-            };
-            member.intern()
-        });
-
-        let mut body = Body::default();
-        let entry = body.point(line);
-        for (condition, thrown) in demands {
-            let kind = kind_of(condition);
-            let exception = thrown.filter(|_| kind != Kind::Null);
-            body.assertions.push(Assertion { point: entry, condition, kind, line, exception });
-        }
-        let built = (receiver.is_new()).then_some(Write { place: Place::Construction, target: Some(receiver) });
-        let written = targets.into_iter().map(|target| Write { place: Place::State, target: Some(target) });
-        let mut commands = match (self.own.map(|member| Expr::read(member, &inputs)).or(returns), length) {
+        let filled = Command::Clobber(Write { place: Place::State, target: Some(result) });
+        Ok(match (value, length) {
             (Some(value), _) => vec![Command::Assign(result, value)],
-            (None, Some(length)) => vec![
-                Command::New(result, result.ty(), Some(length)),
-                Command::Clobber(Write { place: Place::State, target: Some(result) }),
-            ],
+            (None, Some(length)) => vec![Command::New(result, result.ty(), Some(length)), filled],
             (None, None) => Vec::from_iter((result.ty() != Ty::Void).then_some(Command::Havoc(result))),
-        };
-        commands.extend(
-            built
-                .into_iter()
-                .chain(written)
-                .chain(method.writes_anything.then_some(Write::ANYTHING))
-                .map(Command::Clobber),
-        );
-        commands.extend(ensures.into_iter().filter(|_| self.own.is_none()).map(Command::Assume));
+        })
+    }
+
+    fn writes(&self, method: &MethodModel, receiver: Expr) -> Parsed<Vec<Write>> {
+        let mut writes =
+            Vec::from_iter(receiver.is_new().then_some(Write { place: Place::Construction, target: Some(receiver) }));
+        for target in &method.writes {
+            writes.push(Write { place: Place::State, target: Some(self.term(target, Ty::Object)?) });
+        }
+        writes.extend(method.writes_anything.then_some(Write::ANYTHING));
+        Ok(writes)
+    }
+
+    fn model(mut self, method: &MethodModel, source: &Source) -> Parsed<Model> {
+        let (signature, line) = (self.declare(method)?, source.line(method.span));
+        let Signature { receiver, result, .. } = signature;
+        let (demands, mut commands) = (self.demands(method, line)?, self.returning(method, result)?);
+        let writes = self.writes(method, receiver)?;
+        let sets = method.sets.iter().map(|(read, value)| self.setting(read, value)).collect::<Parsed<_>>()?;
+        self.variables.extend((result.ty() != Ty::Void).then(|| (Sym::new("result"), result)));
+        let ensures = self.conditions(&method.ensures)?;
+        let observer = method.observer.then(|| self.member_for(method, &signature, &demands, &ensures));
+        if let Some(member) = observer {
+            commands = vec![Command::Assign(result, Expr::read(member, &signature.inputs))];
+        }
+        commands.extend(writes.iter().copied().map(Command::Clobber));
+        commands.extend(ensures.into_iter().filter(|_| observer.is_none()).map(Command::Assume));
+
+        let mut body = Body { assertions: demands, ..Body::default() };
+        let entry = body.point(line);
         commands.into_iter().fold(entry, |at, command| body.then(at, command, line));
-        body.finish(Point(0));
+        body.finish(entry);
+        let Signature { name, descriptor, inputs, .. } = signature;
         let header = Header {
             key: Sym::new(&format!("{MODEL}{name}{descriptor}")),
             name: Sym::new(&name),
             descriptor: Some(Sym::new(&descriptor)),
-            group: class,
+            group: self.class,
             file: Sym::new(&source.name),
             line,
             inputs,
@@ -148,12 +180,12 @@ impl Scope<'_> {
             ..Header::default()
         };
         Ok(Model {
-            class,
-            owner,
+            class: self.class,
+            owner: receiver.ty(),
             is_static: method.is_static,
             overridable: method.overridable,
-            observer: self.own,
-            pure: method.writes.is_empty() && !method.writes_anything && !receiver.is_new(),
+            observer,
+            pure: writes.is_empty(),
             sets,
             procedure: Procedure { header, body, ..Procedure::default() },
         })

@@ -3,6 +3,8 @@
 //! Locals and the stack hold terms, so that most instructions leave no trace in the facts. A slot gets a variable only
 //! where paths that disagree about it meet. A local never holds a term that a later write could change.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashSet;
 
 use crate::expr::spelling::is_java_identifier;
@@ -89,6 +91,13 @@ pub struct Lowering<'a> {
     /// For a loop's head that has been entered: its point, and the frame whose variables back edges assign.
     heads: Vec<Option<(Point, Frame, Vec<bool>)>>,
     names: FxHashSet<Sym>,
+}
+
+/// The name of a variable that has none in the source. Every method uses the same first few.
+fn temporary(number: usize) -> Sym {
+    let spelt = |number: usize| Sym::new(&format!("${number}"));
+    static FIRST: OnceLock<Vec<Sym>> = OnceLock::new();
+    FIRST.get_or_init(|| (0..256).map(spelt).collect()).get(number).copied().unwrap_or_else(|| spelt(number))
 }
 
 impl Frame {
@@ -188,7 +197,10 @@ impl<'a> Lowering<'a> {
         for number in self.names.len().. {
             match name.filter(|&name| self.names.insert(name)) {
                 Some(_) => break,
-                None => name = Some(Sym::new(&format!("{}${number}", wanted.as_deref().unwrap_or("")))),
+                None => {
+                    name =
+                        Some(wanted.map_or_else(|| temporary(number), |wanted| Sym::new(&format!("{wanted}${number}"))))
+                }
             }
         }
         let variable = Expr::raw(Op::Var(name.unwrap_or_default()), if ty == Ty::Null { Ty::Object } else { ty }, &[]);
@@ -262,35 +274,8 @@ impl<'a> Lowering<'a> {
         if waiting.iter().any(|other| other.2.stack.len() != frame.stack.len()) {
             return Err("paths meet with stacks of different depths");
         }
-        let mut assigned = vec![false; frame.locals.len() + frame.stack.len()];
-        for (slot, assigned) in assigned.iter_mut().enumerate() {
-            let is_local = slot < frame.locals.len();
-            let is_counter = is_local && slot >= self.first_counter;
-            let counts =
-                || frame.slots().flatten().any(|value| matches!(value.role, Some(Role::Cursor(_, own)) if own == slot));
-            let values = (!is_local || block.live.contains(slot) || is_counter && counts())
-                .then(|| waiting.iter().map(|edge| edge.2.get(slot)).collect::<Option<Vec<_>>>());
-            let Some(values) =
-                values.flatten().filter(|values| values.iter().all(|value| value.sort == values[0].sort))
-            else {
-                if !is_local {
-                    return Err("paths meet with different types on the stack");
-                }
-                frame.set(slot, None);
-                continue;
-            };
-            let turns = block.assigned_in_loop.as_ref().is_some_and(|slots| {
-                !is_local || is_counter || slots.as_ref().is_none_or(|slots| slots.contains(slot))
-            });
-            let exact = values[0].exact.filter(|_| !turns && values.iter().all(|value| value.exact == values[0].exact));
-            let role = values[0].role.filter(|_| !turns && values.iter().all(|value| value.role == values[0].role));
-            *assigned = turns || values.iter().any(|value| value.term != values[0].term);
-            let ty = Self::merged_type(&values);
-            // Later turns may bring any object.
-            let ty = if turns && ty.is_reference() { Ty::Object } else { ty };
-            let term = if *assigned { self.variable(ty, is_local.then_some(slot)) } else { values[0].term };
-            frame.set(slot, Some(Value { term, exact, role, ..values[0] }));
-        }
+        let slots = 0..frame.locals.len() + frame.stack.len();
+        let assigned = slots.map(|slot| self.merge_slot(&mut frame, slot, &waiting)).collect::<Lowered<Vec<bool>>>()?;
         let start = self.body.point(self.line());
         for edge in waiting {
             self.connect(edge, start, &frame, &assigned);
@@ -305,6 +290,34 @@ impl<'a> Lowering<'a> {
         }
         self.frame = frame;
         Ok(())
+    }
+
+    /// Gives the slot what the waiting edges have in common, and says whether they must assign a variable for it.
+    fn merge_slot(&mut self, frame: &mut Frame, slot: usize, waiting: &[Pending]) -> Lowered<bool> {
+        let (block, is_local) = (&self.blocks.blocks[self.block], slot < frame.locals.len());
+        let is_counter = is_local && slot >= self.first_counter;
+        let counts_for = |value: Value| matches!(value.role, Some(Role::Cursor(_, own)) if own == slot);
+        let is_live = !is_local || block.live.contains(slot) || is_counter && frame.slots().flatten().any(counts_for);
+        let values: Option<Vec<Value>> =
+            if is_live { waiting.iter().map(|edge| edge.2.get(slot)).collect() } else { None };
+        let Some(values) = values.filter(|values| values.iter().all(|value| value.sort == values[0].sort)) else {
+            frame.set(slot, None);
+            return if is_local { Ok(false) } else { Err("paths meet with different types on the stack") };
+        };
+        let varies = block
+            .assigned_in_loop
+            .as_ref()
+            .is_some_and(|slots| !is_local || is_counter || slots.as_ref().is_none_or(|slots| slots.contains(slot)));
+        let first = values[0];
+        let exact = first.exact.filter(|_| !varies && values.iter().all(|value| value.exact == first.exact));
+        let role = first.role.filter(|_| !varies && values.iter().all(|value| value.role == first.role));
+        let is_assigned = varies || values.iter().any(|value| value.term != first.term);
+        let ty = Self::merged_type(&values);
+        // Later turns may bring any object.
+        let ty = if varies && ty.is_reference() { Ty::Object } else { ty };
+        let term = if is_assigned { self.variable(ty, is_local.then_some(slot)) } else { first.term };
+        frame.set(slot, Some(Value { term, exact, role, ..first }));
+        Ok(is_assigned)
     }
 
     /// Adds the edge, and the assignments that give the target's variables their values, all at once.

@@ -119,15 +119,7 @@ impl Listing {
         let (mut chosen, mut inner) = (FxHashMap::<String, (u32, usize)>::default(), Vec::new());
         for index in 0..zip.len() {
             let path = archive.path_of(index);
-            let extension = files::extension(Path::new(&path));
-            let is_resource_fork = path.starts_with("__MACOSX/") || path.contains("/._") || path.starts_with("._");
-            if is_resource_fork
-                || path.ends_with('/')
-                || !["class", "jar", "war"].contains(&&*extension)
-                || path.ends_with("module-info.class")
-            {
-                continue;
-            }
+            let Some(extension) = code_extension(&path) else { continue };
             self.unpacked = self.unpacked.saturating_add(zip.by_index_data(index).map_or(0, |file| file.size()));
             if self.unpacked > limits::UNPACKED_BYTES {
                 return Err(Error::invalid(
@@ -153,22 +145,31 @@ impl Listing {
         self.classes
             .extend(chosen.into_iter().map(|(name, (_, index))| (name, Entry::Zipped(Arc::clone(&archive), index))));
         for index in inner {
-            let added = match depth < limits::ARCHIVE_NESTING {
-                true => archive.unpack(index, limits::ARCHIVE_BYTES).and_then(|bytes| {
-                    self.add(archive.entry_name(index), Window::in_memory(bytes), release, depth + 1)
-                }),
-                false => Err(Error::invalid(
-                    archive.entry_name(index),
-                    format!("archives nest deeper than the limit of {}", limits::ARCHIVE_NESTING),
-                )),
-            };
-            match added {
+            match self.add_inner(&archive, index, release, depth + 1) {
                 Err(error) if self.unpacked > limits::UNPACKED_BYTES => return Err(error),
                 other => self.damage.extend(other.err()),
             }
         }
         Ok(())
     }
+
+    fn add_inner(&mut self, outer: &Archive, index: usize, release: u32, depth: usize) -> Result<()> {
+        let name = outer.entry_name(index);
+        if depth > limits::ARCHIVE_NESTING {
+            return Err(Error::invalid(
+                name,
+                format!("archives nest deeper than the limit of {}", limits::ARCHIVE_NESTING),
+            ));
+        }
+        self.add(name, Window::in_memory(outer.unpack(index, limits::ARCHIVE_BYTES)?), release, depth)
+    }
+}
+
+/// That of an entry which may hold code.
+fn code_extension(path: &str) -> Option<String> {
+    let is_resource_fork = path.starts_with("__MACOSX/") || path.contains("/._") || path.starts_with("._");
+    let has_no_code = is_resource_fork || path.ends_with('/') || path.ends_with("module-info.class");
+    Some(files::extension(Path::new(path))).filter(|own| !has_no_code && ["class", "jar", "war"].contains(&&**own))
 }
 
 /// Whether the inner jar only ships with the archive, and is no part of its code.

@@ -1,70 +1,105 @@
 //! What a class's own code shows about its fields: their getters, and what the final ones are given.
 
+use std::cell::LazyCell;
+
+use rustc_hash::FxHashSet;
+
 use super::class::*;
 use crate::expr::Sym;
 
-pub fn study(file: &mut ClassFile) {
-    let ClassFile { info, code, .. } = file;
-    let mut given = vec![false; info.fields.len()];
-    for (method, code) in
-        info.methods.iter().zip(code.iter()).filter_map(|(method, code)| Some((method, code.as_ref()?)))
-    {
-        let own = |fields: &[FieldInfo], reference: &Reference| {
-            let named = |field: &FieldInfo| field.name == reference.name && field.descriptor == reference.descriptor;
-            (reference.class == info.name).then(|| fields.iter().position(named)).flatten()
-        };
-        if let [Instruction::Load(_, 0), Instruction::Get(read, Dispatch::Virtual), Instruction::Return(true)] =
-            &code.instructions[..]
-            && method.is(flag::PUBLIC)
-            && !method.is(flag::STATIC | flag::SYNTHETIC)
-            && !code.declares_exceptions
-            && (method.descriptor.strip_prefix("()") == Some(&read.descriptor)
-                || widens(method.descriptor, read.descriptor))
-            && read.class == info.name
+pub fn study(ClassFile { info, code, .. }: &mut ClassFile) {
+    let mut is_given = vec![false; info.fields.len()];
+    for (number, code) in code.iter().enumerate().filter_map(|(number, code)| Some((number, code.as_ref()?))) {
+        let method = info.methods[number];
+        note_getter(info, method, code);
+        let targets = LazyCell::new(|| FxHashSet::from_iter(code.instructions.iter().flat_map(Instruction::targets)));
+        for (at, instruction) in code.instructions.iter().enumerate() {
+            let &Instruction::Put(written, dispatch) = instruction else { continue };
+            let Some(index) = own_field(info, written) else { continue };
+            let (field, before) = (&mut info.fields[index], &code.instructions[..at]);
+            let store = Store { method, before, is_static: dispatch == Dispatch::Static };
+            if field.is(flag::FINAL) {
+                store.note_in_final(
+                    field,
+                    !std::mem::replace(&mut is_given[index], true),
+                    targets.contains(&(at as u32)),
+                );
+            } else {
+                store.note_in_mutable(field);
+            }
+        }
+    }
+}
+
+fn own_field(class: &ClassInfo, reference: Reference) -> Option<usize> {
+    let is_it = |field: &FieldInfo| (field.name, field.descriptor) == (reference.name, reference.descriptor);
+    (reference.class == class.name).then(|| class.fields.iter().position(is_it))?
+}
+
+fn note_getter(class: &mut ClassInfo, method: MethodInfo, code: &Code) {
+    let [Instruction::Load(_, 0), only, Instruction::Return(true)] = &code.instructions[..] else { return };
+    let is_callable =
+        method.is(flag::PUBLIC) && !method.is(flag::STATIC | flag::SYNTHETIC) && !code.declares_exceptions;
+    let gives = |field: Sym| method.descriptor.strip_prefix("()") == Some(&field) || widens(method.descriptor, field);
+    match *only {
+        Instruction::Get(read, Dispatch::Virtual)
+            if is_callable && read.class == class.name && gives(read.descriptor) =>
         {
-            match own(&info.fields, read).map(|field| &mut info.fields[field]) {
+            match own_field(class, read).map(|index| &mut class.fields[index]) {
                 Some(field) => {
                     field.getters.push(method.name);
                     field.erased &= code.generics.is_none();
                 }
-                None => info.inherited_getters.push((method.name, read.name)),
+                None => class.inherited_getters.push((method.name, read.name)),
             }
         }
-        if let [Instruction::Load(_, 0), Instruction::Invoke(callee, Dispatch::Special), Instruction::Return(true)] =
-            &code.instructions[..]
-            && (Some(callee.class), callee.name, callee.descriptor) == (info.superclass, method.name, method.descriptor)
+        Instruction::Invoke(callee, Dispatch::Special)
+            if (Some(callee.class), callee.name, callee.descriptor)
+                == (class.superclass, method.name, method.descriptor) =>
         {
-            info.bridged_getters.push(method.name);
+            class.bridged_getters.push(method.name)
         }
-        let targets = std::cell::LazyCell::new(|| {
-            code.instructions.iter().flat_map(Instruction::targets).collect::<rustc_hash::FxHashSet<_>>()
-        });
-        for (at, instruction) in code.instructions.iter().enumerate() {
-            let Instruction::Put(written, dispatch) = instruction else { continue };
-            let Some(index) = own(&info.fields, written) else { continue };
-            let (field, before) = (&mut info.fields[index], &code.instructions[..at]);
-            if !field.is(flag::FINAL) {
-                field.null_constant = false;
-                let is_cleared = before.last() == Some(&Instruction::Push(Constant::Null));
-                field.constructed |= &*method.name == CONSTRUCTOR;
-                field.unvetted |= is_cleared || method.is(flag::PUBLIC | flag::PROTECTED) && is_unchecked(before);
-                continue;
-            }
-            // Old class files may assign a final field anywhere, and the VM itself sets the JDK's null constants.
-            let placeholder =
-                *dispatch == Dispatch::Static && before.last() == Some(&Instruction::Push(Constant::Null));
-            field.null_constant = placeholder && !given[index] && !targets.contains(&(at as u32));
-            if placeholder || &*method.name != if *dispatch == Dispatch::Static { INITIALISER } else { CONSTRUCTOR } {
-                field.flags &= !flag::FINAL;
-            }
-            field.unvetted |= method.is(flag::PUBLIC | flag::PROTECTED) && is_unchecked(before);
-            field.ordinal = (field.flags & flag::ENUM != 0).then(|| ordinal(before)).flatten();
-            let made = made(before).filter(|_| field.flags & flag::FINAL != 0 && !targets.contains(&(at as u32)));
-            let made = made.filter(|_| !field.annotated || *dispatch == Dispatch::Static);
-            let first = !std::mem::replace(&mut given[index], true);
-            field.made = made.filter(|_| first || field.made == made);
-            field.length = field.made.filter(|_| first && *dispatch == Dispatch::Static).and_then(|_| length(before));
+        _ => {}
+    }
+}
+
+/// A write to one of the class's own fields.
+struct Store<'a> {
+    method: MethodInfo,
+    /// The method's instructions up to it.
+    before: &'a [Instruction],
+    is_static: bool,
+}
+
+impl Store<'_> {
+    fn is_of_null(&self) -> bool {
+        self.before.last() == Some(&Instruction::Push(Constant::Null))
+    }
+
+    fn is_up_to_callers(&self) -> bool {
+        self.method.is(flag::PUBLIC | flag::PROTECTED) && is_unchecked(self.before)
+    }
+
+    fn note_in_mutable(&self, field: &mut FieldInfo) {
+        field.null_constant = false;
+        field.constructed |= &*self.method.name == CONSTRUCTOR;
+        field.unvetted |= self.is_of_null() || self.is_up_to_callers();
+    }
+
+    /// Where a jump leads to the store, the instructions before it give only one of its values.
+    fn note_in_final(&self, field: &mut FieldInfo, is_first: bool, is_jumped_to: bool) {
+        // Old class files may assign a final field anywhere, and the VM itself sets the JDK's null constants.
+        let is_placeholder = self.is_static && self.is_of_null();
+        field.null_constant = is_placeholder && is_first && !is_jumped_to;
+        if is_placeholder || &*self.method.name != if self.is_static { INITIALISER } else { CONSTRUCTOR } {
+            field.flags &= !flag::FINAL;
         }
+        field.unvetted |= self.is_up_to_callers();
+        field.ordinal = field.is(flag::ENUM).then(|| ordinal(self.before)).flatten();
+        let is_trusted = field.is(flag::FINAL) && !is_jumped_to && (!field.annotated || self.is_static);
+        let made = made(self.before).filter(|_| is_trusted);
+        field.made = made.filter(|_| is_first || field.made == made);
+        field.length = field.made.filter(|_| is_first && self.is_static).and_then(|_| length(self.before));
     }
 }
 

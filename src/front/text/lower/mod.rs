@@ -83,11 +83,11 @@ pub fn procedure(routine: &Routine, globals: &Globals, source: &Source) -> Parse
 
 impl Lowering<'_> {
     fn contract(&mut self, routine: &Routine) -> Parsed<()> {
-        for pre in &routine.pre {
+        for pre in &routine.contract.pre {
             let condition = self.formula(pre, Ty::Bool)?;
             self.body.assert(self.at, condition, Kind::Requires, self.source.line(pre.span));
         }
-        self.body.spec.rank = self.rank(&routine.rank)?;
+        self.body.spec.rank = self.rank(&routine.contract.rank)?;
         for &(name, global) in self.scope.globals.statics.iter().filter(|own| own.1.is_global()) {
             let name = Sym::new(&format!("{name}_0"));
             let is_taken = self.scope.variable(name, routine.span).is_ok();
@@ -98,7 +98,7 @@ impl Lowering<'_> {
         self.scope
             .variables
             .extend((self.result != Ty::Void).then(|| (Sym::new("rv"), Expr::var(RESULT, self.result))));
-        let post = routine.post.iter().map(|post| self.formula(post, Ty::Bool)).collect::<Parsed<Vec<_>>>()?;
+        let post = routine.contract.post.iter().map(|post| self.formula(post, Ty::Bool)).collect::<Parsed<Vec<_>>>()?;
         self.body.spec.post = Some(Expr::all(post));
         self.scope.variables.truncate(outer);
         Ok(())

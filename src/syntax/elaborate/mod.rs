@@ -1,8 +1,12 @@
 //! Turns expressions with no effect into typed terms, and collects the language's assertions about them.
 
+mod operators;
+
+use operators::promoted;
+
 use super::ast::{Ast, Form, TypeName};
 use super::source::{Parsed, Span};
-use crate::expr::{Arith, Expr, Member, MemberKind, Op, Quantified, Real, STRING, Sym, Ty};
+use crate::expr::{Expr, Member, MemberKind, Op, Quantified, Real, STRING, Sym, Ty};
 use crate::facts::Kind;
 use crate::limits;
 
@@ -26,6 +30,12 @@ pub struct Obligation {
 /// A term, and the type that its text has. That of a literal without a suffix is `None`: it takes its neighbour's.
 #[derive(Clone, Copy)]
 struct Typed(Expr, Option<Ty>);
+
+impl Typed {
+    fn plain(term: Expr) -> Typed {
+        Typed(term, Some(term.ty()))
+    }
+}
 
 pub struct Elaborator<'a, N> {
     names: &'a N,
@@ -201,128 +211,11 @@ impl<'a, N: Names> Elaborator<'a, N> {
                 );
             }
         };
-        Ok(Typed(term, Some(term.ty())))
+        Ok(Typed::plain(term))
     }
 
     fn terms(&mut self, asts: &[Ast]) -> Parsed<Vec<Expr>> {
         asts.iter().map(|ast| self.term(ast)).collect()
-    }
-
-    fn number(&mut self, ast: &Ast) -> Parsed<Typed> {
-        let typed = self.typed(ast)?;
-        if typed.0.ty().is_float() || typed.0.ty().is_real() {
-            Ok(typed)
-        } else {
-            coerce(typed.0, Ty::Int, ast.span).map(|_| typed)
-        }
-    }
-
-    fn unary(&mut self, sign: &str, operand: &Ast) -> Parsed<Typed> {
-        if sign == "!" {
-            return Ok(Typed(self.condition(operand)?.negated(), Some(Ty::Bool)));
-        }
-        let Typed(value, written) = self.number(operand)?;
-        let ty = written.map_or(Ty::Int, Ty::promoted);
-        let value = match sign {
-            "+" => value,
-            "-" if value.ty().is_real() => Real::Arith("-", Real::Literal("0.0").term(), value).term(),
-            "-" => value.negate(ty),
-            _ => coerce(value, Ty::Int, operand.span)?.negate(ty).offset(-1, ty),
-        };
-        Ok(Typed(value, written.map(Ty::promoted)))
-    }
-
-    fn binary(&mut self, sign: &'static str, left: &Ast, right: &Ast, must_hold: bool) -> Parsed<Typed> {
-        let condition = |term| Ok(Typed(term, Some(Ty::Bool)));
-        if let "&&" | "||" | "->" = sign {
-            let first = self.condition_that(left, must_hold && sign == "&&")?;
-            let goes_on = if sign == "||" { first.negated() } else { first };
-            let second = self.guarded(goes_on, |this| this.condition_that(right, must_hold))?;
-            return condition(if sign == "&&" { first.and(second) } else { goes_on.negated().or(second) });
-        }
-        let one = self.typed(left)?;
-        if one.0.ty().struct_name().is_some() {
-            return Err(left.span.fault(format!("`{sign}` does not apply to a struct; apply it to the fields")));
-        }
-        if !one.0.ty().is_integer() && !one.0.ty().is_float() && !one.0.ty().is_real() {
-            let other = self.term_of(right, one.0.ty())?;
-            return match (sign, one.0.ty()) {
-                ("==", _) => condition(one.0.equals(other)),
-                ("!=", _) | ("^", Ty::Bool) => condition(one.0.differs_from(other)),
-                ("&", Ty::Bool) => condition(one.0.and(other)),
-                ("|", Ty::Bool) => condition(one.0.or(other)),
-                _ => Err(left.span.fault(format!("`{sign}` needs numbers, but this is {}", describe(one.0.ty())))),
-            };
-        }
-        let other = self.number(right)?;
-        if one.0.ty().is_real() || other.0.ty().is_real() {
-            let operands = [coerce(one.0, Ty::real(), left.span)?, coerce(other.0, Ty::real(), right.span)?];
-            return self.on_reals(sign, operands, right.span).map(|term| Typed(term, Some(term.ty())));
-        }
-        let shifts = sign.starts_with("<<") || sign.starts_with(">>");
-        let written = if shifts { one.1.map(Ty::promoted) } else { promoted(one.1, other.1) };
-        let ty = written.unwrap_or(Ty::Int);
-        let (a, b) = if ty.is_float() { (one.0.convert(ty), other.0.convert(ty)) } else { (one.0, other.0) };
-        let op = match sign {
-            "==" => return condition(a.equals(b)),
-            "!=" => return condition(a.differs_from(b)),
-            "<" => return condition(a.less_than(b)),
-            "<=" => return condition(a.at_most(b)),
-            ">" => return condition(b.less_than(a)),
-            ">=" => return condition(b.at_most(a)),
-            "+" => Arith::Add,
-            "-" => Arith::Sub,
-            "*" => Arith::Mul,
-            "/" => Arith::Div,
-            "%" => Arith::Rem,
-            _ if a.ty().is_float() || b.ty().is_float() => {
-                return Err(left.span.fault(format!("`{sign}` needs integers")));
-            }
-            "&" => Arith::And,
-            "|" => Arith::Or,
-            "^" => Arith::Xor,
-            "<<" => Arith::Shl,
-            ">>" => Arith::Shr,
-            _ => Arith::Ushr,
-        };
-        if matches!(op, Arith::Div | Arith::Rem) && !ty.is_float() {
-            self.oblige(b.differs_from(Expr::int(0)), Kind::Divisor, right.span);
-        }
-        // A literal that does not fit its neighbour's width widens the operation.
-        let too_wide = |side: Expr| side.as_int().is_some() && !ty.holds(side.range());
-        let ty = if !shifts && (too_wide(a) || too_wide(b)) {
-            [Ty::Int, Ty::I64][usize::from(Ty::I64.holds(a.range()) && Ty::I64.holds(b.range()))]
-        } else {
-            ty
-        };
-        Ok(Typed(Expr::arith(op, ty, a, b), written.map(|_| ty)))
-    }
-
-    fn on_reals(&mut self, sign: &'static str, [left, right]: [Expr; 2], span: Span) -> Parsed<Expr> {
-        let is_nonzero = matches!(right.as_real(), Some(Real::Literal(digits)) if digits.contains(|c| c > '0'));
-        if sign == "/" && !is_nonzero {
-            self.oblige(right.differs_from(Real::Literal("0.0").term()), Kind::Divisor, span);
-        }
-        Ok(match sign {
-            "==" => left.equals(right),
-            "!=" => left.differs_from(right),
-            "<=" => Real::AtMost(left, right).term(),
-            ">=" => Real::AtMost(right, left).term(),
-            "<" => Real::AtMost(right, left).term().negated(),
-            ">" => Real::AtMost(left, right).term().negated(),
-            "+" | "-" | "*" | "/" => Real::Arith(sign, left, right).term(),
-            _ => return Err(span.fault(format!("`{sign}` needs integers"))),
-        })
-    }
-
-    fn conditional(&mut self, test: &Ast, one: &Ast, other: &Ast) -> Parsed<Typed> {
-        let test = self.condition(test)?;
-        let first = self.guarded(test, |this| this.typed(one))?;
-        let second = self.guarded(test.negated(), |this| this.typed(other))?;
-        let floating = promoted(first.1, second.1).filter(|ty| ty.is_float());
-        let ty = floating.unwrap_or(if first.0.ty().is_integer() { Ty::Int } else { first.0.ty() });
-        let term = Expr::ite(test, coerce(first.0, ty, one.span)?, coerce(second.0, ty, other.span)?);
-        Ok(Typed(term, if ty == Ty::Int { promoted(first.1, second.1) } else { Some(term.ty()) }))
     }
 
     /// An array that is asserted to be there, and the type of its elements.
@@ -401,12 +294,6 @@ impl<'a, N: Names> Elaborator<'a, N> {
         }
         Ok(whole.bind())
     }
-}
-
-/// The type in which two numbers meet.
-fn promoted(one: Option<Ty>, other: Option<Ty>) -> Option<Ty> {
-    let widths = [Ty::F64, Ty::F32, Ty::Int, Ty::I64, Ty::I32];
-    widths.into_iter().find(|&width| [one, other].into_iter().flatten().any(|ty| ty.promoted() == width))
 }
 
 fn named_constant(name: &str) -> Option<Typed> {

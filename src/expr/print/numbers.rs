@@ -1,0 +1,121 @@
+//! Prints constants and arithmetic, with the casts that keep their widths.
+
+use super::*;
+
+/// The least value of a type has no positive counterpart, and equals its own negation.
+fn sign_and_size(value: i128, ty: Ty) -> (&'static str, i128) {
+    if value >= 0 || ty.wraps() && value == ty.range().0 { ("+", value) } else { ("-", -value) }
+}
+
+impl Printer<'_> {
+    /// A constant that meets an operand of the given type.
+    pub(super) fn integer(&self, value: i128, ty: Ty) -> Piece {
+        let limits = [(Ty::I32, "Integer"), (Ty::I64, "Long")];
+        let is_limit = |(width, _): &&(Ty, &str)| [width.range().0, width.range().1].contains(&value);
+        let is_wide = matches!(ty, Ty::I32 | Ty::I64) && self.style != Style::Exact;
+        if let Some((_, class)) = limits.iter().find(is_limit).filter(|_| is_wide) {
+            return atom(format!("{}.{}_VALUE", self.in_java_lang(class), if value < 0 { "MIN" } else { "MAX" }));
+        }
+        if ty == Ty::U16 && self.style != Style::Exact && (32..127).contains(&value) {
+            return atom(character(value as u16));
+        }
+        let suffix = if ty != Ty::Int && !Ty::I32.holds((value, value)) { "L" } else { "" };
+        Piece(format!("{value}{suffix}"), if value < 0 { level::PREFIX } else { level::ATOM })
+    }
+
+    pub(super) fn in_java_lang(&self, class: &str) -> String {
+        if self.is_java() { format!("java.lang.{class}") } else { class.to_owned() }
+    }
+
+    pub(super) fn float_class(&self, ty: Ty) -> String {
+        self.in_java_lang(if ty == Ty::F32 { "Float" } else { "Double" })
+    }
+
+    pub(super) fn float(&self, value: f64, ty: Ty) -> Piece {
+        let (class, is_exact) = (self.float_class(ty), self.style == Style::Exact);
+        let largest = if ty == Ty::F32 { f32::MAX.into() } else { f64::MAX };
+        let text = match value {
+            _ if value.is_nan() => format!("{class}.NaN"),
+            f64::INFINITY => format!("{class}.POSITIVE_INFINITY"),
+            f64::NEG_INFINITY => format!("{class}.NEGATIVE_INFINITY"),
+            _ if value.abs() == largest && !is_exact => {
+                format!("{}{class}.MAX_VALUE", if value < 0.0 { "-" } else { "" })
+            }
+            _ if ty == Ty::F32 => format!("{:?}f", value as f32),
+            _ => format!("{value:?}"),
+        };
+        Piece(text, if value.is_sign_negative() { level::PREFIX } else { level::ATOM })
+    }
+
+    /// An operand, cast where the text would otherwise compute in another width than `ty`.
+    pub(super) fn widened(&mut self, operand: Expr, ty: Ty) -> Piece {
+        match operand.as_int() {
+            Some(value) if ty == Ty::I64 => Piece(format!("{value}L"), level::PREFIX),
+            _ if self.has_width(operand, ty) => self.term(operand),
+            _ => self.cast(ty, operand),
+        }
+    }
+
+    pub(super) fn has_width(&self, operand: Expr, ty: Ty) -> bool {
+        let untyped = operand.ty() == Ty::Int && ty == Ty::I32 && self.style != Style::Exact;
+        operand.ty().promoted() == ty || untyped || ty == Ty::Int && self.style != Style::Exact
+    }
+
+    pub(super) fn product(&mut self, factor: i128, term: Expr, ty: Ty) -> Piece {
+        let term = self.widened(term, ty);
+        match factor {
+            1 => term,
+            -1 => Piece(format!("-{}", term.at(level::ATOM)), level::PREFIX),
+            _ => infix(self.integer(factor, ty), "*", term, level::PRODUCT),
+        }
+    }
+
+    /// Positive terms come first, and the constant last unless no term is positive.
+    pub(super) fn sum(&mut self, linear: &Linear, ty: Ty) -> Piece {
+        let mut terms = linear.terms.to_vec();
+        terms.sort_by_cached_key(|&(term, factor)| (factor < 0, self.term(term).0));
+        let Some(&(first, first_factor)) = terms.first() else { return self.integer(linear.constant, ty) };
+        let constant_leads = linear.constant > 0 && first_factor < 0;
+        let mut text = match constant_leads {
+            true => self.integer(linear.constant, ty),
+            false => self.product(first_factor, first, ty),
+        };
+        for &(term, factor) in &terms[usize::from(!constant_leads)..] {
+            let (sign, size) = sign_and_size(factor, ty);
+            // What follows a constant must show the width of the sum, which otherwise the first term does.
+            let part = if size == 1 && !constant_leads { self.term(term) } else { self.product(size, term, ty) };
+            text = infix(text, sign, part, level::SUM);
+        }
+        let (sign, size) = sign_and_size(linear.constant, ty);
+        if size == 0 || constant_leads { text } else { infix(text, sign, self.integer(size, ty), level::SUM) }
+    }
+
+    pub(super) fn arith(&mut self, op: Arith, ty: Ty, left: Expr, right: Expr) -> Piece {
+        let (sign, level) = match op {
+            Arith::Add => ("+", level::SUM),
+            Arith::Sub => ("-", level::SUM),
+            Arith::Mul => ("*", level::PRODUCT),
+            Arith::Div => ("/", level::PRODUCT),
+            Arith::Rem => ("%", level::PRODUCT),
+            Arith::And => ("&", level::BITS + 2),
+            Arith::Xor => ("^", level::BITS + 1),
+            Arith::Or => ("|", level::BITS),
+            Arith::Shl => ("<<", level::SHIFT),
+            Arith::Shr => (">>", level::SHIFT),
+            Arith::Ushr => (">>>", level::SHIFT),
+        };
+        let right_decides = level != level::SHIFT && right.ty().promoted() == ty;
+        let left = if right_decides { self.operand(left, ty) } else { self.widened(left, ty) };
+        let right = self.operand(right, ty);
+        // Few readers know how shifts and bit operators bind.
+        let clear = |piece: Piece| if level < level::SUM { atom(piece.at(level::PREFIX)) } else { piece };
+        infix(clear(left), sign, clear(right), level)
+    }
+
+    pub(super) fn operand(&mut self, operand: Expr, meets: Ty) -> Piece {
+        match operand.as_int() {
+            Some(value) => self.integer(value, meets),
+            None => self.term(operand),
+        }
+    }
+}

@@ -56,6 +56,11 @@ impl Frame<'_> {
                 vec![left.less_than(right), right.less_than(left)]
             }
             _ if condition.op() == Op::Or => condition.args().to_vec(),
+            _ if let Some(choice) = condition.find(&|part| part.op() == Op::Ite && !part.is_open()) => {
+                let [test, one, other] = [0, 1, 2].map(|at| choice.args()[at]);
+                let case = |test: Expr, value: Expr| Expr::connect(Op::And, &[test, condition.replace(choice, value)]);
+                vec![case(test, one), case(test.negated(), other)]
+            }
             _ => return Vec::from_iter(self.assume(state, condition)),
         };
         cases.into_iter().filter_map(|case| self.assume(state.clone(), case)).collect()
@@ -173,18 +178,22 @@ impl Frame<'_> {
             state.tests.extend(is_equation.then(|| Rc::new(excess.times(-Interval::ONE))));
             state.tests.push(Rc::new(excess.plus(margin, &Form::constant(Interval::ONE))));
             state.tests.drain(..state.tests.len().saturating_sub(settings::REMEMBERED_TESTS.get()));
-            return self.bound_last_stored(state);
+            let related = [state.last_stored, state.last_compared];
+            state = related.into_iter().flatten().try_fold(state, |state, cell| self.bound_by_tests(state, cell))?;
         }
+        state.last_compared =
+            sides.iter().filter(|side| side.name().is_some()).find_map(|&side| self.sole_place(&state, side));
         Some(state)
     }
 
-    /// As in `if (++ring->next >= size)`, which tests a copy of the field.
-    fn bound_last_stored(&self, state: State) -> Option<State> {
-        let stored = state.last_stored.and_then(|cell| Some((cell, state.entry(cell).filter(|own| !own.is_float)?)));
-        let Some((cell, form)) = stored.and_then(|(cell, entry)| Some((cell, entry.form.as_ref()?))) else {
+    /// As in `if (++ring->next >= size)`, which tests a copy of the field. A join would forget the test itself.
+    fn bound_by_tests(&self, state: State, cell: Cell) -> Option<State> {
+        let is_finite = |entry: &&Entry| !entry.is_float || entry.value.range.magnitude().is_finite();
+        let Some(entry @ Entry { form: Some(form), .. }) = state.entry(cell).filter(is_finite) else {
             return Some(state);
         };
-        let range = form.range_under(&state.tests).whole();
+        let range = form.range_under(&state.tests);
+        let range = if entry.is_float { range } else { range.whole() };
         self.narrow_cell(state, cell, &|value| value.restricted(range))
     }
 

@@ -9,7 +9,7 @@ use super::domains::value::{Targets, Value};
 use super::operations::{self, Known};
 use super::state::State;
 use crate::expr::pointers::Primitive;
-use crate::expr::{Expr, Member, MemberKind, Op, Ty, hash_of};
+use crate::expr::{Arith, Expr, Member, MemberKind, Op, Ty, hash_of};
 
 /// The cells that a term may stand for. `None` where they are not known.
 pub type Places = Option<Vec<Cell>>;
@@ -114,7 +114,9 @@ impl Frame<'_> {
                 operations::fit(sum.tightened(&state.tests, Ty::Int), ty)
             }
             (Op::Arith(op), &[left, right]) => {
-                operations::binary(op, ty, operand(left), operand(right), left == right).tightened(&state.tests, ty)
+                // A test of a divisor is often one of a copy of it, or of its magnitude.
+                let second = if op == Arith::Div { operand(right).tightened(&state.tests, ty) } else { operand(right) };
+                operations::binary(op, ty, operand(left), second, left == right).tightened(&state.tests, ty)
             }
             (Op::Negate, &[inner]) => operations::negate(operand(inner)),
             (Op::Convert, &[inner]) => operations::convert(operand(inner), inner.ty(), ty),

@@ -9,6 +9,7 @@ use super::operations::Known;
 use super::plan::Step;
 use super::state::{self, Entry, State};
 use super::{Frame, Prover};
+use crate::analysis::forward::state::as_in_source;
 use crate::expr::{Expr, Op, Sym};
 use crate::facts::outline::{MODEL, method_name};
 use crate::facts::summary::is_result;
@@ -19,6 +20,10 @@ use crate::settings;
 pub type Pending = FxHashMap<Point, Vec<State>>;
 
 const RETURNED: Point = Point(u32::MAX);
+
+fn tests_temporary(command: &Command) -> bool {
+    matches!(*command, Command::Assume(test) if as_in_source(test).is_none())
+}
 
 impl Frame<'_> {
     /// The states in which the procedure returns. Its inputs have their values.
@@ -47,7 +52,12 @@ impl Frame<'_> {
     }
 
     fn visit(&self, point: Point, states: Vec<State>, pending: &mut Pending) {
-        let most = if self.plan.merges.contains(&point) { 1 } else { settings::PARTITIONS.get() };
+        // The two arms of a `?:` stay apart until its value is tested, even where the partitions are full.
+        let most = match self.procedure.body.edges_from(point) {
+            _ if self.plan.merges.contains(&point) => 1,
+            [Edge { cmd: Some(cmd), .. }, _] if tests_temporary(cmd) => 2 * settings::PARTITIONS.get(),
+            _ => settings::PARTITIONS.get(),
+        };
         let states = state::at_most(most, states, self.cells);
         states.iter().for_each(|state| self.observe(point, state));
         let checked = states.into_iter().filter_map(|state| self.check(point, state));

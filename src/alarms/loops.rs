@@ -43,9 +43,10 @@ impl Frame<'_> {
         // The first turn also takes the runs that jump into the middle of the loop.
         let has_side_entry = pending.keys().any(|point| repeated.members.binary_search(point).is_ok());
         let before = waiting(pending);
+        let cost_of_visit = if self.plan.packed.is_empty() { 1 } else { settings::PACK_WORK.get() };
         for turn in 0..few.max(many).max(has_side_entry.into()) {
-            let is_cheap =
-                self.prover.work.get() - started < settings::UNROLLING_WORK.get() && !self.prover.is_exhausted();
+            let work = (self.prover.work.get() - started) * cost_of_visit;
+            let is_cheap = work < settings::UNROLLING_WORK.get() && !self.prover.is_exhausted();
             if turn > 0 && (states.is_empty() || !is_cheap || turn >= few && waiting(pending) > before) {
                 break;
             }
@@ -126,7 +127,7 @@ impl Search<'_> {
 
     fn set(&mut self, cell: Cell, value: Value, is_float: bool) {
         let symbol = Symbol::new(Origin::Head(self.number, cell));
-        self.invariant.set(cell, Entry { value, symbol, form: None, decision: None, is_float });
+        self.invariant.set(cell, Entry { value, symbol, form: None, decision: None, is_float, partly_written: None });
     }
 
     /// Enlarges the invariant to hold the state, and says whether it had to.
@@ -177,7 +178,10 @@ impl Search<'_> {
         let after = after.unwrap_or(&entered);
         for cell in self.growths.keys().copied().collect::<Vec<_>>() {
             let old = self.invariant.read(cell, cells).into_owned();
-            let value = entered.read(cell, cells).value.join(&after.read(cell, cells).value).meet(&old.value);
+            let (first, next) = (entered.read(cell, cells), after.read(cell, cells));
+            // A turn that leaves the cell alone adds no value.
+            let range = first.value.range.join(&next.written_in(self.number));
+            let value = first.value.join(&next.value).meet(&old.value).restricted(range);
             has_shrunk |= value.range != old.value.range;
             self.set(cell, value, old.is_float);
         }

@@ -154,7 +154,8 @@ fn on_integers(op: Arith, ty: Ty, left: Known, right: &Known, product: Interval)
             }
         }
         (Arith::Div, _) => {
-            integers(one.divided_by(divisors[0]).join(&one.divided_by(divisors[1])).map(f64::trunc), any)
+            let range = one.divided_by(divisors[0]).join(&one.divided_by(divisors[1])).map(f64::trunc);
+            quotient(range, &left, other, Interval::around_zero(1.0))
         }
         (Arith::Rem, _) if divisors[1].is_empty() && one.magnitude() < divisors[0].low => left,
         (Arith::Rem, _) => {
@@ -163,10 +164,23 @@ fn on_integers(op: Arith, ty: Ty, left: Known, right: &Known, product: Interval)
             integers(one.join(&Interval::ZERO).meet(Interval::around_zero(largest.high)), congruence)
         }
         (Arith::Shl, Some(scale)) => integers(one * scale, any),
-        (Arith::Shr, Some(scale)) => integers(one.divided_by(scale).map(f64::floor), any),
+        (Arith::Shr, Some(scale)) => {
+            quotient(one.divided_by(scale).map(f64::floor), &left, scale, Interval::new(-1.0, 0.0))
+        }
         (Arith::Ushr, Some(scale)) if one.low >= 0.0 => integers(one.divided_by(scale).map(f64::floor), any),
         (Arith::And | Arith::Or | Arith::Xor, _) => integers(bitwise(op, one, other), any),
         _ => integers(Interval::ALL, any),
+    }
+}
+
+/// By a constant, it is a share of the dividend but for what rounding `loses`. Filters in fixed point rest on that.
+fn quotient(range: Interval, dividend: &Known, divisor: Interval, loses: Interval) -> Known {
+    let known = integers(range, Congruence::ANY);
+    match divisor.single().filter(|&only| only != 0.0 && !dividend.form.terms.is_empty()) {
+        Some(_) => {
+            Known { form: Form::constant(loses).plus(Interval::ONE.divided_by(divisor), &dividend.form), ..known }
+        }
+        None => known,
     }
 }
 

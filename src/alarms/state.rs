@@ -7,6 +7,7 @@ use super::cells::{Cell, Cells, Key};
 use super::domains::Lattice;
 use super::domains::decisions::{self, Decision, Difference};
 use super::domains::form::{Form, Origin, Symbol, fresh_number};
+use super::domains::interval::Interval;
 use super::domains::value::{Targets, Timed, Value};
 use super::trie::Trie;
 use crate::analysis::numeric::DomainKind;
@@ -21,6 +22,8 @@ pub struct Entry {
     pub form: Option<Rc<Form>>,
     pub decision: Option<Rc<Decision>>,
     pub is_float: bool,
+    /// Where only some runs have written it in this turn of a loop: that loop's number, and the range of what they wrote.
+    pub partly_written: Option<(u64, Interval)>,
 }
 
 #[derive(Clone)]
@@ -30,6 +33,8 @@ pub struct State {
     pub tests: Vec<Rc<Form>>,
     /// The cell of an object that was written last. A test of what was stored there bounds it too.
     pub last_stored: Option<Cell>,
+    /// The cell that was compared last. The next test is often one of its magnitude.
+    pub last_compared: Option<Cell>,
     pub relations: Numeric,
     /// The latest choices of its runs, which tell it from the other states at a point.
     pub trace: Vec<u32>,
@@ -37,7 +42,20 @@ pub struct State {
 
 impl Entry {
     pub fn new(value: Value, is_float: bool) -> Entry {
-        Entry { value, symbol: Symbol::new(Origin::Opaque), form: None, decision: None, is_float }
+        Entry { value, symbol: Symbol::new(Origin::Opaque), form: None, decision: None, is_float, partly_written: None }
+    }
+
+    /// The range of what has been written since the turn of this loop began.
+    pub fn written_in(&self, number: u64) -> Interval {
+        self.since_head().filter(|own| own.0 == number).map_or(self.value.range, |own| own.1)
+    }
+
+    fn since_head(&self) -> Option<(u64, Interval)> {
+        if let Origin::Head(number, _) = self.symbol.origin {
+            Some((number, Interval::EMPTY))
+        } else {
+            self.partly_written
+        }
     }
 
     pub fn form(&self) -> Form {
@@ -70,7 +88,10 @@ impl Entry {
             .zip(depth)
             .filter(|own| is_unclipped(&own.0))
             .map(|(sides, depth)| Origin::Joined(join, sides, depth + 1));
-        Entry { symbol: Symbol::new(origin.unwrap_or(Origin::Opaque)), value, form: None, decision: None, is_float }
+        let number = self.since_head().or(other.since_head()).map(|own| own.0);
+        let partly_written = number.map(|number| (number, self.written_in(number).join(&other.written_in(number))));
+        let symbol = Symbol::new(origin.unwrap_or(Origin::Opaque));
+        Entry { symbol, value, form: None, decision: None, is_float, partly_written }
     }
 
     fn shares_decision(&self, other: &Entry) -> bool {
@@ -84,6 +105,7 @@ impl State {
             entries: Trie::default(),
             tests: Vec::new(),
             last_stored: None,
+            last_compared: None,
             relations: Numeric::top(domain),
             trace: Vec::new(),
         }

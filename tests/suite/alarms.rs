@@ -22,7 +22,7 @@ fn lines(output: Output, list: &str) -> Vec<u64> {
 
 #[test]
 fn the_cases_have_just_their_marked_alarms() {
-    for case in ["alarms/proofs.imp", "alarms/loops.imp", "c/errors.c", "c/language.c"] {
+    for case in ["alarms/proofs.imp", "alarms/loops.imp", "c/errors.c", "c/idioms.c", "c/language.c"] {
         assert_marks(&Scratch::new(), &repo(&format!("tests/cases/{case}")), &[]);
     }
 }

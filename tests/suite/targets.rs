@@ -19,11 +19,15 @@ const DECLARATIONS: &str = "
     static const int table[2][3] = {{1, 2}, [1] = {[2] = 9}};
 ";
 
+/// On some targets these are known only as a range: integers beyond 2^53, and a member wider than a pointer.
+const ROUGH: [&str; 3] =
+    ["(unsigned long) wide % 1000", "(size_t) minus >> (8 * sizeof(size_t) - 4)", "sizeof(struct nested)"];
+
 const EXPRESSIONS: [&str; 36] = [
     "sizeof(int) * 100 + sizeof(long) * 10 + sizeof(void *)",
     "sizeof(size_t) + sizeof(long long) * 10 + sizeof(double) * 100",
     "sizeof(struct mixed)",
-    "sizeof(struct nested)",
+    ROUGH[2],
     "sizeof table / sizeof table[0]",
     "sizeof(enum mode)",
     "sizeof(\"four\")",
@@ -38,8 +42,8 @@ const EXPRESSIONS: [&str; 36] = [
     "wide < one",
     "minus + one - 1",
     "(wide + one) % 1000",
-    "(unsigned long) wide % 1000",
-    "(size_t) minus >> (8 * sizeof(size_t) - 4)",
+    ROUGH[0],
+    ROUGH[1],
     "~one % 100000",
     "~byte",
     "-one >> 12",
@@ -58,6 +62,11 @@ const EXPRESSIONS: [&str; 36] = [
     "(long) 16777217.0f + (double) 3 / 2",
 ];
 
+fn is_within(number: &str, range: &str) -> bool {
+    let [low, high]: [i64; 2] = serde_json::from_str(range.trim_start_matches("in ")).unwrap();
+    (low..=high).contains(&number.parse().unwrap())
+}
+
 #[test]
 fn constants_have_the_values_that_clang_gives_them() {
     let each = |line: fn(usize, &str) -> String| {
@@ -74,11 +83,11 @@ fn constants_have_the_values_that_clang_gives_them() {
         let expected = module.lines().filter_map(|line| Some(line.split_once(" global i64 ")?.1.split_once(',')?.0));
         let found = scratch.run(&["alarms", "computed.c", "--format", "json", "--", &target]).expect(0).json();
         let values = items(&found["values"]).iter().map(|own| text(&own["message"]).split_once(" is ").unwrap().1);
-        assert_eq!(
-            Vec::from_iter(EXPRESSIONS.iter().zip(values)),
-            Vec::from_iter(EXPRESSIONS.iter().zip(expected)),
-            "{target}"
-        );
+        assert_eq!(expected.clone().count(), EXPRESSIONS.len());
+        for ((expression, value), expected) in EXPRESSIONS.iter().zip(values).zip(expected) {
+            let agrees = value == expected || ROUGH.contains(expression) && is_within(expected, value);
+            assert!(agrees, "{target}: {expression} is {expected}, not {value}");
+        }
         assert_eq!(items(&found["values"]).len(), EXPRESSIONS.len());
     }
 }

@@ -71,7 +71,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A run goes on with an infinity or a NaN, so they are failures for `alarms` alone.
-    fn finite(&mut self, value: Expr) -> Expr {
+    pub(super) fn finite(&mut self, value: Expr) -> Expr {
         if !self.is_proving() || value.as_float().is_some_and(f64::is_finite) {
             return value;
         }

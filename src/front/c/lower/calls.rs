@@ -152,13 +152,8 @@ impl<'a> Lowering<'a> {
             "__ASTREE_log_vars" if self.is_proving() => self.log(call),
             "__ASTREE_log_vars" | "__ASTREE_wait_for_clock" => {}
             "__builtin_expect" => return Some(self.value(argument)),
-            "fabs" | "fabsf" | "__builtin_fabs" | "__builtin_fabsf" if !is_defined && argument.ty.is_like(&call.ty) => {
-                let value = self.value(argument).term();
-                let (value, ty) = (self.saved(value), call.ty.in_facts());
-                return Some(Value::Number(Expr::ite(value.less_than(Expr::default_of(ty)?), value.negate(ty), value)));
-            }
             _ if name.starts_with("__VERIFIER_nondet_") && !is_defined => {}
-            _ => return None,
+            _ => return (!is_defined).then(|| self.mathematical(name, call))?,
         }
         Some(self.any_value(&call.ty))
     }

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod calls;
 mod expressions;
+mod maths;
 mod objects;
 mod places;
 mod signature;

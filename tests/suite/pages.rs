@@ -24,7 +24,7 @@ fn contracts_can_be_searched_and_listed_by_class() {
     let scratch = Scratch::new();
     scratch.compile("classes", "shop/Shop", SOURCE, &[]);
     scratch.run(&["infer", "classes", "--format", "html", "-o", "page.html"]).ok();
-    let found = rendered(&scratch, "q=WORD+length");
+    let found = rendered(&scratch, "q=Shop.letter+WORD+length");
     assert!(
         found.contains("requires at &lt; word.length()") && found.contains("calls java.lang.String.charAt"),
         "{found}"

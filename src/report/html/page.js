@@ -22,7 +22,8 @@ const data = JSON.parse(byId("report").textContent ?? "").data;
 /** @type {Entry[]} */
 const entries = Object.entries(data.classes).flatMap(([owner, items]) =>
   items.map((item) => {
-    const words = [owner, item.title, item.rule, ...item.rows.flatMap((row) => [row[0], row[1]])];
+    const qualified = `${owner}.${item.title.split("(")[0].split(" ").pop()}`;
+    const words = [qualified, item.title, item.rule, ...item.rows.flatMap((row) => [row[0], row[1]])];
     return { owner, item, text: words.join(" ").toLowerCase() };
   }),
 );

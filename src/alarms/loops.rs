@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::Frame;
 use super::cells::Cell;
 use super::domains::filter::{self, Filter, Varying};
 use super::domains::form::{Origin, Symbol, fresh_number};
+use super::domains::interval::Interval;
 use super::domains::value::Value;
 use super::domains::{Lattice, Thresholds};
 use super::iterate::Pending;
@@ -26,6 +29,8 @@ struct Search<'a> {
     /// How often each cell that the loop changes has grown.
     growths: BTreeMap<Cell, usize>,
     filters: Vec<Rc<Filter>>,
+    /// The ranges of each filter's cells, by its signature. Most filters settle long before the last pass.
+    filter_ranges: FxHashMap<Vec<u64>, Vec<Interval>>,
 }
 
 impl Frame<'_> {
@@ -53,8 +58,7 @@ impl Frame<'_> {
             states = self.turn(repeated, states, pending);
         }
         let Some(entered) = state::join_all(states.clone(), self.cells) else { return };
-        let (invariant, growths, filters) = (entered.clone(), BTreeMap::new(), Vec::new());
-        let mut search = Search { frame: self, repeated, number: fresh_number(), entered, invariant, growths, filters };
+        let mut search = Search::new(self, repeated, entered);
         let was_recording = self.prover.is_recording.replace(false);
         search.solve();
         // The runs that leave after their last turn are not joined with those that leave at once, so their relations stay.
@@ -72,7 +76,12 @@ impl Frame<'_> {
     }
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(frame: &'a Frame<'a>, repeated: &'a Loop, entered: State) -> Search<'a> {
+        let (invariant, (growths, filters, filter_ranges)) = (entered.clone(), Default::default());
+        Search { frame, repeated, number: fresh_number(), entered, invariant, growths, filters, filter_ranges }
+    }
+
     fn solve(&mut self) {
         let mut last = None;
         for round in 0.. {
@@ -117,9 +126,10 @@ impl Search<'_> {
         };
         self.filters = filter::find(self.number, &self.growths.keys().filter_map(varying).collect());
         for filter in &self.filters {
-            for (position, &cell) in filter.cells.iter().enumerate() {
+            let ranges = self.filter_ranges.entry(filter.signature()).or_insert_with(|| filter.ranges_of_cells());
+            for (&cell, &range) in filter.cells.iter().zip(ranges.iter()) {
                 let entry = after.read(cell, cells).into_owned();
-                after.set(cell, Entry { value: entry.value.restricted(filter.range_of_cell(position)), ..entry });
+                after.set(cell, Entry { value: entry.value.restricted(range), ..entry });
             }
         }
         Some(after)

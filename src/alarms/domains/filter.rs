@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lattice;
 use super::ellipsoid::Ellipsoid;
@@ -71,7 +72,7 @@ pub fn find(loop_number: u64, varying: &BTreeMap<Cell, Varying>) -> Vec<Rc<Filte
     }
     let mut circles = kosaraju_scc(&graph);
     circles.retain(|cells| cells.len() > 1 || graph.contains_edge(cells[0], cells[0]));
-    let in_circles: rustc_hash::FxHashSet<Cell> = circles.iter().flatten().copied().collect();
+    let in_circles: FxHashSet<Cell> = circles.iter().flatten().copied().collect();
     let filter = |circle: &Vec<Cell>| {
         let mut cells = circle.clone();
         for at in 0..settings::FILTER_CELLS.get() {
@@ -205,7 +206,27 @@ impl Filter {
         found.join(&(driven + dot(weights.into_iter(), &self.ranges)))
     }
 
-    pub fn range_of_cell(&self, position: usize) -> Interval {
-        self.range_of((0..self.cells.len()).map(|at| Interval::exactly(f64::from(at == position))).collect())
+    pub fn ranges_of_cells(&self) -> Vec<Interval> {
+        let only = |position| (0..self.cells.len()).map(|at| Interval::exactly(f64::from(at == position))).collect();
+        (0..self.cells.len()).map(|position| self.range_of(only(position))).collect()
+    }
+
+    /// All that its ranges depend on. Each pass makes new symbols, so they count only by where they first occur.
+    pub fn signature(&self) -> Vec<u64> {
+        let bits = |own: &Interval| [own.low.to_bits(), own.high.to_bits()];
+        let mut signature = [self.cells.len(), self.starts.len(), self.inputs.len()].map(|count| count as u64).to_vec();
+        signature.push(self.ellipsoid.is_some().into());
+        signature.extend(self.matrix.iter().flatten().chain(&self.ranges).flat_map(bits));
+        let mut symbols = FxHashMap::default();
+        for form in self.starts.iter().chain(&self.inputs).flatten() {
+            signature.push(form.terms.len() as u64);
+            signature.extend(bits(&form.constant));
+            for term in &form.terms {
+                let next = symbols.len() as u64;
+                signature.push(*symbols.entry(term.symbol.number).or_insert(next));
+                signature.extend([term.factor, term.range].iter().flat_map(bits));
+            }
+        }
+        signature
     }
 }

@@ -121,25 +121,24 @@ impl Interval {
         if ty == Ty::F32 { self.map(|bound| f64::from(bound as f32)) } else { self }
     }
 
-    fn by_corners(self, other: Interval, upper: fn(f64, f64) -> f64) -> Interval {
-        if self.is_empty() || other.is_empty() {
-            return Interval::EMPTY;
+    /// At least the greatest product of a number of each. Their signs tell which ends give it.
+    fn greatest_product(self, other: Interval) -> f64 {
+        match () {
+            () if self.low >= 0.0 => product_up(if other.high >= 0.0 { self.high } else { self.low }, other.high),
+            () if self.high <= 0.0 => product_up(if other.low <= 0.0 { self.low } else { self.high }, other.low),
+            () => product_up(self.low, other.low).max(product_up(self.high, other.high)),
         }
-        let most = |own: Interval| {
-            let at = |a: f64| {
-                if other.low == other.high {
-                    upper(a, other.low)
-                } else {
-                    upper(a, other.low).max(upper(a, other.high))
-                }
-            };
-            if own.low == own.high { at(own.low) } else { at(own.low).max(at(own.high)) }
-        };
-        Interval::new(-most(-self), most(self))
     }
 
     pub fn divided_by(self, divisor: Interval) -> Interval {
-        if divisor.holds(0.0) && !self.is_empty() { Interval::ALL } else { self.by_corners(divisor, quotient_up) }
+        if self.is_empty() || divisor.is_empty() {
+            return Interval::EMPTY;
+        }
+        let greatest = |own: Interval| {
+            let at = |dividend: f64| quotient_up(dividend, divisor.low).max(quotient_up(dividend, divisor.high));
+            at(own.low).max(at(own.high))
+        };
+        if divisor.holds(0.0) { Interval::ALL } else { Interval::new(-greatest(-self), greatest(self)) }
     }
 
     pub fn squared(self) -> Interval {
@@ -178,7 +177,10 @@ impl Mul for Interval {
     type Output = Interval;
 
     fn mul(self, other: Interval) -> Interval {
-        self.by_corners(other, product_up)
+        if self.is_empty() || other.is_empty() {
+            return Interval::EMPTY;
+        }
+        Interval::new(-(-self).greatest_product(other), self.greatest_product(other))
     }
 }
 

@@ -4,7 +4,9 @@ static int twice(int n) { return 2 * n; }
 typedef void Function(int, int, float, int *);
 
 #if defined RUNNING
+#define _GNU_SOURCE
 #include <fenv.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -12,9 +14,7 @@ typedef void Function(int, int, float, int *);
 
 /* The sanitizer knows the bounds of an array, and not those behind a pointer. */
 #define AT(p, k) (*(int (*)[CELLS]) p)[k]
-/* A run that has made an infinity or a NaN has failed, though no sanitizer says so. */
-#define SEEN(a, b, u, c, w, f, d) \
-    if (!fetestexcept(FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO)) printf("%d %d %d %u %d %ld %.17g %.17g\n", __LINE__, a, b, u, c, w, f, d)
+#define SEEN(a, b, u, c, w, f, d) printf("%d %d %d %u %d %ld %.17g %.17g\n", __LINE__, a, b, u, c, w, f, d)
 #define RUN(...) int main(void) { Function *all[] = {__VA_ARGS__}; run(all, sizeof all / sizeof all[0]); }
 
 static int is_allowed(int number, __int128 a, __int128 b, int *p) {
@@ -28,6 +28,9 @@ static void run(Function **all, int count) {
         int a = rand() % 17 - 8, b = rand() % (call % 2 ? 4 : 101), cells[CELLS] = {a, 2, -1};
         float f = (rand() % 2001 - 1000) / 10.0f;
         if (fork() == 0) {
+            /* A run ends where it makes an infinity or a NaN, though no sanitizer says so. */
+            signal(SIGFPE, _exit);
+            feenableexcept(FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO);
             all[call % count](a, b, f, cells);
             if (!is_allowed(call % count, a, b, cells)) printf("rejected f%d(%d, %d)\n", call % count, a, b);
             exit(0);

@@ -117,7 +117,9 @@ fn every_failure_has_an_alarm_every_value_its_invariant_and_no_good_call_is_reje
 
         // A clause is C as it stands, once its integers are too wide to overflow.
         let contracts = scratch.conditions(&["random.c", "--", "-DINFERRING"]);
-        let is_plain = |clause: &&String| !clause.contains("=>") && !clause.contains(['(', 'f']);
+        let fits_c = |word: &str| word.parse::<i128>().is_err() || word.parse::<i64>().is_ok();
+        let is_plain =
+            |clause: &&String| !clause.contains("=>") && !clause.contains(['(', 'f']) && clause.split(' ').all(fits_c);
         let clauses = |number: usize| {
             contracts[&format!("f{number}")]
                 .iter()
@@ -130,23 +132,9 @@ fn every_failure_has_an_alarm_every_value_its_invariant_and_no_good_call_is_reje
         scratch.write("contracts.h", cases.replace("p.length", "CELLS").replace("null", "0"));
         assert!(cases.contains("&&"));
 
-        let checks = "-fsanitize=undefined,float-cast-overflow";
-        scratch
-            .tool(
-                "clang",
-                &[
-                    "-w",
-                    "-DRUNNING",
-                    checks,
-                    "-fno-sanitize-recover=all",
-                    "-ffp-contract=off",
-                    "random.c",
-                    "-lm",
-                    "-o",
-                    "run",
-                ],
-            )
-            .ok();
+        let checks = ["-fsanitize=undefined,float-cast-overflow,float-divide-by-zero", "-fno-sanitize-recover=all"];
+        let floats = ["-ffp-contract=off", "-ffp-exception-behavior=strict", "-lm"];
+        scratch.tool("clang", &[&["-w", "-DRUNNING", "random.c", "-o", "run"], &checks[..], &floats].concat()).ok();
         let runs = scratch.tool("./run", &[]).expect(0);
         let failures = runs
             .err
@@ -157,7 +145,7 @@ fn every_failure_has_an_alarm_every_value_its_invariant_and_no_good_call_is_reje
         assert!(
             failures.len() > 10 && failures.is_subset(&alarms),
             "seed {seed}: {:?}\n{source}",
-            failures.difference(&alarms)
+            Vec::from_iter(failures.difference(&alarms))
         );
         assert!(
             !runs.out.contains("rejected"),

@@ -40,6 +40,14 @@ impl Declaration {
         value.map_or_else(|| tuple(columns.clone()), |value| tuple([tuple(columns.clone()), value]))
     }
 
+    /// The row that a head stands for, which owns its values.
+    fn row_of(&self, head: &Atom) -> String {
+        let owned = |(arg, ty): (&String, &String)| {
+            if is_variable(arg) { format!("{ty}::clone(seen(&{arg}))") } else { arg.clone() }
+        };
+        self.row(head.args.iter().zip(&self.columns).map(owned).collect())
+    }
+
     pub fn column(&self, row: &str, at: usize) -> String {
         match self.is_lattice {
             true if at == self.key_width() => format!("{row}.1"),
@@ -80,23 +88,27 @@ pub fn body(
         let next = join.next(&waiting);
         join.item(waiting.remove(next));
     }
-    let (mut taken, mut added) = (String::new(), String::new());
+    let (mut before, mut after) = (String::from_iter(join.preparations), String::new());
     for (at, head) in rule.heads.iter().enumerate() {
         let (number, name) = (set.number(&head.relation), &head.relation);
         let declaration = &set.declarations[number];
-        let owned = |(arg, ty): (&String, &String)| {
-            if is_variable(arg) { format!("{ty}::clone(seen(&{arg}))") } else { arg.clone() }
+        let add = |row: &str| match declaration.is_lattice {
+            true => format!("_tables.{name}.join({row}, {number}, &mut _tables.progress);"),
+            false => format!("_tables.{name}.add({row});"),
         };
-        join.code += &format!(
-            "_new{at}.push({});\n",
-            declaration.row(head.args.iter().zip(&declaration.columns).map(owned).collect())
-        );
-        taken += &format!("let mut _new{at} = std::mem::take(&mut _tables.{name}.buffer);\n");
-        let method = if declaration.is_lattice { "join_all" } else { "add_all" };
-        added += &format!("_tables.{name}.{method}(_new{at}, {number}, &mut _tables.progress);\n");
+        let row = declaration.row_of(head);
+        // A table that the loops are reading takes its new rows after them.
+        if rule.reads().any(|read| read == name) {
+            before += &format!("let mut _new{at} = smallvec::SmallVec::<[_; 8]>::new();\n");
+            join.code += &format!("_new{at}.push({row});\n");
+            after += &format!("for _row in _new{at} {{ {} }}\n", add("_row"));
+        } else {
+            join.code += &format!("{}\n", add(&row));
+        }
+        after += &format!("_tables.progress.grew({number}, _tables.{name}.rows.len());\n");
     }
     let closing = "}".repeat(join.code.matches("{\n").count() - join.code.matches("}\n").count());
-    format!("{}{taken}{{\n{}{closing}}}\n{added}", String::from_iter(join.preparations), join.code)
+    format!("{before}{{\n{}{closing}}}\n{after}", join.code)
 }
 
 fn is_closed(item: &Item) -> bool {
@@ -159,7 +171,7 @@ impl<'a> Join<'a> {
         let rows = match key.len() {
             _ if is_lead => "_news.iter().copied()".to_owned(),
             width if width == 0 || self.bound.is_empty() => format!("0.._tables.{name}.rows.len() as u32"),
-            _ => format!("{}.rows(hash_of(&{}))", self.index(number, key.clone()), tuple(values)),
+            _ => format!("{}.rows(key_hash(&{}))", self.index(number, key.clone()), tuple(values)),
         };
         self.code += &format!("for _number{depth} in {rows} {{\n");
         if !is_lead && self.recursive.contains(&**name) {

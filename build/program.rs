@@ -1,32 +1,52 @@
-//! Writes a rule set as the tables, functions and strata that `src/engine/compiled/run.rs` evaluates.
+//! Writes a rule set as its tables, a function for each rule, and one that applies them all in order.
 
 use std::collections::BTreeSet;
 
 use super::joins::{self, Indexes, tuple};
 use super::text::{Item, Rule, RuleSet};
 
+struct Compiler<'a> {
+    set: &'a RuleSet,
+    indexes: Indexes,
+    functions: Vec<String>,
+}
+
 pub fn compile(set: &RuleSet) -> String {
-    let (mut indexes, mut functions, mut strata_code) = (Indexes::new(), Vec::new(), String::new());
-    for rules in strata(set) {
+    let mut compiler = Compiler { set, indexes: Indexes::new(), functions: Vec::new() };
+    let steps: String = strata(set).iter().map(|rules| compiler.stratum(rules)).collect();
+    let in_order = format!("fn apply_all_rules(tables: &mut Tables) {{\nlet mut news = Vec::new();\n{steps}}}\n");
+    tables(set, &compiler.indexes) + &in_order + &compiler.functions.concat()
+}
+
+impl Compiler<'_> {
+    /// Applies once the rules that read nothing that the group derives, and the others to each batch of new rows.
+    fn stratum(&mut self, rules: &[&Rule]) -> String {
         let is_derived = |name: &&str| rules.iter().any(|rule| rule.derives(name));
         let recursive: BTreeSet<&str> = rules.iter().flat_map(|rule| rule.reads()).filter(is_derived).collect();
-        let mut variant = |rule: &Rule, lead: Option<usize>| {
-            let (number, body) = (functions.len(), joins::body(set, rule, lead, &recursive, &mut indexes));
-            functions
-                .push(format!("// {}\nfn rule{number}(_tables: &mut Tables, _news: &[u32]) {{\n{body}}}\n", rule.text));
-            let (head, needs) = (set.number(&rule.heads[0].relation), needs(set, rule));
-            format!("Variant {{ head: {head}, needs: Relations::of(&{needs:?}), run: rule{number} }},\n")
-        };
-        let is_recursive = |rule: &Rule| rule.reads().any(|name| recursive.contains(name));
-        let first: String = rules.iter().filter(|rule| !is_recursive(rule)).map(|rule| variant(rule, None)).collect();
-        let mut again = String::new();
-        for &lead in &recursive {
-            let variants: String = uses(&rules, lead).map(|(rule, at)| variant(rule, Some(at))).collect();
-            again += &format!("({}, &[{variants}]),\n", set.number(lead));
+        let first = rules.iter().filter(|rule| !rule.reads().any(|name| recursive.contains(name)));
+        let mut code: String = first.map(|rule| self.application(rule, None, &recursive)).collect();
+        if recursive.is_empty() {
+            return code;
         }
-        strata_code += &format!("Stratum {{ first: &[{first}], again: &[{again}] }},\n");
+        let leads: Vec<usize> = recursive.iter().map(|name| self.set.number(name)).collect();
+        code += &format!("while tables.progress.has_news_in_any(const {{ Relations::of(&{leads:?}) }}) {{\n");
+        for (name, number) in recursive.iter().zip(leads) {
+            let led: String =
+                uses(rules, name).map(|(rule, at)| self.application(rule, Some(at), &recursive)).collect();
+            code += &format!("if tables.progress.take_news({number}, &mut news) {{\n{led}}}\n");
+        }
+        code + "}\n"
     }
-    tables(set, &indexes, &strata_code) + &functions.concat()
+
+    /// Writes the rule's function, and gives the statement that applies it.
+    fn application(&mut self, rule: &Rule, lead: Option<usize>, recursive: &BTreeSet<&str>) -> String {
+        let name = format!("rule{}", self.functions.len());
+        let body = joins::body(self.set, rule, lead, recursive, &mut self.indexes);
+        let signature = format!("#[inline(never)]\nfn {name}(_tables: &mut Tables, _news: &[u32])");
+        self.functions.push(format!("// {}\n{signature} {{\n{body}}}\n", rule.text));
+        let (head, needs) = (self.set.number(&rule.heads[0].relation), needs(self.set, rule));
+        format!("apply(tables, {name}, {head}, const {{ Relations::of(&{needs:?}) }}, &news);\n")
+    }
 }
 
 /// The relations in which the rule needs a row.
@@ -47,7 +67,7 @@ fn uses<'a>(rules: &'a [&Rule], relation: &'a str) -> impl Iterator<Item = (&'a 
     })
 }
 
-fn tables(set: &RuleSet, indexes: &Indexes, strata: &str) -> String {
+fn tables(set: &RuleSet, indexes: &Indexes) -> String {
     let (mut fields, mut clearing, mut updates, mut numbers) = <(String, String, String, String)>::default();
     for (number, relation) in set.declarations.iter().enumerate() {
         let (name, mut cleared) = (&relation.name, String::new());
@@ -58,7 +78,7 @@ fn tables(set: &RuleSet, indexes: &Indexes, strata: &str) -> String {
             fields += &format!("index{index}: Index,\n");
             cleared += &format!("self.index{index}.clear();");
             updates += &format!(
-                "fn update_index{index}(tables: &mut Tables) {{ tables.index{index}.update(&tables.{name}.rows, |row| hash_of(&{key})) }}\n"
+                "#[inline] fn update_index{index}(tables: &mut Tables) {{ tables.index{index}.update(&tables.{name}.rows, |row| key_hash(&{key})) }}\n"
             );
         }
         clearing += &format!("{number} => {{ self.{name}.clear(); {cleared} }}\n");
@@ -69,7 +89,6 @@ fn tables(set: &RuleSet, indexes: &Indexes, strata: &str) -> String {
          mod numbers {{\n{numbers}}}\n\
          impl RuleSet for Tables {{\n\
          const NAMES: &[&str] = &{names:?};\n\
-         const STRATA: &[Stratum<Tables>] = &[\n{strata}];\n\
          fn progress(&mut self) -> &mut Progress {{ &mut self.progress }}\n\
          fn clear(&mut self, relation: usize) {{ match relation {{\n{clearing}_ => {{}} }} }}\n\
          }}\n{updates}"

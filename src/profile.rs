@@ -49,6 +49,7 @@ pub fn start() {
     IS_ON.store(true, Ordering::Relaxed);
 }
 
+#[inline]
 pub fn is_on() -> bool {
     IS_ON.load(Ordering::Relaxed)
 }

@@ -1,4 +1,4 @@
-//! Semi-naive evaluation of the functions that the build has made of the rules.
+//! The books of semi-naive evaluation, for the functions that the build has made of the rules.
 
 use std::borrow::Borrow;
 use std::time::{Duration, Instant};
@@ -12,26 +12,9 @@ const WORDS: usize = 4;
 #[derive(Clone, Copy, Default)]
 pub struct Relations([u64; WORDS]);
 
-/// A rule, which in a recursive group is led by the new rows of one of its atoms.
-pub struct Variant<T> {
-    pub head: usize,
-    /// It cannot fire while one of these is empty.
-    pub needs: Relations,
-    pub run: fn(&mut T, &[u32]),
-}
-
-/// Rules that depend on each other.
-pub struct Stratum<T: 'static> {
-    /// Those that read nothing that the group derives.
-    pub first: &'static [Variant<T>],
-    /// The others, by the relation that leads them.
-    pub again: &'static [(usize, &'static [Variant<T>])],
-}
-
 /// The tables of one set of rules.
 pub trait RuleSet: Sized + 'static {
     const NAMES: &[&str];
-    const STRATA: &[Stratum<Self>];
 
     fn progress(&mut self) -> &mut Progress;
     fn clear(&mut self, relation: usize);
@@ -40,6 +23,8 @@ pub trait RuleSet: Sized + 'static {
 /// How far each relation has come.
 pub struct Progress {
     filled: Relations,
+    /// Those with rows that have yet to lead.
+    waiting: Relations,
     lengths: [u32; 64 * WORDS],
     /// How many rows have led the rules that read them.
     led: [u32; 64 * WORDS],
@@ -64,39 +49,69 @@ impl Relations {
         Relations(words)
     }
 
-    fn includes(&self, other: &Relations) -> bool {
-        (0..WORDS).fold(0, |missing, at| missing | other.0[at] & !self.0[at]) == 0
+    #[inline]
+    fn insert(&mut self, relation: usize) {
+        self.0[relation / 64] |= 1 << (relation % 64);
+    }
+
+    /// Says whether the relation was there.
+    #[inline]
+    fn remove(&mut self, relation: usize) -> bool {
+        let (word, bit) = (&mut self.0[relation / 64], 1 << (relation % 64));
+        std::mem::replace(word, *word & !bit) & bit != 0
     }
 }
 
 impl Default for Progress {
     fn default() -> Progress {
-        let (filled, risen, times) = Default::default();
-        Progress { filled, lengths: [0; _], led: [0; _], risen, times }
+        let (filled, waiting, risen, times) = Default::default();
+        Progress { filled, waiting, lengths: [0; _], led: [0; _], risen, times }
     }
 }
 
 impl Progress {
+    #[inline]
     pub fn grew(&mut self, relation: usize, length: usize) {
-        self.filled.0[relation / 64] |= u64::from(length > 0) << (relation % 64);
-        self.lengths[relation] = length as u32;
+        if length as u32 > self.lengths[relation] {
+            self.lengths[relation] = length as u32;
+            self.filled.insert(relation);
+            self.waiting.insert(relation);
+        }
     }
 
     pub fn rose(&mut self, relation: usize, row: u32) {
         if self.has_led(relation, row) {
             self.risen.push((relation, row));
+            self.waiting.insert(relation);
         }
     }
 
+    #[inline]
     pub fn has_led(&self, relation: usize, row: u32) -> bool {
         row < self.led[relation]
     }
 
+    #[inline(always)]
+    fn has_rows_in_all(&self, relations: Relations) -> bool {
+        (0..WORDS).all(|at| relations.0[at] & !self.filled.0[at] == 0)
+    }
+
+    #[inline(always)]
+    pub fn has_news_in_any(&self, relations: Relations) -> bool {
+        (0..WORDS).any(|at| relations.0[at] & self.waiting.0[at] != 0)
+    }
+
     /// Puts the rows that have yet to lead in `news`, and says whether there are any.
-    fn take_news(&mut self, relation: usize, news: &mut Vec<u32>) -> bool {
-        if self.led[relation] == self.lengths[relation] && self.risen.is_empty() {
-            return false;
+    #[inline(always)]
+    pub fn take_news(&mut self, relation: usize, news: &mut Vec<u32>) -> bool {
+        let is_waiting = self.waiting.remove(relation);
+        if is_waiting {
+            self.list_news(relation, news);
         }
+        is_waiting
+    }
+
+    fn list_news(&mut self, relation: usize, news: &mut Vec<u32>) {
         news.clear();
         if !self.risen.is_empty() {
             news.extend(self.risen.extract_if(.., |risen| risen.0 == relation).map(|risen| risen.1));
@@ -105,40 +120,30 @@ impl Progress {
         }
         news.extend(self.led[relation]..self.lengths[relation]);
         self.led[relation] = self.lengths[relation];
-        !news.is_empty()
     }
 }
 
-fn apply<T: RuleSet>(tables: &mut T, variants: &[Variant<T>], news: &[u32]) {
-    for variant in variants {
-        if tables.progress().filled.includes(&variant.needs) {
-            let start = profile::is_on().then(Instant::now);
-            (variant.run)(tables, news);
-            start.into_iter().for_each(|start| tables.progress().times[variant.head] += start.elapsed());
-        }
+/// Runs a rule for the relation `head`, unless a relation that it `needs` is empty.
+#[inline(always)]
+pub fn apply<T: RuleSet>(tables: &mut T, rule: fn(&mut T, &[u32]), head: usize, needs: Relations, news: &[u32]) {
+    if tables.progress().has_rows_in_all(needs) {
+        if profile::is_on() { apply_timed(tables, rule, head, news) } else { rule(tables, news) }
     }
 }
 
-pub fn derive<T: RuleSet>(tables: &mut T) {
-    tables.progress().times = if profile::is_on() { vec![Duration::ZERO; T::NAMES.len()] } else { Vec::new() };
-    let mut news = Vec::new();
-    for stratum in T::STRATA {
-        apply(tables, stratum.first, &[]);
-        let mut has_news = true;
-        while std::mem::take(&mut has_news) {
-            for &(lead, variants) in stratum.again {
-                if tables.progress().take_news(lead, &mut news) {
-                    has_news = true;
-                    apply(tables, variants, &news);
-                }
-            }
-        }
-    }
+#[cold]
+fn apply_timed<T: RuleSet>(tables: &mut T, rule: fn(&mut T, &[u32]), head: usize, news: &[u32]) {
+    let start = Instant::now();
+    rule(tables, news);
+    let times = &mut tables.progress().times;
+    times.resize(T::NAMES.len(), Duration::ZERO);
+    times[head] += start.elapsed();
 }
 
 pub fn tallies<T: RuleSet>(tables: &mut T) -> impl Iterator<Item = (&'static str, Tally)> {
     let Progress { lengths, times, .. } = tables.progress();
-    let tallies = lengths.iter().zip(times).map(|(&rows, &mut time)| Tally { rows: rows as usize, time });
+    let times = times.iter().copied().chain(std::iter::repeat(Duration::ZERO));
+    let tallies = lengths.iter().zip(times).map(|(&rows, time)| Tally { rows: rows as usize, time });
     T::NAMES.iter().copied().zip(tallies)
 }
 

@@ -8,10 +8,8 @@ impl Expr {
         match self.view() {
             (Op::Bool(value), _) => Expr::bool(!value),
             (Op::Not, &[atom]) => atom,
-            _ => self.0.negation.get().copied().unwrap_or_else(|| {
-                let negation = self.build_negation();
-                *self.0.negation.get_or_init(|| negation)
-            }),
+            _ if self.ty().is_reference() => self.build_negation(),
+            _ => self.companion(|| self.build_negation()),
         }
     }
 

@@ -69,6 +69,11 @@ impl Expr {
     }
 
     pub fn equals(self, other: Expr) -> Expr {
+        let is_null_test = other.op() == Op::Null && self.ty().is_reference();
+        if is_null_test { self.companion(|| self.build_equation(other)) } else { self.build_equation(other) }
+    }
+
+    fn build_equation(self, other: Expr) -> Expr {
         match self.ty() {
             Ty::F32 | Ty::F64 => compare_floats(Op::FloatEq, self, other),
             _ if self == other => Expr::bool(true),

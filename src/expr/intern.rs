@@ -5,7 +5,7 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use bumpalo::Bump;
 use hashbrown::HashTable;
@@ -36,31 +36,46 @@ pub struct Entry<T> {
 /// A pointer to the one copy of a value.
 pub struct Interned<T: 'static>(&'static Entry<T>);
 
+struct Values<T: 'static>(HashTable<(u64, Interned<T>)>);
+
 #[repr(align(64))]
-struct Shard<T: 'static>(Mutex<HashTable<(u64, Interned<T>)>>);
+struct Shard<T: 'static>(Mutex<Values<T>>);
 
 pub(crate) struct Table<T: 'static>([Shard<T>; SHARDS]);
 
 impl<T> Table<T> {
     pub const fn new() -> Self {
-        Self([const { Shard(Mutex::new(HashTable::new())) }; SHARDS])
+        Self([const { Shard(Mutex::new(Values(HashTable::new()))) }; SHARDS])
     }
 
     pub fn find_or_add(&self, hash: u64, matches: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> Interned<T> {
-        let mut shard = self.0[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&(_, found)) = shard.find(hash, |(other, known)| *other == hash && matches(known)) {
-            return found;
-        }
-        let added = Interned(arena().alloc(Entry { hash, value: make() }));
-        shard.insert_unique(hash, (hash, added), |entry| entry.0);
-        added
+        let mut shard = self.lock(hash);
+        shard.find(hash, matches).unwrap_or_else(|| shard.add(hash, make()))
     }
 
     pub fn intern(&self, value: T) -> Interned<T>
     where
-        T: Hash + Eq + Clone,
+        T: Hash + Eq,
     {
-        self.find_or_add(hash_of(&value), |known| *known == value, || value.clone())
+        let hash = hash_of(&value);
+        let mut shard = self.lock(hash);
+        shard.find(hash, |known| *known == value).unwrap_or_else(|| shard.add(hash, value))
+    }
+
+    fn lock(&self, hash: u64) -> MutexGuard<'_, Values<T>> {
+        self.0[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T> Values<T> {
+    fn find(&self, hash: u64, matches: impl Fn(&T) -> bool) -> Option<Interned<T>> {
+        self.0.find(hash, |(other, known)| *other == hash && matches(known)).map(|found| found.1)
+    }
+
+    fn add(&mut self, hash: u64, value: T) -> Interned<T> {
+        let added = Interned(arena().alloc(Entry { hash, value }));
+        self.0.insert_unique(hash, (hash, added), |entry| entry.0);
+        added
     }
 }
 

@@ -41,7 +41,8 @@ pub const NEWBORN: &str = "$new";
 /// The variable that holds a procedure's result.
 pub const RESULT: &str = "return";
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, Eq, Hash, Debug)]
+#[expect(clippy::derived_hash_with_manual_eq, reason = "equality is what would be derived")]
 pub enum Op {
     Bool(bool),
     Int(i128),
@@ -92,6 +93,41 @@ pub enum Op {
     Exists(u8),
 }
 
+/// Written out so that a comparison with one named operation, as most are, folds to a test of the tag.
+impl PartialEq for Op {
+    #[inline(always)]
+    fn eq(&self, other: &Op) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other) && (other.is_bare() || self.has_payload_of(other))
+    }
+}
+
+impl Op {
+    #[inline(always)]
+    fn is_bare(&self) -> bool {
+        use Op::*;
+        matches!(self, Null | Unknown | Negate | Convert | Not | And | Or | Ite)
+            || matches!(self, Le | Eq | FloatLt | FloatLe | FloatEq | Length | Index | Update)
+    }
+
+    /// For two of one kind.
+    fn has_payload_of(&self, other: &Op) -> bool {
+        use Op::*;
+        match (self, other) {
+            (Read(one), Read(other)) => one == other,
+            (Input(one), Input(other)) | (Var(one), Var(other)) | (Fresh(one), Fresh(other)) => one == other,
+            (Text(one), Text(other)) | (Opaque(one), Opaque(other)) => one == other,
+            (Int(one), Int(other)) | (Sum(one), Sum(other)) | (Scale(one), Scale(other)) => one == other,
+            (ClassOf(one), ClassOf(other)) | (InstanceOf(one), InstanceOf(other)) => one == other,
+            (HasClass(one), HasClass(other)) => one == other,
+            (Bound(one), Bound(other)) | (ForAll(one), ForAll(other)) | (Exists(one), Exists(other)) => one == other,
+            (Bool(one), Bool(other)) => one == other,
+            (Float(one), Float(other)) => one == other,
+            (Arith(one), Arith(other)) => one == other,
+            _ => false,
+        }
+    }
+}
+
 /// What occurs somewhere in a term, as bits.
 pub mod has {
     pub const VAR: u16 = 1;
@@ -119,7 +155,8 @@ pub struct Node {
     op: Op,
     ty: Ty,
     args: &'static [Expr],
-    negation: OnceLock<Expr>,
+    /// The term that is most often made of it: the negation of a condition, or that a reference is null.
+    companion: OnceLock<Expr>,
     /// A Bloom filter of the variables, inputs and members that occur.
     names: u64,
     /// The same for any two literals of which one can imply the other.
@@ -209,7 +246,7 @@ impl Node {
             op,
             ty,
             args: intern::arena().alloc_slice_copy(args),
-            negation: OnceLock::new(),
+            companion: OnceLock::new(),
             names,
             subject: subject(op, args),
             size: 1,
@@ -244,6 +281,14 @@ impl Expr {
         })
     }
 
+    /// `make` may ask for the companions of other terms, so it runs under no lock.
+    fn companion(self, make: impl FnOnce() -> Expr) -> Expr {
+        self.0.companion.get().copied().unwrap_or_else(|| {
+            let made = make();
+            *self.0.companion.get_or_init(|| made)
+        })
+    }
+
     pub fn bool(value: bool) -> Expr {
         static BOTH: LazyLock<[Expr; 2]> =
             LazyLock::new(|| [false, true].map(|value| Expr::raw(Op::Bool(value), Ty::Bool, &[])));
@@ -251,7 +296,12 @@ impl Expr {
     }
 
     pub fn int(value: i128) -> Expr {
-        Expr::raw(Op::Int(value), Ty::Int, &[])
+        let made = |value: i128| Expr::raw(Op::Int(value), Ty::Int, &[]);
+        static FROM_MINUS_ONE: [OnceLock<Expr>; 64] = [const { OnceLock::new() }; 64];
+        match value {
+            -1..63 => *FROM_MINUS_ONE[(value + 1) as usize].get_or_init(|| made(value)),
+            _ => made(value),
+        }
     }
 
     pub fn float(value: f64, ty: Ty) -> Expr {

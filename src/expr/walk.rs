@@ -1,8 +1,20 @@
 //! Searching and rewriting terms.
 
+use std::cell::Cell;
+
 use smallvec::SmallVec;
 
-use super::{Arith, Expr, Op, Quantified, has};
+use super::{Arith, Expr, Op, Quantified, has, hash_of};
+
+const REMEMBERED: usize = 1 << 11;
+
+/// A term, the first and the last of its new operands, and what came of them.
+type Rebuilt = ([Expr; 3], Expr);
+
+thread_local! {
+    /// The clauses at one point share their literals, and the analyses make the same substitutions in them.
+    static REBUILT: [Cell<Option<Rebuilt>>; REMEMBERED] = const { [const { Cell::new(None) }; REMEMBERED] };
+}
 
 /// Whether the terms cannot tell if two references are the same: the second may hold an earlier result of the first.
 fn loses_identity(one: Expr, other: Expr) -> bool {
@@ -12,9 +24,27 @@ fn loses_identity(one: Expr, other: Expr) -> bool {
 impl Expr {
     /// The same operation on other operands, simplified.
     pub fn with_args(self, args: &[Expr]) -> Expr {
+        let question = match *args {
+            _ if args == self.args() => return self,
+            // A quantifier may run into a bound, which must be noted each time.
+            _ if matches!(self.op(), Op::ForAll(_) | Op::Exists(_)) => return self.rebuild(args),
+            [only] if self.args().len() == 1 => [self, only, only],
+            [one, other] if self.args().len() == 2 => [self, one, other],
+            _ => return self.rebuild(args),
+        };
+        let addresses: (usize, usize, usize) = question.map(|term| term.0.address()).into();
+        let slot = (hash_of(&addresses) >> 32) as usize % REMEMBERED;
+        if let Some((_, known)) = REBUILT.with(|all| all[slot].get()).filter(|known| known.0 == question) {
+            return known;
+        }
+        let rebuilt = self.rebuild(args);
+        REBUILT.with(|all| all[slot].set(Some((question, rebuilt))));
+        rebuilt
+    }
+
+    fn rebuild(self, args: &[Expr]) -> Expr {
         let ty = self.ty();
         match (self.op(), args) {
-            _ if args == self.args() => self,
             (Op::Sum(constant), _) => Expr::sum(ty, constant, args.iter().map(|&arg| (arg, 1))).unwrap_or_else(|| {
                 args.iter().fold(Expr::int(constant), |sum, &arg| Expr::raw(Op::Arith(Arith::Add), ty, &[sum, arg]))
             }),

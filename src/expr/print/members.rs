@@ -29,8 +29,8 @@ impl Printer<'_> {
         };
         let name = if exact { spelling::token(&member.key) } else { member.name.as_str().into() };
         match (member.kind, member.getter) {
-            (MemberKind::Field, Some(getter)) if !exact => atom(format!("{target}{getter}()")),
-            (MemberKind::Field, _) => atom(format!("{target}{name}")),
+            (MemberKind::Field, Some(getter)) if !exact => atom([&target, &*getter, "()"].concat()),
+            (MemberKind::Field, _) => atom(target + &name),
             (MemberKind::Observer, _) => {
                 let declared = &member.inputs[member.inputs.len().saturating_sub(rest.len())..];
                 let mut argument = |(&arg, input): (&Expr, &Expr)| match arg.as_int() {
@@ -38,7 +38,7 @@ impl Printer<'_> {
                     _ => self.argument(arg, input.ty()),
                 };
                 let rest: Vec<_> = rest.iter().zip(declared).map(&mut argument).collect();
-                atom(format!("{target}{name}({})", rest.join(", ")))
+                atom([&target, &*name, "(", &rest.join(", "), ")"].concat())
             }
         }
     }

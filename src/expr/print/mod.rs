@@ -56,7 +56,7 @@ fn atom(text: impl Into<String>) -> Piece {
 }
 
 fn infix(left: Piece, sign: &str, right: Piece, level: u8) -> Piece {
-    Piece(format!("{} {sign} {}", left.at(level), right.at(level + 1)), level)
+    Piece([&left.at(level), " ", sign, " ", &right.at(level + 1)].concat(), level)
 }
 
 struct Printer<'a> {
@@ -117,7 +117,7 @@ impl Printer<'_> {
                 let [test, one, other] = [test, one, other].map(|part| self.term(part).at(level::OR));
                 Piece(format!("{test} ? {one} : {other}"), level::CONDITIONAL)
             }
-            (Op::Length, &[array]) => atom(format!("{}.length", self.term(array).at(level::ATOM))),
+            (Op::Length, &[array]) => atom(self.term(array).at(level::ATOM) + ".length"),
             (Op::Index, &[array, index]) => {
                 let typed = array.ty().element() == Some(term.ty());
                 let array = if typed { self.term(array) } else { self.cast(term.ty().array(), array) };

@@ -4,6 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::analysis::steps::effect::Effect;
 use crate::facts::Point;
 use crate::prose::listed;
@@ -75,7 +77,7 @@ pub trait Keyed: Clone + PartialEq {
 
 /// A set in a fixed order, joined by union.
 #[derive(Clone)]
-pub struct Set<T>(Option<Shared<Vec<T>>>);
+pub struct Set<T>(Option<Shared<SmallVec<[T; 2]>>>);
 
 impl<T: Keyed> Set<T> {
     pub fn empty() -> Self {
@@ -87,13 +89,13 @@ impl<T: Keyed> Set<T> {
     }
 
     pub fn one(item: T) -> Self {
-        Self(Some(Shared::new(vec![item])))
+        Self(Some(Shared::new(smallvec![item])))
     }
 }
 
 impl<T: Keyed> FromIterator<T> for Set<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
-        let mut items: Vec<T> = items.into_iter().collect();
+        let mut items: SmallVec<[T; 2]> = items.into_iter().collect();
         items.sort_by_key(T::key);
         items.dedup_by_key(|item| item.key());
         Self((!items.is_empty()).then(|| Shared::new(items)))

@@ -1,5 +1,7 @@
 //! Functions on assertions and on sets of pairs.
 
+use std::cell::LazyCell;
+
 use crate::analysis::backward::pairs::Check;
 use crate::analysis::lattices::Via;
 use crate::analysis::value::types::*;
@@ -47,7 +49,8 @@ functions! {
 
     /// The pairs with `value` in place of the variable.
     fn substitute(pairs: Pairs, x: Expr, value: Expr) -> Pairs {
-        pairs.map(|part| part.mentions(*x) || part.has(has::OPAQUE), |part| Effect::assigning(*x, *value).pre_image(part))
+        let assigning = LazyCell::new(|| Effect::assigning(*x, *value));
+        pairs.map(|part| part.mentions(*x) || part.has(has::OPAQUE), |part| assigning.pre_image(part))
     }
 
     /// What must hold before the effect for the pairs to hold after it. A guard is ignored.
@@ -55,7 +58,10 @@ functions! {
 
     /// What the pairs say of the things that the changes leave alone.
     fn forget(pairs: Pairs, changed: Changes) -> Pairs {
-        pairs.map(|part| changed.affects(part), changed.pre_image(|_| None, |_, _| false))
+        if pairs.items().is_empty() {
+            return Pairs::default();
+        }
+        pairs.map(changed.affected(), changed.pre_image(|_| None, |_, _| false))
     }
 
     /// What one edge needs.

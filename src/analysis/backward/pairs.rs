@@ -5,6 +5,8 @@
 use std::fmt;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use crate::analysis::lattices::{Keyed, Set, Shared};
 use crate::analysis::steps::effect::Action;
 use crate::expr::literal::{self, Literals, signed};
@@ -47,6 +49,11 @@ impl Pair {
         Expr::connect(Op::Or, &self.literals)
     }
 
+    /// Whether one of the two could subsume or shorten the other.
+    fn bears_on(&self, other: &Pair) -> bool {
+        self.subjects & !other.subjects == 0 || other.subjects & !self.subjects == 0
+    }
+
     fn subsumes(&self, other: &Pair) -> bool {
         self.subjects & !other.subjects == 0 && clause::subsumes(&self.literals, &other.literals)
     }
@@ -73,15 +80,20 @@ fn blame(first: &Pair, second: &Pair) -> Origin {
     if first.origin.kind == Kind::Termination { second.origin } else { first.origin }
 }
 
+type List = SmallVec<[Rc<Pair>; 8]>;
+
 #[derive(Clone, PartialEq, Eq, Hash, Default)]
-pub struct Pairs(Option<Shared<Vec<Rc<Pair>>>>);
+pub struct Pairs(Option<Shared<List>>);
 
 /// A set under construction, in which no pair subsumes or shortens another.
 #[derive(Default)]
-struct Builder(Vec<Rc<Pair>>);
+struct Builder(List);
 
 impl Builder {
     fn add(&mut self, mut new: Rc<Pair>) {
+        if !self.0.iter().any(|known| known.bears_on(&new)) {
+            return self.push(new);
+        }
         loop {
             if self.0.iter().any(|known| known.subsumes(&new)) {
                 return;
@@ -94,12 +106,16 @@ impl Builder {
         self.0.retain(|known| !new.subsumes(known));
         let mut shortened = Vec::new();
         self.0.retain(|known| new.shortens(known).map(|shorter| shortened.push(shorter)).is_none());
+        self.push(new);
+        shortened.into_iter().for_each(|pair| self.add(pair));
+    }
+
+    fn push(&mut self, new: Rc<Pair>) {
         self.0.push(new);
         let most_pending = PENDING_FACTOR * settings::CLAUSES_PER_POINT.get();
         if self.0.len() > 2 * most_pending {
             self.trim(most_pending);
         }
-        shortened.into_iter().for_each(|pair| self.add(pair));
     }
 
     fn add_condition(&mut self, condition: Expr, origin: Origin) {
@@ -139,8 +155,12 @@ impl Pairs {
         if self.0.is_none() || other.0.is_none() {
             return if self.0.is_none() { other } else { self }.clone();
         }
-        let mut builder = Builder(self.items().to_vec());
-        other.items().iter().for_each(|pair| builder.add(pair.clone()));
+        let mut builder = Builder(self.items().into());
+        // The pairs of one set have already been held against each other.
+        match self.items().iter().any(|own| other.items().iter().any(|pair| own.bears_on(pair))) {
+            true => other.items().iter().for_each(|pair| builder.add(pair.clone())),
+            false => builder.0.extend(other.items().iter().cloned()),
+        }
         builder.finish()
     }
 
@@ -159,24 +179,34 @@ impl Pairs {
     }
 
     pub fn retain(&self, keep: impl Fn(Expr) -> bool) -> Pairs {
-        if self.0.is_none() {
-            return self.clone();
+        self.filtered(|pair| keep(pair.condition()))
+    }
+
+    fn filtered(&self, keep: impl Fn(&Rc<Pair>) -> bool) -> Pairs {
+        self.parted_by(|pair| !keep(pair)).map_or_else(|| self.clone(), |(_, kept)| Builder(kept).finish())
+    }
+
+    /// The pairs that pass the test and the others, if any pass.
+    fn parted_by(&self, test: impl Fn(&Rc<Pair>) -> bool) -> Option<(List, List)> {
+        let first = self.items().iter().position(&test)?;
+        let (mut passing, mut others) = (List::from(&self.items()[first..=first]), List::from(&self.items()[..first]));
+        for pair in &self.items()[first + 1..] {
+            if test(pair) { &mut passing } else { &mut others }.push(pair.clone());
         }
-        Builder(self.items().iter().filter(|pair| keep(pair.condition())).cloned().collect()).finish()
+        Some((passing, others))
     }
 
     pub fn without(&self, implied: &Pairs) -> Pairs {
-        if implied.0.is_none() {
-            return self.clone();
-        }
-        Builder(self.items().iter().filter(|pair| !implied.implies(pair)).cloned().collect()).finish()
+        self.filtered(|pair| !implied.implies(pair))
     }
 
     /// Adds a condition to each path condition.
     pub fn guarded(&self, guard: Expr) -> Pairs {
-        let excuses = if self.0.is_some() { clause::clauses(guard.negated()) } else { Vec::new() };
+        if self.0.is_none() {
+            return Pairs::default();
+        }
         let mut builder = Builder::default();
-        for excuse in &excuses {
+        for excuse in &clause::clauses(guard.negated()) {
             for pair in self.items() {
                 if let Some(literals) = clause::union(excuse, &pair.literals) {
                     builder.add(Pair::new(literals, pair.origin));
@@ -193,7 +223,7 @@ impl Pairs {
         }
         let shared = self.shared(other);
         let (own, others) = (self.without(&shared), other.without(&shared));
-        let mut builder = Builder(shared.items().to_vec());
+        let mut builder = Builder(shared.items().into());
         let products = own.items().iter().flat_map(|one| others.items().iter().map(move |two| (one, two)));
         let unions = products
             .filter_map(|(one, two)| Some(Pair::new(clause::union(&one.literals, &two.literals)?, blame(one, two))));
@@ -204,14 +234,20 @@ impl Pairs {
     /// Rewrites each literal that is `affected`, then eliminates whatever became `Unknown`.
     pub fn map(&self, affected: impl Fn(Expr) -> bool, change: impl Fn(Expr) -> Expr) -> Pairs {
         let touched = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| affected(part));
-        if !self.items().iter().any(touched) {
-            return self.clone();
-        }
-        let (changed, same): (Vec<_>, Vec<_>) = self.items().iter().cloned().partition(touched);
+        let Some((changed, same)) = self.parted_by(touched) else { return self.clone() };
         let mut builder = Builder(same);
+        // Pairs share their path conditions.
+        let mut known = SmallVec::<[(Expr, Expr); 16]>::new();
+        let mut image = |part: Expr| match known.iter().find(|entry| entry.0 == part) {
+            Some(entry) => entry.1,
+            None => {
+                let image = if affected(part) { change(part) } else { part };
+                known.push((part, image));
+                image
+            }
+        };
         for pair in changed {
-            let literals: Literals =
-                pair.literals.iter().map(|&part| if affected(part) { change(part) } else { part }).collect();
+            let literals: Literals = pair.literals.iter().copied().map(&mut image).collect();
             for literals in clause::clauses_of_any(&literals) {
                 builder.add(Pair::new(literals, pair.origin));
             }
@@ -221,7 +257,14 @@ impl Pairs {
 
     /// The pairs that must hold before an action, guard apart, for these to hold after it.
     pub fn undo(&self, action: &Action) -> Pairs {
-        let before = self.map(|part| action.changes(part), |part| action.needed_for(part));
+        if self.0.is_none() {
+            return Pairs::default();
+        }
+        let hopeful = self.filtered(|pair| !self.is_bound_to_be_forgotten(pair, action));
+        let before = hopeful.map(|part| action.changes(part), |part| action.needed_for(part));
+        if action.keeps.is_empty() {
+            return before;
+        }
         // A kept condition moves as a whole, even where its parts do not.
         let moves = |&kept: &Expr| {
             let origin = self.items().first()?.origin;
@@ -233,13 +276,17 @@ impl Pairs {
         before.both(&Pairs::of(action.keeps.iter().filter_map(moves)))
     }
 
+    /// Whether the action erases one of the pair's literals, and no other pair could resolve that literal away.
+    fn is_bound_to_be_forgotten(&self, pair: &Rc<Pair>, action: &Action) -> bool {
+        let others = || self.items().iter().filter(|other| !Rc::ptr_eq(other, pair)).flat_map(|other| &other.literals);
+        let is_alone = |own: Expr| others().all(|&other| !may_resolve(own, other));
+        pair.literals.iter().any(|&own| action.erases(own) && is_alone(own))
+    }
+
     /// What follows without the `unwanted` terms: their pairs are resolved against each other, then weakened away.
     pub fn forget(&self, unwanted: &impl Fn(Expr) -> bool) -> Pairs {
         let tainted = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| unwanted(part));
-        if !self.items().iter().any(tainted) {
-            return self.clone();
-        }
-        let (mut open, clean): (Vec<_>, Vec<_>) = self.items().iter().cloned().partition(tainted);
+        let Some((mut open, clean)) = self.parted_by(tainted) else { return self.clone() };
         let mut builder = Builder(clean);
         let (mut next, limit) = (1, open.len() + settings::RESOLVENTS.get() / 4);
         while let Some(one) = open.get(next).cloned() {
@@ -261,6 +308,12 @@ impl Pairs {
         }
         builder.finish()
     }
+}
+
+/// Whether `resolve` could make anything of the two.
+fn may_resolve(one: Expr, other: Expr) -> bool {
+    let is_bound = |literal: Expr| signed(literal).0.op() == Op::Le;
+    one.subject() == other.subject() || is_bound(one) && is_bound(other) && one.names() & other.names() != 0
 }
 
 /// Combines two pairs through an unwanted literal of each, if those contradict each other or chain two bounds.

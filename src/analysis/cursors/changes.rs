@@ -1,5 +1,6 @@
 //! What any number of turns of a loop may change.
 
+use std::cell::LazyCell;
 use std::fmt;
 
 use crate::analysis::lattices::{Keyed, Set};
@@ -79,7 +80,13 @@ impl Changes {
     }
 
     pub fn affects(&self, term: Expr) -> bool {
-        self.renames_part_of(term) || term.has(has::READ) && self.writes().iter().any(|write| write.0.affects(term))
+        self.affected()(term)
+    }
+
+    /// The same test, for many terms.
+    pub fn affected(&self) -> impl Fn(Expr) -> bool {
+        let writes = LazyCell::new(|| self.writes());
+        move |term| self.renames_part_of(term) || term.has(has::READ) && writes.iter().any(|own| own.0.affects(term))
     }
 
     /// The term's value after some turns, as a term of the state before them.

@@ -121,13 +121,16 @@ impl Walk {
 
     /// What the head demands on every turn, as a demand on the first, of a run that goes all the way.
     pub fn for_all(&self, each: &Pairs, changes: &Changes, followers: &Followers) -> Pairs {
+        if each.items().is_empty() {
+            return Pairs::default();
+        }
         let (index, (low, high)) = (self.index(), self.range());
         let ahead = |read: Expr, trail: i64| {
             let from_cursor = read.args().get(1).filter(|_| read.op() == Op::Index).and_then(|&at| distance(at, index));
             from_cursor.is_some_and(|from_cursor| (from_cursor - trail) * self.step >= 0)
         };
         let at_index = changes.pre_image(|variable| self.value_at(index, variable, followers), ahead);
-        let moving = each.map(|part| changes.affects(part), at_index);
+        let moving = each.map(changes.affected(), at_index);
         let stays = self.stays.replace(self.cursor, index);
         let quantified =
             moving.items().iter().filter(|pair| pair.literals.iter().any(|part| part.mentions(index))).map(|pair| {
@@ -170,7 +173,7 @@ impl Walk {
         let at_stop = changes.pre_image(at_stop, |_, _| false);
         let before_stop =
             if self.step > 0 { self.cursor.less_than(self.stop) } else { self.stop.less_than(self.cursor) };
-        after.map(|part| changes.affects(part), at_stop).guarded(before_stop.and(self.stays))
+        after.map(changes.affected(), at_stop).guarded(before_stop.and(self.stays))
     }
 
     /// What the first turn needs for some turn to leave by an edge that needs `after`, having passed the `tests`.
@@ -183,7 +186,7 @@ impl Walk {
         let conditions = Pairs::of(on_cursor.map(|&test| Check(test, origin))).both(after);
         let (index, (low, high)) = (self.index(), self.range());
         let at_index = changes.pre_image(|variable| (variable == self.cursor).then_some(index), |_, _| false);
-        let moving = conditions.map(|part| changes.affects(part), at_index);
+        let moving = conditions.map(changes.affected(), at_index);
         let body = Expr::all(moving.items().iter().map(|pair| pair.condition()));
         let some = Quantified { universal: false, variable: index, range: Some((low, high)), body }.bind();
         // Wrap-around can let a run into a loop whose range reads as empty.

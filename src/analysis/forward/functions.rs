@@ -1,5 +1,7 @@
 //! Functions on the states of the forward analysis.
 
+use std::cell::LazyCell;
+
 use crate::analysis::backward::pairs::Check;
 use crate::analysis::forward::state::Binding;
 use crate::analysis::lattices::Via;
@@ -30,7 +32,7 @@ functions! {
 
     /// The pairs without those that are plainly noise of these sorts, given the tests on the way to the state.
     fn telling(pairs: Pairs, s: State, sorts: Names) -> Pairs {
-        let noise = Noise::named(sorts.items().iter().copied());
+        let noise = LazyCell::new(|| Noise::named(sorts.items().iter().copied()));
         pairs.retain(|b| !noise.shows_at_a_glance(b, s.tests()))
     }
 

@@ -189,6 +189,9 @@ impl Segmentation {
 
 impl Join for Segmentation {
     fn absorb(&mut self, other: &Self) -> bool {
+        if self.0.is(&other.0) {
+            return false;
+        }
         let unified = self.0.unify(&other.0);
         let changed = unified != *self.0;
         if changed {

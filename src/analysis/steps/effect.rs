@@ -7,7 +7,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use crate::analysis::lattices::Keyed;
-use crate::expr::literal::contradict;
+use crate::expr::literal::{Literals, contradict};
 use crate::expr::{Expr, MemberKind, Op, Style, Ty, has, hash_of};
 use crate::facts::summary::{Summary, is_result};
 use crate::facts::{Cmd, Command, Place, Write};
@@ -68,7 +68,8 @@ fn fresh(variable: Expr, ty: Ty) -> Expr {
 
 /// The fact's one literal about the variable and its other alternatives, if the action leaves those alone.
 fn as_case(fact: Expr, variable: Expr, action: &Action) -> Option<(Expr, Expr)> {
-    let (about, others): (Vec<Expr>, Vec<Expr>) = fact.disjuncts().partition(|part| part.mentions(variable));
+    (fact.op() == Op::Or).then_some(())?;
+    let (about, others): (Literals, Literals) = fact.disjuncts().partition(|part| part.mentions(variable));
     let (&[literal], otherwise) = (&about[..], Expr::any(others)) else { return None };
     (!otherwise.is_false() && !action.changes(otherwise)).then_some((literal, otherwise))
 }
@@ -121,17 +122,16 @@ impl Effect {
         };
         if !outcome.ensures.is_empty() || !outcome.holds.is_empty() {
             // These are read after the call, when an argument's term may no longer give the value that was passed.
-            let lasting: Vec<Expr> =
-                args.iter().map(|&arg| if action.changes(arg) { arg.unknown() } else { arg }).collect();
+            let lasting = |&arg: &Expr| if action.changes(arg) { arg.unknown() } else { arg };
+            let (inputs, given): (Literals, Literals) =
+                callee.inputs.iter().copied().zip(args.iter().map(lasting)).unzip();
             let after = |term: Expr| {
-                let own = term.find(&is_result);
-                let inputs: Vec<Expr> = callee.inputs.iter().copied().take(args.len()).chain(own).collect();
-                let given = lasting
-                    .iter()
-                    .copied()
-                    .take(callee.inputs.len())
-                    .chain(own.map(|own| result.unwrap_or(own.unknown())));
-                Some(term.instantiate(&inputs, &given.collect::<Vec<_>>())).filter(|term| !term.has(has::UNKNOWN))
+                let (mut inputs, mut given) = (Literals::from_slice(&inputs), Literals::from_slice(&given));
+                if let Some(own) = term.find(&is_result) {
+                    inputs.push(own);
+                    given.push(result.unwrap_or_else(|| own.unknown()));
+                }
+                Some(term.instantiate(&inputs, &given)).filter(|term| !term.has(has::UNKNOWN))
             };
             action.ensures = outcome.ensures.iter().filter_map(|&condition| after(condition)).collect();
             action.cases = action.ensures.iter().filter_map(|&fact| as_case(fact, result?, &action)).collect();
@@ -172,26 +172,38 @@ impl Effect {
 
     /// Rewrites the terms that are read before the edge.
     pub fn map_terms(&self, change: impl Fn(Expr) -> Expr) -> Effect {
-        let action = Action {
-            guard: self.guard.map(&change),
-            assigns: self.assigns.map(|(variable, value)| (variable, value.map(&change))),
-            cases: self.cases.iter().map(|&(literal, otherwise)| (literal, change(otherwise))).collect(),
-            store: self.store.map(|(place, value)| (place.map_place(&mut &change), change(value))),
-            writes: self.writes.iter().map(|write| write.map_target(&change)).collect(),
-            allocates: self.allocates.map(|new| Allocation {
-                length: new.length.map(&change),
-                original: new.original.map(&change),
-                ..new
-            }),
-            ..Action::default()
-        };
-        let same = (action.guard, action.assigns, action.store, action.allocates)
-            == (self.guard, self.assigns, self.store, self.allocates);
-        if same && action.writes == self.writes && action.cases == self.cases {
+        let guard = self.guard.map(&change);
+        let assigns = self.assigns.map(|(variable, value)| (variable, value.map(&change)));
+        let store = self.store.map(|(place, value)| (place.map_place(&mut &change), change(value)));
+        let allocates = self.allocates.map(|new| Allocation {
+            length: new.length.map(&change),
+            original: new.original.map(&change),
+            ..new
+        });
+        let write = |write: &Write| write.map_target(&change);
+        let case = |&(literal, otherwise): &(Expr, Expr)| (literal, change(otherwise));
+        if (guard, assigns, store, allocates) == (self.guard, self.assigns, self.store, self.allocates)
+            && self.writes.iter().all(|own| write(own) == *own)
+            && self.cases.iter().all(|own| case(own) == *own)
+        {
             return self.clone();
         }
+        let (writes, cases) = (self.writes.iter().map(write).collect(), self.cases.iter().map(case).collect());
         let (ensures, holds, keeps) = (self.ensures.clone(), self.holds.clone(), self.keeps.clone());
-        Effect(Rc::new(Action { identity: self.identity, wild: self.wild, ensures, holds, keeps, ..action }))
+        let Action { identity, wild, .. } = **self;
+        Effect(Rc::new(Action {
+            identity,
+            guard,
+            assigns,
+            cases,
+            store,
+            writes,
+            allocates,
+            ensures,
+            holds,
+            wild,
+            keeps,
+        }))
     }
 }
 
@@ -226,6 +238,22 @@ impl Action {
             })
             || term.has(has::READ) && self.all_writes().any(|write| write.affects(term));
         altered && !self.is_kept(term)
+    }
+
+    /// Whether it is plain that nothing before the edge tells whether the literal holds after it.
+    pub fn erases(&self, literal: Expr) -> bool {
+        let is_blunt = self.cases.is_empty() && self.allocates.is_none() && self.keeps.is_empty();
+        let loses_variable = || match self.assigns {
+            Some((variable, None)) => literal.mentions(variable),
+            _ => false,
+        };
+        let loses_read =
+            || literal.has(has::MUTABLE) && self.writes.contains(&Write::ANYTHING) && !self.gives_value_to(literal);
+        is_blunt && !literal.has(has::QUANTIFIER) && (loses_variable() || loses_read())
+    }
+
+    fn gives_value_to(&self, term: Expr) -> bool {
+        self.store.is_some() || self.assigns.is_some_and(|(variable, _)| term.mentions(variable))
     }
 
     fn is_kept(&self, term: Expr) -> bool {

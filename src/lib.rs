@@ -23,6 +23,7 @@ mod alarms;
 mod analysis;
 mod api;
 mod budget;
+mod cache;
 mod classes;
 #[doc(hidden)]
 pub mod cli;

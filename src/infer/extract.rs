@@ -51,6 +51,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, polic
     let mut clauses: Vec<Candidate> = visible.items().iter().chain(hidden.items()).map(candidate).collect();
     // Of two bounds from one assertion, the lower is read first.
     clauses.sort_by_key(|clause| (clause.1.order(), clause.0.disjuncts().any(|part| part.op() == Op::Le)));
+    policy.drop_middle_bounds(&mut clauses);
     budget::with_fuel(settings::PROVER_STEPS.get_as::<u32>(), || minimise(&mut clauses));
     policy.drop_noise(&mut clauses, &procedure.header);
     clauses.retain(|clause| clause.1.kind != Kind::Type);

@@ -10,7 +10,7 @@ use super::summarise::{Analysed, analyse};
 use crate::error::Result;
 use crate::expr::{Expr, Sym};
 use crate::facts::summary::{Interface, Requirement, Summary};
-use crate::facts::{Graph, Kind, Origin, Point, Procedure};
+use crate::facts::{Command, Graph, Kind, Origin, Point, Procedure, Write};
 use crate::logic::prover::Context;
 use crate::settings;
 
@@ -37,7 +37,8 @@ pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Ve
     let order = callees_first(&inference.program.procedures, calls, members);
     let group = Group { inference, calls, order, latest: RefCell::default() };
     let is_small = members.len() <= settings::RECURSION_SMALL_GROUP.get();
-    let mut results = if is_small { group.by_induction(Writes::Nothing)? } else { None };
+    let mut results =
+        if is_small && !group.calls_a_writer(members) { group.by_induction(Writes::Nothing)? } else { None };
     if results.is_none() {
         results = match is_small {
             true => group.by_induction(Writes::Anything)?,
@@ -50,6 +51,14 @@ pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Ve
 impl Group<'_> {
     fn procedure(&self, number: u32) -> &Procedure {
         &self.inference.program.procedures[number as usize]
+    }
+
+    /// Whether a member makes a call out of the group that may write anything. It is then idle to assume that none writes.
+    fn calls_a_writer(&self, members: &[u32]) -> bool {
+        let is_member = |key: Sym| self.inference.number(key).is_some_and(|number| members.contains(&(number as u32)));
+        let may_write = |key: Sym| self.inference.summary(key).is_none_or(|own| own.writes.contains(&Write::ANYTHING));
+        let commands = members.iter().flat_map(|&member| self.procedure(member).body.commands());
+        commands.filter_map(Command::callee).any(|key| !is_member(key) && may_write(key))
     }
 
     fn assuming(&self, assumption: Writes, requires: impl Fn(&Procedure) -> Vec<Requirement>) -> Assumed {
@@ -71,12 +80,14 @@ impl Group<'_> {
             |key: Sym| current.get(&self.inference.target(key)).cloned().or_else(|| self.inference.summary(key));
         let callees = self.calls.successors(member).iter().map(|&callee| self.procedure(callee).header.key);
         let assumed: Vec<(Sym, Summary)> = callees.filter_map(|key| Some((key, current.get(&key)?.clone()))).collect();
-        let analysed = match self.latest.borrow().get(&member).filter(|latest| latest.assumed == assumed) {
-            Some(latest) => latest.clone(),
-            None => Analysed { assumed, ..analyse(self.procedure(member), self.inference.settings, &summary_of)? },
-        };
-        self.latest.borrow_mut().insert(member, analysed.clone());
-        Ok((assumption == Writes::Anything || analysed.summary.writes.is_empty()).then_some(analysed))
+        let mut latest = self.latest.borrow_mut();
+        if latest.get(&member).is_none_or(|known| known.assumed != assumed) {
+            let fresh = analyse(self.procedure(member), self.inference.settings, &summary_of)?;
+            latest.insert(member, Analysed { assumed, ..fresh });
+        }
+        let keeps_assumption =
+            |analysed: &&Analysed| assumption == Writes::Anything || analysed.summary.writes.is_empty();
+        Ok(latest.get(&member).filter(keeps_assumption).cloned())
     }
 
     /// Guesses that the members demand what their runs without recursion do, and drops the guesses that do not follow

@@ -1,21 +1,26 @@
 //! Conditions as clauses, that is, as disjunctions of literals.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::expr::literal::{self, Literals};
 use crate::expr::{Expr, Op, Quantified, has};
 use crate::settings;
 
+/// Most conditions are one clause.
+pub type Clauses = SmallVec<[Literals; 1]>;
+
 /// Clauses that the condition implies: all of its conjunctive normal form that fits the bounds.
-pub fn clauses(condition: Expr) -> Vec<Literals> {
+pub fn clauses(condition: Expr) -> Clauses {
     normal_form(condition, &mut settings::CONDITIONAL_SPLITS.get_as::<u32>())
 }
 
 /// The same for a disjunction, given as its parts.
-pub fn clauses_of_any(parts: &[Expr]) -> Vec<Literals> {
+pub fn clauses_of_any(parts: &[Expr]) -> Clauses {
     distribute(parts, &mut settings::CONDITIONAL_SPLITS.get_as::<u32>())
 }
 
-fn distribute(parts: &[Expr], splits: &mut u32) -> Vec<Literals> {
-    let mut clauses = vec![Literals::new()];
+fn distribute(parts: &[Expr], splits: &mut u32) -> Clauses {
+    let mut clauses: Clauses = smallvec![Literals::new()];
     for &part in parts {
         if matches!(part.op(), Op::And | Op::Or) || part.has(has::ITE) || !is_small(part) {
             clauses = product(&clauses, &normal_form(part, splits));
@@ -26,21 +31,21 @@ fn distribute(parts: &[Expr], splits: &mut u32) -> Vec<Literals> {
     clauses
 }
 
-fn normal_form(condition: Expr, splits: &mut u32) -> Vec<Literals> {
+fn normal_form(condition: Expr, splits: &mut u32) -> Clauses {
     match condition.view() {
-        (Op::Bool(true), _) => Vec::new(),
-        (Op::Bool(false), _) => vec![Literals::new()],
+        (Op::Bool(true), _) => Clauses::new(),
+        (Op::Bool(false), _) => smallvec![Literals::new()],
         (Op::And, parts) => parts.iter().flat_map(|&part| normal_form(part, splits)).collect(),
         (Op::Or, parts) => distribute(parts, splits),
         // Lifting conditionals out may yet make it small enough.
-        _ if !settings::LITERAL_SIZE.admits(condition.size().div_ceil(4) as usize) => Vec::new(),
+        _ if !settings::LITERAL_SIZE.admits(condition.size().div_ceil(4) as usize) => Clauses::new(),
         _ => match split(condition).filter(|_| *splits > 0) {
             Some(cases) => {
                 *splits -= 1;
                 normal_form(cases, splits)
             }
-            None if !is_small(condition) => Vec::new(),
-            None => vec![Literals::from_slice(&[condition])],
+            None if !is_small(condition) => Clauses::new(),
+            None => smallvec![Literals::from_slice(&[condition])],
         },
     }
 }
@@ -49,7 +54,7 @@ fn is_small(literal: Expr) -> bool {
     settings::LITERAL_SIZE.admits(literal.size() as usize)
 }
 
-fn product(left: &[Literals], right: &[Literals]) -> Vec<Literals> {
+fn product(left: &[Literals], right: &[Literals]) -> Clauses {
     let pairs = left.iter().flat_map(|one| right.iter().filter_map(move |other| union(one, other)));
     settings::CLAUSES_PER_CONDITION.limit(pairs).collect()
 }

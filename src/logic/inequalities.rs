@@ -1,19 +1,10 @@
 //! Refuting integer comparisons together, with care for sums that may wrap.
 
-use std::cell::RefCell;
-
-use rustc_hash::FxHashMap;
-
 use super::elimination::{Bounds, is_infeasible};
+use crate::cache::Cache;
 use crate::expr::literal::{Literals, signed};
 use crate::expr::{Expr, Linear, Op, Quotient, has};
-
-const MOST_ANSWERS: usize = 7_000;
-
-thread_local! {
-    /// A callee's clauses raise the same questions in each of its callers.
-    static ANSWERS: RefCell<FxHashMap<Literals, bool>> = RefCell::default();
-}
+use crate::settings;
 
 /// A conjunction over the integers. Terms that are not sums, and sums that may wrap, are its unknowns.
 #[derive(Default, Clone)]
@@ -52,17 +43,10 @@ impl System {
 
     /// Whether the comparisons among the literals surely contradict each other.
     pub fn refutes(literals: &Literals) -> bool {
-        if let Some(known) = ANSWERS.with_borrow(|answers| answers.get(literals).copied()) {
-            return known;
-        }
-        let answer = System::decide(literals);
-        ANSWERS.with_borrow_mut(|answers| {
-            if answers.len() >= MOST_ANSWERS {
-                answers.clear();
-            }
-            answers.insert(literals.clone(), answer);
-        });
-        answer
+        /// A callee's clauses raise the same questions in each of its callers.
+        static ANSWERS: Cache<(Literals, u32), bool> = Cache::new();
+        let question = (Literals::from_slice(literals), settings::PROVER_ROWS.get_as());
+        ANSWERS.get(question, || System::decide(literals))
     }
 
     /// Whether they would contradict each other if no sum wrapped.
@@ -164,8 +148,10 @@ impl System {
         self.refuted_with(&above(row), Bounds::All)
     }
 
+    /// Only the rows that unknowns connect to this one can matter.
     fn refuted_with(&self, row: &Linear, bounds: Bounds) -> bool {
-        let (mut rows, mut rest) = (vec![row], self.rows.iter().collect::<Vec<_>>());
+        let (mut rows, mut rest) = (Vec::with_capacity(self.rows.len() + 1), Vec::from_iter(&self.rows));
+        rows.push(row);
         let mut at = 0;
         while let Some(&row) = rows.get(at) {
             rows.extend(rest.extract_if(.., |other| other.terms.iter().any(|term| row.coefficient(term.0) != 0)));

@@ -1,5 +1,6 @@
 //! Sound, cheap reasoning about conditions. Every test answers "surely" or "cannot tell".
 
+pub mod bounds;
 pub mod clause;
 mod elimination;
 pub mod inequalities;

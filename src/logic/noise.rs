@@ -1,8 +1,11 @@
 //! The tests behind the sorts of noise that `rules/noise.dl` names.
 
+use super::bounds::Bound;
 use super::inequalities::{System, sides};
 use super::prover::Context;
 use super::witness::{self, Overflow};
+use crate::cache::Cache;
+use crate::expr::literal::signed;
 use crate::expr::{Expr, Linear, MemberKind, Op, RECEIVER, Style, has};
 use crate::settings;
 
@@ -10,7 +13,7 @@ use crate::settings;
 const SURELY_SHORT: u32 = 12;
 
 /// Which sorts are dropped.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Noise {
     unbreakable: bool,
     constants: bool,
@@ -19,14 +22,22 @@ pub struct Noise {
 }
 
 impl Noise {
-    pub fn named<'a>(sorts: impl Iterator<Item = &'a str> + Clone) -> Noise {
-        let has = |wanted: &str| sorts.clone().any(|sort| sort == wanted);
-        Noise {
-            unbreakable: has("unbreakable"),
-            constants: has("constants"),
-            invariants: has("invariants"),
-            sprawl: has("sprawl"),
+    pub fn named<'a>(sorts: impl Iterator<Item = &'a str>) -> Noise {
+        let mut noise = Noise::default();
+        for sort in sorts {
+            match sort {
+                "unbreakable" => noise.unbreakable = true,
+                "constants" => noise.constants = true,
+                "invariants" => noise.invariants = true,
+                "sprawl" => noise.sprawl = true,
+                _ => {}
+            }
         }
+        noise
+    }
+
+    pub fn drops_unbreakable(self) -> bool {
+        self.unbreakable
     }
 
     /// The tests that are cheap enough for every assertion. `tests` hold where it stands.
@@ -39,7 +50,10 @@ impl Noise {
 
     /// Whether what is written to its fields makes the clause hold.
     pub fn follows_from_writes(self, clause: Expr) -> bool {
-        self.invariants && clause.has(has::INVARIANT) && Context::of(clause.invariants()).proves(clause)
+        /// Each method of a class asks about the same few fields.
+        static ANSWERS: Cache<Expr, bool> = Cache::new();
+        let follows = || Context::of(clause.invariants()).proves(clause);
+        self.invariants && clause.has(has::INVARIANT) && ANSWERS.get(clause, follows)
     }
 
     /// Whether a clause of a contract is up to a class initialiser.
@@ -83,22 +97,38 @@ impl Noise {
 
     /// Whether no call is found that breaks the clause and meets the others.
     pub fn is_unbreakable(self, clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
-        let holds_ideally =
-            || overflow == Overflow::Avoided && System::refutes_ideally(clause.disjuncts().map(Expr::negated));
+        let holds_ideally = || {
+            overflow == Overflow::Avoided
+                && (is_weaker_bound(clause, others) || System::refutes_ideally(clause.disjuncts().map(Expr::negated)))
+        };
         self.unbreakable
             && !is_plainly_breakable(clause, others)
             && (clause.has(has::WRAPPING_SUM) && holds_ideally() || !witness::exists(clause, others, overflow))
     }
 }
 
+/// `at + 1 < a.length` beside `at + 3 < a.length`.
+fn is_weaker_bound(clause: Expr, others: &[Expr]) -> bool {
+    let Some(own) = Bound::of(clause) else { return false };
+    let alike = others.iter().filter(|other| other.names() == clause.names()).filter_map(|&other| Bound::of(other));
+    alike.filter_map(|other| own.slack(&other)).any(|slack| slack > 0)
+}
+
 /// Most clauses are `x != null` or `n >= 0`, and the prover has already held them against the others.
 fn is_plainly_breakable(clause: Expr, others: &[Expr]) -> bool {
     let is_quantified_alike = |other: &Expr| other.has(has::QUANTIFIER) && other.names() & clause.names() != 0;
-    clause.is_false()
-        || clause.size() <= 4
-            && !clause.has(has::READ)
-            && clause.op() != Op::FloatEq
-            && !others.iter().any(is_quantified_alike)
+    let is_tiny = clause.size() <= 4 && !clause.has(has::READ) && clause.op() != Op::FloatEq;
+    clause.is_false() || (is_tiny || tests_one_field(clause)) && !others.iter().any(is_quantified_alike)
+}
+
+/// `this.next != null`, or `!this.closed`.
+fn tests_one_field(literal: Expr) -> bool {
+    let tested = match signed(literal).0.view() {
+        (Op::Eq, &[reference, null]) if null.op() == Op::Null => reference,
+        _ => signed(literal).0,
+    };
+    let (Op::Read(member), &[object]) = tested.view() else { return false };
+    member.kind == MemberKind::Field && matches!(object.op(), Op::Input(_))
 }
 
 /// `CONSTANT != null`.

@@ -189,11 +189,16 @@ impl Context {
         if !atom.args().iter().any(|side| matches!(side.op(), Op::Sum(_)) && side.ty().wraps()) {
             return literal;
         }
-        let system = System::of(self.comparisons(atom.names()));
-        let difference = Linear::difference(left, right, &mut |sum| system.never_wraps(sum));
-        match difference.and_then(|difference| Expr::not_positive(&difference)) {
-            Some(moved) if signed(moved).0.size() < atom.size() => [moved.negated(), moved][usize::from(holds)],
-            _ => literal,
+        let shortened = |is_exact: &dyn Fn(Expr) -> bool| {
+            let moved = Expr::not_positive(&Linear::difference(left, right, &mut |sum| is_exact(sum))?)?;
+            (signed(moved).0.size() < atom.size()).then(|| if holds { moved } else { moved.negated() })
+        };
+        // Showing that a sum does not wrap is costly, so it is first asked whether that could help.
+        let could_help = |closed: Option<Expr>| shortened(&|sum| Some(sum) != closed).is_some();
+        if ![None, Some(left), Some(right)].into_iter().any(could_help) {
+            return literal;
         }
+        let system = System::of(self.comparisons(atom.names()));
+        shortened(&|sum| system.never_wraps(sum)).unwrap_or(literal)
     }
 }

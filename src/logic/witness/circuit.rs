@@ -2,7 +2,9 @@
 //!
 //! Every value is an integer: a condition is 0 or 1, null is 0, and a float is its bits.
 
-use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::Overflow;
@@ -13,6 +15,8 @@ use crate::settings;
 
 /// Keeps unbounded integers, and the product of two, inside `i128`.
 const LARGEST: i128 = 1 << 62;
+/// Most circuits have fewer.
+const USUAL_NODES: usize = 48;
 
 #[derive(Default)]
 pub struct Circuit {
@@ -32,6 +36,8 @@ pub struct Node {
     source: Source,
     /// The unknowns that its value depends on, as bits. Those beyond the last bit share it.
     pub unknowns: u64,
+    /// Those, and the unknowns that decide whether one of its reads is the same as an earlier one.
+    pub causes: u64,
 }
 
 enum Source {
@@ -49,12 +55,38 @@ pub struct Unknown {
 }
 
 impl Node {
+    pub fn is_affected_by(&self, changed: Option<u64>) -> bool {
+        changed.is_none_or(|unknowns| unknowns & self.causes != 0)
+    }
+
     pub fn constant(&self) -> Option<i128> {
         if let Source::Constant(value) = self.source { Some(value) } else { None }
     }
 }
 
+/// Covers what a search can tell of the circuit, which is neither the names of its unknowns nor their classes.
+impl Hash for Circuit {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for Node { op, ty, args, source, .. } in &self.nodes {
+            (ty.erased(), args).hash(state);
+            match source {
+                Source::Constant(value) => (0_u8, value).hash(state),
+                Source::Operation | Source::Function(_) => (1_u8, op).hash(state),
+                Source::Unknown(number, alike) => {
+                    (2_u8, std::mem::discriminant(op), self.unknowns[*number].range, alike).hash(state)
+                }
+            }
+        }
+        (&self.roots, &self.exact).hash(state);
+    }
+}
+
 impl Circuit {
+    pub fn with_room() -> Circuit {
+        let numbers = FxHashMap::with_capacity_and_hasher(USUAL_NODES, FxBuildHasher);
+        Circuit { nodes: Vec::with_capacity(USUAL_NODES), numbers, ..Circuit::default() }
+    }
+
     pub fn require(&mut self, condition: Expr, overflow: Overflow) {
         let first = self.nodes.len();
         self.add_roots(condition);
@@ -96,7 +128,9 @@ impl Circuit {
         let source = self.source(term);
         let own = if let Source::Unknown(number, _) = source { 1 << number.min(63) } else { 0 };
         let unknowns = args.iter().fold(own, |bits, &arg: &usize| bits | self.nodes[arg].unknowns);
-        self.nodes.push(Node { op: term.op(), ty: term.ty(), args, source, unknowns });
+        let alike = if let Source::Unknown(_, alike) = &source { &alike[..] } else { &[] };
+        let causes = args.iter().chain(alike).fold(own, |bits, &other| bits | self.nodes[other].causes);
+        self.nodes.push(Node { op: term.op(), ty: term.ty(), args, source, unknowns, causes });
         self.numbers.insert(term, self.nodes.len() - 1);
         self.nodes.len() - 1
     }
@@ -125,11 +159,11 @@ impl Circuit {
         }
     }
 
-    /// Fills in the value of each node, and of each what it would be without wrap-around.
-    pub fn evaluate(&self, chosen: &[i128], values: &mut Vec<i128>, unwrapped: &mut Vec<i128>) {
-        values.clear();
-        unwrapped.clear();
-        for node in &self.nodes {
+    /// Brings up to date the value of each node, and what it would be without wrap-around.
+    ///
+    /// Only the `changed` unknowns differ from the last time, if there was one.
+    pub fn evaluate(&self, chosen: &[i128], changed: Option<u64>, values: &mut [i128], unwrapped: &mut [i128]) {
+        for (at, node) in self.nodes.iter().enumerate().filter(|own| own.1.is_affected_by(changed)) {
             let exact = match &node.source {
                 Source::Constant(value) => *value,
                 Source::Function(function) => function(values[node.args[0]]),
@@ -146,8 +180,8 @@ impl Circuit {
                     alike.iter().find(is_same).map_or(chosen[*number], |&same| values[same])
                 }
             };
-            unwrapped.push(exact);
-            values.push(if matches!(node.op, Op::Scale(_)) { exact } else { node.ty.wrap(exact) });
+            unwrapped[at] = exact;
+            values[at] = if matches!(node.op, Op::Scale(_)) { exact } else { node.ty.wrap(exact) };
         }
     }
 

@@ -6,7 +6,7 @@ pub fn known_facts(condition: Expr) -> Vec<Expr> {
     let mut terms = Vec::new();
     condition
         .visit(&mut |term| terms.extend((term.has(has::READ | has::INPUT) && !terms.contains(&term)).then_some(term)));
-    let modelled = terms.iter().map(|term| term.ensured());
+    let modelled = terms.iter().filter(|term| term.has(has::ENSURED)).map(|term| term.ensured());
     let enums = terms.iter().filter_map(|&term| is_some_constant(term, &terms));
     modelled.chain(enums).chain(terms.iter().flat_map(|&term| of_same_class(term))).collect()
 }

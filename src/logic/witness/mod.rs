@@ -10,14 +10,15 @@ mod facts;
 mod ground;
 mod search;
 
-use std::cell::RefCell;
+use std::sync::Arc;
 
 use circuit::Circuit;
-use rustc_hash::FxHashMap;
 use search::Search;
 
+use crate::cache::Cache;
 use crate::expr::literal::simplify_cheaply;
 use crate::expr::{Expr, hash_of};
+use crate::settings;
 
 /// Whether the call may make the clause's arithmetic overflow.
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -26,31 +27,33 @@ pub enum Overflow {
     Avoided,
 }
 
-thread_local! {
-    /// By the hash of the question. Copies, overloads and wrappers of a method ask the same ones.
-    static ANSWERS: RefCell<FxHashMap<u64, bool>> = RefCell::default();
-}
-
 /// Whether some state was found in which the clause is false, though it can be evaluated and the `others` hold.
 pub fn exists(clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
+    /// By the hash of the question. Copies, overloads and wrappers of a method ask the same ones.
+    static ANSWERS: Cache<u64, bool> = Cache::new();
     let related: Vec<Expr> = others.iter().copied().filter(|other| other.names() & clause.names() != 0).collect();
-    let question = hash_of(&(clause, &related, overflow));
-    ANSWERS.with_borrow_mut(|answers| *answers.entry(question).or_insert_with(|| search(clause, &related, overflow)))
+    let bounds = (settings::WITNESS_TRIALS.get(), settings::PLAUSIBLE_SIZE.get());
+    ANSWERS.get(hash_of(&(clause, &related, overflow, bounds)), || search(clause, &related, overflow))
+}
+
+/// A value for each unknown that meets the circuit's conditions. The search starts from those that are given.
+fn solution(circuit: &Circuit, start: &[i128]) -> Option<Arc<[i128]>> {
+    /// By the hash of the question. Clauses that differ only in their names have one circuit.
+    static SOLUTIONS: Cache<u64, Option<Arc<[i128]>>> = Cache::new();
+    let question = hash_of(&(circuit, start, settings::WITNESS_TRIALS.get()));
+    SOLUTIONS.get(question, || Search::starting_at(circuit, start).solution(circuit).map(Arc::from))
 }
 
 fn search(clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
     let mut grounder = ground::Grounder::default();
-    let (broken, mut circuit) = (grounder.instances(clause.negated()), Circuit::default());
+    let (broken, mut circuit) = (grounder.instances(clause.negated()), Circuit::with_room());
     circuit.require(broken, overflow);
     circuit.require_evaluable(broken);
-    let mut search = Search::default();
-    if !search.solves(&circuit) {
-        return false;
-    }
+    let Some(breaking) = solution(&circuit, &[]) else { return false };
     let known: Vec<Expr> = broken.conjuncts().collect();
     // Starting from a call that breaks the clause, the others rarely need much.
     for &other in others {
         circuit.require(grounder.instances(simplify_cheaply(other, &known)), Overflow::Allowed);
     }
-    search.solves(&circuit)
+    others.is_empty() || solution(&circuit, &breaking).is_some()
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::builtins::{as_real, of_real};
-use super::circuit::Circuit;
+use super::circuit::{Circuit, Unknown};
 use crate::expr::{Op, Ty, hash_of};
 use crate::settings;
 
@@ -24,6 +24,8 @@ type Candidates = SmallVec<[i128; 64]>;
 #[derive(Default)]
 pub struct Search {
     chosen: Vec<i128>,
+    /// The choice that `values` and the last of the `shortfalls` are of.
+    evaluated: Option<Vec<i128>>,
     /// By node.
     values: Vec<i128>,
     unwrapped: Vec<i128>,
@@ -47,23 +49,23 @@ struct Complaints {
 }
 
 impl Search {
-    /// Starts from the last solution, if there was one.
-    pub fn solves(&mut self, circuit: &Circuit) -> bool {
-        for (number, unknown) in circuit.unknowns.iter().enumerate().skip(self.chosen.len()) {
-            self.chosen.push(match unknown.ty {
-                ty if ty.is_float() => of_real(1.0),
-                ty if ty.is_reference() => number as i128 + 1,
-                _ => 1.clamp(unknown.range.0, unknown.range.1),
-            });
-        }
-        (self.weights, self.trials) = (vec![1.0; circuit.roots.len() + 1], 0);
-        self.dead_ends = 0;
-        self.shortfalls.clear();
-        self.tried.clear();
+    /// The unknowns beyond those given start at a plain value.
+    pub fn starting_at(circuit: &Circuit, given: &[i128]) -> Search {
+        let plain = |(number, unknown): (i128, &Unknown)| match unknown.ty {
+            ty if ty.is_float() => of_real(1.0),
+            ty if ty.is_reference() => number,
+            _ => 1.clamp(unknown.range.0, unknown.range.1),
+        };
+        let chosen = given.iter().copied().chain((1..).zip(&circuit.unknowns).skip(given.len()).map(plain)).collect();
+        let (values, weights) = (vec![0; circuit.nodes.len()], vec![1.0; circuit.roots.len() + 1]);
+        Search { chosen, unwrapped: values.clone(), values, weights, ..Search::default() }
+    }
+
+    pub fn solution(mut self, circuit: &Circuit) -> Option<Vec<i128>> {
         while self.trials < settings::WITNESS_TRIALS.get() {
             let cost = self.cost(circuit);
             if cost == 0.0 {
-                return true;
+                return Some(self.chosen);
             }
             let complaints = self.complaints(circuit);
             if !self.improve(circuit, &complaints, cost) {
@@ -71,18 +73,36 @@ impl Search {
                 self.escape(circuit, &complaints, self.dead_ends);
             }
         }
-        self.cost(circuit) == 0.0
+        (self.cost(circuit) == 0.0).then_some(self.chosen)
     }
 
     /// That of the present choice, whose values it leaves at hand.
     fn cost(&mut self, circuit: &Circuit) -> f64 {
-        circuit.evaluate(&self.chosen, &mut self.values, &mut self.unwrapped);
+        let changed = self.take_changes();
+        circuit.evaluate(&self.chosen, changed, &mut self.values, &mut self.unwrapped);
         let start = self.shortfalls.len();
         for &root in &circuit.roots {
-            self.shortfalls.push(self.distance(circuit, root));
+            let shortfall = match circuit.nodes[root].is_affected_by(changed) {
+                true => self.distance(circuit, root),
+                false => self.shortfalls[self.shortfalls.len() - self.weights.len()],
+            };
+            self.shortfalls.push(shortfall);
         }
         self.shortfalls.push(self.overflows(circuit).count() as f64);
         self.weighed(start)
+    }
+
+    /// The unknowns that have changed since the last evaluation, as bits.
+    fn take_changes(&mut self) -> Option<u64> {
+        let Some(evaluated) = &mut self.evaluated else {
+            self.evaluated = Some(self.chosen.clone());
+            return None;
+        };
+        let mut changed = 0;
+        for (number, (before, &now)) in evaluated.iter_mut().zip(&self.chosen).enumerate() {
+            changed |= u64::from(std::mem::replace(before, now) != now) << number.min(63);
+        }
+        Some(changed)
     }
 
     fn weighed(&mut self, start: usize) -> f64 {

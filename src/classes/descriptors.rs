@@ -1,5 +1,7 @@
 //! The types that descriptors spell.
 
+use smallvec::SmallVec;
+
 use crate::expr::Ty;
 
 /// The letter of each primitive type in a descriptor.
@@ -20,8 +22,8 @@ pub fn primitive(letter: char) -> Option<Ty> {
 }
 
 /// A method descriptor's parameters and result.
-pub fn split_descriptor(descriptor: &str) -> Option<(Vec<&str>, &str)> {
-    let (mut rest, mut params) = (descriptor.strip_prefix('(')?, Vec::new());
+pub fn split_descriptor(descriptor: &str) -> Option<(SmallVec<[&str; 6]>, &str)> {
+    let (mut rest, mut params) = (descriptor.strip_prefix('(')?, SmallVec::new());
     while !rest.starts_with(')') {
         let (param, after) = rest.split_at(descriptor_length(rest)?);
         params.push(param);

@@ -259,8 +259,10 @@ impl Body {
         self.spec.cuts.retain_mut(|cut| renumber(&mut cut.point));
         self.assertions.sort_by_key(|assertion| assertion.point);
         self.edges.sort_by_key(|edge| edge.from);
-        let mut seen = FxHashSet::with_capacity_and_hasher(self.edges.len(), FxBuildHasher);
-        self.edges.retain(|edge| seen.insert(*edge));
+        if self.edges.windows(2).any(|two| two[0].from == two[1].from) {
+            let mut seen = FxHashSet::with_capacity_and_hasher(self.edges.len(), FxBuildHasher);
+            self.edges.retain(|edge| seen.insert(*edge));
+        }
         self.edges.shrink_to_fit();
         self.assertions.shrink_to_fit();
     }

@@ -9,7 +9,7 @@ use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;
 
 use link::copies::Purpose;
-use link::hierarchy::{Cache, Hierarchy, Method};
+use link::hierarchy::{Hierarchy, Method};
 use link::linker::{Callee, Linker};
 use link::models;
 use link::surroundings::Surroundings;
@@ -18,10 +18,11 @@ use read::archive::Entry;
 use read::class::{ClassFile, ClassInfo, Dispatch, flag};
 use read::classpath::ClassPath;
 use read::reader;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Diagnostics;
 use super::vocabulary::Linked;
+use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::expr::{OBJECT, Sym, Ty};
 use crate::facts::flows::{FlowRules, Flows};
@@ -168,14 +169,21 @@ impl Classes {
         diagnostics: &mut Diagnostics,
     ) -> Vec<Procedure> {
         let keyed = parallel::map(self.methods(), |method| (method.key(), Callee::Body(method)));
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(keyed.len(), FxBuildHasher);
         let mut frontier: Vec<Callee> =
             keyed.into_iter().filter(|entry| wanted(entry.0) && seen.insert(entry.0)).map(|entry| entry.1).collect();
         let (mut procedures, mut library) = (Vec::new(), false);
         let mut bindable = self.bindable();
         while !frontier.is_empty() {
-            let lowered = parallel::map(frontier.drain(..), |callee| self.lower_one(&callee, library, keep_doomed));
-            for (procedure, mut callees) in lowered.into_iter().flatten() {
+            let lower = |callee: Callee| {
+                let (procedure, mut callees) = self.lower_one(&callee, library, keep_doomed)?;
+                callees.retain(|callee| !seen.contains(&callee.0));
+                Some(Box::new((procedure, callees)))
+            };
+            let lowered = parallel::map(frontier.drain(..), lower);
+            // The later rounds are smaller than the first.
+            procedures.reserve(2 * lowered.len());
+            for (procedure, mut callees) in lowered.into_iter().flatten().map(|boxed| *boxed) {
                 if !bindable.is_empty() {
                     let unbound = procedure.callees().into_iter().filter(|key| key.starts_with(UNKNOWN_CALLEE));
                     let candidates = unbound.filter_map(|key| bindable.remove(key.rsplit('.').next()?)).flatten();

@@ -35,7 +35,7 @@ impl Match<'_> {
 }
 
 fn parameters(method: &MethodInfo) -> Vec<&str> {
-    split_descriptor(&method.descriptor).map(|parts| parts.0).unwrap_or_default()
+    split_descriptor(&method.descriptor).map(|parts| parts.0.to_vec()).unwrap_or_default()
 }
 
 /// The method that a bridge only passes its call on to, where the same class declares it.

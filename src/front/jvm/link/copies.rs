@@ -4,8 +4,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::hierarchy::{Cache, Method};
+use super::hierarchy::Method;
 use super::linker::{Callee, Linker, Target};
+use crate::cache::Cache;
 use crate::expr::{Sym, Ty};
 use crate::facts::outline::SPECIALISED;
 use crate::front::jvm::read::class::{Dispatch, Instruction, Reference, flag};

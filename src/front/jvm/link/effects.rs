@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::hierarchy::{Cache, Method};
+use super::hierarchy::Method;
 use super::linker::Linker;
+use crate::cache::Cache;
 use crate::expr::{Sym, Ty};
-use crate::front::jvm::read::blocks::Blocks;
 use crate::front::jvm::read::class::*;
 use crate::parallel;
 use crate::settings;
@@ -106,13 +106,12 @@ fn lazy_in(linker: &Linker, class: &Arc<ClassFile>) -> Vec<((Sym, Sym), Ty)> {
 fn tolerates_null(method: &Method) -> bool {
     let Some(code) = method.code() else { return false };
     let params = split_descriptor(method.info().descriptor.as_str()).map_or(0, |parts| parts.0.len());
-    let blocks = std::cell::LazyCell::new(|| Blocks::of(code));
     (2..).zip(code.instructions.windows(2)).any(|(next, pair)| match *pair {
         [Instruction::Load(_, slot), Instruction::If(relation, Against::Null, target)]
             if (1..=params).contains(&slot.into()) =>
         {
             let when_null = if relation == Relation::Equal { target } else { next };
-            blocks.at(when_null).is_some_and(|block| !blocks.blocks[block].doomed)
+            code.blocks().at(when_null).is_some_and(|block| !code.blocks().blocks[block].doomed)
         }
         _ => false,
     })
@@ -127,8 +126,7 @@ impl Writes {
                 writes.elsewhere = true;
                 continue;
             };
-            let blocks = Blocks::of(code).blocks;
-            let returning = blocks.iter().filter(|block| !block.doomed);
+            let returning = code.blocks().blocks.iter().filter(|block| !block.doomed);
             for instruction in returning.flat_map(|block| &code.instructions[block.instructions.clone()]) {
                 match *instruction {
                     Instruction::Put(field, _) => writes.fields.push(field),

@@ -1,12 +1,12 @@
 //! The classes of a program: their types, and which field or method a reference means.
 
-use std::hash::Hash;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::cache::Cache;
 use crate::error::Error;
-use crate::expr::{Class, ClassKind, OBJECT, Sym, Ty, hash_of, spelling};
+use crate::expr::{Class, ClassKind, OBJECT, Sym, Ty, spelling};
 use crate::front::jvm::read::class::*;
 use crate::front::jvm::read::classpath::ClassPath;
 use crate::front::jvm::read::reader;
@@ -15,26 +15,6 @@ use crate::front::jvm::read::reader;
 const INTERNAL_PACKAGES: [&str; 3] = ["jdk.internal.", "sun.", "com.sun."];
 /// Damaged classes can extend or enclose each other in a circle.
 const DEEPEST: usize = 200;
-
-/// Results that threads share. Two threads may both compute one, so it must not depend on who does.
-pub struct Cache<K, V>([RwLock<FxHashMap<K, V>>; 16]);
-
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Self(std::array::from_fn(|_| RwLock::default()))
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Cache<K, V> {
-    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        let shard = &self.0[(hash_of(&key) >> 60) as usize];
-        if let Some(known) = shard.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
-            return known.clone();
-        }
-        let made = make();
-        shard.write().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert(made).clone()
-    }
-}
 
 /// What the models say of a class.
 #[derive(Default)]
@@ -71,7 +51,8 @@ impl Method {
     }
 
     pub fn key(&self) -> Sym {
-        self.class.info.key_of_method(self.info())
+        let spelt = || self.class.info.key_of_method(self.info());
+        self.code().map_or_else(spelt, |code| *code.key.get_or_init(spelt))
     }
 
     /// Whether code outside its package can call it.
@@ -103,6 +84,7 @@ pub struct Hierarchy {
     homes: Cache<Sym, Home>,
     types: Cache<Sym, Ty>,
     by_descriptor: Cache<Sym, Ty>,
+    signatures: Cache<Sym, Option<(Vec<Ty>, Ty)>>,
     pub damage: Mutex<Vec<Error>>,
 }
 
@@ -120,6 +102,7 @@ impl Hierarchy {
             homes: Cache::default(),
             types: Cache::default(),
             by_descriptor: Cache::default(),
+            signatures: Cache::default(),
             damage: Mutex::default(),
         }
     }
@@ -141,22 +124,19 @@ impl Hierarchy {
 
     /// Takes back a search for the class that no code has asked for.
     pub fn forget_if_missing(&self, name: Sym) {
-        for shard in self.found.0.iter().filter(|_| self.class_path.entry(&name).is_none()) {
-            shard.write().unwrap_or_else(PoisonError::into_inner).remove(&name);
+        if self.class_path.entry(&name).is_none() {
+            self.found.remove(&name);
         }
     }
 
     /// The classes that were sought and not found. Models name classes that an older JDK lacks, and those do not count.
     pub fn missing(&self) -> Vec<Sym> {
         let is_sought = |name: Sym| !name.starts_with('[') && !name.starts_with("java.") && !name.is_empty();
-        let mut missing = Vec::new();
-        for shard in &self.found.0 {
-            let shard = shard.read().unwrap_or_else(PoisonError::into_inner);
-            let lacking = shard.iter().filter(|(_, class)| class.get().is_some_and(Option::is_none));
-            missing.extend(lacking.map(|entry| *entry.0).filter(|&name| is_sought(name)));
-        }
-        missing.retain(|name| self.class_path.entry(name).is_none());
-        missing
+        let lacking = self.found.entries().into_iter().filter(|(_, class)| class.get().is_some_and(Option::is_none));
+        lacking
+            .map(|(name, _)| name)
+            .filter(|&name| is_sought(name) && self.class_path.entry(&name).is_none())
+            .collect()
     }
 
     pub fn home(&self, class: Sym) -> Home {
@@ -294,8 +274,10 @@ impl Hierarchy {
 
     /// The types of the parameters and of the result in a method's descriptor.
     pub fn signature(&self, descriptor: Sym) -> Option<(Vec<Ty>, Ty)> {
-        let (params, result) = split_descriptor(&descriptor)?;
-        Some((params.into_iter().map(|param| self.ty(param)).collect(), self.ty(result)))
+        self.signatures.get(descriptor, || {
+            let (params, result) = split_descriptor(&descriptor)?;
+            Some((params.into_iter().map(|param| self.ty(param)).collect(), self.ty(result)))
+        })
     }
 
     pub fn known_ty(&self, descriptor: Sym) -> Ty {

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::copies::{Purpose, Specialising};
 use super::effects::Effects;
-use super::hierarchy::{Cache, Hierarchy, Home, Method};
+use super::hierarchy::{Hierarchy, Home, Method};
 use super::models::{Drafts, Models};
 use super::start_up::StartUp;
 use super::values::Values;
+use crate::cache::Cache;
 use crate::error::Result;
 use crate::expr::{Expr, Member, MemberInfo, MemberKind, RESULT, Sym, Ty};
 use crate::facts::flows::FlowRules;

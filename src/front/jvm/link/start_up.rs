@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::hierarchy::{Cache, Hierarchy, Method};
+use super::hierarchy::{Hierarchy, Method};
+use crate::cache::Cache;
 use crate::expr::Sym;
 use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, INITIALISER, Instruction, Reference, flag, is_of_the_jdk};
 use crate::settings;
@@ -14,22 +15,42 @@ pub struct StartUp(Cache<Sym, Arc<FxHashSet<(Sym, usize)>>>);
 
 impl StartUp {
     pub fn may_run(&self, hierarchy: &Hierarchy, class: Sym, method: &Method) -> bool {
-        can_name(method.class.info.name, class)
+        Circle::around(class).has(method.class.info.name)
             && self.0.get(class, || Arc::new(Search::from(hierarchy, class))).contains(&method.id())
     }
 }
 
-/// Whether code in the first class can take part in initialising the second. The JDK's packages start up apart.
-fn can_name(code: Sym, initialised: Sym) -> bool {
-    let package = |class: Sym| class.as_str().rsplit_once('.').map(|parts| parts.0);
-    if is_of_the_jdk(&initialised) { package(code) == package(initialised) } else { !is_of_the_jdk(&code) }
+/// The classes whose code can take part in initialising one class.
+#[derive(Clone, Copy)]
+enum Circle {
+    /// The JDK's packages start up apart. The name ends in its dot.
+    Package(&'static str),
+    OutsideTheJdk,
+}
+
+impl Circle {
+    fn around(initialised: Sym) -> Circle {
+        match initialised.rfind('.') {
+            Some(dot) if is_of_the_jdk(&initialised) => Circle::Package(&initialised.as_str()[..=dot]),
+            _ => Circle::OutsideTheJdk,
+        }
+    }
+
+    fn has(self, class: Sym) -> bool {
+        match self {
+            Circle::Package(package) => class.strip_prefix(package).is_some_and(|simple| !simple.contains('.')),
+            Circle::OutsideTheJdk => !is_of_the_jdk(&class),
+        }
+    }
 }
 
 /// Follows calls from an initialiser. A virtual call may reach any class that the code so far has instantiated.
 struct Search<'a> {
     hierarchy: &'a Hierarchy,
-    root: Sym,
+    circle: Circle,
     queue: Vec<Method>,
+    /// The calls that have been followed, whether or not they led to a method.
+    followed: FxHashSet<Reference>,
     reached: FxHashSet<(Sym, usize)>,
     initialised: FxHashSet<Sym>,
     instantiated: Vec<Sym>,
@@ -40,7 +61,8 @@ impl<'a> Search<'a> {
     fn from(hierarchy: &'a Hierarchy, root: Sym) -> FxHashSet<(Sym, usize)> {
         let mut search = Search {
             hierarchy,
-            root,
+            circle: Circle::around(root),
+            followed: FxHashSet::default(),
             queue: Vec::new(),
             reached: FxHashSet::default(),
             initialised: FxHashSet::default(),
@@ -71,14 +93,15 @@ impl<'a> Search<'a> {
     }
 
     fn reach(&mut self, class: Sym, name: Sym, descriptor: Sym) {
-        let method = can_name(class, self.root).then(|| self.hierarchy.method(class, name, descriptor)).flatten();
-        self.queue.extend(
-            method.filter(|method| can_name(method.class.info.name, self.root) && self.reached.insert(method.id())),
-        );
+        if self.circle.has(class) && self.followed.insert(Reference { class, name, descriptor }) {
+            let method = self.hierarchy.method(class, name, descriptor);
+            let is_new = |method: &Method| self.circle.has(method.class.info.name) && self.reached.insert(method.id());
+            self.queue.extend(method.filter(is_new));
+        }
     }
 
     fn initialise(&mut self, class: Sym) {
-        if can_name(class, self.root) && self.initialised.insert(class) {
+        if self.initialised.insert(class) && self.circle.has(class) {
             for class in [class].into_iter().chain(self.hierarchy.supers(class)) {
                 self.reach(class, Sym::new(INITIALISER), Sym::new("()V"));
             }
@@ -88,7 +111,7 @@ impl<'a> Search<'a> {
     fn call(&mut self, Reference { class, name, descriptor }: Reference) {
         self.initialise(class);
         self.reach(class, name, descriptor);
-        if &*name == CONSTRUCTOR && can_name(class, self.root) && !self.instantiated.contains(&class) {
+        if &*name == CONSTRUCTOR && self.circle.has(class) && !self.instantiated.contains(&class) {
             self.instantiated.push(class);
             for (name, descriptor) in self.virtual_calls.clone().into_iter().chain(self.callbacks(class)) {
                 self.reach(class, name, descriptor);
@@ -107,8 +130,7 @@ impl<'a> Search<'a> {
     /// The methods that code outside the search can call on an instance, such as `hashCode`.
     fn callbacks(&self, class: Sym) -> Vec<(Sym, Sym)> {
         let supers = self.hierarchy.supers(class).into_iter().chain([Sym::new(crate::expr::OBJECT)]);
-        let outside =
-            supers.filter(|&class| !can_name(class, self.root)).filter_map(|class| self.hierarchy.class(class));
+        let outside = supers.filter(|&class| !self.circle.has(class)).filter_map(|class| self.hierarchy.class(class));
         let methods = outside.flat_map(|class| class.info.methods.clone());
         let overridable = methods
             .filter(|method| !method.is(flag::STATIC | flag::PRIVATE | flag::FINAL) && &*method.name != CONSTRUCTOR);

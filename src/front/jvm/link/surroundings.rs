@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::hierarchy::{Cache, Hierarchy, Method};
+use super::hierarchy::{Hierarchy, Method};
+use crate::cache::Cache;
 use crate::expr::Sym;
 use crate::front::jvm::read::class::{ClassFile, Dispatch, Instruction};
 

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flows::{self, Place};
-use super::hierarchy::{Cache, Home, Method};
+use super::hierarchy::{Home, Method};
 use super::linker::Linker;
+use crate::cache::Cache;
 use crate::expr::Sym;
 use crate::facts::flows::{Conclusions, FlowRules, Flows};
 use crate::front::jvm::read::class::*;

@@ -119,15 +119,8 @@ impl Frame {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(
-        linker: &'a Linker,
-        method: &'a Method,
-        code: &'a Code,
-        blocks: &'a Blocks,
-        result: Ty,
-        inputs: &[Expr],
-    ) -> Self {
-        let mut body = Body::default();
+    pub fn new(linker: &'a Linker, method: &'a Method, code: &'a Code, result: Ty, inputs: &[Expr]) -> Self {
+        let (mut body, blocks) = (Body::default(), code.blocks());
         let (entry, exit) = (body.point(code.lines[0]), body.point(code.lines[code.lines.len() - 1]));
         Lowering {
             linker,
@@ -172,6 +165,7 @@ impl<'a> Lowering<'a> {
             while self.at.is_some() && self.position < block.instructions.end {
                 self.execute()?;
                 self.position += 1;
+                self.skip_literal_elements(block.instructions.end);
             }
             self.finish_filling(|_| true);
             if self.at.is_some() {

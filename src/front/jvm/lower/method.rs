@@ -13,7 +13,6 @@ use crate::facts::{Body, Command, Header, Point, Procedure, Write};
 use crate::front::jvm::link::copies::{Argument, Purpose};
 use crate::front::jvm::link::hierarchy::Method;
 use crate::front::jvm::link::linker::{Linker, Target};
-use crate::front::jvm::read::blocks::Blocks;
 use crate::front::jvm::read::class::*;
 use crate::settings;
 
@@ -31,8 +30,8 @@ pub fn lower(
     let mut header = Header { key: purpose.key(method), ..header(linker, method, code, &params, result) };
     let declared = header.inputs.len();
     header.inputs.extend(further_inputs(linker, purpose));
-    let (blocks, outer) = (Blocks::of(code), outer_handlers(purpose));
-    let mut lowering = Lowering::new(linker, method, code, &blocks, result, &header.inputs);
+    let (blocks, outer) = (code.blocks(), outer_handlers(purpose));
+    let mut lowering = Lowering::new(linker, method, code, result, &header.inputs);
     lowering.initialising = method.info().name.starts_with('<');
     lowering.keep_doomed = keep_doomed;
     lowering.on_behalf_of = purpose.receiver.unwrap_or(method.class.info.name);

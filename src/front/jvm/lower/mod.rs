@@ -4,6 +4,7 @@ mod calls;
 mod caught;
 mod collections;
 mod execute;
+mod filling;
 mod flow;
 mod lambdas;
 pub mod method;

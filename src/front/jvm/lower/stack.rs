@@ -2,7 +2,7 @@
 
 use super::flow::{Lowered, Lowering, Value};
 use crate::expr::{Arith, Expr, Ty, has};
-use crate::facts::{Command, Place, Write};
+use crate::facts::Command;
 use crate::front::jvm::read::class::*;
 use crate::settings;
 
@@ -39,23 +39,6 @@ impl Lowering<'_> {
         let value = self.frame.stack.pop().ok_or(UNDERFLOW)?;
         self.finish_filling(|array| array == value.term);
         Ok(value)
-    }
-
-    /// Says in one step that these arrays hold anything, in place of the stores that were left out.
-    pub fn finish_filling(&mut self, chosen: impl Fn(Expr) -> bool) {
-        while let Some(at) = self.filling.iter().position(|entry| chosen(entry.0)) {
-            let array = self.filling.remove(at).0;
-            self.emit(Command::Clobber(Write { place: Place::State, target: Some(array) }));
-        }
-    }
-
-    /// Whether the stack holds a large new array, a constant index in it and a value, and so the store can be left out.
-    pub(super) fn is_filling(&self) -> bool {
-        let [.., array, index, _] = self.frame.stack[..] else { return false };
-        let within = |&(known, length): &(Expr, i128)| {
-            known == array.term && index.term.as_int().is_some_and(|index| (0..length).contains(&index))
-        };
-        self.filling.iter().any(within) && self.code.handlers.is_empty()
     }
 
     pub(super) fn pop_value(&mut self, sort: Sort) -> Lowered<Value> {

@@ -1,6 +1,8 @@
 //! A method's basic blocks: their order, their loops, which of them can still end well, and which slots are live.
 
-use super::class::{Code, Instruction};
+use std::ops::Range;
+
+use super::class::{Code, Handler, Instruction};
 use crate::facts::{Graph, Loops};
 
 /// A set of local slots.
@@ -31,7 +33,8 @@ impl Slots {
 
 #[derive(Default)]
 pub struct Block {
-    pub instructions: std::ops::Range<usize>,
+    pub instructions: Range<usize>,
+    /// The slots that may be read before they are assigned. Only where edges meet does it matter.
     pub live: Slots,
     /// For a loop's head, the slots that the loop assigns; `None` inside for all, where the loop has other entries.
     pub assigned_in_loop: Option<Option<Slots>>,
@@ -52,55 +55,73 @@ pub struct Blocks {
     pub return_sites: Vec<u32>,
 }
 
+/// The first instruction of each block, in the order of the code.
+fn starts(code: &Code) -> Vec<u32> {
+    let mut starts: Vec<u32> = code.handlers.iter().map(|handler| handler.target).chain([0]).collect();
+    for (next, instruction) in (1..).zip(&code.instructions) {
+        if !instruction.falls_through() || matches!(instruction, Instruction::If(..)) {
+            let following = instruction.targets().chain([next]);
+            starts.extend(following.filter(|&start| (start as usize) < code.instructions.len()));
+        }
+    }
+    starts.sort_unstable();
+    starts.dedup();
+    starts
+}
+
+fn return_sites(code: &Code) -> Vec<u32> {
+    let follows_jsr = |at: &u32| matches!(code.instructions[*at as usize - 1], Instruction::Subroutine(_));
+    (1..code.instructions.len() as u32).filter(follows_jsr).collect()
+}
+
+/// Where a run goes on that throws nothing in the block.
+fn successors(code: &Code, block: Range<usize>, return_sites: &[u32]) -> impl Iterator<Item = u32> {
+    let last = &code.instructions[block.end - 1];
+    let resumed = if let Instruction::Resume(_) = last { return_sites } else { &[] };
+    last.falls_through().then_some(block.end as u32).into_iter().chain(last.targets()).chain(resumed.iter().copied())
+}
+
+/// Where one goes on that does.
+fn handlers_around(code: &Code, block: Range<usize>) -> impl Iterator<Item = u32> {
+    let may_catch = move |handler: &&Handler| {
+        let mut covered = block.start.max(handler.covers.start as usize)..block.end.min(handler.covers.end as usize);
+        covered.any(|at| code.instructions[at].may_throw())
+    };
+    code.handlers.iter().filter(may_catch).map(|handler| handler.target)
+}
+
 impl Blocks {
     pub fn at(&self, instruction: u32) -> Option<usize> {
         self.starting.get(instruction as usize).filter(|&&block| block != u32::MAX).map(|&block| block as usize)
     }
 
-    pub fn of(code: &Code) -> Blocks {
-        let count = code.instructions.len();
-        let is_jsr = |at: &u32| matches!(code.instructions[*at as usize - 1], Instruction::Subroutine(_));
-        let return_sites: Vec<u32> = (1..count as u32).filter(is_jsr).collect();
-        let mut starts: Vec<u32> = code.handlers.iter().map(|handler| handler.target).chain([0]).collect();
-        for (at, instruction) in code.instructions.iter().enumerate() {
-            if !instruction.falls_through() || matches!(instruction, Instruction::If(..)) {
-                starts.extend(
-                    instruction.targets().into_iter().chain([at as u32 + 1]).filter(|&start| (start as usize) < count),
-                );
-            }
+    pub(super) fn of(code: &Code) -> Blocks {
+        let (starts, return_sites) = (starts(code), return_sites(code));
+        let mut starting = vec![u32::MAX; code.instructions.len()];
+        let range = |block: u32| {
+            let end = starts.get(block as usize + 1).map_or(code.instructions.len(), |&end| end as usize);
+            starts[block as usize] as usize..end
+        };
+        if let (&[_], [], [.., Instruction::Return(_)]) = (&starts[..], &code.handlers[..], &code.instructions[..]) {
+            // Most methods are one block, which no other follows or leads to.
+            starting[0] = 0;
+            let blocks = vec![Block { instructions: range(0), ..Block::default() }];
+            return Blocks { blocks, starting, normal: Graph::new(1, std::iter::empty()), return_sites };
         }
-        starts.sort_unstable();
-        starts.dedup();
-        let range = |block: usize| starts[block] as usize..starts.get(block + 1).map_or(count, |&end| end as usize);
         let block_at = |start: u32| starts.partition_point(|&known| known < start) as u32;
         let (mut normal, mut exceptional) = (Vec::new(), Vec::new());
-        for block in 0..starts.len() {
-            let last = &code.instructions[range(block).end - 1];
-            let resumed = return_sites.iter().copied().filter(|_| matches!(last, Instruction::Resume(_)));
-            let next = last.falls_through().then_some(range(block).end as u32);
-            normal.extend(
-                next.into_iter().chain(last.targets()).chain(resumed).map(|target| (block as u32, block_at(target))),
-            );
-            for handler in &code.handlers {
-                let mut covered = range(block).start.max(handler.covers.start as usize)
-                    ..range(block).end.min(handler.covers.end as usize);
-                exceptional.extend(
-                    covered
-                        .any(|at| code.instructions[at].may_throw())
-                        .then(|| (block as u32, block_at(handler.target))),
-                );
-            }
+        for block in 0..starts.len() as u32 {
+            normal.extend(successors(code, range(block), &return_sites).map(|target| (block, block_at(target))));
+            exceptional.extend(handlers_around(code, range(block)).map(|target| (block, block_at(target))));
         }
         let order = Graph::new(starts.len(), normal.iter().chain(&exceptional).copied()).reverse_postorder(0);
-        let mut starting = vec![u32::MAX; count];
-        order.iter().enumerate().for_each(|(new, &old)| starting[starts[old as usize] as usize] = new as u32);
+        (0..).zip(&order).for_each(|(new, &old)| starting[starts[old as usize] as usize] = new);
+        let renumbered = |old: u32| starting[starts[old as usize] as usize];
         for edges in [&mut normal, &mut exceptional] {
-            edges.iter_mut().for_each(|edge| {
-                *edge = (starting[starts[edge.0 as usize] as usize], starting[starts[edge.1 as usize] as usize])
-            });
+            edges.iter_mut().for_each(|edge| *edge = (renumbered(edge.0), renumbered(edge.1)));
             edges.retain(|edge| edge.0 != u32::MAX);
         }
-        let blocks = order.iter().map(|&old| Block { instructions: range(old as usize), ..Block::default() }).collect();
+        let blocks = order.iter().map(|&old| Block { instructions: range(old), ..Block::default() }).collect();
         let mut blocks =
             Blocks { blocks, starting, normal: Graph::new(order.len(), normal.iter().copied()), return_sites };
         blocks.study(code, &Graph::new(order.len(), normal.iter().chain(&exceptional).copied()), &exceptional);

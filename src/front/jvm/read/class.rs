@@ -1,5 +1,8 @@
 //! A class with its code, as the rest of the front end sees it.
 
+use std::sync::OnceLock;
+
+use super::blocks::Blocks;
 pub use crate::classes::*;
 use crate::expr::{Arith, Sym, Ty};
 
@@ -33,15 +36,22 @@ pub struct Code {
     pub declares_exceptions: bool,
     /// The class of each annotation, and `Class#element` for each element that it sets.
     pub marks: Vec<Sym>,
+    /// The method's key, once it has been spelt.
+    pub key: OnceLock<Sym>,
+    pub(super) blocks: OnceLock<Box<Blocks>>,
 }
 
 impl Code {
+    pub fn blocks(&self) -> &Blocks {
+        self.blocks.get_or_init(|| Box::new(Blocks::of(self)))
+    }
+
     /// Whether it stands in for code that a library to compile against leaves out, as `android.jar` does.
     pub fn is_stub(&self) -> bool {
         use Instruction::{Duplicate, Invoke, New, Push, Throw};
         match &self.instructions[..] {
             [.., New(_), Duplicate(..), Push(Constant::Text(text)), Invoke(..), Throw] => {
-                &**text == "Stub!" && self.instructions.iter().all(|own| own.targets().is_empty())
+                &**text == "Stub!" && self.instructions.iter().all(|own| own.targets().next().is_none())
             }
             code => code == [Push(Constant::Null), Throw],
         }
@@ -170,14 +180,14 @@ pub enum Instruction {
 
 impl Instruction {
     /// Where it may jump to.
-    pub fn targets(&self) -> Vec<u32> {
-        match self {
-            Instruction::If(_, _, target) | Instruction::Goto(target) | Instruction::Subroutine(target) => {
-                vec![*target]
-            }
-            Instruction::Switch(cases, default) => cases.iter().map(|case| case.1).chain([*default]).collect(),
-            _ => Vec::new(),
-        }
+    pub fn targets(&self) -> impl Iterator<Item = u32> {
+        use Instruction::{Goto, If, Subroutine, Switch};
+        let (cases, last) = match *self {
+            If(_, _, target) | Goto(target) | Subroutine(target) => (&[][..], Some(target)),
+            Switch(ref cases, default) => (&cases[..], Some(default)),
+            _ => (&[][..], None),
+        };
+        cases.iter().map(|case| case.1).chain(last)
     }
 
     pub fn falls_through(&self) -> bool {

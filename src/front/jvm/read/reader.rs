@@ -26,6 +26,9 @@ fn damage(what: &str) -> Damage {
     Damage(format!("damaged class file: {what}"))
 }
 
+/// The format gives a method no more bytes of code.
+const MOST_INSTRUCTIONS: usize = 1 << 16;
+
 const SORTS: [Sort; 8] =
     [Sort::Int, Sort::Long, Sort::Float, Sort::Double, Sort::Object, Sort::Byte, Sort::Char, Sort::Short];
 const RELATIONS: [Relation; 6] =
@@ -261,7 +264,10 @@ impl<'input> Reader<'_, 'input> {
     }
 
     fn code(&self, raw: &attributes::Code<'input>, bytes: &[u8], code: &mut Code) -> Read<()> {
-        let decoded = raw.raw_instructions().take(1 << 16).collect::<Result<Vec<_>, _>>()?;
+        let mut decoded = Vec::with_capacity(bytes.len().min(MOST_INSTRUCTIONS) / 2);
+        for instruction in raw.raw_instructions().take(MOST_INSTRUCTIONS) {
+            decoded.push(instruction?);
+        }
         let offsets: Vec<u32> = decoded.iter().map(|entry| entry.0.as_u32()).collect();
         let first_from = |offset: u32| offsets.partition_point(|&known| known < offset) as u32;
         let exactly = |offset: i64| {

@@ -1,10 +1,12 @@
 //! Where the values come from that one method stores in fields and returns. It is one pass over the blocks, in which a
 //! loop or a handler forgets the slots that it may change.
 
+use std::cell::LazyCell;
+
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::blocks::{Block, Blocks};
+use super::blocks::Block;
 use super::class::*;
 use crate::expr::{Arith, Sym};
 
@@ -50,7 +52,7 @@ pub struct Trace {
 }
 
 /// One word of the stack or of the locals.
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 struct Word {
     sources: Sources,
     /// The local that still holds the same.
@@ -59,7 +61,7 @@ struct Word {
     is_half: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Frame {
     locals: Vec<Word>,
     stack: Vec<Word>,
@@ -72,9 +74,16 @@ struct Tracer {
     trace: Trace,
 }
 
+/// Frames are copied at each block, and `SmallVec` would clone the sources one at a time.
+impl Clone for Word {
+    fn clone(&self) -> Word {
+        Word { sources: Sources::from_slice(&self.sources), ..*self }
+    }
+}
+
 impl Word {
     fn of(source: Source) -> Word {
-        Word::among(smallvec![source])
+        Word::among(Sources::from_slice(&[source]))
     }
 
     fn among(sources: Sources) -> Word {
@@ -113,6 +122,15 @@ impl Frame {
         }
     }
 
+    /// What is left of the frame on entry when a handler starts.
+    fn in_handler(&self, code: &Code) -> Frame {
+        let stored: FxHashSet<usize> = code.instructions.iter().filter_map(stored_slot).collect();
+        let mut caught = self.clone();
+        caught.forget(|slot| stored.contains(&slot));
+        caught.stack.push(Word::of(Source::Present));
+        caught
+    }
+
     fn forget(&mut self, is_changed: impl Fn(usize) -> bool) {
         let changed = self.locals.iter_mut().enumerate().filter(|local| is_changed(local.0)).map(|local| local.1);
         changed
@@ -143,24 +161,22 @@ fn words(sort: Sort) -> usize {
 
 /// `None` for code that makes no sense.
 pub fn trace(class: Sym, method: MethodInfo, code: &Code) -> Option<Trace> {
-    let blocks = Blocks::of(code);
+    let blocks = code.blocks();
     (blocks.blocks.len() * code.slots <= LARGEST_METHOD).then_some(())?;
     let mut locals = vec![Word::of(Source::Unknown); code.slots];
     locals.first_mut().filter(|_| !method.is(flag::STATIC)).into_iter().for_each(|this| *this = Word::of(Source::This));
     let entry = Frame { locals, stack: Vec::new(), assigned: Some(Vec::new()) };
     let mut waiting: Vec<Option<Frame>> = vec![None; blocks.blocks.len()];
-    let mut caught = entry.clone();
-    let stored: FxHashSet<usize> = code.instructions.iter().filter_map(stored_slot).collect();
-    caught.forget(|slot| stored.contains(&slot));
-    caught.stack.push(Word::of(Source::Present));
+    let caught = LazyCell::new(|| entry.in_handler(code));
     for block in code.handlers.iter().filter_map(|handler| blocks.at(handler.target)) {
-        send(&mut waiting, block, caught.clone())?;
+        send(&mut waiting, block, Frame::clone(&caught))?;
     }
-    send(&mut waiting, 0, entry.clone())?;
-    let mut tracer = Tracer { class, frame: entry, trace: Trace::default() };
+    send(&mut waiting, 0, entry)?;
+    let mut tracer = Tracer { class, frame: Frame::default(), trace: Trace::default() };
+    let result_width = width(split_descriptor(&method.descriptor)?.1);
     for (number, block) in blocks.blocks.iter().enumerate() {
         tracer.frame = waiting[number].take()?;
-        let tested = tracer.run(code, block, width(split_descriptor(&method.descriptor)?.1))?;
+        let tested = tracer.run(code, block, result_width)?;
         for &next in blocks.normal.successors(number as u32).iter().filter(|&&next| next as usize > number) {
             let mut frame = tracer.frame.clone();
             let start = blocks.blocks[next as usize].instructions.start as u32;

@@ -7,6 +7,9 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::limits;
 
+/// The most items that a thread takes at once. Left to itself, Rayon ends on long shares while other threads idle.
+const LONGEST_SHARE: usize = 16;
+
 /// Threads with stacks deep enough for the limits on nesting. Zero means one for each core.
 pub fn workers(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(256)).stack_size(limits::STACK_BYTES).build();
@@ -15,7 +18,7 @@ pub fn workers(threads: usize) -> Result<rayon::ThreadPool> {
 
 /// Takes no type, so that Rayon's code is compiled just once.
 fn for_each_number(count: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().for_each(work);
+    (0..count).into_par_iter().with_max_len(LONGEST_SHARE).for_each(work);
 }
 
 /// The results in order.

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::summarise::Analysed;
 use super::{Analysis, Settings, exhaustive};
@@ -31,12 +31,17 @@ impl<'a> Inference<'a> {
 
     /// Runs the program rules. A key that they give two targets has none.
     pub(super) fn bind_calls(&mut self) -> Result<()> {
-        let procedures = self.program.procedures.iter().enumerate().rev();
-        let numbers: FxHashMap<&str, usize> =
-            procedures.map(|(number, own)| (own.header.key.as_str(), number)).collect();
-        let mut targets = FxHashMap::<Sym, Option<usize>>::default();
-        for (key, target) in self.settings.engine.run_program(self)?.target {
-            targets.entry(Sym::new(key)).and_modify(|earlier| *earlier = None).or_insert(numbers.get(target).copied());
+        let numbers = || -> FxHashMap<&str, (Sym, usize)> {
+            let keys = self.program.procedures.iter().map(|procedure| procedure.header.key);
+            keys.enumerate().rev().map(|(number, key)| (key.as_str(), (key, number))).collect()
+        };
+        let (outputs, numbers) = rayon::join(|| self.settings.engine.run_program(self), numbers);
+        let mut targets = FxHashMap::<Sym, Option<usize>>::with_capacity_and_hasher(numbers.len(), FxBuildHasher);
+        for (name, target) in outputs?.target {
+            let found = numbers.get(target);
+            // Nearly every key is its own target, and so is interned already.
+            let key = found.filter(|_| name == target).map_or_else(|| Sym::new(name), |own| own.0);
+            targets.entry(key).and_modify(|earlier| *earlier = None).or_insert(found.map(|own| own.1));
         }
         self.targets = targets.into_iter().filter_map(|(key, target)| Some((key, target?))).collect();
         Ok(())

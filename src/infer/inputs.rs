@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Analysis, Settings};
 use crate::analysis::numeric::DomainKind;
@@ -11,7 +11,7 @@ use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
 use crate::facts::outline::MODEL;
 use crate::facts::summary::{Summary, is_result};
-use crate::facts::{Body, Command, Edge, Origin, Point, Procedure, Shape};
+use crate::facts::{Assertion, Body, Command, Edge, Origin, Point, Procedure, Shape};
 use crate::settings;
 
 impl Inputs {
@@ -42,51 +42,32 @@ fn fits(summary: &Summary, args: &[Expr], result: Option<Expr>) -> bool {
         ty => value.ty().erased() == ty.erased(),
     };
     let outcome = &summary.outcome;
-    let mentioned = outcome.terms().find_map(|term| term.find(&is_result));
+    let mentioned = || outcome.terms().find_map(|term| term.find(&is_result));
     summary.inputs.len() == args.len()
         && args.iter().zip(&summary.inputs).all(|(&arg, &input)| suits(arg, input))
         && result.is_none_or(|result| {
-            outcome.value.or(mentioned).is_none_or(|value| suits(value, result))
+            outcome.value.or_else(mentioned).is_none_or(|value| suits(value, result))
                 && (outcome.fresh.is_none() || result.ty().is_reference())
         })
 }
 
 pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Inputs {
     let (body, shape) = (&procedure.body, Shape::of(&procedure.body));
-    let counts = |counts: &[u32]| (0..).map(Point).zip(counts.iter().map(|&count| i64::from(count))).collect();
+    let counts = |counts: &[u32]| {
+        counts.iter().enumerate().map(|(point, &count)| (Point(point as u32), i64::from(count))).collect()
+    };
     let mut inputs = Inputs {
         entry: vec![(Point(0),)],
         param: (0..).zip(procedure.header.inputs.iter().copied()).collect(),
-        succ: body.edges.iter().map(|edge| (edge.from, edge.to)).collect(),
-        cmd: body.edges.iter().filter_map(|edge| Some((edge.from, edge.to, edge.cmd?))).collect(),
         unchanged: body.unchanged.clone(),
         reassigned: procedure.assigned_params(),
         fan_in: counts(&shape.fan_in),
         fan_out: counts(&shape.fan_out),
         ..Inputs::default()
     };
-    inputs.succ.sort_unstable();
-    inputs.succ.dedup();
-    let mut seen = FxHashSet::default();
-    for (assertion, rank) in
-        body.assertions.iter().zip(0..).filter(|(assertion, _)| seen.insert((assertion.point, assertion.condition)))
-    {
-        inputs.assert.push((assertion.point, assertion.condition));
-        inputs.origin.push((
-            assertion.point,
-            assertion.condition,
-            Origin { rank, exception: assertion.exception, ..Origin::at(assertion.point, assertion.kind) },
-        ));
-    }
-    let mut calls = FxHashSet::default();
-    for cmd in body.edges.iter().filter_map(|edge| edge.cmd) {
-        if let Command::Call { result, callee, args } = cmd.get()
-            && calls.insert(cmd)
-        {
-            let summary = summary_of(*callee).filter(|summary| fits(summary, args, *result));
-            inputs.summary.push((cmd, summary.unwrap_or_else(|| Summary::unknown_at(&cmd))));
-        }
-    }
+    add_edges(&mut inputs, body);
+    add_assertions(&mut inputs, body);
+    add_summaries(&mut inputs, summary_of);
     for (head, members) in &shape.loops.bodies {
         inputs.loop_head.push((Point(*head), Shape::ways_out(body, members) as i64));
         inputs.in_loop.extend(members.iter().map(|&member| (Point(member), Point(*head))));
@@ -99,11 +80,46 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
     inputs
 }
 
+fn add_edges(inputs: &mut Inputs, body: &Body) {
+    inputs.succ = body.edges.iter().map(|edge| (edge.from, edge.to)).collect();
+    inputs.succ.sort_unstable();
+    inputs.succ.dedup();
+    inputs.cmd.reserve_exact(body.edges.len());
+    inputs.cmd.extend(body.edges.iter().filter_map(|edge| Some((edge.from, edge.to, edge.cmd?))));
+}
+
+/// Of two that assert the same at one point, the first counts.
+fn add_assertions(inputs: &mut Inputs, body: &Body) {
+    let mut seen = FxHashSet::with_capacity_and_hasher(body.assertions.len(), FxBuildHasher);
+    inputs.origin.reserve_exact(body.assertions.len());
+    for (rank, &Assertion { point, condition, kind, exception, .. }) in (0..).zip(&body.assertions) {
+        if seen.insert((point, condition)) {
+            inputs.origin.push((point, condition, Origin { rank, exception, ..Origin::at(point, kind) }));
+        }
+    }
+    inputs.assert = inputs.origin.iter().map(|row| (row.0, row.1)).collect();
+}
+
+fn add_summaries(inputs: &mut Inputs, summary_of: &dyn Fn(Sym) -> Option<Summary>) {
+    let count = inputs.cmd.iter().filter(|row| row.2.callee().is_some()).count();
+    let mut seen = FxHashSet::with_capacity_and_hasher(count, FxBuildHasher);
+    inputs.summary.reserve_exact(count);
+    for &(_, _, cmd) in &inputs.cmd {
+        if let Command::Call { result, callee, args } = cmd.get()
+            && seen.insert(cmd)
+        {
+            let summary = summary_of(*callee).filter(|summary| fits(summary, args, *result));
+            inputs.summary.push((cmd, summary.unwrap_or_else(|| Summary::unknown_at(&cmd))));
+        }
+    }
+}
+
 /// Turns on the analyses that were asked for, as far as the procedure's size allows.
 fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &Settings) {
     let body = &procedure.body;
     let conditions = inputs.assert.len() + inputs.summary.iter().map(|entry| entry.1.requires.len()).sum::<usize>();
     let too_large = conditions * body.points.len() > settings::PROPAGATION_WORK.get();
+    inputs.enabled.reserve(settings.analyses.len());
     for &analysis in &settings.analyses {
         match analysis {
             Analysis::Propagation if too_large && settings.analyses.len() > 1 => {

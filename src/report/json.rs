@@ -10,7 +10,7 @@ use super::findings::Finding;
 use crate::alarms::Outcome;
 use crate::analysis::exhaustive::memory::Range;
 use crate::classes::ClassInfo;
-use crate::expr::Sym;
+use crate::expr::{Style, Sym};
 use crate::facts::summary::Requirement;
 use crate::facts::{Kind, TraceStep};
 use crate::files::Out;
@@ -21,6 +21,8 @@ use crate::parallel;
 /// So many items are in memory as text at once, and a thread takes so many of them at a time.
 const BATCH: usize = 2048;
 const CHUNK: usize = 64;
+/// Most items are shorter.
+const USUAL_BYTES: usize = 2048;
 
 #[derive(Serialize)]
 struct Procedure<'a> {
@@ -85,7 +87,7 @@ impl Origin {
 fn procedure<'a>(entry: &'a Entry) -> Procedure<'a> {
     let header = entry.header;
     let clause = |clause: &Requirement, in_java: bool| Clause {
-        condition: clause.condition.to_string(),
+        condition: clause.condition.print(Style::Imp),
         java: header.descriptor.filter(|_| in_java).map(|_| entry.java(clause.condition)),
         analysis: clause.analysis,
         origin: Origin::of(&clause.trace),
@@ -113,7 +115,7 @@ fn array<'a, T: Sync, S: Serialize>(
     convert: impl Fn(&'a T) -> S + Sync,
 ) -> Result<()> {
     let render = |chunk: &'a [T]| -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(chunk.len() * USUAL_BYTES);
         for item in chunk {
             bytes.extend(b",\n");
             serde_json::to_writer(&mut bytes, &convert(item))?;

@@ -6,7 +6,7 @@ pub mod read;
 mod views;
 
 use std::collections::hash_map::Entry as Slot;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use link::copies::Purpose;
 use link::hierarchy::{Hierarchy, Method};
@@ -45,6 +45,14 @@ pub struct Classes {
 /// So many of the missing classes are named, each from another package if there are enough.
 const MISSING_NAMED: usize = 3;
 
+const NO_JDK: &str = "no JDK was found through JAVA_HOME or the `java` on the path, \
+                      so calls into the JDK are unknown except for its models";
+
+fn duplicates_note(duplicates: &[Sym]) -> Option<String> {
+    let (count, first) = (duplicates.len(), duplicates.first()?);
+    Some(format!("{count} class(es) occur more than once, such as {first}; the first of each is analysed"))
+}
+
 fn missing_note(mut missing: Vec<Sym>) -> Option<String> {
     let count = Some(missing.len()).filter(|&count| count > 0)?;
     missing.sort_unstable();
@@ -81,14 +89,9 @@ impl Classes {
                 Err(error) => diagnostics.damage.push(error),
             }
         }
-        if let Some(first) = duplicates.first() {
-            diagnostics.notes.push(format!(
-                "{} class(es) occur more than once, such as {first}; the first of each is analysed",
-                duplicates.len()
-            ));
-        }
+        diagnostics.notes.extend(duplicates_note(&duplicates));
         if class_path.jdk.is_none() && !given.contains_key(&Sym::new(OBJECT)) {
-            diagnostics.notes.push("no JDK was found through JAVA_HOME or the `java` on the path, so calls into the JDK are unknown except for its models".to_owned());
+            diagnostics.notes.push(NO_JDK.to_owned());
         }
         let mut inputs: Vec<Arc<ClassFile>> = given.values().cloned().collect();
         inputs.sort_unstable_by_key(|class| class.info.name);
@@ -194,16 +197,22 @@ impl Classes {
             }
             library = true;
         }
-        let mut damage = std::mem::take(
-            &mut *self.linker.hierarchy.damage.lock().unwrap_or_else(std::sync::PoisonError::into_inner),
-        );
-        damage.sort_by_cached_key(Error::to_string);
-        diagnostics.damage.extend(damage);
-        diagnostics.notes.extend(missing_note(self.linker.hierarchy.missing()));
-        rayon::spawn(move || drop(self));
+        self.close(diagnostics);
         procedures
     }
 
+    /// Says what the lowering has found damaged or missing.
+    fn close(mut self, diagnostics: &mut Diagnostics) {
+        let hierarchy = &mut self.linker.hierarchy;
+        let damage = hierarchy.damage.get_mut().unwrap_or_else(PoisonError::into_inner);
+        damage.sort_by_cached_key(Error::to_string);
+        diagnostics.damage.append(damage);
+        diagnostics.notes.extend(missing_note(hierarchy.missing()));
+        // Freeing the classes need not hold up the analyses.
+        rayon::spawn(move || drop(self));
+    }
+
+    /// The procedure, and what it calls with the key of each.
     fn lower_one(&self, callee: &Callee, library: bool, keep_doomed: bool) -> Option<(Procedure, Vec<(Sym, Callee)>)> {
         let (models, general) = (&self.linker.models, Purpose::default());
         let (method, purpose) = match callee {
@@ -222,28 +231,30 @@ impl Classes {
             let notes = self.surroundings.notes(&self.linker.hierarchy, method);
             notes.into_iter().for_each(|(kind, text)| procedure.body.note(Point(0), kind, text));
         }
-        let (owner, info) = (&method.class.info, method.info());
+        let model = self.model_of(method).filter(|_| purpose.throwing.is_none());
+        let is_open = !keep_doomed && procedure.header.public && !procedure.header.is_constructor();
+        let model = model.or_else(|| self.copy_for_own_class(callee, is_open));
+        procedure.model = model.as_ref().map(|(key, _)| *key);
+        let known = targets.iter().filter(|target| !matches!(target.callee, Callee::Unknown));
+        let callees = known.map(|target| (target.key, target.callee.clone())).chain(model).collect();
+        Some((procedure, callees))
+    }
+
+    fn model_of(&self, method: &Method) -> Option<(Sym, Callee)> {
+        let (models, info) = (&self.linker.models, method.info());
         let dispatch = if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual };
-        let model = models.own(owner.name, info.name, info.descriptor, dispatch);
-        let model = model.filter(|_| purpose.throwing.is_none()).map(|model| (models.key(model), Callee::Model(model)));
-        // What the method demands of an object of its own class is part of its contract, unless it is overridden.
-        let header = &procedure.header;
-        let is_open =
-            !keep_doomed && header.public && !header.is_constructor() && !owner.is(flag::ABSTRACT | flag::INTERFACE);
-        let has_copy = || {
-            is_open && matches!(callee, Callee::Body(_)) && self.linker.is_specialised(method, owner.name, owner.name)
-        };
-        let own_copy = || {
+        let model = models.own(method.class.info.name, info.name, info.descriptor, dispatch)?;
+        Some((models.key(model), Callee::Model(model)))
+    }
+
+    /// What a method demands of an object of its own class is part of its contract, unless it is overridden.
+    fn copy_for_own_class(&self, callee: &Callee, is_open: bool) -> Option<(Sym, Callee)> {
+        let Callee::Body(method) = callee else { return None };
+        let owner = &method.class.info;
+        let has_instances = !owner.is(flag::ABSTRACT | flag::INTERFACE);
+        (is_open && has_instances && self.linker.is_specialised(method, owner.name, owner.name)).then(|| {
             let purpose = Purpose { receiver: Some(owner.name), ..Purpose::default() };
             (purpose.key(method), Callee::Copy(method.clone(), Arc::new(purpose)))
-        };
-        let model = model.or_else(|| has_copy().then(own_copy));
-        procedure.model = model.as_ref().map(|model| model.0);
-        let known = targets
-            .iter()
-            .filter(|target| !matches!(target.callee, Callee::Unknown))
-            .map(|target| (target.key, target.callee.clone()));
-        let callees = known.chain(model).collect();
-        Some((procedure, callees))
+        })
     }
 }

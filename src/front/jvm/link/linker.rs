@@ -120,6 +120,7 @@ impl Linker {
                 invariant: invariant(holds, ty),
                 ..MemberInfo::field(info.name, ty)
             };
+            let table = holds.constant_table.then(|| fields::table(&class, info)).flatten();
             let field = Field {
                 member: member.intern(),
                 volatile: is(flag::VOLATILE),
@@ -127,11 +128,7 @@ impl Linker {
                     && self.hierarchy.home(class.info.name) == Home::Input
                     && !is_of_the_jdk(&class.info.name),
                 racy: is(flag::VOLATILE) && !holds.steady,
-                table: holds
-                    .constant_table
-                    .then(|| fields::table(&class, info))
-                    .flatten()
-                    .map(|values| &*values.leak()),
+                table: table.map(|values| &*values.leak()),
                 holds_exactly: holds.class.or(info.made.filter(|made| &**made != "[")),
             };
             (is_static == (dispatch == Dispatch::Static)).then_some(field)
@@ -163,34 +160,34 @@ impl Linker {
             Dispatch::Virtual => self.bound(declared, receiver, reference),
             _ => declared.filter(|method| method.info().is(flag::STATIC) == (dispatch == Dispatch::Static)),
         };
-        let owner = bound.as_ref().map_or(class, |method| method.class.info.name);
-        let inherited = (dispatch == Dispatch::Virtual)
-            .then(|| self.models.inherited(self.hierarchy.class_type(receiver.class), name, descriptor));
-        // One observer stands for all its overrides, so that two reads of it are the same term.
-        // So does `isEmpty` in the JDK, whose body reads a field that the observer would not be linked to.
-        let stands_for_body =
-            |model| self.models.is_observer(model) || self.models.is_pure(model) && is_of_the_jdk(&owner);
-        let is_used =
-            |&model: &usize| if bound.is_some() { stands_for_body(model) } else { self.models.is_telling(model) };
-        let inherited = inherited.flatten().filter(is_used);
-        let inherited = inherited.filter(|&model| !self.belies(model, receiver.class, reference));
-        let own = self
-            .models
-            .own(owner, name, descriptor, dispatch)
-            .filter(|&model| dispatch != Dispatch::Special || !self.models.is_observer(model));
-        match (
-            own.filter(|_| {
-                bound.is_some()
-                    || dispatch != Dispatch::Virtual
-                    || inherited.is_none() && self.hierarchy.class(class).is_none()
-            })
-            .or(inherited),
-            bound,
-        ) {
+        match (self.model(reference, dispatch, receiver.class, bound.as_ref()), bound) {
             (Some(model), _) => Callee::Model(model),
             (None, Some(method)) if !method.info().is(flag::ABSTRACT | flag::NATIVE) => Callee::Body(method),
             _ => Callee::Unknown,
         }
+    }
+
+    /// The model that stands for a call. `bound` is the one method that the call can run, if there is only one.
+    fn model(&self, reference: Reference, dispatch: Dispatch, receiver: Sym, bound: Option<&Method>) -> Option<usize> {
+        let Reference { class, name, descriptor } = reference;
+        let own = self.models.own(bound.map_or(class, |method| method.class.info.name), name, descriptor, dispatch);
+        if dispatch != Dispatch::Virtual {
+            return own.filter(|&model| dispatch != Dispatch::Special || !self.models.is_observer(model));
+        }
+        let inherited = self.inherited_model(reference, receiver, bound);
+        let is_missing = || inherited.is_none() && self.hierarchy.class(class).is_none();
+        own.filter(|_| bound.is_some() || is_missing()).or(inherited)
+    }
+
+    fn inherited_model(&self, reference: Reference, receiver: Sym, bound: Option<&Method>) -> Option<usize> {
+        let model = self.models.inherited(self.hierarchy.class_type(receiver), reference.name, reference.descriptor)?;
+        let is_used = match bound.map(|body| body.class.info.name) {
+            // One observer stands for all its overrides, so that two reads of it are the same term.
+            // So does `isEmpty` in the JDK, whose body reads a field that the observer would not be linked to.
+            Some(owner) => self.models.is_observer(model) || self.models.is_pure(model) && is_of_the_jdk(&owner),
+            None => self.models.is_telling(model),
+        };
+        (is_used && !self.belies(model, receiver, reference)).then_some(model)
     }
 
     /// The call of the body itself, if that is a getter which an observer would otherwise stand for.

@@ -14,13 +14,15 @@ use crate::syntax::source::{Source, Span};
 use crate::warnings::warn;
 
 macro_rules! packages {
-    ($($name:literal)*) => { [$((concat!($name, ".models"), include_str!(concat!("../../../../models/", $name, ".models")))),*] };
+    ($($name:literal)*) => {
+        [$((concat!($name, ".models"), include_str!(concat!("../../../../models/", $name, ".models")))),*]
+    };
 }
 
 /// An observer may use those of earlier files.
 const BUILT_IN: &[(&str, &str)] = &packages!(
-    "java.lang" "java.lang.reflect" "java.io" "java.math" "java.nio" "java.nio.charset" "java.security" "java.text" "java.time"
-    "java.util" "java.util.concurrent" "java.util.regex" "java.util.stream"
+    "java.lang" "java.lang.reflect" "java.io" "java.math" "java.nio" "java.nio.charset" "java.security"
+    "java.text" "java.time" "java.util" "java.util.concurrent" "java.util.regex" "java.util.stream"
 );
 
 /// Model files that are parsed, but whose types are not yet resolved.

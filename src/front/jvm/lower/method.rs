@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::collections::{COLLECTION, ITERABLE, starts_iterating};
 use super::flow::{Frame, IRREDUCIBLE, Lowered, Lowering, Role, Value};
+use super::header::header;
 use super::throws::OUTSIDE;
 use crate::error::Error;
-use crate::expr::{Expr, NEWBORN, RECEIVER, Sym, Ty, spelling};
+use crate::expr::{Expr, Sym, Ty};
 use crate::facts::intrinsics::INCOMPLETE;
 use crate::facts::summary::Summary;
 use crate::facts::{Body, Command, Header, Point, Procedure, Write};
@@ -110,7 +111,12 @@ impl Lowering<'_> {
 
     /// The first parameter of the type `Iterable`, with its slot, if the method walks any such.
     fn walked_iterable(&self, frame: &Frame) -> Option<(usize, Value)> {
-        let walks = |instruction: &Instruction| matches!(instruction, Instruction::Invoke(callee, _) if &*callee.class == ITERABLE && ["iterator", "forEach"].contains(&&*callee.name));
+        let walks = |instruction: &Instruction| match instruction {
+            Instruction::Invoke(callee, _) => {
+                &*callee.class == ITERABLE && matches!(&*callee.name, "iterator" | "forEach")
+            }
+            _ => false,
+        };
         let is_iterable = |value: &Value| {
             matches!(value.term.ty(), Ty::Class(class) if &*class.name == ITERABLE)
                 && !value.term.is_receiver()
@@ -132,72 +138,4 @@ fn unknown_body(header: &Header) -> Body {
     let writes: Vec<Write> = Summary::unknown(Some(header)).writes.clone();
     writes.into_iter().fold(entry, |at, write| body.then(at, Command::Clobber(write), header.line));
     body
-}
-
-fn header(linker: &Linker, method: &Method, code: &Code, params: &[Ty], result: Ty) -> Header {
-    let (class, info) = (&method.class.info, method.info());
-    let owner = linker.hierarchy.class_type(class.name);
-    let names = param_names(code, params, info.is(flag::STATIC), &class.name);
-    let receiver = (!info.is(flag::STATIC))
-        .then(|| Expr::input(if &*info.name == CONSTRUCTOR { NEWBORN } else { RECEIVER }, owner));
-    let mut shown: Vec<String> =
-        params.iter().zip(&names).map(|(ty, name)| format!("{} {name}", ty.short_name())).collect();
-    if let Some(last) = shown.last_mut().filter(|_| info.is(flag::VARARGS)) {
-        *last = last.replace("[] ", "... ");
-    }
-    let modifiers = [
-        (flag::PUBLIC, "public "),
-        (flag::PROTECTED, "protected "),
-        (flag::PRIVATE, "private "),
-        (flag::STATIC, "static "),
-    ];
-    let modifiers: String =
-        modifiers.iter().filter(|modifier| info.is(modifier.0)).map(|modifier| modifier.1).collect();
-    let signature = match &*info.name {
-        INITIALISER => "static { }".to_owned(),
-        CONSTRUCTOR => {
-            format!("{modifiers}{}({})", owner.short_name().rsplit('.').next().unwrap_or_default(), shown.join(", "))
-        }
-        name => format!("{modifiers}{} {name}({})", result.short_name(), shown.join(", ")),
-    };
-    Header {
-        key: method.key(),
-        name: Sym::new(&format!("{}.{}", class.name, info.name)),
-        descriptor: Some(info.descriptor),
-        group: class.name,
-        signature,
-        generics: code.generics,
-        file: method.class.source_file.unwrap_or_default(),
-        line: code.lines[0],
-        inputs: receiver
-            .into_iter()
-            .chain(params.iter().zip(&names).map(|(&ty, name)| Expr::input(name, ty)))
-            .collect(),
-        public: method.is_exported(&linker.hierarchy),
-        synthetic: info.is(flag::SYNTHETIC),
-        library: false,
-    }
-}
-
-/// Distinct Java identifiers, from debug data where it has them.
-fn param_names(code: &Code, params: &[Ty], is_static: bool, class: &str) -> Vec<String> {
-    let (mut names, mut slot) = (Vec::<String>::new(), u16::from(!is_static));
-    for (position, ty) in params.iter().enumerate() {
-        let local =
-            code.locals.iter().find(|local| local.slot == slot && local.range.start == 0).map(|local| local.name);
-        let declared =
-            code.param_names.get(position).copied().flatten().filter(|_| code.param_names.len() == params.len());
-        let usable = [local, declared]
-            .into_iter()
-            .flatten()
-            .find(|name| spelling::is_java_identifier(name) && !name.starts_with('$'));
-        let mut name = usable.map_or_else(|| format!("arg{position}"), |name| name.to_string());
-        // A parameter named like a package would hide that package from the clauses.
-        while names.contains(&name) || name == "java" || class.split_once('.').is_some_and(|parts| parts.0 == name) {
-            name.push('_');
-        }
-        names.push(name);
-        slot = slot.saturating_add(if matches!(ty, Ty::I64 | Ty::F64) { 2 } else { 1 });
-    }
-    names
 }

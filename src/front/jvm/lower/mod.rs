@@ -6,6 +6,7 @@ mod collections;
 mod execute;
 mod filling;
 mod flow;
+mod header;
 mod lambdas;
 pub mod method;
 mod notes;

@@ -7,6 +7,9 @@ use rustc_hash::FxHashSet;
 use super::class::*;
 use crate::expr::Sym;
 
+/// How many instructions may lie between a `new` and its constructor for the two to be matched.
+const LONGEST_CREATION: usize = 200;
+
 pub fn study(ClassFile { info, code, .. }: &mut ClassFile) {
     let mut is_given = vec![false; info.fields.len()];
     for (number, code) in code.iter().enumerate().filter_map(|(number, code)| Some((number, code.as_ref()?))) {
@@ -19,11 +22,8 @@ pub fn study(ClassFile { info, code, .. }: &mut ClassFile) {
             let (field, before) = (&mut info.fields[index], &code.instructions[..at]);
             let store = Store { method, before, is_static: dispatch == Dispatch::Static };
             if field.is(flag::FINAL) {
-                store.note_in_final(
-                    field,
-                    !std::mem::replace(&mut is_given[index], true),
-                    targets.contains(&(at as u32)),
-                );
+                let is_first = !std::mem::replace(&mut is_given[index], true);
+                store.note_in_final(field, is_first, targets.contains(&(at as u32)));
             } else {
                 store.note_in_mutable(field);
             }
@@ -137,8 +137,11 @@ fn widens(getter: Sym, field: Sym) -> bool {
 fn made(before: &[Instruction]) -> Option<Sym> {
     match before.last()? {
         Instruction::Invoke(constructor, Dispatch::Special) if &*constructor.name == CONSTRUCTOR => {
-            let allocated = |instruction: &Instruction| matches!(instruction, Instruction::New(class) if class[1..class.len() - 1].replace('/', ".") == *constructor.class);
-            before.iter().rev().take(200).any(allocated).then_some(constructor.class)
+            let is_its_class =
+                |descriptor: Sym| descriptor[1..descriptor.len() - 1].replace('/', ".") == *constructor.class;
+            let allocates =
+                |instruction: &Instruction| matches!(*instruction, Instruction::New(class) if is_its_class(class));
+            before.iter().rev().take(LONGEST_CREATION).any(allocates).then_some(constructor.class)
         }
         Instruction::NewArray(..) => Some(Sym::new("[")),
         Instruction::StoreElement(_) => length(before).map(|_| Sym::new("[")),

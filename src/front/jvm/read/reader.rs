@@ -26,6 +26,13 @@ fn damage(what: &str) -> Damage {
     Damage(format!("damaged class file: {what}"))
 }
 
+/// Each offset with its line. `noak` reads the offsets of this table as four bytes, where they have two.
+fn line_numbers(table: &[u8]) -> impl Iterator<Item = (u32, u32)> {
+    let number = |high: u8, low: u8| u32::from(u16::from_be_bytes([high, low]));
+    let entries = table.get(2..).unwrap_or_default().as_chunks().0;
+    entries.iter().map(move |&[high, low, line_high, line_low]| (number(high, low), number(line_high, line_low)))
+}
+
 /// The format gives a method no more bytes of code.
 const MOST_INSTRUCTIONS: usize = 1 << 16;
 
@@ -288,15 +295,23 @@ impl<'input> Reader<'_, 'input> {
             let covers = first_from(handler.start().as_u32())..first_from(handler.end().as_u32());
             code.handlers.push(Handler { covers, target: exactly(handler.handler().as_u32().into())?, catches });
         }
-        (code.slots, code.lines) = (raw.max_locals().into(), vec![0; offsets.len()]);
+        code.slots = raw.max_locals().into();
+        self.debug_tables(raw, &first_from, code)
+    }
+
+    /// The lines and the locals. `first_from` gives the first instruction at or after an offset.
+    fn debug_tables(
+        &self,
+        raw: &attributes::Code<'input>,
+        first_from: &dyn Fn(u32) -> u32,
+        code: &mut Code,
+    ) -> Read<()> {
+        code.lines = vec![0; code.instructions.len()];
         for attribute in raw.attributes().iter() {
             let attribute = attribute?;
-            // `noak` reads the offsets of this table as four bytes, where they have two.
             if self.pool.get(attribute.name())?.content.as_bytes() == b"LineNumberTable" {
-                for &[high, low, line_high, line_low] in attribute.content().get(2..).unwrap_or_default().as_chunks().0
-                {
-                    let known = code.lines.get_mut(first_from(u16::from_be_bytes([high, low]).into()) as usize);
-                    known.into_iter().for_each(|known| *known = u16::from_be_bytes([line_high, line_low]).into());
+                for (offset, line) in line_numbers(attribute.content()) {
+                    code.lines.get_mut(first_from(offset) as usize).into_iter().for_each(|known| *known = line);
                 }
             }
             if let Some(AttributeContent::LocalVariableTable(table)) =
@@ -305,16 +320,17 @@ impl<'input> Reader<'_, 'input> {
                 for local in table.locals().iter() {
                     let local = local?;
                     let range = first_from(local.range().start.as_u32())..first_from(local.range().end.as_u32());
-                    code.locals.push(Local {
-                        range,
-                        slot: local.index(),
-                        name: self.text(Index::new(local.name().as_u16())?)?,
-                    });
+                    let name = self.text(Index::new(local.name().as_u16())?)?;
+                    code.locals.push(Local { range, slot: local.index(), name });
                 }
             }
         }
-        (1..code.lines.len())
-            .for_each(|at| code.lines[at] = if code.lines[at] == 0 { code.lines[at - 1] } else { code.lines[at] });
+        // A line goes on until the next one starts.
+        for at in 1..code.lines.len() {
+            if code.lines[at] == 0 {
+                code.lines[at] = code.lines[at - 1];
+            }
+        }
         Ok(())
     }
 

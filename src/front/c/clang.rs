@@ -1,5 +1,7 @@
 //! Runs clang on one file, and reads the commands of a compilation database.
 
+use std::fs::File;
+use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -125,30 +127,34 @@ impl Job {
         })
     }
 
+    /// A name that starts with a dash must not read as an option.
+    fn file_argument(&self) -> PathBuf {
+        let is_like_option = self.file.to_string_lossy().starts_with(['-', '@']);
+        if is_like_option { Path::new(".").join(&self.file) } else { self.file.clone() }
+    }
+
     pub fn tree(&self) -> Result<Node> {
-        let (failed, mut errors) = (|| Error::io(&self.file), tempfile::tempfile().map_err(Error::io(&self.file))?);
+        let failed = || Error::io(&self.file);
         self.file.metadata().map_err(failed())?;
-        // A name that starts with a dash must not read as an option.
-        let file = if self.file.to_string_lossy().starts_with(['-', '@']) {
-            Path::new(".").join(&self.file)
-        } else {
-            self.file.clone()
-        };
+        // A pipe would fill up while the tree is being read.
+        let errors = tempfile::tempfile().map_err(failed())?;
         let mut clang = self.clang()?;
-        clang.args(["-fsyntax-only", "-Xclang", "-ast-dump=json"]).arg(file).stdout(Stdio::piped());
-        let mut running = clang.stderr(errors.try_clone().map_err(failed())?).spawn().map_err(failed())?;
+        clang.args(["-fsyntax-only", "-Xclang", "-ast-dump=json"]).arg(self.file_argument());
+        clang.stdout(Stdio::piped()).stderr(errors.try_clone().map_err(failed())?);
+        let mut running = clang.spawn().map_err(failed())?;
         let tree = running.stdout.take().map(tree::read);
         let status = running.wait().map_err(failed())?;
         match tree {
             Some(Ok(tree)) if status.success() => Ok(tree),
             Some(Err(error)) if error.is_data() => Err(Error::invalid(self.file.display(), error)),
-            _ => {
-                let mut said = Vec::new();
-                std::io::Seek::rewind(&mut errors)
-                    .and_then(|()| std::io::Read::read_to_end(&mut errors, &mut said))
-                    .map_err(failed())?;
-                Err(self.refused(&said))
-            }
+            _ => Err(self.refused(&read_from_start(errors).map_err(failed())?)),
         }
     }
+}
+
+fn read_from_start(mut file: File) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

@@ -6,6 +6,8 @@ use crate::error::Result;
 use crate::limits;
 use crate::syntax::source::{Source, Span};
 
+const EXPECTED: &str = "expected `__ASTREE_volatile_input((name [low, high]));` or `__ASTREE_max_clock((ticks));`";
+
 #[derive(Clone, Default)]
 pub struct Environment {
     /// By the name of a variable.
@@ -59,34 +61,38 @@ impl Environment {
         Ok(environment)
     }
 
-    fn add(&mut self, directive: &str) -> Result<(), &'static str> {
-        const EXPECTED: &str =
-            "expected `__ASTREE_volatile_input((name [low, high]));` or `__ASTREE_max_clock((ticks));`";
+    fn add(&mut self, directive: &str) -> Result<(), String> {
         let (name, argument) = directive.split_once('(').filter(|_| directive.ends_with(')')).ok_or(EXPECTED)?;
         let argument = argument.trim_matches(|c: char| c == '(' || c == ')' || c.is_whitespace());
         match name.trim() {
-            "__ASTREE_max_clock" if self.ticks.is_some() => return Err("the clock has a limit already"),
-            "__ASTREE_max_clock" => {
-                self.ticks =
-                    Some(number(argument, 1.0).filter(|ticks| *ticks >= 0.0).ok_or("expected a number of ticks")?)
-            }
-            "__ASTREE_volatile_input" => {
-                let (name, range) =
-                    argument.strip_suffix(']').and_then(|open| open.rsplit_once('[')).ok_or(EXPECTED)?;
-                let (name, (low, high)) = (name.trim().trim_end_matches(','), range.split_once(',').ok_or(EXPECTED)?);
-                let (low, high) =
-                    number(low, -1.0).zip(number(high, 1.0)).ok_or("the bounds of a range must be numbers")?;
-                if low > high {
-                    return Err("this range is empty");
-                } else if self.ranges.len() >= limits::INPUT_RANGES {
-                    return Err("there are more ranges than the limit of 20,000");
-                } else if self.ranges.iter().any(|known| known.0 == name) {
-                    return Err("this input has a range already");
-                }
-                self.ranges.push((name.to_owned(), low, high));
-            }
-            _ => return Err(EXPECTED),
+            "__ASTREE_max_clock" => self.limit_clock(argument),
+            "__ASTREE_volatile_input" => self.add_range(argument),
+            _ => Err(EXPECTED.to_owned()),
         }
+    }
+
+    fn limit_clock(&mut self, ticks: &str) -> Result<(), String> {
+        if self.ticks.is_some() {
+            return Err("the clock has a limit already".to_owned());
+        }
+        self.ticks = Some(number(ticks, 1.0).filter(|ticks| *ticks >= 0.0).ok_or("expected a number of ticks")?);
         Ok(())
+    }
+
+    /// From `name [low, high]`.
+    fn add_range(&mut self, argument: &str) -> Result<(), String> {
+        let (name, range) = argument.strip_suffix(']').and_then(|open| open.rsplit_once('[')).ok_or(EXPECTED)?;
+        let (name, (low, high)) = (name.trim().trim_end_matches(','), range.split_once(',').ok_or(EXPECTED)?);
+        let (low, high) = number(low, -1.0).zip(number(high, 1.0)).ok_or("the bounds of a range must be numbers")?;
+        if low > high {
+            Err("this range is empty".to_owned())
+        } else if self.ranges.len() >= limits::INPUT_RANGES {
+            Err(format!("there are more ranges than the limit of {}", limits::INPUT_RANGES))
+        } else if self.ranges.iter().any(|(known, ..)| known == name) {
+            Err("this input has a range already".to_owned())
+        } else {
+            self.ranges.push((name.to_owned(), low, high));
+            Ok(())
+        }
     }
 }

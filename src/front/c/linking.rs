@@ -49,11 +49,22 @@ pub fn params_of(function: &Node) -> impl Iterator<Item = &Node> {
     function.inner.iter().filter(|child| child.is("ParmVarDecl"))
 }
 
-/// How much of a definition the declaration is.
-fn weight(node: &Node) -> u8 {
-    match node.init.is_some() || body_of(node).is_some() {
-        true => 2,
-        false => u8::from(node.is("VarDecl") && &*node.sort != "extern"),
+/// How much of a definition a declaration is.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Strength {
+    Mention,
+    /// A variable with no initialiser, which is zero unless another declaration has one.
+    Tentative,
+    Definition,
+}
+
+fn strength(node: &Node) -> Strength {
+    if node.init.is_some() || body_of(node).is_some() {
+        Strength::Definition
+    } else if node.is("VarDecl") && &*node.sort != "extern" {
+        Strength::Tentative
+    } else {
+        Strength::Mention
     }
 }
 
@@ -63,16 +74,18 @@ impl<'a> Linked<'a> {
         let mut linked = Linked { units, environment, keys, functions, variables, declarations, addressed, pointed_to };
         (0..units.len()).for_each(|unit| linked.declare_all(unit));
         (0..units.len()).for_each(|unit| linked.find_addresses(unit, &units[unit].tree));
-        let names = || linked.variables.iter().map(|key| linked.declarations[key].1.name.as_str());
-        for (name, ..) in
-            environment.iter().flat_map(|own| &own.ranges).filter(|range| names().all(|own| own != range.0))
-        {
-            warn(format!(
-                "the environment gives a range to `{name}`, which is no static variable{}",
-                suggestion(name, names())
-            ));
-        }
+        linked.warn_of_idle_ranges();
         linked
+    }
+
+    fn warn_of_idle_ranges(&self) {
+        let names = || self.variables.iter().map(|key| self.declarations[key].1.name.as_str());
+        for (name, ..) in self.environment.iter().flat_map(|environment| &environment.ranges) {
+            if names().all(|known| known != name) {
+                let advice = suggestion(name, names());
+                warn(format!("the environment gives a range to `{name}`, which is no static variable{advice}"));
+            }
+        }
     }
 
     fn declare_all(&mut self, unit: usize) {
@@ -101,12 +114,12 @@ impl<'a> Linked<'a> {
 
     fn declare(&mut self, key: Sym, found @ (unit, node): Found<'a>) {
         self.keys.insert((unit, node.id), key);
-        let earlier = self.declarations.get(&key).map(|earlier| weight(earlier.1));
+        let earlier = self.declarations.get(&key).map(|earlier| strength(earlier.1));
         self.variables.extend((earlier.is_none() && node.is("VarDecl")).then_some(key));
-        if earlier.is_none_or(|earlier| earlier < weight(node)) {
+        if earlier.is_none_or(|earlier| earlier < strength(node)) {
             self.declarations.insert(key, found);
             self.functions.extend(body_of(node).map(|_| (key, found)));
-        } else if earlier == Some(2) && weight(node) == 2 {
+        } else if strength(node) == Strength::Definition {
             warn(format!("{}: `{key}` is defined again here; the first definition is analysed", node.loc.file));
         }
     }
@@ -138,6 +151,6 @@ impl<'a> Linked<'a> {
 
     /// Whether some file defines the variable.
     pub fn has_storage(&self, key: Sym) -> bool {
-        self.declarations.get(&key).is_some_and(|found| weight(found.1) > 0)
+        self.declarations.get(&key).is_some_and(|found| strength(found.1) > Strength::Mention)
     }
 }

@@ -111,14 +111,16 @@ impl Resolver {
                 }
                 self.parsed.clear();
             }
-            _ => record.filter(|_| node.flag).into_iter().for_each(|record| self.define(&record, node)),
+            _ => record.filter(|_| node.defines_record()).into_iter().for_each(|record| self.define(&record, node)),
         }
     }
 
     fn open_record(&mut self, node: &Node) -> Arc<Record> {
         let name = if node.name.is_empty() { place_key(node) } else { format!("{} {}", node.sort, node.name) };
         let record = match self.names.get(&name).map(|ty| &ty.shape) {
-            Some(Shape::Record(known)) if !node.flag || known.definition.get().is_none() => Arc::clone(known),
+            Some(Shape::Record(known)) if !node.defines_record() || known.definition.get().is_none() => {
+                Arc::clone(known)
+            }
             _ => Arc::new(Record {
                 name: Sym::new(&name),
                 is_union: &*node.sort == "union",
@@ -135,7 +137,7 @@ impl Resolver {
         let mut fields = Vec::new();
         for (position, member) in members.iter().enumerate() {
             let mut ty = member.ty.clone();
-            if let (Shape::Integer(integer), true) = (&mut ty.shape, member.flag) {
+            if let (Shape::Integer(integer), true) = (&mut ty.shape, member.is_bit_field()) {
                 integer.bits = member.child(0).integer().and_then(|bits| bits.try_into().ok()).unwrap_or(integer.bits);
             }
             let key = if member.name.is_empty() { position.to_string() } else { member.name.to_string() };
@@ -145,12 +147,12 @@ impl Resolver {
                 ty,
                 is_in_union: record.is_union,
                 is_last: position + 1 == members.len(),
-                is_padding: member.flag && member.name.is_empty(),
+                is_padding: member.is_bit_field() && member.name.is_empty(),
             });
-            self.declared.bit_fields.extend(fields.last().filter(|_| member.flag).map(|field| field.key));
+            self.declared.bit_fields.extend(fields.last().filter(|_| member.is_bit_field()).map(|field| field.key));
             self.declared.fields.extend(fields.last().map(|field| (member.id, field.clone())));
         }
-        let is_plain = !node.any(&|part| part.kind.ends_with("Attr") || part.is("FieldDecl") && part.flag);
+        let is_plain = !node.any(&|part| part.kind.ends_with("Attr") || part.is_bit_field());
         record.definition.get_or_init(|| Definition { fields, is_plain });
     }
 
@@ -189,12 +191,10 @@ impl Resolver {
         let text = qualified(&mut qualifiers, text);
         let (words, mut rest) = text.split_at(text.find(['*', '(', '[']).unwrap_or(text.len()));
         let mut name = words.trim();
-        if rest.starts_with("(unnamed") || rest.starts_with("(anonymous") {
-            // A member of a record with no name reads `outer::(anonymous at ...)::(unnamed at ...)`.
-            while rest.starts_with("(unnamed") || rest.starts_with("(anonymous") {
-                let (inside, after) = bracketed(rest);
-                (name, rest) = (inside.split_once(" at ").map_or("", |parts| parts.1), after.trim_start_matches("::"));
-            }
+        // A member of a record with no name reads `outer::(anonymous at ...)::(unnamed at ...)`.
+        while rest.starts_with("(unnamed") || rest.starts_with("(anonymous") {
+            let (inside, after) = bracketed(rest);
+            (name, rest) = (inside.split_once(" at ").map_or("", |parts| parts.1), after.trim_start_matches("::"));
         }
         let mut base = self.names.get(name).cloned().unwrap_or_else(|| self.built_in(name).into());
         base.is_constant |= qualifiers.is_constant;

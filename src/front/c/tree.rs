@@ -89,7 +89,7 @@ pub struct Node {
     pub sort: Sym,
     /// What marks `x++`, `p->f`, a bit-field, or the definition of a record.
     #[serde(alias = "isPostfix", alias = "isArrow", alias = "isBitfield", alias = "completeDefinition")]
-    pub flag: bool,
+    flag: bool,
     /// For a variable that has an initialiser, which is then its first child.
     pub init: Option<Sym>,
     pub value: Option<Box<serde_json::Value>>,
@@ -162,6 +162,23 @@ pub fn read(text: impl Read) -> serde_json::Result<Node> {
 impl Node {
     pub fn is(&self, kind: &str) -> bool {
         &*self.kind == kind
+    }
+
+    pub fn is_postfix(&self) -> bool {
+        self.flag && self.is("UnaryOperator")
+    }
+
+    /// Whether it is `p->f`.
+    pub fn is_arrow(&self) -> bool {
+        self.flag && self.is("MemberExpr")
+    }
+
+    pub fn is_bit_field(&self) -> bool {
+        self.flag && self.is("FieldDecl")
+    }
+
+    pub fn defines_record(&self) -> bool {
+        self.flag && self.is("RecordDecl")
     }
 
     /// An absent child is a node of no kind, which nothing models.

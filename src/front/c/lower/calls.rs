@@ -46,7 +46,7 @@ fn spelling(node: &Node) -> String {
     let node = node.bare();
     match &*node.kind {
         "ArraySubscriptExpr" => format!("{}[{}]", spelling(node.child(0)), spelling(node.child(1))),
-        "MemberExpr" => format!("{}{}{}", spelling(node.child(0)), if node.flag { "->" } else { "." }, node.name),
+        "MemberExpr" => format!("{}{}{}", spelling(node.child(0)), if node.is_arrow() { "->" } else { "." }, node.name),
         "IntegerLiteral" => node.text().to_owned(),
         _ => node.named().map_or("the value", |named| &named.name).to_owned(),
     }

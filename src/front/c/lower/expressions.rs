@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
             ("ImplicitCastExpr" | "CStyleCastExpr", _) => self.cast(node),
             ("UnaryExprOrTypeTraitExpr", _) => self.size(node),
             ("UnaryOperator", "&") => self.address(node),
-            ("UnaryOperator", "++" | "--") => self.step(node, node.flag),
+            ("UnaryOperator", "++" | "--") => self.step(node, node.is_postfix()),
             ("UnaryOperator", "!") => Value::Number(self.test(operand).negated().as_flag()),
             ("UnaryOperator", "-" | "~") => self.unary(node),
             ("BinaryOperator", ",") => {

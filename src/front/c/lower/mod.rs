@@ -56,6 +56,11 @@ enum Place {
     Unknown,
 }
 
+struct Temporary {
+    variable: Expr,
+    is_free: bool,
+}
+
 struct Lowering<'a> {
     linked: &'a Linked<'a>,
     unit: usize,
@@ -69,7 +74,7 @@ struct Lowering<'a> {
     locals: FxHashMap<Id, Place>,
     addressed: FxHashSet<Id>,
     names: FxHashSet<String>,
-    temporaries: Vec<(Expr, bool)>,
+    temporaries: Vec<Temporary>,
     flow: statements::Flow<'a>,
     /// Where a struct that is returned goes.
     result_object: Option<Pointer>,
@@ -230,19 +235,19 @@ impl<'a> Lowering<'a> {
 
     /// A variable that is free until the statement ends.
     fn temporary(&mut self, ty: Ty) -> Expr {
-        let free = self.temporaries.iter().position(|&(variable, is_free)| is_free && variable.ty() == ty);
+        let free = self.temporaries.iter().position(|own| own.is_free && own.variable.ty() == ty);
         let at = free.unwrap_or_else(|| {
             let variable = self.variable("", ty);
-            self.temporaries.push((variable, true));
+            self.temporaries.push(Temporary { variable, is_free: true });
             self.temporaries.len() - 1
         });
-        self.temporaries[at].1 = false;
-        self.temporaries[at].0
+        self.temporaries[at].is_free = false;
+        self.temporaries[at].variable
     }
 
     /// The term, in a form that no later command of the statement changes.
     fn saved(&mut self, term: Expr) -> Expr {
-        if term.is_constant() || self.temporaries.iter().any(|own| own.0 == term) {
+        if term.is_constant() || self.temporaries.iter().any(|own| own.variable == term) {
             return term;
         }
         let copy = self.temporary(term.ty());

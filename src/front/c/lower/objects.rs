@@ -11,17 +11,28 @@ use crate::front::c::types::{Shape, Type};
 /// A struct is copied value by value, so one with a longer array is not modelled.
 const LONGEST_COPY: u64 = 1024;
 
+/// What follows a backslash: three octal digits, or one character.
+fn escaped_byte(text: &mut impl Iterator<Item = u8>) -> Option<u8> {
+    Some(match text.next()? {
+        first @ b'0'..=b'7' => {
+            u8::from_str_radix(str::from_utf8(&[first, text.next()?, text.next()?]).ok()?, 8).ok()?
+        }
+        b'a' => 0x07,
+        b'b' => 0x08,
+        b't' => b'\t',
+        b'n' => b'\n',
+        b'v' => 0x0b,
+        b'f' => 0x0c,
+        b'r' => b'\r',
+        other => other,
+    })
+}
+
 /// The bytes of a string literal as clang writes it. `None` for a wide one.
 fn bytes_of(literal: &str) -> Option<Vec<u8>> {
     let (mut text, mut bytes) = (literal.strip_prefix('"')?.strip_suffix('"')?.bytes(), Vec::new());
     while let Some(byte) = text.next() {
-        bytes.push(match if byte == b'\\' { text.next() } else { None } {
-            None => byte,
-            Some(first @ b'0'..=b'7') => {
-                u8::from_str_radix(str::from_utf8(&[first, text.next()?, text.next()?]).ok()?, 8).ok()?
-            }
-            Some(other) => b"abtnvfr".iter().position(|&letter| letter == other).map_or(other, |at| 7 + at as u8),
-        });
+        bytes.push(if byte == b'\\' { escaped_byte(&mut text)? } else { byte });
     }
     Some(bytes)
 }
@@ -127,23 +138,7 @@ impl<'a> Lowering<'a> {
     fn fill(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
         match (&ty.shape, &*initialiser.kind) {
             (_, "ImplicitValueInitExpr") => {}
-            (Shape::Array(element, _), _) => {
-                let Some(first) = self.first_element(place, ty) else { return };
-                if initialiser.is("InitListExpr") && !initialiser.child(0).bare().is("StringLiteral")
-                    || element.integer().is_none()
-                {
-                    initialiser
-                        .elements()
-                        .enumerate()
-                        .for_each(|(at, own)| self.fill(Place::At(nth(first, at)), element, own));
-                } else {
-                    let literal = if initialiser.is("InitListExpr") { initialiser.child(0) } else { initialiser };
-                    match characters(literal.bare(), ty) {
-                        Some(text) => self.spell(first, &text),
-                        None => self.unmodelled("a wide string"),
-                    }
-                }
-            }
+            (Shape::Array(element, _), _) => self.fill_array(place, ty, element, initialiser),
             (Shape::Record(record), "InitListExpr") if let (Place::At(holder), false) = (place, record.is_union) => {
                 for (field, own) in record.fields().iter().filter(|field| !field.is_padding).zip(initialiser.elements())
                 {
@@ -156,6 +151,23 @@ impl<'a> Lowering<'a> {
                 let value = self.value(initialiser);
                 self.store(place, ty, value);
             }
+        }
+    }
+
+    fn fill_array(&mut self, place: Place, ty: &Type, element: &Type, initialiser: &'a Node) {
+        let Some(first) = self.first_element(place, ty) else { return };
+        // A string may stand in braces.
+        let is_list = initialiser.is("InitListExpr");
+        let literal = if is_list { initialiser.child(0) } else { initialiser }.bare();
+        if element.integer().is_none() || is_list && !literal.is("StringLiteral") {
+            for (at, value) in initialiser.elements().enumerate() {
+                self.fill(Place::At(nth(first, at)), element, value);
+            }
+            return;
+        }
+        match characters(literal, ty) {
+            Some(text) => self.spell(first, &text),
+            None => self.unmodelled("a wide string"),
         }
     }
 
@@ -172,7 +184,7 @@ impl<'a> Lowering<'a> {
             if variable.init.is_some() {
                 (self.unit, self.line) = (unit, variable.loc.line);
                 self.fill(self.static_place(key), &variable.ty, variable.child(0));
-                self.temporaries.iter_mut().for_each(|own| own.1 = true);
+                self.temporaries.iter_mut().for_each(|own| own.is_free = true);
             }
         }
         for (number, text) in self.strings.take().iter().enumerate() {

@@ -109,11 +109,11 @@ impl<'a> Lowering<'a> {
                 }
             }
             ("MemberExpr", _) => {
-                let holder = if node.flag { self.pointed_to(node.child(0)) } else { self.place(node.child(0)) };
+                let holder = if node.is_arrow() { self.pointed_to(node.child(0)) } else { self.place(node.child(0)) };
                 let (Place::At(holder), Some(field)) = (holder, self.unit().declared.fields.get(&node.target)) else {
                     return self.unknown_place("a member of an unknown object");
                 };
-                if node.flag && !self.is_proving() && holder.extent.is_none() {
+                if node.is_arrow() && !self.is_proving() && holder.extent.is_none() {
                     // That `p->field` points to a whole struct goes without saying.
                     self.check(truth(Value::Pointer(holder)), Kind::Null);
                 } else {
@@ -230,7 +230,7 @@ impl<'a> Lowering<'a> {
 
     /// What the environment says of the static variable that the expression reads a part of.
     fn input_range(&self, node: &Node) -> Option<(f64, f64)> {
-        let is_part = |node: &Node| node.is("ArraySubscriptExpr") || node.is("MemberExpr") && !node.flag;
+        let is_part = |node: &Node| node.is("ArraySubscriptExpr") || node.is("MemberExpr") && !node.is_arrow();
         let whole = std::iter::successors(Some(node.bare()), |&part| is_part(part).then(|| part.child(0).bare()));
         let root = whole.last().filter(|root| root.ty.pointee().is_none())?;
         let name = root.named().filter(|own| !self.locals.contains_key(&own.id))?.name;
@@ -290,7 +290,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn is_bit_field(&self, place: Place) -> bool {
-        matches!(place, Place::Cell(cell) if matches!(cell.op(), Op::Read(own) if self.unit().declared.bit_fields.contains(&own.key)))
+        let Place::Cell(cell) = place else { return false };
+        matches!(cell.op(), Op::Read(field) if self.unit().declared.bit_fields.contains(&field.key))
     }
 
     /// For `infer`, a pointer may lead to any element or field of its type.

@@ -99,7 +99,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn statement(&mut self, node: &'a Node) {
-        let were_free: Vec<bool> = self.temporaries.iter().map(|own| own.1).collect();
+        let were_free: Vec<bool> = self.temporaries.iter().map(|own| own.is_free).collect();
         self.line = if node.kind.is_empty() { self.line } else { node.range.begin.line };
         match &*node.kind {
             "" | "NullStmt" => {}
@@ -133,7 +133,9 @@ impl<'a> Lowering<'a> {
             }
             _ => self.discard(node),
         }
-        self.temporaries.iter_mut().enumerate().for_each(|(at, own)| own.1 = were_free.get(at).is_none_or(|&was| was));
+        for (at, temporary) in self.temporaries.iter_mut().enumerate() {
+            temporary.is_free = were_free.get(at).copied().unwrap_or(true);
+        }
     }
 
     fn give(&mut self, result: &'a Node) {

@@ -16,7 +16,9 @@ pub struct TypeName {
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Form {
+    /// With whether it is a `long`.
     Int(i128, bool),
+    /// With whether it is a `float`, and no `double`.
     Float(f64, bool),
     /// A real number of π, as it is written.
     Decimal(Sym),

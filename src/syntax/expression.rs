@@ -24,6 +24,8 @@ const C: Levels = &[
     SUMS,
     &[("*", "*"), ("/", "/"), ("%", "%")],
 ];
+const C_ORDERING: usize = 6;
+const C_SHIFT: usize = 7;
 
 const PI: Levels = &[
     &[("->", "->"), ("<->", "==")],
@@ -85,7 +87,7 @@ impl Parser<'_> {
     fn operators(&mut self, loosest: usize) -> Parsed<Ast> {
         let mut left = self.unary()?;
         loop {
-            if self.dialect == Dialect::Facts && loosest <= 6 && self.accept("instanceof") {
+            if self.dialect == Dialect::Facts && loosest <= C_ORDERING && self.accept("instanceof") {
                 let form = if self.accept("==") { Form::HasClass } else { Form::InstanceOf };
                 let (start, ty) = (left.span, self.type_name()?);
                 left = self.node(form(ty), vec![left], start);
@@ -176,7 +178,7 @@ impl Parser<'_> {
                 self.expect("]")?;
                 self.node(Form::Index, vec![term, index], start)
             } else if updates && self.accept("{") {
-                let index = self.nested(|parser| parser.operators(if parser.is_c() { 7 } else { PI_SUM }))?;
+                let index = self.nested(|parser| parser.operators(if parser.is_c() { C_SHIFT } else { PI_SUM }))?;
                 self.expect("<").and_then(|()| self.expect("-"))?;
                 let value = self.expression()?;
                 self.expect("}")?;

@@ -47,6 +47,9 @@ impl Dialect {
 const SINGLE_SIGNS: &str = "()[]{}<>=!+-*/%&|^~?:;,.@#¬";
 /// Keeps every sum and product of two literals inside 128 bits or detectably outside.
 const LONGEST_NUMBER: usize = 30;
+const LONGEST_HEXADECIMAL: usize = 24;
+const ESCAPES: [(&str, u8); 8] =
+    [("n", b'\n'), ("t", b'\t'), ("r", b'\r'), ("b", 0x08), ("f", 0x0c), ("\\", b'\\'), ("'", b'\''), ("\"", b'"')];
 
 struct Lexer<'a> {
     text: &'a str,
@@ -143,7 +146,7 @@ impl<'a> Lexer<'a> {
 
     fn number(&mut self) -> Parsed<Token> {
         let start = self.at;
-        let radix = if self.accept("0x") { 16 } else { 10 };
+        let (radix, longest) = if self.accept("0x") { (16, LONGEST_HEXADECIMAL) } else { (10, LONGEST_NUMBER) };
         let digits = self.take_while(|c| c.is_digit(radix));
         let followed_by_digit =
             |rest: &str, signs: &[char]| rest[1..].trim_start_matches(signs).starts_with(|c: char| c.is_ascii_digit());
@@ -160,10 +163,10 @@ impl<'a> Lexer<'a> {
         let token = match (self.at > whole, self.take_while(char::is_alphanumeric)) {
             (_, "f" | "F") => literal.parse::<f32>().ok().map(|value| Token::Float(value.into(), true)),
             (true, "") => literal.parse().ok().map(|value| Token::Float(value, false)),
-            (false, _) if digits.len() > if radix == 10 { LONGEST_NUMBER } else { 24 } => {
+            (false, _) if digits.len() > longest => {
                 return Err(self
                     .span(start)
-                    .fault(format!("this number is longer than the limit of {LONGEST_NUMBER} digits")));
+                    .fault(format!("this number is longer than the limit of {longest} digits")));
             }
             (false, suffix @ ("" | "l" | "L")) => {
                 i128::from_str_radix(digits, radix).ok().map(|value| Token::Int(value, !suffix.is_empty()))
@@ -186,16 +189,21 @@ impl<'a> Lexer<'a> {
             if !self.accept("\\") {
                 return Err(self.span(start).fault("this literal is never closed"));
             }
-            let (skipped, count, radix) = if self.rest().starts_with('u') { (1, 4, 16) } else { (0, 3, 8) };
-            let digits = self.rest()[skipped..].chars().take(count).take_while(|c| c.is_digit(radix)).count();
-            let simple = ["n\n", "t\t", "r\r", "b\u{8}", "f\u{c}", "\\\\", "''", "\"\""]
-                .into_iter()
-                .find(|pair| self.accept(&pair[..1]));
-            let coded = || u16::from_str_radix(&self.rest()[skipped..skipped + digits], radix).ok();
-            let unit = simple.map(|pair| pair.as_bytes()[1].into()).or_else(coded);
-            units.push(unit.ok_or_else(|| self.span(start).fault("unknown escape in this literal"))?);
-            self.at += if simple.is_none() { skipped + digits } else { 0 };
+            units.push(self.escape().ok_or_else(|| self.span(start).fault("unknown escape in this literal"))?);
         }
+    }
+
+    /// What follows a backslash: one character, up to three octal digits, or `u` and hexadecimal ones.
+    fn escape(&mut self) -> Option<u16> {
+        if let Some((_, meaning)) = ESCAPES.into_iter().find(|(letter, _)| self.accept(letter)) {
+            return Some(meaning.into());
+        }
+        let (skipped, most, radix) = if self.rest().starts_with('u') { (1, 4, 16) } else { (0, 3, 8) };
+        let rest = &self.rest()[skipped..];
+        let digits = rest.chars().take(most).take_while(|c| c.is_digit(radix)).count();
+        let unit = u16::from_str_radix(&rest[..digits], radix).ok()?;
+        self.at += skipped + digits;
+        Some(unit)
     }
 
     /// Text in backquotes, where two backquotes stand for one.

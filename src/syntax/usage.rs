@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use super::ast::{Ast, Form};
 use crate::expr::{Sym, Ty};
 
+/// Keeps `a[0] == a` from making ever deeper arrays.
+const MOST_DIMENSIONS: usize = 8;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Subject {
     Variable(Sym),
@@ -58,7 +61,7 @@ impl Usage {
         let expected = if matches!(expected, Ty::Null | Ty::Class(_)) { Ty::Object } else { expected };
         let known = self.types.entry(subject).or_insert(Ty::Void);
         let depth = std::iter::successors(Some(expected), |ty| ty.element()).count();
-        if refines(expected, *known) && depth <= 8 {
+        if refines(expected, *known) && depth <= MOST_DIMENSIONS {
             (*known, self.learnt) = (expected, true);
         }
         *known
@@ -68,14 +71,11 @@ impl Usage {
     pub fn equate(&mut self, one: &Ast, other: &Ast, expected: Ty, declared: &impl Declared) -> Ty {
         let first = self.note(one, expected, declared);
         let second = self.note(other, first, declared);
-        // Going back over a large part would make the pass exponential; the next pass sees no more than this.
-        let shallow = matches!(one.form, Form::Name(_) | Form::Field(_) | Form::Index);
-        if refines(second, first) && shallow {
-            self.note(one, second, declared)
-        } else if refines(second, first) {
-            second
-        } else {
-            first
+        match one.form {
+            _ if !refines(second, first) => first,
+            Form::Name(_) | Form::Field(_) | Form::Index => self.note(one, second, declared),
+            // Going back over a large part would make the pass exponential; the next pass sees no more than this.
+            _ => second,
         }
     }
 

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use super::Schema;
+use super::{ABOUT, Schema};
 use crate::error::{Error, Result};
+use crate::prose::listed;
 use crate::syntax::source::read_text;
 use crate::{files, limits};
 
@@ -30,6 +31,13 @@ pub struct Row {
     pub line: u64,
     /// In the schema's order, with an empty cell for each optional column that is absent.
     pub cells: Vec<String>,
+}
+
+impl Row {
+    /// Where the row, read as a header, names the column.
+    fn places_of(&self, column: &str) -> impl Iterator<Item = usize> {
+        (0..self.cells.len()).filter(move |&at| self.cells[at].eq_ignore_ascii_case(column))
+    }
 }
 
 #[derive(Default)]
@@ -85,32 +93,9 @@ pub fn read(schema: Schema, entries: &[PathBuf]) -> Result<Table> {
         "tsv" => with_header(&text, schema, &table).or_else(|_| without_header(&text, schema, &table))?,
         _ => without_header(&text, schema, &table)?,
     };
-    let width = layout.iter().flatten().max().map_or(0, |last| last + 1);
-    for Row { line, cells } in rows.rows {
-        let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        if filled > rows.width.max(width) || layout[..schema.required].iter().flatten().any(|&at| at >= cells.len()) {
-            let wanted = schema.columns.iter().zip(&layout).filter(|column| column.1.is_some()).map(|column| *column.0);
-            let advice = if filled > rows.width && rows.quoting {
-                "; put a cell that holds the separator in quotes"
-            } else {
-                ""
-            };
-            let cause = format!(
-                "expected {} columns ({}), found {filled}{advice}",
-                rows.width.max(width),
-                wanted.collect::<Vec<_>>().join(", ")
-            );
-            return Err(table.fault(line, cause));
-        }
-        let cells: Vec<String> =
-            layout.iter().map(|at| at.and_then(|at| cells.get(at)).cloned().unwrap_or_default()).collect();
-        if let Some(empty) = cells[..schema.required.min(if schema.name == "about" { 1 } else { usize::MAX })]
-            .iter()
-            .position(String::is_empty)
-        {
-            return Err(table.fault(line, format!("the column `{}` is empty", schema.columns[empty])));
-        }
-        table.rows.push(Row { line, cells });
+    for Row { line, cells } in &rows.rows {
+        let cells = rows.arranged(cells, schema, &layout).map_err(|cause| table.fault(*line, cause))?;
+        table.rows.push(Row { line: *line, cells });
     }
     Ok(table)
 }
@@ -119,6 +104,35 @@ struct Rows {
     rows: Vec<Row>,
     width: usize,
     quoting: bool,
+}
+
+/// Without the empty cells at the end.
+fn filled_width(cells: &[String]) -> usize {
+    cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+}
+
+impl Rows {
+    /// The cells of one row in the order of the schema, or what is wrong with them.
+    fn arranged(&self, cells: &[String], schema: Schema, layout: &Layout) -> Result<Vec<String>, String> {
+        let width = layout.iter().flatten().map(|at| at + 1).fold(self.width, usize::max);
+        let filled = filled_width(cells);
+        let is_short = layout[..schema.required].iter().flatten().any(|&at| at >= cells.len());
+        if filled > width || is_short {
+            let present = schema.columns.iter().zip(layout).filter(|(_, at)| at.is_some());
+            let names = listed(present.map(|(name, _)| name), ", ");
+            let may_hold_separator = filled > self.width && self.quoting;
+            let advice = if may_hold_separator { "; put a cell that holds the separator in quotes" } else { "" };
+            return Err(format!("expected {width} columns ({names}), found {filled}{advice}"));
+        }
+        let cell = |at: &Option<usize>| at.and_then(|at| cells.get(at)).cloned().unwrap_or_default();
+        let arranged: Vec<String> = layout.iter().map(cell).collect();
+        // `about` needs its columns, but a procedure may have no file.
+        let must_be_filled = if schema.name == ABOUT.name { 1 } else { schema.required };
+        match arranged[..must_be_filled].iter().position(String::is_empty) {
+            Some(empty) => Err(format!("the column `{}` is empty", schema.columns[empty])),
+            None => Ok(arranged),
+        }
+    }
 }
 
 /// For each column of the schema, its position in the file.
@@ -159,67 +173,38 @@ fn unquoted(cell: &str) -> Cow<'_, str> {
 }
 
 fn with_header(text: &str, schema: Schema, table: &Table) -> Result<(Rows, Layout)> {
-    let layout = |row: &Row| -> Layout {
-        schema
-            .columns
-            .iter()
-            .map(|column| row.cells.iter().position(|cell| cell.eq_ignore_ascii_case(column)))
-            .collect()
-    };
+    let layout = |row: &Row| -> Layout { schema.columns.iter().map(|column| row.places_of(column).next()).collect() };
+    let is_header = |row: &Row| layout(row)[..schema.required].iter().all(Option::is_some);
     for delimiter in *b",;\t|" {
         let mut rows = records(text, delimiter, true);
-        let Some(header) = rows
-            .by_ref()
-            .take(TITLE_ROWS)
-            .flatten()
-            .find(|row| layout(row)[..schema.required].iter().all(Option::is_some))
-        else {
-            continue;
-        };
-        if let Some(twice) = schema
-            .columns
-            .iter()
-            .find(|column| header.cells.iter().filter(|cell| cell.eq_ignore_ascii_case(column)).count() > 1)
-        {
+        let Some(header) = rows.by_ref().take(TITLE_ROWS).flatten().find(is_header) else { continue };
+        if let Some(twice) = schema.columns.iter().find(|column| header.places_of(column).count() > 1) {
             return Err(table.fault(header.line, format!("the header names the column `{twice}` twice")));
         }
         let rows = rows.collect::<csv::Result<_>>().map_err(|error| Error::invalid(&table.path, error))?;
-        let width = header.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        return Ok((Rows { rows, width, quoting: true }, layout(&header)));
+        return Ok((Rows { rows, width: filled_width(&header.cells), quoting: true }, layout(&header)));
     }
     if text.trim().is_empty() {
         return Ok((Rows { rows: Vec::new(), width: 0, quoting: true }, Vec::new()));
     }
     let wanted = schema.columns[..schema.required].join(",");
-    Err(table.fault(
-        1,
-        format!(
-            "expected a header with the columns {wanted}; a file with no header needs tabs and the name {}.facts",
-            schema.name
-        ),
-    ))
+    let advice = format!("a file with no header needs tabs and the name {}.facts", schema.name);
+    Err(table.fault(1, format!("expected a header with the columns {wanted}; {advice}")))
 }
 
+/// A header that is there all the same is passed over, with any title above it.
 fn without_header(text: &str, schema: Schema, table: &Table) -> Result<(Rows, Layout)> {
     let mut rows: Vec<Row> =
         records(text, b'\t', false).collect::<csv::Result<_>>().map_err(|error| Error::invalid(&table.path, error))?;
-    let is_header = |row: &Row| {
-        row.cells.len() >= schema.required
-            && row.cells.iter().zip(schema.columns).all(|(cell, column)| cell.eq_ignore_ascii_case(column))
-    };
-    if let Some(header) = rows
-        .iter()
-        .take(TITLE_ROWS)
-        .position(is_header)
-        .filter(|&at| rows[..at].iter().all(|row| row.cells.len() < schema.required))
-    {
+    let is_header =
+        |row: &Row| row.cells.iter().zip(schema.columns).all(|(cell, name)| cell.eq_ignore_ascii_case(name));
+    let below_title = rows.iter().take(TITLE_ROWS).position(|row| row.cells.len() >= schema.required);
+    if let Some(header) = below_title.filter(|&at| is_header(&rows[at])) {
         rows.drain(..=header);
     }
     let width = rows.first().map_or(0, |first| first.cells.len()).clamp(schema.required, schema.columns.len());
-    Ok((
-        Rows { rows, width, quoting: false },
-        (0..schema.columns.len()).map(|at| Some(at).filter(|&at| at < width)).collect(),
-    ))
+    let layout = (0..schema.columns.len()).map(|at| (at < width).then_some(at)).collect();
+    Ok((Rows { rows, width, quoting: false }, layout))
 }
 
 /// Whether a spreadsheet would run the cell as a formula, were it not for any apostrophes before it.
@@ -237,21 +222,21 @@ fn unguarded(cell: &str) -> &str {
 
 /// The rows as a file. In CSV an apostrophe keeps a cell from being run as a formula, and is dropped on reading.
 pub fn render(form: Form, columns: &[&str], rows: &[Vec<String>]) -> Result<Vec<u8>> {
-    if form == Form::Tabs {
-        if let Some(cell) = rows.iter().flatten().find(|cell| cell.contains(['\t', '\n', '\r'])) {
-            return Err(Error::Usage(format!(
-                "{cell:?} holds a tab or a line break, so it can be written only as CSV"
-            )));
-        }
-        let cell = |cell: &String| {
-            if unquoted(cell) == **cell { cell.clone() } else { format!("\"{}\"", cell.replace('"', "\"\"")) }
-        };
-        return Ok(rows
-            .iter()
-            .map(|row| row.iter().map(cell).collect::<Vec<_>>().join("\t") + "\n")
-            .collect::<String>()
-            .into_bytes());
+    if form == Form::Tabs { with_tabs(rows) } else { with_commas(columns, rows) }
+}
+
+fn with_tabs(rows: &[Vec<String>]) -> Result<Vec<u8>> {
+    if let Some(cell) = rows.iter().flatten().find(|cell| cell.contains(['\t', '\n', '\r'])) {
+        return Err(Error::Usage(format!("{cell:?} holds a tab or a line break, so it can be written only as CSV")));
     }
+    let cell = |cell: &String| {
+        if unquoted(cell) == **cell { cell.clone() } else { format!("\"{}\"", cell.replace('"', "\"\"")) }
+    };
+    let lines: String = rows.iter().map(|row| listed(row.iter().map(cell), "\t") + "\n").collect();
+    Ok(lines.into_bytes())
+}
+
+fn with_commas(columns: &[&str], rows: &[Vec<String>]) -> Result<Vec<u8>> {
     let guarded = |cell: &String| {
         if looks_like_formula(cell) && !is_character_literal(cell) { format!("'{cell}") } else { cell.clone() }
     };

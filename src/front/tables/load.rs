@@ -15,6 +15,7 @@ use crate::expr::{Expr, RESULT, Sym, Ty};
 use crate::facts::{Assertion, Body, Edge, Header, Kind, Point, Procedure};
 use crate::front::vocabulary::{MemberRow, Scope, TypeRow, Vocabulary, parse_flags};
 use crate::parallel;
+use crate::prose::listed;
 use crate::syntax::ast::Ast;
 use crate::syntax::elaborate::Elaborator;
 use crate::syntax::lexer::Dialect;
@@ -75,14 +76,7 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
         .filter(declares)
         .map(|draft| (draft.key(), draft.params.iter().map(|param| param.ty()).collect()))
         .collect();
-    let mut fields = Usage::default();
-    // A field's type may follow from that of another, which a later procedure shows.
-    for _ in 0..3 {
-        drafts.iter().for_each(|draft| {
-            draft.note(&mut fields, &signatures);
-            fields.forget_variables();
-        });
-    }
+    let fields = field_types(&drafts, &signatures);
     let build = |draft: Draft| draft.build(fields.clone(), &signatures, folder, has_params);
     let mut procedures = parallel::try_map(drafts, build)?;
     super::views::attach(views, &vocabulary, &mut procedures)?;
@@ -91,6 +85,17 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
         idle::warn_of_respaced_conditions(folder, procedure);
     }
     Ok(procedures)
+}
+
+fn field_types(drafts: &[Draft], signatures: &Signatures) -> Usage {
+    /// A field's type may follow from that of another, which a later procedure shows.
+    const PASSES: usize = 3;
+    let mut fields = Usage::default();
+    for draft in std::iter::repeat_n(drafts, PASSES).flatten() {
+        draft.note(&mut fields, signatures);
+        fields.forget_variables();
+    }
+    fields
 }
 
 fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocabulary> {
@@ -141,31 +146,46 @@ fn group<'a>(procs: &'a Table, own: &'a [Table]) -> Result<Vec<Rows<'a>>> {
     Ok(grouped)
 }
 
+/// The variable whose name is in this column, and its type in the next.
+fn variable(row: Located, column: usize, vocabulary: &Vocabulary) -> Result<Expr> {
+    Ok(Expr::var(row.cell(column), row.check(vocabulary.parse_type(row.cell(column + 1)))?))
+}
+
+/// In the order of their positions.
+fn params(rows: &[Located], vocabulary: &Vocabulary) -> Result<Vec<Expr>> {
+    let placed = rows.iter().map(|&row| Ok((row.number(1, "position")?, variable(row, 2, vocabulary)?, row)));
+    let mut placed = placed.collect::<Result<Vec<_>>>()?;
+    placed.sort_by_key(|&(position, ..)| position);
+    placed.dedup_by_key(|&mut (position, param, _)| (position, param));
+    let (mut names, mut positions) = (FxHashSet::default(), FxHashSet::default());
+    for &(position, param, row) in &placed {
+        if !names.insert(param.name()) || !positions.insert(position) {
+            return row.check(Err("another parameter has the same name or position".to_owned()));
+        }
+    }
+    Ok(placed.into_iter().map(|(_, param, _)| param).collect())
+}
+
+/// From a row of `assert`, whose last three columns may be empty.
+fn assertion(row: Located, ast: &Ast, graph: &mut NamedGraph, scope: &Scope) -> Result<Assertion> {
+    let (point, condition) = (graph.point(row)?, row.within(2, Elaborator::new(scope).condition(ast))?);
+    let [kind, line, thrown] = [3, 4, 5].map(|column| row.cell(column));
+    let unknown = || format!("the fourth column must be a kind of assertion, but is `{kind}`");
+    let kind = if kind.is_empty() { Kind::Assert } else { row.check(Kind::from_name(kind).ok_or_else(unknown))? };
+    let exception = if thrown.is_empty() { None } else { Some(row.check(scope.vocabulary.parse_type(thrown))?) };
+    let line = if line.is_empty() { graph.body.line(point) } else { row.number(4, "line")? };
+    Ok(Assertion { point, condition, kind, line, exception })
+}
+
 impl<'a> Draft<'a> {
     fn key(&self) -> Sym {
         Sym::new(self.rows.proc.cell(0))
     }
 
     fn parse(rows: &'a Rows<'a>, vocabulary: &'a Vocabulary) -> Result<Draft<'a>> {
-        let [params, commands, assertions, unchanged, variables] =
-            [PARAM, CMD, ASSERT, UNCHANGED, VAR].map(|schema| rows.of(schema));
-        let declare = |row: Located, at: usize| {
-            row.check(vocabulary.parse_type(row.cell(at + 1))).map(|ty| Expr::var(row.cell(at), ty))
-        };
-        let mut placed = params
-            .iter()
-            .map(|&row| Ok((row.number(1, "position")?, declare(row, 2)?, row)))
-            .collect::<Result<Vec<_>>>()?;
-        placed.sort_by_key(|param| param.0);
-        placed.dedup_by_key(|param| (param.0, param.1));
-        let mut names = FxHashSet::default();
-        if let Some(at) = (0..placed.len())
-            .find(|&at| !names.insert(placed[at].1.name()) || at > 0 && placed[at - 1].0 == placed[at].0)
-        {
-            return placed[at].2.check(Err("another parameter has the same name or position".to_owned()));
-        }
-        let params: Vec<Expr> = placed.into_iter().map(|param| param.1).collect();
-        let locals = variables.iter().map(|&row| declare(row, 1)).collect::<Result<Vec<_>>>()?;
+        let [commands, assertions, unchanged] = [CMD, ASSERT, UNCHANGED].map(|schema| rows.of(schema));
+        let params = params(rows.of(PARAM), vocabulary)?;
+        let locals = rows.of(VAR).iter().map(|&row| variable(row, 1, vocabulary)).collect::<Result<Vec<_>>>()?;
         let command =
             |&row: &Located<'a>| Ok((row, row.within(3, Parser::whole(row.cell(3), Dialect::Facts, Syntax::parse))?));
         Ok(Draft {
@@ -208,15 +228,8 @@ impl<'a> Draft<'a> {
             graph.body.points[point.index()].line = row.number(2, "line")?;
         }
         for &(row, ref ast) in &self.assertions {
-            let (point, condition) = (graph.point(row)?, row.within(2, Elaborator::new(&scope).condition(ast))?);
-            let (kind, thrown) = (row.cell(3), row.cell(5));
-            let unknown = || format!("the fourth column must be a kind of assertion, but is `{kind}`");
-            let kind =
-                if kind.is_empty() { Kind::Assert } else { row.check(Kind::from_name(kind).ok_or_else(unknown))? };
-            let exception =
-                if thrown.is_empty() { None } else { Some(row.check(scope.vocabulary.parse_type(thrown))?) };
-            let line = if row.cell(4).is_empty() { graph.body.line(point) } else { row.number(4, "line")? };
-            graph.body.assertions.push(Assertion { point, condition, kind, line, exception });
+            let assertion = assertion(row, ast, &mut graph, &scope)?;
+            graph.body.assertions.push(assertion);
         }
         for &(row, ref ast) in &self.unchanged {
             let (from, to) = graph.edge(row)?;
@@ -244,24 +257,25 @@ fn all_variables(body: &Body) -> Vec<Expr> {
 }
 
 fn procedure(key: Sym, inputs: Vec<Expr>, body: Body, about: Option<Located>, folder: &Path) -> Result<Procedure> {
-    let cell = |at: usize| about.map(|row| row.cell(at)).filter(|cell| !cell.is_empty()).map(Sym::new);
+    let cell = |column: usize| about.map(|row| row.cell(column)).filter(|cell| !cell.is_empty()).map(Sym::new);
+    let [_, file, _, name, group, signature, flags, descriptor, generics, model] = std::array::from_fn(cell);
     let [private, synthetic, library, has_finally] =
-        about.map_or(Ok([false; 4]), |row| row.check(parse_flags(PROC_FLAGS, row.cell(6))))?;
-    let name = cell(3).unwrap_or(key);
-    let params = || inputs.iter().map(|input| format!("{} {input}", input.ty())).collect::<Vec<_>>().join(", ");
+        about.map_or(Ok([false; 4]), |row| row.check(parse_flags(PROC_FLAGS, &flags.unwrap_or_default())))?;
+    let name = name.unwrap_or(key);
+    let params = || listed(inputs.iter().map(|input| format!("{} {input}", input.ty())), ", ");
     let header = Header {
         key,
         name,
-        descriptor: cell(7),
-        group: cell(4).or(cell(1)).unwrap_or_else(|| Sym::new(&folder.display().to_string())),
-        signature: cell(5).map_or_else(|| format!("{name}({})", params()), |signature| signature.to_string()),
-        generics: cell(8),
-        file: cell(1).unwrap_or_default(),
+        descriptor,
+        group: group.or(file).unwrap_or_else(|| Sym::new(&folder.display().to_string())),
+        signature: signature.map_or_else(|| format!("{name}({})", params()), |signature| signature.to_string()),
+        generics,
+        file: file.unwrap_or_default(),
         line: about.map_or(Ok(0), |row| row.number(2, "line"))?,
         inputs,
         public: !private,
         synthetic,
         library,
     };
-    Ok(Procedure { model: cell(9), ..Procedure::from_variables(header, Body { has_finally, ..body }, Point(0)) })
+    Ok(Procedure { model, ..Procedure::from_variables(header, Body { has_finally, ..body }, Point(0)) })
 }

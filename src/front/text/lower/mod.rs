@@ -9,6 +9,7 @@ use super::scope::{Globals, Scope, resolve, type_of};
 use super::tree::Routine;
 use crate::expr::{Expr, RESULT, Sym, Ty};
 use crate::facts::{Body, Command, Header, Kind, Point, Procedure, as_input};
+use crate::prose::listed;
 use crate::syntax::ast::{Ast, TypeName};
 use crate::syntax::elaborate::{Elaborator, Names};
 use crate::syntax::lexer::Dialect;
@@ -32,10 +33,8 @@ struct Lowering<'a> {
 pub fn procedure(routine: &Routine, globals: &Globals, source: &Source) -> Parsed<Procedure> {
     let line = source.line(routine.span);
     let mut body = Body::default();
-    let last_line = routine
-        .body
-        .as_ref()
-        .map_or(line, |block| source.line(Span { start: block.span.end - 1, end: block.span.end }));
+    let closing_brace = routine.body.as_ref().map(|block| Span { start: block.span.end - 1, ..block.span });
+    let last_line = closing_brace.map_or(line, |brace| source.line(brace));
     let (entry, exit, result) = (body.point(line), body.point(last_line), resolve(routine.result)?);
     let scope = Scope { globals, variables: Vec::new(), is_in_rank: false };
     let mut lowering = Lowering {
@@ -64,21 +63,23 @@ pub fn procedure(routine: &Routine, globals: &Globals, source: &Source) -> Parse
     if start != entry {
         lowering.save_entry_values(entry, start);
     }
+    Ok(Procedure::from_variables(header(routine, inputs, source), lowering.body, entry))
+}
+
+fn header(routine: &Routine, inputs: Vec<Expr>, source: &Source) -> Header {
     let written = |ty: TypeName| format!("{}{}", ty.base, "[]".repeat(ty.dimensions.into()));
-    let params: Vec<String> =
-        routine.params.iter().map(|param| format!("{} {}", written(param.ty), param.name)).collect();
-    let header = Header {
+    let params = listed(routine.params.iter().map(|param| format!("{} {}", written(param.ty), param.name)), ", ");
+    Header {
         key: routine.name,
         name: routine.name,
         group: Sym::new(&source.name),
-        signature: format!("{} {}({})", written(routine.result), routine.name, params.join(", ")),
+        signature: format!("{} {}({params})", written(routine.result), routine.name),
         file: Sym::new(&source.name),
-        line,
+        line: source.line(routine.span),
         inputs,
         public: true,
         ..Header::default()
-    };
-    Ok(Procedure::from_variables(header, lowering.body, entry))
+    }
 }
 
 impl Lowering<'_> {

@@ -166,8 +166,9 @@ macro_rules! define_tables {
             /// `rows` gives those of the relation at a position in the `interface`.
             pub fn from_rows(rows: impl Fn(usize) -> Vec<Vec<Value>>) -> Outputs {
                 let mut relations = INPUTS..;
+                let mut next_rows = || rows(relations.next().unwrap_or_default()).into_iter().map(Value::Tuple);
                 Outputs {
-                    $($output: rows(relations.next().unwrap_or_default()).into_iter().filter_map(|row| Datum::from_value(&Value::Tuple(row))).collect(),)*
+                    $($output: next_rows().filter_map(|row| Datum::from_value(&row)).collect(),)*
                 }
             }
         }

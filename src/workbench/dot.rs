@@ -2,9 +2,11 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashSet;
+
 use crate::analysis::value::Value;
 use crate::engine::interpreter::{Database, Scope};
-use crate::facts::{Point, Procedure};
+use crate::facts::{Body, Point, Procedure};
 use crate::infer::Presented;
 use crate::prose::printable;
 
@@ -15,33 +17,37 @@ fn label(lines: &[String]) -> String {
     format!("\"{}\"", lines.iter().map(escaped).collect::<String>())
 }
 
-pub fn render(procedure: &Procedure, clauses: &Presented, database: &Database) -> String {
-    let body = &procedure.body;
-    let heading = |point: Point| {
-        if body.line(point) == 0 {
-            body.point_name(point).to_string()
-        } else {
-            format!("{}  (line {})", body.point_name(point), body.line(point))
-        }
+/// For each point, its name and its assertions.
+fn headings(body: &Body) -> Vec<Vec<String>> {
+    let heading = |point: Point| match body.line(point) {
+        0 => body.point_name(point).to_string(),
+        line => format!("{}  (line {line})", body.point_name(point)),
     };
     let mut notes: Vec<Vec<String>> = (0..body.points.len() as u32).map(|point| vec![heading(Point(point))]).collect();
-    let mut drawn = rustc_hash::FxHashSet::default();
-    body.assertions
-        .iter()
-        .filter(|assertion| drawn.insert((assertion.point, assertion.condition)))
-        .for_each(|assertion| notes[assertion.point.index()].push(format!("assert {}", assertion.condition)));
-    for name in ["needs", "checking", "modification", "reachable"] {
-        for row in
-            database.rules.relation(Scope::Procedure, name).into_iter().flat_map(|relation| database.rows(relation))
-        {
-            match &row[..] {
-                [.., Value::Point(point), Value::Pairs(pairs)] => {
-                    notes[point.index()].extend(pairs.items().iter().map(|pair| format!("{name} {pair}")))
-                }
-                [.., Value::Point(point), value] => notes[point.index()].push(format!("{name} {}", value.show(body))),
-                _ => {}
-            }
+    let mut drawn = FxHashSet::default();
+    for assertion in body.assertions.iter().filter(|own| drawn.insert((own.point, own.condition))) {
+        notes[assertion.point.index()].push(format!("assert {}", assertion.condition));
+    }
+    notes
+}
+
+/// Adds the rows of a relation whose last two columns are a point and what is known there.
+fn add_derived(notes: &mut [Vec<String>], name: &str, body: &Body, database: &Database) {
+    let Some(relation) = database.rules.relation(Scope::Procedure, name) else { return };
+    for row in database.rows(relation) {
+        let [.., Value::Point(point), value] = &row[..] else { continue };
+        let notes = &mut notes[point.index()];
+        match value {
+            Value::Pairs(pairs) => notes.extend(pairs.items().iter().map(|pair| format!("{name} {pair}"))),
+            _ => notes.push(format!("{name} {}", value.show(body))),
         }
+    }
+}
+
+pub fn render(procedure: &Procedure, clauses: &Presented, database: &Database) -> String {
+    let (body, mut notes) = (&procedure.body, headings(&procedure.body));
+    for name in ["needs", "checking", "modification", "reachable"] {
+        add_derived(&mut notes, name, body, database);
     }
     let requires = clauses.requires.iter().map(|clause| format!("requires {}", clause.condition));
     let title: Vec<String> = [procedure.header.signature.clone()].into_iter().chain(requires).collect();

@@ -112,7 +112,8 @@ pub fn propagate(procedure: &Procedure, inputs: &Inputs) -> Result<Formulas> {
         if known.len() >= limit || case.values.iter().any(|entry| entry.1.size() > LARGEST_TERM) {
             let (name, line) = (procedure.header.name, body.line(point));
             let cause = format!(
-                "the formulas of `{name}` do not converge at line {line}: they outgrew the limit of {limit} cases; a loop needs a small fixed bound, or use another --domain"
+                "the formulas of `{name}` do not converge at line {line}: they outgrew the limit of {limit} cases; \
+                 a loop needs a small fixed bound, or use another --domain"
             );
             return Err(Error::invalid(procedure.header.group, cause));
         }

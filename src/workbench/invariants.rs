@@ -6,7 +6,7 @@ use crate::analysis::numeric::DomainKind;
 use crate::analysis::numeric::element::Numeric;
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::facts::{Point, Procedure, Shape};
+use crate::facts::{Origin, Point, Procedure, Shape};
 use crate::infer::{Inference, trace};
 use crate::settings;
 
@@ -52,39 +52,25 @@ pub fn listing(
     let outputs = run(0, if iterates { 2 * settings::INVARIANT_ROUNDS.get_as::<i64>() } else { 0 })?;
     let mut statuses = outputs.status;
     statuses.sort_by_key(|row| row.2.order());
-    let (passes, status): (Vec<(i64, Conditions)>, Vec<&'static str>) = if domain == Domain::Formulas {
+    let passes = if domain == Domain::Formulas {
         let found = formulas::propagate(procedure, &inference.inputs(number)?)?;
-        let status = statuses.iter().map(|row| found.status(row.0, row.1).unwrap_or(row.3)).collect();
-        (vec![(0, found.conditions(procedure))], status)
+        for (point, condition, _, status) in &mut statuses {
+            *status = found.status(*point, *condition).unwrap_or(status);
+        }
+        vec![(0, found.conditions(procedure))]
     } else {
-        let states = if direction == Direction::Backward { run(1, 1)?.invariant } else { outputs.invariant };
-        (by_pass(procedure, states, kind), statuses.iter().map(|row| row.3).collect())
-    };
-    let mut assertions = vec![Vec::new(); procedure.body.points.len()];
-    for ((point, condition, origin, _), status) in statuses.into_iter().zip(status) {
-        let line = Some(trace(procedure, origin).line).filter(|&line| line != 0);
-        assertions[point.index()].push(AssertionReport {
-            condition: condition.to_string(),
-            kind: origin.kind,
-            line,
-            status,
-        });
-    }
-    let skipped = if rounds { 0 } else { passes.len().saturating_sub(1) };
-    let mut reports: Vec<Round> = passes
-        .iter()
-        .skip(skipped)
-        .map(|(pass, conditions)| round(procedure, *pass, conditions, &assertions))
-        .collect();
-    let unknown = || {
-        round(
+        by_pass(
             procedure,
-            0,
-            &Conditions { at: vec![Expr::bool(true); assertions.len()], post: Expr::bool(true) },
-            &assertions,
+            if direction == Direction::Backward { run(1, 1)?.invariant } else { outputs.invariant },
+            kind,
         )
     };
-    let mut result = reports.pop().unwrap_or_else(unknown);
+    let assertions = assertions_by_point(procedure, statuses);
+    let report = |(pass, conditions): &(i64, Conditions)| round(procedure, *pass, conditions, &assertions);
+    let skipped = if rounds { 0 } else { passes.len().saturating_sub(1) };
+    let mut reports: Vec<Round> = passes[skipped..].iter().map(report).collect();
+    let unknown = || Conditions { at: vec![Expr::bool(true); assertions.len()], post: Expr::bool(true) };
+    let mut result = reports.pop().unwrap_or_else(|| report(&(0, unknown())));
     result.direction = if iterates && !rounds { "both" } else { result.direction };
     let header = &procedure.header;
     Ok(Listing {
@@ -94,6 +80,18 @@ pub fn listing(
         rounds: reports,
         signature: header.signature.clone(),
     })
+}
+
+fn assertions_by_point(
+    procedure: &Procedure,
+    statuses: Vec<(Point, Expr, Origin, &'static str)>,
+) -> Vec<Vec<AssertionReport>> {
+    let mut assertions = vec![Vec::new(); procedure.body.points.len()];
+    for (point, condition, origin, status) in statuses {
+        let (condition, line) = (condition.to_string(), Some(trace(procedure, origin).line).filter(|&line| line != 0));
+        assertions[point.index()].push(AssertionReport { condition, kind: origin.kind, line, status });
+    }
+    assertions
 }
 
 fn by_pass(procedure: &Procedure, mut states: Vec<(i64, Point, Numeric)>, kind: DomainKind) -> Vec<(i64, Conditions)> {

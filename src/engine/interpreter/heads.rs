@@ -10,7 +10,60 @@ use super::typing::Checker;
 use super::{Relation, Scope, syntax};
 use crate::analysis::Function;
 use crate::expr::Sym;
-use crate::syntax::source::Parsed;
+use crate::syntax::source::{Fault, Parsed};
+
+const NO_START: &str = "every rule for this relation needs rows of it, so it has none; add a rule to start from";
+
+/// The order in which the rules can be typed.
+struct Agenda {
+    /// Each head that has no types yet, with the rules that wait for them.
+    readers: FxHashMap<Sym, Vec<usize>>,
+    /// For each rule, how many relations it waits for.
+    awaited: Vec<usize>,
+    ready: VecDeque<usize>,
+}
+
+impl Agenda {
+    fn of(query: &syntax::File) -> Agenda {
+        let is_declared = |name: Sym| query.declarations.iter().any(|declaration| declaration.name == name);
+        let heads = query.rules.iter().flat_map(|rule| &rule.heads).map(|head| head.relation);
+        let mut readers: FxHashMap<Sym, Vec<usize>> =
+            heads.filter(|&name| !is_declared(name)).map(|name| (name, Vec::new())).collect();
+        let mut awaited = vec![0; query.rules.len()];
+        for (number, rule) in query.rules.iter().enumerate() {
+            let read: BTreeSet<Sym> =
+                rule.body.iter().filter_map(syntax::Item::atom).map(|atom| atom.relation).collect();
+            for name in read {
+                if let Some(waiting) = readers.get_mut(&name) {
+                    waiting.push(number);
+                    awaited[number] += 1;
+                }
+            }
+        }
+        let ready = (0..awaited.len()).filter(|&rule| awaited[rule] == 0).collect();
+        Agenda { readers, awaited, ready }
+    }
+
+    fn has_untyped_head(&self, rule: &syntax::Rule) -> bool {
+        rule.heads.iter().any(|head| self.readers.contains_key(&head.relation))
+    }
+
+    /// Says whether the relation had no types before.
+    fn settle(&mut self, relation: Sym) -> bool {
+        let Some(waiting) = self.readers.remove(&relation) else { return false };
+        waiting.iter().for_each(|&rule| self.awaited[rule] -= 1);
+        self.ready.extend(waiting.into_iter().filter(|&rule| self.awaited[rule] == 0));
+        true
+    }
+
+    /// A head that is still unknown when it is read has no rule to start from.
+    fn explained(&self, mut fault: Fault) -> Fault {
+        if self.readers.keys().any(|name| fault.message.starts_with(&format!("unknown relation `{name}`"))) {
+            fault.message = NO_START.to_owned();
+        }
+        fault
+    }
+}
 
 pub fn declare(
     query: &syntax::File,
@@ -20,48 +73,20 @@ pub fn declare(
     view: &mut View,
     functions: &[Function],
 ) -> Result<(), Problem> {
-    let is_declared = |name: Sym| query.declarations.iter().any(|declaration| declaration.name == name);
-    let heads = query.rules.iter().flat_map(|rule| &rule.heads).map(|head| head.relation);
-    // Each undeclared head, with the rules that wait for its types.
-    let mut readers: FxHashMap<Sym, Vec<usize>> =
-        heads.filter(|&name| !is_declared(name)).map(|name| (name, Vec::new())).collect();
-    let mut awaited = vec![0; query.rules.len()];
-    for (number, rule) in query.rules.iter().enumerate() {
-        for name in rule.body.iter().filter_map(syntax::Item::atom).map(|atom| atom.relation).collect::<BTreeSet<_>>() {
-            if let Some(waiting) = readers.get_mut(&name) {
-                waiting.push(number);
-                awaited[number] += 1;
-            }
-        }
-    }
-    let mut ready: VecDeque<usize> = (0..awaited.len()).filter(|&rule| awaited[rule] == 0).collect();
-    while !readers.is_empty() {
-        let is_open = |rule: &&syntax::Rule| rule.heads.iter().any(|head| readers.contains_key(&head.relation));
-        let typed = |rule: &syntax::Rule| head_declarations(rule, Checker::new(relations, view, functions));
-        let found = match ready.pop_front() {
-            Some(rule) => Some(&query.rules[rule]).filter(is_open).map(typed),
+    let mut agenda = Agenda::of(query);
+    while !agenda.readers.is_empty() {
+        let candidates = match agenda.ready.pop_front() {
+            Some(rule) => &query.rules[rule..=rule],
             // Every rule waits for another, so a name that a built-in relation has too takes its types from that.
-            None => query
-                .rules
-                .iter()
-                .filter(is_open)
-                .map(typed)
-                .reduce(|first, next| if next.is_ok() { first.or(next) } else { first }),
+            None => &query.rules[..],
         };
-        let declarations = found.transpose().map_err(|mut fault| {
-            if readers.keys().any(|name| fault.message.starts_with(&format!("unknown relation `{name}`"))) {
-                fault.message =
-                    "every rule for this relation needs rows of it, so it has none; add a rule to start from"
-                        .to_owned();
-            }
-            Problem(file, fault)
-        })?;
-        for declaration in declarations.into_iter().flatten() {
-            let Some(waiting) = readers.remove(&declaration.name) else { continue };
+        let open = candidates.iter().filter(|rule| agenda.has_untyped_head(rule));
+        let attempts = open.map(|rule| head_declarations(rule, Checker::new(relations, view, functions)));
+        let first_good = attempts.reduce(|first, next| if first.is_err() && next.is_ok() { next } else { first });
+        let declarations = first_good.transpose().map_err(|fault| Problem(file, agenda.explained(fault)))?;
+        for declaration in declarations.into_iter().flatten().filter(|own| agenda.settle(own.name)) {
             view.insert(declaration.name.as_str(), relations.len());
             relations.push(declare::one(&declaration, file, scope).map_err(|fault| Problem(file, fault))?);
-            waiting.iter().for_each(|&rule| awaited[rule] -= 1);
-            ready.extend(waiting.into_iter().filter(|&rule| awaited[rule] == 0));
         }
     }
     Ok(())

@@ -10,14 +10,14 @@ use crate::expr::Sym;
 use crate::syntax::source::Source;
 use crate::{files, settings};
 
-// The files that the first release did not have. They use no relation but those that the tool fills and reads.
+/// A folder that an earlier release wrote lacks these files. They use no relation but those that the tool fills and reads.
 const POLICY_FILES: [&str; 2] = ["noise.dl", "settings.dl"];
 /// Each group, with the relations that a folder declares if it has its own.
 const LATER_FILES: [(&[&str], &[&str]); 2] = [
     (&["findings.dl", "excuses.dl"], &["failing_check", "doomed_branch", "excused_branch"]),
     (&["alarms.dl"], &["merge_traces", "threshold_test"]),
 ];
-/// What `facts.dl` has gained since.
+/// What the `facts.dl` of such a folder lacks.
 const ADDED_DECLARATIONS: &str = "\nrelation result_case(Expr);\n";
 /// Goes before the name of an added relation, where the folder has one of its own by that name.
 pub const BUILT_IN: &str = "built_in_";
@@ -75,7 +75,7 @@ fn names(files: &[File]) -> Vec<Sym> {
     files.iter().flat_map(|file| &file.declarations).map(|own| own.name).collect()
 }
 
-/// What a folder of the first release lacks, with its relations renamed where their names are taken.
+/// The files that a folder lacks, with their relations renamed where their names are taken.
 fn without_clashes(added: Vec<Source>, own: &[File]) -> Result<Vec<Source>> {
     let (taken, mut clashes) = (names(own), names(&parse(&added)?));
     clashes.retain(|name| taken.contains(name));

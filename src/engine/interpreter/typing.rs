@@ -156,7 +156,9 @@ impl<'a> Checker<'a> {
                 Shape::Wildcard if role != Role::Head => Code::Wildcard,
                 Shape::Variable(name) if role == Role::Positive && self.slot(name).is_none() => self.bind(name, ty),
                 _ if relation.lattice && role != Role::Head && at + 1 == atom.args.len() => {
-                    return Err(arg.span.fault(format!("the value column of the lattice `{name}` is bound, which Ascent never matches; bind a new variable and compare")));
+                    let cause =
+                        format!("the value column of the lattice `{name}` is bound, which Ascent never matches");
+                    return Err(arg.span.fault(cause + "; bind a new variable and compare"));
                 }
                 _ => self.term_of(arg, ty)?,
             });

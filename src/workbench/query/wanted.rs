@@ -30,6 +30,12 @@ fn squeezed(text: &str) -> String {
     text.split_whitespace().collect()
 }
 
+/// The name, with a number after it if it is taken.
+fn unused_name(name: &str, taken: &[String]) -> String {
+    let numbered = (2..).map(|number| format!("{name}{number}"));
+    [name.to_owned()].into_iter().chain(numbered).find(|name| !taken.contains(name)).unwrap_or_default()
+}
+
 fn pattern(term: &syntax::Term, text: &str) -> Parsed<Pattern> {
     match term.shape {
         Shape::Wildcard => Ok(Pattern::Any),
@@ -117,9 +123,7 @@ impl Wanted {
                 (_, Some(Shape::Variable(name))) => name.to_string(),
                 _ => ty.to_string().to_lowercase(),
             };
-            let numbered = (2..).map(|number| format!("{name}{number}"));
-            columns
-                .push([name.clone()].into_iter().chain(numbered).find(|name| !columns.contains(name)).unwrap_or(name));
+            columns.push(unused_name(&name, &columns));
         }
         let is_fact = is_unnamed && (self.has_procedure || relation.lifted_from.is_some()) && relation.name != "param";
         if let Some(schema) = SCHEMAS.iter().find(|schema| is_fact && schema.name == relation.name) {

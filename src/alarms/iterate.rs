@@ -52,16 +52,17 @@ impl Frame<'_> {
     }
 
     fn visit(&self, point: Point, states: Vec<State>, pending: &mut Pending) {
-        // The two arms of a `?:` stay apart until its value is tested, even where the partitions are full.
-        let most = match self.procedure.body.edges_from(point) {
+        let edges = self.procedure.body.edges_from(point);
+        let most = match edges {
             _ if self.plan.merges.contains(&point) => 1,
-            [Edge { cmd: Some(cmd), .. }, _] if tests_temporary(cmd) => 2 * settings::PARTITIONS.get(),
+            [Edge { cmd: Some(cmd), .. }, _] if tests_temporary(cmd) => {
+                settings::PARTITIONS.get() * settings::PARTITIONS_AT_TEST.get()
+            }
             _ => settings::PARTITIONS.get(),
         };
         let states = state::at_most(most, states, self.cells);
         states.iter().for_each(|state| self.observe(point, state));
-        let checked = states.into_iter().filter_map(|state| self.check(point, state));
-        let (mut states, edges): (Vec<State>, _) = (checked.collect(), self.procedure.body.edges_from(point));
+        let mut states: Vec<State> = states.into_iter().filter_map(|state| self.check(point, state)).collect();
         self.prover.work.set(self.prover.work.get() + states.len());
         if edges.is_empty() {
             pending.entry(RETURNED).or_default().append(&mut states);

@@ -61,7 +61,8 @@ impl Frame<'_> {
         let mut search = Search::new(self, repeated, entered);
         let was_recording = self.prover.is_recording.replace(false);
         search.solve();
-        // The runs that leave after their last turn are not joined with those that leave at once, so their relations stay.
+        // The runs that leave after their last turn are not joined with those that leave at once,
+        // so their relations stay.
         if !self.plan.packed.is_empty() && search.filters.is_empty() {
             states.extend(self.turn(repeated, vec![search.start()], &mut Pending::default()));
         } else {

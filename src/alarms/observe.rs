@@ -136,7 +136,10 @@ impl Frame<'_> {
         let Origin::Head(number, cell) = own.entry.symbol.origin else { return None };
         let filters = self.prover.filters.borrow();
         let filter = filters.get(&(number, cell)).filter(|filter| filter.cells[0] == cell)?;
-        let holds = |other: &Held, cell: Cell| matches!(other.entry.symbol.origin, Origin::Head(same, own) if (same, own) == (number, cell));
+        let holds = |other: &Held, cell: Cell| match other.entry.symbol.origin {
+            Origin::Head(head, held) => (head, held) == (number, cell),
+            _ => false,
+        };
         let names: Vec<Expr> =
             filter.cells.iter().map_while(|&cell| Some(all.iter().find(|other| holds(other, cell))?.term)).collect();
         Some(match (filter.ellipsoid, &names[..]) {

@@ -176,12 +176,10 @@ fn on_integers(op: Arith, ty: Ty, left: Known, right: &Known, product: Interval)
 /// By a constant, it is a share of the dividend but for what rounding `loses`. Filters in fixed point rest on that.
 fn quotient(range: Interval, dividend: &Known, divisor: Interval, loses: Interval) -> Known {
     let known = integers(range, Congruence::ANY);
-    match divisor.single().filter(|&only| only != 0.0 && !dividend.form.terms.is_empty()) {
-        Some(_) => {
-            Known { form: Form::constant(loses).plus(Interval::ONE.divided_by(divisor), &dividend.form), ..known }
-        }
-        None => known,
+    if dividend.form.terms.is_empty() || divisor.single().is_none_or(|only| only == 0.0) {
+        return known;
     }
+    Known { form: Form::constant(loses).plus(Interval::ONE.divided_by(divisor), &dividend.form), ..known }
 }
 
 fn bitwise(op: Arith, one: Interval, other: Interval) -> Interval {

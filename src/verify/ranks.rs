@@ -72,7 +72,8 @@ impl RankFunctions {
     pub fn of(inference: &Inference, parts: impl Iterator<Item = Expr>, inferred: bool) -> Result<RankFunctions> {
         let mut functions = RankFunctions::default();
         for (member, _) in parts.flat_map(calls) {
-            let Some(number) = inference.number(member.key) else { continue };
+            let is_new = !functions.laws.contains_key(&member.key);
+            let Some(number) = inference.number(member.key).filter(|_| is_new) else { continue };
             let (callee, result) = (&inference.program.procedures[number], Expr::var(RESULT, member.ty));
             let value = returned(callee, result).map(|value| result.equals(value));
             let ensures = Expr::all(callee.body.spec.post.into_iter().chain(value));

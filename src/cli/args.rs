@@ -23,9 +23,11 @@ Examples:
 
 An argument @FILE stands for the arguments in that file, as for javac. After C input, what follows -- goes to clang.
 
-Exit status: 0; 1 where check, alarms or verify has findings, or diff --fail-on a change; 2 for bad input or usage; 3 where part of the input was unreadable.";
+Exit status: 0; 1 where check, alarms or verify has findings, or diff --fail-on a change; \
+2 for bad input or usage; 3 where part of the input was unreadable.";
 
-const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war, .aar or .jmod files, folders of those, .c files, a compile_commands.json, folders of facts, or JDK modules such as java.base";
+const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war, .aar or .jmod files, folders of those, .c files, \
+                      a compile_commands.json, folders of facts, or JDK modules such as java.base";
 
 #[derive(Parser)]
 #[command(name = "presuppose", version, about = "States what each procedure demands of its callers", after_help = EXAMPLES)]

@@ -404,6 +404,16 @@ impl Expr {
         matches!(self.op(), Op::Input(name) if [RECEIVER, NEWBORN].contains(&&*name))
     }
 
+    /// Whether it is the receiver, and no object that is still being constructed.
+    pub fn is_this(self) -> bool {
+        self.name().as_deref() == Some(RECEIVER)
+    }
+
+    /// Whether it says that the receiver is of its own class, and of no subclass.
+    pub fn denies_subclass(self) -> bool {
+        matches!(self.view(), (Op::HasClass(class), &[this]) if this.is_receiver() && this.ty() == class)
+    }
+
     /// Whether each evaluation may give another object, as `s.trim()` does.
     pub fn may_allocate(self) -> bool {
         self.ty().is_reference()

@@ -150,7 +150,10 @@ fn set_field(literal: Expr) -> Option<Expr> {
 
 /// `this.size() >= 0`, for a field that callers can read and not write.
 fn is_own_count(literal: Expr) -> bool {
-    let is_shown = |term: Expr| matches!(term.view(), (Op::Read(member), &[object]) if member.getter.is_some() && object.name().as_deref() == Some(RECEIVER));
+    let is_shown = |term: Expr| match term.view() {
+        (Op::Read(member), &[object]) => member.getter.is_some() && object.is_this(),
+        _ => false,
+    };
     literal.find(&is_shown).is_some_and(|field| field.ty().is_integer() && literal == Expr::int(0).at_most(field))
 }
 
@@ -168,7 +171,10 @@ fn is_about_own_vetted_state(literal: Expr) -> bool {
 
 /// `Duration.ZERO.getNano()` has one value, which the analysis does not know.
 fn reads_state_of_constant(clause: Expr) -> bool {
-    let is_state = |term: Expr| matches!(term.view(), (Op::Read(member), &[object]) if member.fixed && member.kind == MemberKind::Field && is_final_static(object));
+    let is_state = |term: Expr| match term.view() {
+        (Op::Read(member), &[object]) => member.fixed && member.kind == MemberKind::Field && is_final_static(object),
+        _ => false,
+    };
     clause.contains(has::READ, &is_state)
 }
 
@@ -183,13 +189,16 @@ fn reads_private_constant(clause: Expr) -> bool {
 
 /// Whether an alternative asks something of a constant string that could not be decided, as whether it is a pattern.
 fn judges_constant(clause: Expr) -> bool {
-    let is_judged = |term: Expr| matches!(term.view(), (Op::Read(member), [text, ..]) if member.is_static && matches!(text.op(), Op::Text(_)));
+    let is_judged = |term: Expr| match term.view() {
+        (Op::Read(member), [text, ..]) => member.is_static && matches!(text.op(), Op::Text(_)),
+        _ => false,
+    };
     clause.contains(has::READ, &is_judged)
 }
 
 /// Whether it applies a function that only the models know to something other than an argument of the call.
 fn judges_own_state(clause: Expr) -> bool {
-    let is_own = |term: &Expr| term.has(has::READ | has::FRESH) || term.name().as_deref() == Some(RECEIVER);
+    let is_own = |term: &Expr| term.has(has::READ | has::FRESH) || term.is_this();
     let is_judged = |term: Expr| {
         matches!(term.op(), Op::Read(member) if member.hidden && member.is_static)
             && term.args().first().is_some_and(is_own)

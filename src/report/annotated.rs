@@ -4,11 +4,14 @@ use std::path::Path;
 
 use super::{Entry, NECESSARY};
 use crate::error::{Error, Result};
+use crate::expr::Sym;
 use crate::facts::Kind;
 use crate::facts::summary::Requirement;
 use crate::files;
 use crate::front::text;
 use crate::syntax::source::Source;
+
+const INDENT: &str = "    ";
 
 pub(super) fn remark(clause: &Requirement) -> &'static str {
     if clause.trace.kind == Kind::Termination { " // for termination" } else { "" }
@@ -26,32 +29,47 @@ pub fn imp(entries: &[Entry]) -> Result<String> {
     entries.chunk_by(|one, other| one.header.file == other.header.file).map(file).collect()
 }
 
+/// Without those at the end, which the source states itself.
+fn unstated(entries: &[Entry], name: Sym) -> Vec<Requirement> {
+    let named = entries.iter().filter(|entry| entry.header.name == name);
+    let mut clauses: Vec<Requirement> = named.flat_map(|entry| &entry.clauses.requires).copied().collect();
+    let is_stated = |clause: &mut Requirement| clause.trace.kind == Kind::Requires && clause.trace.next.is_none();
+    while clauses.pop_if(is_stated).is_some() {}
+    clauses
+}
+
+/// That of the first statement, given the text after an opening brace that ends its line.
+fn indent_of(body: &str) -> Option<&str> {
+    let first = body.lines().skip(1).find(|line| !line.trim().is_empty())?;
+    let statement = first.trim_start();
+    (!statement.starts_with('}')).then(|| &first[..first.len() - statement.len()])
+}
+
+/// The lines to add after an opening brace, and how far into the text that follows it they go.
+fn addition(body: &str, clauses: &[Requirement]) -> (usize, String) {
+    let lines = |indent: &str| -> String {
+        clauses.iter().map(|clause| format!("\n{indent}requires({});{}", clause.condition, remark(clause))).collect()
+    };
+    let line = body.split('\n').next().unwrap_or_default();
+    // A comment after the brace stays on its line.
+    if line.trim().is_empty() || line.trim_start().starts_with("//") {
+        (line.len(), lines(indent_of(body).unwrap_or(INDENT)))
+    } else {
+        // The statement on the brace's line brings a space of its own.
+        (0, lines(INDENT) + "\n" + &INDENT[1..])
+    }
+}
+
 fn insert(source: &Source, entries: &[Entry]) -> Result<String> {
     let (heading, mut copied) = (format!("// The `requires` clauses were inferred. {NECESSARY}\n"), 0);
     let mut out = if source.text.starts_with(&heading) { String::new() } else { heading };
     for (name, start) in text::body_starts(source)? {
-        let stated = |clause: &&Requirement| clause.trace.kind == Kind::Requires && clause.trace.next.is_none();
-        let clauses =
-            entries.iter().filter(|entry| entry.header.name == name).flat_map(|entry| &entry.clauses.requires);
-        let (clauses, rest) = (
-            clauses.clone().take(clauses.clone().count() - clauses.rev().take_while(stated).count()),
-            &source.text[start..],
-        );
-        let line = rest.split('\n').next().unwrap_or_default();
-        // A comment after the brace stays on its line.
-        let ends_line = line.trim().is_empty() || line.trim_start().starts_with("//");
-        let next = rest
-            .lines()
-            .skip(1)
-            .find(|line| !line.trim().is_empty())
-            .filter(|next| ends_line && !next.trim_start().starts_with('}'));
-        let indent = next.map_or("    ", |next| &next[..next.len() - next.trim_start().len()]);
-        let added: String =
-            clauses.map(|clause| format!("\n{indent}requires({});{}", clause.condition, remark(clause))).collect();
-        let at = if ends_line { start + line.len() } else { start };
-        let resumed = if ends_line || added.is_empty() { String::new() } else { format!("\n{}", &indent[1..]) };
-        out.extend([&source.text[copied..at], &added, &resumed]);
-        copied = at;
+        let clauses = unstated(entries, name);
+        if !clauses.is_empty() {
+            let (kept, added) = addition(&source.text[start..], &clauses);
+            out.extend([&source.text[copied..start + kept], &added]);
+            copied = start + kept;
+        }
     }
     out.push_str(&source.text[copied..]);
     Ok(if out.ends_with('\n') { out } else { out + "\n" })

@@ -1,13 +1,13 @@
 //! Java classes that check preconditions, so that a caller can fail early.
 
-use std::fmt::Write;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
 use super::{Entry, NECESSARY};
 use crate::expr::spelling::{is_java_identifier, is_word, quoted};
-use crate::expr::{Expr, Op, Style, Sym, Ty};
+use crate::expr::{Expr, Op, Quantified, Style, Sym, Ty};
+use crate::facts::Header;
 use crate::prose::listed;
 
 /// The guards of one analysed class.
@@ -19,8 +19,11 @@ struct Class {
 }
 
 /// Builds one guard, and the loops that it calls.
+#[derive(Default)]
 struct Guard {
+    /// What the names of its loops start with.
     name: String,
+    /// The names of its variables.
     taken: Vec<String>,
     loops: Vec<String>,
 }
@@ -57,73 +60,85 @@ impl Guard {
         let names: Vec<&str> = scope.iter().filter_map(|entry| entry.1.name()).map(Sym::as_str).collect();
         let text =
             |term: Expr| scope.iter().fold(term, |term, &(old, new)| term.replace(old, new)).print(Style::Java(&names));
-        if let op @ (Op::And | Op::Or) = condition.op() {
-            let parts = condition.args().iter().map(|&part| {
-                if part.op() == Op::Or {
-                    format!("({})", self.expression(part, scope))
-                } else {
-                    self.expression(part, scope)
-                }
-            });
-            return listed(parts.collect::<Vec<_>>(), if op == Op::And { " && " } else { " || " });
+        match (condition.op(), condition.quantified()) {
+            (op @ (Op::And | Op::Or), _) => {
+                let parts: Vec<String> = condition.args().iter().map(|&part| self.operand(part, scope)).collect();
+                parts.join(if op == Op::And { " && " } else { " || " })
+            }
+            (_, Some(quantified @ Quantified { range: Some(range), .. })) if quantified.sole_element().is_none() => {
+                let used = scope.iter().filter(|(term, _)| condition.mentions(*term)).map(|&(_, variable)| variable);
+                self.call_of_loop(quantified, <[Expr; 2]>::from(range).map(text), &Vec::from_iter(used), scope)
+            }
+            _ => text(condition),
         }
-        let Some((quantified, (low, high))) =
-            condition.quantified().filter(|own| own.sole_element().is_none()).and_then(|own| Some((own, own.range?)))
-        else {
-            return text(condition);
-        };
-        let index = self.fresh("k", quantified.variable.ty());
-        let body = self.expression(quantified.body, &[scope, &[(quantified.variable, index)]].concat());
-        let used: Vec<Expr> = scope.iter().filter(|entry| condition.mentions(entry.0)).map(|entry| entry.1).collect();
-        let name = format!("{}Loop{}", self.name, self.loops.len() + 1);
-        let (test, universal) = (if quantified.universal { format!("!({body})") } else { body }, quantified.universal);
-        self.loops.push(format!(
-            "\n    private static boolean {name}({}) {{\n        for ({} {index} = {}; {index} < ({}); {index}++) {{\n            if ({test}) return {};\n        }}\n        return {universal};\n    }}\n",
-            declared(&used), index.ty().java_name(), text(low), text(high), !universal,
-        ));
+    }
+
+    fn operand(&mut self, condition: Expr, scope: &[(Expr, Expr)]) -> String {
+        let text = self.expression(condition, scope);
+        if condition.op() == Op::Or { format!("({text})") } else { text }
+    }
+
+    /// Adds a method that decides the quantifier from the `used` variables.
+    fn call_of_loop(
+        &mut self,
+        Quantified { universal, variable, body, .. }: Quantified,
+        [low, high]: [String; 2],
+        used: &[Expr],
+        scope: &[(Expr, Expr)],
+    ) -> String {
+        let index = self.fresh("k", variable.ty());
+        let body = self.expression(body, &[scope, &[(variable, index)]].concat());
+        let (name, ty) = (format!("{}Loop{}", self.name, self.loops.len() + 1), index.ty().java_name());
+        let decides = if universal { format!("!({body})") } else { body };
+        let lines = [
+            format!("\n    private static boolean {name}({}) {{\n", declared(used)),
+            format!("        for ({ty} {index} = {low}; {index} < ({high}); {index}++) {{\n"),
+            format!("            if ({decides}) return {};\n", !universal),
+            format!("        }}\n        return {universal};\n    }}\n"),
+        ];
+        self.loops.push(lines.concat());
         format!("{name}({})", listed(used, ", "))
     }
 }
 
+/// Whether Java source outside the package can call the method and declare its parameters.
+fn can_be_guarded(header: &Header) -> bool {
+    let has_name =
+        |input: &Expr| input.name().is_some_and(|name| header.receiver() == Some(*input) || is_java_identifier(&name));
+    header.public && !header.synthetic && header.inputs.iter().all(|input| !input.ty().is_hidden() && has_name(input))
+}
+
+/// Such as `checkSubstring`, and unlike any that is `taken` with the same types.
+fn guard_name(header: &Header, params: &[Expr], taken: &mut FxHashSet<String>) -> String {
+    let method = if header.is_constructor() { "New" } else { header.name.rsplit('.').next().unwrap_or_default() };
+    let mut method = identifier(method);
+    method.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    let (mut name, types) = (format!("check{method}"), listed(params.iter().map(|param| param.ty().java_name()), ","));
+    while !taken.insert(format!("{name}({types})")) {
+        name.push('_');
+    }
+    name
+}
+
 fn guard(entry: &Entry, signatures: &mut FxHashSet<String>) -> Option<String> {
     let (header, clauses) = (entry.header, entry.guarded());
-    let nameable = header.inputs.iter().all(|input| {
-        !input.ty().is_hidden()
-            && input.name().is_some_and(|name| header.receiver() == Some(*input) || is_java_identifier(&name))
-    });
-    if clauses.is_empty() || !header.public || header.synthetic || !nameable {
+    if clauses.is_empty() || !can_be_guarded(header) {
         return None;
     }
-    let method = header.name.rsplit('.').next().unwrap_or_default();
-    let mut letters = identifier(if header.is_constructor() { "New" } else { method }).chars().collect::<Vec<_>>();
-    letters[0] = letters[0].to_ascii_uppercase();
-    let mut guard = Guard {
-        name: format!("check{}", String::from_iter(letters)),
-        taken: header.param_names().into_iter().map(String::from).collect(),
-        loops: Vec::new(),
-    };
+    let mut guard = Guard { taken: header.param_names().into_iter().map(String::from).collect(), ..Guard::default() };
     let receiver =
         header.receiver().filter(|_| !header.is_constructor()).map(|this| (this, guard.fresh("self", this.ty())));
     let scope: Vec<(Expr, Expr)> =
         receiver.into_iter().chain(header.params().iter().map(|&param| (param, param))).collect();
-    let types = listed(scope.iter().map(|variable| variable.1.ty().java_name()), ",");
-    while !signatures.insert(format!("{}({types})", guard.name)) {
-        guard.name.push('_');
-    }
-    let public_name = guard.name.clone();
+    let params: Vec<Expr> = scope.iter().map(|&(_, variable)| variable).collect();
+    let name = guard_name(header, &params, signatures);
     // Overloads may need loops over the same types.
-    guard.name = format!("{public_name}{}", signatures.len());
-    let mut out = format!(
-        "\n    public static void {public_name}({}) {{\n",
-        declared(&scope.iter().map(|variable| variable.1).collect::<Vec<_>>())
-    );
+    guard.name = format!("{name}{}", signatures.len());
+    let mut out = format!("\n    public static void {name}({}) {{\n", declared(&params));
     for clause in clauses {
         let message = quoted(&format!("{} requires {}", super::short_name(&header.name), clause.condition));
-        let _ = writeln!(
-            out,
-            "        if (!({})) {{\n            throw new java.lang.IllegalArgumentException({message});\n        }}",
-            guard.expression(clause.condition, &scope)
-        );
+        out += &format!("        if (!({})) {{\n", guard.expression(clause.condition, &scope));
+        out += &format!("            throw new java.lang.IllegalArgumentException({message});\n        }}\n");
     }
     Some(out + "    }\n" + &guard.loops.concat())
 }

@@ -186,20 +186,11 @@ fn vocabulary(entries: &[Entry]) -> Collector {
         let summary = &entry.analysed.summary;
         collector.declares_classes = entry.header.descriptor.is_some();
         let conditions = summary.requires.iter().map(|clause| clause.condition);
-        summary
-            .inputs
-            .iter()
-            .copied()
-            .chain(conditions)
-            .chain(summary.outcome.terms())
-            .for_each(|term| collector.term(term));
+        let terms = summary.inputs.iter().copied().chain(conditions).chain(summary.outcome.terms());
+        terms.for_each(|term| collector.term(term));
         summary.writes.iter().for_each(|&write| collector.write(write));
-        summary
-            .requires
-            .iter()
-            .filter_map(|clause| clause.trace.exception)
-            .chain(summary.outcome.fresh)
-            .for_each(|ty| collector.ty(ty));
+        let exceptions = summary.requires.iter().filter_map(|clause| clause.trace.exception);
+        exceptions.chain(summary.outcome.fresh).for_each(|ty| collector.ty(ty));
     }
     collector
 }

@@ -29,7 +29,8 @@ const NECESSARY: &str = "These conditions are necessary for a call to succeed; t
 fn range_note(range: Range) -> String {
     let longest = settings::EXHAUSTIVE_ARRAY_LENGTH.get();
     format!(
-        "The exhaustive result is the strongest only for the range {range} and arrays of up to {longest} elements; no input outside it is rejected."
+        "The exhaustive result is the strongest only for the range {range} and arrays of up to {longest} elements; \
+         no input outside it is rejected."
     )
 }
 

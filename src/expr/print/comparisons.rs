@@ -44,6 +44,7 @@ impl Printer<'_> {
         }
     }
 
+    /// `left <= right` or its negation. A constant is shown as people write it: `< 0`, not `<= -1`.
     fn ordering(&mut self, left: Expr, right: Expr, holds: bool) -> Piece {
         let Some(limit) = right.as_int() else {
             return if holds { self.oriented(left, "<=", right) } else { self.oriented(right, "<", left) };

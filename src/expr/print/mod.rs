@@ -32,7 +32,9 @@ mod level {
     pub const CONDITIONAL: u8 = 0;
     pub const OR: u8 = 1;
     pub const AND: u8 = 2;
-    pub const BITS: u8 = 3;
+    pub const BIT_OR: u8 = 3;
+    pub const BIT_XOR: u8 = 4;
+    pub const BIT_AND: u8 = 5;
     pub const EQUALITY: u8 = 6;
     pub const ORDER: u8 = 7;
     pub const SHIFT: u8 = 8;

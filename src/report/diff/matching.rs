@@ -108,47 +108,67 @@ impl Version {
     }
 }
 
-/// For each class: each method with the version's procedures that it runs, and whether the class declares one of them.
-fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<(Match<'a>, [Option<Sym>; 2], bool)> {
+/// A method as one class has it, by declaration or by inheritance.
+struct InClass<'a> {
+    matched: Match<'a>,
+    /// The keys of the procedures that a call runs in the old version and in the new.
+    runs: [Option<Sym>; 2],
+    /// The class itself declares one of the two.
+    is_declared: bool,
+}
+
+/// Whether the programmer wrote it, or else a method of another class that it stands for.
+fn is_written(class: &ClassInfo, method: MethodInfo) -> bool {
+    if method.is(flag::BRIDGE) { bridged(class, method).is_none() } else { !method.is(flag::SYNTHETIC) }
+}
+
+fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<InClass<'a>> {
     let (before, after) = (old.callable(class.name), new.callable(class.name));
-    let matched = |call: MethodInfo, ran: Option<&'a Procedure>| {
+    let in_class = |call: MethodInfo, ran: Option<&'a Procedure>| {
         let (name, runs) = (Sym::new(&format!("{}.{}", class.name, call.name)), new.reached(&after, call));
-        let is_declared = [ran, runs].iter().flatten().any(|own| own.0.name == name);
-        let keys = [ran, runs].map(|own| own.map(|own| own.0.key));
-        (Match { name, descriptor: Some(call.descriptor), old: ran.map(|own| &own.1), new: runs }, keys, is_declared)
+        InClass {
+            matched: Match { name, descriptor: Some(call.descriptor), old: ran.map(|(_, summary)| summary), new: runs },
+            runs: [ran, runs].map(|procedure| procedure.map(|(header, _)| header.key)),
+            is_declared: [ran, runs].iter().flatten().any(|(header, _)| header.name == name),
+        }
     };
-    let is_written = |own: &&(&ClassInfo, MethodInfo)| {
-        if own.1.is(flag::BRIDGE) { bridged(own.0, own.1).is_none() } else { !own.1.is(flag::SYNTHETIC) }
-    };
-    let with_code =
-        before.iter().filter(is_written).filter_map(|&(owner, call)| Some((call, old.procedure(owner, call)?)));
+    let written = before.iter().filter(|&&(owner, call)| is_written(owner, call));
+    let with_code = written.filter_map(|&(owner, call)| Some(in_class(call, Some(old.procedure(owner, call)?))));
     let is_new_override = |call: &MethodInfo| {
         OF_OBJECT.contains(&(&call.name, &call.descriptor))
             && old.knows_ancestry(class.name)
-            && before.iter().all(|own| (own.1.name, own.1.descriptor) != (call.name, call.descriptor))
+            && before.iter().all(|(_, known)| (known.name, known.descriptor) != (call.name, call.descriptor))
     };
-    let overrides = after.iter().map(|own| own.1).filter(is_new_override).map(|call| matched(call, None));
-    with_code.map(|(call, ran)| matched(call, Some(ran))).chain(overrides.filter(|own| own.0.new.is_some())).collect()
+    let overrides = after.iter().map(|&(_, call)| call).filter(is_new_override).map(|call| in_class(call, None));
+    with_code.chain(overrides.filter(|method| method.matched.new.is_some())).collect()
 }
 
 /// Classes that inherit the same pair of methods share one match, under a class that declares one of them if any does.
-pub fn matches<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
+fn by_classes<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
     let mut classes: Vec<&ClassInfo> = old.classes.values().filter(|class| old.is_exported(class)).collect();
     classes.sort_unstable_by_key(|class| class.name);
-    let all: Vec<_> = classes.into_iter().flat_map(|class| of_class(class, old, new)).collect();
-    let declared: FxHashSet<_> = all.iter().filter(|own| own.2).map(|own| own.1).collect();
-    let mut seen = FxHashSet::default();
-    let in_classes = all.into_iter().filter(|own| own.2 || !declared.contains(&own.1) && seen.insert(own.1));
-    // Procedures that come with no class go by their names.
-    let is_loose = |header: &Header| {
-        let class = header.name.rsplit_once('.').filter(|_| header.descriptor.is_some()).map(|parts| Sym::new(parts.0));
-        header.public
-            && !header.synthetic
-            && class.is_none_or(|class| !old.classes.contains_key(&class) || new.classes.is_empty())
+    let mut all: Vec<InClass> = classes.into_iter().flat_map(|class| of_class(class, old, new)).collect();
+    let mut listed: FxHashSet<_> = all.iter().filter(|method| method.is_declared).map(|method| method.runs).collect();
+    all.retain(|method| method.is_declared || listed.insert(method.runs));
+    all.into_iter().map(|method| method.matched).collect()
+}
+
+/// For the procedures that come with no class.
+fn by_names<'a>(old: &'a Version, new: &'a Version) -> impl Iterator<Item = Match<'a>> {
+    let has_class = |header: &Header| {
+        let class = header.name.rsplit_once('.').filter(|_| header.descriptor.is_some());
+        !new.classes.is_empty() && class.is_some_and(|(class, _)| old.classes.contains_key(&Sym::new(class)))
     };
-    let loose = old.procedures.iter().filter(|own| is_loose(&own.0)).map(|(header, summary)| {
+    let loose =
+        old.procedures.iter().filter(move |(header, _)| header.public && !header.synthetic && !has_class(header));
+    loose.map(|(header, summary)| {
         let runs = new.by_name.get(&(header.name, header.descriptor)).map(|&at| &new.procedures[at]);
         Match { name: header.name, descriptor: header.descriptor, old: Some(summary), new: runs }
-    });
-    in_classes.filter(|_| !new.classes.is_empty()).map(|own| own.0).chain(loose).collect()
+    })
+}
+
+pub fn matches<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
+    let mut all = if new.classes.is_empty() { Vec::new() } else { by_classes(old, new) };
+    all.extend(by_names(old, new));
+    all
 }

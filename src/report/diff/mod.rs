@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::short_name;
-use crate::expr::{Expr, Op, Sym};
+use crate::expr::{Expr, Sym};
 use crate::facts::outline::method_name;
 use crate::facts::summary::{Requirement, Summary};
 use crate::infer::{is_visible, present};
@@ -72,26 +72,32 @@ fn aligned(term: Expr, others: &FxHashMap<String, Expr>) -> Expr {
 
 /// Both versions are compared for a receiver whose class overrides nothing further.
 fn unless_overridden(clause: Requirement) -> Option<Requirement> {
-    let is_subclass = |part: &Expr| matches!(part.negated().view(), (Op::HasClass(class), &[this]) if this.is_receiver() && this.ty() == class);
-    let condition = Expr::any(clause.condition.disjuncts().filter(|part| !is_subclass(part)));
+    let condition = Expr::any(clause.condition.disjuncts().filter(|part| !part.negated().denies_subclass()));
     is_visible(condition).then_some(Requirement { condition, ..clause })
+}
+
+fn visible(summary: &Summary) -> Vec<Requirement> {
+    summary.requires.iter().copied().filter_map(unless_overridden).collect()
+}
+
+/// The old version's clauses in the new one's names.
+fn renamed(old: &Summary, new: &Summary) -> Vec<Requirement> {
+    let mut terms = FxHashMap::default();
+    for clause in visible(new) {
+        clause.condition.visit(&mut |term| _ = terms.insert(term.to_string(), term));
+    }
+    let rename = |condition: Expr| aligned(condition.instantiate(&old.inputs, &new.inputs), &terms);
+    visible(old).into_iter().map(|clause| Requirement { condition: rename(clause.condition), ..clause }).collect()
 }
 
 fn compare(matched: &Match) -> Option<Change> {
     let (header, new) = matched.new?;
     let old = &matched.old.cloned().unwrap_or_else(|| Summary::demanding_nothing(new.inputs.clone()));
     let sorts = |summary: &Summary| summary.inputs.iter().map(|input| input.ty().erased()).collect::<Vec<_>>();
-    (sorts(old) == sorts(new)).then_some(())?;
-    let visible =
-        |summary: &Summary| summary.requires.iter().copied().filter_map(unless_overridden).collect::<Vec<_>>();
-    let mut terms = FxHashMap::default();
-    visible(new).iter().for_each(|clause| clause.condition.visit(&mut |term| _ = terms.insert(term.to_string(), term)));
-    let renamed = |clause: Requirement| Requirement {
-        condition: aligned(clause.condition.instantiate(&old.inputs, &new.inputs), &terms),
-        ..clause
-    };
-    let (old, new) =
-        (present(&visible(old).into_iter().map(renamed).collect::<Vec<_>>()).requires, present(&visible(new)).requires);
+    if sorts(old) != sorts(new) {
+        return None;
+    }
+    let (old, new) = (present(&renamed(old, new)).requires, present(&visible(new)).requires);
     let (added, lost) = (beyond(&new, &old), beyond(&old, &new));
     let change = match (added.is_empty(), lost.is_empty()) {
         (true, true) => return None,

@@ -170,15 +170,15 @@ fn rule_for(fault: &Fault, analysed: &Analysed) -> &'static str {
 
 /// The file of a procedure, relative to the root of the sources.
 fn source_path(procedure: Sym, file: Sym, in_packages: bool) -> String {
-    let mut parts: Vec<&str> = procedure.split('.').collect();
-    let class = parts.len().checked_sub(2).and_then(|at| parts.drain(at..).next()).unwrap_or_default();
-    match &*file {
-        file if !in_packages || file.ends_with(".models") => file.to_owned(),
-        "" => {
-            listed(parts.iter().copied().chain([&*format!("{}.java", class.split('$').next().unwrap_or(class))]), "/")
-        }
-        file => listed(parts.iter().copied().chain(file.rsplit(['/', '\\']).next()), "/"),
+    if !in_packages || file.ends_with(".models") {
+        return file.to_string();
     }
+    let mut package: Vec<&str> = procedure.split('.').collect();
+    let class = package.len().checked_sub(2).and_then(|at| package.drain(at..).next()).unwrap_or_default();
+    // With no debug data, the file is taken to be named after the outermost class.
+    let guessed = format!("{}.java", class.split('$').next().unwrap_or(class));
+    package.push(file.rsplit(['/', '\\']).next().filter(|_| !file.is_empty()).unwrap_or(&guessed));
+    package.join("/")
 }
 
 /// Drops each finding whose chain passes through another: the mistake is the callee's.

@@ -1,6 +1,6 @@
 //! Groups clauses under their path conditions: `a == null || i >= 0` is "when `a != null`, `i >= 0` is required".
 
-use crate::expr::{Expr, Op, RECEIVER};
+use crate::expr::Expr;
 use crate::facts::summary::Requirement;
 
 pub enum Line {
@@ -22,15 +22,10 @@ pub fn lines(clauses: &[Requirement]) -> Vec<(usize, Line)> {
     lines
 }
 
-/// Whether the literal says that the receiver is of its own class, and of no subclass.
-pub fn is_not_overridden(literal: Expr) -> bool {
-    matches!(literal.view(), (Op::HasClass(class), &[object]) if object.name().as_deref() == Some(RECEIVER) && object.ty() == class)
-}
-
 /// The test for a subclass comes first, so that it heads all the clauses that have it.
 fn alternatives(clause: Expr) -> Vec<Expr> {
     let mut parts: Vec<Expr> = clause.disjuncts().collect();
-    parts.sort_by_key(|part| !is_not_overridden(part.negated()));
+    parts.sort_by_key(|part| !part.negated().denies_subclass());
     parts
 }
 
@@ -59,6 +54,6 @@ fn own_excuses(alternatives: &[Expr]) -> usize {
     let Some((last, before)) = alternatives.split_last() else { return 0 };
     before
         .iter()
-        .rposition(|part| part.subject() != last.subject() || is_not_overridden(part.negated()))
+        .rposition(|part| part.subject() != last.subject() || part.negated().denies_subclass())
         .map_or(0, |at| at + 1)
 }

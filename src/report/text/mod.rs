@@ -84,10 +84,8 @@ fn rows(word: &str, clauses: &[Requirement]) -> Vec<Row> {
 
 fn heading(indent: &str, tests: &[Expr]) -> Vec<String> {
     match tests {
-        [class] if cases::is_not_overridden(*class) => vec![format!("{indent}unless overridden")],
-        [class, rest @ ..] if cases::is_not_overridden(*class) => {
-            wrapped(indent, "unless overridden, when", rest, "&&")
-        }
+        [class] if class.denies_subclass() => vec![format!("{indent}unless overridden")],
+        [class, rest @ ..] if class.denies_subclass() => wrapped(indent, "unless overridden, when", rest, "&&"),
         _ => wrapped(indent, "when", tests, "&&"),
     }
 }

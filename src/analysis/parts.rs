@@ -80,7 +80,9 @@ functions! {
     fn reads(c: Cmd) -> Vec<Expr> { distinct_parts(&evaluated(c), |part| part.name().is_some()) }
 
     /// The variable, the field or the element that the command writes. What a callee writes is in its summary.
-    fn written(c: Cmd) -> Option<Expr> { if let Command::Store(place, _) = *c.get() { Some(place) } else { c.assigned() } }
+    fn written(c: Cmd) -> Option<Expr> {
+        if let Command::Store(place, _) = *c.get() { Some(place) } else { c.assigned() }
+    }
 
     /// Whether the command gives the variable a new value.
     fn assigns(c: Cmd, x: Expr) -> bool { c.assigned() == Some(*x) }
@@ -124,7 +126,9 @@ functions! {
     fn is_result(term: Expr) -> bool { summary::is_result(*term) }
 
     /// The key of the field or the observer, if the term reads one.
-    fn member_read(term: Expr) -> Option<Name> { if let Op::Read(member) = term.op() { Some(member.key.as_str()) } else { None } }
+    fn member_read(term: Expr) -> Option<Name> {
+        if let Op::Read(member) = term.op() { Some(member.key.as_str()) } else { None }
+    }
 
     /// The value, if the term is an integer constant.
     fn integer_value(term: Expr) -> Option<i64> { term.as_int().and_then(|value| value.try_into().ok()) }

@@ -96,7 +96,9 @@ macro_rules! define_values {
                     Value::Bool(value) => value.to_string(),
                     $(Value::$plain(value) => value.to_string(),)*
                     $(Value::$lattice(value) => value.to_string(),)*
-                    Value::Tuple(items) | Value::List(items) => format!("({})", listed(items.iter().map(|item| item.show(body)), ", ")),
+                    Value::Tuple(items) | Value::List(items) => {
+                        format!("({})", listed(items.iter().map(|item| item.show(body)), ", "))
+                    }
                 }
             }
         }

@@ -6,7 +6,7 @@ use crate::engine::schema::Inputs;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Member, MemberKind, Op, Sym, Ty};
 use crate::facts::summary::Requirement;
-use crate::facts::{Command, Kind, Origin, Point, Procedure, Shape, as_variable};
+use crate::facts::{Body, Command, Kind, Origin, Point, Procedure, Shape, as_variable};
 use crate::settings;
 
 /// An input, with the values that pick it out. Inputs that agree so far go on to decide the same term.
@@ -97,39 +97,35 @@ impl Space {
     }
 }
 
-/// Every input of a procedure whose calls are inlined, unless the runs from them could be too many.
-fn enumerate(procedure: &Procedure, range: Range) -> Result<Vec<Input>> {
-    let (body, mut fields) = (&procedure.body, Vec::new());
+/// The instance fields whose values the procedure needs.
+fn fields_read(body: &Body) -> Vec<Member> {
     // A store's own place need not have a value beforehand.
-    let read = |command: &'static Command| {
+    let read = |command: &Command| {
         if let Command::Store(place, value) = command { [place.args(), &[*value]].concat() } else { command.terms() }
     };
+    let is_field = |member: Member| member.kind == MemberKind::Field && !member.is_static;
+    let mut fields = Vec::new();
     for term in body.commands().flat_map(read).chain(body.assertions.iter().map(|assertion| assertion.condition)) {
         term.visit(&mut |part| match part.op() {
-            Op::Read(member) if member.kind == MemberKind::Field && !member.is_static && !fields.contains(&member) => {
-                fields.push(member)
-            }
+            Op::Read(member) if is_field(member) && !fields.contains(&member) => fields.push(member),
             _ => {}
         });
     }
-    let assigned = procedure.assigned_params();
-    let hole = |&input: &Expr| {
-        (input, if assigned.iter().any(|param| param.1 == input) { as_variable(input) } else { input }, 0)
-    };
-    let mut space = Space { range, fields, inputs: Vec::new() };
-    space.fill(
-        Input { memory: Memory::new(range), decisions: Vec::new(), objects: Vec::new() },
-        &procedure.header.inputs.iter().map(hole).collect::<Vec<_>>(),
-    );
+    fields
+}
+
+/// Every input of a procedure whose calls are inlined, unless the runs from them could be too many.
+fn enumerate(procedure: &Procedure, range: Range) -> Result<Vec<Input>> {
+    let (Procedure { header, body, .. }, assigned) = (procedure, procedure.assigned_params());
+    let place = |input: Expr| if assigned.iter().any(|param| param.1 == input) { as_variable(input) } else { input };
+    let holes: Vec<Hole> = header.inputs.iter().map(|&input| (input, place(input), 0)).collect();
+    let mut space = Space { range, fields: fields_read(body), inputs: Vec::new() };
+    space.fill(Input { memory: Memory::new(range), decisions: Vec::new(), objects: Vec::new() }, &holes);
     let states = space.inputs.len() as f64 * body.points.len() as f64 * range.width().powi(freedom(procedure));
     if space.inputs.len() > settings::EXHAUSTIVE_INPUTS.get() || states > settings::EXHAUSTIVE_STATES.get_as::<f64>() {
-        let name = procedure.header.name;
-        return Err(Error::invalid(
-            procedure.header.group,
-            format!(
-                "`{name}` has too many states to enumerate over {range}; pass a narrower --range, or leave it out with --only"
-            ),
-        ));
+        let advice = "pass a narrower --range, or leave it out with --only";
+        let cause = format!("`{}` has too many states to enumerate over {range}; {advice}", header.name);
+        return Err(Error::invalid(header.group, cause));
     }
     Ok(space.inputs)
 }

@@ -16,7 +16,9 @@ functions! {
     fn check(b: Expr, o: Origin) -> Checks { Checks::one(Check(*b, *o)) }
 
     /// Each assertion, with its origin.
-    fn each_check(checks: Checks) -> Vec<(Expr, Origin)> { checks.items().iter().map(|check| (check.0, check.1)).collect() }
+    fn each_check(checks: Checks) -> Vec<(Expr, Origin)> {
+        checks.items().iter().map(|check| (check.0, check.1)).collect()
+    }
 
     /// The assertions as pairs with no path condition.
     fn as_pairs(checks: Checks) -> Pairs { Pairs::of(checks.items().iter().copied()) }
@@ -65,7 +67,9 @@ functions! {
     }
 
     /// What one edge needs.
-    fn option(p: Point, q: Point, e: Effect, pairs: Pairs) -> Options { Options::one(Via::new(*p, *q, e, pairs.clone())) }
+    fn option(p: Point, q: Point, e: Effect, pairs: Pairs) -> Options {
+        Options::one(Via::new(*p, *q, e, pairs.clone()))
+    }
 
     /// For how many edges the needs are known.
     fn offered(all: Options) -> i64 { all.items().len() as i64 }

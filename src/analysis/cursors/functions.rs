@@ -17,7 +17,8 @@ functions! {
 
     /// The variable to which the effect adds a constant.
     fn incremented(e: Effect) -> Option<Expr> {
-        e.assigns.filter(|&(x, value)| value.and_then(|value| distance(value, x)).is_some_and(|by| by != 0)).map(|assigns| assigns.0)
+        let (x, value) = e.assigns?;
+        (distance(value?, x)? != 0).then_some(x)
     }
 
     /// The distance zero.

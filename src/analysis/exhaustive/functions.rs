@@ -4,7 +4,9 @@ use crate::analysis::value::types::*;
 
 functions! {
     /// Whether every assertion is known to hold.
-    fn all_hold(m: Memory, checks: Checks) -> bool { checks.items().iter().all(|check| m.evaluate(check.0).is_some_and(Expr::is_true)) }
+    fn all_hold(m: Memory, checks: Checks) -> bool {
+        checks.items().iter().all(|check| m.evaluate(check.0).is_some_and(Expr::is_true))
+    }
 
     /// The first assertion that is known to fail.
     fn first_failure(m: Memory, checks: Checks) -> Option<Origin> {

@@ -10,7 +10,9 @@ use crate::logic::noise::Noise;
 
 functions! {
     /// The state on return, where these conditions on the result hold too. Those that read the heap are left out.
-    fn promising(s: State, conditions: Conditions) -> State { conditions.items().iter().fold(s.clone(), |s, &b| s.promising(b)) }
+    fn promising(s: State, conditions: Conditions) -> State {
+        conditions.items().iter().fold(s.clone(), |s, &b| s.promising(b))
+    }
 
     /// No variable with a value.
     fn no_bindings() -> Bindings { Bindings::empty() }
@@ -55,7 +57,9 @@ functions! {
     fn arrived(all: Arrivals) -> i64 { all.items().len() as i64 }
 
     /// What all the states have in common.
-    fn join_states(all: Arrivals) -> State { all.items().iter().fold(State::UNREACHED, |so_far, via| so_far.join(&via.value)) }
+    fn join_states(all: Arrivals) -> State {
+        all.items().iter().fold(State::UNREACHED, |so_far, via| so_far.join(&via.value))
+    }
 
     /// The state without whatever the changes may affect.
     fn widen(s: State, changed: Changes) -> State { s.widen(changed) }

@@ -46,6 +46,12 @@ fn slide(vector: &mut Vector, product: &IBig, line: &[IBig], slope: &IBig) {
     }
 }
 
+/// Removes a line that crosses the row's plane, and gives it in the direction in which the row is positive.
+fn take_crossing(lines: &mut Vec<Vector>, row: &[IBig]) -> Option<Vector> {
+    let line = lines.remove(lines.iter().position(|line| !dot(line, row).is_zero())?);
+    Some(if dot(&line, row) < IBig::ZERO { line.into_iter().map(|x| -x).collect() } else { line })
+}
+
 impl Cone {
     /// The generators of the cone that these constraints describe, or the constraints of these generators. Minimal.
     pub fn dual(&self, width: usize) -> Result<Cone, TooCostly> {
@@ -61,17 +67,13 @@ impl Cone {
                 number.into_iter().for_each(|number: usize| tight[number / 64] |= 1 << (number % 64));
                 tight
             };
-            if let Some(at) = lines.iter().position(|line| !dot(line, row).is_zero()) {
-                let mut pivot = lines.remove(at);
-                if dot(&pivot, row) < IBig::ZERO {
-                    pivot.iter_mut().for_each(|x| *x = -&*x);
-                }
+            if let Some(pivot) = take_crossing(&mut lines, row) {
                 let slope = dot(&pivot, row);
-                lines
-                    .iter_mut()
-                    .chain(rays.iter_mut().map(|ray| &mut ray.0))
-                    .for_each(|vector| slide(vector, &dot(vector, row), &pivot, &slope));
-                rays.iter_mut().for_each(|ray| ray.1 = mark(ray.1));
+                for vector in lines.iter_mut().chain(rays.iter_mut().map(|(ray, _)| ray)) {
+                    slide(vector, &dot(vector, row), &pivot, &slope);
+                }
+                rays.iter_mut().for_each(|(_, tight)| *tight = mark(*tight));
+                // An inequality leaves half of the line.
                 rays.extend(number.map(|_| (pivot, all)));
             } else {
                 rays = cut(rays, row, number.is_some(), mark)?;

@@ -45,6 +45,15 @@ impl Constraint {
         Ok(self)
     }
 
+    /// With a sum in place of the term. `None` if the numbers grow too large.
+    pub fn with(mut self, term: Expr, value: &Linear) -> Option<Constraint> {
+        let (factor, linear) = (self.linear.coefficient(term), &mut self.linear);
+        linear.add_term(term, -factor)?;
+        value.terms.iter().try_for_each(|&(other, own)| linear.add_term(other, own.checked_mul(factor)?))?;
+        linear.constant = linear.constant.checked_add(value.constant.checked_mul(factor)?)?;
+        Some(self)
+    }
+
     /// As inequalities, each at most zero.
     pub fn halves(&self) -> impl Iterator<Item = Linear> {
         [self.linear.clone()].into_iter().chain(self.equality.then(|| self.linear.negated()))

@@ -92,14 +92,7 @@ impl Numeric {
     pub fn substitute(&self, term: Expr, value: &Linear, also: Vec<Constraint>, dropped: &[Expr]) -> Numeric {
         let Some(blocks) = &self.blocks else { return self.clone() };
         let (touched, kept): (Vec<_>, Vec<_>) = blocks.iter().cloned().partition(|block| block.terms.contains(&term));
-        let replaced = constraints_of(&touched).into_iter().filter_map(|mut constraint| {
-            let (linear, factor) = (&mut constraint.linear.clone(), constraint.linear.coefficient(term));
-            linear.add_term(term, -factor)?;
-            value.terms.iter().try_for_each(|&(other, own)| linear.add_term(other, own.checked_mul(factor)?))?;
-            linear.constant = linear.constant.checked_add(value.constant.checked_mul(factor)?)?;
-            constraint.linear = linear.clone();
-            Some(constraint)
-        });
+        let replaced = constraints_of(&touched).into_iter().filter_map(|constraint| constraint.with(term, value));
         self.with(kept, Vec::new()).refine(replaced.chain(also), dropped)
     }
 
@@ -117,26 +110,28 @@ impl Numeric {
             return if self.is_bottom() { other } else { self }.clone();
         };
         let same: Vec<Rc<Block>> = own.iter().filter(|block| others.contains(block)).cloned().collect();
-        let sides = own
-            .iter()
-            .map(|block| (0, block))
-            .chain(others.iter().map(|block| (1, block)))
-            .filter(|side| !same.contains(side.1));
-        let mut groups = partition(sides.collect(), |side| side.1.terms.clone());
+        let differing = own.iter().chain(others).filter(|block| !same.contains(block));
+        let mut groups = partition(differing.collect(), |block| block.terms.clone());
         // Where one side says nothing of a group, neither does the join.
-        groups.retain(|group| group.iter().any(|side| side.0 != group[0].0));
-        let terms = dimensions(groups.iter().flatten().flat_map(|side| &side.1.constraints)).len();
-        if self.kind == DomainKind::Karr
-            || self.kind != DomainKind::Intervals && terms <= settings::JOINED_VARIABLES.get()
-        {
+        groups.retain(|group| [own, others].iter().all(|side| group.iter().any(|block| side.contains(block))));
+        if !groups.is_empty() && self.can_relate(groups.iter().flatten().copied()) {
             groups = vec![groups.concat()];
         }
-        let hull = |group: &Vec<(u8, &Rc<Block>)>| {
-            let [one, other] =
-                [0, 1].map(|which| constraints_of(group.iter().filter(|side| side.0 == which).map(|side| side.1)));
+        let hull = |group: &Vec<&Rc<Block>>| {
+            let (one, other): (Vec<_>, Vec<_>) = group.iter().copied().partition(|block| own.contains(block));
+            let (one, other) = (constraints_of(one), constraints_of(other));
             self.kind.attempt(|domain| domain.join(&one, &other)).unwrap_or_default()
         };
-        self.with(same.clone(), groups.iter().filter(|group| !group.is_empty()).flat_map(hull).collect())
+        self.with(same, groups.iter().flat_map(hull).collect())
+    }
+
+    /// Whether the blocks are worth joining as one, which finds relations among them.
+    fn can_relate<'a>(&self, blocks: impl Iterator<Item = &'a Rc<Block>>) -> bool {
+        match self.kind {
+            DomainKind::Intervals => false,
+            DomainKind::Karr => true,
+            _ => dimensions(blocks.flat_map(|block| &block.constraints)).len() <= settings::JOINED_VARIABLES.get(),
+        }
     }
 
     pub fn entails(&self, goal: &Constraint) -> bool {

@@ -27,13 +27,17 @@ functions! {
     fn bottom(domain: Name) -> Numeric { Numeric::bottom(DomainKind::named(domain)) }
 
     /// The states in both.
-    fn meet(one: Numeric, other: Numeric) -> Numeric { if one.kind == other.kind { one.meet(other) } else { one.clone() } }
+    fn meet(one: Numeric, other: Numeric) -> Numeric {
+        if one.kind == other.kind { one.meet(other) } else { one.clone() }
+    }
 
     /// Whether the second is surely a subset of the first.
     fn includes(one: Numeric, other: Numeric) -> bool { one.includes(other) }
 
     /// The states that may pass the assertions.
-    fn assume_checks(s: Numeric, checks: Checks) -> Numeric { checks.items().iter().fold(s.clone(), |so_far, check| so_far.assume(check.0)) }
+    fn assume_checks(s: Numeric, checks: Checks) -> Numeric {
+        checks.items().iter().fold(s.clone(), |so_far, check| so_far.assume(check.0))
+    }
 
     /// The states after the effect.
     fn image(s: Numeric, e: Effect) -> Numeric { s.after(e) }
@@ -53,7 +57,9 @@ functions! {
     }
 
     /// The effect, blocked if none of the states passes its guard.
-    fn pruned(e: Effect, s: Numeric) -> Effect { if s.assume(e.guard.unwrap_or(Expr::bool(true))).is_bottom() { e.blocked() } else { e.clone() } }
+    fn pruned(e: Effect, s: Numeric) -> Effect {
+        if s.assume(e.guard.unwrap_or(Expr::bool(true))).is_bottom() { e.blocked() } else { e.clone() }
+    }
 
     /// The constraints, as conditions.
     fn conditions(s: Numeric) -> Vec<Expr> { s.conditions() }
@@ -63,8 +69,9 @@ functions! {
         let moving: Vec<Expr> = s.terms().filter(|&term| term != w.cursor && changed.affects(term)).collect();
         let tied = |&x: &Expr| {
             let alone = s.refine([], &moving.iter().copied().filter(|&other| other != x).collect::<Vec<_>>());
-            let tie = alone.constraints().find(|c| c.equality && c.linear.coefficient(x).abs() == 1 && c.linear.coefficient(w.cursor) != 0)?;
-            let by = i32::try_from(-tie.linear.coefficient(w.cursor) * tie.linear.coefficient(x)).ok()?;
+            let mut equations = alone.constraints().filter(|c| c.equality).map(|c| &c.linear);
+            let tie = equations.find(|sum| sum.coefficient(x).abs() == 1 && sum.coefficient(w.cursor) != 0)?;
+            let by = i32::try_from(-tie.coefficient(w.cursor) * tie.coefficient(x)).ok()?;
             Some((x, i64::from(by) * w.step))
         };
         moving.iter().filter(|x| matches!(x.op(), Op::Var(_))).filter_map(tied).collect()
@@ -121,5 +128,7 @@ functions! {
     fn guess(w: Sweep, p: Point, q: Point, e: Effect) -> Numeric { w.carried(Via::new(*p, *q, e, ()).edge()) }
 
     /// The sweep with its guesses widened or narrowed toward what was delivered, or itself if they are final.
-    fn next_sweep(w: Sweep, delivered: Flows, tests: Conditions) -> Sweep { w.next(delivered, tests.items()).unwrap_or_else(|| w.clone()) }
+    fn next_sweep(w: Sweep, delivered: Flows, tests: Conditions) -> Sweep {
+        w.next(delivered, tests.items()).unwrap_or_else(|| w.clone())
+    }
 }

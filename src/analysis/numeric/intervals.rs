@@ -11,30 +11,26 @@ pub struct Intervals;
 
 /// Upper bounds of `term` and of `-term`, by the sign.
 #[derive(Default)]
-pub struct Box(FxHashMap<(Expr, i128), i128>);
+pub struct Bounds(FxHashMap<(Expr, i128), i128>);
 
-impl Box {
+impl Bounds {
     /// The bounds that follow from each constraint with those of its other terms.
-    pub fn around(constraints: &[Constraint]) -> Box {
+    pub fn around(constraints: &[Constraint]) -> Bounds {
         let mut rows: Vec<Linear> = constraints.iter().flat_map(Constraint::halves).collect();
         rows.sort_by_key(|row| row.terms.len());
-        let mut bounds = Box::default();
-        for _ in 0..if rows.last().is_some_and(|row| row.terms.len() > 1) { settings::INTERVAL_PASSES.get() } else { 1 }
-        {
-            for row in &rows {
-                for &(term, factor) in &row.terms {
-                    let Some(bound) = bounds.room(row, &[term]).map(|room| room.div_euclid(factor.abs())) else {
-                        continue;
-                    };
-                    bounds
-                        .0
-                        .entry((term, factor.signum()))
-                        .and_modify(|known| *known = bound.min(*known))
-                        .or_insert(bound);
-                }
-            }
-        }
+        let mut bounds = Bounds::default();
+        let relates_terms = rows.iter().any(|row| row.terms.len() > 1);
+        let passes = if relates_terms { settings::INTERVAL_PASSES.get() } else { 1 };
+        std::iter::repeat_n(&rows, passes).flatten().for_each(|row| bounds.tighten(row));
         bounds
+    }
+
+    fn tighten(&mut self, row: &Linear) {
+        for &(term, factor) in &row.terms {
+            let Some(room) = self.room(row, &[term]) else { continue };
+            let known = self.0.entry((term, factor.signum())).or_insert(i128::MAX);
+            *known = room.div_euclid(factor.abs()).min(*known);
+        }
     }
 
     /// The most that the row's `kept` terms can add up to, given the least that its others can.
@@ -57,12 +53,12 @@ impl Domain for Intervals {
             bounds.retain(|bound| !bound.terms().any(|term| dropped.contains(&term)));
             bounds
         };
-        Ok(tidy(Box::around(constraints).constraints()).map(kept))
+        Ok(tidy(Bounds::around(constraints).constraints()).map(kept))
     }
 
     fn join(&self, one: &[Constraint], other: &[Constraint]) -> Outcome {
-        let (one, other) = (Box::around(one), Box::around(other));
+        let (one, other) = (Bounds::around(one), Bounds::around(other));
         let shared = one.0.iter().filter_map(|(signed, bound)| Some((*signed, *bound.max(other.0.get(signed)?))));
-        Ok(tidy(Box(shared.collect()).constraints()))
+        Ok(tidy(Bounds(shared.collect()).constraints()))
     }
 }

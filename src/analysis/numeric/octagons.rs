@@ -1,9 +1,9 @@
 //! Octagons: bounds on `±x ± y`, as a difference matrix with its tight closure for integers.
 
 use super::constraint::{Constraint, dimensions, tidy};
-use super::intervals::Box;
+use super::intervals::Bounds;
 use super::{Domain, Outcome, TooCostly};
-use crate::expr::Expr;
+use crate::expr::{Expr, Linear};
 use crate::settings;
 
 const UNBOUNDED: i128 = i128::MAX / 2;
@@ -30,29 +30,24 @@ impl<'a> Matrix<'a> {
         let nodes = 2 * dimensions.len();
         let mut matrix = Matrix { dimensions, bounds: vec![vec![UNBOUNDED; nodes]; nodes] };
         (0..nodes).for_each(|node| matrix.bounds[node][node] = 0);
-        let around = Box::around(constraints);
-        for row in constraints
-            .iter()
-            .cloned()
-            .chain(around.constraints())
-            .flat_map(|constraint| constraint.halves().collect::<Vec<_>>())
-        {
-            // Any two terms of one weight give an octagonal bound, once the others are at their least.
-            for (at, &one) in row.terms.iter().enumerate() {
-                for &other in row.terms[at..].iter().filter(|other| other.1.abs() == one.1.abs()) {
-                    let Some(bound) = around.room(&row, &[one.0, other.0]).map(|room| room.div_euclid(one.1.abs()))
-                    else {
-                        continue;
-                    };
-                    matrix.restrict(
-                        matrix.node(one),
-                        matrix.node(other) ^ 1,
-                        if one == other { 2 * bound } else { bound },
-                    );
-                }
-            }
+        let around = Bounds::around(constraints);
+        for constraint in constraints.iter().cloned().chain(around.constraints()) {
+            constraint.halves().for_each(|row| matrix.add(&row, &around));
         }
         Ok(matrix.close().then_some(matrix))
+    }
+
+    /// Any two terms of one weight give an octagonal bound, once the others are at their least.
+    fn add(&mut self, row: &Linear, around: &Bounds) {
+        for (at, &one) in row.terms.iter().enumerate() {
+            let weight = one.1.abs();
+            for &other in row.terms[at..].iter().filter(|other| other.1.abs() == weight) {
+                let Some(room) = around.room(row, &[one.0, other.0]) else { continue };
+                // A term with itself stands for `x + x`.
+                let bound = room.div_euclid(weight) * if one == other { 2 } else { 1 };
+                self.restrict(self.node(one), self.node(other) ^ 1, bound);
+            }
+        }
     }
 
     fn node(&self, (term, factor): (Expr, i128)) -> usize {
@@ -62,6 +57,12 @@ impl<'a> Matrix<'a> {
     fn restrict(&mut self, a: usize, b: usize, bound: i128) {
         self.bounds[a][b] = self.bounds[a][b].min(bound);
         self.bounds[b ^ 1][a ^ 1] = self.bounds[a][b];
+    }
+
+    fn hull(mut self, other: Matrix) -> Self {
+        let entries = self.bounds.iter_mut().flatten().zip(other.bounds.iter().flatten());
+        entries.for_each(|(own, &other)| *own = other.max(*own));
+        self
     }
 
     /// What the bounds on single terms give for `a - b`.
@@ -110,16 +111,8 @@ impl Domain for Octagons {
 
     fn join(&self, one: &[Constraint], other: &[Constraint]) -> Outcome {
         let dimensions = dimensions(one.iter().chain(other));
-        let hull = [Matrix::of(one, &dimensions)?, Matrix::of(other, &dimensions)?].into_iter().flatten().reduce(
-            |mut hull, other| {
-                hull.bounds
-                    .iter_mut()
-                    .flatten()
-                    .zip(other.bounds.iter().flatten())
-                    .for_each(|(own, &other)| *own = other.max(*own));
-                hull
-            },
-        );
+        let sides = [Matrix::of(one, &dimensions)?, Matrix::of(other, &dimensions)?];
+        let hull = sides.into_iter().flatten().reduce(Matrix::hull);
         Ok(hull.and_then(|hull| hull.constraints(&[])))
     }
 }

@@ -9,6 +9,9 @@ use super::constraint::{Constraint, dimensions, tidy};
 use super::{Domain, Outcome, TooCostly};
 use crate::expr::{Expr, Linear};
 
+/// Elimination does not give up on so few.
+const FEW_CONSTRAINTS: usize = 8;
+
 pub struct Polyhedra;
 pub struct Karr;
 
@@ -51,12 +54,9 @@ fn hull(generators: Option<Cone>, dimensions: &[Expr]) -> Outcome {
         dimensions.iter().zip(values).try_for_each(|(&term, factor)| linear.add_term(term, factor))?;
         Some(Constraint { linear, equality })
     };
-    Ok(tidy(
-        cone.lines
-            .iter()
-            .filter_map(|row| constraint(row, true))
-            .chain(cone.rays.iter().filter_map(|row| constraint(row, false))),
-    ))
+    let equalities = cone.lines.iter().filter_map(|row| constraint(row, true));
+    let inequalities = cone.rays.iter().filter_map(|row| constraint(row, false));
+    Ok(tidy(equalities.chain(inequalities)))
 }
 
 fn close(constraints: &[Constraint], dropped: &[Expr], affine: bool) -> Outcome {
@@ -98,7 +98,8 @@ impl Domain for Polyhedra {
             let dimensions = dimensions(&all);
             !matches!(generators(cone(&all, &dimensions), dimensions.len() + 1, false), Ok(None))
         };
-        super::constraint::entail(constraints, goal) || constraints.len() > 8 && !goal.halves().any(violated)
+        super::constraint::entail(constraints, goal)
+            || constraints.len() > FEW_CONSTRAINTS && !goal.halves().any(violated)
     }
 }
 

@@ -36,7 +36,9 @@ functions! {
     fn for_all(w: Walk, each: Pairs, ahead: Changes, others: Followers) -> Pairs { w.for_all(each, ahead, others) }
 
     /// The pairs, with the cursor and its followers at their final values.
-    fn at_the_end(w: Walk, pairs: Pairs, changed: Changes, others: Followers) -> Pairs { w.at_the_end(pairs, changed, others) }
+    fn at_the_end(w: Walk, pairs: Pairs, changed: Changes, others: Followers) -> Pairs {
+        w.at_the_end(pairs, changed, others)
+    }
 
     /// That at some index still to come, the tests in the state of point `p` pass and the pairs hold.
     fn exists(w: Walk, p: Point, s: State, pairs: Pairs, changed: Changes) -> Pairs {

@@ -14,6 +14,9 @@ typedef void Function(int, int, float, int *);
 
 /* The sanitizer knows the bounds of an array, and not those behind a pointer. */
 #define AT(p, k) (*(int (*)[CELLS]) p)[k]
+/* Clang folds a constant test away, with the checks in it and beside it. */
+static volatile int one = 1;
+#define LATE(test) (one * (test))
 #define SEEN(a, b, u, c, w, f, d) printf("%d %d %d %u %d %ld %.17g %.17g\n", __LINE__, a, b, u, c, w, f, d)
 #define RUN(...) int main(void) { Function *all[] = {__VA_ARGS__}; run(all, sizeof all / sizeof all[0]); }
 
@@ -41,11 +44,13 @@ static void run(Function **all, int count) {
 
 #elif defined INFERRING
 #define AT(p, k) p[k]
+#define LATE(test) (test)
 #define SEEN(...)
 #define RUN(...)
 
 #else
 #define AT(p, k) p[k]
+#define LATE(test) (test)
 #define SEEN(...) __ASTREE_log_vars((__VA_ARGS__))
 #define RUN(...) int main(void) { \
     Function *all[] = {__VA_ARGS__}; \

@@ -53,9 +53,9 @@ impl Writer {
     fn test(&mut self) -> String {
         let sign = self.pick(&["<", "<=", "==", "!=", ">", ">="]);
         match self.0.random_range(0..6) {
-            0 => format!("{} {sign} {}", self.float(1), self.float(0)),
+            0 => format!("LATE({} {sign} {})", self.float(1), self.float(0)),
             1 => format!("({} {} {})", self.test(), self.pick(&["&&", "||"]), self.test()),
-            depth => format!("{} {sign} {}", self.integer(depth % 2), self.integer(0)),
+            depth => format!("LATE({} {sign} {})", self.integer(depth % 2), self.integer(0)),
         }
     }
 
@@ -106,6 +106,45 @@ fn holds(shown: &str, value: f64, is_float: bool) -> bool {
     bounds[0] <= value && value <= bounds[bounds.len() - 1]
 }
 
+/// Writes the inferred clauses where the harness includes them. A clause is C, once its integers cannot overflow.
+fn write_contracts(scratch: &Scratch) {
+    let contracts = scratch.conditions(&["random.c", "--", "-DINFERRING"]);
+    let fits_c = |word: &str| word.parse::<i128>().is_err() || word.parse::<i64>().is_ok();
+    let is_plain =
+        |clause: &&String| !clause.contains("=>") && !clause.contains(['(', 'f']) && clause.split(' ').all(fits_c);
+    let case = |number: usize| {
+        let clauses = contracts[&format!("f{number}")].iter().filter(is_plain).map(|clause| format!(" && ({clause})"));
+        format!("case {number}: return 1{};\n", clauses.collect::<String>())
+    };
+    let cases: String = (0..FUNCTIONS).map(case).collect();
+    assert!(cases.contains("&&"));
+    scratch.write("contracts.h", cases.replace("p.length", "CELLS").replace("null", "0"));
+}
+
+/// What the runs print, and the lines at which the sanitizer stops them.
+fn run_sanitized(scratch: &Scratch) -> (String, BTreeSet<u64>) {
+    let checks = ["-fsanitize=undefined,float-cast-overflow,float-divide-by-zero", "-fno-sanitize-recover=all"];
+    let floats = ["-ffp-contract=off", "-ffp-exception-behavior=strict", "-lm"];
+    scratch.tool("clang", &[&["-w", "-DRUNNING", "random.c", "-o", "run"], &checks[..], &floats].concat()).ok();
+    let runs = scratch.tool("./run", &[]).expect(0);
+    let reports = runs.err.lines().filter(|line| line.contains("runtime error"));
+    let failures = reports.filter_map(|line| line.split(':').nth(1)?.parse().ok()).collect();
+    (runs.out, failures)
+}
+
+/// A variable whose value is outside its invariant. A sighting is a line's number and then the value of each.
+fn stray_variable(sighting: &str, proof: &serde_json::Value) -> Option<&'static str> {
+    let mut words = sighting.split(' ');
+    let line = words.next().unwrap().parse().ok();
+    let shown = items(&proof["values"]).iter().filter(|shown| shown["line"].as_u64() == line);
+    let shown: Vec<&str> = shown.map(|shown| text(&shown["message"])).collect();
+    let is_inside = |name: &str, value: &str| {
+        let known = shown.iter().find_map(|message| message.strip_prefix(&format!("{name} is ")));
+        known.is_some_and(|known| holds(known, value.parse().unwrap(), name == "f"))
+    };
+    VARIABLES.into_iter().zip(words).find(|(name, value)| !is_inside(name, value)).map(|(name, _)| name)
+}
+
 #[test]
 fn every_failure_has_an_alarm_every_value_its_invariant_and_no_good_call_is_rejected() {
     for seed in seeds() {
@@ -115,55 +154,13 @@ fn every_failure_has_an_alarm_every_value_its_invariant_and_no_good_call_is_reje
         assert!(items(&proof["unmodelled"]).is_empty(), "{}", proof["unmodelled"]);
         let alarms: BTreeSet<u64> = items(&proof["findings"]).iter().map(|own| own["line"].as_u64().unwrap()).collect();
 
-        // A clause is C as it stands, once its integers are too wide to overflow.
-        let contracts = scratch.conditions(&["random.c", "--", "-DINFERRING"]);
-        let fits_c = |word: &str| word.parse::<i128>().is_err() || word.parse::<i64>().is_ok();
-        let is_plain =
-            |clause: &&String| !clause.contains("=>") && !clause.contains(['(', 'f']) && clause.split(' ').all(fits_c);
-        let clauses = |number: usize| {
-            contracts[&format!("f{number}")]
-                .iter()
-                .filter(is_plain)
-                .map(|own| format!(" && ({own})"))
-                .collect::<String>()
-        };
-        let cases: String =
-            (0..FUNCTIONS).map(|number| format!("case {number}: return 1{};\n", clauses(number))).collect();
-        scratch.write("contracts.h", cases.replace("p.length", "CELLS").replace("null", "0"));
-        assert!(cases.contains("&&"));
-
-        let checks = ["-fsanitize=undefined,float-cast-overflow,float-divide-by-zero", "-fno-sanitize-recover=all"];
-        let floats = ["-ffp-contract=off", "-ffp-exception-behavior=strict", "-lm"];
-        scratch.tool("clang", &[&["-w", "-DRUNNING", "random.c", "-o", "run"], &checks[..], &floats].concat()).ok();
-        let runs = scratch.tool("./run", &[]).expect(0);
-        let failures = runs
-            .err
-            .lines()
-            .filter(|line| line.contains("runtime error"))
-            .filter_map(|line| line.split(':').nth(1)?.parse().ok());
-        let failures: BTreeSet<u64> = failures.collect();
-        assert!(
-            failures.len() > 10 && failures.is_subset(&alarms),
-            "seed {seed}: {:?}\n{source}",
-            Vec::from_iter(failures.difference(&alarms))
-        );
-        assert!(
-            !runs.out.contains("rejected"),
-            "seed {seed}: {}\n{source}",
-            runs.out.lines().find(|own| own.contains("rejected")).unwrap()
-        );
-
-        assert!(runs.out.lines().count() > 100);
-        for seen in runs.out.lines().map(|line| line.split(' ').collect::<Vec<_>>()) {
-            let shown = items(&proof["values"]).iter().filter(|own| own["line"].as_u64() == seen[0].parse().ok());
-            let shown: Vec<&str> = shown.map(|own| text(&own["message"])).collect();
-            for (name, value) in VARIABLES.iter().zip(&seen[1..]) {
-                let known = shown.iter().find_map(|message| message.strip_prefix(&format!("{name} is ")));
-                assert!(
-                    known.is_some_and(|known| holds(known, value.parse().unwrap(), *name == "f")),
-                    "seed {seed}: {name} in {seen:?}, {known:?}\n{source}"
-                );
-            }
+        write_contracts(&scratch);
+        let (printed, failures) = run_sanitized(&scratch);
+        assert!(failures.len() > 10 && printed.lines().count() > 100);
+        assert_eq!(failures.difference(&alarms).next(), None, "seed {seed}:\n{source}");
+        assert_eq!(printed.lines().find(|line| line.contains("rejected")), None, "seed {seed}:\n{source}");
+        for sighting in printed.lines() {
+            assert_eq!(stray_variable(sighting, &proof), None, "seed {seed}: {sighting}\n{source}");
         }
     }
 }

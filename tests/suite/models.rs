@@ -25,75 +25,92 @@ fn clauses(text: &str) -> Vec<(&str, String)> {
     found
 }
 
+/// A line of a model file as a call in Java.
+struct Call {
+    /// As they are declared, with any receiver first.
+    params: Vec<String>,
+    text: String,
+    result: String,
+    constructs: bool,
+    is_repeatable: bool,
+}
+
+fn name_of(param: &str) -> &str {
+    param.rsplit(' ').next().unwrap()
+}
+
+impl Call {
+    /// `None` for a ghost function. `ModelTrials` defines those, and the trials of the lines that use them test that.
+    fn of(class: &str, head: &str, params: &str) -> Option<Call> {
+        let words: Vec<&str> = head.split_whitespace().collect();
+        let mut params: Vec<String> = params.split_terminator(", ").map(String::from).collect();
+        let args = params.iter().map(|param| name_of(param)).collect::<Vec<_>>().join(", ");
+        let (text, result) = match words[..] {
+            ["static", "ghost", ..] => return None,
+            ["new"] => (format!("new {class}({args})"), class),
+            ["static", .., result, name] => (format!("{class}.{name}({args})"), result),
+            [.., result, name] => {
+                params.insert(0, format!("{class} self"));
+                (format!("self.{name}({args})"), result)
+            }
+            _ => panic!("not a model: {head}"),
+        };
+        let is_repeatable = words.contains(&"observer") || words.contains(&"ghost");
+        Some(Call { params, text, result: result.to_owned(), constructs: words == ["new"], is_repeatable })
+    }
+
+    /// What must hold after the call, if the clause says anything of that.
+    fn claim(&self, keyword: &str, text: &str) -> Option<String> {
+        Some(match keyword {
+            "ensures" => text.to_owned(),
+            "returns" => format!("result == ({text})"),
+            "allocates" => format!("result.length == {text} && result != {}", self.text),
+            "sets" => {
+                let observer = text.split_once(" = ").unwrap().0;
+                format!("{} == saved", observer.replace("self", if self.constructs { "result" } else { "self" }))
+            }
+            _ => return None,
+        })
+    }
+}
+
 /// `thrown` is the exception that the class names for its `requires`.
 fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> String {
-    let ((head, rest), receiver) = (model.split_once('(').unwrap(), format!("{class} self"));
-    let ((params, tail), words) = (rest.split_once(')').unwrap(), head.split_whitespace().collect::<Vec<_>>());
-    let mut params: Vec<&str> = params.split(", ").filter(|param| !param.is_empty()).collect();
-    let name_of = |param: &&str| param.rsplit(' ').next().unwrap().to_owned();
-    let args = params.iter().map(name_of).collect::<Vec<_>>().join(", ");
-    let (call, result) = match words[..] {
-        // `ModelTrials` defines these, and the trials of the lines that use them test that.
-        ["static", "ghost", ..] => return String::new(),
-        ["new"] => (format!("new {class}({args})"), class),
-        ["static", .., result, name] => (format!("{class}.{name}({args})"), result),
-        [.., result, name] => {
-            params.insert(0, &receiver);
-            (format!("self.{name}({args})"), result)
-        }
-        _ => panic!("not a model: {model}"),
-    };
+    let (head, rest) = model.split_once('(').unwrap();
+    let (params, tail) = rest.split_once(')').unwrap();
+    let Some(call) = Call::of(class, head, params) else { return String::new() };
     // The object that a trial constructs is of the class itself.
-    let tail = tail.replace(
-        "this.getClass()",
-        &if words == ["new"] { format!("{class}.class") } else { "this.getClass()".into() },
-    );
+    let tail = if call.constructs { tail.replace("this.getClass()", &format!("{class}.class")) } else { tail.into() };
     let clauses = clauses(&tail);
-    let is_written =
-        |name: &String| clauses.iter().any(|(key, text)| *key == "writes" && (text == name || text == "anything"));
-    let kept = params
-        .iter()
-        .map(name_of)
-        .filter(|name| !is_written(name))
-        .fold("0".to_owned(), |all, name| format!("{all}, {name}"));
-    let mut needed = "true".to_owned();
-    let mut claims = vec!["needed".to_owned(), format!("before.equals(ModelTrials.contents({kept}))")];
-    let mut failures = vec!["NullPointerException"];
-    failures.extend(thrown);
-    let mut saved = String::new();
-    for (keyword, text) in &clauses {
-        match *keyword {
-            "requires" => needed += &format!(" && ({text})"),
-            "throws" => failures.push(text),
-            "ensures" => claims.push(text.clone()),
-            "returns" => claims.push(format!("result == ({text})")),
-            "allocates" => claims.push(format!("result.length == {text} && result != {call}")),
-            "sets" => {
-                let (observer, value) = text.split_once(" = ").unwrap();
-                saved += &format!("int saved = {value};");
-                claims.push(format!(
-                    "{} == saved",
-                    observer.replace("self", if words == ["new"] { "result" } else { "self" })
-                ));
-            }
-            _ => {}
-        }
-    }
-    if words.contains(&"observer") || words.contains(&"ghost") {
-        claims.push(format!("ModelTrials.alike(result, {call})"));
-    }
+    let stated =
+        |keyword: &'static str| clauses.iter().filter(move |clause| clause.0 == keyword).map(|clause| &*clause.1);
+
+    let is_kept = |name: &&str| stated("writes").all(|written| written != *name && written != "anything");
+    let kept = call.params.iter().map(|param| name_of(param)).filter(is_kept);
+    let contents = format!("ModelTrials.contents(0{})", kept.map(|name| format!(", {name}")).collect::<String>());
+    let needed: String = stated("requires").map(|text| format!(" && ({text})")).collect();
+    let saved: String =
+        stated("sets").map(|text| format!("int saved = {};", text.split_once(" = ").unwrap().1)).collect();
+    // A call that breaks a model throws what that names, or what `lower/caught.rs` allows for.
+    let failures = ["NullPointerException"].into_iter().chain(thrown).chain(stated("throws"));
+    let failures = failures.map(|class| format!("{class}.class")).collect::<Vec<_>>().join(", ");
+
+    let mut claims = vec!["needed".to_owned(), format!("before.equals({contents})")];
+    claims.extend(clauses.iter().filter_map(|(keyword, text)| call.claim(keyword, text)));
+    claims.extend(call.is_repeatable.then(|| format!("ModelTrials.alike(result, {})", call.text)));
     let checks: String =
         claims.iter().map(|claim| format!("ModelTrials.expect({claim:?}, () -> {claim});\n")).collect();
     let (declaration, binding) =
-        if result == "void" { (String::new(), "") } else { (format!("{result} result;"), "result = ") };
-    // A call that breaks a model throws what that names, or what `lower/caught.rs` allows for.
-    let named = failures.iter().map(|class| format!("{class}.class")).collect::<Vec<_>>().join(", ");
+        if call.result == "void" { (String::new(), "") } else { (format!("{} result;", call.result), "result = ") };
     format!(
-        "static void trial{number}({}) throws Exception {{ boolean needed = ModelTrials.holds(() -> {needed});
-        String before = ModelTrials.contents({kept}); {saved} {declaration}
-        try {{ {binding}{call}; }}
-        catch (Exception failure) {{ if (!needed) ModelTrials.expectOneOf(failure, {named}); throw failure; }}\n{checks}}}\n",
-        params.join(", ")
+        "static void trial{number}({}) throws Exception {{
+            boolean needed = ModelTrials.holds(() -> true{needed});
+            String before = {contents}; {saved} {declaration}
+            try {{ {binding}{}; }}
+            catch (Exception failure) {{ if (!needed) ModelTrials.expectOneOf(failure, {failures}); throw failure; }}
+            {checks}}}\n",
+        call.params.join(", "),
+        call.text
     )
 }
 

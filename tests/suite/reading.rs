@@ -179,3 +179,17 @@ fn a_bound_that_drops_a_clause_is_named_and_can_be_raised() {
     scratch.run(&["infer", "f.imp", "--set", "clause_with=7"]).refused(&["`clause_with`", "`clause_width`"]);
     scratch.run(&["infer", "f.imp", "--set", "state_facts=0"]).refused(&["`state_facts`", "from 1"]);
 }
+
+#[test]
+fn of_the_upper_bounds_on_neighbouring_elements_the_first_and_the_last_stay() {
+    let members = "public static int word(byte[] a, int at) {
+        return a[at] | a[at + 1] << 8 | a[at + 2] << 16 | a[at + 3] << 24;
+    }";
+    assert_snapshot!(Scratch::new().contracts_of(members), @r"
+    public static int word(byte[] a, int at)
+      requires a != null
+      requires at >= 0
+      requires at < a.length
+      requires at + 3 < a.length
+    ");
+}

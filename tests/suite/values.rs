@@ -148,3 +148,22 @@ fn contracts_give_the_same_as_the_class_path() {
     assert_same(&scratch.conditions(&["app", "--classpath", "lib"]), &by_contracts);
     assert_eq!(by_contracts["q.App.a(Ljava/lang/String;Lp/Lib;)V"], ["s != null"]);
 }
+
+#[test]
+fn a_long_table_keeps_its_length_and_the_checks_in_its_elements() {
+    let members = r#"
+        public static int plain(int at) { int[] t = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13}; return t[at]; }
+        public static int stored(int n) { int[] t = {n, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}; return 1 / t[13]; }
+        public static Object checked(String s, int size) {
+            return new Object[] {"", s, null, new int[] {1, 2}, s.trim(), "", "", "", "", "", "", new int[size], "", s};
+        }
+    "#;
+    assert_snapshot!(Scratch::new().contracts_of(members), @r"
+    public static int plain(int at)
+      requires at >= 0
+      requires at <= 13
+    public static Object checked(String s, int size)
+      requires s != null
+      requires size >= 0
+    ");
+}

@@ -235,6 +235,26 @@ impl Body {
         Graph::new(self.points.len(), self.edges.iter().map(|edge| (edge.from.0, edge.to.0)))
     }
 
+    /// Leads each edge past a point at which nothing happens, and which nothing else leads to. `finish` then drops it.
+    pub fn bypass_idle_points(&mut self) {
+        let (mut ways_in, mut ways_out) = (vec![0; self.points.len()], vec![0; self.points.len()]);
+        for edge in &self.edges {
+            ways_in[edge.to.index()] += 1;
+            ways_out[edge.from.index()] += 1;
+        }
+        let mut onward: Vec<Option<Point>> = vec![None; self.points.len()];
+        for edge in self.edges.iter().filter(|edge| ways_in[edge.from.index()] == 1 && ways_out[edge.from.index()] == 1)
+        {
+            onward[edge.from.index()] = edge.cmd.filter(|cmd| **cmd == Command::Skip).map(|_| edge.to);
+        }
+        let marked = self.assertions.iter().map(|assertion| assertion.point);
+        let marked = marked.chain(self.notes.iter().map(|note| note.point)).chain(self.catches.iter().map(|own| own.0));
+        marked.for_each(|point| onward[point.index()] = None);
+        for edge in &mut self.edges {
+            edge.to = onward[edge.to.index()].unwrap_or(edge.to);
+        }
+    }
+
     /// Drops what the entry cannot reach and numbers the rest in flow order, from an entry that no edge returns to.
     pub fn finish(&mut self, mut entry: Point) {
         if self.edges.iter().any(|edge| edge.to == entry) {

@@ -50,6 +50,10 @@ pub fn lower(
             (unknown_body(&header), Vec::new())
         }
     };
+    // `check` tells where a branch leads by the line of its first point.
+    if !keep_doomed {
+        body.bypass_idle_points();
+    }
     body.finish(Point(0));
     Some((Procedure { header, body, ..Procedure::default() }, targets))
 }

@@ -63,7 +63,9 @@ fn an_overridable_call_counts_where_the_class_is_known_or_tested() {
     ");
     scratch.run(&["check", "classes"]).ok();
     crate::rules::assert_all_routes_agree(&scratch, "classes");
-    assert!(scratch.conditions(&["classes", "--set", "specialise=0"])["p.Shapes$Square.<init>(I)V"].is_empty());
+    for setting in ["specialise=0", "specialised_instructions=1"] {
+        assert!(scratch.conditions(&["classes", "--set", setting])["p.Shapes$Square.<init>(I)V"].is_empty());
+    }
 }
 
 #[test]

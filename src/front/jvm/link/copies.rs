@@ -106,6 +106,7 @@ impl Linker {
         let is_exact_already = self.hierarchy.class_type(owner).is_final() || method.info().is(flag::STATIC);
         !is_exact_already
             && settings::SPECIALISE.get() == 1
+            && method.instructions().len() <= settings::SPECIALISED_INSTRUCTIONS.get()
             && self.specialising.0.get(method.id(), || self.calls_overridable(method))
             && self.hierarchy.is_at_hand(class, owner)
             && self.hierarchy.is_at_hand(caller, class)

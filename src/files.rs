@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+use crate::order::Order;
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
 
@@ -24,7 +25,7 @@ pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let listing = std::fs::read_dir(folder).and_then(|listing| listing.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = listing.map_err(Error::io(folder))?;
     paths.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
-    paths.sort();
+    paths.order_by(Ord::cmp);
     Ok(paths)
 }
 

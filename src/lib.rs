@@ -36,6 +36,7 @@ mod front;
 mod infer;
 mod limits;
 mod logic;
+mod order;
 mod parallel;
 mod profile;
 mod prose;

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::order::Order;
 use crate::prose::{counted, printable_lines};
 
 /// The rows in each table of the report.
@@ -81,7 +82,7 @@ pub fn add_run(procedure: Option<Subject>, relations: impl Iterator<Item = (&'st
 fn table(heading: &str, mut lines: Vec<(Tally, String)>) -> String {
     let mut total = Tally::default();
     lines.iter().for_each(|line| total.add(line.0));
-    lines.sort_by_key(|line| Reverse(line.0.time));
+    lines.order_by_key(|line| Reverse(line.0.time));
     let all = (total, format!("all {}", lines.len()));
     let mut text = format!("\n{:>9} {:>11}  {heading}\n", "seconds", "rows");
     for (Tally { rows, time }, label) in lines.into_iter().take(SHOWN).chain([all]) {

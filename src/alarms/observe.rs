@@ -14,6 +14,7 @@ use crate::analysis::forward::state::as_in_source;
 use crate::analysis::numeric::element::Numeric;
 use crate::expr::{Expr, Op};
 use crate::facts::Point;
+use crate::order::Order;
 use crate::prose::listed;
 
 /// A term that stands for one cell.
@@ -104,7 +105,7 @@ impl Frame<'_> {
             let lengths = self.plan.variables.iter().filter(|own| own.ty().element().is_some()).map(|own| own.length());
             let all: FxHashSet<Expr> = self.plan.variables.iter().copied().chain(lengths).chain(reads).collect();
             let mut all: Vec<Expr> = all.into_iter().filter(|&term| as_in_source(term).is_some()).collect();
-            all.sort_by_cached_key(|term| (term.to_string(), term.digest()));
+            all.order_by_costly_key(|term| (term.to_string(), term.digest()));
             all
         })
     }

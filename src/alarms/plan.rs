@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::engine::schema::Outputs;
 use crate::expr::{Expr, Op};
 use crate::facts::{Body, Point, Procedure};
+use crate::order::Order;
 
 /// Beyond the rules' thresholds, which are integers, widening stops at these.
 const FLOAT_LIMITS: [f64; 3] = [1e30, f32::MAX as f64, f64::MAX];
@@ -86,11 +87,11 @@ impl Plan {
         tests.iter().for_each(|test| test.visit(&mut add));
         let mut coarse: Vec<f64> =
             chosen.threshold.iter().map(|row| (row.0 as f64).abs()).chain(FLOAT_LIMITS).collect();
-        coarse.sort_by(f64::total_cmp);
+        coarse.order_by(f64::total_cmp);
         let mut fine: Vec<f64> = constants.into_iter().map(f64::abs).chain(coarse.iter().copied()).collect();
-        fine.sort_by(f64::total_cmp);
+        fine.order_by(f64::total_cmp);
         let mut variables = Vec::from_iter(variables);
-        variables.sort_by_key(|variable| variable.digest());
+        variables.order_by_key(|variable| variable.digest());
         Plan {
             steps: ordered(body, &points, None, &unrolled),
             merges: chosen.merge_traces.iter().map(|row| row.0).collect(),

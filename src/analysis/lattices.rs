@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::analysis::steps::effect::Effect;
 use crate::facts::Point;
+use crate::order::Order;
 use crate::prose::listed;
 
 /// A large value that is cheap to copy into a tuple.
@@ -96,7 +97,7 @@ impl<T: Keyed> Set<T> {
 impl<T: Keyed> FromIterator<T> for Set<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
         let mut items: SmallVec<[T; 2]> = items.into_iter().collect();
-        items.sort_by_key(T::key);
+        items.order_by_key(T::key);
         items.dedup_by_key(|item| item.key());
         Self((!items.is_empty()).then(|| Shared::new(items)))
     }

@@ -24,6 +24,7 @@ use smallvec::SmallVec;
 pub use spec::{Cut, Spec};
 
 use crate::expr::{Expr, NEWBORN, Op, RECEIVER, Sym, Ty};
+use crate::order::Order;
 use crate::profile;
 
 /// A control point. Its number follows the flow of control.
@@ -163,7 +164,7 @@ pub struct View {
 impl View {
     /// In the order in which they are tried: the largest state first, then those of the models, then by name.
     pub fn ranked(mut views: Vec<View>) -> Arc<[View]> {
-        views.sort_by_cached_key(|view| {
+        views.order_by_costly_key(|view| {
             let is_own = matches!(view.shown.op(), Op::Read(member) if member.owner == view.this.ty());
             (std::cmp::Reverse(view.state.size()), is_own, view.shown.to_string().len(), view.shown.to_string())
         });
@@ -277,8 +278,8 @@ impl Body {
         self.catches.retain_mut(|(point, _)| renumber(point));
         self.notes.retain_mut(|note| renumber(&mut note.point));
         self.spec.cuts.retain_mut(|cut| renumber(&mut cut.point));
-        self.assertions.sort_by_key(|assertion| assertion.point);
-        self.edges.sort_by_key(|edge| edge.from);
+        self.assertions.order_by_key(|assertion| assertion.point);
+        self.edges.order_by_key(|edge| edge.from);
         if self.edges.windows(2).any(|two| two[0].from == two[1].from) {
             let mut seen = FxHashSet::with_capacity_and_hasher(self.edges.len(), FxBuildHasher);
             self.edges.retain(|edge| seen.insert(*edge));
@@ -333,7 +334,7 @@ impl Procedure {
     /// The keys of the procedures that it calls, each once.
     pub fn callees(&self) -> Vec<Sym> {
         let mut callees: Vec<Sym> = self.body.commands().filter_map(Command::callee).chain(self.model).collect();
-        callees.sort_unstable_by_key(|callee| callee.digest());
+        callees.order_by_key(|callee| callee.digest());
         callees.dedup();
         callees
     }

@@ -11,6 +11,7 @@ use crate::expr::{Expr, Op, Sym, Ty, has};
 use crate::facts::summary::Requirement;
 use crate::facts::{Kind, Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;
+use crate::order::Order;
 use crate::settings;
 
 /// A condition, its origin, and the analysis that found it.
@@ -29,7 +30,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, polic
         *condition = clause::weaken(condition.instantiate(&variables, &inputs), &|term| term.has(has::LOCAL));
     }
     let simplicity = |analysis: &str| SIMPLEST_FIRST.iter().position(|known| *known == analysis).unwrap_or(usize::MAX);
-    candidates.sort_by_key(|&(condition, origin, analysis)| {
+    candidates.order_by_key(|&(condition, origin, analysis)| {
         (simplicity(analysis), analysis, origin.order(), condition.digest(), origin.whole_loop)
     });
     let mut seen = rustc_hash::FxHashSet::default();
@@ -50,7 +51,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, polic
     let candidate = |pair: &Rc<Pair>| (pair.condition(), pair.origin, analysis(pair.condition(), pair.origin));
     let mut clauses: Vec<Candidate> = visible.items().iter().chain(hidden.items()).map(candidate).collect();
     // Of two bounds from one assertion, the lower is read first.
-    clauses.sort_by_key(|clause| (clause.1.order(), clause.0.disjuncts().any(|part| part.op() == Op::Le)));
+    clauses.order_by_key(|clause| (clause.1.order(), clause.0.disjuncts().any(|part| part.op() == Op::Le)));
     policy.drop_middle_bounds(&mut clauses);
     budget::with_fuel(settings::PROVER_STEPS.get_as::<u32>(), || minimise(&mut clauses));
     policy.drop_noise(&mut clauses, &procedure.header);

@@ -6,6 +6,7 @@ use crate::engine::schema::Outputs;
 use crate::expr::{Expr, Op, Sym};
 use crate::facts::summary::Summary;
 use crate::facts::{Body, Command, Kind, Origin, Point, Procedure, Trace};
+use crate::order::Order;
 
 /// An operation that must fail.
 #[derive(Clone)]
@@ -59,19 +60,19 @@ pub fn of(procedure: &Procedure, outputs: &Outputs, summary_of: &dyn Fn(Sym) -> 
     let calls = outputs.broken_call.iter().filter(|row| stands("broken-precondition", row.2));
     let mut sure: Vec<_> =
         calls.chain(outputs.failing_check.iter().filter(|row| stands("failing-check", row.2))).collect();
-    sure.sort_by_key(|row| (row.2.point, row.0 != row.2.point, row.2.order()));
+    sure.order_by_key(|row| (row.2.point, row.0 != row.2.point, row.2.order()));
     let when = |point: Point, origin: Origin| if point == origin.point { When::Reached } else { When::Looping };
     let mut faults: Vec<Fault> = sure.iter().map(|row| reader.fault(when(row.0, row.2), row.2, &row.3)).collect();
 
     // A branch is shown with the first check that fails after it, and a check with the first branch that leads to it.
     let mut doomed: Vec<_> = outputs.doomed_branch.iter().collect();
-    doomed.sort_by_key(|row| (row.0, row.1, row.3.order()));
+    doomed.order_by_key(|row| (row.0, row.1, row.3.order()));
     doomed.dedup_by_key(|row| (row.0, row.1));
     doomed.retain(|row| stands("doomed-branch", row.3) && !outputs.excused_branch.contains(&(row.0, row.1)));
     faults.extend(
         doomed.iter().map(|row| reader.fault(When::After(branch(&procedure.body, row.0, row.1)), row.3, &row.4)),
     );
-    faults.sort_by_key(|fault| fault.point);
+    faults.order_by_key(|fault| fault.point);
     faults.dedup_by_key(|fault| fault.point);
 
     let is_blamed = |origin: &Origin| origin.callee.is_some() && !outputs.broken_call.is_empty();

@@ -27,6 +27,7 @@ pub use summarise::Analysed;
 
 use crate::analysis::exhaustive::memory::Range;
 use crate::engine::Engine;
+use crate::order::Order;
 
 /// One of the analyses.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
@@ -72,7 +73,7 @@ impl Settings {
     /// Named on its own, the numeric analysis runs everywhere; in the default set, only where it pays.
     pub fn of(chosen: &[Analysis]) -> Settings {
         let mut analyses = chosen.to_vec();
-        analyses.sort_by_key(|analysis| *analysis as u8);
+        analyses.order_by_key(|analysis| *analysis as u8);
         analyses.dedup();
         let numeric_always = analyses.contains(&Analysis::Numeric) && !analyses.starts_with(&Analysis::DEFAULT);
         Settings { analyses, engine: Arc::default(), numeric_always, range: Range { low: -4, high: 4 }, check: false }

@@ -4,6 +4,7 @@
 use crate::expr::{Expr, Op, Quantified, Ty, has};
 use crate::facts::summary::Requirement;
 use crate::logic::prover::Context;
+use crate::order::Order;
 
 #[derive(Default, Clone)]
 pub struct Presented {
@@ -60,7 +61,7 @@ fn make_safe(condition: Expr, context: &Context, guarded: &mut bool) -> Expr {
     }
     let (mut pending, mut done, mut context) = (condition.args().to_vec(), Vec::new(), context.clone());
     // Cheap tests go before loops.
-    pending.sort_by_key(|part| part.has(has::QUANTIFIER));
+    pending.order_by_key(|part| part.has(has::QUANTIFIER));
     while !pending.is_empty() {
         let (at, safe) = next(pending.iter().copied(), &context);
         let part = pending.remove(at);

@@ -12,6 +12,7 @@ use crate::expr::{Expr, Sym};
 use crate::facts::summary::{Interface, Requirement, Summary};
 use crate::facts::{Command, Graph, Kind, Origin, Point, Procedure, Write};
 use crate::logic::prover::Context;
+use crate::order::Order;
 use crate::settings;
 
 /// What the members are taken to write before anything is known of them.
@@ -149,7 +150,7 @@ fn confirmed(guessed: &[Requirement], found: &[Requirement]) -> Vec<Requirement>
 /// An order that depends on the group alone, and not on what else the program holds.
 fn callees_first(procedures: &[Procedure], calls: &Graph, members: &[u32]) -> Vec<u32> {
     let mut sorted = members.to_vec();
-    sorted.sort_by_key(|&member| procedures[member as usize].header.key);
+    sorted.order_by_key(|&member| procedures[member as usize].header.key);
     let local: FxHashMap<u32, u32> = sorted.iter().copied().zip(0..).collect();
     let edges = (0..)
         .zip(&sorted)

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::expr::{Sym, Ty, has, hash_of};
 use crate::facts::summary::{Interface, Requirement, Summary};
 use crate::facts::{Place, Procedure, Write};
+use crate::order::Order;
 use crate::settings::{self, Overruns};
 
 #[derive(Clone)]
@@ -60,7 +61,7 @@ fn run_rules(procedure: &Procedure, settings: &Settings, summary_of: SummaryOf) 
         _ => (Summary::unknown(Some(&procedure.header)).writes.clone(), Default::default()),
     };
     let mut result_cases = outputs.result_case;
-    result_cases.sort_by_key(|row| row.0.digest());
+    result_cases.order_by_key(|row| row.0.digest());
     for (case,) in result_cases.into_iter().filter(|row| writes.is_empty() && row.0.ty() == Ty::Bool) {
         outcome.ensures.extend(cases::ensured(procedure, case, &requires, settings, summary_of)?);
     }
@@ -105,7 +106,7 @@ fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
         if writes.contains(&Write::ANYTHING) {
             writes.retain(|write| *write == Write::ANYTHING || write.reaches_fixed_fields());
         }
-        writes.sort_by_cached_key(hash_of);
+        writes.order_by_costly_key(hash_of);
         writes.dedup();
         if writes.len() <= settings::SUMMARY_WRITES.get() {
             break;

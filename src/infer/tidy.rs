@@ -8,6 +8,7 @@ use crate::expr::literal::signed;
 use crate::expr::{Expr, Op, Quantified, has};
 use crate::logic::inequalities::sides;
 use crate::logic::prover::Context;
+use crate::order::Order;
 
 /// Whether more than the comparison of two literals, which `Pairs` has done, is worth trying on it.
 fn is_involved(condition: Expr) -> bool {
@@ -23,7 +24,7 @@ pub fn visible_others(clauses: &[Candidate], at: usize) -> impl Iterator<Item = 
 /// Of two clauses that imply each other, the one that comes first here goes.
 pub fn most_involved_first(clauses: &[Candidate]) -> Vec<Expr> {
     let mut order: Vec<Expr> = clauses.iter().rev().map(|clause| clause.0).collect();
-    order.sort_by_key(|condition| {
+    order.order_by_key(|condition| {
         Reverse((condition.has(has::QUANTIFIER), condition.disjuncts().count(), condition.has(has::WRAPPING_SUM)))
     });
     order

@@ -8,6 +8,7 @@ use crate::alarms::{Alarm, Outcome, Remark};
 use crate::analysis::forward::state::as_in_source;
 use crate::expr::{Style, has};
 use crate::facts::Kind;
+use crate::order::Order;
 use crate::prose::{counted, listed, printable_lines};
 
 /// Each rule's id and what it reports.
@@ -64,7 +65,7 @@ pub fn findings(outcome: &Outcome, is_jvm: &dyn Fn(&str) -> bool) -> Vec<Finding
     let finding =
         |alarm: &Alarm| Finding::at_assertion(RULES[0].0, alarm.trace, message(alarm), is_jvm(&alarm.trace.procedure));
     let mut findings: Vec<Finding> = outcome.alarms.iter().map(finding).collect();
-    findings.sort_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
+    findings.order_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
     let mut seen = FxHashSet::default();
     findings.retain(|own| own.line == 0 || seen.insert((own.file.clone(), own.line, own.trace.kind)));
     super::findings::number(&mut findings);

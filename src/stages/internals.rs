@@ -18,6 +18,7 @@ use crate::error::Result;
 pub use crate::expr::{Arith, Expr, Linear, Op, Ty, hash_of};
 use crate::front::{Program, Request};
 use crate::infer::{self, Settings};
+pub use crate::order::Order;
 pub use crate::prose::listed;
 
 /// The key of each procedure of the input, with its public clauses.

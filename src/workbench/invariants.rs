@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::expr::Expr;
 use crate::facts::{Origin, Point, Procedure, Shape};
 use crate::infer::{Inference, trace};
+use crate::order::Order;
 use crate::settings;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -51,7 +52,7 @@ pub fn listing(
     let iterates = direction == Direction::Both && domain != Domain::Formulas;
     let outputs = run(0, if iterates { 2 * settings::INVARIANT_ROUNDS.get_as::<i64>() } else { 0 })?;
     let mut statuses = outputs.status;
-    statuses.sort_by_key(|row| row.2.order());
+    statuses.order_by_key(|row| row.2.order());
     let passes = if domain == Domain::Formulas {
         let found = formulas::propagate(procedure, &inference.inputs(number)?)?;
         for (point, condition, _, status) in &mut statuses {
@@ -100,7 +101,7 @@ fn by_pass(procedure: &Procedure, mut states: Vec<(i64, Point, Numeric)>, kind: 
         let own = body.assertions.iter().filter(|assertion| assertion.point == point);
         own.fold(state.clone(), |so_far, assertion| so_far.assume(assertion.condition))
     };
-    states.sort_by_key(|row| (row.0, row.1));
+    states.order_by_key(|row| (row.0, row.1));
     let pass = |rows: &[(i64, Point, Numeric)]| {
         let mut at = vec![Expr::bool(true); body.points.len()];
         rows.iter().for_each(|(pass, point, state)| {

@@ -24,6 +24,7 @@ mod models;
 mod mutations;
 mod numeric_laws;
 mod objects;
+mod order;
 mod pages;
 mod program;
 mod python;

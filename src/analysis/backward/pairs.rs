@@ -13,6 +13,7 @@ use crate::expr::literal::{self, Literals, signed};
 use crate::expr::{Expr, Op, has};
 use crate::facts::{Kind, Origin};
 use crate::logic::clause;
+use crate::order::Order;
 use crate::prose::listed;
 use crate::settings;
 
@@ -124,7 +125,7 @@ impl Builder {
 
     fn trim(&mut self, most: usize) {
         if self.0.len() > most {
-            self.0.sort_by_key(|pair| (pair.literals.len(), pair.origin.order()));
+            self.0.order_by_key(|pair| (pair.literals.len(), pair.origin.order()));
             self.0.truncate(most);
             settings::CLAUSES_PER_POINT.note_overrun();
         }

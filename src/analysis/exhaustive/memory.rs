@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::expr::{Expr, MemberKind, Op, Sym, Ty, has};
 use crate::facts::Command;
+use crate::order::Order;
 use crate::prose::listed;
 use crate::settings;
 
@@ -153,7 +154,7 @@ impl fmt::Display for Memory {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let places = self.cells.iter().filter(|cell| !matches!(cell.0.op(), Op::Fresh(_)));
         let mut cells: Vec<String> = places.map(|(place, value)| format!("{place} = {value}")).collect();
-        cells.sort();
+        cells.order_by(Ord::cmp);
         write!(f, "{{{}}}", listed(cells, ", "))
     }
 }

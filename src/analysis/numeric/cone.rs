@@ -6,6 +6,7 @@ use dashu_int::IBig;
 use dashu_int::ops::Gcd;
 
 use super::TooCostly;
+use crate::order::Order;
 use crate::settings;
 
 const MOST_ROWS: usize = 256;
@@ -87,7 +88,7 @@ impl Cone {
     pub fn reduce(&mut self) {
         for at in 0..self.lines.len() {
             let lead = |line: &Vector| line.iter().position(|x| !x.is_zero()).unwrap_or(usize::MAX);
-            self.lines[at..].sort_by_key(lead);
+            self.lines[at..].order_by_key(lead);
             let mut pivot = self.lines[at].clone();
             let column = lead(&pivot);
             let Some(sign) = pivot.get(column).map(IBig::signum) else { break };

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::expr::{Expr, Linear, Op};
 use crate::logic::inequalities::System;
+use crate::order::Order;
 
 /// `linear <= 0`, or `linear == 0`.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -89,7 +90,7 @@ pub fn tidy(constraints: impl IntoIterator<Item = Constraint>) -> Option<Vec<Con
             _ => tidied.push(Constraint::at_most_zero(linear)),
         }
     }
-    tidied.sort_by_cached_key(|c| {
+    tidied.order_by_costly_key(|c| {
         (
             !c.equality,
             c.linear.terms.len(),
@@ -102,9 +103,7 @@ pub fn tidy(constraints: impl IntoIterator<Item = Constraint>) -> Option<Vec<Con
 /// The terms of the constraints, each once. Variables come before inputs, so equalities are solved for variables.
 pub fn dimensions<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> Vec<Expr> {
     let mut terms: Vec<Expr> = constraints.into_iter().flat_map(Constraint::terms).collect();
-    terms.sort_unstable_by_key(|term| {
-        (!matches!(term.op(), Op::Var(_)), term.name().is_none(), term.name(), term.digest())
-    });
+    terms.order_by_key(|term| (!matches!(term.op(), Op::Var(_)), term.name().is_none(), term.name(), term.digest()));
     terms.dedup();
     terms
 }

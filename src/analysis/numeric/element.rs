@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::DomainKind;
 use super::constraint::{Constraint, dimensions, partition};
 use crate::expr::{Expr, Linear, Op};
+use crate::order::Order;
 use crate::settings;
 
 #[derive(PartialEq, Eq)]
@@ -59,7 +60,7 @@ impl Numeric {
         blocks.extend(
             groups.into_iter().map(|constraints| Rc::new(Block { terms: dimensions(&constraints), constraints })),
         );
-        blocks.sort_by_key(|block| block.terms[0].digest());
+        blocks.order_by_key(|block| block.terms[0].digest());
         Numeric { kind: self.kind, blocks: Some(blocks) }
     }
 
@@ -199,7 +200,7 @@ impl Numeric {
             }
             conditions.extend(kept.iter().filter_map(Constraint::condition).flat_map(Expr::conjuncts));
         }
-        conditions.sort_by_cached_key(Expr::to_string);
+        conditions.order_by_costly_key(Expr::to_string);
         conditions
     }
 

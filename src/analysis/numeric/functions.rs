@@ -9,6 +9,7 @@ use crate::expr::{Linear, Op, Ty};
 use crate::facts::Kind;
 use crate::logic::inequalities::sides;
 use crate::logic::prover::Context;
+use crate::order::Order;
 
 fn linear(b: Expr) -> bool {
     let is_sum_of_tracked =
@@ -95,7 +96,7 @@ functions! {
     /// The origin of a suspect that implies the condition; else of the last one if `any` will do; else termination.
     fn blame(b: Expr, suspects: Checks, p: Point, any: bool) -> Origin {
         let mut suspects = suspects.items().to_vec();
-        suspects.sort_by_key(|suspect| suspect.1.order());
+        suspects.order_by_key(|suspect| suspect.1.order());
         let direct = suspects.iter().find(|suspect| !suspect.0.is_false() && Context::of([suspect.0]).proves(*b));
         direct.or(suspects.last().filter(|_| *any)).map_or(Origin::at(*p, Kind::Termination), |suspect| suspect.1)
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::constraint::{Constraint, tidy};
 use super::{Domain, Outcome};
 use crate::expr::{Expr, Linear};
+use crate::order::Order;
 use crate::settings;
 
 pub struct Intervals;
@@ -17,7 +18,7 @@ impl Bounds {
     /// The bounds that follow from each constraint with those of its other terms.
     pub fn around(constraints: &[Constraint]) -> Bounds {
         let mut rows: Vec<Linear> = constraints.iter().flat_map(Constraint::halves).collect();
-        rows.sort_by_key(|row| row.terms.len());
+        rows.order_by_key(|row| row.terms.len());
         let mut bounds = Bounds::default();
         let relates_terms = rows.iter().any(|row| row.terms.len() > 1);
         let passes = if relates_terms { settings::INTERVAL_PASSES.get() } else { 1 };

@@ -8,6 +8,7 @@ use super::cone::{Cone, Vector};
 use super::constraint::{Constraint, dimensions, tidy};
 use super::{Domain, Outcome, TooCostly};
 use crate::expr::{Expr, Linear};
+use crate::order::Order;
 
 /// Elimination does not give up on so few.
 const FEW_CONSTRAINTS: usize = 8;
@@ -61,7 +62,7 @@ fn hull(generators: Option<Cone>, dimensions: &[Expr]) -> Outcome {
 
 fn close(constraints: &[Constraint], dropped: &[Expr], affine: bool) -> Outcome {
     let mut dimensions = dimensions(constraints);
-    dimensions.sort_by_key(|term| !dropped.contains(term));
+    dimensions.order_by_key(|term| !dropped.contains(term));
     let gone = dimensions.iter().filter(|term| dropped.contains(term)).count();
     let mut generators = generators(cone(constraints, &dimensions), dimensions.len() + 1, affine)?;
     generators

@@ -9,6 +9,7 @@ use crate::analysis::cursors::walk::{Walk, distance};
 use crate::analysis::lattices::{Join, Shared};
 use crate::analysis::steps::effect::Action;
 use crate::expr::{Expr, has};
+use crate::order::Order;
 use crate::prose::listed;
 
 /// Checking has the four values `⊥ < n, c < ⊤`, and modification has `⊥ < e < d`. An empty segment is `⊥`.
@@ -74,7 +75,7 @@ impl Segments {
             .flatten()
             .filter_map(|&term| Some(((self.position(term)?, other.position(term)?), term)))
             .collect();
-        placed.sort_by_key(|entry| entry.0);
+        placed.order_by_key(|entry| entry.0);
         for (at, term) in placed {
             match shared.last_mut() {
                 Some(last) if last.0 == at => last.1.push(term),
@@ -99,7 +100,7 @@ impl Segments {
 }
 
 fn sorted(mut bound: Vec<Expr>) -> Vec<Expr> {
-    bound.sort_by_key(|term| (!term.is_constant(), term.has(has::READ), term.digest()));
+    bound.order_by_key(|term| (!term.is_constant(), term.has(has::READ), term.digest()));
     bound
 }
 

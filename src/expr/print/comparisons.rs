@@ -2,6 +2,7 @@
 
 use super::members::{are_comparable, is_erased};
 use super::*;
+use crate::order::Order;
 
 impl Printer<'_> {
     pub(super) fn comparison(&mut self, atom: Expr, holds: bool) -> Piece {
@@ -32,7 +33,7 @@ impl Printer<'_> {
                     sides[0] = self.cast(Ty::Object, left);
                 }
                 if !right.is_constant() && atom.op() == Op::Eq {
-                    sides.sort_by(|a, b| a.0.cmp(&b.0));
+                    sides.order_by(|a, b| a.0.cmp(&b.0));
                 }
                 let [left, right] = sides;
                 infix(Piece(left.at(level::ORDER), level::ORDER), equality, right, level::EQUALITY)

@@ -1,6 +1,7 @@
 //! Prints constants and arithmetic, with the casts that keep their widths.
 
 use super::*;
+use crate::order::Order;
 
 /// The least value of a type has no positive counterpart, and equals its own negation.
 fn sign_and_size(value: i128, ty: Ty) -> (&'static str, i128) {
@@ -73,7 +74,7 @@ impl Printer<'_> {
     /// Positive terms come first, and the constant last unless no term is positive.
     pub(super) fn sum(&mut self, linear: &Linear, ty: Ty) -> Piece {
         let mut terms = linear.terms.to_vec();
-        terms.sort_by_cached_key(|&(term, factor)| (factor < 0, self.term(term).0));
+        terms.order_by_costly_key(|&(term, factor)| (factor < 0, self.term(term).0));
         let Some(&(first, first_factor)) = terms.first() else { return self.integer(linear.constant, ty) };
         let constant_leads = linear.constant > 0 && first_factor < 0;
         let mut text = match constant_leads {

@@ -28,6 +28,7 @@ use crate::expr::{OBJECT, Sym, Ty};
 use crate::facts::flows::{FlowRules, Flows};
 use crate::facts::outline::{Outline, UNKNOWN_CALLEE};
 use crate::facts::{Point, Procedure, View};
+use crate::order::Order;
 use crate::parallel;
 use crate::prose::listed;
 
@@ -94,7 +95,7 @@ impl Classes {
             diagnostics.notes.push(NO_JDK.to_owned());
         }
         let mut inputs: Vec<Arc<ClassFile>> = given.values().cloned().collect();
-        inputs.sort_unstable_by_key(|class| class.info.name);
+        inputs.order_by_key(|class| class.info.name);
         for info in contracted {
             given.entry(info.name).or_insert_with(|| Arc::new(ClassFile { info, ..ClassFile::default() }));
         }
@@ -205,7 +206,7 @@ impl Classes {
     fn close(mut self, diagnostics: &mut Diagnostics) {
         let hierarchy = &mut self.linker.hierarchy;
         let damage = hierarchy.damage.get_mut().unwrap_or_else(PoisonError::into_inner);
-        damage.sort_by_cached_key(Error::to_string);
+        damage.order_by_costly_key(Error::to_string);
         diagnostics.damage.append(damage);
         diagnostics.notes.extend(missing_note(hierarchy.missing()));
         // Freeing the classes need not hold up the analyses.

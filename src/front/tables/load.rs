@@ -14,6 +14,7 @@ use crate::error::{Error, Result, suggestion};
 use crate::expr::{Expr, RESULT, Sym, Ty};
 use crate::facts::{Assertion, Body, Edge, Header, Kind, Point, Procedure};
 use crate::front::vocabulary::{MemberRow, Scope, TypeRow, Vocabulary, parse_flags};
+use crate::order::Order;
 use crate::parallel;
 use crate::prose::listed;
 use crate::syntax::ast::Ast;
@@ -155,7 +156,7 @@ fn variable(row: Located, column: usize, vocabulary: &Vocabulary) -> Result<Expr
 fn params(rows: &[Located], vocabulary: &Vocabulary) -> Result<Vec<Expr>> {
     let placed = rows.iter().map(|&row| Ok((row.number(1, "position")?, variable(row, 2, vocabulary)?, row)));
     let mut placed = placed.collect::<Result<Vec<_>>>()?;
-    placed.sort_by_key(|&(position, ..)| position);
+    placed.order_by_key(|&(position, ..)| position);
     placed.dedup_by_key(|&mut (position, param, _)| (position, param));
     let (mut names, mut positions) = (FxHashSet::default(), FxHashSet::default());
     for &(position, param, row) in &placed {
@@ -251,7 +252,7 @@ impl<'a> Draft<'a> {
 fn all_variables(body: &Body) -> Vec<Expr> {
     let mut variables: Vec<Expr> =
         body.terms().flat_map(Expr::variables).filter(|variable| variable.name().as_deref() != Some(RESULT)).collect();
-    variables.sort_by_key(|variable| variable.name());
+    variables.order_by_key(|variable| variable.name());
     variables.dedup();
     variables
 }

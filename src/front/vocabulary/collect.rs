@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{MEMBER_FLAGS, MemberRow, TYPE_FLAGS, TypeRow, declarations, flag_words};
 use crate::expr::{Class, ClassKind, Expr, Interned, Member, MemberInfo, MemberKind, Op, Style, Ty};
 use crate::facts::{Place, Write};
+use crate::order::Order;
 
 #[derive(Default)]
 pub struct Collector {
@@ -53,7 +54,7 @@ impl Collector {
     pub fn rows(self) -> (Vec<TypeRow>, Vec<MemberRow>) {
         let class = |ty: &Ty| if let Ty::Class(class) = *ty { Some(class) } else { None };
         let mut types: Vec<TypeRow> = self.classes.iter().filter_map(class).map(type_row).collect();
-        types.sort_unstable_by(|one, other| {
+        types.order_by(|one, other| {
             (&one.name, &one.flags, &one.supers).cmp(&(&other.name, &other.flags, &other.supers))
         });
         (types, self.members.iter().map(member_row).collect())

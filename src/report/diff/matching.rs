@@ -6,6 +6,7 @@ use crate::classes::{CONSTRUCTOR, ClassInfo, MethodInfo, flag, split_descriptor}
 use crate::expr::{OBJECT, Sym};
 use crate::facts::Header;
 use crate::facts::summary::Summary;
+use crate::order::Order;
 
 /// The methods of `Object` that a class may override. None demands anything.
 const OF_OBJECT: [(&str, &str); 3] =
@@ -146,7 +147,7 @@ fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<In
 /// Classes that inherit the same pair of methods share one match, under a class that declares one of them if any does.
 fn by_classes<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
     let mut classes: Vec<&ClassInfo> = old.classes.values().filter(|class| old.is_exported(class)).collect();
-    classes.sort_unstable_by_key(|class| class.name);
+    classes.order_by_key(|class| class.name);
     let mut all: Vec<InClass> = classes.into_iter().flat_map(|class| of_class(class, old, new)).collect();
     let mut listed: FxHashSet<_> = all.iter().filter(|method| method.is_declared).map(|method| method.runs).collect();
     all.retain(|method| method.is_declared || listed.insert(method.runs));

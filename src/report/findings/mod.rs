@@ -21,6 +21,7 @@ use crate::facts::summary::Requirement;
 use crate::facts::{Procedure, Trace, TraceStep};
 use crate::infer::faults::{Fault, When};
 use crate::infer::{Analysed, Inference};
+use crate::order::Order;
 use crate::prose::listed;
 
 /// The key of a fingerprint in SARIF.
@@ -194,7 +195,7 @@ pub fn collect(inference: &Inference) -> Vec<Finding> {
     };
     let mut findings: Vec<Finding> = inference.reported().into_iter().flat_map(of_procedure).collect();
     blame_once(&mut findings);
-    findings.sort_by_cached_key(|finding| (finding.file.clone(), finding.line, finding.branch.is_some()));
+    findings.order_by_costly_key(|finding| (finding.file.clone(), finding.line, finding.branch.is_some()));
     // A compiler copies `finally` blocks, and field initialisers into each constructor.
     let mut places = FxHashSet::default();
     findings.retain(|finding| {

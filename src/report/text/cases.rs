@@ -2,6 +2,7 @@
 
 use crate::expr::Expr;
 use crate::facts::summary::Requirement;
+use crate::order::Order;
 
 pub enum Line {
     /// The conjunction under which the deeper lines that follow apply.
@@ -25,7 +26,7 @@ pub fn lines(clauses: &[Requirement]) -> Vec<(usize, Line)> {
 /// The test for a subclass comes first, so that it heads all the clauses that have it.
 fn alternatives(clause: Expr) -> Vec<Expr> {
     let mut parts: Vec<Expr> = clause.disjuncts().collect();
-    parts.sort_by_key(|part| !part.negated().denies_subclass());
+    parts.order_by_key(|part| !part.negated().denies_subclass());
     parts
 }
 

@@ -5,6 +5,7 @@ use crate::engine::interpreter::syntax::{self, Shape};
 use crate::engine::interpreter::{Rules, Scope};
 use crate::error::{Result, suggestion};
 use crate::front::tables::SCHEMAS;
+use crate::order::Order;
 use crate::prose::listed;
 use crate::syntax::lexer::Dialect;
 use crate::syntax::parser::Parser;
@@ -104,8 +105,8 @@ impl Wanted {
             (0..).zip(rows).map(|(number, row)| (row.iter().map(Value::rank).collect::<Vec<_>>(), show(&row), number));
         let mut kept: Vec<_> = shown.filter(|row| self.matches(&row.1)).collect();
         match self.has_procedure {
-            true => kept.sort_unstable(),
-            false => kept.sort_unstable_by(|one, other| one.0.iter().zip(&one.1).cmp(other.0.iter().zip(&other.1))),
+            true => kept.order_by(Ord::cmp),
+            false => kept.order_by(|one, other| one.0.iter().zip(&one.1).cmp(other.0.iter().zip(&other.1))),
         }
         kept.into_iter().map(|row| (row.1, row.2)).collect()
     }

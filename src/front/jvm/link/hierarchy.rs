@@ -10,6 +10,7 @@ use crate::expr::{Class, ClassKind, OBJECT, Sym, Ty, spelling};
 use crate::front::jvm::read::class::*;
 use crate::front::jvm::read::classpath::ClassPath;
 use crate::front::jvm::read::reader;
+use crate::order::Order;
 
 /// The JDK's own packages that modules do not export.
 const INTERNAL_PACKAGES: [&str; 3] = ["jdk.internal.", "sun.", "com.sun."];
@@ -340,6 +341,6 @@ fn is_serial(field: &FieldInfo) -> bool {
 /// The names of an enum's constants, if each ordinal is known.
 fn constants(class: &ClassInfo) -> Option<Vec<Sym>> {
     let mut constants: Vec<&FieldInfo> = class.fields.iter().filter(|field| field.flags & flag::ENUM != 0).collect();
-    constants.sort_by_key(|field| field.ordinal);
+    constants.order_by_key(|field| field.ordinal);
     constants.iter().zip(0..).map(|(field, at)| (field.ordinal == Some(at)).then_some(field.name)).collect()
 }

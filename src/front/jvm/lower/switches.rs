@@ -3,6 +3,7 @@
 use super::flow::{Lowered, Lowering};
 use crate::expr::{Expr, Op, Sym, Ty};
 use crate::front::jvm::read::class::{Constant, Dispatch, INITIALISER, Instruction, Reference};
+use crate::order::Order;
 
 /// The name of javac's table from an enum's ordinals to the keys of a switch starts so.
 const TABLE: &str = "$SwitchMap$";
@@ -44,7 +45,7 @@ impl Lowering<'_> {
         among: impl Fn(&[C]) -> Expr,
     ) -> Lowered<()> {
         let mut cases: Vec<(C, u32)> = cases.iter().copied().filter(|case| case.1 != default).collect();
-        cases.sort_by_key(|case| case.1);
+        cases.order_by_key(|case| case.1);
         let among = |cases: &[(C, u32)]| among(&cases.iter().map(|case| case.0).collect::<Vec<_>>());
         if self.is_doomed(default) {
             self.jump_if(among(&cases).negated(), default)?;

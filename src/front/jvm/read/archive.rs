@@ -12,6 +12,7 @@ use super::image::Image;
 use super::manifest::Manifest;
 use super::window::Window;
 use crate::error::{Error, Result};
+use crate::order::Order;
 use crate::syntax::source::read_bytes;
 use crate::{files, limits};
 
@@ -141,7 +142,7 @@ impl Listing {
             }
         }
         let mut chosen: Vec<_> = chosen.into_iter().collect();
-        chosen.sort_unstable_by_key(|entry| entry.1.1);
+        chosen.order_by_key(|entry| entry.1.1);
         self.classes
             .extend(chosen.into_iter().map(|(name, (_, index))| (name, Entry::Zipped(Arc::clone(&archive), index))));
         for index in inner {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::class::{Code, Handler, Instruction};
 use crate::facts::{Graph, Loops};
+use crate::order::Order;
 
 /// A set of local slots.
 #[derive(Clone, PartialEq, Default)]
@@ -179,7 +180,7 @@ impl Blocks {
             .map(|edge| (edge, &assigned[edge.0 as usize]))
             .chain(exceptional.iter().map(|&edge| (edge, &nothing)));
         let mut flows: Vec<_> = flows.collect();
-        flows.sort_by_key(|flow| std::cmp::Reverse(flow.0));
+        flows.order_by_key(|flow| std::cmp::Reverse(flow.0));
         let mut grew = !flows.is_empty();
         while std::mem::take(&mut grew) {
             for &((from, to), but) in &flows {

@@ -9,6 +9,7 @@ use super::archive::{Entry, Listing};
 use super::image::Image;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::order::Order;
 use crate::warnings::warn;
 
 /// Where the JDK has classes, so that a missing library does not cost a search of every module.
@@ -52,7 +53,7 @@ impl Jdk {
 
     fn at(home: &Path) -> Option<Jdk> {
         let mut parts = files::entries(&home.join("jmods")).unwrap_or_default();
-        parts.sort_by_key(|path| !path.ends_with("java.base.jmod"));
+        parts.order_by_key(|path| !path.ends_with("java.base.jmod"));
         if parts.is_empty() {
             parts.push(
                 ["lib/modules", "lib/rt.jar", "jre/lib/rt.jar"]

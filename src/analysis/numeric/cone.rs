@@ -2,8 +2,9 @@
 //!
 //! Constraints and generators have one form, so one function converts either way.
 
-use dashu_int::IBig;
-use dashu_int::ops::Gcd;
+use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
+use num_traits::{One, Signed, Zero};
 
 use super::TooCostly;
 use crate::order::Order;
@@ -11,7 +12,7 @@ use crate::settings;
 
 const MOST_ROWS: usize = 256;
 
-pub type Vector = Vec<IBig>;
+pub type Vector = Vec<BigInt>;
 
 /// As constraints: `lines` are equalities and `rays` are `>= 0`. As generators: what their names say.
 #[derive(Default, Clone)]
@@ -23,34 +24,34 @@ pub struct Cone {
 /// The inequalities so far that a ray meets with equality, as bits.
 type Tight = [u64; MOST_ROWS / 64];
 
-fn dot(one: &[IBig], other: &[IBig]) -> IBig {
+fn dot(one: &[BigInt], other: &[BigInt]) -> BigInt {
     one.iter().zip(other).filter(|(a, b)| !a.is_zero() && !b.is_zero()).map(|(a, b)| a * b).sum()
 }
 
 /// `a * one - b * other`, in lowest terms.
-fn combine(a: &IBig, one: &[IBig], b: &IBig, other: &[IBig]) -> Vector {
+fn combine(a: &BigInt, one: &[BigInt], b: &BigInt, other: &[BigInt]) -> Vector {
     let mut vector: Vector = one.iter().zip(other).map(|(x, y)| a * x - b * y).collect();
     let divisor = vector
         .iter()
         .filter(|x| !x.is_zero())
-        .fold(IBig::ZERO, |so_far, x| if so_far.is_one() { so_far } else { so_far.gcd(x).into() });
-    if divisor > IBig::ONE {
+        .fold(BigInt::ZERO, |so_far, x| if so_far.is_one() { so_far } else { so_far.gcd(x) });
+    if divisor > BigInt::ONE {
         vector.iter_mut().for_each(|x| *x /= &divisor);
     }
     vector
 }
 
 /// Moves the vector along the line until its product with some row is zero. `slope` is the line's, and is positive.
-fn slide(vector: &mut Vector, product: &IBig, line: &[IBig], slope: &IBig) {
+fn slide(vector: &mut Vector, product: &BigInt, line: &[BigInt], slope: &BigInt) {
     if !product.is_zero() {
         *vector = combine(slope, vector, product, line);
     }
 }
 
 /// Removes a line that crosses the row's plane, and gives it in the direction in which the row is positive.
-fn take_crossing(lines: &mut Vec<Vector>, row: &[IBig]) -> Option<Vector> {
+fn take_crossing(lines: &mut Vec<Vector>, row: &[BigInt]) -> Option<Vector> {
     let line = lines.remove(lines.iter().position(|line| !dot(line, row).is_zero())?);
-    Some(if dot(&line, row) < IBig::ZERO { line.into_iter().map(|x| -x).collect() } else { line })
+    Some(if dot(&line, row).is_negative() { line.into_iter().map(|x| -x).collect() } else { line })
 }
 
 impl Cone {
@@ -59,7 +60,7 @@ impl Cone {
         if self.rays.len() > MOST_ROWS {
             return Err(TooCostly);
         }
-        let unit = |at: usize| (0..width).map(|other| IBig::from(u8::from(other == at))).collect();
+        let unit = |at: usize| (0..width).map(|other| BigInt::from(u8::from(other == at))).collect();
         let (mut lines, mut rays): (Vec<Vector>, Vec<(Vector, Tight)>) = ((0..width).map(unit).collect(), Vec::new());
         let mut all = Tight::default();
         let rows = self.lines.iter().map(|row| (row, None)).chain(self.rays.iter().zip((0..).map(Some)));
@@ -91,7 +92,7 @@ impl Cone {
             self.lines[at..].order_by_key(lead);
             let mut pivot = self.lines[at].clone();
             let column = lead(&pivot);
-            let Some(sign) = pivot.get(column).map(IBig::signum) else { break };
+            let Some(sign) = pivot.get(column).map(BigInt::signum) else { break };
             pivot.iter_mut().for_each(|x| *x *= &sign);
             let others = self.lines.iter_mut().enumerate().filter(|entry| entry.0 != at).map(|entry| entry.1);
             others.chain(&mut self.rays).for_each(|row| slide(row, &row[column].clone(), &pivot, &pivot[column]));
@@ -99,28 +100,28 @@ impl Cone {
     }
 
     /// Whether the row is a combination of the equalities, which must be reduced. If only a constant is left, gives that.
-    pub fn remainder(&self, mut row: Vector) -> Option<IBig> {
+    pub fn remainder(&self, mut row: Vector) -> Option<BigInt> {
         for line in &self.lines {
             let column = line.iter().position(|x| !x.is_zero())?;
             let pivot: Vector = line.iter().map(|x| x * line[column].signum()).collect();
             let product = row[column].clone();
             slide(&mut row, &product, &pivot, &pivot[column]);
         }
-        row.pop().filter(|_| row.iter().all(IBig::is_zero))
+        row.pop().filter(|_| row.iter().all(BigInt::is_zero))
     }
 }
 
 /// Keeps the rays on the right side of the row, and adds one where the row cuts the edge between two neighbours.
 fn cut(
     rays: Vec<(Vector, Tight)>,
-    row: &[IBig],
+    row: &[BigInt],
     inequality: bool,
     mark: impl Fn(Tight) -> Tight,
 ) -> Result<Vec<(Vector, Tight)>, TooCostly> {
-    let products: Vec<IBig> = rays.iter().map(|ray| dot(&ray.0, row)).collect();
-    let side = |sign: IBig| (0..rays.len()).filter(|&at| products[at].signum() == sign).collect::<Vec<_>>();
-    let (mut kept, outside) = (Vec::new(), side(IBig::NEG_ONE));
-    for inside in side(IBig::ONE) {
+    let products: Vec<BigInt> = rays.iter().map(|ray| dot(&ray.0, row)).collect();
+    let side = |sign: Sign| (0..rays.len()).filter(|&at| products[at].sign() == sign).collect::<Vec<_>>();
+    let (mut kept, outside) = (Vec::new(), side(Sign::Minus));
+    for inside in side(Sign::Plus) {
         for &out in &outside {
             let common: Tight = std::array::from_fn(|word| rays[inside].1[word] & rays[out].1[word]);
             let covers = |other: &usize| common.iter().zip(rays[*other].1).all(|(bits, own)| bits & !own == 0);
@@ -133,7 +134,7 @@ fn cut(
         }
     }
     for ((ray, tight), product) in rays.into_iter().zip(products) {
-        if product.is_zero() || inequality && product > IBig::ZERO {
+        if product.is_zero() || inequality && product.is_positive() {
             kept.push((ray, if product.is_zero() { mark(tight) } else { tight }));
         }
     }

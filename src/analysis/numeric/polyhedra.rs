@@ -2,7 +2,8 @@
 //!
 //! A polyhedron is a cone with one more coordinate, the last, that is 1 on the polyhedron itself.
 
-use dashu_int::IBig;
+use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
 
 use super::cone::{Cone, Vector};
 use super::constraint::{Constraint, dimensions, tidy};
@@ -22,7 +23,7 @@ fn row(linear: &Linear, dimensions: &[Expr]) -> Vector {
         .iter()
         .map(|&term| linear.coefficient(term))
         .chain([linear.constant])
-        .map(|value| IBig::from(-value))
+        .map(|value| BigInt::from(-value))
         .collect()
 }
 
@@ -37,7 +38,7 @@ fn cone<'a>(constraints: impl IntoIterator<Item = &'a Constraint>, dimensions: &
 /// `None` where no generator is a point.
 fn generators(mut constraints: Cone, width: usize, affine: bool) -> Result<Option<Cone>, TooCostly> {
     if !affine {
-        constraints.rays.insert(0, (0..width).map(|at| IBig::from(u8::from(at + 1 == width))).collect());
+        constraints.rays.insert(0, (0..width).map(|at| BigInt::from(u8::from(at + 1 == width))).collect());
     }
     let generators = constraints.dual(width)?;
     Ok(generators.lines.iter().chain(&generators.rays).any(|vector| !vector[width - 1].is_zero()).then_some(generators))
@@ -105,11 +106,14 @@ impl Domain for Polyhedra {
 }
 
 /// The constant that the equalities give the sum, if they do. Only its sign means anything.
-fn value_under<'a>(equalities: impl IntoIterator<Item = &'a Constraint> + Clone, goal: &'a Constraint) -> Option<IBig> {
+fn value_under<'a>(
+    equalities: impl IntoIterator<Item = &'a Constraint> + Clone,
+    goal: &'a Constraint,
+) -> Option<BigInt> {
     let dimensions = dimensions(equalities.clone().into_iter().chain([goal]));
     let mut cone = cone(equalities, &dimensions);
     cone.reduce();
-    cone.lines.retain(|line| !line.iter().all(IBig::is_zero));
+    cone.lines.retain(|line| !line.iter().all(BigInt::is_zero));
     cone.remainder(row(&goal.linear, &dimensions)).map(|value| -value)
 }
 
@@ -119,7 +123,7 @@ impl Domain for Karr {
         let Some(all) = tidy(constraints.iter().cloned()) else { return Ok(None) };
         let (equalities, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|constraint| constraint.equality);
         let refuted =
-            others.iter().any(|other| value_under(&equalities, other).is_some_and(|value| value > IBig::ZERO));
+            others.iter().any(|other| value_under(&equalities, other).is_some_and(|value| value.is_positive()));
         if refuted { Ok(None) } else { close(&equalities, dropped, true) }
     }
 
@@ -129,7 +133,7 @@ impl Domain for Karr {
 
     fn entails(&self, constraints: &[Constraint], goal: &Constraint) -> bool {
         let by_equalities = || {
-            value_under(constraints, goal).is_some_and(|value| value.is_zero() || value < IBig::ZERO && !goal.equality)
+            value_under(constraints, goal).is_some_and(|value| value.is_zero() || value.is_negative() && !goal.equality)
         };
         constraints.contains(goal) || by_equalities() || !goal.equality && super::constraint::entail(constraints, goal)
     }

@@ -60,9 +60,11 @@ impl Case {
 
     fn join(&self, other: &Case) -> Case {
         let joined = |(term, value): &(Expr, Value)| Some((*term, value.join(other.value(*term)?)));
+        let hull = self.relations.join(&other.relations);
+        let has_many_sides = hull.sides() > settings::INVARIANT_SIDES.get();
         Case {
             values: self.values.iter().filter_map(joined).collect(),
-            relations: self.relations.join(&other.relations),
+            relations: if has_many_sides { self.relations.widen(&hull, &[]) } else { hull },
             decisions: self.decisions.iter().copied().filter(|own| other.decisions.contains(own)).collect(),
             remarks: &self.remarks & &other.remarks,
         }

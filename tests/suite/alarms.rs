@@ -57,6 +57,14 @@ fn invariants_show_each_abstraction() {
     }
 }
 
+#[test]
+fn the_invariant_of_a_curve_keeps_its_relations() {
+    let case = repo("tests/cases/alarms/loops.imp");
+    let listing = Scratch::new().run(&["invariants", &case, "--only", "outgrows", "--domain", "all"]).ok();
+    let at_the_head = listing.lines().find(|line| line.contains("step <= 90000"));
+    assert!(at_the_head.is_some_and(|line| line.contains("step <= total")), "{listing}");
+}
+
 /// The second filter rings for so long that only its ellipsoid bounds it.
 #[test]
 fn a_filter_stays_within_its_bound_at_resonance() {

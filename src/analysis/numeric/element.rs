@@ -54,6 +54,12 @@ impl Numeric {
         self.blocks.iter().flatten().flat_map(|block| block.terms.iter().copied())
     }
 
+    /// The most constraints in one block of a polyhedron. It is 0 in the other domains, whose terms bound it.
+    pub fn sides(&self) -> usize {
+        let polyhedra = self.blocks.iter().flatten().filter(|_| self.kind == DomainKind::Polyhedra);
+        polyhedra.map(|block| block.constraints.len()).max().unwrap_or(0)
+    }
+
     /// The blocks that stay, with new constraints that share no term with them.
     fn with(&self, mut blocks: Vec<Rc<Block>>, constraints: Vec<Constraint>) -> Numeric {
         let groups = partition(constraints, |constraint| constraint.terms().collect());

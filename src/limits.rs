@@ -14,6 +14,10 @@ pub const UNPACKED_BYTES: u64 = 4 << 30;
 pub const ARCHIVE_NESTING: usize = 3;
 /// Ranges in an environment file.
 pub const INPUT_RANGES: usize = 20_000;
+/// Response files inside response files, in a compiler's command.
+pub const RESPONSE_NESTING: usize = 8;
+/// Words in a compiler's command, after which no response file is read.
+pub const COMPILER_OPTIONS: usize = 100_000;
 /// The depth of statements and expressions. An operator in a chain counts as one level.
 pub const NESTING: usize = 2_000;
 /// Quantifiers inside quantifiers.

@@ -232,8 +232,11 @@ impl Frame<'_> {
         }
         let [one, other] = [left, right].map(|side| self.evaluate(&state, side).value);
         // The end of one object may be the start of another, but two starts differ.
-        let is_start =
-            |own: &Value| own.range == Interval::ZERO && matches!(own.targets, Targets::Some(_)) && !own.may_be_unset;
+        let is_start = |pointer: &Value| {
+            let Targets::Some(arrays) = &pointer.targets else { return false };
+            let is_distinct = arrays.iter().all(|&array| self.cells.has_own_address(array));
+            pointer.range == Interval::ZERO && !pointer.may_be_unset && is_distinct
+        };
         let may_share = one.may_be_null && other.may_be_null
             || one.targets.cells().iter().any(|own| other.targets.cells().contains(own));
         (!holds || may_share || !is_start(&one) || !is_start(&other)).then_some(state)

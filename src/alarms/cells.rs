@@ -2,9 +2,9 @@
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::expr::pointers::READ_ONLY;
+use crate::expr::pointers::{COMPOUND_LITERAL, READ_ONLY, STRING_LITERAL};
 use crate::expr::{Expr, Member, Sym};
 use crate::settings;
 
@@ -44,6 +44,8 @@ struct Tables {
     within: FxHashMap<Cell, Vec<Cell>>,
     /// For an automatic object, the cells that have ever pointed into it.
     holders: FxHashMap<Cell, Vec<Cell>>,
+    /// The automatic objects that are read-only.
+    constants: FxHashSet<Cell>,
 }
 
 #[derive(Default)]
@@ -73,6 +75,33 @@ impl Cells {
 
     pub fn info(&self, cell: Cell) -> Info {
         self.0.borrow().infos[cell.0 as usize]
+    }
+
+    /// The keys of the fields that the cell is, or lies within.
+    fn fields_around(&self, cell: Cell) -> impl Iterator<Item = Sym> {
+        let outer = |&cell: &Cell| match self.info(cell).key {
+            Key::Field(outer, _) | Key::Element(outer, _) => Some(outer),
+            _ => None,
+        };
+        let field = |cell: Cell| if let Key::Field(_, key) = self.info(cell).key { Some(key) } else { None };
+        std::iter::successors(Some(cell), outer).filter_map(field)
+    }
+
+    pub fn mark_constant(&self, object: Cell) {
+        self.0.borrow_mut().constants.insert(object);
+    }
+
+    pub fn is_read_only(&self, cell: Cell) -> bool {
+        self.info(cell).root.is_some_and(|root| self.0.borrow().constants.contains(&root))
+            || self.fields_around(cell).any(|key| key.starts_with(READ_ONLY))
+    }
+
+    /// Whether no other array can start where this one does.
+    pub fn has_own_address(&self, array: Cell) -> bool {
+        let is_literal = |key: &str| key.starts_with(STRING_LITERAL) || key.starts_with(COMPOUND_LITERAL);
+        let may_be_shared = self.fields_around(array).any(|key| key.strip_prefix(READ_ONLY).is_some_and(is_literal));
+        let is_constant_object = self.info(array).root.is_some_and(|root| self.0.borrow().constants.contains(&root));
+        self.info(array).length.is_some_and(|length| length > 0) && !may_be_shared && !is_constant_object
     }
 
     pub fn statics_of(&self, member: Member) -> Cell {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Frame;
-use super::cells::{Cell, Key};
+use super::cells::Cell;
 use super::domains::Lattice;
 use super::domains::form::{Origin, Term};
 use super::domains::interval::Interval;
@@ -111,10 +111,7 @@ impl Frame<'_> {
 
     /// Whether the store may write what is read-only.
     pub fn may_write_constant(&self, state: &State, place: Expr) -> bool {
-        let is_constant = |&cell: &Cell| {
-            self.cells.info(cell).root.is_some_and(|root| self.cells.info(root).key == Key::Statics(true))
-        };
-        self.places(state, place).is_some_and(|cells| cells.iter().any(is_constant))
+        self.places(state, place).is_some_and(|cells| cells.iter().any(|&cell| self.cells.is_read_only(cell)))
     }
 
     fn put(&self, state: &mut State, cell: Cell, Known { mut value, form }: Known, ty: Ty) {

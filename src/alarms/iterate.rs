@@ -104,6 +104,7 @@ impl Frame<'_> {
                 && self.is_recording()
                 && !self.is_start()
                 && self.may_write_constant(&state, place)
+                && self.procedure.body.noted(edge.from, intrinsics::INITIALISES).is_none()
             {
                 self.note_unmodelled(edge.from, "a write to what is read-only");
             }
@@ -207,8 +208,11 @@ impl Frame<'_> {
     fn intrinsic(&self, point: Point, key: &str, args: &[Expr], result: Option<Expr>, state: &mut State) {
         let object = |variable: Expr, length| self.cells.get(Key::Automatic(self.number, variable), length);
         match (key, args, result) {
-            (intrinsics::NEW_OBJECT, &[length], Some(variable)) => {
+            (intrinsics::NEW_OBJECT | intrinsics::NEW_CONSTANT, &[length], Some(variable)) => {
                 let root = object(variable, length.as_int().and_then(|length| length.try_into().ok()));
+                if key == intrinsics::NEW_CONSTANT {
+                    self.cells.mark_constant(root);
+                }
                 state.end_life(root, self.cells);
                 state.set(root, Entry::new(Value::unset(), false));
                 self.give(state, variable, Known::of(Value::pointer_to(root)));

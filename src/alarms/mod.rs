@@ -6,6 +6,7 @@ mod assume;
 mod backward;
 mod cells;
 pub mod domains;
+mod doubt;
 mod evaluate;
 mod execute;
 mod invariant;
@@ -69,7 +70,9 @@ pub struct Outcome {
     /// What `__ASTREE_log_vars` shows.
     pub logged: Vec<Remark>,
     pub proved: usize,
-    /// The checks that no run reaches, which cannot fail either.
+    /// The checks that have no alarm, but lie behind a place that is not modelled.
+    pub conditional: usize,
+    /// The checks that the analysis never arrives at: in dead code, behind a sure alarm, or in what nothing calls.
     pub unreached: usize,
     /// By procedure and point. A point that no run reaches has none.
     pub invariants: BTreeMap<(usize, Point), Invariant>,
@@ -111,7 +114,7 @@ struct Frame<'a> {
 }
 
 pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
-    let given: Vec<f64> = job.environment.ranges.iter().flat_map(|range| [range.1, range.2]).collect();
+    let given: Vec<f64> = job.environment.ranges.iter().flat_map(|range| [range.low, range.high]).collect();
     let plan = |procedure: &Procedure| {
         Ok(Plan::of(procedure, settings.engine.run(procedure, inputs::for_alarms(procedure))?, &given))
     };
@@ -137,7 +140,7 @@ pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
     }
     let mut record = prover.record.take();
     backward::drop_refuted(job.procedures, &prover.plans, &mut record, settings)?;
-    Ok(outcome(job, record))
+    Ok(outcome(&prover, record))
 }
 
 impl<'a> Prover<'a> {
@@ -154,11 +157,13 @@ impl<'a> Prover<'a> {
     fn first_state(&'a self) -> Option<State> {
         let mut state =
             State::new(if settings::PACK_POLYHEDRA.get() == 1 { DomainKind::Polyhedra } else { DomainKind::Octagons });
-        if let Some(&start) = self.numbers.get(&Sym::new(START)) {
-            for is_constant in [false, true] {
-                state.set(self.cells.get(Key::Statics(is_constant), None), Entry::new(Value::zero(), false));
-            }
-            state = state::join_all(self.frame(start, None).run(vec![state]), &self.cells)?;
+        let frames = (0..self.job.procedures.len()).map(|number| self.frame(number, None));
+        let starts: Vec<Frame> = frames.filter(Frame::is_start).collect();
+        for is_constant in [false, true].into_iter().filter(|_| !starts.is_empty()) {
+            state.set(self.cells.get(Key::Statics(is_constant), None), Entry::new(Value::zero(), false));
+        }
+        for start in starts {
+            state = state::join_all(start.run(vec![state]), &self.cells)?;
         }
         if !self.job.is_start {
             state.forget_heap(&self.cells);
@@ -167,7 +172,15 @@ impl<'a> Prover<'a> {
     }
 }
 
-fn outcome(job: &Job, Record { checks, unmodelled, logged, invariants }: Record) -> Outcome {
+fn outcome(prover: &Prover, Record { checks, unmodelled, unmodelled_points, logged, invariants }: Record) -> Outcome {
+    let (job, doubt) = (prover.job, prover.doubt(&unmodelled_points));
+    let (mut proved, mut conditional) = (0, 0);
+    for (&(number, index), _) in checks.iter().filter(|(_, check)| check.alarm.is_none()) {
+        match doubt.covers(number, job.procedures[number].body.assertions[index].point) {
+            true => conditional += 1,
+            false => proved += 1,
+        }
+    }
     let mut statuses: BTreeMap<_, _> = checks.iter().map(|(&place, check)| (place, check.status())).collect();
     let mut unreached = 0;
     for (number, procedure) in job.procedures.iter().enumerate() {
@@ -183,7 +196,8 @@ fn outcome(job: &Job, Record { checks, unmodelled, logged, invariants }: Record)
         ..remark
     };
     Outcome {
-        proved: checks.values().filter(|check| check.alarm.is_none()).count(),
+        proved,
+        conditional,
         alarms: checks
             .into_values()
             .filter_map(|own| Some(Alarm { never_passes: !own.may_pass, ..own.alarm? }))
@@ -202,6 +216,6 @@ impl Frame<'_> {
     }
 
     fn is_start(&self) -> bool {
-        &*self.procedure.header.key == START
+        self.procedure.header.key.starts_with(START)
     }
 }

@@ -62,6 +62,8 @@ pub struct Record {
     pub checks: BTreeMap<(usize, usize), Check>,
     pub invariants: BTreeMap<(usize, Point), Invariant>,
     pub unmodelled: BTreeSet<Remark>,
+    /// The same, by procedure and point.
+    pub unmodelled_points: BTreeSet<(usize, Point)>,
     /// The message is the name of what is shown.
     pub logged: BTreeMap<Remark, (Value, Ty)>,
 }
@@ -120,7 +122,9 @@ impl Frame<'_> {
 
     pub fn note_unmodelled(&self, point: Point, what: &str) {
         if self.is_recording() {
-            self.prover.record.borrow_mut().unmodelled.insert(self.remark(point, what));
+            let mut record = self.prover.record.borrow_mut();
+            record.unmodelled.insert(self.remark(point, what));
+            record.unmodelled_points.insert((self.number, point));
         }
     }
 

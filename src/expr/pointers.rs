@@ -2,8 +2,11 @@
 
 use super::{Arith, Expr, Member, MemberInfo, Op, Sym, Ty};
 
-/// Goes before the key of a static variable that is never written.
+/// Goes before the key of a static variable or a member that is never written.
 pub const READ_ONLY: &str = "const ";
+/// Go before the numbers that are the keys of literals. Those that are read-only may share their storage.
+pub const STRING_LITERAL: &str = "string ";
+pub const COMPOUND_LITERAL: &str = "literal ";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Primitive {

@@ -41,10 +41,14 @@ pub enum Kind {
     Uninitialised,
     /// A parameter is a value of its type. That needs no check, and is no demand on a caller.
     Type,
+    /// In C, an object that is written is not used elsewhere in the expression with no order between the two.
+    Sequence,
+    /// In C, a call keeps what the attributes of its function promise.
+    Attribute,
 }
 
 impl Kind {
-    const NAMES: [(Kind, &str); 16] = [
+    const NAMES: [(Kind, &str); 18] = [
         (Kind::Assert, "assert"),
         (Kind::Requires, "requires"),
         (Kind::Throw, "throw"),
@@ -61,6 +65,8 @@ impl Kind {
         (Kind::Pointer, "pointer"),
         (Kind::Uninitialised, "uninitialised"),
         (Kind::Type, "type"),
+        (Kind::Sequence, "sequence"),
+        (Kind::Attribute, "attribute"),
     ];
 
     /// Its name in JSON and in fact files.
@@ -89,6 +95,8 @@ impl Kind {
             Kind::Conversion => "converts a float that does not fit",
             Kind::Pointer => "takes a pointer out of its object",
             Kind::Uninitialised => "reads what has no value",
+            Kind::Sequence => "writes and uses an object with no order between the two",
+            Kind::Attribute => "breaks an attribute of a function",
             Kind::Termination => "blocks or never ends",
         }
     }

@@ -21,6 +21,7 @@ pub const RULES: [(&str, &str); 2] = [
 pub struct Counts {
     checks: usize,
     proved: usize,
+    conditional: usize,
     unreached: usize,
     alarms: usize,
 }
@@ -38,6 +39,8 @@ fn failure(kind: Kind) -> &'static str {
         Kind::Conversion => "the value may not fit the integer type",
         Kind::Pointer => "the pointer may leave its object",
         Kind::Uninitialised => "the value may be uninitialised",
+        Kind::Sequence => "an object may be written and used with no order between the two",
+        Kind::Attribute => "the call may break a `noreturn`, `nonnull` or `returns_nonnull` of its function",
         Kind::Throw => "an exception may be thrown",
         Kind::Requires => "the precondition may not hold",
         _ => "the assertion may fail",
@@ -48,7 +51,7 @@ fn message(alarm: &Alarm) -> String {
     let (condition, kind) = (alarm.assertion.condition, alarm.assertion.kind);
     let is_telling = !condition.is_constant()
         && !condition.has(has::HIDDEN)
-        && !matches!(kind, Kind::Float | Kind::Conversion | Kind::Null);
+        && !matches!(kind, Kind::Float | Kind::Conversion | Kind::Null | Kind::Sequence);
     let needed =
         as_in_source(condition).filter(|_| is_telling).map(|own| format!(": it needs `{}`", own.print(Style::Brief)));
     let values = listed(
@@ -73,8 +76,8 @@ pub fn findings(outcome: &Outcome, is_jvm: &dyn Fn(&str) -> bool) -> Vec<Finding
 }
 
 pub fn counts(outcome: &Outcome) -> Counts {
-    let (proved, alarms) = (outcome.proved + outcome.unreached, outcome.alarms.len());
-    Counts { checks: proved + alarms, proved, unreached: outcome.unreached, alarms }
+    let (&Outcome { proved, conditional, unreached, .. }, alarms) = (outcome, outcome.alarms.len());
+    Counts { checks: proved + conditional + unreached + alarms, proved, conditional, unreached, alarms }
 }
 
 pub fn step(remark: &Remark) -> Step {
@@ -90,11 +93,15 @@ pub fn text(outcome: &Outcome, findings: &[Finding], sources: &Sources) -> Strin
     let remarks = |all: &[Remark], label: &str| {
         printable_lines(all.iter().map(|own| format!("{}: {label}{}", sources.place(&own.file, own.line), own.message)))
     };
-    let Counts { checks, proved, unreached, .. } = counts(outcome);
-    let unreached = if unreached == 0 { String::new() } else { format!(" ({unreached} in code that no run reaches)") };
-    let caveat = match outcome.unmodelled.len() {
-        0 => String::new(),
-        count => format!(" The proofs rest on {} that the analysis cannot follow.", counted(count, "place")),
+    let Counts { checks, proved, conditional, unreached, .. } = counts(outcome);
+    let unreached = if unreached == 0 { String::new() } else { format!(", {unreached} not reached") };
+    let places = counted(outcome.unmodelled.len(), "place");
+    let caveat = match conditional {
+        _ if outcome.unmodelled.is_empty() => String::new(),
+        0 => format!(" The analysis cannot follow {places}."),
+        _ => {
+            format!(" The analysis cannot follow {places}, and {conditional} more would be proved if that did no harm.")
+        }
     };
     format!(
         "{}{}{}{proved} of {} proved{unreached}, {}.{caveat}\n",

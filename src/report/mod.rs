@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use crate::analysis::exhaustive::memory::Range;
 use crate::expr::{Expr, Style, Sym};
 use crate::facts::summary::Requirement;
-use crate::facts::{Header, Kind, Procedure, TraceStep};
+use crate::facts::{Header, Kind, Note, Procedure, TraceStep};
 use crate::infer::{Analysed, Inference, Presented, present};
 use crate::parallel;
 use crate::settings;
@@ -37,6 +37,7 @@ fn range_note(range: Range) -> String {
 /// One reported procedure.
 pub struct Entry<'a> {
     pub header: &'a Header,
+    pub notes: &'a [Note],
     pub analysed: &'a Analysed,
     pub clauses: Presented,
     /// Code outside its package can call it, if only through a public subclass.
@@ -53,6 +54,7 @@ pub fn entries<'a>(inference: &'a Inference) -> Vec<Entry<'a>> {
     let bridged: FxHashSet<Sym> = bridges.flat_map(Procedure::callees).collect();
     let entry = |(procedure, analysed): (&'a Procedure, &'a Analysed)| Entry {
         header: &procedure.header,
+        notes: &procedure.body.notes,
         analysed,
         clauses: present(&analysed.clauses),
         is_api: procedure.header.public

@@ -4,6 +4,7 @@ mod alarm_laws;
 mod alarms;
 mod analyses;
 mod builds;
+mod c_cases;
 mod check;
 mod class_paths;
 mod collections;

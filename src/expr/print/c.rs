@@ -31,6 +31,7 @@ impl Printer<'_> {
         Some(match term.view() {
             (Op::Null, _) => atom("\\null"),
             (Op::Bool(value), _) => atom(format!("\\{value}")),
+            (Op::Float(bits), _) => acsl_float(f64::from_bits(bits), term.ty()),
             (Op::Length, &[pointer]) => {
                 let pointer = self.term(pointer).at(level::ATOM);
                 Piece(format!("(\\block_length({pointer}) - \\offset({pointer})) / sizeof(*{pointer})"), level::PRODUCT)
@@ -53,4 +54,17 @@ impl Printer<'_> {
             _ => return None,
         })
     }
+}
+
+/// With no suffix, a constant is a real number there, and not the float that is nearest to it.
+fn acsl_float(value: f64, ty: Ty) -> Piece {
+    let text = match value {
+        _ if value.is_nan() => "\\NaN".to_owned(),
+        f64::INFINITY => "\\plus_infinity".to_owned(),
+        f64::NEG_INFINITY => "\\minus_infinity".to_owned(),
+        _ if value.fract() == 0.0 && value.abs() < 1e15 => format!("{value:?}"),
+        _ if ty == Ty::F32 => format!("{:?}f", value as f32),
+        _ => format!("{value:?}d"),
+    };
+    Piece(text, if value.is_sign_negative() { level::PREFIX } else { level::ATOM })
 }

@@ -1,5 +1,6 @@
 //! The environment file: the ranges of a program's inputs, and how long it runs.
 
+use std::cmp::Ordering;
 use std::path::Path;
 
 use crate::error::Result;
@@ -10,10 +11,19 @@ const EXPECTED: &str = "expected `__ASTREE_volatile_input((name [low, high]));` 
 
 #[derive(Clone, Default)]
 pub struct Environment {
-    /// By the name of a variable.
-    pub ranges: Vec<(String, f64, f64)>,
+    pub ranges: Vec<Range>,
     /// The most ticks of the clock.
     pub ticks: Option<f64>,
+}
+
+/// The values that each read of a variable gives.
+#[derive(Clone)]
+pub struct Range {
+    pub name: String,
+    pub low: f64,
+    pub high: f64,
+    /// The file and the line that say so.
+    pub place: String,
 }
 
 /// With spaces in place of comments, so that positions stay.
@@ -39,9 +49,14 @@ fn number(text: &str, outward: f64) -> Option<f64> {
         None => u64::from_str_radix(whole, if whole.starts_with('0') { 8 } else { 10 }),
     };
     let value = match integer {
-        Ok(integer) if (integer as f64) as u128 == u128::from(integer) => sign * integer as f64,
-        Ok(integer) if outward > 0.0 => (sign * integer as f64).next_up(),
-        Ok(integer) => (sign * integer as f64).next_down(),
+        Ok(integer) => {
+            let (nearest, exact) = (sign * integer as f64, sign as i128 * i128::from(integer));
+            match (nearest as i128).cmp(&exact) {
+                Ordering::Less if outward > 0.0 => nearest.next_up(),
+                Ordering::Greater if outward < 0.0 => nearest.next_down(),
+                _ => nearest,
+            }
+        }
         Err(_) => sign * whole.trim_end_matches('f').parse::<f64>().ok()?,
     };
     Some(value).filter(|value| value.is_finite())
@@ -54,19 +69,20 @@ impl Environment {
             let first = start + directive.len() - directive.trim_start().len();
             let span = Span { start: first as u32, end: (first + directive.trim().len()) as u32 };
             if !directive.trim().is_empty() {
-                environment.add(directive.trim()).map_err(|cause| source.error(span.fault(cause)))?;
+                let place = format!("{}:{}", path.display(), source.line(span));
+                environment.add(directive.trim(), place).map_err(|cause| source.error(span.fault(cause)))?;
             }
             start += directive.len() + 1;
         }
         Ok(environment)
     }
 
-    fn add(&mut self, directive: &str) -> Result<(), String> {
+    fn add(&mut self, directive: &str, place: String) -> Result<(), String> {
         let (name, argument) = directive.split_once('(').filter(|_| directive.ends_with(')')).ok_or(EXPECTED)?;
         let argument = argument.trim_matches(|c: char| c == '(' || c == ')' || c.is_whitespace());
         match name.trim() {
             "__ASTREE_max_clock" => self.limit_clock(argument),
-            "__ASTREE_volatile_input" => self.add_range(argument),
+            "__ASTREE_volatile_input" => self.add_range(argument, place),
             _ => Err(EXPECTED.to_owned()),
         }
     }
@@ -80,7 +96,7 @@ impl Environment {
     }
 
     /// From `name [low, high]`.
-    fn add_range(&mut self, argument: &str) -> Result<(), String> {
+    fn add_range(&mut self, argument: &str, place: String) -> Result<(), String> {
         let (name, range) = argument.strip_suffix(']').and_then(|open| open.rsplit_once('[')).ok_or(EXPECTED)?;
         let (name, (low, high)) = (name.trim().trim_end_matches(','), range.split_once(',').ok_or(EXPECTED)?);
         let (low, high) = number(low, -1.0).zip(number(high, 1.0)).ok_or("the bounds of a range must be numbers")?;
@@ -88,10 +104,10 @@ impl Environment {
             Err("this range is empty".to_owned())
         } else if self.ranges.len() >= limits::INPUT_RANGES {
             Err(format!("there are more ranges than the limit of {}", limits::INPUT_RANGES))
-        } else if self.ranges.iter().any(|(known, ..)| known == name) {
+        } else if self.ranges.iter().any(|known| known.name == name) {
             Err("this input has a range already".to_owned())
         } else {
-            self.ranges.push((name.to_owned(), low, high));
+            self.ranges.push(Range { name: name.to_owned(), low, high, place });
             Ok(())
         }
     }

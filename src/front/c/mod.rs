@@ -1,10 +1,21 @@
 //! The front end for C: clang parses, and the functions of all files are lowered as one program.
+//!
+//! It knows a closed list of nodes, types, attributes and options. All else may do anything, and is named.
 
 mod clang;
+mod clashes;
+mod database;
+mod effects;
 pub mod environment;
+mod inputs;
+mod known;
 mod linking;
 mod lower;
+mod options;
+mod order;
+mod outside;
 mod resolve;
+mod target;
 mod tree;
 mod types;
 
@@ -13,32 +24,91 @@ use std::path::{Path, PathBuf};
 use clang::Job;
 use environment::Environment;
 use linking::{Linked, Unit};
+use options::{Author, Options};
+use rustc_hash::FxHashMap;
 
 use crate::error::Result;
+use crate::expr::Sym;
 use crate::facts::Procedure;
+use crate::warnings::warn;
 use crate::{files, parallel};
+
+/// What is not modelled and bears on the whole program, wherever its runs go.
+pub struct Gap {
+    file: Sym,
+    /// Zero for a whole file.
+    line: u32,
+    what: String,
+}
+
+impl Gap {
+    fn of_file(file: &Path, what: String) -> Gap {
+        Gap { file: Sym::new(&file.display().to_string()), line: 0, what }
+    }
+}
 
 pub fn is_input(path: &Path) -> bool {
     files::extension(path) == "c"
         || path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("compile_commands.json"))
 }
 
+/// Each file once, with its first command and then the user's options.
+fn jobs(inputs: &[PathBuf], options: &[String], gaps: &mut Vec<Gap>) -> Result<Vec<Job>> {
+    let mut all = Vec::new();
+    for input in inputs {
+        match files::extension(input) == "c" {
+            true => all.push(Job { file: input.clone(), folder: None, options: Options::default() }),
+            false => all.extend(database::jobs_of(input, gaps)?),
+        }
+    }
+    let (mut jobs, mut positions, mut unknown) = (Vec::<Job>::new(), FxHashMap::default(), Vec::new());
+    for mut job in all {
+        job.options.add(options.to_vec(), Path::new(""), Author::User);
+        let file = job.file.canonicalize().unwrap_or_else(|_| job.file.clone());
+        let position = *positions.entry(file).or_insert(jobs.len());
+        match jobs.get(position) {
+            Some(first) if first.options == job.options => {}
+            Some(_) => gaps.push(Gap::of_file(&job.file, "a second command for this file, with other options".into())),
+            None => jobs.push(job),
+        }
+    }
+    for job in &jobs {
+        for option in &job.options.unknown {
+            if !unknown.contains(&option) {
+                unknown.push(option);
+                gaps.push(Gap::of_file(&job.file, format!("the compiler's option `{option}`")));
+            }
+        }
+    }
+    Ok(jobs)
+}
+
 /// With an environment, the facts are for `alarms`: they have every check, and name whatever they leave out. Without
 /// one they are for `infer`, and leave out whatever a good run might not meet.
 pub fn read(inputs: &[PathBuf], options: &[String], environment: Option<&Environment>) -> Result<Vec<Procedure>> {
-    let mut jobs = Vec::new();
-    for input in inputs {
-        match files::extension(input) == "c" {
-            true => jobs.push(Job { file: input.clone(), folder: None, options: Vec::new() }),
-            false => jobs.extend(clang::jobs_of(input)?),
-        }
+    let mut gaps = Vec::new();
+    let jobs = jobs(inputs, options, &mut gaps)?;
+    for gap in gaps.iter().filter(|_| environment.is_none()) {
+        warn(format!("{}: not modelled: {}", gap.file, gap.what));
     }
-    let unit = |mut job: Job| {
-        job.options.extend_from_slice(options);
-        let (mut tree, target) = (job.tree()?, job.target()?);
-        let declared = resolve::resolve(&mut tree, target);
-        Ok(Unit { file: job.file, folder: job.folder, tree, target, declared })
-    };
-    let units = parallel::try_map(jobs, unit)?;
-    Ok(lower::program(&Linked::new(&units, environment)))
+    let parsed = parallel::try_map(&jobs, |job| Ok((job.tree()?, job.target()?)))?;
+    let (mut units, mut records) = (Vec::new(), resolve::Records::default());
+    for (Job { file, folder, .. }, ((mut tree, omitted), target)) in jobs.into_iter().zip(parsed) {
+        let declared = resolve::resolve(&mut tree, target, &mut records);
+        units.push(Unit { file, folder, tree, omitted, target, declared });
+    }
+    records.mark_disputed();
+    for unit in units.iter().filter(|unit| !unit.has_function()) {
+        warn(format!("{}: this file defines no function", unit.file.display()));
+    }
+    let linked = Linked::new(&units, environment.is_some());
+    let effects = effects::Summaries::new(&linked);
+    let ranges = environment.map(|environment| inputs::ranges(environment, &linked)).transpose()?.unwrap_or_default();
+    let context = lower::Context { linked: &linked, effects: &effects, ranges, literals: Default::default() };
+    let mut procedures = lower::functions(&context);
+    if environment.is_some() {
+        gaps.extend(outside::gaps(&linked, &effects, &context.ranges));
+        procedures.extend(lower::start(&context, gaps));
+    }
+    Ok(procedures)
 }

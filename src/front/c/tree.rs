@@ -36,12 +36,19 @@ struct Written {
     expansion_loc: Option<Location>,
 }
 
+impl std::fmt::Display for Location {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
 impl From<Written> for Location {
     /// What a macro makes stands where the macro is used.
     fn from(written: Written) -> Location {
         let (last, column) = (LAST.get(), written.col.unwrap_or(0));
-        let own = Location { file: written.file.unwrap_or(last.file), line: written.line.unwrap_or(last.line), column };
-        LAST.set(written.expansion_loc.unwrap_or(own));
+        let here =
+            Location { file: written.file.unwrap_or(last.file), line: written.line.unwrap_or(last.line), column };
+        LAST.set(written.expansion_loc.unwrap_or(here));
         LAST.get()
     }
 }
@@ -60,7 +67,14 @@ pub struct TypeName {
     pub desugared_qual_type: Option<Sym>,
 }
 
-/// A declaration's address in clang.
+impl TypeName {
+    /// Without the typedef, if it is one.
+    pub fn plain(self) -> Sym {
+        self.desugared_qual_type.unwrap_or(self.qual_type)
+    }
+}
+
+/// A node's address in clang.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Deserialize)]
 #[serde(from = "String")]
 pub struct Id(u64);
@@ -81,8 +95,8 @@ pub struct Node {
     pub range: Range,
     #[serde(rename = "type")]
     pub type_name: Option<TypeName>,
-    /// The type in which a compound assignment computes, or the one that `sizeof` measures.
-    #[serde(alias = "computeResultType", alias = "argType")]
+    /// The type in which a compound assignment computes, that `sizeof` measures, or that an enum is said to have.
+    #[serde(alias = "computeResultType", alias = "argType", alias = "fixedUnderlyingType")]
     pub other_type_name: Option<TypeName>,
     /// Which operator, cast, storage class or sort of record it is.
     #[serde(alias = "opcode", alias = "castKind", alias = "storageClass", alias = "tagUsed")]
@@ -93,8 +107,18 @@ pub struct Node {
     /// For a variable that has an initialiser, which is then its first child.
     pub init: Option<Sym>,
     pub value: Option<Box<serde_json::Value>>,
-    #[serde(alias = "referencedDecl", alias = "ownedTagDecl")]
+    #[serde(alias = "referencedDecl", alias = "decl")]
     pub declaration: Option<Box<Node>>,
+    /// The declaration before this one of the same thing.
+    #[serde(rename = "previousDecl")]
+    pub previous: Id,
+    /// For an `if` or a `switch` whose head declares a variable.
+    #[serde(rename = "hasVar")]
+    pub declares_in_test: bool,
+    #[serde(rename = "hasInit")]
+    pub initialises_in_test: bool,
+    #[serde(rename = "valueCategory")]
+    category: Sym,
     /// The field that is read, or the label.
     #[serde(alias = "referencedMemberDecl", alias = "targetLabelDeclId", alias = "declId")]
     pub target: Id,
@@ -192,12 +216,99 @@ impl Node {
     }
 
     pub fn integer(&self) -> Option<i128> {
-        self.value.as_ref()?.as_i64().map(i128::from).or_else(|| self.text().parse().ok())
+        let (value, text) = (self.value.as_ref()?, self.text());
+        let truth = value.as_bool().or_else(|| text.parse().ok()).map(i128::from);
+        truth.or_else(|| value.as_i64().map(i128::from)).or_else(|| text.parse().ok())
+    }
+
+    pub fn is_expression(&self) -> bool {
+        !self.category.is_empty()
+    }
+
+    pub fn is_lvalue(&self) -> bool {
+        &*self.category == "lvalue"
+    }
+
+    pub fn is_assembly(&self) -> bool {
+        self.kind.ends_with("AsmStmt")
+    }
+
+    pub fn is_attribute(&self) -> bool {
+        self.kind.ends_with("Attr")
+    }
+
+    pub fn attributes(&self) -> impl Iterator<Item = &Node> {
+        self.inner.iter().filter(|child| child.is_attribute())
+    }
+
+    pub fn has_attribute(&self, kind: &str) -> bool {
+        self.inner.iter().any(|child| child.is(kind))
+    }
+
+    pub fn without_parentheses(&self) -> &Node {
+        let is_wrapper = self.is("ParenExpr") || &*self.sort == "__extension__";
+        if is_wrapper { self.child(0).without_parentheses() } else { self }
     }
 
     /// Without parentheses and implicit conversions.
     pub fn bare(&self) -> &Node {
-        if self.is("ParenExpr") || self.is("ImplicitCastExpr") { self.child(0).bare() } else { self }
+        let inner = self.without_parentheses();
+        if inner.is("ImplicitCastExpr") { inner.child(0).bare() } else { inner }
+    }
+
+    /// For a call, the function that it names.
+    pub fn callee(&self) -> Option<&Node> {
+        self.child(0).named().filter(|named| self.is("CallExpr") && named.is("FunctionDecl"))
+    }
+
+    /// Empty unless it is a call that names its function.
+    pub fn callee_name(&self) -> &str {
+        self.callee().map_or("", |callee| &callee.name)
+    }
+
+    /// For an element of an array, that array. One behind a pointer does not count.
+    pub fn subscripted_array(&self) -> Option<&Node> {
+        let operands = self.inner.iter().filter(|_| self.is("ArraySubscriptExpr")).map(Node::without_parentheses);
+        operands.filter(|operand| &*operand.sort == "ArrayToPointerDecay").map(|decay| decay.child(0)).next()
+    }
+
+    /// The struct or the array that this is a part of, with no pointer between them.
+    pub fn whole(&self) -> Option<&Node> {
+        let whole =
+            if self.is("MemberExpr") && !self.is_arrow() { Some(self.child(0)) } else { self.subscripted_array() };
+        whole.map(Node::without_parentheses)
+    }
+
+    /// The place, and then each whole around it.
+    pub fn with_wholes(&self) -> impl Iterator<Item = &Node> {
+        std::iter::successors(Some(self.without_parentheses()), |part| part.whole())
+    }
+
+    /// The variable that the place is, or lies within.
+    pub fn root_variable(&self) -> Option<&Node> {
+        self.with_wholes().last().filter(|root| root.is("DeclRefExpr"))?.declaration.as_deref()
+    }
+
+    /// Whether control may go from here to another statement.
+    pub fn is_jump(&self) -> bool {
+        ["ReturnStmt", "GotoStmt", "BreakStmt", "ContinueStmt"].contains(&&*self.kind)
+    }
+
+    /// Whether the two read the same, wherever they stand.
+    pub fn is_same_code(&self, other: &Node) -> bool {
+        let text_of = |node: &Node| {
+            let named = node.declaration.as_ref().map(|named| named.name);
+            (node.kind, node.name, node.sort, node.flag, node.value.clone(), named, node.filled.len())
+        };
+        let (one, two) = (self.children().collect::<Vec<_>>(), other.children().collect::<Vec<_>>());
+        text_of(self) == text_of(other)
+            && self.ty.is_like(&other.ty)
+            && one.len() == two.len()
+            && one.iter().zip(two).all(|(one, two)| one.is_same_code(two))
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = &Node> {
+        self.inner.iter().chain(&self.filled)
     }
 
     /// The variable or function that it names.
@@ -207,11 +318,11 @@ impl Node {
 
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node)) {
         visitor(self);
-        self.inner.iter().chain(&self.filled).for_each(|child| child.visit(visitor));
+        self.children().for_each(|child| child.visit(visitor));
     }
 
     pub fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
-        test(self) || self.inner.iter().chain(&self.filled).any(|child| child.any(test))
+        test(self) || self.children().any(|child| child.any(test))
     }
 
     /// Whether it assigns to its first child.
@@ -220,7 +331,7 @@ impl Node {
     }
 
     pub fn has_effect(&self) -> bool {
-        self.any(&|node| node.is_update() || node.is("CallExpr") || node.is("StmtExpr"))
+        self.any(&|node| node.is_update() || ["CallExpr", "StmtExpr", "VAArgExpr", "AtomicExpr"].contains(&&*node.kind))
     }
 
     /// The elements of an initialiser list.

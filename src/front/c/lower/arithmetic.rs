@@ -48,8 +48,8 @@ impl Pointer {
 
 impl<'a> Lowering<'a> {
     pub(super) fn promoted(&self, ty: &Type) -> Type {
-        let int = Integer { bits: self.unit().target.int, is_signed: true };
-        if ty.integer().is_some_and(|own| own.bits < int.bits) { Shape::Integer(int).into() } else { ty.clone() }
+        let int = Integer { bits: self.unit().target.int.bits, is_signed: true };
+        if ty.integer().is_some_and(|narrow| narrow.bits < int.bits) { Shape::Integer(int).into() } else { ty.clone() }
     }
 
     pub(super) fn wrapped(&mut self, value: Expr, ty: Integer) -> Expr {
@@ -155,7 +155,7 @@ impl<'a> Lowering<'a> {
             return self.unmodelled_value("arithmetic on a pointer to this type", ty);
         }
         if self.is_proving() && pointer.offset.as_int() != Some(0) {
-            let length = pointer.extent.map_or_else(|| pointer.base.length(), |extent| Expr::int(extent.into()));
+            let length = pointer.length();
             self.check(truth(Value::Pointer(pointer)), Kind::Null);
             self.check(Expr::int(0).at_most(pointer.position()).and(pointer.offset.at_most(length)), Kind::Pointer);
         }
@@ -183,6 +183,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn convert(&mut self, value: Value, from: &Type, to: &Type) -> Value {
         Value::Number(match (value, &from.shape, &to.shape) {
             _ if from.is_like(to) => return value,
+            (_, Shape::Unknown, _) => return self.any_value(to),
             (Value::Number(_) | Value::Pointer(_), _, Shape::Integer(Integer { bits: 1, is_signed: false })) => {
                 truth(value).as_flag()
             }

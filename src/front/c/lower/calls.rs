@@ -1,36 +1,39 @@
 //! Lowers calls: of the program's functions, through pointers, and of the directives.
 
-use super::{Lowering, Value};
+use super::expressions::truth;
+use super::objects::Life;
+use super::{Lowering, Place, Value};
 use crate::expr::pointers::Primitive;
 use crate::expr::{Expr, Sym, Ty};
 use crate::facts::intrinsics::{LOG, TICK};
 use crate::facts::outline::UNKNOWN_CALLEE;
 use crate::facts::{Command, Kind};
-use crate::front::c::linking::params_of;
+use crate::front::c::known;
+use crate::front::c::linking::{Symbol, params_of};
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
 
-const FAILURES: [&str; 7] =
-    ["__assert_fail", "__assert_func", "__assert_rtn", "__assert", "reach_error", "__VERIFIER_error", "abort"];
+/// The calls by which an assertion fails.
+const FAILURES: [&str; 8] = [
+    "__assert_fail",
+    "__assert_func",
+    "__assert_rtn",
+    "__assert",
+    "abort",
+    "__builtin_abort",
+    "__builtin_trap",
+    "__builtin_unreachable",
+];
+/// These mark an error whatever their bodies do.
+const ERROR_MARKS: [&str; 2] = ["reach_error", "__VERIFIER_error"];
 
-fn callee_name(call: &Node) -> &str {
-    call.child(0)
-        .named()
-        .filter(|named| call.is("CallExpr") && named.is("FunctionDecl"))
-        .map_or("", |named| &named.name)
+/// Whether the type of a function, or of a pointer to one, says that it does not return.
+fn is_typed_noreturn(node: &Node) -> bool {
+    node.type_name.is_some_and(|name| name.plain().ends_with("__attribute__((noreturn))"))
 }
 
-/// Whether it is the call by which an assertion fails.
-pub fn fails(node: &Node) -> bool {
-    FAILURES.contains(&callee_name(node))
-}
-
-/// Whether control may go from here, or come here, in a way that no edge shows.
-pub fn escapes_control(node: &Node) -> bool {
-    node.is("IndirectGotoStmt")
-        || node.is("AddrLabelExpr")
-        || callee_name(node).contains("setjmp")
-        || callee_name(node) == "vfork"
+fn is_variadic(function: &Node) -> bool {
+    function.type_name.is_some_and(|name| name.plain().contains("...)"))
 }
 
 /// The operands of `(x, y)`.
@@ -53,12 +56,35 @@ fn spelling(node: &Node) -> String {
 }
 
 impl<'a> Lowering<'a> {
-    /// What a pointer to the function holds.
-    pub(super) fn function_number(&self, node: &Node) -> Option<i128> {
-        let key = self.linked.key(self.unit, node.named()?)?;
-        let position = self.linked.pointed_to.iter().position(|&own| own == key)?;
-        // A caller of `infer`'s functions may pass a pointer to any function.
-        Some(position as i128 + 1).filter(|_| self.is_proving())
+    /// Whether the call is of a function that the program defines itself.
+    fn calls_its_own(&self, call: &Node) -> bool {
+        call.callee()
+            .and_then(|callee| self.linked.key(self.unit, callee))
+            .is_some_and(|key| self.linked.is_defined(key))
+    }
+
+    /// Whether it is the call by which an assertion fails. Firmware has its own, which `alarms` must not pass over.
+    pub(super) fn fails(&self, node: &Node) -> bool {
+        let is_the_usual_one = || self.is_proving() || !self.calls_its_own(node) || is_typed_noreturn(node.child(0));
+        ERROR_MARKS.contains(&node.callee_name()) || FAILURES.contains(&node.callee_name()) && is_the_usual_one()
+    }
+
+    /// A number. A caller of `infer`'s functions may pass a pointer to any function.
+    pub(super) fn function_address(&mut self, node: &Node) -> Value {
+        let key = node.named().and_then(|named| self.linked.key(self.unit, named)).unwrap_or_default();
+        let position = self.linked.pointed_to.iter().position(|&pointed| pointed == key).filter(|_| self.is_proving());
+        let symbol = self.linked.symbols.get(&key);
+        match position {
+            Some(_) if let Some(doubt) = symbol.and_then(|symbol| symbol.doubt.as_ref()) => {
+                self.unmodelled_value(&format!("the address of `{key}`, which {doubt}"), &node.ty)
+            }
+            Some(position) if symbol.is_some_and(|symbol| symbol.is_weak && !symbol.is_defined()) => {
+                let exists = truth(self.any_value(&node.ty));
+                Value::Number(Expr::ite(exists, Expr::int(position as i128 + 1), Expr::int(0)))
+            }
+            Some(position) => Value::Number(Expr::int(position as i128 + 1)),
+            None => self.any_value(&node.ty),
+        }
     }
 
     pub(super) fn call(&mut self, node: &'a Node, is_used: bool) -> Value {
@@ -66,12 +92,14 @@ impl<'a> Lowering<'a> {
             return value;
         }
         let (callee, given) = (node.child(0), node.inner.get(1..).unwrap_or_default());
-        let direct =
-            callee.named().filter(|named| named.is("FunctionDecl")).and_then(|named| self.linked.key(self.unit, named));
+        let direct = node.callee().and_then(|named| self.linked.key(self.unit, named));
         let pointer = direct.is_none().then(|| self.value_before(callee, given).term());
         let args: Vec<(Value, &Type)> =
             (1..).zip(given).map(|(next, arg)| (self.value_before(arg, &given[next..]), &arg.ty)).collect();
-        let object = node.ty.is_aggregate().then(|| self.result_place(&node.ty)).flatten();
+        let object = match node.ty.is_aggregate().then(|| self.new_object("", &node.ty, Life::FullExpression)) {
+            Some(Place::At(object)) => Some(Value::Pointer(object)),
+            _ => None,
+        };
         let result =
             (!matches!(node.ty.shape, Shape::Void | Shape::Record(_))).then(|| self.temporary(node.ty.in_facts()));
         let site = Site { args, result, object, ty: &node.ty };
@@ -79,43 +107,64 @@ impl<'a> Lowering<'a> {
             (Some(key), _) => self.call_function(key, &site),
             (None, pointer) => self.call_through(pointer.unwrap_or(Expr::int(0)), &site),
         }
+        if self.is_proving() && direct.is_none() && is_typed_noreturn(callee) {
+            self.check(Expr::bool(false), Kind::Attribute);
+        }
         if let Some(result) = result.filter(|_| is_used && self.is_proving()) {
             self.check(Primitive::IsSet.call(&[result], Ty::Bool), Kind::Uninitialised);
         }
         object.or(result.map(Value::of)).unwrap_or(Value::Nothing)
     }
 
-    /// Whether the function is defined with the types that the call gives and takes.
-    fn suits(&self, key: Sym, site: &Site) -> bool {
-        self.linked.defined(key).is_some_and(|function| {
-            let gives = matches!(&function.ty.shape, Shape::Function(result) if result.is_like(site.ty));
-            let mut args = site.args.iter();
-            gives && params_of(function).all(|param| args.next().is_some_and(|arg| arg.1.is_like(&param.ty)))
-        })
-    }
-
     fn call_function(&mut self, key: Sym, site: &Site) {
-        let Some(function) = self.linked.defined(key).filter(|_| self.suits(key, site)) else {
-            return self.call_unknown(&key, site);
+        let symbol = self.linked.symbols.get(&key).filter(|_| self.is_proving());
+        let Some(function) = self.linked.callable(key).map(|found| found.node).filter(|found| site.suits(found)) else {
+            self.call_unknown(&key, self.linked.doubt(key).unwrap_or("is defined with other types"), site);
+            if symbol.is_some_and(never_returns) {
+                self.block();
+            }
+            return;
         };
-        let declared = site.args.iter().take(params_of(function).count()).map(|arg| arg.0);
+        if let Some(symbol) = symbol {
+            self.check_arguments(symbol, site);
+        }
+        let declared = site.args.iter().take(params_of(function).count()).map(|&(value, _)| value);
         let args = declared.chain(site.object.filter(|_| self.is_proving())).map(Value::term).collect();
         self.emit(Command::Call { result: site.result, callee: key, args });
+        if symbol.is_some_and(never_returns) {
+            self.check(Expr::bool(false), Kind::Attribute);
+        }
+        if let Some(result) = site.result.filter(|_| symbol.is_some_and(|it| it.has_attribute("ReturnsNonNullAttr"))) {
+            self.check(truth(Value::of(result)), Kind::Attribute);
+        }
     }
 
-    fn call_unknown(&mut self, name: &str, site: &Site) {
+    /// Clang does not tell which parameters the `nonnull` of a function lists, so it counts for all.
+    fn check_arguments(&mut self, callee: &Symbol, site: &Site) {
+        for (position, &(value, ty)) in site.args.iter().enumerate() {
+            let is_marked = |function: &Node| {
+                let param = params_of(function).nth(position);
+                function.has_attribute("NonNullAttr") || param.is_some_and(|param| param.has_attribute("NonNullAttr"))
+            };
+            if matches!(ty.shape, Shape::Pointer(_)) && callee.declarations.iter().any(|found| is_marked(found.node)) {
+                self.check(truth(value), Kind::Attribute);
+            }
+        }
+    }
+
+    /// `doubt` is the rest of a sentence that starts with "which".
+    fn call_unknown(&mut self, name: &str, doubt: &str, site: &Site) {
         if !self.is_proving() {
             return self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), site.result, &[]);
         }
-        let any = self
-            .unmodelled_value(&format!("a call of `{name}`, which no input file defines with these types"), site.ty);
+        let any = self.unmodelled_value(&format!("a call of `{name}`, which {doubt}"), site.ty);
         site.result.into_iter().for_each(|result| self.emit(Command::Assign(result, any.term())));
     }
 
     fn call_through(&mut self, pointer: Expr, site: &Site) {
         if !self.is_proving() {
             // A pointer to a function is a number, which a contract could not speak of.
-            return self.call_unknown("a function behind a pointer", site);
+            return self.call_unknown("a function behind a pointer", "may be any", site);
         }
         let (pointer, after) = (self.saved(pointer), self.point());
         self.check(pointer.differs_from(Expr::int(0)), Kind::Null);
@@ -127,33 +176,44 @@ impl<'a> Lowering<'a> {
             self.jump(after);
             self.at = other;
         }
-        self.call_unknown("a function behind a pointer", site);
+        self.call_unknown("a function behind a pointer", "may be any", site);
         self.arrive(after);
     }
 
     /// The calls that mean something of their own.
     fn directive(&mut self, call: &'a Node) -> Option<Value> {
-        let (name, argument) = (callee_name(call), call.child(1));
-        let is_defined = self.linked.defined(Sym::new(name)).is_some();
-        match name {
-            _ if fails(call) => self.check(Expr::bool(false), Kind::Assert),
-            "__ASTREE_assert" | "__VERIFIER_assert" | "assert" if !is_defined => self.require(argument),
-            "__ASTREE_known_fact" | "__VERIFIER_assume" | "assume" if !is_defined => {
+        let (name, args) = (call.callee_name(), call.inner.get(1..).unwrap_or_default());
+        match (name, args) {
+            _ if self.fails(call) => self.check(Expr::bool(false), Kind::Assert),
+            ("__ASTREE_wait_for_clock", []) if self.is_proving() => self.intrinsic(TICK, None, &[]),
+            ("__ASTREE_wait_for_clock", []) => {}
+            ("__ASTREE_log_vars", _) if self.is_proving() => self.log(call),
+            ("__ASTREE_log_vars", _) => args.iter().filter(|arg| arg.has_effect()).for_each(|arg| self.discard(arg)),
+            _ if self.calls_its_own(call) => return None,
+            ("__ASTREE_assert" | "__VERIFIER_assert" | "assert", [condition]) => self.require(condition),
+            ("__ASTREE_known_fact" | "__VERIFIER_assume" | "assume", [condition]) => {
                 let [holds, never] = [(); 2].map(|()| self.point());
-                self.branch(argument, holds, never);
+                self.branch(condition, holds, never);
                 self.body.edge(never, self.exit, Command::Assume(Expr::bool(false)));
                 self.at = holds;
             }
-            "exit" | "_Exit" if !is_defined => {
-                self.discard(argument);
-                self.emit(Command::Assume(Expr::bool(false)));
+            ("exit" | "_Exit", [status]) => {
+                self.discard(status);
+                self.block();
             }
-            "__ASTREE_wait_for_clock" if self.is_proving() => self.intrinsic(TICK, None, &[]),
-            "__ASTREE_log_vars" if self.is_proving() => self.log(call),
-            "__ASTREE_log_vars" | "__ASTREE_wait_for_clock" => {}
-            "__builtin_expect" => return Some(self.value(argument)),
-            _ if name.starts_with("__VERIFIER_nondet_") && !is_defined => {}
-            _ => return (!is_defined).then(|| self.mathematical(name, call))?,
+            ("__builtin_expect", [given, expected]) => {
+                let value = self.value_before(given, &args[1..]);
+                self.value(expected);
+                return Some(value);
+            }
+            (_, []) if name.starts_with("__VERIFIER_nondet_") => {}
+            (_, [_, _, _])
+                if !self.is_proving()
+                    && let Some(blocks) = known::blocks_of(name) =>
+            {
+                self.move_block(name, args, blocks)
+            }
+            _ => return self.mathematical(name, call),
         }
         Some(self.any_value(&call.ty))
     }
@@ -176,4 +236,22 @@ struct Site<'a> {
     result: Option<Expr>,
     object: Option<Value>,
     ty: &'a Type,
+}
+
+impl Site<'_> {
+    /// Whether the function is defined with the types that the call gives and takes.
+    fn suits(&self, function: &Node) -> bool {
+        let passes = |from: &Type, to: &Type| from.is_like(to) && !from.loses_volatile_as(to);
+        let gives = matches!(&function.ty.shape, Shape::Function(result) if passes(result, self.ty));
+        let mut args = self.args.iter();
+        let takes = params_of(function).all(|param| args.next().is_some_and(|(_, ty)| passes(ty, &param.ty)));
+        gives && takes && (args.next().is_none() || is_variadic(function))
+    }
+}
+
+fn never_returns(function: &Symbol) -> bool {
+    let says_so = |declaration: &Node| {
+        is_typed_noreturn(declaration) || declaration.attributes().any(|attribute| attribute.kind.contains("NoReturn"))
+    };
+    function.declarations.iter().any(|found| says_so(found.node))
 }

@@ -1,8 +1,10 @@
-//! Lowers expressions. Operands are evaluated from left to right.
+//! Lowers expressions. Operands whose order cannot matter are evaluated from left to right.
 
-use super::{Lowering, Place, Pointer, Value};
-use crate::expr::{Expr, Ty};
+use super::survey::has_variable_size;
+use super::{Lowering, Pointer, Value};
+use crate::expr::Expr;
 use crate::facts::{Command, Kind};
+use crate::front::c::known;
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
 
@@ -28,8 +30,14 @@ impl<'a> Lowering<'a> {
         match (&*node.kind, &*node.sort) {
             ("ParenExpr", _) | ("CStyleCastExpr", "ToVoid") => self.discard(node.child(0)),
             ("BinaryOperator", ",") => node.inner.iter().for_each(|part| self.discard(part)),
-            ("UnaryOperator", "++" | "--") => drop(self.step(node, false)),
-            ("CallExpr", _) => drop(self.call(node, false)),
+            ("UnaryOperator", "++" | "--") if !node.ty.is_unknown() => {
+                self.order_operands(node);
+                self.step(node, false);
+            }
+            ("CallExpr", _) if !known::is_opaque(node) => {
+                self.order_operands(node);
+                self.call(node, false);
+            }
             _ => drop(self.value(node)),
         }
     }
@@ -47,12 +55,21 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn value(&mut self, node: &'a Node) -> Value {
-        let outer = std::mem::replace(&mut self.line, node.range.begin.line);
+        if let Some(&value) = self.orders.evaluated.get(&node.id) {
+            return value;
+        }
+        let outer =
+            (std::mem::replace(&mut self.line, node.range.begin.line), std::mem::take(&mut self.fills_constant));
+        self.order_operands(node);
+        if self.is_proving() && has_variable_size(node) {
+            self.unmodelled("a variable-length array");
+        }
         let value = match self.evaluate(node) {
+            _ if node.ty.is_unknown() && node.is_expression() => self.unknown_value(node),
             Value::Number(large) if large.size() > LARGEST_TERM => Value::Number(self.saved(large)),
             value => value,
         };
-        self.line = outer;
+        (self.line, self.fills_constant) = outer;
         value
     }
 
@@ -65,7 +82,8 @@ impl<'a> Lowering<'a> {
     fn evaluate(&mut self, node: &'a Node) -> Value {
         let (operand, number) = (node.child(0), |value: i128| Value::Number(Expr::int(value)));
         match (&*node.kind, &*node.sort) {
-            ("IntegerLiteral" | "CharacterLiteral", _)
+            _ if known::is_opaque(node) => self.opaque(node),
+            ("IntegerLiteral" | "CharacterLiteral" | "CXXBoolLiteralExpr", _)
                 if let Some((value, ty)) = node.integer().zip(node.ty.integer()) =>
             {
                 Value::Number(self.wrapped(Expr::int(value), ty))
@@ -74,15 +92,15 @@ impl<'a> Lowering<'a> {
                 Value::Number(Expr::float(value, *ty))
             }
             ("DeclRefExpr", _)
-                if let Some(&value) = node.named().and_then(|own| self.unit().declared.constants.get(&own.id)) =>
+                if let Some(&value) = node.named().and_then(|named| self.unit().declared.constants.get(&named.id))
+                    && let Some(ty) = node.ty.integer() =>
             {
-                number(value)
+                Value::Number(self.wrapped(Expr::int(value), ty))
             }
-            ("DeclRefExpr", _) if let Some(position) = self.function_number(node) => number(position),
-            ("DeclRefExpr", _) if matches!(node.ty.shape, Shape::Function(_)) => self.any_value(&node.ty),
+            ("DeclRefExpr", _) if matches!(node.ty.shape, Shape::Function(_)) => self.function_address(node),
             ("ParenExpr" | "ConstantExpr", _) | ("UnaryOperator", "+" | "__extension__") => self.value(operand),
             ("UnaryOperator", "&" | "*")
-                if [operand, node].iter().any(|own| matches!(own.ty.shape, Shape::Function(_))) =>
+                if [operand, node].iter().any(|side| matches!(side.ty.shape, Shape::Function(_))) =>
             {
                 self.value(operand)
             }
@@ -108,33 +126,25 @@ impl<'a> Lowering<'a> {
             ("CompoundAssignOperator", _) => self.compound(node),
             ("BinaryOperator", sign) => self.element_count(node).unwrap_or_else(|| {
                 let (left, right) = (self.value_before(operand, &node.inner[1..]), self.value(node.child(1)));
+                let has_no_size = |side: &Node| side.ty.pointee().is_some_and(|pointee| !pointee.takes_room());
+                let is_null = |side: Value| side.term() == Expr::null();
+                if node.inner.iter().all(has_no_size) && !is_null(left) && !is_null(right) {
+                    return self.unmodelled_value("pointers to what may have no size", &node.ty);
+                }
                 self.binary(sign, left, right, &node.ty)
             }),
             ("CallExpr", _) => self.call(node, true),
             ("StmtExpr", _) => self.block_value(node),
             // A member of a struct that a call has returned.
             ("MemberExpr", _) => self.read(node),
-            (kind, _) => self.give_up(node, &format!("an expression of the kind {kind}")),
+            _ => self.opaque(node),
         }
-    }
-
-    /// For what is not modelled, and may have any effect on the variables that it names.
-    pub(super) fn give_up(&mut self, node: &'a Node, what: &str) -> Value {
-        self.unmodelled(what);
-        node.visit(&mut |part| {
-            let named = part.named().and_then(|own| self.locals.get(&own.id)).copied();
-            if let Some(Place::Variable(variable, _) | Place::Pair(variable, ..)) = named {
-                self.emit(Command::Havoc(variable));
-            }
-        });
-        self.any_value(&node.ty)
     }
 
     /// The value of one of two arms, by the test.
     fn either(&mut self, node: &'a Node, test: &'a Node, arm: impl Fn(&mut Self, bool) -> Value) -> Value {
         let [yes, no, after] = [(); 3].map(|()| self.point());
-        let ty = if node.ty.is_aggregate() { Ty::Object.list() } else { node.ty.in_facts() };
-        let result = (!matches!(node.ty.shape, Shape::Void)).then(|| self.temporary(ty));
+        let result = (!matches!(node.ty.shape, Shape::Void)).then(|| self.temporary(node.ty.as_value()));
         self.branch(test, yes, no);
         for (start, is_true) in [(yes, true), (no, false)] {
             self.at = start;
@@ -147,14 +157,22 @@ impl<'a> Lowering<'a> {
 
     /// GNU C's `({ ... })`, whose last statement gives its value.
     fn block_value(&mut self, node: &'a Node) -> Value {
-        let Some((last, before)) = node.child(0).inner.split_last().filter(|_| !matches!(node.ty.shape, Shape::Void))
-        else {
-            self.statement(node.child(0));
+        let block = node.child(0);
+        self.forget_labels(block);
+        let Some((last, before)) = block.inner.split_last().filter(|_| !matches!(node.ty.shape, Shape::Void)) else {
+            self.statement(block);
             return Value::Nothing;
         };
-        before.iter().for_each(|statement| self.statement(statement));
-        let value = self.value(last);
-        self.saved_value(value)
+        if !last.is_expression() {
+            return self.give_up(node, "a statement expression that ends with a label");
+        }
+        let result = self.slot(&node.ty);
+        self.in_block(block, |this| {
+            before.iter().for_each(|statement| this.statement(statement));
+            let value = this.value(last);
+            this.fill_slot(result, value, &node.ty);
+        });
+        result
     }
 
     fn compound(&mut self, node: &'a Node) -> Value {
@@ -175,7 +193,7 @@ impl<'a> Lowering<'a> {
         let old = self.load(place, &ty, target);
         let old = if gives_old { self.saved_value(old) } else { old };
         let one = Value::Number(if let Shape::Float(ty) = ty.shape { Expr::float(1.0, ty) } else { Expr::int(1) });
-        let new = if self.flow.safe_steps.contains(&node.id) && ty.integer().is_some() {
+        let new = if self.survey.safe_steps.contains(&node.id) && ty.integer().is_some() {
             Value::Number(old.term().plus(Expr::int(1)))
         } else {
             let promoted = self.promoted(&ty);
@@ -195,16 +213,25 @@ impl<'a> Lowering<'a> {
         let operand = node.child(0);
         match &*node.sort {
             "LValueToRValue" => self.read(operand),
-            "ArrayToPointerDecay" => {
-                let place = self.place(operand);
-                self.first_element(place, &operand.ty).map_or_else(|| self.any_value(&node.ty), Value::Pointer)
-            }
-            "FunctionToPointerDecay" | "NoOp" => self.value(operand),
-            "NullToPointer" => Value::of(if node.ty.pointee().is_some() { Expr::null() } else { Expr::int(0) }),
             "ToVoid" => {
                 self.discard(operand);
                 Value::Nothing
             }
+            "ArrayToPointerDecay" => {
+                self.note_misaligned(node);
+                let place = self.place(operand);
+                match self.first_element(place, &operand.ty).map(Value::Pointer) {
+                    Some(first) if self.survey.subscripted.contains(&node.id) => first,
+                    Some(first) => self.taken_from(operand, first, &node.ty),
+                    None => self.any_value(&node.ty),
+                }
+            }
+            _ if operand.ty.loses_volatile_as(&node.ty) => {
+                self.discard(operand);
+                self.unmodelled_value("a cast that drops `volatile`", &node.ty)
+            }
+            "FunctionToPointerDecay" | "NoOp" => self.value(operand),
+            "NullToPointer" => Value::of(if node.ty.pointee().is_some() { Expr::null() } else { Expr::int(0) }),
             _ => {
                 let value = self.value(operand);
                 self.convert(value, &operand.ty, &node.ty)
@@ -234,7 +261,7 @@ impl<'a> Lowering<'a> {
 
     fn size(&mut self, node: &'a Node) -> Value {
         match Self::measured(node).and_then(|ty| ty.layout(self.unit().target)) {
-            Some((bytes, _)) => Value::Number(Expr::int(bytes.into())),
+            Some(layout) => Value::Number(Expr::int(layout.size.into())),
             None => self.any_value(&node.ty),
         }
     }
@@ -243,6 +270,7 @@ impl<'a> Lowering<'a> {
     fn element_count(&self, node: &Node) -> Option<Value> {
         let (whole, part) = (Self::measured(node.child(0))?, Self::measured(node.child(1))?);
         let Shape::Array(element, Some(length)) = &whole.shape else { return None };
-        (&*node.sort == "/" && element.is_like(part)).then(|| Value::Number(Expr::int((*length).into())))
+        (&*node.sort == "/" && element.is_like(part) && element.takes_room())
+            .then(|| Value::Number(Expr::int((*length).into())))
     }
 }

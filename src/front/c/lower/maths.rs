@@ -19,7 +19,9 @@ impl<'a> Lowering<'a> {
     /// The call's result, if it is one of them.
     pub(super) fn mathematical(&mut self, name: &str, call: &'a Node) -> Option<Value> {
         let (name, args) = (name.strip_prefix("__builtin_").unwrap_or(name), call.inner.get(1..)?);
-        args.iter().all(|arg| arg.ty.is_like(&call.ty)).then_some(())?;
+        if !args.iter().all(|arg| arg.ty.is_like(&call.ty)) {
+            return None;
+        }
         let result = match (&call.ty.shape, name.strip_suffix('f').unwrap_or(name), args) {
             (Shape::Integer(ty), "abs" | "labs" | "llabs", [only]) if ty.is_signed => {
                 let value = self.argument(only);

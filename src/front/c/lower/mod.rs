@@ -4,25 +4,50 @@
 //! An array, a struct and any variable whose address is taken are objects: arrays of one or more elements.
 
 mod arithmetic;
+mod blocks;
 mod calls;
+mod copies;
 mod expressions;
+mod function;
 mod maths;
 mod objects;
+mod order;
 mod places;
+mod scopes;
 mod signature;
+mod start;
 mod statements;
+mod survey;
+mod unknown;
 
 use std::cell::RefCell;
 
+pub use function::functions;
 use rustc_hash::{FxHashMap, FxHashSet};
+pub use start::start;
 
-use super::linking::{Found, Linked, Unit, body_of, params_of};
-use super::tree::{Id, Node};
+use super::effects::Summaries;
+use super::inputs::Ranges;
+use super::linking::{Linked, Unit};
+use super::tree::Id;
 use super::types::{Shape, Type};
-use crate::expr::pointers::Primitive;
-use crate::expr::{Expr, RESULT, Sym, Ty};
-use crate::facts::intrinsics::{INCOMPLETE, START, UNMODELLED};
-use crate::facts::{Body, Command, Header, Kind, Point, Procedure, Write};
+use crate::expr::{Expr, Sym, Ty};
+use crate::facts::{Body, Command, Header, Kind, Point, Procedure};
+
+/// What the functions of a program share.
+pub struct Context<'a> {
+    pub linked: &'a Linked<'a>,
+    pub effects: &'a Summaries<'a>,
+    pub ranges: Ranges<'a>,
+    pub literals: RefCell<Literals>,
+}
+
+/// The static objects that have no name.
+#[derive(Default)]
+pub struct Literals {
+    strings: Vec<Vec<i128>>,
+    compounds: usize,
+}
 
 #[derive(Clone, Copy)]
 enum Value {
@@ -62,28 +87,38 @@ struct Temporary {
 }
 
 struct Lowering<'a> {
+    context: &'a Context<'a>,
     linked: &'a Linked<'a>,
     unit: usize,
-    /// The string literals of the whole program, by their positions here.
-    strings: &'a RefCell<Vec<Vec<i128>>>,
+    /// The key of the function.
+    key: Sym,
     body: Body,
     /// Code that no run reaches goes on from a point that nothing leads to.
     at: Point,
     exit: Point,
     line: u32,
     locals: FxHashMap<Id, Place>,
-    addressed: FxHashSet<Id>,
     names: FxHashSet<String>,
     temporaries: Vec<Temporary>,
-    flow: statements::Flow<'a>,
+    survey: survey::Survey,
+    flow: statements::Flow,
+    scopes: Vec<scopes::Scope<'a>>,
+    orders: order::Orders<'a>,
     /// Where a struct that is returned goes.
     result_object: Option<Pointer>,
+    /// The writes give an object with constant parts its first value.
+    fills_constant: bool,
 }
 
 impl Pointer {
     fn to(base: Expr) -> Pointer {
         let (base, offset) = base.as_moved().unwrap_or((base, Expr::int(0)));
         Pointer { base, offset, extent: None }
+    }
+
+    /// How many elements lie from its base to the end of its object.
+    fn length(self) -> Expr {
+        self.extent.map_or_else(|| self.base.length(), |extent| Expr::int(extent.into()))
     }
 
     fn whole(self) -> Expr {
@@ -109,122 +144,42 @@ impl Value {
     }
 }
 
-pub fn program(linked: &Linked) -> Vec<Procedure> {
-    let (strings, mut places) = (RefCell::default(), FxHashSet::default());
-    let function = |&(key, found): &(Sym, Found)| {
-        let mut procedure = Lowering::new(linked, found.0, &strings).function(key, found.1);
-        // Each file that includes a header has its own copy of the static functions there.
-        procedure.header.library |= !places.insert((procedure.header.file, procedure.header.line, found.1.name));
-        procedure
-    };
-    let mut procedures: Vec<Procedure> = linked.functions.iter().map(function).collect();
-    if linked.environment.is_some() {
-        let mut start = Lowering::new(linked, 0, &strings);
-        start.initialise_statics();
-        let file = Sym::new(&linked.units[0].file.display().to_string());
-        let header = Header {
-            key: Sym::new(START),
-            name: Sym::new("static initialisers"),
-            file,
-            library: true,
-            ..Header::default()
-        };
-        procedures.push(start.finish(header));
-    }
-    procedures
-}
-
 impl<'a> Lowering<'a> {
-    fn new(linked: &'a Linked<'a>, unit: usize, strings: &'a RefCell<Vec<Vec<i128>>>) -> Self {
+    fn new(context: &'a Context<'a>, unit: usize) -> Self {
         let mut body = Body::default();
-        let (at, exit) = (body.point(0), body.point(0));
-        let (locals, addressed, names, temporaries, flow) = Default::default();
         Lowering {
-            linked,
+            context,
+            linked: context.linked,
             unit,
-            strings,
+            key: Sym::default(),
+            at: body.point(0),
+            exit: body.point(0),
             body,
-            at,
-            exit,
             line: 0,
-            locals,
-            addressed,
-            names,
-            temporaries,
-            flow,
+            locals: FxHashMap::default(),
+            names: FxHashSet::default(),
+            temporaries: Vec::new(),
+            survey: survey::Survey::default(),
+            flow: statements::Flow::default(),
+            scopes: Vec::new(),
+            orders: order::Orders::default(),
             result_object: None,
+            fills_constant: false,
         }
     }
 
     /// Whether the facts are for `alarms`.
     fn is_proving(&self) -> bool {
-        self.linked.environment.is_some()
+        self.linked.is_proving
     }
 
     fn unit(&self) -> &'a Unit {
         &self.linked.units[self.unit]
     }
 
-    fn function(mut self, key: Sym, node: &'a Node) -> Procedure {
-        let (mut header, body) = (signature::header(key, node, self.unit()), body_of(node).unwrap_or(node));
-        let result = if let Shape::Function(result) = &node.ty.shape { Type::clone(result) } else { Type::default() };
-        self.line = header.line;
-        self.survey(body);
-        let params: Vec<(&Node, Expr)> = params_of(node).map(|param| (param, self.input(param))).collect();
-        header.inputs = params.iter().map(|param| param.1).collect();
-        if self.is_proving() && result.is_aggregate() {
-            header.inputs.push(Expr::var("$result", Ty::Object.list()));
-            self.result_object = header.inputs.last().map(|&base| Pointer { extent: Some(1), ..Pointer::to(base) });
-        }
-        self.open_scope(node);
-        if body.any(&calls::escapes_control) {
-            self.unmodelled("a jump that is no plain `goto`");
-        } else {
-            params.into_iter().for_each(|(param, input)| self.receive(param, input, body));
-            self.statement(body);
-        }
-        self.close_scope();
-        if self.is_proving() && !matches!(result.shape, Shape::Void | Shape::Record(_)) {
-            let ty = result.in_facts();
-            self.emit(Command::Assign(Expr::var(RESULT, ty), Primitive::Unset.call(&[], ty)));
-        }
-        if !self.is_proving() {
-            self.body.note(Point(0), INCOMPLETE, Sym::new("C that was read for `infer`"));
-        }
-        self.finish(header)
-    }
-
     fn finish(mut self, header: Header) -> Procedure {
         self.jump(self.exit);
         Procedure::from_variables(header, self.body, Point(0))
-    }
-
-    /// The variable for a parameter. What its type says of it is stated at the entry.
-    fn input(&mut self, param: &Node) -> Expr {
-        let input =
-            self.variable(&param.name, if param.ty.is_aggregate() { Ty::Object.list() } else { param.ty.in_facts() });
-        for bound in arithmetic::bounds(input, &param.ty) {
-            self.check(bound, Kind::Type);
-        }
-        input
-    }
-
-    fn receive(&mut self, param: &'a Node, input: Expr, body: &Node) {
-        let is_updated =
-            body.any(&|node| node.is_update() && node.child(0).named().is_some_and(|own| own.id == param.id));
-        let (place, zero) = (Place::Variable(input, false), Expr::int(0));
-        match param.ty.pointee() {
-            _ if param.ty.is_aggregate() || self.addressed.contains(&param.id) => {
-                let object = self.declare(param);
-                self.store(object, &param.ty, Value::of(input));
-            }
-            Some(_) if is_updated => {
-                let offset = self.variable(&format!("{input}$offset"), Ty::Int);
-                self.emit(Command::Assign(offset, zero));
-                self.locals.insert(param.id, Place::Pair(input, offset, false));
-            }
-            _ => drop(self.locals.insert(param.id, place)),
-        }
     }
 
     fn variable(&mut self, name: &str, ty: Ty) -> Expr {
@@ -235,7 +190,7 @@ impl<'a> Lowering<'a> {
 
     /// A variable that is free until the statement ends.
     fn temporary(&mut self, ty: Ty) -> Expr {
-        let free = self.temporaries.iter().position(|own| own.is_free && own.variable.ty() == ty);
+        let free = self.temporaries.iter().position(|held| held.is_free && held.variable.ty() == ty);
         let at = free.unwrap_or_else(|| {
             let variable = self.variable("", ty);
             self.temporaries.push(Temporary { variable, is_free: true });
@@ -247,7 +202,7 @@ impl<'a> Lowering<'a> {
 
     /// The term, in a form that no later command of the statement changes.
     fn saved(&mut self, term: Expr) -> Expr {
-        if term.is_constant() || self.temporaries.iter().any(|own| own.variable == term) {
+        if term.is_constant() || self.temporaries.iter().any(|held| held.variable == term) {
             return term;
         }
         let copy = self.temporary(term.ty());
@@ -296,26 +251,25 @@ impl<'a> Lowering<'a> {
         self.emit(Command::Call { result, callee: Sym::new(key), args: args.to_vec() });
     }
 
-    fn unmodelled(&mut self, what: &str) {
-        match self.is_proving() {
-            true => self.intrinsic(&format!("{UNMODELLED}{what}"), None, &[]),
-            false => self.emit(Command::Clobber(Write::ANYTHING)),
-        }
+    /// No run goes on from here.
+    fn block(&mut self) {
+        self.emit(Command::Assume(Expr::bool(false)));
     }
 
-    /// For `alarms` alone, since it only leaves a value unknown.
-    fn unmodelled_value(&mut self, what: &str, ty: &Type) -> Value {
-        if self.is_proving() {
-            self.unmodelled(what);
-        }
-        self.any_value(ty)
+    /// Lowers something that a run may do instead of what follows.
+    fn alternatively(&mut self, lower: impl FnOnce(&mut Self)) {
+        let [instead, onward] = [(); 2].map(|()| self.point());
+        self.body.edge(self.at, onward, Command::Skip);
+        self.arrive(instead);
+        lower(self);
+        self.at = onward;
     }
 
     fn any_value(&mut self, ty: &Type) -> Value {
         if matches!(ty.shape, Shape::Void) {
             return Value::Nothing;
         }
-        let any = self.temporary(if ty.is_aggregate() { Ty::Object.list() } else { ty.in_facts() });
+        let any = self.temporary(ty.as_value());
         self.emit(Command::Havoc(any));
         if self.is_proving() && ty.integer().is_some() {
             self.emit(Command::Assume(Expr::all(arithmetic::bounds(any, ty))));

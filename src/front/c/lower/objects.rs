@@ -1,15 +1,25 @@
-//! Declares variables, initialises them, and copies structs.
+//! Declares variables and literals, and initialises them.
 
+use rustc_hash::FxHashSet;
+
+use super::places::member;
+use super::scopes::Ending;
+use super::survey::has_variable_size;
 use super::{Lowering, Place, Pointer, Value};
-use crate::expr::pointers::{Primitive, READ_ONLY};
+use crate::expr::pointers::{COMPOUND_LITERAL, Primitive, READ_ONLY, STRING_LITERAL};
 use crate::expr::{Expr, MemberInfo, Sym, Ty};
-use crate::facts::intrinsics::{NEW_OBJECT, ZERO};
+use crate::facts::intrinsics::{NEW_CONSTANT, NEW_OBJECT, ZERO};
 use crate::facts::{Command, Write};
+use crate::front::c::known;
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
 
-/// A struct is copied value by value, so one with a longer array is not modelled.
-const LONGEST_COPY: u64 = 1024;
+/// How long an automatic object lives.
+#[derive(Clone, Copy)]
+pub enum Life {
+    Block,
+    FullExpression,
+}
 
 /// What follows a backslash: three octal digits, or one character.
 fn escaped_byte(text: &mut impl Iterator<Item = u8>) -> Option<u8> {
@@ -45,8 +55,8 @@ fn characters(literal: &Node, ty: &Type) -> Option<Vec<i128>> {
     Some(bytes.map(|byte| if is_signed { (byte as i8).into() } else { byte.into() }).collect())
 }
 
-fn string_object(number: usize, length: usize) -> Pointer {
-    let (name, length) = (Sym::new(&format!("{READ_ONLY}string {number}")), length as u32 + 1);
+pub fn string_object(number: usize, length: usize) -> Pointer {
+    let (name, length) = (Sym::new(&format!("{READ_ONLY}{STRING_LITERAL}{number}")), length as u32 + 1);
     let info = MemberInfo {
         is_static: true,
         owner: Ty::Void,
@@ -61,25 +71,45 @@ fn string_object(number: usize, length: usize) -> Pointer {
     }
 }
 
-fn nth(first: Pointer, index: usize) -> Pointer {
+pub fn nth(first: Pointer, index: usize) -> Pointer {
     first.plus(Expr::int(index as i128))
 }
 
 impl<'a> Lowering<'a> {
     pub(super) fn string(&mut self, node: &Node) -> Place {
         let Some(text) = characters(node, &node.ty) else { return self.unknown_place("a wide string") };
-        let mut strings = self.strings.borrow_mut();
+        let strings = &mut self.context.literals.borrow_mut().strings;
         let object = string_object(strings.len(), text.len());
         strings.push(text);
         Place::Array(object)
     }
 
-    pub(super) fn new_object(&mut self, name: &str, ty: &Type) -> Place {
+    pub(super) fn compound_literal(&mut self, node: &'a Node) -> Place {
+        if node.ty.is_unknown() {
+            self.give_up(node, "a literal of this type");
+            return Place::Unknown;
+        }
+        if !self.scopes.is_empty() {
+            let object = self.new_object("", &node.ty, Life::Block);
+            self.initialise(object, &node.ty, node.child(0));
+            return object;
+        }
+        let number = self.context.literals.borrow().compounds;
+        self.context.literals.borrow_mut().compounds += 1;
+        let qualifier = if node.ty.is_read_only() { READ_ONLY } else { "" };
+        let name = Sym::new(&format!("{qualifier}{COMPOUND_LITERAL}{number}"));
+        let info = MemberInfo { is_static: true, owner: Ty::Void, hidden: true, ..MemberInfo::field(name, Ty::Int) };
+        let object = member(info, &[], &node.ty, true, node.ty.as_object().1);
+        self.fill(object, &node.ty, node.child(0));
+        object
+    }
+
+    pub(super) fn new_object(&mut self, name: &str, ty: &Type, life: Life) -> Place {
         let (element, Some(length)) = ty.as_object() else { return self.unknown_place("an array with no length") };
         let (object, count) = (self.variable(name, element.in_facts().list()), Expr::int(length.into()));
         if self.is_proving() {
-            self.intrinsic(NEW_OBJECT, Some(object), &[count]);
-            self.own_object(object);
+            self.intrinsic(if ty.is_read_only() { NEW_CONSTANT } else { NEW_OBJECT }, Some(object), &[count]);
+            self.at_end_of(life, Ending::Object(object));
         } else {
             // A new array of the facts holds zeros.
             self.emit(Command::New(object, object.ty(), Some(count)));
@@ -90,12 +120,16 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn declare(&mut self, variable: &Node) -> Place {
         let (name, ty) = (&variable.name, &variable.ty);
-        let may_be_unset = variable.init.is_none()
-            || self.flow.has_jumps
-            || variable.child(0).any(&|own| own.named().is_some_and(|own| own.id == variable.id));
+        let may_be_unset = variable.init.is_none() || self.survey.has_jumps || names_itself(variable);
+        let attribute = known::unknown_attribute(variable).filter(|attribute| !attribute.is("CleanupAttr"));
         let place = match ty.pointee() {
-            _ if matches!(ty.shape, Shape::Unknown) => self.unknown_place(&format!("the type of `{name}`")),
-            _ if ty.is_aggregate() || self.addressed.contains(&variable.id) => self.new_object(name, ty),
+            _ if ty.is_unknown() => self.unknown_place(&format!("the type of `{name}`")),
+            _ if let Some(attribute) = attribute => {
+                self.unknown_place(&format!("the attribute `{}` of `{name}`", known::attribute_name(attribute)))
+            }
+            _ if ty.is_aggregate() || self.survey.addressed.contains(&variable.id) => {
+                self.new_object(name, ty, Life::Block)
+            }
             Some(_) => Place::Pair(
                 self.variable(name, ty.in_facts()),
                 self.variable(&format!("{name}$offset"), Ty::Int),
@@ -103,50 +137,112 @@ impl<'a> Lowering<'a> {
             ),
             None => Place::Variable(self.variable(name, ty.in_facts()), may_be_unset),
         };
+        if let Place::Variable(scalar, _) | Place::Pair(scalar, ..) = place {
+            self.at_end_of(Life::Block, Ending::Scalar(scalar));
+        }
         self.locals.insert(variable.id, place);
         place
     }
 
-    /// A declaration in a function.
-    pub(super) fn define(&mut self, variable: &'a Node) {
-        if ["static", "extern"].contains(&&*variable.sort) {
+    /// One in a function.
+    pub(super) fn declaration(&mut self, node: &'a Node) {
+        if !known::is_declaration(node) {
+            self.give_up(node, &format!("a declaration of the kind {}", node.kind));
+        } else if self.is_proving() && !node.is("FunctionDecl") && has_variable_size(node) {
+            self.unmodelled("a variable-length array");
+        }
+        if !node.is("VarDecl") || ["static", "extern"].contains(&&*node.sort) {
             return;
         }
-        match (self.declare(variable), variable.init) {
-            (place, Some(_)) => self.initialise(place, &variable.ty, variable.child(0)),
-            (Place::Variable(own, _) | Place::Pair(own, ..), None) if self.is_proving() => {
-                self.emit(Command::Assign(own, Primitive::Unset.call(&[], own.ty())))
-            }
-            (Place::Variable(own, _) | Place::Pair(own, ..), None) => self.emit(Command::Havoc(own)),
+        match (self.declare(node), node.init) {
+            (place, Some(_)) => self.in_full_expression(node, |this| {
+                // It has no value yet while they are evaluated.
+                if names_itself(node) && this.is_proving() {
+                    return this.initialise_late(place, &node.ty, node.child(0));
+                }
+                this.initialise(place, &node.ty, node.child(0));
+            }),
+            (Place::Variable(scalar, _) | Place::Pair(scalar, ..), None) => self.unset(scalar),
             _ => {}
         }
-        if variable.any(&|part| part.is("CleanupAttr")) {
-            self.unmodelled("a cleanup function");
+        if node.has_attribute("CleanupAttr") {
+            self.at_end_of(Life::Block, Ending::Cleanup);
         }
     }
 
-    /// For an automatic variable.
-    pub(super) fn initialise(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
-        let is_list = ty.is_aggregate() && (initialiser.is("InitListExpr") || initialiser.bare().is("StringLiteral"));
+    pub(super) fn unset(&mut self, scalar: Expr) {
+        match self.is_proving() {
+            true => self.emit(Command::Assign(scalar, Primitive::Unset.call(&[], scalar.ty()))),
+            false => self.emit(Command::Havoc(scalar)),
+        }
+    }
+
+    /// For an automatic object.
+    fn initialise(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
+        if initialiser.is("InitListExpr") {
+            self.order_operands(initialiser);
+        }
+        self.clear_and_fill(place, ty, initialiser);
+    }
+
+    /// Evaluates the whole initialiser before it writes any part.
+    fn initialise_late(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
+        if initialiser.is("InitListExpr") {
+            self.order_operands(initialiser);
+            self.evaluate_elements(initialiser);
+        }
+        self.clear_and_fill(place, ty, initialiser);
+        initialiser.visit(&mut |part| _ = self.orders.evaluated.remove(&part.id));
+    }
+
+    fn evaluate_elements(&mut self, list: &'a Node) {
+        for element in list.elements() {
+            if element.is("InitListExpr") {
+                self.evaluate_elements(element);
+            } else if !element.is("ImplicitValueInitExpr") && !matches!(element.ty.shape, Shape::Array(..)) {
+                let (slot, value) = (self.slot(&element.ty), self.value(element));
+                self.fill_slot(slot, value, &element.ty);
+                self.orders.evaluated.insert(element.id, slot);
+            }
+        }
+    }
+
+    fn clear_and_fill(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
+        let is_list = initialiser.is("InitListExpr") || matches!(ty.shape, Shape::Array(..));
         if let (Place::At(object) | Place::Array(object), true) = (place, is_list && self.is_proving()) {
             self.intrinsic(ZERO, None, &[object.base]);
         }
-        self.fill(place, ty, initialiser);
+        self.initialising(ty, |this| this.fill(place, ty, initialiser));
+    }
+
+    /// Lowers writes that give an object of the type its first value, which even a constant gets.
+    pub(super) fn initialising(&mut self, ty: &Type, write: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.fills_constant, ty.has_part(&|part| part.is_constant));
+        write(self);
+        self.fills_constant = outer;
     }
 
     /// What the initialiser leaves out holds zero already.
-    fn fill(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
+    pub(super) fn fill(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
         match (&ty.shape, &*initialiser.kind) {
             (_, "ImplicitValueInitExpr") => {}
+            // GNU C's `[0 ... 3] = x` has its one value at each of those places.
+            (_, "InitListExpr") if repeats_an_effect(initialiser) => {
+                self.give_up(initialiser, "a range with effects");
+            }
             (Shape::Array(element, _), _) => self.fill_array(place, ty, element, initialiser),
             (Shape::Record(record), "InitListExpr") if let (Place::At(holder), false) = (place, record.is_union) => {
-                for (field, own) in record.fields().iter().filter(|field| !field.is_padding).zip(initialiser.elements())
-                {
-                    self.fill(self.field_place(holder, field), &field.ty, own);
+                let fields = record.fields().iter().filter(|field| !field.is_padding());
+                for (field, element) in fields.zip(initialiser.elements()) {
+                    self.fill(self.field_place(holder, field), &field.ty, element);
                 }
             }
             (Shape::Record(_), "InitListExpr") => drop(self.give_up(initialiser, "a union")),
-            (_, "InitListExpr") => initialiser.elements().take(1).for_each(|only| self.fill(place, ty, only)),
+            (Shape::Unknown, "InitListExpr") => drop(self.give_up(initialiser, "a list of this type")),
+            (_, "InitListExpr") => match initialiser.elements().next() {
+                Some(only) => self.fill(place, ty, only),
+                None => drop(self.store(place, ty, Value::of(Expr::default_of(ty.in_facts()).unwrap_or(Expr::int(0))))),
+            },
             _ => {
                 let value = self.value(initialiser);
                 self.store(place, ty, value);
@@ -155,78 +251,43 @@ impl<'a> Lowering<'a> {
     }
 
     fn fill_array(&mut self, place: Place, ty: &Type, element: &Type, initialiser: &'a Node) {
-        let Some(first) = self.first_element(place, ty) else { return };
-        // A string may stand in braces.
-        let is_list = initialiser.is("InitListExpr");
-        let literal = if is_list { initialiser.child(0) } else { initialiser }.bare();
-        if element.integer().is_none() || is_list && !literal.is("StringLiteral") {
-            for (at, value) in initialiser.elements().enumerate() {
-                self.fill(Place::At(nth(first, at)), element, value);
-            }
+        let initialiser = initialiser.without_parentheses();
+        let Some(first) = self.first_element(place, ty) else {
+            self.give_up(initialiser, "an initialiser of an unknown array");
             return;
-        }
-        match characters(literal, ty) {
-            Some(text) => self.spell(first, &text),
-            None => self.unmodelled("a wide string"),
+        };
+        let in_braces = initialiser.child(0).without_parentheses();
+        match &*initialiser.kind {
+            "StringLiteral" => match characters(initialiser, ty) {
+                Some(text) => self.spell(first, &text),
+                None => self.unmodelled("a wide string"),
+            },
+            "InitListExpr" if element.integer().is_some() && in_braces.is("StringLiteral") => {
+                self.fill_array(Place::Array(first), ty, element, in_braces)
+            }
+            "InitListExpr" => {
+                for (at, value) in initialiser.elements().enumerate() {
+                    self.fill(Place::At(nth(first, at)), element, value);
+                }
+            }
+            // GNU C takes its list for that of the array.
+            "CompoundLiteralExpr" => self.fill_array(Place::Array(first), ty, element, initialiser.child(0)),
+            _ => drop(self.opaque(initialiser)),
         }
     }
 
-    fn spell(&mut self, first: Pointer, text: &[i128]) {
+    pub(super) fn spell(&mut self, first: Pointer, text: &[i128]) {
         for (at, &character) in text.iter().enumerate().take(if self.is_proving() { text.len() } else { 0 }) {
             self.write(first.base.at(nth(first, at).offset, Ty::Int), Expr::int(character));
         }
     }
+}
 
-    pub(super) fn initialise_statics(&mut self) {
-        let linked = self.linked;
-        for &key in &linked.variables {
-            let (unit, variable) = linked.declarations[&key];
-            if variable.init.is_some() {
-                (self.unit, self.line) = (unit, variable.loc.line);
-                self.fill(self.static_place(key), &variable.ty, variable.child(0));
-                self.temporaries.iter_mut().for_each(|own| own.is_free = true);
-            }
-        }
-        for (number, text) in self.strings.take().iter().enumerate() {
-            self.spell(string_object(number, text.len()), text);
-        }
-    }
+fn names_itself(variable: &Node) -> bool {
+    variable.child(0).any(&|part| part.named().is_some_and(|named| named.id == variable.id))
+}
 
-    /// Both structs have been checked.
-    pub(super) fn copy(&mut self, to: Pointer, from: Pointer, ty: &Type) {
-        if !self.is_proving() {
-            return self.unmodelled("a copy");
-        }
-        let (to, from) = (self.saved_pointer(to), self.saved_pointer(from));
-        self.copy_value(Place::At(to), Place::At(from), ty);
-    }
-
-    /// What has no value may be copied too.
-    fn copy_value(&mut self, to: Place, from: Place, ty: &Type) {
-        match (&ty.shape, to, from) {
-            (Shape::Record(record), Place::At(to), Place::At(from)) if !record.is_union => {
-                for field in record.fields().iter().filter(|field| !field.is_padding) {
-                    self.copy_value(self.field_place(to, field), self.field_place(from, field), &field.ty);
-                }
-            }
-            (Shape::Array(element, Some(length @ ..=LONGEST_COPY)), ..) => {
-                let Some((to, from)) = self.first_element(to, ty).zip(self.first_element(from, ty)) else { return };
-                (0..*length as usize)
-                    .for_each(|at| self.copy_value(Place::At(nth(to, at)), Place::At(nth(from, at)), element));
-            }
-            _ if !ty.is_aggregate()
-                && !ty.is_volatile
-                && let Some((to, from)) = self.cell(to, ty).zip(self.cell(from, ty)) =>
-            {
-                self.write(to, from)
-            }
-            _ => self.unmodelled("a copy of a union, a volatile or a long array"),
-        }
-    }
-
-    /// An object for a struct that a call returns.
-    pub(super) fn result_place(&mut self, ty: &Type) -> Option<Value> {
-        let Place::At(object) = self.new_object("", ty) else { return None };
-        Some(Value::Pointer(object))
-    }
+fn repeats_an_effect(list: &Node) -> bool {
+    let mut seen = FxHashSet::default();
+    list.elements().any(|element| !seen.insert(element.id) && element.has_effect())
 }

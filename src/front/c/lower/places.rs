@@ -4,7 +4,11 @@ use super::expressions::truth;
 use super::{Lowering, Place, Pointer, Value};
 use crate::expr::pointers::{Primitive, READ_ONLY};
 use crate::expr::{Expr, MemberInfo, Op, Sym, Ty, has};
+use crate::facts::intrinsics::INITIALISES;
 use crate::facts::{self, Command, Kind, Write};
+use crate::front::c::environment::Range;
+use crate::front::c::known;
+use crate::front::c::linking::is_local;
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Field, Shape, Type};
 
@@ -17,7 +21,7 @@ impl Place {
 }
 
 /// The place that a field or a static variable stands for: a cell, or an object that lies within its holder.
-fn member(info: MemberInfo, holder: &[Expr], ty: &Type, is_object: bool, extent: Option<u64>) -> Place {
+pub fn member(info: MemberInfo, holder: &[Expr], ty: &Type, is_object: bool, extent: Option<u64>) -> Place {
     if !is_object {
         return Place::Cell(Expr::read(MemberInfo { ty: ty.in_facts(), ..info }.intern(), holder));
     }
@@ -36,17 +40,14 @@ fn is_static(place: Expr) -> bool {
 
 impl<'a> Lowering<'a> {
     pub(super) fn static_place(&self, key: Sym) -> Place {
-        let Some(&(_, variable)) = self.linked.declarations.get(&key) else { return Place::Unknown };
-        let is_local = key.rsplit(':').next() != Some(&variable.name);
+        let Some(variable) = self.linked.symbols.get(&key).map(|symbol| symbol.chosen.node) else {
+            return Place::Unknown;
+        };
+        let hidden = is_local(key, variable);
         let is_object = variable.ty.is_aggregate() || self.is_proving() && self.linked.addressed.contains(&key);
         let key = if variable.ty.is_read_only() { Sym::new(&format!("{READ_ONLY}{key}")) } else { key };
-        let info = MemberInfo {
-            key,
-            is_static: true,
-            owner: Ty::Void,
-            hidden: is_local,
-            ..MemberInfo::field(variable.name, Ty::Int)
-        };
+        let info =
+            MemberInfo { key, is_static: true, owner: Ty::Void, hidden, ..MemberInfo::field(variable.name, Ty::Int) };
         member(info, &[], &variable.ty, is_object, variable.ty.as_object().1)
     }
 
@@ -57,8 +58,9 @@ impl<'a> Lowering<'a> {
         let is_open = |length: &u64| {
             field.is_last && *length <= 1 && matches!(field.ty.shape, Shape::Array(..)) && !self.is_proving()
         };
-        let info =
-            MemberInfo { key: field.key, hidden: field.name.is_empty(), ..MemberInfo::field(field.name, Ty::Int) };
+        let is_constant = self.is_proving() && field.ty.is_read_only();
+        let key = if is_constant { Sym::new(&format!("{READ_ONLY}{}", field.key)) } else { field.key };
+        let info = MemberInfo { key, hidden: field.name.is_empty(), ..MemberInfo::field(field.name, Ty::Int) };
         member(info, &[holder.whole()], &field.ty, is_object, field.ty.as_object().1.filter(|length| !is_open(length)))
     }
 
@@ -79,9 +81,9 @@ impl<'a> Lowering<'a> {
 
     /// The type of what is stored there, which for a bit-field is narrower than that of the expression.
     pub(super) fn stored_type(&self, node: &Node) -> Type {
-        match self.unit().declared.fields.get(&node.bare().target) {
-            Some(field) if node.bare().is("MemberExpr") => Type { shape: field.ty.shape.clone(), ..node.ty },
-            _ => node.ty.clone(),
+        match self.unit().field(node.bare()) {
+            Some(field) => Type { shape: field.ty.shape.clone(), is_bit_field: field.ty.is_bit_field, ..node.ty },
+            None => node.ty.clone(),
         }
     }
 
@@ -96,7 +98,17 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn place(&mut self, node: &'a Node) -> Place {
+        let place = self.locate(node);
+        self.keep_apart(node, place);
+        place
+    }
+
+    fn locate(&mut self, node: &'a Node) -> Place {
         match (&*node.kind, &*node.sort) {
+            _ if known::is_opaque(node) && node.is_lvalue() => {
+                self.opaque(node);
+                Place::Unknown
+            }
             ("ParenExpr" | "PredefinedExpr", _) | ("UnaryOperator", "__extension__") => self.place(node.child(0)),
             ("DeclRefExpr", _) => self.variable_place(node),
             ("UnaryOperator", "*") => self.pointed_to(node.child(0)),
@@ -110,7 +122,7 @@ impl<'a> Lowering<'a> {
             }
             ("MemberExpr", _) => {
                 let holder = if node.is_arrow() { self.pointed_to(node.child(0)) } else { self.place(node.child(0)) };
-                let (Place::At(holder), Some(field)) = (holder, self.unit().declared.fields.get(&node.target)) else {
+                let (Place::At(holder), Some(field)) = (holder, self.unit().field(node)) else {
                     return self.unknown_place("a member of an unknown object");
                 };
                 if node.is_arrow() && !self.is_proving() && holder.extent.is_none() {
@@ -122,14 +134,16 @@ impl<'a> Lowering<'a> {
                 if field.is_in_union { self.unknown_place("a union") } else { self.field_place(holder, field) }
             }
             ("StringLiteral", _) => self.string(node),
-            ("CompoundLiteralExpr", _) if self.is_in_function() => {
-                let object = self.new_object("", &node.ty);
-                self.initialise(object, &node.ty, node.child(0));
-                object
-            }
-            _ if matches!(node.ty.shape, Shape::Record(_)) => self.pointed_to(node),
-            (kind, _) => {
-                self.give_up(node, &format!("an expression of the kind {kind}"));
+            ("CompoundLiteralExpr", _) => self.compound_literal(node),
+            // A struct that is the value of an expression lives until the full expression ends.
+            _ if matches!(node.ty.shape, Shape::Record(_)) => match self.pointed_to(node) {
+                Place::At(object) if self.is_proving() && !node.is("CallExpr") => {
+                    self.snapshot(object, &node.ty, None).map_or(Place::Unknown, Place::At)
+                }
+                place => place,
+            },
+            _ => {
+                self.opaque(node);
                 Place::Unknown
             }
         }
@@ -137,19 +151,17 @@ impl<'a> Lowering<'a> {
 
     fn variable_place(&mut self, node: &Node) -> Place {
         let Some(variable) = node.named() else { return Place::Unknown };
-        match (self.locals.get(&variable.id), self.linked.key(self.unit, variable)) {
-            (Some(&local), _) => local,
-            (None, Some(key)) if !self.is_proving() || self.linked.has_storage(key) => self.static_place(key),
-            _ if node.ty.is_volatile && !node.ty.is_aggregate() => {
-                Place::Variable(self.temporary(node.ty.in_facts()), false)
-            }
-            _ => self.unknown_place(&format!("`{}`, which no input file defines", variable.name)),
+        if let Some(&local) = self.locals.get(&variable.id) {
+            return local;
         }
-    }
-
-    pub(super) fn unknown_place(&mut self, what: &str) -> Place {
-        self.unmodelled_value(what, &Shape::Void.into());
-        Place::Unknown
+        let key = self.linked.key(self.unit, variable).unwrap_or_default();
+        let Some(doubt) = self.linked.doubt(key) else { return self.static_place(key) };
+        // A device's register is often declared so, and placed by the linker.
+        let is_register = self.linked.symbols.get(&key).is_some_and(|symbol| symbol.doubt.is_none() && !symbol.is_weak);
+        if is_register && self.is_proving() && node.ty.is_volatile && !node.ty.is_aggregate() {
+            return Place::Variable(self.temporary(node.ty.in_facts()), false);
+        }
+        self.unknown_place(&format!("`{}`, which {doubt}", variable.name))
     }
 
     fn pointed_to(&mut self, node: &'a Node) -> Place {
@@ -161,9 +173,14 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn address(&mut self, node: &'a Node) -> Value {
+        self.note_misaligned(node);
         // `&((T *) 0)->field` is how old code finds an offset.
         let is_offset = node.any(&|part| &*part.sort == "NullToPointer");
         match if is_offset { Place::Unknown } else { self.place(node.child(0)) } {
+            Place::At(pointer) if let Some(array) = node.child(0).bare().subscripted_array() => {
+                let element = self.advance(pointer, &node.ty);
+                self.taken_from(array, element, &node.ty)
+            }
             Place::At(pointer) => self.advance(pointer, &node.ty),
             _ if is_offset => self.give_up(node, "an address within null"),
             _ => self.unmodelled_value("the address of a whole array", &node.ty),
@@ -171,7 +188,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn check_access(&mut self, pointer: Pointer) {
-        let length = pointer.extent.map_or_else(|| pointer.base.length(), |extent| Expr::int(extent.into()));
+        let length = pointer.length();
         // A caller's pointer may point into the middle of its object, and that it points into one goes without saying.
         let is_exact = self.is_proving() || pointer.extent.is_some();
         self.check(truth(Value::Pointer(pointer)), Kind::Null);
@@ -181,6 +198,7 @@ impl<'a> Lowering<'a> {
         if !is_exact && self.flow.is_in_loop_test && !pointer.offset.is_constant() {
             // As a test, it bounds a search that nothing else does.
             let [inside, beyond] = [(); 2].map(|()| self.point());
+            self.body.note(self.at, "implicit", Sym::new(Kind::Bounds.name()));
             self.fork(pointer.offset.less_than(length), inside, beyond);
             self.body.assert(beyond, Expr::bool(false), Kind::Bounds, self.line);
             self.at = inside;
@@ -192,11 +210,11 @@ impl<'a> Lowering<'a> {
     /// The term that holds a scalar in memory, once its address is checked.
     pub(super) fn cell(&mut self, place: Place, ty: &Type) -> Option<Expr> {
         match place {
-            _ if matches!(ty.shape, Shape::Unknown) => None,
-            Place::Cell(cell) => Some(cell),
+            Place::Cell(cell) if !ty.is_unknown() => Some(cell),
             Place::At(pointer) => {
                 self.check_access(pointer);
-                (pointer.base.op() != Op::Null).then(|| pointer.base.at(pointer.offset, ty.in_facts()))
+                (pointer.base.op() != Op::Null && !ty.is_unknown())
+                    .then(|| pointer.base.at(pointer.offset, ty.in_facts()))
             }
             _ => None,
         }
@@ -207,7 +225,11 @@ impl<'a> Lowering<'a> {
         let (value, may_be_unset) = match place {
             Place::At(object) if ty.is_aggregate() => {
                 self.check_access(object);
-                return Value::Pointer(object);
+                let range = self.input_range(node);
+                if range.is_none() && !ty.has_part(&|part| part.is_volatile) {
+                    return Value::Pointer(object);
+                }
+                return self.snapshot(object, ty, range).map_or_else(|| self.any_value(ty), Value::Pointer);
             }
             Place::Variable(variable, may_be_unset) => (Value::of(variable), may_be_unset.then_some(variable)),
             Place::Pair(base, offset, may_be_unset) => {
@@ -218,49 +240,37 @@ impl<'a> Lowering<'a> {
                 None => return self.any_value(ty),
             },
         };
-        let range = self.input_range(node);
-        if ty.is_volatile || range.is_some() {
-            return self.volatile_value(ty, range);
-        }
         if let Some(term) = may_be_unset.filter(|_| self.is_proving()) {
             self.check(Primitive::IsSet.call(&[term], Ty::Bool), Kind::Uninitialised);
         }
-        value
+        let range = self.input_range(node);
+        if ty.is_volatile || range.is_some() { self.volatile_value(ty, range) } else { value }
     }
 
     /// What the environment says of the static variable that the expression reads a part of.
-    fn input_range(&self, node: &Node) -> Option<(f64, f64)> {
-        let is_part = |node: &Node| node.is("ArraySubscriptExpr") || node.is("MemberExpr") && !node.is_arrow();
-        let whole = std::iter::successors(Some(node.bare()), |&part| is_part(part).then(|| part.child(0).bare()));
-        let root = whole.last().filter(|root| root.ty.pointee().is_none())?;
-        let name = root.named().filter(|own| !self.locals.contains_key(&own.id))?.name;
-        self.linked.environment?.ranges.iter().find(|range| range.0 == *name).map(|range| (range.1, range.2))
+    fn input_range(&self, node: &Node) -> Option<&'a Range> {
+        self.context.ranges.get(&self.linked.key(self.unit, node.root_variable()?)?).copied()
     }
 
-    fn volatile_value(&mut self, ty: &Type, range: Option<(f64, f64)>) -> Value {
+    pub(super) fn volatile_value(&mut self, ty: &Type, range: Option<&Range>) -> Value {
         let value = self.any_value(ty);
-        let bounds = range.and_then(|(low, high)| match ty.shape {
-            Shape::Float(ty) => Some([low, high].map(|bound| Expr::float(bound, ty))),
-            Shape::Integer(_) => Some([low.ceil(), high.floor()].map(|bound| Expr::int(bound as i64 as i128))),
-            _ => None,
-        });
-        bounds.into_iter().for_each(|[low, high]| {
-            self.emit(Command::Assume(low.at_most(value.term()).and(value.term().at_most(high))))
-        });
+        if let Some([low, high]) = range.and_then(|range| range.within(ty)) {
+            self.emit(Command::Assume(low.at_most(value.term()).and(value.term().at_most(high))));
+        }
         value
     }
 
     /// Gives the value that is then there.
     pub(super) fn store(&mut self, place: Place, ty: &Type, value: Value) -> Value {
         let value = match (value, ty.integer()) {
-            (Value::Number(number), Some(bits)) if self.is_bit_field(place) => {
-                Value::Number(self.wrapped(number, bits))
-            }
+            (Value::Number(number), Some(bits)) if ty.is_bit_field => Value::Number(self.wrapped(number, bits)),
             _ => value,
         };
         match (place, value) {
             (Place::At(object), Value::Pointer(source)) if ty.is_aggregate() => {
                 self.check_access(object);
+                // The copy may change what the address is computed from.
+                let object = self.saved_pointer(object);
                 self.copy(object, source, ty);
                 Value::Pointer(object)
             }
@@ -272,10 +282,9 @@ impl<'a> Lowering<'a> {
                 let is_entangled = new.base != base && new.offset.mentions(base);
                 let moves =
                     [(base, new.base), (offset, if is_entangled { self.saved(new.offset) } else { new.offset })];
-                moves
-                    .into_iter()
-                    .filter(|own| own.0 != own.1)
-                    .for_each(|(to, from)| self.emit(Command::Assign(to, from)));
+                for (to, from) in moves.into_iter().filter(|(to, from)| to != from) {
+                    self.emit(Command::Assign(to, from));
+                }
                 Value::Pointer(Pointer::to(base).plus(offset))
             }
             _ => {
@@ -289,20 +298,20 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn is_bit_field(&self, place: Place) -> bool {
-        let Place::Cell(cell) = place else { return false };
-        matches!(cell.op(), Op::Read(field) if self.unit().declared.bit_fields.contains(&field.key))
-    }
-
-    /// For `infer`, a pointer may lead to any element or field of its type.
     pub(super) fn write(&mut self, cell: Expr, value: Expr) {
-        let elements = Write { place: facts::Place::Elements(cell.ty().erased()), target: None };
-        match cell.op() {
-            _ if self.is_proving() => self.emit(Command::Store(cell, value)),
-            Op::Read(_) => {
-                [Command::Store(cell, value), Command::Clobber(elements)].into_iter().for_each(|own| self.emit(own))
+        if self.is_proving() {
+            if self.fills_constant {
+                self.body.note(self.at, INITIALISES, Sym::default());
             }
-            _ => self.emit(Command::Clobber(Write::ANYTHING)),
+            return self.emit(Command::Store(cell, value));
+        }
+        // For `infer`, a pointer may lead to any element or field of its type, and one to characters leads to anything.
+        if !matches!(cell.op(), Op::Read(_)) {
+            return self.emit(Command::Clobber(Write::ANYTHING));
+        }
+        self.emit(Command::Store(cell, value));
+        for ty in [Ty::Int].into_iter().chain(Some(cell.ty().erased()).filter(|&ty| ty != Ty::Int)) {
+            self.emit(Command::Clobber(Write { place: facts::Place::Elements(ty), target: None }));
         }
     }
 }

@@ -2,42 +2,54 @@
 
 use crate::expr::Sym;
 use crate::facts::Header;
-use crate::front::c::linking::{Unit, params_of};
+use crate::front::c::linking::{Unit, is_in_system_header, params_of};
+use crate::front::c::resolve::bracketed;
 use crate::front::c::tree::Node;
 use crate::prose::listed;
 
-const SYSTEM_FOLDERS: [&str; 2] = ["/usr/include/", "/usr/lib/"];
-
-/// The declaration of a name with the type that clang has written.
-fn declaration(ty: &str, name: &str) -> String {
-    let inner = ty.find("(*").and_then(|open| Some(open + ty[open..].find(')')?));
-    let (before, after) = ty.split_at(inner.unwrap_or(ty.len()));
-    let space = if before.ends_with('*') || name.is_empty() { "" } else { " " };
+fn joined(before: &str, name: &str, after: &str) -> String {
+    let space = if before.ends_with(['*', ' ']) || name.is_empty() { "" } else { " " };
     format!("{before}{space}{name}{after}")
 }
 
-pub fn header(key: Sym, function: &Node, unit: &Unit) -> Header {
+/// The declaration of a parameter with the type that clang has written.
+fn declaration(ty: &str, name: &str) -> String {
+    let inner = ty.find("(*").and_then(|open| Some(open + ty[open..].find(')')?));
+    let (before, after) = ty.split_at(inner.unwrap_or(ty.len()));
+    joined(before, name, after)
+}
+
+/// The text of a function's type before its own parameters, and after them. Its result may be a pointer to a function.
+fn around_parameters(ty: &str) -> (&str, &str) {
+    let opens_parameters = |&open: &usize| {
+        !["*", "unnamed ", "anonymous "].iter().any(|start| ty[open + 1..].starts_with(start))
+            && !ty[..open].trim_end().ends_with("typeof")
+    };
+    match ty.match_indices('(').map(|(open, _)| open).find(opens_parameters) {
+        Some(open) => (&ty[..open], bracketed(&ty[open..]).1),
+        None => (ty, ""),
+    }
+}
+
+pub fn header(key: Sym, function: &Node, names: &[String], unit: &Unit, is_static: bool) -> Header {
     let written = |node: &Node| node.type_name.map_or("int", |name| name.qual_type.as_str());
-    let mut params: Vec<String> = params_of(function).map(|param| declaration(written(param), &param.name)).collect();
-    params.extend(written(function).ends_with("...)").then(|| "...".to_owned()));
+    let (before, after) = around_parameters(written(function));
+    let mut params: Vec<String> =
+        params_of(function).zip(names).map(|(param, name)| declaration(written(param), name)).collect();
+    params
+        .extend(written(function).strip_suffix(after).filter(|text| text.ends_with("...)")).map(|_| "...".to_owned()));
     let params = if params.is_empty() { "void".to_owned() } else { listed(params, ", ") };
-    let result = written(function).split('(').next().unwrap_or_default().trim_end();
-    let is_static = &*function.sort == "static";
-    let file = function.loc.file;
-    let file = unit.folder.as_ref().map_or(file, |folder| Sym::new(&folder.join(&*file).display().to_string()));
+    let after = after.split(" __attribute__").next().unwrap_or_default();
+    let declared = joined(before, &format!("{}({params})", function.name), after);
     Header {
         key,
         name: function.name,
         group: Sym::new(&unit.file.display().to_string()),
-        signature: format!(
-            "{}{}({params})",
-            if is_static { "static " } else { "" },
-            declaration(result, &function.name)
-        ),
-        file,
+        signature: if is_static { format!("static {declared}") } else { declared },
+        file: unit.path(function.loc.file),
         line: function.loc.line,
         public: !is_static,
-        library: is_static && SYSTEM_FOLDERS.iter().any(|folder| file.starts_with(folder)),
+        library: is_in_system_header(function),
         ..Header::default()
     }
 }

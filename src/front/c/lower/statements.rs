@@ -4,34 +4,47 @@ use rustc_hash::FxHashMap;
 
 use super::{Lowering, Value};
 use crate::expr::{Expr, RESULT};
-use crate::facts::intrinsics::END;
 use crate::facts::{Command, Point};
+use crate::front::c::known;
 use crate::front::c::tree::{Id, Node};
 
-/// Where a jump leads, and how many scopes are open there.
-type Target = (Point, usize);
-
-#[derive(Default)]
-pub struct Flow<'a> {
-    breaks: Vec<Target>,
-    continues: Vec<Target>,
-    /// Those of `goto`, and the cases of a `switch`.
-    labels: FxHashMap<Id, Point>,
-    /// Each open scope, with the objects that it has made so far.
-    scopes: Vec<(&'a Node, Vec<Expr>)>,
-    /// A jump may pass over a declaration.
-    pub has_jumps: bool,
-    pub is_in_loop_test: bool,
-    /// The `++` that cannot overflow.
-    pub safe_steps: Vec<Id>,
+/// Where a `break` or a `continue` leads.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub point: Point,
+    /// How many scopes are open there.
+    pub scopes: usize,
+    /// The loop or the `switch`.
+    statement: Id,
 }
 
-fn updates(code: &Node, variable: Id) -> impl Iterator<Item = &Node> {
-    let mut found = Vec::new();
-    code.visit(&mut |node| {
-        found.extend((node.is_update() && node.child(0).named().is_some_and(|own| own.id == variable)).then_some(node))
-    });
-    found.into_iter()
+#[derive(Default)]
+pub struct Flow {
+    pub breaks: Vec<Target>,
+    pub continues: Vec<Target>,
+    /// Those of `goto`, and the cases of a `switch`.
+    labels: FxHashMap<Id, Point>,
+    pub is_in_loop_test: bool,
+}
+
+struct Loop<'a> {
+    id: Id,
+    test_before: Option<&'a Node>,
+    body: &'a Node,
+    step: Option<&'a Node>,
+    test_after: Option<&'a Node>,
+}
+
+impl<'a> Loop<'a> {
+    fn of(node: &'a Node) -> Loop<'a> {
+        let part = |at: usize| Some(node.child(at)).filter(|part| !part.kind.is_empty());
+        let (test_before, body, step, test_after) = match &*node.kind {
+            "WhileStmt" => (part(0), node.child(1), None, None),
+            "DoStmt" => (None, node.child(0), None, part(1)),
+            _ => (part(2), node.child(4), part(3), None),
+        };
+        Loop { id: node.id, test_before, body, step, test_after }
+    }
 }
 
 /// The cases of a `switch`, without those of one inside it.
@@ -41,106 +54,79 @@ fn cases_in<'a>(node: &'a Node, cases: &mut Vec<&'a Node>) {
 }
 
 impl<'a> Lowering<'a> {
-    /// Notes what the whole body shows of its variables.
-    pub(super) fn survey(&mut self, body: &'a Node) {
-        body.visit(&mut |node| {
-            self.flow.has_jumps |= node.is("GotoStmt") || node.is("SwitchStmt");
-            self.addressed.extend(
-                node.child(0).named().filter(|_| node.is("UnaryOperator") && &*node.sort == "&").map(|own| own.id),
-            );
-        });
-        body.visit(&mut |node| {
-            // No run is long enough to count through 64 bits.
-            let starts_low = node.init.is_some() && node.child(0).bare().integer().is_some_and(|start| start < 1 << 32);
-            if node.is("VarDecl")
-                && starts_low
-                && node.ty.integer().is_some_and(|own| own.bits == 64)
-                && node.sort.is_empty()
-            {
-                let steps: Vec<&Node> = updates(body, node.id).collect();
-                let only_counts = steps.iter().all(|step| &*step.sort == "++") && !self.addressed.contains(&node.id);
-                self.flow.safe_steps.extend(steps.iter().filter(|_| only_counts).map(|step| step.id));
-            }
-        });
-    }
-
-    pub(super) fn open_scope(&mut self, node: &'a Node) {
-        self.flow.scopes.push((node, Vec::new()));
-    }
-
-    pub(super) fn close_scope(&mut self) {
-        self.end_objects(self.flow.scopes.len().saturating_sub(1));
-        self.flow.scopes.pop();
-    }
-
-    pub(super) fn is_in_function(&self) -> bool {
-        !self.flow.scopes.is_empty()
-    }
-
-    pub(super) fn own_object(&mut self, object: Expr) {
-        self.flow.scopes.last_mut().into_iter().for_each(|scope| scope.1.push(object));
-    }
-
-    /// Ends the objects of all but so many scopes.
-    fn end_objects(&mut self, kept: usize) {
-        let objects: Vec<Expr> = self.flow.scopes.iter().skip(kept).flat_map(|scope| scope.1.clone()).collect();
-        objects.into_iter().for_each(|object| self.intrinsic(END, None, &[object]));
-    }
-
-    fn leave(&mut self, target: Option<Target>) {
-        let (point, scopes) = target.unwrap_or((self.exit, 0));
-        self.end_objects(scopes);
-        self.jump(point);
-    }
-
-    fn label(&mut self, id: Id) -> Point {
+    pub(super) fn label(&mut self, id: Id) -> Point {
         let fresh = self.point();
         *self.flow.labels.entry(id).or_insert(fresh)
     }
 
+    /// For code that is lowered once more.
+    pub(super) fn forget_labels(&mut self, code: &Node) {
+        code.visit(&mut |part| _ = self.flow.labels.remove(if part.is("LabelStmt") { &part.target } else { &part.id }));
+    }
+
     pub(super) fn statement(&mut self, node: &'a Node) {
-        let were_free: Vec<bool> = self.temporaries.iter().map(|own| own.is_free).collect();
+        let were_free: Vec<bool> = self.temporaries.iter().map(|held| held.is_free).collect();
         self.line = if node.kind.is_empty() { self.line } else { node.range.begin.line };
         match &*node.kind {
             "" | "NullStmt" => {}
-            "CompoundStmt" => {
-                self.open_scope(node);
-                node.inner.iter().for_each(|child| self.statement(child));
-                self.close_scope();
-            }
-            "DeclStmt" => node.inner.iter().filter(|own| own.is("VarDecl")).for_each(|own| self.define(own)),
-            "IfStmt" => self.conditional(node),
-            "WhileStmt" => self.repeat(Some(node.child(0)), node.child(1), None, None),
-            "DoStmt" => self.repeat(None, node.child(0), None, Some(node.child(1))),
-            "ForStmt" => self.counted(node),
-            "SwitchStmt" => self.switch(node),
-            "CaseStmt" | "DefaultStmt" | "LabelStmt" | "AttributedStmt" => {
-                let label = self.label(if node.is("LabelStmt") { node.target } else { node.id });
-                self.arrive(label);
-                self.statement(node.child(node.inner.len().saturating_sub(1)));
-            }
+            "CompoundStmt" => self.in_block(node, |this| node.inner.iter().for_each(|child| this.statement(child))),
+            "DeclStmt" => node.inner.iter().for_each(|declaration| self.declaration(declaration)),
+            "IfStmt" => self.in_block(node, |this| this.conditional(node)),
+            "WhileStmt" | "DoStmt" => self.in_block(node, |this| this.repeat(Loop::of(node))),
+            "ForStmt" => self.in_block(node, |this| {
+                this.statement(node.child(0));
+                this.repeat(Loop::of(node));
+            }),
+            "SwitchStmt" => self.in_block(node, |this| this.switch(node)),
+            "CaseStmt" | "DefaultStmt" | "LabelStmt" | "AttributedStmt" => self.marked(node),
             "GotoStmt" => {
-                let holds_label =
-                    |scope: &&(&Node, _)| scope.0.any(&|own| own.is("LabelStmt") && own.target == node.target);
-                let target = (self.label(node.target), self.flow.scopes.iter().take_while(holds_label).count());
-                self.leave(Some(target));
+                let (label, scopes) = (self.label(node.target), self.scopes_around_label(node.target));
+                self.leave(label, scopes);
             }
-            "BreakStmt" => self.leave(self.flow.breaks.last().copied()),
-            "ContinueStmt" => self.leave(self.flow.continues.last().copied()),
+            "BreakStmt" | "ContinueStmt" => self.leave_statement(node),
             "ReturnStmt" => {
-                node.inner.iter().for_each(|result| self.give(result));
-                self.leave(None);
+                for result in &node.inner {
+                    self.in_full_expression(result, |this| this.give(result));
+                }
+                self.leave(self.exit, 0);
             }
-            _ => self.discard(node),
+            _ => self.in_full_expression(node, |this| this.discard(node)),
         }
         for (at, temporary) in self.temporaries.iter_mut().enumerate() {
             temporary.is_free = were_free.get(at).copied().unwrap_or(true);
         }
     }
 
+    /// An arm or a body is a block, with braces or without.
+    fn substatement(&mut self, node: &'a Node) {
+        self.in_block(node, |this| this.statement(node));
+    }
+
+    /// A statement with a label or an attribute.
+    fn marked(&mut self, node: &'a Node) {
+        let label = self.label(if node.is("LabelStmt") { node.target } else { node.id });
+        self.arrive(label);
+        if let Some(attribute) = known::unknown_attribute(node) {
+            self.unmodelled(&format!("the attribute `{}`", known::attribute_name(attribute)));
+        }
+        self.statement(node.child(node.inner.len().saturating_sub(1)));
+    }
+
+    /// A `break` or a `continue`, which may name its statement.
+    fn leave_statement(&mut self, jump: &'a Node) {
+        let targets = if jump.is("BreakStmt") { &self.flow.breaks } else { &self.flow.continues };
+        let named = self.survey.labelled.get(&jump.target);
+        match targets.iter().rfind(|target| named.is_none_or(|&named| named == target.statement)) {
+            Some(&Target { point, scopes, .. }) if !self.survey.jumps_in_heads.contains(&jump.id) => {
+                self.leave(point, scopes)
+            }
+            _ => drop(self.give_up(jump, "a jump out of the head of a loop")),
+        }
+    }
+
     fn give(&mut self, result: &'a Node) {
         match (self.value(result), self.result_object) {
-            (Value::Pointer(source), Some(object)) => self.copy(object, source, &result.ty),
+            (Value::Pointer(source), Some(object)) => self.copy_into_new(object, source, &result.ty),
             (value @ (Value::Number(_) | Value::Pointer(_)), _) if !result.ty.is_aggregate() => {
                 self.emit(Command::Assign(Expr::var(RESULT, result.ty.in_facts()), value.term()))
             }
@@ -149,64 +135,52 @@ impl<'a> Lowering<'a> {
     }
 
     fn conditional(&mut self, node: &'a Node) {
-        if node.child(1).is("NullStmt") && super::calls::fails(node.child(2)) {
-            return self.require(node.child(0));
+        if node.child(1).is("NullStmt") && self.fails(node.child(2)) {
+            return self.in_full_expression(node.child(0), |this| this.require(node.child(0)));
         }
         let [yes, no, after] = [(); 3].map(|()| self.point());
-        self.branch(node.child(0), yes, no);
+        self.control(node.child(0), yes, no);
         for (start, arm) in [(yes, node.child(1)), (no, node.child(2))] {
             self.at = start;
-            self.statement(arm);
+            self.substatement(arm);
             self.arrive(after);
         }
     }
 
-    fn counted(&mut self, node: &'a Node) {
-        let (test, step, body) = (node.child(2), node.child(3), node.child(4));
-        // In `for (...; i < n; i++)`, the step cannot overflow if `i` is compared in its own type.
-        let counter = step.child(0).named().filter(|_| &*step.sort == "++").map(|own| own.id);
-        let is_bounded = |&counter: &Id| {
-            let is_tested = &*test.sort == "<" && test.child(0).named().is_some_and(|own| own.id == counter);
-            let is_steady = updates(body, counter).chain(updates(test, counter)).next().is_none()
-                && !body.any(&|own| own.is("LabelStmt"));
-            is_tested && is_steady && test.child(0).ty.is_like(&step.ty) && !self.addressed.contains(&counter)
-        };
-        let is_safe = counter.filter(is_bounded);
-        self.open_scope(node);
-        self.statement(node.child(0));
-        self.flow
-            .safe_steps
-            .extend(is_safe.filter(|own| self.locals.contains_key(own) && !self.flow.has_jumps).map(|_| step.id));
-        self.repeat(Some(test).filter(|test| !test.kind.is_empty()), body, Some(step), None);
-        self.close_scope();
-    }
-
-    fn repeat(&mut self, before: Option<&'a Node>, body: &'a Node, step: Option<&'a Node>, after: Option<&'a Node>) {
-        let ([head, turn, next, done], scopes) = ([(); 4].map(|()| self.point()), self.flow.scopes.len());
+    fn repeat(&mut self, parts: Loop<'a>) {
+        let [head, turn, next, done] = [(); 4].map(|()| self.point());
+        let target = |point: Point| Target { point, scopes: self.scopes.len(), statement: parts.id };
+        let (on_break, on_continue) = (target(done), target(next));
         self.arrive(head);
-        self.flow.is_in_loop_test = true;
-        match before {
-            Some(test) => self.branch(test, turn, done),
+        let was_in_loop_test = std::mem::replace(&mut self.flow.is_in_loop_test, true);
+        match parts.test_before {
+            Some(test) => self.control(test, turn, done),
             None => self.jump(turn),
         }
-        self.flow.is_in_loop_test = false;
+        self.flow.is_in_loop_test = was_in_loop_test;
         self.at = turn;
-        self.flow.breaks.push((done, scopes));
-        self.flow.continues.push((next, scopes));
-        self.statement(body);
+        self.flow.breaks.push(on_break);
+        self.flow.continues.push(on_continue);
+        self.substatement(parts.body);
         self.flow.breaks.pop();
         self.flow.continues.pop();
         self.arrive(next);
-        step.into_iter().for_each(|step| self.statement(step));
-        match after {
-            Some(test) => self.branch(test, head, done),
+        if let Some(step) = parts.step {
+            self.statement(step);
+        }
+        match parts.test_after {
+            Some(test) => self.control(test, head, done),
             None => self.jump(head),
         }
         self.at = done;
     }
 
     fn switch(&mut self, node: &'a Node) {
-        let (key, done, mut cases) = (self.value(node.child(0)).term(), self.point(), Vec::new());
+        let key = self.in_full_expression(node.child(0), |this| {
+            let key = this.value(node.child(0)).term();
+            if this.has_temporary_objects() { this.saved(key) } else { key }
+        });
+        let (done, mut cases) = (self.point(), Vec::new());
         cases_in(node.child(1), &mut cases);
         for case in cases.iter().filter(|case| case.is("CaseStmt")) {
             // GNU C has `case 1 ... 5`.
@@ -221,8 +195,8 @@ impl<'a> Lowering<'a> {
         }
         let otherwise = cases.iter().find(|case| case.is("DefaultStmt")).map_or(done, |case| self.label(case.id));
         self.jump(otherwise);
-        self.flow.breaks.push((done, self.flow.scopes.len()));
-        self.statement(node.child(1));
+        self.flow.breaks.push(Target { point: done, scopes: self.scopes.len(), statement: node.id });
+        self.substatement(node.child(1));
         self.flow.breaks.pop();
         self.arrive(done);
     }

@@ -1,0 +1,43 @@
+//! For `infer`: what `memcpy` and its kin demand, and the pointers that may go on beyond their own array.
+
+use super::expressions::truth;
+use super::{Lowering, Value};
+use crate::expr::Expr;
+use crate::facts::Kind;
+use crate::facts::outline::UNKNOWN_CALLEE;
+use crate::front::c::tree::Node;
+use crate::front::c::types::Type;
+
+/// The argument before it became a `void *`.
+fn typed_pointer(arg: &Node) -> &Node {
+    let is_conversion = arg.is("ImplicitCastExpr") && matches!(&*arg.sort, "BitCast" | "NoOp");
+    if is_conversion { typed_pointer(arg.child(0)) } else { arg }
+}
+
+impl<'a> Lowering<'a> {
+    /// The first `blocks` arguments each point to as many bytes as the last one says.
+    pub(super) fn move_block(&mut self, name: &str, args: &'a [Node], blocks: usize) {
+        let typed: Vec<&Node> = args.iter().map(typed_pointer).collect();
+        let values: Vec<Value> = (1..).zip(&typed).map(|(next, arg)| self.value_before(arg, &args[next..])).collect();
+        if let Some(&Value::Number(count)) = values.last().filter(|_| typed[2].ty.integer().is_some()) {
+            let is_idle = count.at_most(Expr::int(0));
+            for (&value, arg) in values.iter().zip(typed).take(blocks) {
+                let Value::Pointer(pointer) = value else { continue };
+                self.check(is_idle.or(truth(value)), Kind::Null);
+                if arg.ty.pointee().and_then(Type::integer).is_some_and(|element| element.bits == 8) {
+                    self.check(is_idle.or(pointer.offset.plus(count).at_most(pointer.length())), Kind::Bounds);
+                }
+            }
+        }
+        self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), None, &[]);
+    }
+
+    /// A pointer into a row often walks on into the next rows, and a block of bytes may span several members. So `infer`
+    /// forgets where such an array ends.
+    pub(super) fn taken_from(&mut self, array: &Node, pointer: Value, ty: &Type) -> Value {
+        let array = array.bare();
+        let is_row = array.is("ArraySubscriptExpr") || &*array.sort == "*";
+        let may_be_spanned = || array.is("MemberExpr") && self.context.effects.of_function(self.key).moves_blocks;
+        if !self.is_proving() && (is_row || may_be_spanned()) { self.any_value(ty) } else { pointer }
+    }
+}

@@ -1,0 +1,2 @@
+// options: -- -std=c23
+int main(void) { bool b = true; return !b; }

@@ -19,15 +19,14 @@ const DECLARATIONS: &str = "
     static const int table[2][3] = {{1, 2}, [1] = {[2] = 9}};
 ";
 
-/// On some targets these are known only as a range: integers beyond 2^53, and a member wider than a pointer.
-const ROUGH: [&str; 3] =
-    ["(unsigned long) wide % 1000", "(size_t) minus >> (8 * sizeof(size_t) - 4)", "sizeof(struct nested)"];
+/// On some targets these are known only as a range: integers beyond 2^53.
+const ROUGH: [&str; 2] = ["(unsigned long) wide % 1000", "(size_t) minus >> (8 * sizeof(size_t) - 4)"];
 
 const EXPRESSIONS: [&str; 36] = [
     "sizeof(int) * 100 + sizeof(long) * 10 + sizeof(void *)",
     "sizeof(size_t) + sizeof(long long) * 10 + sizeof(double) * 100",
     "sizeof(struct mixed)",
-    ROUGH[2],
+    "sizeof(struct nested)",
     "sizeof table / sizeof table[0]",
     "sizeof(enum mode)",
     "sizeof(\"four\")",

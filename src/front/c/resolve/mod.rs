@@ -57,6 +57,11 @@ fn untagged(typedef: &Node) -> Option<Id> {
 impl Resolver<'_> {
     fn node(&mut self, node: &mut Node) {
         match &*node.kind {
+            // From version 21 on, clang marks the temporary objects that the lowering finds by their types.
+            "ExprWithCleanups" | "MaterializeTemporaryExpr" if node.inner.len() == 1 => {
+                *node = node.inner.remove(0);
+                self.node(node);
+            }
             "RecordDecl" => self.record(node),
             "EnumDecl" => self.enumeration(node),
             "TypedefDecl" => self.typedef(node),

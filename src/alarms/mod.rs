@@ -5,6 +5,7 @@
 mod assume;
 mod backward;
 mod cells;
+mod counts;
 pub mod domains;
 mod doubt;
 mod evaluate;
@@ -25,6 +26,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use cells::{Cell, Cells, Key};
+pub use counts::Counts;
 use domains::filter::Filter;
 use domains::value::Value;
 pub use invariant::Invariant;
@@ -69,11 +71,7 @@ pub struct Outcome {
     pub unmodelled: Vec<Remark>,
     /// What `__ASTREE_log_vars` shows.
     pub logged: Vec<Remark>,
-    pub proved: usize,
-    /// The checks that have no alarm, but lie behind a place that is not modelled.
-    pub conditional: usize,
-    /// The checks that the analysis never arrives at: in dead code, behind a sure alarm, or in what nothing calls.
-    pub unreached: usize,
+    pub counts: Counts,
     /// By procedure and point. A point that no run reaches has none.
     pub invariants: BTreeMap<(usize, Point), Invariant>,
     statuses: BTreeMap<(usize, usize), Status>,
@@ -172,23 +170,15 @@ impl<'a> Prover<'a> {
     }
 }
 
-fn outcome(prover: &Prover, Record { checks, unmodelled, unmodelled_points, logged, invariants }: Record) -> Outcome {
-    let (job, doubt) = (prover.job, prover.doubt(&unmodelled_points));
-    let (mut proved, mut conditional) = (0, 0);
-    for (&(number, index), _) in checks.iter().filter(|(_, check)| check.alarm.is_none()) {
-        match doubt.covers(number, job.procedures[number].body.assertions[index].point) {
-            true => conditional += 1,
-            false => proved += 1,
-        }
-    }
+fn outcome(prover: &Prover, record: Record) -> Outcome {
+    let counts = Counts::of(prover.job.procedures, &record, &prover.doubt(&record.unmodelled_points));
+    let Record { checks, unmodelled, logged, invariants, .. } = record;
     let mut statuses: BTreeMap<_, _> = checks.iter().map(|(&place, check)| (place, check.status())).collect();
-    let mut unreached = 0;
-    for (number, procedure) in job.procedures.iter().enumerate() {
+    for (number, procedure) in prover.job.procedures.iter().enumerate() {
         for (index, assertion) in procedure.body.assertions.iter().enumerate() {
             if assertion.kind == Kind::Type {
                 statuses.insert((number, index), Status::Assumed);
             }
-            unreached += usize::from(!procedure.header.library && !statuses.contains_key(&(number, index)));
         }
     }
     let shown = |(remark, (value, ty)): (Remark, (Value, _))| Remark {
@@ -196,15 +186,13 @@ fn outcome(prover: &Prover, Record { checks, unmodelled, unmodelled_points, logg
         ..remark
     };
     Outcome {
-        proved,
-        conditional,
+        counts,
         alarms: checks
             .into_values()
             .filter_map(|own| Some(Alarm { never_passes: !own.may_pass, ..own.alarm? }))
             .collect(),
         unmodelled: unmodelled.into_iter().collect(),
         logged: logged.into_iter().map(shown).collect(),
-        unreached,
         invariants,
         statuses,
     }

@@ -22,3 +22,5 @@ pub const INITIALISES: &str = "initialises";
 /// The kind of the note that lists, with spaces between them, the names that the procedure's file keeps to itself and
 /// that another file declares too.
 pub const CLASHING_NAMES: &str = "clashing names";
+/// The kind of the note with the first and the last line of an expression whose checks are there once for each order.
+pub const REPEATED_LINES: &str = "repeated lines";

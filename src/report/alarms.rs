@@ -1,10 +1,9 @@
 //! What `alarms` has found, as text, JSON and SARIF.
 
 use rustc_hash::FxHashSet;
-use serde::Serialize;
 
 use super::findings::{Finding, Sources, Step};
-use crate::alarms::{Alarm, Outcome, Remark};
+use crate::alarms::{Alarm, Counts, Outcome, Remark};
 use crate::analysis::forward::state::as_in_source;
 use crate::expr::{Style, has};
 use crate::facts::Kind;
@@ -16,15 +15,6 @@ pub const RULES: [(&str, &str); 2] = [
     ("alarm", "An operation may fail."),
     ("not-modelled", "The analysis cannot follow this, so what it proves holds only if nothing fails here."),
 ];
-
-#[derive(Serialize)]
-pub struct Counts {
-    checks: usize,
-    proved: usize,
-    conditional: usize,
-    unreached: usize,
-    alarms: usize,
-}
 
 fn failure(kind: Kind) -> &'static str {
     match kind {
@@ -76,8 +66,7 @@ pub fn findings(outcome: &Outcome, is_jvm: &dyn Fn(&str) -> bool) -> Vec<Finding
 }
 
 pub fn counts(outcome: &Outcome) -> Counts {
-    let (&Outcome { proved, conditional, unreached, .. }, alarms) = (outcome, outcome.alarms.len());
-    Counts { checks: proved + conditional + unreached + alarms, proved, conditional, unreached, alarms }
+    outcome.counts
 }
 
 pub fn step(remark: &Remark) -> Step {

@@ -148,6 +148,19 @@ fn only_what_was_reached_and_followed_is_proved() {
 }
 
 #[test]
+fn a_check_counts_once_in_all_orders() {
+    let source = "unsigned n = 1; static unsigned next(void) { return ++n; }\nint main(void) { return 6u / next() == 6u / (next() + next()); }";
+    // The divisors are not zero, and the calls give values.
+    assert_eq!(alarms_of(source, &[]).expect(0).json()["counts"]["checks"], 2);
+}
+
+#[test]
+fn a_source_in_a_system_folder_is_analysed() {
+    let scratch = Scratch::with("usr/lib/a.c", "int zero;\nint main(void) { return 1 / zero; }");
+    scratch.run(&["alarms", scratch.path("usr/lib/a.c").to_str().unwrap()]).expect(1);
+}
+
+#[test]
 fn a_range_must_fit_its_variable() {
     let run = |declaration: &str, range: &str| {
         let scratch = Scratch::with("a.c", format!("volatile {declaration}; int main(void) {{ return 0; }}"));

@@ -42,7 +42,7 @@ fn warning(line: &str) -> Option<(Location, &str)> {
     let (place, text) = line.split_once(": warning: ")?;
     let mut parts = place.rsplitn(3, ':');
     let (column, line) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
-    Some((Location { file: Sym::new(parts.next()?), line, column }, text))
+    Some((Location { file: Sym::new(parts.next()?), line, column, offset: 0 }, text))
 }
 
 impl Omitted {

@@ -71,12 +71,19 @@ pub fn jobs_of(database: &Path, gaps: &mut Vec<Gap>) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
     for Recorded { directory, file, arguments, command } in recorded {
         let folder = Path::new(".").join(database.parent().unwrap_or(Path::new(""))).join(directory);
-        let file = std::path::absolute(folder.join(file)).map_err(Error::io(database))?;
+        let (named, file) = (file.display().to_string(), std::path::absolute(folder.join(&file)));
+        let file = file.map_err(Error::io(database))?;
         let Some(words) = arguments.or_else(|| shlex::split(&command?)) else {
             return Err(invalid(format!("there is no readable command for {}", file.display())));
         };
         if files::extension(&file) == "c" {
-            let options = options_of(words, &file, &folder, gaps);
+            let mut options = options_of(words, &file, &folder, gaps);
+            // Clang is given the full path, and `__FILE__` must be what it is in the build.
+            if let Some(prefix) =
+                file.display().to_string().strip_suffix(&named).filter(|it| !it.is_empty() && !it.contains('='))
+            {
+                options.of_text.push(format!("-fmacro-prefix-map={prefix}="));
+            }
             jobs.push(Job { file, folder: Some(folder), options });
         } else {
             gaps.push(Gap::of_file(&file, "this is no C file, so it is left out".to_owned()));

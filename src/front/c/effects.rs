@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::known;
 use super::linking::{Found, Linked, body_of};
+use super::survey::Survey;
 use super::tree::{Id, Node};
 use super::types::{Shape, Type};
 use crate::expr::Sym;
@@ -62,6 +63,8 @@ pub struct Summaries<'a> {
     /// The variables that a pointer may lead into.
     exposed_roots: FxHashSet<Root>,
     exposed_fields: FxHashSet<Sym>,
+    /// The fields of the structs that are also seen as another type, through a cast or a union.
+    punned_fields: FxHashSet<Sym>,
     of_functions: RefCell<FxHashMap<Sym, Rc<Effects>>>,
 }
 
@@ -73,12 +76,11 @@ pub fn visit_evaluated<'a>(node: &'a Node, visitor: &mut impl FnMut(&'a Node)) {
     }
 }
 
-/// A `for` with a test and a step is taken to end.
-fn may_loop_for_ever(node: &Node) -> bool {
+fn may_loop_for_ever(node: &Node, survey: &Survey) -> bool {
     match &*node.kind {
         "WhileStmt" | "GotoStmt" => true,
         "DoStmt" => node.child(1).bare().integer() != Some(0),
-        "ForStmt" => node.child(2).kind.is_empty() || node.child(3).kind.is_empty(),
+        "ForStmt" => !survey.safe_steps.contains(&node.child(3).id),
         _ => false,
     }
 }
@@ -86,17 +88,26 @@ fn may_loop_for_ever(node: &Node) -> bool {
 impl Effects {
     /// Of a function that no input file defines.
     fn of_outside(name: &str) -> Effects {
+        let only_stops = ["exit", "_Exit", "abort", "__VERIFIER_assume", "__ASTREE_known_fact"].contains(&name)
+            || name.starts_with("__assert");
         let is_idle = known::is_mathematical(name)
             || name.starts_with("__VERIFIER_nondet_")
-            || ["__builtin_expect", "__ASTREE_log_vars", "__ASTREE_wait_for_clock"].contains(&name);
-        Effects { is_unknown: !is_idle, may_stop: !is_idle, ..Effects::default() }
+            || [
+                "__builtin_expect",
+                "__ASTREE_assert",
+                "__VERIFIER_assert",
+                "__ASTREE_log_vars",
+                "__ASTREE_wait_for_clock",
+            ]
+            .contains(&name);
+        Effects { is_unknown: !is_idle && !only_stops, may_stop: !is_idle, ..Effects::default() }
     }
 }
 
 impl<'a> Summaries<'a> {
     pub fn new(linked: &'a Linked<'a>) -> Summaries<'a> {
-        let (exposed_roots, exposed_fields, of_functions) = Default::default();
-        let mut summaries = Summaries { linked, exposed_roots, exposed_fields, of_functions };
+        let (exposed_roots, exposed_fields, punned_fields, of_functions) = Default::default();
+        let mut summaries = Summaries { linked, exposed_roots, exposed_fields, punned_fields, of_functions };
         for (position, unit) in linked.units.iter().enumerate() {
             summaries.find_exposed(position, &unit.tree, false);
         }
@@ -110,12 +121,50 @@ impl<'a> Summaries<'a> {
             self.exposed_roots.insert(access.root);
             self.exposed_fields.extend(access.field);
         }
+        if !self.linked.is_proving {
+            self.find_punned(unit, node);
+        }
         if known::is_opaque(node) {
             node.visit(&mut |part| _ = self.exposed_roots.insert(self.access(unit, part).root));
         }
         for child in node.children() {
             self.find_exposed(unit, child, node.is("ArraySubscriptExpr"));
         }
+    }
+
+    fn find_punned(&mut self, unit: usize, node: &Node) {
+        // What `malloc` gives is new, and what `free` or `memcpy` takes is forgotten anyway.
+        let is_outside = |call: &Node| {
+            let key = call.callee().and_then(|callee| self.linked.key(unit, callee));
+            key.is_some_and(|key| !self.linked.is_defined(key))
+        };
+        if self.linked.units[unit].field(node).is_some_and(|field| field.is_in_union) {
+            self.mark_punned(&node.ty);
+        }
+        let is_cast = |part: &&Node| &*part.sort == "BitCast" && !is_outside(part.child(0).bare());
+        let casts: Vec<&Node> = node.children().filter(is_cast).filter(|_| !is_outside(node)).collect();
+        for pointer in casts.into_iter().flat_map(|cast| [cast, cast.child(0)]) {
+            pointer.ty.pointee().into_iter().for_each(|pointee| self.mark_punned(pointee));
+        }
+    }
+
+    fn mark_punned(&mut self, ty: &Type) {
+        match &ty.shape {
+            Shape::Array(element, _) => self.mark_punned(element),
+            Shape::Record(record) => {
+                for field in record.fields() {
+                    if self.punned_fields.insert(field.key) {
+                        self.mark_punned(&field.ty);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether a write to the field may change one of another struct.
+    pub fn is_punned(&self, field: Sym) -> bool {
+        self.punned_fields.contains(&field)
     }
 
     pub fn is_exposed(&self, variable: Sym) -> bool {
@@ -191,8 +240,10 @@ impl<'a> Summaries<'a> {
 
     fn add_body(&self, Found { unit, node }: Found, effects: &mut Effects, callees: &mut Vec<Sym>) {
         let is_shared = |access: &Access| !matches!(access.root, Root::Local(_));
-        visit_evaluated(body_of(node).unwrap_or(node), &mut |part| {
-            effects.may_stop |= may_loop_for_ever(part);
+        let body = body_of(node).unwrap_or(node);
+        let survey = Survey::of(body, true);
+        visit_evaluated(body, &mut |part| {
+            effects.may_stop |= may_loop_for_ever(part, &survey);
             if part.is("CallExpr") {
                 callees.push(part.callee().and_then(|callee| self.linked.key(unit, callee)).unwrap_or_default());
                 return;
@@ -228,14 +279,13 @@ impl<'a> Summaries<'a> {
         roots_meet && (is_anything || fields_meet && (one.content == other.content || !is_whole))
     }
 
-    /// Whether the callee may change the place or, if `is_written`, see it changed. For `alarms`, unknown code is named
-    /// wherever it runs, so it does not count.
+    /// Whether the callee may change the place or, if `is_written`, see it changed.
     fn touches(&self, callee: &Effects, access: Access, is_written: bool) -> bool {
         let is_hidden = matches!(access.root, Root::Local(_)) && !self.exposed_roots.contains(&access.root);
         let overlaps = |other: &Access| self.may_overlap(access, *other);
         !is_hidden
             && !access.is_constant
-            && (callee.is_unknown && !self.linked.is_proving
+            && (callee.is_unknown
                 || callee.writes.iter().any(overlaps)
                 || is_written && callee.reads.iter().any(overlaps))
     }

@@ -16,7 +16,7 @@ const IDLE_ATTRIBUTES: &str = "
     Visibility DLLExport DLLImport Common NoCommon TLSModel AlwaysInline NoInline GNUInline Flatten Artificial Cold Hot
     MinSize OptimizeNone NoThrow Leaf NoDebug NoInstrumentFunction NoProfileFunction NoSanitize NoStackProtector
     NoSplitStack NoMerge NotTailCalled DisableTailCalls NoBuiltin CDecl StdCall FastCall Pcs FallThrough Likely Unlikely
-    LoopHint MustTail Uninitialized";
+    LoopHint Uninitialized";
 
 /// The linker or the lowering knows what these do.
 const MODELLED_ATTRIBUTES: &str = "Weak Section C11NoReturn CXX11NoReturn NoReturn NonNull ReturnsNonNull Pure Const";

@@ -8,6 +8,7 @@ use super::clang::Omitted;
 use super::known;
 use super::resolve::Declared;
 use super::target::Target;
+use super::text::Texts;
 use super::tree::{Id, Node};
 use super::types::{Field, Shape, Type};
 use crate::expr::Sym;
@@ -19,6 +20,7 @@ pub struct Unit {
     /// What the paths in its tree are relative to, unless that is the current folder.
     pub folder: Option<PathBuf>,
     pub tree: Node,
+    pub texts: Texts,
     pub omitted: Omitted,
     pub target: Target,
     pub declared: Declared,
@@ -69,8 +71,13 @@ pub fn params_of(function: &Node) -> impl Iterator<Item = &Node> {
     function.inner.iter().filter(|child| child.is("ParmVarDecl"))
 }
 
+/// Whether it is one of the inline functions that the system's headers bring along.
 pub fn is_in_system_header(node: &Node) -> bool {
-    node.loc.file.starts_with('/') && SYSTEM_FOLDERS.iter().any(|folder| node.loc.file.contains(folder))
+    let file = node.loc.file;
+    node.is_inline
+        && file.starts_with('/')
+        && file.ends_with(".h")
+        && SYSTEM_FOLDERS.iter().any(|folder| file.contains(folder))
 }
 
 impl Unit {

@@ -15,7 +15,9 @@ mod options;
 mod order;
 mod outside;
 mod resolve;
+mod survey;
 mod target;
+mod text;
 mod tree;
 mod types;
 
@@ -94,8 +96,9 @@ pub fn read(inputs: &[PathBuf], options: &[String], environment: Option<&Environ
     let parsed = parallel::try_map(&jobs, |job| Ok((job.tree()?, job.target()?)))?;
     let (mut units, mut records) = (Vec::new(), resolve::Records::default());
     for (Job { file, folder, .. }, ((mut tree, omitted), target)) in jobs.into_iter().zip(parsed) {
-        let declared = resolve::resolve(&mut tree, target, &mut records);
-        units.push(Unit { file, folder, tree, omitted, target, declared });
+        let texts = text::Texts::new(folder.clone());
+        let declared = resolve::resolve(&mut tree, target, &texts, &mut records);
+        units.push(Unit { file, folder, tree, texts, omitted, target, declared });
     }
     records.mark_disputed();
     for unit in units.iter().filter(|unit| !unit.has_function()) {

@@ -18,7 +18,7 @@ const OF_TARGET: &str = "
     -fsigned-char -funsigned-char -fno-signed-char -fno-unsigned-char -fshort-enums -fno-short-enums -fshort-wchar
     -fpack-struct -fpack-struct=* -fno-pack-struct -std=* --std=* -ansi -trigraphs -ffreestanding -fhosted -nostdinc
     -nostdlibinc -fno-builtin -fgnu89-inline -fno-gnu89-inline -pthread -O -O? -fwrapv -fno-wrapv -ftrapv
-    -fstrict-overflow -fno-strict-overflow";
+    -fstrict-overflow -fno-strict-overflow -fstack-protector* -fno-stack-protector -f*-prefix-map=*";
 
 /// These decide warnings, files, debugging, linking, or how code with the same meaning is laid out.
 const IDLE: &str = "
@@ -26,11 +26,11 @@ const IDLE: &str = "
     -M -MM -MD -MMD -MP -MG -MF* -MT* -MQ* -o* -l* -L* -static -shared -nostdlib -nostartfiles -nodefaultlibs -pie -no-pie
     -save-temps* -Qunused-arguments -xc -specs=nano.specs --specs=nano.specs -specs=nosys.specs --specs=nosys.specs
     -specs=rdimon.specs --specs=rdimon.specs -fsyntax-only -fdiagnostics-* -fno-diagnostics-* -fcolor-diagnostics
-    -fno-color-diagnostics -fmessage-length=* -fmax-errors=* -ferror-limit=* -fdebug-prefix-map=* -ffile-prefix-map=*
-    -fmacro-prefix-map=* -fstack-usage -fcallgraph-info* -fcyclomatic-complexity -fanalyzer -fverbose-asm -fpch-* -fno-ident
+    -fno-color-diagnostics -fmessage-length=* -fmax-errors=* -ferror-limit=*
+    -fstack-usage -fcallgraph-info* -fcyclomatic-complexity -fanalyzer -fverbose-asm -fpch-* -fno-ident
     -ffunction-sections -fdata-sections -fcommon -fno-common -fpic -fPIC -fpie -fPIE -fno-pic -fno-PIC -fno-pie -fno-PIE
-    -fno-plt -fvisibility=* -flto -flto=* -fno-lto -ffat-lto-objects -fno-fat-lto-objects -fstack-protector*
-    -fno-stack-protector -fstack-clash-protection -fcf-protection* -fomit-frame-pointer -fno-omit-frame-pointer
+    -fno-plt -fvisibility=* -flto -flto=* -fno-lto -ffat-lto-objects -fno-fat-lto-objects -fstack-clash-protection -fcf-protection*
+    -fomit-frame-pointer -fno-omit-frame-pointer
     -fexceptions -fno-exceptions -funwind-tables -fno-unwind-tables -fasynchronous-unwind-tables
     -fno-asynchronous-unwind-tables -fstrict-aliasing -fno-strict-aliasing -fno-delete-null-pointer-checks -fbuiltin
     -fno-builtin-* -finline* -fno-inline* -funroll* -fno-unroll-loops -fno-jump-tables -fno-optimize-sibling-calls
@@ -39,10 +39,10 @@ const IDLE: &str = "
     -mno-thumb-interwork -mlong-calls -mlongcalls -munaligned-access -mno-unaligned-access -mrelax -mno-relax
     -msave-restore -mno-save-restore -mcall-prologues -mno-red-zone -mno-omit-leaf-frame-pointer";
 
-const IDLE_WITH_VALUE: &str = "-o -MF -MT -MQ -MJ -L -l -T -include-pch --param --serialize-diagnostics";
+const IDLE_WITH_VALUE: &str = "-o -MF -MT -MQ -MJ -L -l -T --param --serialize-diagnostics";
 
 /// These would be taken for idle ones by their spelling.
-const NOT_IDLE: &str = "-Wl,*wrap* -Wl,*defsym* -Wa,*defsym* -openmp*";
+const NOT_IDLE: &str = "-Wl,*wrap* -Wl,*defsym* -Wl,*init* -Wl,*fini* -Wl,*entry* -Wl,-e* -Wa,*defsym* -openmp*";
 
 /// They hand the next word to one part of the compiler.
 const WRAPPERS: [&str; 2] = ["-Xclang", "-Xpreprocessor"];
@@ -99,6 +99,9 @@ impl Options {
             match option.as_str() {
                 "-target" => self.of_target.push(format!("--target={}", value())),
                 "-x" => self.unknown.extend(Some(value()).filter(|name| name != "c").map(|name| format!("-x {name}"))),
+                // CMake names the header too.
+                "-include-pch" if wrapper.is_some() => drop(value()),
+                "-include-pch" => self.unknown.push(format!("-include-pch {}", value())),
                 name if is_on(IDLE_WITH_VALUE, name) => drop(value()),
                 name if is_on(OF_TEXT, name) => self.of_text.extend([option.clone(), value()]),
                 name if OF_TEXT.split(' ').any(|start| name.starts_with(start)) => self.of_text.push(option),

@@ -15,6 +15,8 @@ use crate::settings;
 pub enum Schedule {
     /// In each of these orders, which list positions among the steps.
     Orders(Vec<Vec<usize>>),
+    /// There are too many orders, of calls that are all the same. Each may get the result of any.
+    Alike,
     /// There are too many orders, so anything may change between the steps.
     Blurred,
     /// Even that would not cover them.
@@ -64,7 +66,11 @@ fn is_sequence(node: &Node) -> bool {
 
 fn is_plain_operand(node: &Node) -> bool {
     !node.any(&|part| {
-        part.kind.ends_with("Operator") || part.is_arrow() || part.is("ArraySubscriptExpr") || part.has_effect()
+        part.kind.ends_with("Operator")
+            || part.sort.starts_with("Floating")
+            || part.is_arrow()
+            || part.is("ArraySubscriptExpr")
+            || part.has_effect()
     })
 }
 
@@ -181,6 +187,7 @@ impl<'a> Planner<'a, '_> {
         let orders = (!conflicts.interleaves && !mixes).then(|| orders(steps, &chosen, &conflicts.pairs)).flatten();
         let schedule = match orders {
             Some(orders) => Schedule::Orders(orders),
+            None if !conflicts.interleaves && !mixes && are_alike(steps, &chosen) => Schedule::Alike,
             None if conflicts.is_beyond_the_heap => Schedule::Unknown,
             None => Schedule::Blurred,
         };
@@ -246,6 +253,14 @@ impl<'a> Planner<'a, '_> {
             }
         }
     }
+}
+
+fn are_alike(steps: &[Step], chosen: &[usize]) -> bool {
+    let first = steps[chosen[0]].node;
+    let is_plain = first.is("CallExpr") && !first.ty.is_aggregate() && !first.inner.iter().any(Node::has_effect);
+    is_plain
+        && chosen.len() <= settings::EVALUATION_ORDERS.get()
+        && chosen.iter().all(|&at| steps[at].node.is_same_code(first))
 }
 
 fn can_fail_or_act(step: &Step) -> bool {

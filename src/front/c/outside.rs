@@ -82,11 +82,18 @@ impl<'a> Search<'a> {
         if is_kept(symbol) && !self.linked.used.contains(&key) && &*node.name != "main" {
             self.add(unit, node.loc, format!("`{}`, which no code calls and yet may run", node.name));
         }
+        let ty = node.type_name.unwrap_or_default().plain();
+        if ty.replace("__attribute__((noreturn))", "").contains("__attribute__") {
+            self.add(unit, node.loc, format!("an attribute in the type of `{}`", node.name));
+        }
         let (is_const, is_pure) = (symbol.has_attribute("ConstAttr"), symbol.has_attribute("PureAttr"));
         if (is_const || is_pure) && !symbol.has_attribute("BuiltinAttr") {
             let effects = effects.of_function(key);
             // The compiler may leave out calls of it.
-            if !effects.writes.is_empty() || is_const && effects.reads.iter().any(|access| !access.is_constant) {
+            if effects.is_unknown
+                || !effects.writes.is_empty()
+                || is_const && effects.reads.iter().any(|access| !access.is_constant)
+            {
                 let attribute = if is_const { "const" } else { "pure" };
                 self.add(unit, node.loc, format!("the attribute `{attribute}`, which `{}` may break", node.name));
             }

@@ -23,6 +23,8 @@ pub struct Location {
     pub file: Sym,
     pub line: u32,
     pub column: u32,
+    /// In bytes.
+    pub offset: u32,
 }
 
 #[derive(Deserialize)]
@@ -31,6 +33,7 @@ struct Written {
     file: Option<Sym>,
     line: Option<u32>,
     col: Option<u32>,
+    offset: Option<u32>,
     #[serde(rename = "spellingLoc")]
     _spelling: Option<Location>,
     expansion_loc: Option<Location>,
@@ -46,8 +49,12 @@ impl From<Written> for Location {
     /// What a macro makes stands where the macro is used.
     fn from(written: Written) -> Location {
         let (last, column) = (LAST.get(), written.col.unwrap_or(0));
-        let here =
-            Location { file: written.file.unwrap_or(last.file), line: written.line.unwrap_or(last.line), column };
+        let here = Location {
+            file: written.file.unwrap_or(last.file),
+            line: written.line.unwrap_or(last.line),
+            column,
+            offset: written.offset.unwrap_or(0),
+        };
         LAST.set(written.expansion_loc.unwrap_or(here));
         LAST.get()
     }
@@ -117,6 +124,8 @@ pub struct Node {
     pub declares_in_test: bool,
     #[serde(rename = "hasInit")]
     pub initialises_in_test: bool,
+    #[serde(rename = "inline")]
+    pub is_inline: bool,
     #[serde(rename = "valueCategory")]
     category: Sym,
     /// The field that is read, or the label.

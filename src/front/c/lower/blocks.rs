@@ -6,7 +6,7 @@ use crate::expr::Expr;
 use crate::facts::Kind;
 use crate::facts::outline::UNKNOWN_CALLEE;
 use crate::front::c::tree::Node;
-use crate::front::c::types::Type;
+use crate::front::c::types::{Shape, Type};
 
 /// The argument before it became a `void *`.
 fn typed_pointer(arg: &Node) -> &Node {
@@ -32,12 +32,14 @@ impl<'a> Lowering<'a> {
         self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), None, &[]);
     }
 
-    /// A pointer into a row often walks on into the next rows, and a block of bytes may span several members. So `infer`
-    /// forgets where such an array ends.
-    pub(super) fn taken_from(&mut self, array: &Node, pointer: Value, ty: &Type) -> Value {
+    /// Whether a pointer into the array may go on beyond it, so that `infer` forgets where it ends. One into a row often
+    /// walks on into the next rows, and a block of bytes may span several members.
+    pub(super) fn may_be_overrun(&self, array: &Node) -> bool {
         let array = array.bare();
-        let is_row = array.is("ArraySubscriptExpr") || &*array.sort == "*";
-        let may_be_spanned = || array.is("MemberExpr") && self.context.effects.of_function(self.key).moves_blocks;
-        if !self.is_proving() && (is_row || may_be_spanned()) { self.any_value(ty) } else { pointer }
+        let function = self.linked.symbols.get(&self.key).map(|symbol| &symbol.chosen.node.ty.shape);
+        let may_be_returned = matches!(function, Some(Shape::Function(result)) if result.pointee().is_some());
+        array.is("ArraySubscriptExpr")
+            || &*array.sort == "*"
+            || array.is("MemberExpr") && (may_be_returned || self.context.effects.of_function(self.key).moves_blocks)
     }
 }

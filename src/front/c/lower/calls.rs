@@ -9,7 +9,7 @@ use crate::facts::intrinsics::{LOG, TICK};
 use crate::facts::outline::UNKNOWN_CALLEE;
 use crate::facts::{Command, Kind};
 use crate::front::c::known;
-use crate::front::c::linking::{Symbol, params_of};
+use crate::front::c::linking::{Found, Symbol, params_of};
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
 
@@ -102,7 +102,7 @@ impl<'a> Lowering<'a> {
         };
         let result =
             (!matches!(node.ty.shape, Shape::Void | Shape::Record(_))).then(|| self.temporary(node.ty.in_facts()));
-        let site = Site { args, result, object, ty: &node.ty };
+        let site = Site { args, result, object, ty: &node.ty, is_used };
         match (direct, pointer) {
             (Some(key), _) => self.call_function(key, &site),
             (None, pointer) => self.call_through(pointer.unwrap_or(Expr::int(0)), &site),
@@ -130,7 +130,16 @@ impl<'a> Lowering<'a> {
         }
         let declared = site.args.iter().take(params_of(function).count()).map(|&(value, _)| value);
         let args = declared.chain(site.object.filter(|_| self.is_proving())).map(Value::term).collect();
-        self.emit(Command::Call { result: site.result, callee: key, args });
+        let (call, after) = (Command::Call { result: site.result, callee: key, args }, self.point());
+        // The compiler leaves out an idle call of such a function, even one that would never end.
+        let is_pure = symbol.is_some_and(|it| it.has_attribute("PureAttr") || it.has_attribute("ConstAttr"));
+        if is_pure && !site.is_used {
+            self.alternatively(|this| this.jump(after));
+            self.emit(call);
+            self.arrive(after);
+        } else {
+            self.emit(call);
+        }
         if symbol.is_some_and(never_returns) {
             self.check(Expr::bool(false), Kind::Attribute);
         }
@@ -139,14 +148,23 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Clang does not tell which parameters the `nonnull` of a function lists, so it counts for all.
+    /// Only the source tells which parameters the `nonnull` of a function lists. Behind a macro, it counts for all.
     fn check_arguments(&mut self, callee: &Symbol, site: &Site) {
         for (position, &(value, ty)) in site.args.iter().enumerate() {
-            let is_marked = |function: &Node| {
+            let is_marked = |Found { unit, node: function }: Found| {
+                let lists_it = |attribute: &Node| {
+                    let text = self.linked.units[unit].texts.between(attribute.range.begin, attribute.range.end);
+                    let list =
+                        text.trim_start_matches('_').strip_prefix("nonnull").and_then(|rest| rest.split_once('('));
+                    let is_it =
+                        |number: &str| number.trim().parse::<usize>().map_or(true, |number| number == position + 1);
+                    list.is_none_or(|(_, numbers)| numbers.trim_end_matches(')').split(',').any(is_it))
+                };
                 let param = params_of(function).nth(position);
-                function.has_attribute("NonNullAttr") || param.is_some_and(|param| param.has_attribute("NonNullAttr"))
+                function.attributes().filter(|attribute| attribute.is("NonNullAttr")).any(lists_it)
+                    || param.is_some_and(|param| param.has_attribute("NonNullAttr"))
             };
-            if matches!(ty.shape, Shape::Pointer(_)) && callee.declarations.iter().any(|found| is_marked(found.node)) {
+            if matches!(ty.shape, Shape::Pointer(_)) && callee.declarations.iter().any(|&found| is_marked(found)) {
                 self.check(truth(value), Kind::Attribute);
             }
         }
@@ -236,6 +254,7 @@ struct Site<'a> {
     result: Option<Expr>,
     object: Option<Value>,
     ty: &'a Type,
+    is_used: bool,
 }
 
 impl Site<'_> {

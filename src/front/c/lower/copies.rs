@@ -6,8 +6,16 @@ use crate::facts::Command;
 use crate::front::c::environment::Range;
 use crate::front::c::types::{Shape, Type};
 
-/// A struct is copied value by value, so one with a longer array is not modelled.
-const LONGEST_COPY: u64 = 1024;
+/// A struct is copied value by value, so one with more of them is not modelled.
+const LONGEST_COPY: u64 = 8192;
+
+fn values_in(ty: &Type) -> u64 {
+    match &ty.shape {
+        Shape::Array(element, length) => length.unwrap_or(0).saturating_mul(values_in(element).max(1)),
+        Shape::Record(record) => record.fields().iter().map(|field| values_in(&field.ty)).fold(0, u64::saturating_add),
+        _ => 1,
+    }
+}
 
 /// How the parts of the source are read.
 #[derive(Clone, Copy)]
@@ -62,8 +70,8 @@ impl Lowering<'_> {
     }
 
     fn copy_from(&mut self, source: Source, to: Pointer, from: Pointer, ty: &Type) {
-        if !self.is_proving() {
-            return self.unmodelled("a copy");
+        if !self.is_proving() || values_in(ty) > LONGEST_COPY {
+            return self.unmodelled("a copy of a large struct");
         }
         let (to, from) = (self.saved_pointer(to), self.saved_pointer(from));
         self.copy_value(source, Place::At(to), Place::At(from), ty);
@@ -80,7 +88,7 @@ impl Lowering<'_> {
                     self.copy_value(source, self.field_place(to, field), self.field_place(from, field), &field.ty);
                 }
             }
-            (Shape::Array(element, Some(length @ ..=LONGEST_COPY)), ..) => {
+            (Shape::Array(element, Some(length)), ..) => {
                 let Some((to, from)) = self.first_element(to, ty).zip(self.first_element(from, ty)) else { return };
                 for at in 0..*length as usize {
                     self.copy_value(source, Place::At(nth(to, at)), Place::At(nth(from, at)), element);
@@ -97,7 +105,7 @@ impl Lowering<'_> {
                 };
                 self.write(to, value)
             }
-            _ => self.unmodelled("a copy of a union, a long array or a member of an unknown type"),
+            _ => self.unmodelled("a copy of a union, or of a member of an unknown type or length"),
         }
     }
 }

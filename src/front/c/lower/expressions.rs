@@ -1,10 +1,10 @@
 //! Lowers expressions. Operands whose order cannot matter are evaluated from left to right.
 
-use super::survey::has_variable_size;
 use super::{Lowering, Pointer, Value};
 use crate::expr::Expr;
 use crate::facts::{Command, Kind};
 use crate::front::c::known;
+use crate::front::c::survey::has_variable_size;
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
 
@@ -220,17 +220,25 @@ impl<'a> Lowering<'a> {
             "ArrayToPointerDecay" => {
                 self.note_misaligned(node);
                 let place = self.place(operand);
-                match self.first_element(place, &operand.ty).map(Value::Pointer) {
-                    Some(first) if self.survey.subscripted.contains(&node.id) => first,
-                    Some(first) => self.taken_from(operand, first, &node.ty),
-                    None => self.any_value(&node.ty),
-                }
+                let is_kept = !self.is_proving() && !self.survey.subscripted.contains(&node.id);
+                let first = (!is_kept || !self.may_be_overrun(operand)).then(|| self.first_element(place, &operand.ty));
+                first.flatten().map_or_else(|| self.any_value(&node.ty), Value::Pointer)
             }
             _ if operand.ty.loses_volatile_as(&node.ty) => {
                 self.discard(operand);
                 self.unmodelled_value("a cast that drops `volatile`", &node.ty)
             }
             "FunctionToPointerDecay" | "NoOp" => self.value(operand),
+            // Types of one width differ all the same, and the compiler takes it that only characters alias another.
+            "BitCast"
+                if self.is_proving()
+                    && node.ty.pointee().is_some_and(|pointee| pointee.integer().is_none_or(|ty| ty.bits != 8)) =>
+            {
+                match self.value(operand) {
+                    Value::Pointer(pointer) => self.reinterpreted(pointer, &node.ty),
+                    other => self.convert(other, &operand.ty, &node.ty),
+                }
+            }
             "NullToPointer" => Value::of(if node.ty.pointee().is_some() { Expr::null() } else { Expr::int(0) }),
             _ => {
                 let value = self.value(operand);

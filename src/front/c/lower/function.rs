@@ -2,22 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::survey::{Survey, updates, variable_sizes};
-use super::{Context, Lowering, Place, Pointer, Value, arithmetic, order, signature};
+use super::{Context, Lowering, Pointer, order, signature};
 use crate::expr::pointers::Primitive;
-use crate::expr::{Expr, NEWBORN, RECEIVER, RESULT, Sym, Ty};
+use crate::expr::{Expr, RESULT, Sym, Ty};
 use crate::facts::intrinsics::{CLASHING_NAMES, INCOMPLETE};
-use crate::facts::{Command, Kind, Point, Procedure};
+use crate::facts::{Command, Point, Procedure};
 use crate::front::c::clashes::clashing_names;
-use crate::front::c::effects::Root;
 use crate::front::c::known;
 use crate::front::c::linking::{Found, body_of, params_of};
 use crate::front::c::order::plans;
-use crate::front::c::resolve::bracketed;
-use crate::front::c::tree::{Location, Node};
+use crate::front::c::survey::{SIZE_WITH_EFFECTS, Survey, has_variable_size, may_have_effects, variable_sizes};
+use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
-use crate::limits;
-use crate::syntax::source::read_text;
 
 pub fn functions(context: &Context) -> Vec<Procedure> {
     let variables = context.linked.all().map(|(_, symbol)| symbol.chosen.node).filter(|node| node.is("VarDecl"));
@@ -43,13 +39,15 @@ pub fn functions(context: &Context) -> Vec<Procedure> {
 /// What makes the node's whole function unknown.
 fn obstacle(node: &Node) -> Option<String> {
     let returns_twice = ["setjmp", "vfork", "getcontext"].iter().any(|name| node.callee_name().contains(name));
-    let may_have_effects = |size: &str| ["++", "--", "=", "("].iter().any(|sign| size.contains(sign));
+    // `typeof` evaluates an operand whose type has a variable size.
+    let is_evaluated_typeof =
+        || node.type_name.is_some_and(|name| name.qual_type.contains("typeof")) && has_variable_size(node);
     if node.is("IndirectGotoStmt") || node.is("AddrLabelExpr") || returns_twice {
         Some("a jump that is no plain `goto`".to_owned())
     } else if node.kind.ends_with("Stmt") && !known::is_statement(node) && !node.is_assembly() {
         Some(format!("a statement of the kind {}", node.kind))
-    } else if variable_sizes(node).any(may_have_effects) {
-        Some("a variable-length array whose size may have effects".to_owned())
+    } else if variable_sizes(node).any(may_have_effects) || is_evaluated_typeof() {
+        Some(SIZE_WITH_EFFECTS.to_owned())
     } else {
         None
     }
@@ -68,7 +66,7 @@ impl<'a> Lowering<'a> {
             header.inputs.push(Expr::var("$result", Ty::Object.list()));
             self.result_object = header.inputs.last().map(|&base| Pointer { extent: Some(1), ..Pointer::to(base) });
         }
-        let first_obstacle = self.check_array_parameters(node, body, &inputs).or_else(|| self.obstacle_in(body));
+        let first_obstacle = self.check_array_parameters(node, &inputs).or_else(|| self.obstacle_in(body));
         if let Some(what) = first_obstacle {
             self.unmodelled(&what);
             if !matches!(result.shape, Shape::Void | Shape::Record(_)) {
@@ -104,82 +102,5 @@ impl<'a> Lowering<'a> {
             }
         });
         first
-    }
-
-    /// A name that would stand for something else in a clause gets an underscore: that of a receiver, or of a static
-    /// variable that a callee reads.
-    fn parameter_names(&self, key: Sym, function: &Node, static_names: &FxHashSet<Sym>) -> Vec<String> {
-        let hides_a_static = |name: Sym| {
-            let is_named_so = |root: Root| match root {
-                Root::Static(key) => self.linked.symbols.get(&key).is_some_and(|it| it.chosen.node.name == name),
-                _ => false,
-            };
-            static_names.contains(&name)
-                && !self.is_proving()
-                && self.context.effects.of_function(key).reads.iter().any(|access| is_named_so(access.root))
-        };
-        let mut names: Vec<String> = params_of(function).map(|param| param.name.to_string()).collect();
-        for position in 0..names.len() {
-            let name = Sym::new(&names[position]);
-            if [RECEIVER, NEWBORN].contains(&&*name) || hides_a_static(name) {
-                let is_free = |name: &String| !names.contains(name) && !static_names.contains(&Sym::new(name));
-                let mut longer = (1..).map(|count| format!("{name}{}", "_".repeat(count)));
-                names[position] = longer.find(is_free).unwrap_or_default();
-            }
-        }
-        names
-    }
-
-    /// The variable for a parameter. What its type says of it is stated at the entry.
-    fn input(&mut self, param: &Node, name: &str) -> Expr {
-        let input = self.variable(name, param.ty.as_value());
-        for bound in arithmetic::bounds(input, &param.ty) {
-            self.check(bound, Kind::Type);
-        }
-        input
-    }
-
-    /// In `int a[n]`, the size is evaluated on entry, and only the source has it. Gives what is not modelled.
-    fn check_array_parameters(&mut self, function: &Node, body: &Node, inputs: &[Expr]) -> Option<String> {
-        let position = |place: Location| (place.line, place.column);
-        let head = position(function.range.begin)..position(body.range.begin);
-        let sizes = self.unit().omitted.array_sizes.iter();
-        for &place in sizes.filter(|place| place.file == function.loc.file && head.contains(&position(**place))) {
-            let size = self.text_in_brackets(place).unwrap_or_else(|| "?".to_owned());
-            let input = |word: &str| params_of(function).position(|param| &*param.name == word).map(|at| inputs[at]);
-            let is_plain = |word: &str| input(word).is_some() || word.bytes().all(|byte| byte.is_ascii_digit());
-            let is_arithmetic =
-                size.split([' ', '+', '-', '*']).all(is_plain) && !size.contains("++") && !size.contains("--");
-            match input(size.trim()) {
-                Some(size) if self.is_proving() => self.check(Expr::int(0).less_than(size), Kind::Size),
-                _ if is_arithmetic => drop(self.unknown_place("a variable-length array")),
-                _ => return Some("a variable-length array whose size may have effects".to_owned()),
-            }
-        }
-        None
-    }
-
-    /// The text from the place, which is at an opening bracket or just after one, to the closing one.
-    fn text_in_brackets(&self, place: Location) -> Option<String> {
-        let source = read_text(self.unit().path(place.file).as_str().as_ref(), limits::SOURCE_BYTES).ok()?;
-        let line = source.lines().nth((place.line as usize).checked_sub(1)?)?;
-        let open = line.get(..place.column as usize)?.rfind('[')?;
-        let (size, after) = bracketed(&line[open..]);
-        let is_inside = open + size.len() + 2 > place.column as usize;
-        (is_inside && line.len() == open + size.len() + 2 + after.len()).then(|| size.replace("static ", ""))
-    }
-
-    fn receive(&mut self, param: &'a Node, input: Expr, body: &Node) {
-        let is_plain = !param.ty.is_unknown() && known::unknown_attribute(param).is_none();
-        if param.ty.is_aggregate() || self.survey.addressed.contains(&param.id) || !is_plain {
-            let object = self.declare(param);
-            self.initialising(&param.ty, |this| _ = this.store(object, &param.ty, Value::of(input)));
-        } else if param.ty.pointee().is_some() && !updates(body, param.id).is_empty() {
-            let offset = self.variable(&format!("{input}$offset"), Ty::Int);
-            self.emit(Command::Assign(offset, Expr::int(0)));
-            self.locals.insert(param.id, Place::Pair(input, offset, false));
-        } else {
-            self.locals.insert(param.id, Place::Variable(input, false));
-        }
     }
 }

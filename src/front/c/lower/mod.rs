@@ -12,12 +12,12 @@ mod function;
 mod maths;
 mod objects;
 mod order;
+mod parameters;
 mod places;
 mod scopes;
 mod signature;
 mod start;
 mod statements;
-mod survey;
 mod unknown;
 
 use std::cell::RefCell;
@@ -29,6 +29,7 @@ pub use start::start;
 use super::effects::Summaries;
 use super::inputs::Ranges;
 use super::linking::{Linked, Unit};
+use super::survey::Survey;
 use super::tree::Id;
 use super::types::{Shape, Type};
 use crate::expr::{Expr, Sym, Ty};
@@ -100,7 +101,7 @@ struct Lowering<'a> {
     locals: FxHashMap<Id, Place>,
     names: FxHashSet<String>,
     temporaries: Vec<Temporary>,
-    survey: survey::Survey,
+    survey: Survey,
     flow: statements::Flow,
     scopes: Vec<scopes::Scope<'a>>,
     orders: order::Orders<'a>,
@@ -159,7 +160,7 @@ impl<'a> Lowering<'a> {
             locals: FxHashMap::default(),
             names: FxHashSet::default(),
             temporaries: Vec::new(),
-            survey: survey::Survey::default(),
+            survey: Survey::default(),
             flow: statements::Flow::default(),
             scopes: Vec::new(),
             orders: order::Orders::default(),

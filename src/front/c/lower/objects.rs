@@ -4,13 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::places::member;
 use super::scopes::Ending;
-use super::survey::has_variable_size;
 use super::{Lowering, Place, Pointer, Value};
 use crate::expr::pointers::{COMPOUND_LITERAL, Primitive, READ_ONLY, STRING_LITERAL};
 use crate::expr::{Expr, MemberInfo, Sym, Ty};
 use crate::facts::intrinsics::{NEW_CONSTANT, NEW_OBJECT, ZERO};
 use crate::facts::{Command, Write};
 use crate::front::c::known;
+use crate::front::c::survey::has_variable_size;
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
 

@@ -6,13 +6,17 @@ use rustc_hash::FxHashMap;
 
 use super::{Lowering, Place, Pointer, Value};
 use crate::expr::pointers::Primitive;
-use crate::expr::{Expr, Op, Ty};
+use crate::expr::{Expr, Op, Sym, Ty};
 use crate::facts::Kind;
+use crate::facts::intrinsics::REPEATED_LINES;
 use crate::front::c::order::{Plan, Plans, Schedule, is_same_place};
 use crate::front::c::tree::{Id, Node};
 
 const TOO_MANY_ORDERS: &str =
     "operands that act on each other in more orders than `evaluation_orders`, or within `&&`, `||` or `?:`";
+
+/// Each level multiplies the code.
+const DEEPEST_COPIES: usize = 3;
 
 #[derive(Default)]
 pub struct Orders<'a> {
@@ -23,6 +27,8 @@ pub struct Orders<'a> {
     partners: FxHashMap<Id, Vec<&'a Node>>,
     /// Where those places have been found to lie.
     addresses: FxHashMap<Id, Address>,
+    /// How many of the expressions around this code lower it more than once.
+    copies_deep: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -54,19 +60,37 @@ impl<'a> Lowering<'a> {
     pub(super) fn order_operands(&mut self, root: &Node) {
         let Some(plan) = self.orders.plans.get(&root.id).cloned() else { return };
         self.forget(&plan);
-        for operand in &plan.early {
-            self.alternatively(|this| {
-                this.try_out(operand);
-                this.block();
-            });
+        let makes_copies =
+            !plan.early.is_empty() || matches!(&plan.schedule, Schedule::Orders(orders) if orders.len() > 1);
+        let is_too_deep = makes_copies && self.orders.copies_deep >= DEEPEST_COPIES;
+        if makes_copies && self.is_proving() {
+            let lines = format!("{} {}", root.range.begin.line, root.range.end.line);
+            self.body.note(self.at, REPEATED_LINES, Sym::new(&lines));
+        }
+        for operand in plan.early.iter().filter(|_| !is_too_deep) {
+            self.try_out_aside(operand);
         }
         for &[one, other] in &plan.apart {
             self.orders.partners.entry(one.id).or_default().push(other);
             self.orders.partners.entry(other.id).or_default().push(one);
         }
         let slots: Vec<Value> = plan.steps.iter().map(|step| self.slot(&step.ty)).collect();
-        match &plan.schedule {
+        match if is_too_deep { &Schedule::Unknown } else { &plan.schedule } {
             Schedule::Orders(orders) => self.in_each_order(&plan, &slots, orders),
+            Schedule::Alike => {
+                let results: Vec<Value> = plan
+                    .steps
+                    .iter()
+                    .map(|step| {
+                        let value = self.value(step);
+                        self.saved_value(value)
+                    })
+                    .collect();
+                for (step, slot) in plan.steps.iter().zip(slots) {
+                    self.in_each_of(&results, |this, &result| this.fill_slot(slot, result, &step.ty));
+                    self.orders.evaluated.insert(step.id, slot);
+                }
+            }
             Schedule::Blurred => {
                 for (step, &slot) in plan.steps.iter().zip(&slots) {
                     self.unmodelled(TOO_MANY_ORDERS);
@@ -75,6 +99,7 @@ impl<'a> Lowering<'a> {
                 self.unmodelled(TOO_MANY_ORDERS);
             }
             Schedule::Unknown => {
+                self.unmodelled(TOO_MANY_ORDERS);
                 for step in &plan.steps {
                     let value = self.give_up(step, TOO_MANY_ORDERS);
                     self.orders.evaluated.insert(step.id, value);
@@ -95,6 +120,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// For its checks alone.
+    fn try_out_aside(&mut self, operand: &'a Node) {
+        self.orders.copies_deep += 1;
+        self.alternatively(|this| {
+            this.try_out(operand);
+            this.block();
+        });
+        self.orders.copies_deep -= 1;
+    }
     fn try_out(&mut self, operand: &'a Node) {
         if operand.is("InitListExpr") {
             let elements = operand.elements().filter(|element| element.has_effect() || !element.ty.is_aggregate());
@@ -107,23 +140,34 @@ impl<'a> Lowering<'a> {
     }
 
     fn in_each_order(&mut self, plan: &Plan<'a>, slots: &[Value], orders: &[Vec<usize>]) {
-        let evaluate = |this: &mut Self, order: &[usize]| {
+        self.orders.copies_deep += usize::from(orders.len() > 1);
+        self.in_each_of(orders, |this, order| {
             for step in &plan.steps {
                 this.orders.evaluated.remove(&step.id);
             }
             for &position in order {
-                this.evaluate_into(slots[position], plan.steps[position]);
+                let step = plan.steps[position];
+                this.evaluate_into(slots[position], step);
+                // What is computed from this value may fail before a later step stops the run.
+                let holds_step =
+                    |operand: &&&Node| operand.children().any(|child| child.any(&|part| part.id == step.id));
+                plan.early.iter().filter(holds_step).for_each(|operand| this.try_out_aside(operand));
             }
-        };
-        if let [only] = orders {
-            return evaluate(self, only);
+        });
+        self.orders.copies_deep -= usize::from(orders.len() > 1);
+    }
+
+    /// Lowers a choice among the cases.
+    fn in_each_of<T>(&mut self, cases: &[T], lower: impl Fn(&mut Self, &T)) {
+        if let [only] = cases {
+            return lower(self, only);
         }
         let (start, after) = (self.at, self.point());
-        for order in orders {
+        for case in cases {
             let first = self.point();
             self.at = start;
             self.arrive(first);
-            evaluate(self, order);
+            lower(self, case);
             self.arrive(after);
         }
     }

@@ -43,12 +43,14 @@ impl<'a> Lowering<'a> {
         let Some(variable) = self.linked.symbols.get(&key).map(|symbol| symbol.chosen.node) else {
             return Place::Unknown;
         };
-        let hidden = is_local(key, variable);
+        let (hidden, is_defined) = (is_local(key, variable), self.linked.is_defined(key));
         let is_object = variable.ty.is_aggregate() || self.is_proving() && self.linked.addressed.contains(&key);
         let key = if variable.ty.is_read_only() { Sym::new(&format!("{READ_ONLY}{key}")) } else { key };
         let info =
             MemberInfo { key, is_static: true, owner: Ty::Void, hidden, ..MemberInfo::field(variable.name, Ty::Int) };
-        member(info, &[], &variable.ty, is_object, variable.ty.as_object().1)
+        // A linker script names the start of a table so.
+        let is_open = !is_defined && !matches!(variable.ty.shape, Shape::Array(..));
+        member(info, &[], &variable.ty, is_object, variable.ty.as_object().1.filter(|_| !is_open))
     }
 
     /// The struct has been checked.
@@ -177,10 +179,6 @@ impl<'a> Lowering<'a> {
         // `&((T *) 0)->field` is how old code finds an offset.
         let is_offset = node.any(&|part| &*part.sort == "NullToPointer");
         match if is_offset { Place::Unknown } else { self.place(node.child(0)) } {
-            Place::At(pointer) if let Some(array) = node.child(0).bare().subscripted_array() => {
-                let element = self.advance(pointer, &node.ty);
-                self.taken_from(array, element, &node.ty)
-            }
             Place::At(pointer) => self.advance(pointer, &node.ty),
             _ if is_offset => self.give_up(node, "an address within null"),
             _ => self.unmodelled_value("the address of a whole array", &node.ty),
@@ -306,7 +304,7 @@ impl<'a> Lowering<'a> {
             return self.emit(Command::Store(cell, value));
         }
         // For `infer`, a pointer may lead to any element or field of its type, and one to characters leads to anything.
-        if !matches!(cell.op(), Op::Read(_)) {
+        if !matches!(cell.op(), Op::Read(member) if !self.context.effects.is_punned(member.key)) {
             return self.emit(Command::Clobber(Write::ANYTHING));
         }
         self.emit(Command::Store(cell, value));

@@ -33,11 +33,12 @@ fn around_parameters(ty: &str) -> (&str, &str) {
 
 pub fn header(key: Sym, function: &Node, names: &[String], unit: &Unit, is_static: bool) -> Header {
     let written = |node: &Node| node.type_name.map_or("int", |name| name.qual_type.as_str());
-    let (before, after) = around_parameters(written(function));
+    // A typedef may have declared it before.
+    let ty = function.type_name.unwrap_or_default().plain().as_str();
+    let (before, after) = around_parameters(ty);
     let mut params: Vec<String> =
         params_of(function).zip(names).map(|(param, name)| declaration(written(param), name)).collect();
-    params
-        .extend(written(function).strip_suffix(after).filter(|text| text.ends_with("...)")).map(|_| "...".to_owned()));
+    params.extend(ty.strip_suffix(after).filter(|text| text.ends_with("...)")).map(|_| "...".to_owned()));
     let params = if params.is_empty() { "void".to_owned() } else { listed(params, ", ") };
     let after = after.split(" __attribute__").next().unwrap_or_default();
     let declared = joined(before, &format!("{}({params})", function.name), after);

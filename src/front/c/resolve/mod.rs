@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::known;
 use super::target::Target;
+use super::text::Texts;
 use super::tree::{Id, Node, TypeName};
 use super::types::{Field, Integer, Record, Shape, Type};
 
@@ -25,6 +26,7 @@ pub struct Declared {
 
 struct Resolver<'a> {
     target: Target,
+    texts: &'a Texts,
     names: Names,
     records: &'a mut Records,
     tags: FxHashMap<Id, Type>,
@@ -33,9 +35,9 @@ struct Resolver<'a> {
     declared: Declared,
 }
 
-pub fn resolve(unit: &mut Node, target: Target, records: &mut Records) -> Declared {
+pub fn resolve(unit: &mut Node, target: Target, texts: &Texts, records: &mut Records) -> Declared {
     let (tags, named, declared) = Default::default();
-    let mut resolver = Resolver { target, names: Names::new(target), records, tags, named, declared };
+    let mut resolver = Resolver { target, texts, names: Names::new(target), records, tags, named, declared };
     resolver.node(unit);
     resolver.declared
 }
@@ -105,7 +107,22 @@ impl Resolver<'_> {
         }
     }
 
+    /// Inside a function, the tree lacks a struct or an enum that an expression defines. Its tag means something unknown.
+    fn hide_tag_defined_in(&mut self, node: &Node) {
+        let spelt = match &*node.kind {
+            "CStyleCastExpr" | "CompoundLiteralExpr" => node.type_name,
+            "UnaryExprOrTypeTraitExpr" => node.other_type_name,
+            _ => None,
+        };
+        let Some(tag) = spelt.and_then(|name| names::tag_in(name.qual_type.as_str())) else { return };
+        let end = node.inner.first().map_or(node.range.end, |operand| operand.range.begin);
+        if self.texts.between(node.range.begin, end).contains('}') {
+            self.names.declare(tag.to_owned(), Type::default());
+        }
+    }
+
     fn expression(&mut self, node: &mut Node) {
+        self.hide_tag_defined_in(node);
         self.children(node);
         if node.is("CStyleCastExpr") || node.is("CompoundLiteralExpr") {
             node.ty = self.written(node.type_name);
@@ -160,7 +177,7 @@ impl Resolver<'_> {
             for member in node.inner.iter_mut().filter(|member| known::unknown_attribute(member).is_some()) {
                 member.ty = Type::default();
             }
-            self.records.define(&record, node);
+            self.records.define(&record, node, self.target);
             let members = node.inner.iter().filter(|child| child.is("FieldDecl"));
             self.declared.fields.extend(members.zip(record.fields()).map(|(member, field)| (member.id, field.clone())));
         }

@@ -83,6 +83,12 @@ fn base_name(text: &str) -> (&str, &str) {
     (name, rest)
 }
 
+/// Such as `struct ring`, if the type is built on that.
+pub fn tag_in(text: &str) -> Option<&str> {
+    let (name, _) = base_name(qualified(&mut Type::default(), text));
+    ["struct ", "union ", "enum "].iter().any(|word| name.starts_with(word)).then_some(name)
+}
+
 fn is_same(one: &Type, other: &Type) -> bool {
     let inner_same = match (&one.shape, &other.shape) {
         (Shape::Record(one), Shape::Record(other)) => std::sync::Arc::ptr_eq(one, other),

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use crate::expr::Sym;
+use crate::front::c::target::Target;
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Definition, Field, Record, Shape, Type};
 
@@ -36,12 +37,13 @@ fn describe(ty: &Type, is_behind_pointer: bool) -> String {
     format!("{} {} {shape}", ty.is_constant, ty.is_volatile)
 }
 
-fn type_of(member: &Node) -> Type {
+fn type_of(member: &Node, target: Target) -> Type {
     let mut ty = Type { is_bit_field: member.is_bit_field(), ..member.ty.clone() };
     if let (Shape::Integer(integer), true) = (&mut ty.shape, member.is_bit_field()) {
         match member.child(0).bare().integer().and_then(|bits| bits.try_into().ok()) {
-            Some(bits) => integer.bits = bits,
-            None => ty.shape = Shape::Unknown,
+            // Compilers differ on the width in which they compute with a bit-field that is wider than `int`.
+            Some(bits) if bits <= target.int.bits || bits == integer.bits => integer.bits = bits,
+            _ => ty.shape = Shape::Unknown,
         }
     }
     ty
@@ -63,12 +65,13 @@ impl Records {
         record
     }
 
-    pub fn define(&mut self, record: &Record, declaration: &Node) {
+    pub fn define(&mut self, record: &Record, declaration: &Node, target: Target) {
         let members: Vec<&Node> = declaration.inner.iter().filter(|child| child.is("FieldDecl")).collect();
         let is_plain = !declaration.any(&|part| part.is_attribute() || part.is_bit_field());
-        let mut description = is_plain.to_string();
+        let mut description = String::new();
+        declaration.visit(&mut |part| description += if part.is_attribute() { part.kind.as_str() } else { "" });
         for member in &members {
-            description += &format!("; {} {}", member.name, describe(&type_of(member), false));
+            description += &format!("; {} {}", member.name, describe(&type_of(member, target), false));
         }
         let wanted = if declaration.name.is_empty() { Sym::new(&declaration.loc.to_string()) } else { record.tag };
         let name = *self.names.entry((record.tag, description)).or_insert_with(|| {
@@ -82,7 +85,7 @@ impl Records {
             fields.push(Field {
                 key: Sym::new(&format!("{name}.{key}")),
                 name: member.name,
-                ty: type_of(member),
+                ty: type_of(member, target),
                 is_in_union: record.is_union,
                 is_last: position + 1 == members.len(),
                 is_packed: is_packed(declaration) || is_packed(member),

@@ -29,6 +29,8 @@ int main(void) {
     case 11: i = (i++, 2); return 10 / i;
     case 12: count += next(); return 10 / (count - 1);
     case 13: return table[at] && move();
+    case 14: { int list[6] = {next(), next(), next(), next(), next(), next()}; return 10 / list[5]; }
+    case 15: { int list[6] = {next(), next(), next(), next(), next(), next()}; return 10 / (list[5] - 1); } // alarm
     default: return ({ if (!zero) return 0; 1; }) + 10 / zero; // alarm
     }
 }

@@ -2,16 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::front::c::known;
-use crate::front::c::resolve::bracketed;
-use crate::front::c::tree::{Id, Node};
+use super::known;
+use super::resolve::bracketed;
+use super::tree::{Id, Node};
+
+pub const SIZE_WITH_EFFECTS: &str = "a variable-length array whose size may have effects";
 
 #[derive(Default)]
 pub struct Survey {
     automatic: FxHashSet<Id>,
-    /// The variables that a pointer may lead to.
+    /// The variables that a pointer may lead to, and the elements whose address is taken.
     pub addressed: FxHashSet<Id>,
-    /// The arrays that become a pointer only for a subscript.
+    /// The arrays that become a pointer only to read or write an element.
     pub subscripted: FxHashSet<Id>,
     /// A jump may pass over a declaration.
     pub has_jumps: bool,
@@ -30,6 +32,11 @@ pub fn variable_sizes(node: &Node) -> impl Iterator<Item = &'static str> {
     let texts = node.type_name.into_iter().chain(node.other_type_name).map(|name| name.plain().as_str());
     let sizes = texts.flat_map(|text| text.match_indices('[').map(|(start, _)| bracketed(&text[start..]).0));
     sizes.filter(|size| !size.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// For the text of a size.
+pub fn may_have_effects(size: &str) -> bool {
+    ["++", "--", "=", "("].iter().any(|sign| size.contains(sign))
 }
 
 pub fn has_variable_size(node: &Node) -> bool {
@@ -65,8 +72,13 @@ impl Survey {
     fn look_at(&mut self, node: &Node) {
         self.has_jumps |= node.is("GotoStmt") || node.is("SwitchStmt") || node.is("LabelStmt");
         match &*node.kind {
-            "UnaryOperator" if &*node.sort == "&" => self.addressed.extend(node.child(0).named().map(|named| named.id)),
-            "ArraySubscriptExpr" => self.subscripted.extend(node.inner.iter().map(|operand| operand.id)),
+            "UnaryOperator" if &*node.sort == "&" => {
+                let place = node.child(0).bare();
+                self.addressed.insert(place.named().map_or(place.id, |named| named.id));
+            }
+            "ArraySubscriptExpr" if !self.addressed.contains(&node.id) => {
+                self.subscripted.extend(node.inner.iter().map(|operand| operand.id))
+            }
             "VarDecl" if !["static", "extern"].contains(&&*node.sort) => _ = self.automatic.insert(node.id),
             "LabelStmt" => {
                 let marked = std::iter::successors(Some(node), |label| label.inner.last());

@@ -6,6 +6,9 @@ use std::sync::{PoisonError, RwLock};
 
 use crate::error::{Error, Result, suggestion};
 
+/// The kind of the note with which a front end names a bound that cut a procedure short.
+pub const BOUND_NOTE: &str = "bound";
+
 /// Leaves room to multiply a bound by a small factor.
 const LARGEST: i64 = 1_000_000_000;
 
@@ -83,6 +86,11 @@ pub fn install(stated: &[(&'static str, i64)], chosen: &[(String, i64)]) -> Resu
     }
     *OVERRIDES.write().unwrap_or_else(PoisonError::into_inner) = chosen.to_vec();
     Ok(())
+}
+
+/// Notes an overrun of the bound with this name, which a front end ran into.
+pub fn note_overrun_of(name: &str) {
+    ALL.iter().filter(|setting| setting.name == name).for_each(|setting| setting.note_overrun());
 }
 
 pub fn overridden(name: &str) -> Option<i64> {

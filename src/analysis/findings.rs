@@ -3,7 +3,7 @@
 use crate::analysis::value::types::*;
 use crate::classes::exceptions::{catches_runtime, exceptions_of};
 use crate::expr::literal::signed;
-use crate::expr::{Op, Ty};
+use crate::expr::{Op, Ty, has};
 use crate::facts::outline::method_name;
 use crate::facts::{Command, Kind};
 use crate::logic::inequalities::System;
@@ -70,6 +70,24 @@ functions! {
         !holds && atom.op() == Op::Eq && atom.args().iter().all(|side| side.op() != Op::Null && side.as_int() != Some(0))
     }
 
+    /// Whether the term's type is the class with this name, or extends it.
+    fn has_type(term: Expr, class: Name) -> bool { term.ty().is_subtype_of(Ty::named(class)) }
+
+    /// Whether the callee may write anything, as it does if it runs code that is not known.
+    fn writes_anything(s: Summary) -> bool { s.writes.contains(&Write::ANYTHING) }
+
+    /// What a merge forgets: that the tests on one of the ways into it have held. Tests that read the heap are left out.
+    fn either_way(all: Arrivals) -> Expr {
+        let ways = all.items().iter().map(|via| &via.value).filter(|state| state.is_reached());
+        Expr::any(ways.map(|state| Expr::all(state.tests().iter().copied().filter(|test| !test.has(has::MUTABLE)))))
+    }
+
+    /// Whether no run is in the state where the conditions hold too.
+    fn contradicts(s: State, conditions: Conditions) -> bool {
+        let known = s.context().with(conditions.items().iter().map(|&condition| s.evaluate(condition)));
+        known.is_contradictory() || conditions.items().iter().any(|&condition| known.proves(condition.negated()))
+    }
+
     /// Whether a handler for the variable's type catches what the assertion throws, or may.
     fn may_catch(handled: Expr, o: Origin) -> bool {
         match (handled.ty(), o.exception, exceptions_of(o.kind)) {
@@ -78,6 +96,8 @@ functions! {
                 let is_unknown = matches!(thrown, Ty::Class(class) if class.incomplete);
                 thrown.is_subtype_of(handler) || handler.is_subtype_of(thrown) || is_unknown
             }
+            // A model does not say which exception a null gives.
+            _ if o.callee.is_some_and(|trace| trace.assertion().is_modelled()) => true,
             (Ty::Class(class), None, thrown @ [_, ..]) => catches_runtime(&class.name, thrown),
             _ => true,
         }

@@ -71,6 +71,9 @@ pub struct ClassInfo {
     /// For such a class: all that extend it directly, where no other can.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub subclasses: Option<Vec<Sym>>,
+    /// For such a class: it has an initialiser, and that changes nothing that other code may have seen.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub starts_quietly: bool,
 }
 
 /// What the rules conclude from every write to a field.
@@ -161,6 +164,17 @@ impl ClassInfo {
 
     pub fn method(&self, name: Sym, descriptor: Sym) -> Option<usize> {
         self.methods.iter().position(|method| method.name == name && method.descriptor == descriptor)
+    }
+
+    /// Whether deserialisation or a framework may fill the field, with no bytecode that shows it. They can set neither
+    /// a constant nor a field of the JDK.
+    pub fn may_be_filled(&self, field: &FieldInfo) -> bool {
+        let is_constant = field.is(flag::STATIC) && field.is(flag::FINAL);
+        !is_constant && !self.name.starts_with("java.")
+    }
+
+    pub fn has_initialiser(&self) -> bool {
+        self.methods.iter().any(|method| &*method.name == INITIALISER)
     }
 
     /// Unique in the program, even where two fields share a name.

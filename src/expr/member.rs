@@ -10,6 +10,9 @@ pub enum MemberKind {
     Observer,
 }
 
+/// The key of an observer that shows private state starts so.
+pub const VIEW: &str = "view ";
+
 pub type Member = Interned<MemberInfo>;
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
@@ -96,6 +99,10 @@ impl MemberInfo {
     /// Whether it is `String.matches`.
     pub fn takes_pattern(&self) -> bool {
         self.key.starts_with("java.lang.String.matches(")
+    }
+
+    pub fn is_view(&self) -> bool {
+        self.key.starts_with(VIEW)
     }
 
     /// Whether callers read it as a field, and not through a method.

@@ -28,7 +28,7 @@ use std::sync::{LazyLock, OnceLock};
 pub use arith::{Arith, Linear, Quotient, fold_floats, fold_integers};
 pub(crate) use intern::Table;
 pub use intern::{Interned, Sym, hash_of};
-pub use member::{Member, MemberInfo, MemberKind};
+pub use member::{Member, MemberInfo, MemberKind, VIEW};
 pub use print::Style;
 pub use quantifier::Quantified;
 pub use reals::Real;

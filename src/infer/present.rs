@@ -60,8 +60,9 @@ fn make_safe(condition: Expr, context: &Context, guarded: &mut bool) -> Expr {
         return make_literal_safe(condition, context, guarded);
     }
     let (mut pending, mut done, mut context) = (condition.args().to_vec(), Vec::new(), context.clone());
-    // Cheap tests go before loops.
-    pending.order_by_key(|part| part.has(has::QUANTIFIER));
+    // Cheap tests go before loops. A view fails where its state was never set, so it is asked only if nothing else will do.
+    let is_view = |term: Expr| matches!(term.op(), Op::Read(member) if member.is_view());
+    pending.order_by_key(|part| (part.contains(has::READ, &is_view), part.has(has::QUANTIFIER)));
     while !pending.is_empty() {
         let (at, safe) = next(pending.iter().copied(), &context);
         let part = pending.remove(at);
@@ -90,7 +91,7 @@ fn make_literal_safe(literal: Expr, context: &Context, guarded: &mut bool) -> Ex
     }
     let (mut parts, mut context) = (Vec::new(), std::borrow::Cow::Borrowed(context));
     for need in needs {
-        if !need.invariants().contains(&need) && !context.proves(need) {
+        if !context.proves(need) {
             *guarded = true;
             parts.extend(need.negated().disjuncts());
             context.to_mut().assume(need);

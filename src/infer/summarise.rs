@@ -45,7 +45,12 @@ pub fn analyse(procedure: &Procedure, settings: &Settings, summary_of: SummaryOf
     if is_initialiser && !settings.check && procedure.body.points.len() > settings::INITIALISER_POINTS.get() {
         return Ok(Analysed::of(Summary::unknown(None)));
     }
-    let (result, overruns) = Overruns::during(|| run_rules(procedure, settings, summary_of));
+    let (result, overruns) = Overruns::during(|| {
+        for note in procedure.body.notes.iter().filter(|note| &*note.kind == settings::BOUND_NOTE) {
+            settings::note_overrun_of(&note.text);
+        }
+        run_rules(procedure, settings, summary_of)
+    });
     result.map(|analysed| Analysed { overruns, ..analysed })
 }
 

@@ -22,6 +22,7 @@ public class ModelTrials {
         boolean holds() throws Exception;
     }
 
+    private static final java.io.PrintStream CLOSED = closedStream();
     private static final Random DICE = new Random(1);
     private static final Map<Class<?>, List<Function<String, Object>>> MAKERS = new HashMap<>();
 
@@ -58,6 +59,16 @@ public class ModelTrials {
     static boolean isFixedSize(Object collection) {
         String others = "java.util.(Arrays.ArrayList|Collections.(Empty|Singleton).*)";
         return isUnmodifiable(collection) || collection.getClass().getName().matches(others);
+    }
+
+    static boolean isClosed(Object stream) {
+        return stream == CLOSED;
+    }
+
+    private static java.io.PrintStream closedStream() {
+        java.io.PrintStream stream = new java.io.PrintStream(java.io.OutputStream.nullOutputStream());
+        stream.close();
+        return stream;
     }
 
     static boolean isPattern(String text) {
@@ -164,7 +175,7 @@ public class ModelTrials {
             t -> new GregorianCalendar(2000, 1, 1), t -> new Error(), t -> Pattern.compile("a"), t -> digest(),
             t -> bytes(t), t -> bytes(t).asCharBuffer(), t -> bytes(t).asShortBuffer(), t -> bytes(t).asIntBuffer(),
             t -> bytes(t).asLongBuffer(), t -> bytes(t).asFloatBuffer(), t -> bytes(t).asDoubleBuffer(),
-            t -> new java.io.PrintStream(java.io.OutputStream.nullOutputStream()),
+            t -> new java.io.PrintStream(java.io.OutputStream.nullOutputStream()), t -> CLOSED,
             t -> new java.io.DataOutputStream(java.io.OutputStream.nullOutputStream()),
             t -> (Consumer<Object>) item -> { }, t -> (BiConsumer<Object, Object>) (key, value) -> { },
             t -> (Predicate<Object>) Objects::isNull, t -> Function.identity(), t -> Comparator.naturalOrder());

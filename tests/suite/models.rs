@@ -33,6 +33,7 @@ struct Call {
     result: String,
     constructs: bool,
     is_repeatable: bool,
+    is_total: bool,
 }
 
 fn name_of(param: &str) -> &str {
@@ -56,7 +57,14 @@ impl Call {
             _ => panic!("not a model: {head}"),
         };
         let is_repeatable = words.contains(&"observer") || words.contains(&"ghost");
-        Some(Call { params, text, result: result.to_owned(), constructs: words == ["new"], is_repeatable })
+        Some(Call {
+            params,
+            text,
+            result: result.to_owned(),
+            constructs: words == ["new"],
+            is_repeatable,
+            is_total: words.contains(&"total"),
+        })
     }
 
     /// What must hold after the call, if the clause says anything of that.
@@ -95,6 +103,8 @@ fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> Strin
     let failures = ["NullPointerException"].into_iter().chain(thrown).chain(stated("throws"));
     let failures = failures.map(|class| format!("{class}.class")).collect::<Vec<_>>().join(", ");
 
+    let may_throw = if call.is_total { "!needed" } else { "true" };
+
     let mut claims = vec!["needed".to_owned(), format!("before.equals({contents})")];
     claims.extend(clauses.iter().filter_map(|(keyword, text)| call.claim(keyword, text)));
     claims.extend(call.is_repeatable.then(|| format!("ModelTrials.alike(result, {})", call.text)));
@@ -107,7 +117,11 @@ fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> Strin
             boolean needed = ModelTrials.holds(() -> true{needed});
             String before = {contents}; {saved} {declaration}
             try {{ {binding}{}; }}
-            catch (Exception failure) {{ if (!needed) ModelTrials.expectOneOf(failure, {failures}); throw failure; }}
+            catch (Exception failure) {{
+                ModelTrials.expect(\"total\", () -> {may_throw});
+                if (!needed) ModelTrials.expectOneOf(failure, {failures});
+                throw failure;
+            }}
             {checks}}}\n",
         call.params.join(", "),
         call.text
@@ -146,6 +160,13 @@ fn the_trials_catch_a_wrong_exception() {
     let output =
         run_trials("class String { String repeat(int n) requires n >= 0 throws ArithmeticException; }").expect(1);
     assert!(output.err.contains("Untrue: throws"), "{}", output.err);
+}
+
+#[test]
+fn the_trials_catch_a_method_that_is_not_total() {
+    let output =
+        run_trials("class String { total boolean matches(String pattern) requires pattern != null; }").expect(1);
+    assert!(output.err.contains("Untrue: total"), "{}", output.err);
 }
 
 #[test]

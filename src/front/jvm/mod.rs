@@ -8,7 +8,7 @@ mod views;
 use std::collections::hash_map::Entry as Slot;
 use std::sync::{Arc, PoisonError};
 
-use link::copies::Purpose;
+use link::copies::{Gain, Purpose};
 use link::hierarchy::{Hierarchy, Method};
 use link::linker::{Callee, Linker};
 use link::models;
@@ -29,8 +29,8 @@ use crate::facts::flows::{FlowRules, Flows};
 use crate::facts::outline::{Outline, UNKNOWN_CALLEE};
 use crate::facts::{Point, Procedure, View};
 use crate::order::Order;
-use crate::parallel;
 use crate::prose::listed;
+use crate::{parallel, settings};
 
 /// The classes to report on, and where to find the rest.
 pub struct Classes {
@@ -119,6 +119,7 @@ impl Classes {
         let info = |class: &Arc<ClassFile>| {
             let mut info = class.info.clone();
             info.effectful = linker.effects.effectful(linker, class);
+            info.starts_quietly = info.has_initialiser() && !linker.initialiser_disturbs(info.name);
             info.subclasses = linker.hierarchy.subclasses(class).filter(|_| !info.is(flag::FINAL));
             let callable = Method::with_code(class).filter(|method| !method.info().is(flag::PRIVATE));
             info.results = callable.filter_map(|method| Some((method.index, linker.result_class(&method)?))).collect();
@@ -234,7 +235,11 @@ impl Classes {
         }
         let model = self.model_of(method).filter(|_| purpose.throwing.is_none());
         let is_open = !keep_doomed && procedure.header.public && !procedure.header.is_constructor();
-        let model = model.or_else(|| self.copy_for_own_class(callee, is_open));
+        let gain = if is_open && model.is_none() { self.gain_for_own_class(callee) } else { Gain::None };
+        if gain == Gain::Untold {
+            procedure.body.note(Point(0), settings::BOUND_NOTE, Sym::new(settings::SPECIALISE_METHODS.name));
+        }
+        let model = if gain == Gain::Some { Some(copy_for_own_class(method)) } else { model };
         procedure.model = model.as_ref().map(|(key, _)| *key);
         let known = targets.iter().filter(|target| !matches!(target.callee, Callee::Unknown));
         let callees = known.map(|target| (target.key, target.callee.clone())).chain(model).collect();
@@ -248,14 +253,18 @@ impl Classes {
         Some((models.key(model), Callee::Model(model)))
     }
 
-    /// What a method demands of an object of its own class is part of its contract, unless it is overridden.
-    fn copy_for_own_class(&self, callee: &Callee, is_open: bool) -> Option<(Sym, Callee)> {
-        let Callee::Body(method) = callee else { return None };
-        let owner = &method.class.info;
-        let has_instances = !owner.is(flag::ABSTRACT | flag::INTERFACE);
-        (is_open && has_instances && self.linker.is_specialised(method, owner.name, owner.name)).then(|| {
-            let purpose = Purpose { receiver: Some(owner.name), ..Purpose::default() };
-            (purpose.key(method), Callee::Copy(method.clone(), Arc::new(purpose)))
-        })
+    fn gain_for_own_class(&self, callee: &Callee) -> Gain {
+        match callee {
+            Callee::Body(method) if !method.class.info.is(flag::ABSTRACT | flag::INTERFACE) => {
+                self.linker.gain_of_copy(method, method.class.info.name, method.class.info.name)
+            }
+            _ => Gain::None,
+        }
     }
+}
+
+/// What a method demands of an object of its own class is part of its contract, unless it is overridden.
+fn copy_for_own_class(method: &Method) -> (Sym, Callee) {
+    let purpose = Purpose { receiver: Some(method.class.info.name), ..Purpose::default() };
+    (purpose.key(method), Callee::Copy(method.clone(), Arc::new(purpose)))
 }

@@ -8,7 +8,7 @@ use super::link::linker::{Callee, Linker};
 use super::lower::method;
 use super::read::class::*;
 use crate::expr::spelling::is_java_identifier;
-use crate::expr::{Expr, MemberInfo, MemberKind, Op, RECEIVER, Sym, Ty, has};
+use crate::expr::{Expr, MemberInfo, MemberKind, Op, RECEIVER, Sym, Ty, VIEW, has};
 use crate::facts::summary::is_result;
 use crate::facts::{Assertion, Command, Kind, Point, Procedure, View, Write};
 use crate::settings;
@@ -79,7 +79,7 @@ fn view(linker: &Linker, this: Expr, class: Sym, method: &Method) -> Option<View
     let own = || {
         let ty = linker.hierarchy.ty(&descriptor[2..]);
         // In a folder of facts, a call of the method's own key must not read as this observer.
-        let key = Sym::new(&format!("view {class}.{name}{descriptor}"));
+        let key = Sym::new(&format!("{VIEW}{class}.{name}{descriptor}"));
         let domain = if this.ty().is_final() { Expr::bool(true) } else { this.has_class(this.ty()) };
         MemberInfo {
             key,

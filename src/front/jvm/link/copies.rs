@@ -9,13 +9,22 @@ use super::linker::{Callee, Linker, Target};
 use crate::cache::Cache;
 use crate::expr::{Sym, Ty};
 use crate::facts::outline::SPECIALISED;
-use crate::front::jvm::read::class::{Dispatch, Instruction, Reference, flag};
+use crate::front::jvm::read::class::{Dispatch, Instruction, LambdaCode, Reference, flag};
 use crate::prose::listed;
 use crate::settings;
 
-/// By method: whether a copy for one class of receiver could tell more than the method itself.
+/// Whether a copy for one class of receiver could tell more than the method itself.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gain {
+    Some,
+    None,
+    /// The search ended at its bound.
+    Untold,
+}
+
+/// By method.
 #[derive(Default)]
-pub struct Specialising(Cache<(Sym, usize), bool>);
+pub struct Specialising(Cache<(Sym, usize), Gain>);
 
 /// The code of a lambda or of a method reference.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,7 +32,7 @@ pub struct Lambda {
     /// Its name is that of the method which the lambda implements, and its descriptor goes from what the lambda captures
     /// to its interface.
     pub site: Reference,
-    pub body: Reference,
+    pub code: LambdaCode,
 }
 
 /// What is known of an argument.
@@ -65,9 +74,9 @@ impl Purpose {
 impl fmt::Display for Purpose {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let argument = self.argument.map(|(position, argument)| match argument {
-            Argument::Lambda(Lambda { site, body }) => {
+            Argument::Lambda(Lambda { site, code: LambdaCode { body, implemented, instantiated } }) => {
                 format!(
-                    "input {position} as {}{} by {}.{}{}",
+                    "input {position} as {}{} for {implemented} at {instantiated} by {}.{}{}",
                     site.name, site.descriptor, body.class, body.name, body.descriptor
                 )
             }
@@ -94,7 +103,7 @@ impl Target {
         };
         change(&mut purpose);
         let (key, callee) = (purpose.key(method), Callee::Copy(method.clone(), Arc::new(purpose)));
-        Some(Arc::new(Target { key, callee, params: self.params.clone(), result: self.result }))
+        Some(Arc::new(Target { key, callee, params: self.params.clone(), ..*self }))
     }
 }
 
@@ -102,14 +111,18 @@ impl Target {
 impl Linker {
     /// Whether a copy for receivers of exactly this class is worth making, and may be made.
     pub fn is_specialised(&self, method: &Method, class: Sym, caller: Sym) -> bool {
+        self.gain_of_copy(method, class, caller) == Gain::Some
+    }
+
+    pub fn gain_of_copy(&self, method: &Method, class: Sym, caller: Sym) -> Gain {
         let owner = method.class.info.name;
         let is_exact_already = self.hierarchy.class_type(owner).is_final() || method.info().is(flag::STATIC);
-        !is_exact_already
+        let may_be_made = !is_exact_already
             && settings::SPECIALISE.get() == 1
             && method.instructions().len() <= settings::SPECIALISED_INSTRUCTIONS.get()
-            && self.specialising.0.get(method.id(), || self.calls_overridable(method))
             && self.hierarchy.is_at_hand(class, owner)
-            && self.hierarchy.is_at_hand(caller, class)
+            && self.hierarchy.is_at_hand(caller, class);
+        if may_be_made { self.specialising.0.get(method.id(), || self.calls_overridable(method)) } else { Gain::None }
     }
 
     /// The target of a call on a receiver of exactly this class.
@@ -172,7 +185,7 @@ impl Linker {
     }
 
     /// Whether the method, or one of its class that it calls, makes a call that may be on `this` and has no one callee.
-    fn calls_overridable(&self, root: &Method) -> bool {
+    fn calls_overridable(&self, root: &Method) -> Gain {
         let (mut reached, mut next) = (vec![root.clone()], 0);
         while let Some(method) = reached.get(next).cloned().filter(|_| next < settings::SPECIALISE_METHODS.get()) {
             next += 1;
@@ -189,12 +202,12 @@ impl Linker {
                     continue;
                 }
                 match self.call(reference, dispatch, None).map(|target| target.callee.clone()) {
-                    Some(Callee::Unknown) if dispatch == Dispatch::Virtual => return true,
+                    Some(Callee::Unknown) if dispatch == Dispatch::Virtual => return Gain::Some,
                     // A write hides what an observer gave before it, and not the field that a getter reads.
                     Some(Callee::Model(model))
                         if self.models.is_overridable(model) && (writes || !self.models.is_pure(model)) =>
                     {
-                        return true;
+                        return Gain::Some;
                     }
                     Some(Callee::Body(body)) if reached.iter().all(|known| known.id() != body.id()) => {
                         reached.push(body)
@@ -203,6 +216,6 @@ impl Linker {
                 }
             }
         }
-        false
+        if next < reached.len() { Gain::Untold } else { Gain::None }
     }
 }

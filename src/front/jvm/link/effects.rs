@@ -6,12 +6,33 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::hierarchy::Method;
-use super::linker::Linker;
+use super::linker::{Callee, Linker};
 use crate::cache::Cache;
 use crate::expr::{Sym, Ty};
 use crate::front::jvm::read::class::*;
 use crate::parallel;
 use crate::settings;
+
+/// The names of the JDK's methods that change a collection, a buffer or a counter start so.
+const CHANGES: [&str; 17] = [
+    "add",
+    "append",
+    "clear",
+    "compute",
+    "decrement",
+    "delete",
+    "getAnd",
+    "increment",
+    "insert",
+    "merge",
+    "offer",
+    "poll",
+    "pop",
+    "push",
+    "put",
+    "remove",
+    "set",
+];
 
 #[derive(Default)]
 pub struct Effects {
@@ -25,6 +46,8 @@ pub struct Effects {
 #[derive(Default)]
 struct Writes {
     fields: Vec<Reference>,
+    /// The fields whose arrays or objects they change.
+    contents: Vec<Reference>,
     elsewhere: bool,
 }
 
@@ -55,7 +78,7 @@ impl Effects {
             writes.elsewhere || !writes.fields.is_empty()
         };
         linker.models.is_pure(model) && self.writers.get(method.id(), writes)
-            || linker.models.rejects_null(model) && tolerates_null(method)
+            || linker.models.demands(model).iter().any(|demand| linker.waives(model, demand, method))
     }
 
     /// What a contract file must say of the class in place of its code.
@@ -68,7 +91,7 @@ impl Effects {
 }
 
 /// The class's methods for which a model of a supertype speaks, each with that model.
-fn modelled(linker: &Linker, class: &Arc<ClassFile>) -> impl Iterator<Item = (Method, usize)> {
+pub fn modelled(linker: &Linker, class: &Arc<ClassFile>) -> impl Iterator<Item = (Method, usize)> {
     let ty = linker.hierarchy.class_type(class.info.name);
     Method::with_code(class).filter_map(move |method| {
         let model = linker.models.inherited(ty, method.info().name, method.info().descriptor)?;
@@ -83,11 +106,14 @@ fn lazy_in(linker: &Linker, class: &Arc<ClassFile>) -> Vec<((Sym, Sym), Ty)> {
     for (method, model) in modelled(linker, class) {
         let name = method.info().name.as_str();
         let (starts, steps) = (["iterator", "forEach", "toArray"].contains(&name), ["hasNext", "next"].contains(&name));
-        let written = if linker.models.is_pure(model) || starts || steps {
-            Writes::of(linker, &method).fields
-        } else {
-            Vec::new()
-        };
+        let is_pure = linker.models.is_pure(model);
+        if !is_pure && !starts && !steps {
+            continue;
+        }
+        let Writes { fields: mut written, contents, .. } = Writes::of(linker, &method);
+        if is_pure && !is_of_the_jdk(&class.info.name) {
+            written.extend(contents);
+        }
         for (field, (owner, _)) in written.into_iter().filter_map(|field| Some((field, hierarchy.field(field)?))) {
             let is_own = own_type.is_subtype_of(hierarchy.class_type(owner.info.name));
             // Of what an iterator writes, only the class around it can show anything. The JDK keeps its state to itself.
@@ -102,19 +128,11 @@ fn lazy_in(linker: &Linker, class: &Arc<ClassFile>) -> Vec<((Sym, Sym), Ty)> {
     lazy
 }
 
-/// Whether it tests a parameter for null, and may return where that is null.
-fn tolerates_null(method: &Method) -> bool {
-    let Some(code) = method.code() else { return false };
-    let params = split_descriptor(method.info().descriptor.as_str()).map_or(0, |parts| parts.0.len());
-    (2..).zip(code.instructions.windows(2)).any(|(next, pair)| match *pair {
-        [Instruction::Load(_, slot), Instruction::If(relation, Against::Null, target)]
-            if (1..=params).contains(&slot.into()) =>
-        {
-            let when_null = if relation == Relation::Equal { target } else { next };
-            code.blocks().at(when_null).is_some_and(|block| !code.blocks().blocks[block].doomed)
-        }
-        _ => false,
-    })
+/// Whether it is one of the JDK's methods that are there to change their receiver.
+fn changes_receiver(linker: &Linker, callee: Reference) -> bool {
+    let declared = linker.hierarchy.method(callee.class, callee.name, callee.descriptor);
+    is_of_the_jdk(&declared.map_or(callee.class, |method| method.class.info.name))
+        && CHANGES.iter().any(|start| callee.name.starts_with(start))
 }
 
 impl Writes {
@@ -126,6 +144,13 @@ impl Writes {
                 writes.elsewhere = true;
                 continue;
             };
+            if let Some(trace) = linker.trace(&method) {
+                let changed = trace
+                    .touched
+                    .iter()
+                    .filter(|(_, callee)| callee.is_none_or(|callee| changes_receiver(linker, callee)));
+                writes.contents.extend(changed.map(|(field, _)| field));
+            }
             let returning = code.blocks().blocks.iter().filter(|block| !block.doomed);
             for instruction in returning.flat_map(|block| &code.instructions[block.instructions.clone()]) {
                 match *instruction {
@@ -153,5 +178,38 @@ impl Writes {
             self.elsewhere |= !own.or_else(inherited).is_some_and(|model| models.is_pure(model));
         }
         body
+    }
+}
+
+impl Linker {
+    /// Whether every run of the call that returns surely has written nothing.
+    pub fn writes_nothing(&self, callee: Reference, dispatch: Dispatch) -> bool {
+        let (mut pending, mut seen) = (vec![(callee, dispatch)], Vec::new());
+        while let Some(call) = pending.pop() {
+            if seen.contains(&call) {
+                continue;
+            }
+            seen.push(call);
+            let Some(target) = self.call(call.0, call.1, None) else { return false };
+            let code = match &target.callee {
+                Callee::Model(model) if self.models.is_pure(*model) => continue,
+                Callee::Body(method) if self.hierarchy.is_at_hand(callee.class, method.class.info.name) => {
+                    method.code()
+                }
+                _ => None,
+            };
+            let Some(code) = code.filter(|_| seen.len() <= settings::OBSERVER_METHODS.get()) else { return false };
+            let returning = code.blocks().blocks.iter().filter(|block| !block.doomed);
+            for instruction in returning.flat_map(|block| &code.instructions[block.instructions.clone()]) {
+                match *instruction {
+                    Instruction::Put(..) | Instruction::StoreElement(_) | Instruction::InvokeDynamic(..) => {
+                        return false;
+                    }
+                    Instruction::Invoke(next, dispatch) => pending.push((next, dispatch)),
+                    _ => {}
+                }
+            }
+        }
+        true
     }
 }

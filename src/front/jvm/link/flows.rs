@@ -65,7 +65,7 @@ pub fn gather(linker: &Linker, roots: Vec<Place>, further: usize) -> Flows {
 }
 
 /// The words of `marked` that a field's declaration gives it.
-fn declared_marks(class: &ClassFile, field: &FieldInfo) -> [(bool, Name); 7] {
+fn declared_marks(class: &ClassFile, field: &FieldInfo) -> [(bool, Name); 8] {
     let is_telling = |annotation: &Sym| !INERT_ANNOTATIONS.iter().any(|prefix| annotation.starts_with(prefix));
     [
         (field.is(flag::PRIVATE), "private"),
@@ -73,6 +73,7 @@ fn declared_marks(class: &ClassFile, field: &FieldInfo) -> [(bool, Name); 7] {
         (field.is(flag::FINAL), "final"),
         (field.is(flag::VOLATILE), "volatile"),
         (field.annotated, "annotated"),
+        (class.info.may_be_filled(field), "fillable"),
         (class.annotations.iter().any(is_telling), "annotated class"),
         (class.info.methods.iter().any(|method| method.is(flag::NATIVE)), "native class"),
     ]
@@ -111,7 +112,8 @@ impl Gatherer<'_> {
             }
             is_leaked |= trace.leaked.iter().any(is_it);
         }
-        let is_named = uses.strings.contains(&field.name);
+        // The reflection may be in a helper. That matters only for the fields of which a fact can add a clause.
+        let is_named = uses.strings.contains(&field.name) && (uses.reflects || field.is(flag::STATIC | flag::VOLATILE));
         let is_defaulted = !field.is(flag::FINAL) && self.may_stay_unset(class, field);
         self.mark(
             place,

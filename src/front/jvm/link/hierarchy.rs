@@ -11,10 +11,11 @@ use crate::front::jvm::read::class::*;
 use crate::front::jvm::read::classpath::ClassPath;
 use crate::front::jvm::read::reader;
 use crate::order::Order;
+use crate::settings;
 
 /// The JDK's own packages that modules do not export.
 const INTERNAL_PACKAGES: [&str; 3] = ["jdk.internal.", "sun.", "com.sun."];
-/// Damaged classes can extend or enclose each other in a circle.
+/// Damaged classes can enclose each other in a circle.
 const DEEPEST: usize = 200;
 
 /// What the models say of a class.
@@ -162,7 +163,14 @@ impl Hierarchy {
 
     /// The class and its superclasses, as far as they are found.
     pub fn chain(&self, name: Sym) -> impl Iterator<Item = Arc<ClassFile>> {
-        std::iter::successors(self.class(name), |class| self.class(class.info.superclass?)).take(DEEPEST)
+        std::iter::successors(self.class(name), |class| self.class(class.info.superclass?))
+            .take(settings::HIERARCHY_DEPTH.get())
+    }
+
+    /// Whether the class has superclasses beyond its chain.
+    pub fn is_too_deep(&self, name: Sym) -> bool {
+        let top = self.chain(name).nth(settings::HIERARCHY_DEPTH.get() - 1);
+        top.is_some_and(|class| class.info.superclass.is_some())
     }
 
     pub fn class_type(&self, name: Sym) -> Ty {
@@ -241,7 +249,8 @@ impl Hierarchy {
 
     fn has_distinct_fields(&self, name: Sym) -> bool {
         let mut seen = FxHashSet::default();
-        self.chain(name).all(|class| class.info.fields.iter().all(|field| seen.insert(field.name) || is_serial(field)))
+        let mut is_first = |field: &FieldInfo| seen.insert(field.name) || is_serial(field);
+        self.chain(name).all(|class| class.info.fields.iter().all(&mut is_first)) && !self.is_too_deep(name)
     }
 
     /// The name in source, and whether any caller can use it.
@@ -328,7 +337,7 @@ impl Hierarchy {
             let mut defaults =
                 found.iter().filter(|method| !is_overridden(method) && !method.info().is(flag::ABSTRACT));
             let unsure = ty.incomplete && (self.class_path.jdk.is_none() || ty.supers.iter().any(missing));
-            defaults.next().filter(|_| defaults.next().is_none() && !unsure).cloned()
+            defaults.next().filter(|_| defaults.next().is_none() && !unsure && !self.is_too_deep(class)).cloned()
         })
     }
 }

@@ -5,8 +5,11 @@ use std::sync::Arc;
 use super::copies::{Purpose, Specialising};
 use super::effects::Effects;
 use super::hierarchy::{Hierarchy, Home, Method};
+use super::initialisers::Initialisers;
 use super::models::{Drafts, Models};
+use super::overrides::Departures;
 use super::start_up::StartUp;
+use super::subclasses::Family;
 use super::values::Values;
 use crate::cache::Cache;
 use crate::error::Result;
@@ -16,12 +19,15 @@ use crate::facts::outline::UNKNOWN_CALLEE;
 use crate::front::jvm::read::class::*;
 use crate::front::jvm::read::fields;
 use crate::front::vocabulary::Linked;
+use crate::settings::Setting;
 
 pub struct Linker {
     pub hierarchy: Hierarchy,
     pub models: Models,
     pub effects: Effects,
+    pub departures: Departures,
     pub start_up: StartUp,
+    pub(super) initialisers: Initialisers,
     pub(super) specialising: Specialising,
     pub(super) values: Values,
     fields: Cache<(Reference, Dispatch), Option<Field>>,
@@ -70,6 +76,8 @@ pub struct Target {
     /// Without the receiver.
     pub params: Vec<Ty>,
     pub result: Ty,
+    /// The bound that may be why the callee is not known.
+    pub cut_short: Option<&'static Setting>,
 }
 
 impl Linker {
@@ -83,7 +91,9 @@ impl Linker {
             hierarchy,
             models: Models::default(),
             effects: Effects::default(),
+            departures: Departures::default(),
             start_up: StartUp::default(),
+            initialisers: Initialisers::default(),
             specialising: Specialising::default(),
             values: Values::new(rules),
             fields: Cache::default(),
@@ -92,6 +102,7 @@ impl Linker {
         // Models name enum constants, which are linked without any model.
         linker.models = drafts.resolve(&linker)?;
         linker.effects = Effects::of(&linker, inputs);
+        linker.departures = Departures::of(&linker, inputs);
         Ok(linker)
     }
 
@@ -104,6 +115,9 @@ impl Linker {
             let (is_static, fixed) = (is(flag::STATIC), is(flag::FINAL));
             let (getter, ty) = (class.info.getter(info), self.hierarchy.known_ty(info.descriptor));
             let holds = if is(flag::PRIVATE | flag::FINAL) { self.holds(&class)[index] } else { Holds::default() };
+            // What the code shows of a field that may be filled unseen only ever drops clauses.
+            let (is_sure, length) = (!class.info.may_be_filled(info), info.length.or(holds.length));
+            let length = length.filter(|_| ty.element().is_some());
             let member = MemberInfo {
                 key: class.info.key_of(info),
                 owner,
@@ -116,8 +130,8 @@ impl Linker {
                 erased: info.erased,
                 non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
                 unique: is_static && fixed && is(flag::ENUM),
-                length: info.length.or(holds.length).filter(|_| ty.element().is_some()),
-                invariant: invariant(holds, ty),
+                length: length.filter(|_| is_sure),
+                invariant: invariant(holds, ty).and(usual_length(length.filter(|_| !is_sure), ty)),
                 ..MemberInfo::field(info.name, ty)
             };
             let table = holds.constant_table.then(|| fields::table(&class, info)).flatten();
@@ -129,7 +143,7 @@ impl Linker {
                     && !is_of_the_jdk(&class.info.name),
                 racy: is(flag::VOLATILE) && !holds.steady,
                 table: table.map(|values| &*values.leak()),
-                holds_exactly: holds.class.or(info.made.filter(|made| &**made != "[")),
+                holds_exactly: holds.class.or(info.made.filter(|made| &**made != "[")).filter(|_| is_sure),
             };
             (is_static == (dispatch == Dispatch::Static)).then_some(field)
         })
@@ -144,11 +158,15 @@ impl Linker {
                 Callee::Body(method) => method.key(),
                 Callee::Copy(method, purpose) => purpose.key(method),
                 Callee::Model(model) => self.models.key(*model),
-                Callee::Unknown => {
-                    Sym::new(&format!("{UNKNOWN_CALLEE}{}.{}{}", reference.class, reference.name, reference.descriptor))
-                }
+                Callee::Unknown => unknown_key(reference),
             };
-            Some(Arc::new(Target { key, callee, params, result }))
+            let cut_short = match callee {
+                Callee::Unknown => {
+                    self.hierarchy.bound_reached_by(receiver.map_or(reference.class, |known| known.class))
+                }
+                _ => None,
+            };
+            Some(Arc::new(Target { key, callee, params, result, cut_short }))
         })
     }
 
@@ -160,7 +178,14 @@ impl Linker {
             Dispatch::Virtual => self.bound(declared, receiver, reference),
             _ => declared.filter(|method| method.info().is(flag::STATIC) == (dispatch == Dispatch::Static)),
         };
+        let is_bypassed = |model: usize| {
+            let body = self.hierarchy.method(receiver.class, name, descriptor);
+            let known = (dispatch == Dispatch::Virtual).then_some(receiver.class);
+            body.is_some_and(|body| self.bypasses_observer(model, &body, known))
+        };
         match (self.model(reference, dispatch, receiver.class, bound.as_ref()), bound) {
+            // The body would not do either, since its contract has the clauses of its model.
+            (Some(model), _) if is_bypassed(model) => Callee::Unknown,
             (Some(model), _) => Callee::Model(model),
             (None, Some(method)) if !method.info().is(flag::ABSTRACT | flag::NATIVE) => Callee::Body(method),
             _ => Callee::Unknown,
@@ -201,14 +226,20 @@ impl Linker {
             return None;
         };
         let result = self.hierarchy.ty(descriptor.strip_prefix("()")?);
-        Some(Arc::new(Target { key: method.key(), callee: Callee::Body(method), params: Vec::new(), result }))
+        Some(Arc::new(Target {
+            key: method.key(),
+            callee: Callee::Body(method),
+            params: Vec::new(),
+            result,
+            cut_short: None,
+        }))
     }
 
-    /// Whether the class's own body for the method does what the model that it inherits rules out.
+    /// Whether the class's own body for the method takes the place of the model that it inherits.
     fn belies(&self, model: usize, class: Sym, reference: Reference) -> bool {
         let body = self.hierarchy.method(class, reference.name, reference.descriptor);
         let other_body = body.filter(|body| body.class.info.name != self.models.class(model));
-        other_body.is_some_and(|body| self.effects.belies(self, model, &body))
+        other_body.is_some_and(|body| self.speaks_for_itself(model, &body) || self.effects.belies(self, model, &body))
     }
 
     /// The one method that a virtual call can run, if there is only one.
@@ -220,7 +251,8 @@ impl Linker {
         let selected = match select(receiver.class) {
             Some(method) if receiver.exact || method.info().is(flag::FINAL) => method,
             _ => {
-                let mut all = self.hierarchy.possible_classes(receiver.class)?.into_iter().map(select);
+                let Family::Closed(classes) = self.hierarchy.family(receiver.class) else { return None };
+                let mut all = classes.into_iter().map(select);
                 all.next()?.filter(|first| all.all(|other| other.is_some_and(|other| other.id() == first.id())))?
             }
         };
@@ -230,6 +262,21 @@ impl Linker {
             method.info().is(flag::PUBLIC | flag::PROTECTED) || package(&method) == package(&selected)
         });
         (overrides && !selected.info().is(flag::PRIVATE | flag::STATIC)).then_some(selected)
+    }
+}
+
+fn usual_length(length: Option<u32>, ty: Ty) -> Expr {
+    length.map_or(Expr::bool(true), |length| Expr::var(RESULT, ty).length().equals(Expr::int(length.into())))
+}
+
+fn unknown_key(Reference { class, name, descriptor }: Reference) -> Sym {
+    Sym::new(&format!("{UNKNOWN_CALLEE}{class}.{name}{descriptor}"))
+}
+
+impl Target {
+    /// The same call, of code that is not known.
+    pub fn unknown(&self, reference: Reference) -> Arc<Target> {
+        Arc::new(Target { key: unknown_key(reference), callee: Callee::Unknown, params: self.params.clone(), ..*self })
     }
 }
 

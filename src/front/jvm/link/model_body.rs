@@ -186,6 +186,8 @@ impl Scope<'_> {
             overridable: method.overridable,
             observer,
             pure: writes.is_empty(),
+            total: method.total,
+            writes_anything: method.writes_anything,
             sets,
             procedure: Procedure { header, body, ..Procedure::default() },
         })

@@ -23,6 +23,8 @@ pub struct MethodModel {
     pub observer: bool,
     /// No write changes what the observer gives.
     pub fixed: bool,
+    /// It throws only where a `requires` is false, and then for a null nothing but a `NullPointerException`.
+    pub total: bool,
     /// The model speaks for every override.
     pub overridable: bool,
     /// `None` for a constructor.
@@ -80,13 +82,14 @@ fn exception(parser: &mut Parser) -> Parsed<Option<Sym>> {
 /// `thrown` is the exception of a `requires` that names none.
 fn method(parser: &mut Parser, interface: bool, thrown: Option<Sym>) -> Parsed<MethodModel> {
     let start = parser.span();
-    let [is_static, overridable, ghost, fixed, observer] =
-        ["static", "overridable", "ghost", "fixed", "observer"].map(|word| parser.accept(word));
+    let [is_static, overridable, ghost, fixed, total, observer] =
+        ["static", "overridable", "ghost", "fixed", "total", "observer"].map(|word| parser.accept(word));
     let mut model = MethodModel {
         is_static,
         ghost,
         observer: observer || ghost,
         fixed,
+        total,
         overridable: !is_static && (overridable || interface),
         ..MethodModel::default()
     };

@@ -7,8 +7,9 @@ use super::linker::Linker;
 use super::model_syntax::{self, ClassModel, MethodModel};
 use super::{idle_models, model_body};
 use crate::error::Result;
-use crate::expr::{Expr, Member, Op, Sym, Ty};
-use crate::facts::{Assertion, Command, Kind, Procedure};
+use crate::expr::{Expr, Member, Op, Sym, Ty, has};
+use crate::facts::summary::is_result;
+use crate::facts::{Assertion, Command, Procedure};
 use crate::front::jvm::read::class::Dispatch;
 use crate::syntax::source::{Source, Span};
 use crate::warnings::warn;
@@ -36,6 +37,9 @@ pub(super) struct Model {
     pub observer: Option<Member>,
     /// It says that the method writes nothing.
     pub pure: bool,
+    /// It says that the method throws only where a demand is broken.
+    pub total: bool,
+    pub writes_anything: bool,
     /// Observers of its inputs, each with its value on return, which is read before the call.
     pub sets: Vec<(Expr, Expr)>,
     pub procedure: Procedure,
@@ -179,16 +183,71 @@ impl Models {
             || body.commands().any(|command| !matches!(command, Command::Havoc(_) | Command::Clobber(_)))
     }
 
-    pub fn rejects_null(&self, model: usize) -> bool {
-        self.demands(model).iter().any(|demand| demand.kind == Kind::Null)
+    pub fn is_total(&self, model: usize) -> bool {
+        self.models[model].total
+    }
+
+    /// Whether the method may run code of the program, which may throw anything at any time.
+    pub fn may_run_other_code(&self, model: usize) -> bool {
+        let is_open = |param: &Expr| matches!(param.ty(), Ty::Class(_)) && !param.ty().is_final();
+        let Model { total, overridable, writes_anything, .. } = self.models[model];
+        !total && (overridable || writes_anything || self.params(model).iter().any(is_open))
+    }
+
+    /// Without the receiver.
+    pub fn params(&self, model: usize) -> &[Expr] {
+        self.models[model].procedure.header.params()
+    }
+
+    /// What it ensures, unless it is an observer.
+    fn promises(&self, model: usize) -> impl Iterator<Item = Expr> {
+        self.models[model].procedure.body.commands().filter_map(|command| match command {
+            Command::Assume(promise) => Some(*promise),
+            _ => None,
+        })
+    }
+
+    /// Whether it says that the result is not null.
+    pub fn promises_an_object(&self, model: usize) -> bool {
+        let is_presence = |promise: Expr| promise.find(&is_result).is_some_and(|result| promise == result.not_null());
+        self.observer_of(model).is_some_and(|observer| observer.non_null) || self.promises(model).any(is_presence)
+    }
+
+    /// Whether it says of the result what only a ghost can, as that it is one of the JDK's immutable lists.
+    pub fn promises_a_kind(&self, model: usize) -> bool {
+        self.promises(model).any(|promise| promise.has(has::HIDDEN))
+    }
+
+    /// The name and the descriptor of each other observer that it reads of its receiver.
+    pub fn observers_of_receiver(&self, model: usize) -> Vec<(Sym, Sym)> {
+        let Model { procedure, observer, .. } = &self.models[model];
+        let mut found = Vec::new();
+        for term in procedure.body.terms() {
+            term.visit(&mut |part| {
+                if let (Op::Read(member), [object, ..]) = part.view()
+                    && object.is_receiver()
+                    && !member.is_static
+                    && Some(member) != *observer
+                    && let Some(start) = member.key.find('(')
+                {
+                    found.push((member.name, Sym::new(&member.key[start..])));
+                }
+            });
+        }
+        found
+    }
+
+    /// A term of the model, for a call with these arguments.
+    pub fn passed(&self, model: usize, term: Expr, args: &[Expr]) -> Expr {
+        term.instantiate(&self.models[model].procedure.header.inputs, args)
     }
 
     /// What `sets` says, of a call with these arguments.
     pub fn sets(&self, model: usize, args: &[Expr]) -> Vec<(Expr, Expr)> {
-        let Model { sets, procedure, .. } = &self.models[model];
-        let passed = |term: Expr| term.instantiate(&procedure.header.inputs, args);
-        sets.iter()
-            .map(|&(read, value)| (passed(read), passed(value)))
+        self.models[model]
+            .sets
+            .iter()
+            .map(|&(read, value)| (self.passed(model, read, args), self.passed(model, value, args)))
             .filter(|set| matches!(set.0.op(), Op::Read(_)))
             .collect()
     }

@@ -71,7 +71,7 @@ fn call_site(instruction: &Instruction) -> Option<(&'static str, Reference)> {
         Instruction::Invoke(reference, Dispatch::Static) => Some(("static", *reference)),
         Instruction::Invoke(reference, Dispatch::Special) => Some(("special", *reference)),
         Instruction::Invoke(reference, Dispatch::Virtual) => Some(("virtual", *reference)),
-        Instruction::InvokeDynamic(_, Some(body)) => Some(("lambda", **body)),
+        Instruction::InvokeDynamic(_, Some(lambda)) => Some(("lambda", lambda.body)),
         _ => None,
     }
 }

@@ -16,8 +16,29 @@ pub struct StartUp(Cache<Sym, Arc<FxHashSet<(Sym, usize)>>>);
 impl StartUp {
     pub fn may_run(&self, hierarchy: &Hierarchy, class: Sym, method: &Method) -> bool {
         Circle::around(class).has(method.class.info.name)
-            && self.0.get(class, || Arc::new(Search::from(hierarchy, class))).contains(&method.id())
+            && self.0.get(class, || Arc::new(Search::from(hierarchy, class, Scope::All).reached)).contains(&method.id())
     }
+}
+
+/// What one class's initialiser does by itself.
+pub struct Run {
+    pub methods: Vec<Method>,
+    /// Their initialisers may run too.
+    pub used_classes: FxHashSet<Sym>,
+}
+
+/// `None` if it reaches more methods than are searched.
+pub fn run_of_initialiser(hierarchy: &Hierarchy, class: Sym) -> Option<Run> {
+    let search = Search::from(hierarchy, class, Scope::OneInitialiser);
+    let is_whole = search.queue.len() <= settings::START_UP_METHODS.get();
+    is_whole.then_some(Run { methods: search.queue, used_classes: search.initialised })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    OneInitialiser,
+    /// Also the initialisers that it starts.
+    All,
 }
 
 /// The classes whose code can take part in initialising one class.
@@ -48,6 +69,7 @@ impl Circle {
 struct Search<'a> {
     hierarchy: &'a Hierarchy,
     circle: Circle,
+    scope: Scope,
     queue: Vec<Method>,
     /// The calls that have been followed, whether or not they led to a method.
     followed: FxHashSet<Reference>,
@@ -58,10 +80,11 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn from(hierarchy: &'a Hierarchy, root: Sym) -> FxHashSet<(Sym, usize)> {
+    fn from(hierarchy: &'a Hierarchy, root: Sym, scope: Scope) -> Search<'a> {
         let mut search = Search {
             hierarchy,
             circle: Circle::around(root),
+            scope,
             followed: FxHashSet::default(),
             queue: Vec::new(),
             reached: FxHashSet::default(),
@@ -69,12 +92,13 @@ impl<'a> Search<'a> {
             instantiated: Vec::new(),
             virtual_calls: Vec::new(),
         };
+        search.reach(root, Sym::new(INITIALISER), Sym::new("()V"));
         search.initialise(root);
         for next in 0..settings::START_UP_METHODS.get() {
             let Some(method) = search.queue.get(next).cloned() else { break };
             method.code().iter().flat_map(|code| &code.instructions).for_each(|instruction| search.visit(instruction));
         }
-        search.reached
+        search
     }
 
     fn visit(&mut self, instruction: &Instruction) {
@@ -85,8 +109,8 @@ impl<'a> Search<'a> {
             Instruction::Invoke(callee, Dispatch::Virtual) => self.dispatch(*callee),
             Instruction::Invoke(callee, _) => self.call(*callee),
             Instruction::InvokeDynamic(_, Some(lambda)) => {
-                self.call(**lambda);
-                self.dispatch(**lambda);
+                self.call(lambda.body);
+                self.dispatch(lambda.body);
             }
             _ => {}
         }
@@ -101,7 +125,7 @@ impl<'a> Search<'a> {
     }
 
     fn initialise(&mut self, class: Sym) {
-        if self.initialised.insert(class) && self.circle.has(class) {
+        if self.initialised.insert(class) && self.circle.has(class) && self.scope == Scope::All {
             for class in [class].into_iter().chain(self.hierarchy.supers(class)) {
                 self.reach(class, Sym::new(INITIALISER), Sym::new("()V"));
             }

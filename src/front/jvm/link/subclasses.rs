@@ -5,9 +5,15 @@ use std::sync::Arc;
 use super::hierarchy::Hierarchy;
 use crate::expr::Sym;
 use crate::front::jvm::read::class::{CONSTRUCTOR, ClassFile, flag};
+use crate::settings::{self, Setting};
 
-/// A larger family is taken to be open.
-const LARGEST_FAMILY: usize = 64;
+/// The classes that an object of some type can have.
+pub enum Family {
+    Closed(Vec<Sym>),
+    Open,
+    /// It has more classes than are searched.
+    TooLarge,
+}
 
 impl Hierarchy {
     /// The classes that share the private members of this one, itself among them, if all are here with their code.
@@ -35,15 +41,26 @@ impl Hierarchy {
         self.nest(class).map(below).or_else(|| info.subclasses.clone())
     }
 
-    /// Every class that an object of this type can have, where there can be no other.
-    pub fn possible_classes(&self, name: Sym) -> Option<Vec<Sym>> {
-        let (mut pending, mut concrete) = (vec![name], Vec::new());
-        for _ in 0..LARGEST_FAMILY {
-            let Some(next) = pending.pop() else { return Some(concrete) };
-            let class = self.class(next)?;
-            pending.extend(self.subclasses(&class)?);
+    pub fn family(&self, name: Sym) -> Family {
+        let (mut pending, mut concrete, mut count) = (vec![name], Vec::new(), 0);
+        while let Some(next) = pending.pop() {
+            count += 1;
+            if count > settings::FAMILY_SIZE.get() {
+                return Family::TooLarge;
+            }
+            let Some(class) = self.class(next) else { return Family::Open };
+            let Some(below) = self.subclasses(&class) else { return Family::Open };
+            pending.extend(below);
             concrete.extend((!class.info.is(flag::ABSTRACT | flag::INTERFACE)).then_some(next));
         }
-        None
+        Family::Closed(concrete)
+    }
+
+    /// The bound that may hide which method a call on the class runs.
+    pub fn bound_reached_by(&self, class: Sym) -> Option<&'static Setting> {
+        if self.is_too_deep(class) {
+            return Some(&settings::HIERARCHY_DEPTH);
+        }
+        matches!(self.family(class), Family::TooLarge).then_some(&settings::FAMILY_SIZE)
     }
 }

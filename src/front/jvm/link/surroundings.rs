@@ -33,7 +33,7 @@ fn sites(class: &Arc<ClassFile>) -> FxHashMap<Made, Site> {
     for method in Method::with_code(class).filter(|method| &*method.info().name != "$deserializeLambda$") {
         for (position, instruction) in method.instructions().iter().enumerate() {
             let made = match instruction {
-                Instruction::InvokeDynamic(_, Some(body)) => (body.class, Some(body.name)),
+                Instruction::InvokeDynamic(_, Some(lambda)) => (lambda.body.class, Some(lambda.body.name)),
                 Instruction::Invoke(callee, Dispatch::Special) if callee.class.contains('$') => (callee.class, None),
                 // Kotlin keeps one object of a lambda that captures nothing.
                 Instruction::Get(field, Dispatch::Static) if &*field.name == "INSTANCE" => (field.class, None),

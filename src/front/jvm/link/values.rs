@@ -29,8 +29,9 @@ pub struct Uses {
     /// By a field's name, the methods that write it, or read it as a static array.
     pub by_field: FxHashMap<Sym, Vec<Method>>,
     pub called: FxHashSet<Sym>,
-    /// Its string constants, if it does anything by reflection.
     pub strings: FxHashSet<Sym>,
+    /// It does something by reflection.
+    pub reflects: bool,
 }
 
 impl Values {
@@ -42,7 +43,7 @@ impl Values {
 
 impl Uses {
     fn of(nest: &[Arc<ClassFile>]) -> Uses {
-        let (mut uses, mut names_a_class) = (Uses::default(), false);
+        let mut uses = Uses::default();
         for method in nest.iter().flat_map(Method::with_code) {
             for instruction in method.instructions() {
                 match *instruction {
@@ -52,14 +53,12 @@ impl Uses {
                     }
                     Instruction::Invoke(callee, _) => _ = uses.called.insert(callee.name),
                     Instruction::Push(Constant::Text(text)) => _ = uses.strings.insert(text),
-                    Instruction::Push(Constant::Class(_)) => names_a_class = true,
+                    Instruction::Push(Constant::Class(_)) => uses.reflects = true,
                     _ => {}
                 }
             }
         }
-        if !names_a_class && !uses.called.contains(&Sym::new("getDeclaredField")) {
-            uses.strings.clear();
-        }
+        uses.reflects |= uses.called.contains(&Sym::new("getDeclaredField"));
         uses
     }
 

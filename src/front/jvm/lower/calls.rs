@@ -5,11 +5,20 @@ use std::sync::Arc;
 use super::flow::{Lowered, Lowering, Role, Value};
 use crate::expr::{Expr, OBJECT, Sym, Ty, has};
 use crate::facts::flows::THIS;
-use crate::facts::{Command, Kind, Write};
-use crate::front::jvm::link::copies::Argument;
+use crate::facts::{Assertion, Command, Kind, Write};
+use crate::front::jvm::link::copies::{Argument, Gain};
 use crate::front::jvm::link::linker::{Callee, Receiver, Target};
+use crate::front::jvm::link::overrides::Departure;
 use crate::front::jvm::read::class::*;
 use crate::settings;
+
+const IS_CLOSED: &str = "java.io.PrintStream.isClosed(";
+
+/// The receiver first.
+fn passed_terms(target: &Target, object: Option<Value>, args: &[Value]) -> Vec<Expr> {
+    let passed = args.iter().zip(&target.params).map(|(arg, &ty)| arg.term_as(ty));
+    object.map(|object| object.term).into_iter().chain(passed).collect()
+}
 
 impl Lowering<'_> {
     pub(super) fn invoke(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
@@ -38,9 +47,71 @@ impl Lowering<'_> {
             }
         }
         let target = object.and_then(|object| self.bound(reference, dispatch, object)).unwrap_or(declared);
-        let guarded =
-            object.filter(|_| self.is_open(&target)).and_then(|object| self.guarded(reference, dispatch, object));
+        self.note_bounds_of_call(&target, object);
+        self.note_testing(reference, dispatch, &args);
+        let Some(receiver) = object else { return self.call(reference, target, None, None, &args) };
+        if receiver.role == Some(Role::Console) {
+            self.assume_open(&target, receiver.term);
+        }
+        if let Some(test) = self.may_depart(reference, dispatch, &target, receiver, &args) {
+            // `check` reports no call that only some class breaks, and no caller can test for a class that it cannot name.
+            if self.keep_doomed || test.has(has::HIDDEN) {
+                return self.call(reference, target.unknown(reference), None, object, &args);
+            }
+            return self.call(reference, Arc::clone(&target), Some((test, target.unknown(reference))), object, &args);
+        }
+        let guarded = if self.is_open(&target) { self.guarded(reference, dispatch, receiver) } else { None };
         self.call(reference, target, guarded, object, &args)
+    }
+
+    fn note_bounds_of_call(&mut self, target: &Target, object: Option<Value>) {
+        if let Some(bound) = target.cut_short {
+            self.note_bound(bound);
+        }
+        if let (Callee::Body(method), Some(class)) = (&target.callee, object.and_then(|object| object.exact))
+            && self.linker.gain_of_copy(method, class, self.on_behalf_of) == Gain::Untold
+        {
+            self.note_bound(&settings::SPECIALISE_METHODS);
+        }
+    }
+
+    /// A closed stream ignores a bad format. For `check`, the console is open.
+    fn assume_open(&mut self, target: &Target, stream: Expr) {
+        if let (Callee::Model(_), Some(is_closed)) = (&target.callee, self.linker.models.observer_like(IS_CLOSED)) {
+            self.emit(Command::Assume(Expr::read(is_closed, &[stream]).negated()));
+        }
+    }
+
+    /// Gives the test that the receiver has a class whose override departs from the model, if it may have one, and asserts
+    /// the demands that all such overrides keep.
+    fn may_depart(
+        &mut self,
+        reference: Reference,
+        dispatch: Dispatch,
+        target: &Target,
+        object: Value,
+        args: &[Value],
+    ) -> Option<Expr> {
+        let (linker, Callee::Model(model), Dispatch::Virtual, None) =
+            (self.linker, &target.callee, dispatch, object.exact)
+        else {
+            return None;
+        };
+        let named = linker.hierarchy.class_type(reference.class);
+        let is_possible = |departure: &&Departure| {
+            departure.class.is_subtype_of(named) && !departure.class.excludes(object.term.ty())
+        };
+        let departures: Vec<&Departure> = linker.departures.from(*model).iter().filter(is_possible).collect();
+        let (first, others) = departures.split_first()?;
+        let terms = passed_terms(target, Some(object), args);
+        for demand in &first.kept {
+            let keeps = |other: &&Departure| other.kept.iter().any(|kept| kept.condition == demand.condition);
+            if let Some(point) = self.at.filter(|_| others.iter().all(keeps) && self.recovering().is_empty()) {
+                let condition = linker.models.passed(*model, demand.condition, &terms);
+                self.body.assertions.push(Assertion { point, condition, line: self.line(), ..*demand });
+            }
+        }
+        Some(Expr::any(departures.iter().map(|departure| object.term.instance_of(departure.class))))
     }
 
     fn clone_array(&mut self, class: Sym) -> Lowered<()> {
@@ -69,8 +140,7 @@ impl Lowering<'_> {
         object: Option<Value>,
         args: &[Value],
     ) -> Lowered<()> {
-        let passed = args.iter().zip(&target.params).map(|(arg, &ty)| arg.term_as(ty));
-        let mut terms: Vec<Expr> = object.map(|object| object.term).into_iter().chain(passed).collect();
+        let mut terms = passed_terms(&target, object, args);
         let first_position = usize::from(object.is_some());
         let copy = (first_position..).zip(args.iter().zip(&target.params)).find_map(|(position, (&arg, &declared))| {
             let (argument, further) = self.describe(arg)?;

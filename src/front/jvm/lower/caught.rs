@@ -21,8 +21,8 @@ impl Lowering<'_> {
         let Some(caught) = self.caught_exceptions() else { return self.call_may_throw() };
         let call = |target: &Target| Command::Call { result: None, callee: target.key, args: args.to_vec() };
         match target.callee {
-            Callee::Model(model) if self.meets_model_first(model, &caught) => {
-                let may_throw = !self.linker.models.is_observer(model) && self.may_throw_any(reference, model, &caught);
+            Callee::Model(model) if self.meets_model_first(reference, model, &caught) => {
+                let may_throw = !self.linker.models.is_total(model) && self.may_throw_any(reference, model, &caught);
                 let commands = [Command::Skip, call(target), Command::Clobber(Write::ANYTHING)];
                 self.call_may_throw_after(may_throw.then_some(&commands))
             }
@@ -59,18 +59,18 @@ impl Lowering<'_> {
         let method = hierarchy.method(class, name, descriptor).filter(|method| is_of_the_jdk(&method.class.info.name));
         let is_unchecked = |&class: &Sym| hierarchy.class_type(class).is_subtype_of(Ty::named(RUNTIME_EXCEPTION));
         let declares_none = method.is_some_and(|method| method.code().is_some_and(|code| !code.declares_exceptions));
-        !declares_none || !self.linker.models.is_pure(model) || caught.iter().any(is_unchecked)
+        let may_be_overridden = self.linker.models.is_overridable(model);
+        !declares_none || may_be_overridden || !self.linker.models.is_pure(model) || caught.iter().any(is_unchecked)
     }
 
     /// Whether a call that breaks the model throws none of the classes.
-    fn meets_model_first(&self, model: usize, caught: &[Sym]) -> bool {
+    fn meets_model_first(&self, reference: Reference, model: usize, caught: &[Sym]) -> bool {
         let (models, hierarchy) = (&self.linker.models, &self.linker.hierarchy);
         let may_be_caught = |demand: &Assertion, class: Sym| match demand.exception {
             // The model does not say which exception a null gives, so it may be any that the method throws.
             None if demand.kind == Kind::Null => {
-                hierarchy.class_type(class).is_subtype_of(Ty::named(RUNTIME_EXCEPTION))
-                    && models.demands(model).len() > 1
-                    || catches_runtime(&class, exceptions_of(Kind::Null))
+                catches_runtime(&class, exceptions_of(Kind::Null))
+                    || !models.is_total(model) && self.may_throw_any(reference, model, &[class])
             }
             None => true,
             Some(thrown) => {
@@ -80,7 +80,7 @@ impl Lowering<'_> {
         let is_missed = |&class: &Sym| {
             !UNNAMED.contains(&&*class) && !models.demands(model).iter().any(|demand| may_be_caught(demand, class))
         };
-        (models.is_observer(model) || !models.is_overridable(model)) && caught.iter().all(is_missed)
+        !models.may_run_other_code(model) && caught.iter().all(is_missed)
     }
 
     /// Whether the call only builds an exception or its message, in a copy that ends well by throwing. Such a call is

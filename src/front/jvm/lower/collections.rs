@@ -28,35 +28,43 @@ impl Lowering<'_> {
             ("next", "()Ljava/lang/Object;", Some(Role::Cursor(seen, slot)), _) => self.step(seen, slot, true),
             ("iterator", "()Ljava/util/Iterator;", ..) if is(self, COLLECTION) => self.start(object),
             ("toArray", "()[Ljava/lang/Object;", ..) if is(self, COLLECTION) => self.copy_elements(object),
-            ("toArray", _, _, &[array]) if is(self, COLLECTION) => self.check_elements_fit(object, array).and(None),
+            ("toArray", "([Ljava/lang/Object;)[Ljava/lang/Object;", _, &[array]) if is(self, COLLECTION) => {
+                self.check_elements_fit(object, array).and(None)
+            }
             ("forEach", "(Ljava/util/function/Consumer;)V", _, &[action]) if is(self, COLLECTION) => {
-                self.for_each(object, action, &[])
+                let keeps_order = self.has_type("java.util.List", reference, object);
+                self.for_each(object, action, &[], keeps_order)
             }
             ("forEach", "(Ljava/util/function/BiConsumer;)V", _, &[action]) if is(self, "java.util.Map") => {
-                self.for_each(object, action, &[KEY, VALUE])
+                self.for_each(object, action, &[KEY, VALUE], false)
             }
             _ => None,
         };
         lowered.transpose().map(|done| done.is_some())
     }
 
+    /// The types that the receiver of the call is known to have.
+    fn types_of(&self, reference: Reference, object: Value) -> impl Iterator<Item = Ty> {
+        let classes = [Some(reference.class), object.exact].into_iter().flatten();
+        classes.map(|class| self.linker.hierarchy.class_type(class)).chain([object.term.ty()])
+    }
+
+    fn has_type(&self, class: &str, reference: Reference, object: Value) -> bool {
+        self.types_of(reference, object).any(|ty| ty.is_subtype_of(Ty::named(class)))
+    }
+
     /// Whether the receiver has the type, and is not known to run any code but the JDK's for the call.
-    fn is_plainly(&self, class: &str, Reference { class: named, name, descriptor }: Reference, object: Value) -> bool {
-        let hierarchy = &self.linker.hierarchy;
-        let types = [Some(named), object.exact]
-            .into_iter()
-            .flatten()
-            .map(|own| hierarchy.class_type(own))
-            .chain([object.term.ty()]);
+    fn is_plainly(&self, class: &str, reference: Reference, object: Value) -> bool {
         let is_foreign = |ty: Ty| {
             let Ty::Class(ty) = ty else { return false };
-            hierarchy
-                .method(ty.name, name, descriptor)
-                .is_some_and(|own| !own.info().is(flag::ABSTRACT) && !own.class.info.name.starts_with("java."))
+            let Some(body) = self.linker.hierarchy.method(ty.name, reference.name, reference.descriptor) else {
+                return false;
+            };
+            !body.info().is(flag::ABSTRACT) && !body.class.info.name.starts_with("java.")
+                || self.linker.has_other_version(&body, Some(ty.name), Sym::new("size"), Sym::new("()I"))
         };
-        let has_type =
-            types.clone().any(|ty| ty.is_subtype_of(Ty::named(class))) || object.role == Some(Role::Collection);
-        has_type && !object.term.is_receiver() && !types.clone().any(is_foreign)
+        let has_type = self.has_type(class, reference, object) || object.role == Some(Role::Collection);
+        has_type && !object.term.is_receiver() && !self.types_of(reference, object).any(is_foreign)
     }
 
     fn observed(&self, key: &str, object: Expr) -> Option<Expr> {
@@ -123,8 +131,9 @@ impl Lowering<'_> {
         Some(())
     }
 
-    /// `parts` has the observers that take the entry of a map apart.
-    fn for_each(&mut self, object: Value, action: Value, parts: &[&str]) -> Option<Lowered<()>> {
+    /// `parts` has the observers that take the entry of a map apart. Only a list promises to go in the order of its
+    /// iterator. Elsewhere the elements are known only to an action that writes nothing, since no order matters to that.
+    fn for_each(&mut self, object: Value, action: Value, parts: &[&str], keeps_order: bool) -> Option<Lowered<()>> {
         let descriptor = Sym::new(if parts.is_empty() { ONE_OBJECT } else { TWO_OBJECTS });
         self.runs_lambda(action, Sym::new("accept"), descriptor, parts.len().max(1)).then_some(())?;
         let collection = if parts.is_empty() { object.term } else { self.observed(ENTRIES, object.term)? };
@@ -133,9 +142,18 @@ impl Lowering<'_> {
         let args =
             parts.iter().map(|part| self.observed(part, element)).chain(parts.is_empty().then_some(Some(element)));
         let args: Vec<Value> = args.map(|term| Some(Value::of(term?, Ty::Object))).collect::<Option<_>>()?;
+        let are_known = keeps_order || self.is_inert(action);
         Some(self.repeat(index, size, |this| {
-            let args: Vec<Value> = args.iter().map(|&arg| this.named(arg, None)).collect();
-            this.call_lambda(action, &args, Ty::Void)
+            let mut passed = Vec::new();
+            for &arg in &args {
+                if are_known {
+                    passed.push(this.named(arg, None));
+                } else {
+                    this.push_unknown(Ty::Object, false);
+                    passed.push(this.pop_any()?);
+                }
+            }
+            this.call_lambda(action, &passed, Ty::Void)
         }))
     }
 

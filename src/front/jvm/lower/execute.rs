@@ -46,6 +46,7 @@ impl Lowering<'_> {
                 | I::InstanceOf(_)
                 | I::Push(_)
         );
+        self.may_initialise(instruction);
         if links && !code.handlers.is_empty() && instruction.may_throw() {
             self.may_fail_to_link()?;
         }
@@ -92,6 +93,7 @@ impl Lowering<'_> {
                 let test = |left: Expr| compare(relation, left, right);
                 let condition = self.unless_unset(test(left.term), left.term, right);
                 let condition = tables::by_index(left, test).unwrap_or(condition);
+                self.note_unwritten_test(condition);
                 self.branch(condition, target, next)?;
             }
             I::Goto(target) => self.jump(target)?,
@@ -120,16 +122,13 @@ impl Lowering<'_> {
             I::Get(reference, dispatch) => self.get(reference, dispatch)?,
             I::Put(reference, dispatch) => self.put(reference, dispatch)?,
             I::Invoke(reference, dispatch) => self.invoke(reference, dispatch)?,
-            I::InvokeDynamic(site, ref body) => self.invoke_dynamic(site, body.as_deref().copied())?,
+            I::InvokeDynamic(site, ref lambda) => self.invoke_dynamic(site, lambda.as_deref().copied())?,
             I::New(descriptor) => self.allocate(hierarchy.known_ty(descriptor), None),
             I::NewArray(descriptor, dimensions) => self.new_array(hierarchy.known_ty(descriptor), dimensions)?,
             I::Cast(descriptor) => {
                 let object = self.pop_value(Sort::Object)?;
                 self.frame.stack.push(object);
-                self.check(
-                    object.term.equals(Expr::null()).or(object.term.instance_of(hierarchy.known_ty(descriptor))),
-                    Kind::Cast,
-                )?;
+                self.check_cast(object.term, hierarchy.known_ty(descriptor))?;
             }
             I::InstanceOf(descriptor) => self
                 .pop(Ty::Object)

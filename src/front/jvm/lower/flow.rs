@@ -38,6 +38,8 @@ pub enum Role {
     Collection,
     /// An iterator: its collection as it sees it, and the slot of the frame that counts its steps.
     Cursor(Expr, usize),
+    /// `System.out` or `System.err`, for `check`.
+    Console,
     /// An array that keeps these elements.
     Table(&'static [i32]),
     /// The element of such an array at this index.

@@ -2,7 +2,8 @@
 
 use super::flow::{Lowered, Lowering, Role, Value};
 use super::stack::sort_of;
-use crate::expr::{Expr, OBJECT, Sym, Ty};
+use crate::classes::exceptions::exceptions_of;
+use crate::expr::{Expr, OBJECT, STRING, Sym, Ty};
 use crate::facts::{Kind, Write};
 use crate::front::jvm::link::copies::Lambda;
 use crate::front::jvm::read::class::*;
@@ -18,12 +19,12 @@ struct Body {
 
 impl Lowering<'_> {
     /// A lambda is made without being run. A concatenation runs only the `toString` of what it prints.
-    pub(super) fn invoke_dynamic(&mut self, site: Reference, body: Option<Reference>) -> Lowered<()> {
+    pub(super) fn invoke_dynamic(&mut self, site: Reference, code: Option<LambdaCode>) -> Lowered<()> {
         let (params, result) = self.linker.hierarchy.signature(site.descriptor).ok_or("a descriptor is malformed")?;
         let args = self.pop_all(&params)?;
         let is_lambda = &*site.class == "java.lang.invoke.LambdaMetafactory";
         let joins = &*site.class == "java.lang.invoke.StringConcatFactory";
-        if is_lambda || joins && params.iter().all(|ty| !ty.is_reference() || ty.is_immutable()) {
+        if is_lambda || joins && params.iter().all(|ty| !ty.is_reference() || ty.is_subtype_of(Ty::named(STRING))) {
             self.may_fail_to_link()?;
         } else {
             self.spill();
@@ -32,7 +33,7 @@ impl Lowering<'_> {
             }
             self.clobber(Write::ANYTHING);
         }
-        let role = body.filter(|_| is_lambda).map(|body| self.closure(Lambda { site, body }, args));
+        let role = code.filter(|_| is_lambda).map(|code| self.closure(Lambda { site, code }, args));
         self.push_unknown(result, is_lambda || joins);
         if role.is_some() && result.is_reference() {
             self.note(|top| top.role = role);
@@ -41,7 +42,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn closure(&mut self, lambda: Lambda, captured: Vec<Value>) -> Role {
-        let captured = captured.into_iter().map(|value| self.lasting(value)).collect();
+        // The lambda may run any number of times, so the steps of an iterator in it cannot be counted.
+        let uncounted =
+            |value: Value| Value { role: value.role.filter(|role| !matches!(role, Role::Cursor(..))), ..value };
+        let captured = captured.into_iter().map(|value| self.lasting(uncounted(value))).collect();
         self.closures.push((lambda, captured));
         Role::Lambda(self.closures.len() - 1)
     }
@@ -58,14 +62,14 @@ impl Lowering<'_> {
         };
         let inherited =
             [interface.name, Sym::new(OBJECT)].map(|class| self.linker.hierarchy.method(class, name, descriptor));
-        name == lambda.site.name
+        (name, descriptor) == (lambda.site.name, lambda.code.implemented)
             && !interface.incomplete
             && inherited.iter().flatten().all(|method| method.info().is(flag::ABSTRACT))
             && self.body_of(lambda).is_some_and(|body| body.inputs.len() == captured.len() + arguments)
     }
 
-    fn body_of(&self, Lambda { body, .. }: Lambda) -> Option<Body> {
-        let hierarchy = &self.linker.hierarchy;
+    fn body_of(&self, lambda: Lambda) -> Option<Body> {
+        let (hierarchy, body) = (&self.linker.hierarchy, lambda.code.body);
         let (mut inputs, result) = hierarchy.signature(body.descriptor)?;
         let owner = (!body.class.starts_with('[')).then(|| hierarchy.class_type(body.class))?;
         if &*body.name == CONSTRUCTOR {
@@ -90,34 +94,59 @@ impl Lowering<'_> {
     pub(super) fn call_lambda(&mut self, object: Value, args: &[Value], result: Ty) -> Lowered<()> {
         let Some((lambda, captured)) = self.closure_of(object) else { return Ok(()) };
         let Some(body) = self.body_of(lambda) else { return Ok(()) };
+        let signature = self.linker.hierarchy.signature(lambda.code.instantiated);
+        let instantiated = signature.filter(|(params, _)| params.len() == args.len()).ok_or("a lambda is malformed")?.0;
         if let Some(class) = body.makes {
+            self.may_initialise(&Instruction::New(Sym::new(&descriptor_of(class))));
             self.allocate(class, None);
             self.frame.stack.extend(self.frame.stack.last().copied());
         }
-        for (&value, &ty) in captured.iter().chain(args).zip(&body.inputs) {
-            self.push_adapted(value, ty)?;
+        for (&value, &ty) in captured.iter().zip(&body.inputs) {
+            self.push_adapted(value, ty, ty)?;
         }
-        self.invoke(lambda.body, body.dispatch)?;
+        for ((&value, &passed_as), &ty) in args.iter().zip(&instantiated).zip(body.inputs.iter().skip(captured.len())) {
+            if value.sort == Sort::Object && passed_as != ty {
+                self.check_cast(value.term, passed_as)?;
+            }
+            self.push_adapted(value, passed_as, ty)?;
+        }
+        self.may_initialise(&Instruction::Invoke(lambda.code.body, body.dispatch));
+        self.invoke(lambda.code.body, body.dispatch)?;
         match (body.result != Ty::Void).then(|| self.pop_any()).transpose()? {
             _ if result == Ty::Void => Ok(()),
-            Some(value) => self.push_adapted(value, result),
+            Some(value) => self.push_adapted(value, body.result, result),
             None => Err("a lambda gives no result"),
         }
     }
 
-    /// Pushes the value as a lambda passes it on: cast, boxed, unboxed or widened.
-    fn push_adapted(&mut self, value: Value, ty: Ty) -> Lowered<()> {
-        match (value.sort, sort_of(ty)) {
+    /// Whether a call of the lambda in the value surely writes nothing.
+    pub(super) fn is_inert(&self, object: Value) -> bool {
+        let Some((lambda, _)) = self.closure_of(object) else { return false };
+        self.body_of(lambda).is_some_and(|body| self.linker.writes_nothing(lambda.code.body, body.dispatch))
+    }
+
+    pub(super) fn check_cast(&mut self, object: Expr, ty: Ty) -> Lowered<()> {
+        self.check(object.equals(Expr::null()).or(object.instance_of(ty)), Kind::Cast)
+    }
+
+    /// Pushes a value of the first type as a lambda passes it on: cast, boxed, unboxed or widened.
+    fn push_adapted(&mut self, value: Value, from: Ty, to: Ty) -> Lowered<()> {
+        match (value.sort, sort_of(to)) {
             (Sort::Object, Sort::Object) => {
-                self.check(value.term.equals(Expr::null()).or(value.term.instance_of(ty)), Kind::Cast)?;
+                self.check_cast(value.term, to)?;
                 self.frame.stack.push(value);
             }
             (Sort::Object, _) => {
-                self.check(value.term.not_null(), Kind::Null).map(|()| self.push_unknown(ty, false))?
+                // Anything but a box is cast to one first.
+                if !from.is_final() {
+                    self.may_raise(exceptions_of(Kind::Cast))?;
+                }
+                self.check(value.term.not_null(), Kind::Null)?;
+                self.push_unknown(to, false);
             }
-            (_, Sort::Object) => self.push_unknown(ty, true),
-            (own, wanted) if own == wanted => self.frame.stack.push(value),
-            _ => self.push(value.term.convert(ty), ty),
+            (_, Sort::Object) => self.push_unknown(to, true),
+            (given, wanted) if given == wanted => self.frame.stack.push(value),
+            _ => self.push(value.term.convert(to), to),
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ mod execute;
 mod filling;
 mod flow;
 mod header;
+mod initialising;
 mod lambdas;
 pub mod method;
 mod notes;

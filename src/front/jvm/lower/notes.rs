@@ -1,9 +1,12 @@
-//! Notes for `check`: the ways into handlers that the programmer reckons with, and the calls that are there to throw.
+//! Notes on what the code does not show: which ways the programmer reckons with, which calls are there to throw, and
+//! which bounds were reached.
 
-use super::flow::Lowering;
-use crate::expr::Sym;
-use crate::facts::{Command, Point};
-use crate::front::jvm::read::class::{Code, Handler, Instruction, Reference};
+use super::flow::{Lowering, Value};
+use crate::expr::literal::signed;
+use crate::expr::{Expr, Op, Sym};
+use crate::facts::{Command, Kind, Point};
+use crate::front::jvm::read::class::{Against, Code, Dispatch, Handler, Instruction, Reference};
+use crate::settings::{BOUND_NOTE, Setting};
 
 impl Lowering<'_> {
     /// At the start of a block: gives a `catch` clause a point of its own.
@@ -34,6 +37,33 @@ impl Lowering<'_> {
         let never_returns = |code: &Code| !code.instructions.iter().any(|own| matches!(own, Instruction::Return(_)));
         if let Some(at) = self.at.filter(|_| at_hand.is_some_and(|own| own.code().is_some_and(never_returns))) {
             self.body.note(at, "throws", name);
+        }
+    }
+
+    /// At a test for null that nobody wrote. Only a compiler tests a copy on the stack, as for Kotlin's `!!` and `as`
+    /// and Scala's `==`. An `instanceof` that only null fails is not about null either.
+    pub(super) fn note_unwritten_test(&mut self, condition: Expr) {
+        let Some(at) = self.at.filter(|_| self.keep_doomed) else { return };
+        let is_unwritten = match self.code.instructions[..=self.position] {
+            [.., Instruction::Duplicate(1, 0), Instruction::If(_, Against::Null, _)] => true,
+            [.., Instruction::InstanceOf(_), Instruction::If(..)] => signed(condition).0.op() == Op::Eq,
+            _ => false,
+        };
+        if is_unwritten {
+            self.body.note(at, "implicit", Sym::new(Kind::Null.name()));
+        }
+    }
+
+    /// Notes that the bound may have cost the method a clause.
+    pub(super) fn note_bound(&mut self, bound: &Setting) {
+        self.body.note(Point(0), BOUND_NOTE, Sym::new(bound.name));
+    }
+
+    /// Before a call with a constant argument: notes it if the callee can do nothing but throw or return.
+    pub(super) fn note_testing(&mut self, reference: Reference, dispatch: Dispatch, args: &[Value]) {
+        let Some(at) = self.at.filter(|_| self.keep_doomed && reference.descriptor.ends_with('V')) else { return };
+        if args.iter().any(|arg| arg.term.is_constant()) && self.linker.writes_nothing(reference, dispatch) {
+            self.body.note(at, "tests", reference.name);
         }
     }
 

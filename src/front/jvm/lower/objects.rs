@@ -3,6 +3,7 @@
 use super::flow::{Lowered, Lowering, Role, Value};
 use crate::expr::{Expr, Member, Op, Ty};
 use crate::facts::{Command, Kind, Place, Write};
+use crate::front::jvm::link::linker::Field;
 use crate::front::jvm::read::class::*;
 use crate::settings;
 
@@ -42,7 +43,7 @@ impl Lowering<'_> {
     pub(super) fn store_element(&mut self, sort: Sort) -> Lowered<()> {
         let (value, place) = (self.pop_any()?, self.element(sort)?);
         if sort == Sort::Object {
-            self.store_may_be_refused()?;
+            self.may_raise(&["java.lang.ArrayStoreException"])?;
         }
         match place {
             Some(place) => self.store(place, value)?,
@@ -63,7 +64,7 @@ impl Lowering<'_> {
             self.push(Expr::bool(false), Ty::Bool);
             return Ok(());
         }
-        let field = self.linker.field(reference, dispatch);
+        let field = self.linked_field(reference, dispatch);
         let object = match object {
             Some(object) if field.is_none_or(|field| field.volatile) => {
                 Some(self.lasting(Value::of(object, Ty::Object)).term)
@@ -85,7 +86,18 @@ impl Lowering<'_> {
         if let Some(field) = field.filter(|field| field.member.ty.is_reference()) {
             self.note(|top| (top.exact, top.role) = (field.holds_exactly, field.table.map(Role::Table)));
         }
+        if self.keep_doomed && &*reference.class == "java.lang.System" && matches!(&*reference.name, "out" | "err") {
+            self.note(|top| top.role = Some(Role::Console));
+        }
         Ok(())
+    }
+
+    fn linked_field(&mut self, reference: Reference, dispatch: Dispatch) -> Option<Field> {
+        let field = self.linker.field(reference, dispatch);
+        if field.is_none() && self.linker.hierarchy.is_too_deep(reference.class) {
+            self.note_bound(&settings::HIERARCHY_DEPTH);
+        }
+        field
     }
 
     fn is_lazy(&self, field: Member, object: Option<Expr>) -> bool {
@@ -118,7 +130,7 @@ impl Lowering<'_> {
 
     pub(super) fn put(&mut self, reference: Reference, dispatch: Dispatch) -> Lowered<()> {
         let (value, object) = (self.pop_any()?, self.holder(dispatch)?);
-        match self.linker.field(reference, dispatch) {
+        match self.linked_field(reference, dispatch) {
             Some(field) => self.store(Expr::read(field.member, object.as_slice()), value)?,
             None => self.clobber(Write::ANYTHING),
         }

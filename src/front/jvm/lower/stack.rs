@@ -30,7 +30,7 @@ impl Value {
     }
 
     pub fn words(self) -> usize {
-        1 + usize::from(matches!(self.sort, Sort::Long | Sort::Double))
+        self.sort.words()
     }
 }
 

@@ -4,7 +4,7 @@ use super::flow::{Frame, Lowered, Lowering, Value};
 use crate::classes::exceptions::{RUNTIME_EXCEPTION, THROWABLE, catches_runtime, exceptions_of};
 use crate::expr::{Expr, Sym, Ty};
 use crate::facts::{Assertion, Command, Kind, Point, Write};
-use crate::front::jvm::read::class::{Handler, Instruction, split_descriptor};
+use crate::front::jvm::read::class::{CONSTRUCTOR, Handler, Instruction, split_descriptor};
 
 /// The target of a handler that stands outside the method.
 pub const OUTSIDE: u32 = u32::MAX;
@@ -52,12 +52,24 @@ impl<'a> Lowering<'a> {
         self.send(from, Command::Havoc(thrown), frame, handler.target)
     }
 
+    /// The handler that recovers from a failed check of this kind.
+    fn catching(&self, kind: Kind) -> Option<&'a Handler> {
+        let catches =
+            |handler: &&Handler| handler.catches.is_none_or(|class| catches_runtime(&class, exceptions_of(kind)));
+        self.handlers().into_iter().find(catches).filter(|handler| self.recovers(handler))
+    }
+
+    /// Whether the only way to this instruction leads through the call of a constructor just before it.
+    fn follows_constructor(&self) -> bool {
+        let before = self.code.instructions[..self.position].last();
+        self.blocks.at(self.position as u32).is_none()
+            && matches!(before, Some(Instruction::Invoke(callee, _)) if &*callee.name == CONSTRUCTOR)
+    }
+
     /// One of the language's own checks.
     pub fn check(&mut self, condition: Expr, kind: Kind) -> Lowered<()> {
         let Some(at) = self.at.filter(|_| !condition.is_true()) else { return Ok(()) };
-        let catches =
-            |handler: &&Handler| handler.catches.is_none_or(|class| catches_runtime(&class, exceptions_of(kind)));
-        match self.handlers().into_iter().find(catches).filter(|handler| self.recovers(handler)) {
+        match self.catching(kind) {
             Some(handler) => {
                 if self.keep_doomed {
                     self.body.note(at, "implicit", Sym::new(kind.name()));
@@ -118,13 +130,16 @@ impl<'a> Lowering<'a> {
         self.may_divert(&[], |this, class| class.is_none_or(|class| may_be_error(this, class)))
     }
 
-    pub fn store_may_be_refused(&mut self) -> Lowered<()> {
-        self.may_divert(&[], |_, class| {
-            class.is_none_or(|class| catches_runtime(&class, &["java.lang.ArrayStoreException"]))
-        })
+    /// The instruction may throw a run-time exception of these classes, for a reason that no term tells.
+    pub fn may_raise(&mut self, exceptions: &[&str]) -> Lowered<()> {
+        self.may_divert(&[], |_, class| class.is_none_or(|class| catches_runtime(&class, exceptions)))
     }
 
     pub fn throw(&mut self, thrown: Value) -> Lowered<()> {
+        // A value whose class is known may still be null, and then another handler may take over.
+        if thrown.exact.is_some() && !self.follows_constructor() && self.catching(Kind::Null).is_some() {
+            self.check(thrown.term.not_null(), Kind::Null)?;
+        }
         let Some(at) = self.at.take() else { return Ok(()) };
         let exception = thrown.exact.map(|class| self.linker.hierarchy.class_type(class));
         let known = exception.filter(|ty| matches!(ty, Ty::Class(class) if !class.incomplete));

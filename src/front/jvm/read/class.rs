@@ -96,6 +96,29 @@ impl Sort {
     pub fn ty(self) -> Ty {
         [Ty::I32, Ty::I64, Ty::F32, Ty::F64, Ty::Object, Ty::I8, Ty::U16, Ty::I16][self as usize]
     }
+
+    pub fn words(self) -> usize {
+        1 + usize::from(matches!(self, Sort::Long | Sort::Double))
+    }
+}
+
+/// The words of the stack that a value of the descriptor takes.
+pub fn width(descriptor: &str) -> usize {
+    match descriptor {
+        "V" => 0,
+        "J" | "D" => 2,
+        _ => 1,
+    }
+}
+
+/// What a lambda or a method reference runs, and how it is called.
+#[derive(Clone, Copy, PartialEq)]
+pub struct LambdaCode {
+    pub body: Reference,
+    /// The descriptor of the interface's method that it implements.
+    pub implemented: Sym,
+    /// The same with its type variables filled in. The lambda casts its arguments to these types.
+    pub instantiated: Sym,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -165,8 +188,8 @@ pub enum Instruction {
     Get(Reference, Dispatch),
     Put(Reference, Dispatch),
     Invoke(Reference, Dispatch),
-    /// The class is that of the bootstrap method. A lambda also has the method that it runs.
-    InvokeDynamic(Reference, Option<Box<Reference>>),
+    /// The class is that of the bootstrap method. A lambda also has its code.
+    InvokeDynamic(Reference, Option<Box<LambdaCode>>),
     /// These name types by descriptor.
     New(Sym),
     NewArray(Sym, u8),

@@ -57,8 +57,8 @@ struct Reader<'a, 'input> {
     pool: &'a ConstantPool<'input>,
     /// By pool index.
     symbols: RefCell<Vec<Option<Sym>>>,
-    /// The class of each bootstrap method, and the first method among its arguments.
-    bootstraps: Vec<(Sym, Option<Reference>)>,
+    /// The class of each bootstrap method, and the code of its lambda if it makes one.
+    bootstraps: Vec<(Sym, Option<LambdaCode>)>,
 }
 
 pub fn read(bytes: &[u8]) -> Read<ClassFile> {
@@ -229,12 +229,9 @@ impl<'input> Reader<'_, 'input> {
                 for method in table.methods().iter() {
                     let method = method?;
                     let class = self.reference(self.pool.get(method.method_ref())?.reference.as_u16())?.class;
-                    let handle = |index| match self.pool.get(index) {
-                        Ok(Item::MethodHandle(handle)) => self.reference(handle.reference.as_u16()).ok(),
-                        _ => None,
-                    };
-                    let target = method.arguments().iter().flatten().find_map(handle);
-                    self.bootstraps.push((class, target));
+                    let indexes = method.arguments().iter().flatten();
+                    let arguments: Vec<_> = indexes.map_while(|index| self.pool.get(index).ok()).take(3).collect();
+                    self.bootstraps.push((class, self.lambda_code(&arguments)));
                 }
             }
             Some(AttributeContent::PermittedSubclasses(table)) => {
@@ -243,6 +240,19 @@ impl<'input> Reader<'_, 'input> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// The arguments with which both of the JDK's bootstrap methods for lambdas start.
+    fn lambda_code(&self, arguments: &[&Item<'input>]) -> Option<LambdaCode> {
+        let [Item::MethodType(implemented), Item::MethodHandle(body), Item::MethodType(instantiated), ..] = arguments
+        else {
+            return None;
+        };
+        Some(LambdaCode {
+            body: self.reference(body.reference.as_u16()).ok()?,
+            implemented: self.method_descriptor(implemented.descriptor).ok()?,
+            instantiated: self.method_descriptor(instantiated.descriptor).ok()?,
+        })
     }
 
     /// Its code, and the exceptions that it declares.

@@ -47,6 +47,8 @@ pub struct Trace {
     pub calls: Vec<Call>,
     /// The array fields whose values are used for more than reading elements and lengths.
     pub leaked: Vec<Reference>,
+    /// The fields whose objects it stores an element in, or calls this method of.
+    pub touched: Vec<(Reference, Option<Reference>)>,
     /// The fields that are assigned on every way to a return. `None` if there is no such way, or another constructor runs.
     pub assigned: Option<Vec<Sym>>,
 }
@@ -147,18 +149,6 @@ fn in_both(one: Option<Vec<Sym>>, other: &Option<Vec<Sym>>) -> Option<Vec<Sym>> 
     }
 }
 
-fn width(descriptor: &str) -> usize {
-    match descriptor {
-        "V" => 0,
-        "J" | "D" => 2,
-        _ => 1,
-    }
-}
-
-fn words(sort: Sort) -> usize {
-    1 + usize::from(matches!(sort, Sort::Long | Sort::Double))
-}
-
 /// `None` for code that makes no sense.
 pub fn trace(class: Sym, method: MethodInfo, code: &Code) -> Option<Trace> {
     let blocks = code.blocks();
@@ -235,6 +225,14 @@ impl Tracer {
         }
     }
 
+    fn touch(&mut self, object: &[Source], callee: Option<Reference>) {
+        for source in object {
+            if let Source::Field(field, _) = *source {
+                self.trace.touched.push((field, callee));
+            }
+        }
+    }
+
     /// Pops so many words, and gives the last. A value of two words has its sources in both.
     fn pop(&mut self, count: usize) -> Option<Word> {
         let mut last = Word::of(Source::Unknown);
@@ -274,16 +272,16 @@ impl Tracer {
             I::Push(Constant::Unknown(descriptor, _)) => self.replace(0, Unknown, width(&descriptor)),
             I::Load(sort, slot) => {
                 let sources = self.frame.locals.get(usize::from(slot))?.sources.clone();
-                self.push(Word { slot: Some(slot), ..Word::among(sources) }, words(sort));
+                self.push(Word { slot: Some(slot), ..Word::among(sources) }, sort.words());
                 Some(())
             }
             I::Store(slot) => self.store(slot),
             I::Increment(slot, _) => self.set(slot, smallvec![Unknown]),
             I::LoadElement(sort) => {
-                self.pop(1).and_then(|_| self.frame.stack.pop()).and_then(|_| self.replace(0, Unknown, words(sort)))
+                self.pop(1).and_then(|_| self.frame.stack.pop()).and_then(|_| self.replace(0, Unknown, sort.words()))
             }
             I::Length => self.frame.stack.pop().map(|_| self.push_between(0, i32::MAX.into())),
-            I::StoreElement(sort) => self.pop(words(sort) + 2).map(drop),
+            I::StoreElement(sort) => self.pop(sort.words() + 2).map(|array| self.touch(&array.sources, None)),
             I::Pop(count) => self.pop(count.into()).map(drop),
             I::Duplicate(count, below) => {
                 let top = self.frame.stack.len().checked_sub(count.into())?;
@@ -293,9 +291,9 @@ impl Tracer {
             }
             I::Swap => self.frame.stack.len().checked_sub(2).map(|at| self.frame.stack.swap(at, at + 1)),
             I::Arith(op, sort) => self.arith(op, sort),
-            I::Negate(sort) => self.replace(words(sort), Unknown, words(sort)),
-            I::Convert(from, to) => self.replace(words(from), Unknown, words(to)),
-            I::Compare(sort, _) => self.replace(2 * words(sort), Unknown, 1),
+            I::Negate(sort) => self.replace(sort.words(), Unknown, sort.words()),
+            I::Convert(from, to) => self.replace(from.words(), Unknown, to.words()),
+            I::Compare(sort, _) => self.replace(2 * sort.words(), Unknown, 1),
             I::If(_, Against::Stack(_), _) => self.pop(2).map(drop),
             I::If(..) | I::Switch(..) | I::Lock | I::Unlock => self.pop(1).map(drop),
             I::Get(field, dispatch) => {
@@ -331,11 +329,11 @@ impl Tracer {
     }
 
     fn arith(&mut self, op: Arith, sort: Sort) -> Option<()> {
-        let right = self.pop(if matches!(op, Arith::Shl | Arith::Shr | Arith::Ushr) { 1 } else { words(sort) })?;
-        self.pop(words(sort))?;
+        let right = self.pop(if matches!(op, Arith::Shl | Arith::Shr | Arith::Ushr) { 1 } else { sort.words() })?;
+        self.pop(sort.words())?;
         match (op, sort, &right.sources[..]) {
             (Arith::And, Sort::Int, &[Source::Number(mask @ 0..)]) => self.push_between(0, mask),
-            _ => self.push(Word::of(Source::Unknown), words(sort)),
+            _ => self.push(Word::of(Source::Unknown), sort.words()),
         }
         Some(())
     }
@@ -370,6 +368,7 @@ impl Tracer {
             self.frame.refine(first.slot);
         }
         let receiver = self.holder(dispatch)?;
+        self.touch(&receiver, Some(reference));
         if &*reference.name == CONSTRUCTOR && reference.class == self.class && receiver[..] == [Source::This] {
             self.frame.assigned = None;
         }

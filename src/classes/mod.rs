@@ -166,13 +166,6 @@ impl ClassInfo {
         self.methods.iter().position(|method| method.name == name && method.descriptor == descriptor)
     }
 
-    /// Whether deserialisation or a framework may fill the field, with no bytecode that shows it. They can set neither
-    /// a constant nor a field of the JDK.
-    pub fn may_be_filled(&self, field: &FieldInfo) -> bool {
-        let is_constant = field.is(flag::STATIC) && field.is(flag::FINAL);
-        !is_constant && !self.name.starts_with("java.")
-    }
-
     pub fn has_initialiser(&self) -> bool {
         self.methods.iter().any(|method| &*method.name == INITIALISER)
     }

@@ -39,12 +39,12 @@ public final class GuardsAgree {
         String name = method instanceof Method ? method.getName() : "New";
         Class<?> guards = Class.forName(method.getDeclaringClass().getName().replaceAll("[.$]", "_") + "Guards");
         Method guard = guards.getMethod("check" + Character.toUpperCase(name.charAt(0)) + name.substring(1), types.toArray(Class[]::new));
-        Samples samples = new Samples(1);
+        Samples samples = new Samples(1, List.of());
         samples.extremes = false;
         for (int call = 0; call < 40; call++) {
             List<Object> values;
             try {
-                values = new ArrayList<>(Arrays.asList(samples.arguments(guard.getParameterTypes(), 0)));
+                values = new ArrayList<>(Arrays.asList(samples.arguments(guard, 0)));
             } catch (NoSuchElementException none) {
                 return false;
             }

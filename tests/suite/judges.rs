@@ -43,7 +43,7 @@ fn guava_is_sound_and_within_its_floors() {
 
 #[test]
 fn programs_whose_calls_all_return_get_no_clause_or_finding_against_them() {
-    for cases in ["tests/cases/faults", "tests/cases/faults/variants"] {
+    for cases in ["tests/cases/faults", "tests/cases/faults/variants", "tests/cases/faults/overrides"] {
         Scratch::new().tool(&repo("tests/judge/faults"), &[BINARY, &repo(cases)]).ok();
     }
 }

@@ -28,6 +28,41 @@ fn the_marked_mistakes_are_reported_and_nothing_else() {
 }
 
 #[test]
+fn nothing_is_reported_in_the_quiet_cases() {
+    let (scratch, sources) = (Scratch::new(), files_in(&repo("tests/cases/check/quiet")));
+    scratch.javac("classes", &sources.iter().map(String::as_str).collect::<Vec<_>>());
+    scratch.run(&["check", "classes"]).ok();
+    scratch.run(&["check", "classes", "--rules", &repo("rules")]).ok();
+}
+
+#[test]
+fn the_tests_that_a_compiler_inserts_and_rethrows_are_no_mistakes() {
+    let only =
+        ["--only", "scala.concurrent.forkjoin.*", "--only", "scala.sys.*", "--only", "scala.collection.parallel.Aug*"];
+    Scratch::new().run(&[&["check", &java::library("scala-library")], &only[..]].concat()).ok();
+}
+
+#[test]
+fn the_mistakes_beside_the_quiet_cases_stay() {
+    let members = r#"
+        String name;
+        private void rename(String given) { if (given == null) throw new IllegalArgumentException(); name = given; }
+        void inverted(String given) { if (given == null) rename(null); } // broken-precondition
+        int either(String a, String b) { if (a == null || b == null) name = ""; return a.length(); } // doomed-branch
+        int printed(String s) { if (s == null) System.out.println(s); return s.length(); } // doomed-branch
+        int wrongOne(String a, String b) {
+            if (a == null && b == null) return 0;
+            if (a == null) name = b;
+            return a.length(); // doomed-branch
+        }
+        static int size(String s) { return s.length(); }
+        int unrelated(Reader in) { try { in.read(); return size(null); } catch (IOException e) { return 0; } } // broken-precondition
+        void console() { System.out.printf("%s and %s", "one"); } // broken-precondition
+    "#;
+    assert_marked(members, &[]);
+}
+
+#[test]
 fn a_check_that_fails_in_a_branch_or_a_loop() {
     let members = "
         int cast(Object o) { if (o instanceof String) { return (Integer) o; } return 0; } // failing-check

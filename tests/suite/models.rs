@@ -103,7 +103,11 @@ fn trial(number: usize, class: &str, thrown: Option<&str>, model: &str) -> Strin
     let failures = ["NullPointerException"].into_iter().chain(thrown).chain(stated("throws"));
     let failures = failures.map(|class| format!("{class}.class")).collect::<Vec<_>>().join(", ");
 
-    let may_throw = if call.is_total { "!needed" } else { "true" };
+    let may_throw = match (call.is_total, call.text.starts_with("self.")) {
+        (false, _) => "true",
+        (true, false) => "!needed",
+        (true, true) => "!needed || self == null",
+    };
 
     let mut claims = vec!["needed".to_owned(), format!("before.equals({contents})")];
     claims.extend(clauses.iter().filter_map(|(keyword, text)| call.claim(keyword, text)));

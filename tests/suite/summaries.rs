@@ -49,6 +49,7 @@ fn a_call_inside_try_demands_what_no_handler_catches() {
         requires mode >= 0
     public static void loud(String name, int mode)
       requires name != null
+      requires name.length() > 0
     public static void unknown(Runnable first, String name)
       requires first != null
     public static void cut(String text, int at)

@@ -8,18 +8,29 @@ const FIELDS: &str = r#"
     @java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME) @interface Inject { }
     static class Rule { void vet(int n) { if (n < 0) throw new IllegalArgumentException(); } }
     static class Lax extends Rule { void vet(int n) { } }
-    private Rule own = new Rule(), replaced = new Rule(), reached = new Rule(), unwritten;
-    @Inject private Rule injected = new Rule();
+    static Rule rule() { return new Rule(); }
+    private static final Rule STRICT = rule();
+    private final Rule own = new Rule();
     private final int[] cells = new int[4];
+    public static class Cursor implements Iterator<String> {
+        private Rule kept = new Rule(), replaced = new Rule(), reached = new Rule(), unwritten;
+        @Inject private Rule injected = new Rule();
+        class Inner { void relax() { reached = new Lax(); } }
+        public boolean hasNext() { replaced = new Lax(); return false; }
+        public String next() { return ""; }
+        public void byKept(int n) { kept.vet(n); }
+        public void byOthers(int n) { replaced.vet(n); reached.vet(n); injected.vet(n); unwritten.vet(n); }
+    }
     private int step = 1;
     private static final byte[] DIGITS = {-1, -1, 0, 1, 2, -1}, LENT = {-1, 0};
-    class Inner { void relax() { reached = new Lax(); } }
-    public void relax() { replaced = new Lax(); step = 2; }
+    public void relax() { step = 2; }
     public final int step() { return step; }
     public static byte[] lent() { return LENT; }
     public void byOwn(int n) { own.vet(n); }
-    public void byOthers(int n) { replaced.vet(n); reached.vet(n); injected.vet(n); unwritten.vet(n); }
+    public void byConstant(int n) { STRICT.vet(n); }
     public int cell(int at) { return cells[at]; }
+    public int[] cells() { return cells; }
+    public int first() { return cells[0]; }
     public int per(int total) { return total / step; }
     public static void digit(int c) { if (DIGITS[c] < 0) throw new IllegalArgumentException(); }
     public static void loose(int c) { if (LENT[c] < 0) throw new IllegalArgumentException(); }
@@ -29,21 +40,24 @@ const FIELDS: &str = r#"
 fn the_writes_to_a_field_resolve_calls_and_drop_invariants() {
     let scratch = Scratch::new();
     assert_snapshot!(scratch.contracts_of(FIELDS), @r"
-    public void byOwn(int n)
+    public void byConstant(int n)
       requires n >= 0
     public int cell(int at)
       requires at >= 0
-      requires at <= 3
+      unless overridden, when this.cells() != null
+        requires at < this.cells().length
     public static void digit(int c)
       requires c >= 2
       requires c <= 4
     public static void loose(int c)
       requires c >= 0
       requires c <= 1
+    public void byKept(int n)
+      requires n >= 0
     ");
     crate::rules::assert_all_routes_agree(&scratch, "classes");
     let query = scratch.run(&["query", "classes", "exact_class", "--program", "--format", "csv"]).ok();
-    assert!(query.contains("T.own,T$Rule") && !query.contains("T.injected"), "{query}");
+    assert!(query.contains("T.STRICT,T$Rule") && !query.contains("T.own") && !query.contains("injected"), "{query}");
 }
 
 #[test]
@@ -52,8 +66,8 @@ fn an_edit_of_the_rules_changes_which_fields_are_trusted() {
     scratch.contracts_of(FIELDS);
     scratch.run(&["rules", "-o", "rules"]).ok();
     scratch.write("rules/program/mine.dl", "written_unseen(f) <-- marked(f, \"private\");");
-    assert_eq!(scratch.conditions(&["classes"])["T.byOwn(I)V"], ["n >= 0"]);
-    assert_eq!(scratch.conditions(&["classes", "--rules", "rules"])["T.byOwn(I)V"], [""; 0]);
+    assert_eq!(scratch.conditions(&["classes"])["T.byConstant(I)V"], ["n >= 0"]);
+    assert_eq!(scratch.conditions(&["classes", "--rules", "rules"])["T.byConstant(I)V"], [""; 0]);
 }
 
 #[test]
@@ -166,4 +180,79 @@ fn a_long_table_keeps_its_length_and_the_checks_in_its_elements() {
       requires s != null
       requires size >= 0
     ");
+}
+
+#[test]
+fn a_method_that_a_hierarchy_cuts_short_names_the_bound() {
+    let scratch = Scratch::new();
+    let below =
+        |n: usize| format!("static class C{} extends C{n} {{ int up(int x) {{ return super.up(x); }} }}", n + 1);
+    let members = format!(
+        "static class C0 {{ int[] cells; int per(int x) {{ return 1 / x; }} int up(int x) {{ return per(x); }} }} {}
+        sealed interface Unit {{ default int per(int x) {{ return 1 / x; }} }}
+        record Metre() implements Unit {{ }} record Foot() implements Unit {{ }}
+        static int call(int x) {{ return new C5().per(x); }}
+        static int field(C5 c) {{ return c.cells[0]; }}
+        static int chain(int x) {{ return new C5().up(x); }}
+        static int family(Unit unit, int x) {{ return unit.per(x); }}",
+        (0..5).map(below).collect::<String>()
+    );
+    scratch.contracts_of(&members);
+    let bounds_of = |method: &str, settings: &[&str]| {
+        let json =
+            scratch.run(&[&["infer", "classes", "--only", method, "--format", "json"], settings].concat()).json();
+        json["procedures"][0]["bounds"].as_array().cloned().unwrap_or_default()
+    };
+    for (method, bound) in [
+        ("T.call", "hierarchy_depth"),
+        ("T.field", "hierarchy_depth"),
+        ("T.chain", "specialise_methods"),
+        ("T.family", "family_size"),
+    ] {
+        assert_eq!(bounds_of(method, &["--set", &format!("{bound}=2")]), [bound], "{method}");
+        assert!(bounds_of(method, &[]).is_empty(), "{method}");
+    }
+}
+
+#[test]
+fn an_initialiser_that_keeps_to_its_class_hides_nothing() {
+    let members = r#"
+        public static final List<String> SEEN = new ArrayList<>();
+        enum Unit { METRE, FOOT }
+        static class Quiet { static final Map<Unit, String> NAMES = new HashMap<>(Map.of(Unit.FOOT, "ft")); static void use() { } }
+        static class Loud { static { SEEN.add(""); } static void use() { } }
+        public static int quiet(int[] cells) { Quiet.use(); return 1 / cells[0]; }
+        public static int loud(int[] cells) { Loud.use(); return 1 / cells[0]; }
+    "#;
+    assert_snapshot!(Scratch::new().contracts_of(members), @r"
+    public static int quiet(int[] cells)
+      requires cells != null
+      requires cells.length > 0
+      requires cells[0] != 0
+    public static int loud(int[] cells)
+      requires cells != null
+      requires cells.length > 0
+    ");
+}
+
+#[test]
+fn an_override_waives_only_the_demands_that_it_does_not_make() {
+    let members = r#"
+        public static class Padded extends ArrayList<String> {
+            @Override public String get(int at) { return at < size() ? super.get(at) : ""; }
+        }
+        public static class Strict extends ArrayList<String> {
+            @Override public String set(int at, String row) { Objects.checkIndex(at, size()); return row; }
+        }
+        public static void get(List<String> rows, int at) { rows.get(at); }
+        public static void set(List<String> rows, int at) { rows.set(at, ""); }
+    "#;
+    let scratch = Scratch::new();
+    scratch.contracts_of(members);
+    let conditions = scratch.conditions(&["classes"]);
+    assert_eq!(
+        conditions["T.get(Ljava/util/List;I)V"],
+        ["rows != null", "at >= 0", "rows instanceof T.Padded || at < rows.size()"]
+    );
+    assert_eq!(conditions["T.set(Ljava/util/List;I)V"], ["rows != null", "at >= 0", "at < rows.size()"]);
 }

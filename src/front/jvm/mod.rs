@@ -168,11 +168,12 @@ impl Classes {
 
     /// The input methods whose keys are `wanted`, in order, then every library procedure that they reach.
     pub fn lower(
-        self,
+        mut self,
         wanted: &(dyn Fn(Sym) -> bool + Sync),
         keep_doomed: bool,
         diagnostics: &mut Diagnostics,
     ) -> Vec<Procedure> {
+        self.linker.seeks_mistakes = keep_doomed;
         let keyed = parallel::map(self.methods(), |method| (method.key(), Callee::Body(method)));
         let mut seen = FxHashSet::with_capacity_and_hasher(keyed.len(), FxBuildHasher);
         let mut frontier: Vec<Callee> =

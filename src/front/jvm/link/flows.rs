@@ -65,7 +65,7 @@ pub fn gather(linker: &Linker, roots: Vec<Place>, further: usize) -> Flows {
 }
 
 /// The words of `marked` that a field's declaration gives it.
-fn declared_marks(class: &ClassFile, field: &FieldInfo) -> [(bool, Name); 8] {
+fn declared_marks(class: &ClassFile, field: &FieldInfo) -> [(bool, Name); 7] {
     let is_telling = |annotation: &Sym| !INERT_ANNOTATIONS.iter().any(|prefix| annotation.starts_with(prefix));
     [
         (field.is(flag::PRIVATE), "private"),
@@ -73,7 +73,6 @@ fn declared_marks(class: &ClassFile, field: &FieldInfo) -> [(bool, Name); 8] {
         (field.is(flag::FINAL), "final"),
         (field.is(flag::VOLATILE), "volatile"),
         (field.annotated, "annotated"),
-        (class.info.may_be_filled(field), "fillable"),
         (class.annotations.iter().any(is_telling), "annotated class"),
         (class.info.methods.iter().any(|method| method.is(flag::NATIVE)), "native class"),
     ]
@@ -98,6 +97,7 @@ impl Gatherer<'_> {
         };
         let Some(uses) = linker.uses_in_nest(class).filter(|_| field.is(flag::PRIVATE | flag::FINAL)) else { return };
         self.mark(place, declared_marks(class, field));
+        self.mark(place, [(linker.may_be_filled(&class.info, field), "fillable")]);
         let (mut is_leaked, mut is_changing) = (false, false);
         for method in uses.by_field.get(&field.name).into_iter().flatten() {
             let Some(trace) = linker.trace(method) else {

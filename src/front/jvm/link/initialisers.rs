@@ -62,13 +62,8 @@ pub struct Initialisers {
 }
 
 fn may_change_an_object(instruction: &Instruction) -> bool {
-    match instruction {
-        Instruction::Put(_, Dispatch::Virtual) | Instruction::StoreElement(_) | Instruction::InvokeDynamic(..) => true,
-        Instruction::Invoke(callee, dispatch) => {
-            *dispatch == Dispatch::Virtual || is_of_the_jdk(&callee.class) && &*callee.class != OBJECT
-        }
-        _ => false,
-    }
+    matches!(instruction, Instruction::Put(_, Dispatch::Virtual) | Instruction::StoreElement(_))
+        || start_up::may_run_jdk_code(instruction)
 }
 
 impl Linker {
@@ -104,7 +99,15 @@ impl Linker {
             return None;
         }
         started.extend(run.used_classes);
+        started.extend(run.methods.iter().flat_map(Method::instructions).filter_map(|used| self.enum_named_by(used)));
         Some(started.into())
+    }
+
+    /// `EnumSet` and its like start the class whose literal they are given.
+    fn enum_named_by(&self, instruction: &Instruction) -> Option<Sym> {
+        let Instruction::Push(Constant::Class(descriptor)) = *instruction else { return None };
+        let ty @ Ty::Class(class) = self.hierarchy.known_ty(descriptor) else { return None };
+        ty.is_subtype_of(Ty::named("java.lang.Enum")).then_some(class.name)
     }
 
     /// The superclass, and the interfaces that have default methods.

@@ -27,6 +27,8 @@ pub struct Linker {
     pub effects: Effects,
     pub departures: Departures,
     pub start_up: StartUp,
+    /// The run is one of `check`.
+    pub seeks_mistakes: bool,
     pub(super) initialisers: Initialisers,
     pub(super) specialising: Specialising,
     pub(super) values: Values,
@@ -93,6 +95,7 @@ impl Linker {
             effects: Effects::default(),
             departures: Departures::default(),
             start_up: StartUp::default(),
+            seeks_mistakes: false,
             initialisers: Initialisers::default(),
             specialising: Specialising::default(),
             values: Values::new(rules),
@@ -116,8 +119,10 @@ impl Linker {
             let (getter, ty) = (class.info.getter(info), self.hierarchy.known_ty(info.descriptor));
             let holds = if is(flag::PRIVATE | flag::FINAL) { self.holds(&class)[index] } else { Holds::default() };
             // What the code shows of a field that may be filled unseen only ever drops clauses.
-            let (is_sure, length) = (!class.info.may_be_filled(info), info.length.or(holds.length));
-            let length = length.filter(|_| ty.element().is_some());
+            let is_sure = !self.may_be_filled(&class.info, info);
+            let length = info.length.or(holds.length).filter(|_| ty.element().is_some());
+            // An index beyond a final array that the class has sized is still a mistake. An empty one waits to be filled.
+            let is_length_sure = is_sure || self.seeks_mistakes && fixed && length != Some(0);
             let member = MemberInfo {
                 key: class.info.key_of(info),
                 owner,
@@ -130,8 +135,8 @@ impl Linker {
                 erased: info.erased,
                 non_null: is_static && fixed && (info.made.is_some() || is(flag::ENUM)),
                 unique: is_static && fixed && is(flag::ENUM),
-                length: length.filter(|_| is_sure),
-                invariant: invariant(holds, ty).and(usual_length(length.filter(|_| !is_sure), ty)),
+                length: length.filter(|_| is_length_sure),
+                invariant: invariant(holds, ty).and(usual_length(length.filter(|_| !is_length_sure), ty)),
                 ..MemberInfo::field(info.name, ty)
             };
             let table = holds.constant_table.then(|| fields::table(&class, info)).flatten();

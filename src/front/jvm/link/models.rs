@@ -141,6 +141,16 @@ impl Models {
             .map(|found| found.0)
     }
 
+    /// The models that speak for methods of the type, each with its method's name and descriptor.
+    pub fn all_inherited(&self, ty: Ty) -> impl Iterator<Item = (usize, Sym, Sym)> {
+        let inherited =
+            self.models.iter().enumerate().filter(move |(_, model)| model.overridable && ty.is_subtype_of(model.owner));
+        inherited.filter_map(|(index, model)| {
+            let header = &model.procedure.header;
+            Some((index, Sym::new(header.name.rsplit('.').next()?), header.descriptor?))
+        })
+    }
+
     pub fn is_observer(&self, model: usize) -> bool {
         self.models[model].observer.is_some()
     }

@@ -13,6 +13,10 @@ use crate::facts::{Assertion, Kind};
 use crate::front::jvm::read::class::*;
 use crate::parallel;
 
+/// The methods by which a walk sees a collection, each with its descriptor.
+const WALKS: [(&str, &str); 3] =
+    [("iterator", "()Ljava/util/Iterator;"), ("forEach", "(Ljava/util/function/Consumer;)V"), ("size", "()I")];
+
 /// A class of the input whose override plainly departs from a model of the JDK.
 pub struct Departure {
     pub class: Ty,
@@ -20,25 +24,26 @@ pub struct Departure {
     pub kept: Vec<Assertion>,
 }
 
-/// By model.
 #[derive(Default)]
-pub struct Departures(FxHashMap<usize, Vec<Departure>>);
+pub struct Departures {
+    by_model: FxHashMap<usize, Vec<Departure>>,
+    /// The collections that may walk or count other elements than their `toArray()` gives.
+    pub skewed: Vec<Ty>,
+}
 
 impl Departures {
     pub fn of(linker: &Linker, inputs: &[Arc<ClassFile>]) -> Departures {
-        let in_class = |class: &Arc<ClassFile>| -> Vec<(usize, Departure)> {
-            let overrides = modelled(linker, class).filter(|_| !is_of_the_jdk(&class.info.name));
-            overrides.filter_map(|(method, model)| Some((model, linker.departure(model, &method)?))).collect()
-        };
+        let foreign: Vec<&Arc<ClassFile>> = inputs.iter().filter(|class| !is_of_the_jdk(&class.info.name)).collect();
         let mut by_model = FxHashMap::<usize, Vec<Departure>>::default();
-        for (model, departure) in parallel::map(inputs, in_class).into_iter().flatten() {
+        for (model, departure) in parallel::map(&foreign, |class| linker.departures_of(class)).into_iter().flatten() {
             by_model.entry(model).or_default().push(departure);
         }
-        Departures(by_model)
+        let skewed = foreign.iter().map(|class| class.info.name).filter(|&class| linker.is_skewed(class));
+        Departures { by_model, skewed: skewed.map(|class| linker.hierarchy.class_type(class)).collect() }
     }
 
     pub fn from(&self, model: usize) -> &[Departure] {
-        self.0.get(&model).map_or(&[], Vec::as_slice)
+        self.by_model.get(&model).map_or(&[], Vec::as_slice)
     }
 }
 
@@ -76,6 +81,42 @@ fn polls(method: &Method) -> bool {
 }
 
 impl Linker {
+    /// Each with its model.
+    fn departures_of(&self, class: &Arc<ClassFile>) -> Vec<(usize, Departure)> {
+        let (mut found, mut overrides_observer) = (Vec::new(), false);
+        for (method, model) in modelled(self, class) {
+            found.extend(self.departure(model, &method).map(|departure| (model, departure)));
+            overrides_observer |= self.models.is_observer(model);
+        }
+        if !overrides_observer {
+            return found;
+        }
+        let ty = self.hierarchy.class_type(class.info.name);
+        for (model, name, descriptor) in self.models.all_inherited(ty) {
+            let body = self.hierarchy.method(class.info.name, name, descriptor);
+            let inherited = body.filter(|body| is_of_the_jdk(&body.class.info.name));
+            if inherited.is_some_and(|body| self.bypasses_observer(model, &body, Some(class.info.name))) {
+                let kept = self.models.demands(model).iter().copied().filter(|demand| !demand.condition.has(has::READ));
+                found.push((model, Departure { class: ty, kept: kept.collect() }));
+            }
+        }
+        found
+    }
+
+    /// Whether the class overrides how it is walked or counted, while a `toArray()` of the JDK reads its state directly.
+    pub fn is_skewed(&self, class: Sym) -> bool {
+        if !self.hierarchy.class_type(class).is_subtype_of(Ty::named("java.util.Collection")) {
+            return false;
+        }
+        let owner_of = |(name, descriptor): (&str, &str)| {
+            let method = self.hierarchy.method(class, Sym::new(name), Sym::new(descriptor));
+            method.filter(|method| !method.info().is(flag::ABSTRACT)).map(|method| method.class.info.name)
+        };
+        let lists_directly = owner_of(("toArray", "()[Ljava/lang/Object;"))
+            .is_some_and(|owner| is_of_the_jdk(&owner) && &*owner != "java.util.AbstractCollection");
+        lists_directly && WALKS.into_iter().filter_map(owner_of).any(|owner| !is_of_the_jdk(&owner))
+    }
+
     /// Where the override plainly accepts a call that the model rejects, or need not give what that promises.
     fn departure(&self, model: usize, method: &Method) -> Option<Departure> {
         let (models, demands) = (&self.models, self.models.demands(model));
@@ -120,8 +161,11 @@ impl Linker {
     }
 
     /// Whether the receiver may override a method that the body's own class has code for: `ArrayList.set` does not ask
-    /// an overridden `size()`. A call through `super` has no known receiver.
-    pub fn has_other_version(&self, body: &Method, receiver: Option<Sym>, name: Sym, descriptor: Sym) -> bool {
+    /// an overridden `size()`, though an abstract class does. A call through `super` has no known receiver.
+    fn has_other_version(&self, body: &Method, receiver: Option<Sym>, name: Sym, descriptor: Sym) -> bool {
+        if body.class.info.is(flag::ABSTRACT) {
+            return false;
+        }
         let used = self.hierarchy.method(body.class.info.name, name, descriptor);
         let Some(used) = used.filter(|used| !used.info().is(flag::ABSTRACT | flag::FINAL)) else { return false };
         let Some(receiver) = receiver else { return true };

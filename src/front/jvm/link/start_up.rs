@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::hierarchy::{Hierarchy, Method};
 use crate::cache::Cache;
-use crate::expr::Sym;
+use crate::expr::{OBJECT, Sym};
 use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, INITIALISER, Instruction, Reference, flag, is_of_the_jdk};
 use crate::settings;
 
@@ -29,14 +29,31 @@ pub struct Run {
 
 /// `None` if it reaches more methods than are searched.
 pub fn run_of_initialiser(hierarchy: &Hierarchy, class: Sym) -> Option<Run> {
-    let search = Search::from(hierarchy, class, Scope::OneInitialiser);
+    let mut search = Search::from(hierarchy, class, Scope::OwnCalls);
+    if search.queue.iter().flat_map(Method::instructions).any(may_run_jdk_code) {
+        search = Search::from(hierarchy, class, Scope::Callbacks);
+    }
     let is_whole = search.queue.len() <= settings::START_UP_METHODS.get();
     is_whole.then_some(Run { methods: search.queue, used_classes: search.initialised })
 }
 
+/// The constructor of `Object` does nothing.
+pub fn may_run_jdk_code(instruction: &Instruction) -> bool {
+    match instruction {
+        Instruction::InvokeDynamic(..) | Instruction::Invoke(_, Dispatch::Virtual) => true,
+        Instruction::Invoke(callee, _) => {
+            is_of_the_jdk(&callee.class) && (&*callee.class, &*callee.name) != (OBJECT, CONSTRUCTOR)
+        }
+        _ => false,
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Scope {
-    OneInitialiser,
+    /// What one initialiser calls.
+    OwnCalls,
+    /// Also what the JDK may call on the objects that it makes.
+    Callbacks,
     /// Also the initialisers that it starts.
     All,
 }
@@ -137,7 +154,8 @@ impl<'a> Search<'a> {
         self.reach(class, name, descriptor);
         if &*name == CONSTRUCTOR && self.circle.has(class) && !self.instantiated.contains(&class) {
             self.instantiated.push(class);
-            for (name, descriptor) in self.virtual_calls.clone().into_iter().chain(self.callbacks(class)) {
+            let callbacks = if self.scope == Scope::OwnCalls { Vec::new() } else { self.callbacks(class) };
+            for (name, descriptor) in self.virtual_calls.clone().into_iter().chain(callbacks) {
                 self.reach(class, name, descriptor);
             }
         }
@@ -153,7 +171,7 @@ impl<'a> Search<'a> {
 
     /// The methods that code outside the search can call on an instance, such as `hashCode`.
     fn callbacks(&self, class: Sym) -> Vec<(Sym, Sym)> {
-        let supers = self.hierarchy.supers(class).into_iter().chain([Sym::new(crate::expr::OBJECT)]);
+        let supers = self.hierarchy.supers(class).into_iter().chain([Sym::new(OBJECT)]);
         let outside = supers.filter(|&class| !self.circle.has(class)).filter_map(|class| self.hierarchy.class(class));
         let methods = outside.flat_map(|class| class.info.methods.clone());
         let overridable = methods

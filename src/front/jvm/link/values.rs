@@ -8,7 +8,7 @@ use super::flows::{self, Place};
 use super::hierarchy::{Home, Method};
 use super::linker::Linker;
 use crate::cache::Cache;
-use crate::expr::Sym;
+use crate::expr::{Sym, Ty};
 use crate::facts::flows::{Conclusions, FlowRules, Flows};
 use crate::front::jvm::read::class::*;
 use crate::front::jvm::read::sources::{self, Trace};
@@ -88,6 +88,14 @@ impl Linker {
     fn conclude(&self, roots: Vec<Place>) -> Conclusions {
         let flows = flows::gather(self, roots, settings::FLOW_PLACES.get());
         self.values.rules.conclude(&flows).map_err(|error| self.hierarchy.report(error)).unwrap_or_default()
+    }
+
+    /// Whether deserialisation or a framework may fill the field, with no bytecode that shows it. They can set neither a
+    /// constant nor a field of the JDK, and an iterator is no data.
+    pub(super) fn may_be_filled(&self, class: &ClassInfo, field: &FieldInfo) -> bool {
+        let is_constant = field.is(flag::STATIC) && field.is(flag::FINAL);
+        let is_iterator = || self.hierarchy.class_type(class.name).is_subtype_of(Ty::named("java.util.Iterator"));
+        !is_constant && !class.name.starts_with("java.") && !is_iterator()
     }
 
     /// For each field of the class.

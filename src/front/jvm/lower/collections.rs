@@ -55,16 +55,20 @@ impl Lowering<'_> {
 
     /// Whether the receiver has the type, and is not known to run any code but the JDK's for the call.
     fn is_plainly(&self, class: &str, reference: Reference, object: Value) -> bool {
+        let linker = self.linker;
         let is_foreign = |ty: Ty| {
             let Ty::Class(ty) = ty else { return false };
-            let Some(body) = self.linker.hierarchy.method(ty.name, reference.name, reference.descriptor) else {
-                return false;
-            };
-            !body.info().is(flag::ABSTRACT) && !body.class.info.name.starts_with("java.")
-                || self.linker.has_other_version(&body, Some(ty.name), Sym::new("size"), Sym::new("()I"))
+            let body = linker.hierarchy.method(ty.name, reference.name, reference.descriptor);
+            body.is_some_and(|body| !body.info().is(flag::ABSTRACT) && !body.class.info.name.starts_with("java."))
+                || !is_of_the_jdk(&ty.name) && linker.is_skewed(ty.name)
         };
+        let may_be =
+            |skewed: &Ty| object.exact.is_none() && self.types_of(reference, object).all(|ty| skewed.is_subtype_of(ty));
         let has_type = self.has_type(class, reference, object) || object.role == Some(Role::Collection);
-        has_type && !object.term.is_receiver() && !self.types_of(reference, object).any(is_foreign)
+        has_type
+            && !object.term.is_receiver()
+            && !self.types_of(reference, object).any(is_foreign)
+            && !linker.departures.skewed.iter().any(may_be)
     }
 
     fn observed(&self, key: &str, object: Expr) -> Option<Expr> {

@@ -26,6 +26,8 @@ public class Initialisers {
         static { try { Class.forName("faults.Initialisers$Plugin"); } catch (ClassNotFoundException e) { throw new Error(e); } }
         static void touch() { }
     }
+    enum Colour { RED; Colour() { register(); } }
+    static class ByLiteral { static final Set<Colour> ALL = EnumSet.allOf(Colour.class); static void touch() { } }
     static class Failing { static { register(); if (count >= 0) throw new IllegalStateException(); } static void touch() { } }
 
     public static String byCall(List<String> names) { ByCall.touch(); return names.get(0); }
@@ -42,6 +44,7 @@ public class Initialisers {
         return names.get(0);
     }
     public static String byName(List<String> names) { ByName.touch(); return names.get(0); }
+    public static String byLiteral(List<String> names) { ByLiteral.touch(); return names.get(0); }
     public static String failing(List<String> names) {
         try { Failing.touch(); } catch (ExceptionInInitializerError expected) { }
         return names.get(0);
@@ -52,5 +55,6 @@ public class Initialisers {
         hook = Initialisers::register;
         byCall(none()); byNew(); byStore(CELLS); bySuperclass(none()); byInterface(none()); byAnother(none());
         byHook(none()); byReference(none()); byConstructorReference(none()); byName(none()); failing(none());
+        byLiteral(none());
     }
 }

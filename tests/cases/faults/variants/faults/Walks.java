@@ -4,7 +4,10 @@ import java.util.*;
 import java.util.concurrent.*;
 // Walks whose order or position is not that of the collection, and objects that their models do not fit.
 public class Walks {
-    public static class Backwards extends LinkedHashSet<String> {
+    public static class Backwards extends AbstractSet<String> {
+        private final List<String> words = List.of("", "x");
+        public int size() { return words.size(); }
+        public Iterator<String> iterator() { return words.iterator(); }
         @Override public void forEach(java.util.function.Consumer<? super String> action) {
             new LinkedList<>(this).descendingIterator().forEachRemaining(action);
         }
@@ -42,9 +45,7 @@ public class Walks {
     public static void format(PrintStream out) { out.format("%s and %s", "one"); }
 
     public static void main(String[] args) throws Exception {
-        Set<String> set = new Backwards();
-        set.add(""); set.add("x");
-        firstOfSet(set, new StringBuilder());
+        firstOfSet(new Backwards(), new StringBuilder());
         firstOfMap(new Hashtable<>(Map.of("a", "x", "b", "")));
         zipMap(new TreeMap<>(Map.of("a", "", "b", "")), List.of("a", "b"));
         zipNested(List.of("a", "b"), List.of("a", "b"));

@@ -23,6 +23,10 @@ public class Departing {
     public static class Forgiving extends HashMap<String, String> {
         @Override public void putAll(Map<? extends String, ? extends String> more) { if (Objects.nonNull(more)) super.putAll(more); }
     }
+    public static class Sparse extends Vector<String> {
+        @Override public Iterator<String> iterator() { return Collections.emptyIterator(); }
+    }
+    public static class Shorter extends LinkedList<String> { @Override public int size() { return 0; } }
     public static class Patient extends ArrayDeque<String> { @Override public String pop() { return pollFirst(); } }
     public static class Resized extends ArrayList<String> {
         public Resized() { super.add("header"); }
@@ -46,6 +50,8 @@ public class Departing {
     public static char letter(CharSequence text, int at) { return text.charAt(at); }
     public static Object slice(CharSequence text, int from) { return text.subSequence(from, 0); }
     public static void merge(Forgiving all, Map<String, String> more) { all.putAll(more); }
+    public static void each(Vector<String> rows) { for (String row : rows) row.length(); }
+    public static String first(Deque<String> rows) { return rows.getFirst(); }
     public static String top(Deque<String> stack) { return stack.pop(); }
     public static String replace(Resized rows, int at) { return rows.set(at, "x"); }
     public static String firstOf(Resized rows) { return rows.iterator().next(); }
@@ -61,6 +67,12 @@ public class Departing {
         rows.add("a");
         put(rows, -1); more(rows, null); part(rows, null);
         letter(new Padded(), 3); slice(new Padded(), 4); top(new Patient()); merge(new Forgiving(), null);
+        Sparse sparse = new Sparse();
+        sparse.add(null);
+        each(sparse);
+        Shorter shorter = new Shorter();
+        shorter.add("a");
+        first(shorter);
         replace(new Resized(), 0); firstOf(new Resized()); new Resized().header(0);
         extend((Rows<String>) Proxy.newProxyInstance(Rows.class.getClassLoader(), new Class<?>[] {Rows.class}, InvocationHandler::invokeDefault));
         logged(new Logged()); perRead(new Logged());

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::hierarchy::{Hierarchy, Home, Method};
 use crate::expr::Arith;
+use crate::front::jvm::read::blocks::Block;
 use crate::front::jvm::read::class::*;
 use crate::settings;
 
@@ -85,7 +86,13 @@ fn result(hierarchy: &Hierarchy, method: &Method, mut locals: Vec<Word>, depth: 
             continue;
         }
         let instruction = code.instructions.get(run.position as usize)?;
+        // A loop that counts up to the bad argument gets there in the end.
+        let counts_up = run.stack.contains(&Word::High) && is_test_of_loop(code, run.position);
         match run.step(hierarchy, instruction, depth) {
+            Some(Step::To(_)) if counts_up => {
+                let targets = instruction.targets().chain([run.position + 1]);
+                pending.extend(targets.map(|position| Run { position, ..run.clone() }))
+            }
             Some(Step::To(targets)) => {
                 pending.extend(targets.into_iter().map(|position| Run { position, ..run.clone() }))
             }
@@ -96,6 +103,11 @@ fn result(hierarchy: &Hierarchy, method: &Method, mut locals: Vec<Word>, depth: 
         }
     }
     bad_result
+}
+
+fn is_test_of_loop(code: &Code, position: u32) -> bool {
+    let ends_head = |block: &Block| block.assigned_in_loop.is_some() && block.instructions.end == position as usize + 1;
+    matches!(code.instructions[position as usize], Instruction::If(..)) && code.blocks().blocks.iter().any(ends_head)
 }
 
 fn is_caught(code: &Code, position: u32) -> bool {

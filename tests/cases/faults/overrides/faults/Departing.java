@@ -27,6 +27,9 @@ public class Departing {
         @Override public Iterator<String> iterator() { return Collections.emptyIterator(); }
     }
     public static class Shorter extends LinkedList<String> { @Override public int size() { return 0; } }
+    public static class Growing extends Vector<String> {
+        @Override public String remove(int at) { for (int k = size(); k < at; k++) add(""); return ""; }
+    }
     public static class Patient extends ArrayDeque<String> { @Override public String pop() { return pollFirst(); } }
     public static class Resized extends ArrayList<String> {
         public Resized() { super.add("header"); }
@@ -52,6 +55,7 @@ public class Departing {
     public static void merge(Forgiving all, Map<String, String> more) { all.putAll(more); }
     public static void each(Vector<String> rows) { for (String row : rows) row.length(); }
     public static String first(Deque<String> rows) { return rows.getFirst(); }
+    public static void drop(Vector<String> rows, int at) { rows.remove(at); }
     public static String top(Deque<String> stack) { return stack.pop(); }
     public static String replace(Resized rows, int at) { return rows.set(at, "x"); }
     public static String firstOf(Resized rows) { return rows.iterator().next(); }
@@ -70,6 +74,7 @@ public class Departing {
         Sparse sparse = new Sparse();
         sparse.add(null);
         each(sparse);
+        drop(new Growing(), 3);
         Shorter shorter = new Shorter();
         shorter.add("a");
         first(shorter);

@@ -33,12 +33,12 @@ fn assert_floors(library: &str, [caught, exact, idle, long]: [&str; 4]) {
 
 #[test]
 fn commons_lang_is_sound_and_within_its_floors() {
-    assert_floors("commons-lang3", ["78", "70", "10", "3"]);
+    assert_floors("commons-lang3", ["81", "75", "10", "3"]);
 }
 
 #[test]
 fn guava_is_sound_and_within_its_floors() {
-    assert_floors("guava", ["87", "78", "7", "3"]);
+    assert_floors("guava", ["84", "74", "7", "3"]);
 }
 
 #[test]

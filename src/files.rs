@@ -1,6 +1,6 @@
 //! Finding input files, and writing output so that it appears whole or not at all.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::{Component, Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -35,15 +35,70 @@ pub fn on_path(name: &str) -> Option<PathBuf> {
     std::env::split_paths(&std::env::var_os("PATH")?).map(|folder| folder.join(&file)).find(|path| path.is_file())
 }
 
+/// Whether two paths lead to one file, by whatever links.
+pub fn is_same(one: &Path, other: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(one).is_some_and(|first| Some(first) == identity(other))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether the path leads to something. A path that the system cannot even look up is an error.
+fn is_taken(path: &Path) -> Result<bool> {
+    path.try_exists().map_err(Error::io(path))
+}
+
+/// Fails where `write_file` would.
+pub fn check_file(path: &Path) -> Result<()> {
+    let ends_as_folder = path.to_string_lossy().ends_with(std::path::is_separator) || path.file_name().is_none();
+    if path.is_dir() || ends_as_folder {
+        return Err(Error::invalid(path.display(), "this names a folder, and the output is one file"));
+    }
+    if is_taken(path)? && !path.is_file() {
+        return Ok(());
+    }
+    if !folder_of(path).is_dir() {
+        return Err(Error::invalid(path.display(), format!("there is no folder {}", folder_of(path).display())));
+    }
+    stage(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), |_: Out| Ok(())).map(drop)
+}
+
+/// Fails where `write_folder` could not make the folder, or write in it.
+pub fn check_folder(folder: &Path) -> Result<()> {
+    let mut nearest = folder;
+    while !is_taken(nearest)? && !nearest.is_symlink() && nearest != folder_of(nearest) {
+        nearest = folder_of(nearest);
+    }
+    if !nearest.is_dir() {
+        return Err(Error::invalid(nearest.display(), "this is no folder, and the output is a folder of files"));
+    }
+    tempfile::tempfile_in(nearest).map(drop).map_err(|error| Error::io(folder)(error.kind().into()))
+}
+
+/// Writes to what may be a pipe. A reader that has seen enough is no fault, and does not change the exit status.
+pub fn stream(out: Out, content: impl Content) -> std::io::Result<()> {
+    match content(out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written,
+    }
+}
+
 /// A temporary file beside the target, with the permissions that the target would get.
 fn stage(path: &Path, content: impl Content) -> Result<NamedTempFile> {
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(
         std::fs::metadata(path).map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |old| old.permissions()),
     );
-    let mut staged = builder.tempfile_in(folder).map_err(|error| Error::io(path)(error.kind().into()))?;
+    let mut staged = builder.tempfile_in(folder_of(path)).map_err(|error| Error::io(path)(error.kind().into()))?;
     content(&mut staged).map_err(Error::io(path))?;
     Ok(staged)
 }
@@ -51,7 +106,7 @@ fn stage(path: &Path, content: impl Content) -> Result<NamedTempFile> {
 pub fn write_file(path: &Path, content: impl Content) -> Result<()> {
     // A device or a pipe cannot be replaced, and a link that the user named is followed.
     if path.exists() && !path.is_file() {
-        return std::fs::File::create(path).and_then(|mut file| content(&mut file)).map_err(Error::io(path));
+        return std::fs::File::create(path).and_then(|mut file| stream(&mut file, content)).map_err(Error::io(path));
     }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     stage(&target, content)?.persist(&target).map(drop).map_err(|failed| Error::io(path)(failed.error))

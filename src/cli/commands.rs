@@ -1,29 +1,30 @@
 //! What each command does.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::CommandFactory;
 
-use super::args::{self, CheckFormat, Cli, Command, Common, Format, InferFormat};
-use super::{Status, config, inspect, session};
+use super::args::{self, CheckFormat, Cli, Command, Format, InferFormat};
+use super::{Status, config, destination, inspect, session};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
+use crate::front::Request;
 use crate::front::tables::{self};
-use crate::front::{Request, c, contracts, select};
 use crate::infer::{Analysis, Settings};
 use crate::prose::listed;
-use crate::report::diff::{Difference, Version};
 use crate::report::{self, annotated, findings, guards, html, intellij, jml, json, sarif};
 use crate::verify::solver::Solver;
 use crate::verify::{self, Verification};
 use crate::warnings::warn;
 use crate::{files, profile};
 
-pub fn run(mut command: Command) -> Result<Status> {
+pub fn run(mut command: Command, argument_files: &[PathBuf]) -> Result<Status> {
     config::apply(&mut command)?;
-    command.common().map_or(Ok(()), |common| common.install_settings())?;
-    if !command.common().is_some_and(|common| common.profile) {
+    let Some(common) = command.common().cloned() else { return dispatch(command) };
+    destination::check(&command, &common, argument_files)?;
+    common.install_settings()?;
+    if !common.profile {
         return dispatch(command);
     }
     profile::start();
@@ -37,13 +38,14 @@ fn dispatch(command: Command) -> Result<Status> {
         Command::Infer(args) => infer(&args),
         Command::Check(args) => check(&args),
         Command::Alarms(args) => super::alarms::run(&args),
-        Command::Diff(args) => diff(&args),
+        Command::Diff(args) => super::diff::run(&args),
         Command::Facts(args) => facts(&args),
         Command::Query(args) => inspect::query(&args),
         Command::Explain(args) => inspect::explain(&args),
         Command::Invariants(args) => super::invariants::run(&args),
         Command::Verify(args) => verify(&args),
         Command::Rules(args) => {
+            files::check_folder(&args.output)?;
             let rules: Vec<_> =
                 RULE_FILES.iter().map(|(name, text)| (PathBuf::from(name), text.as_bytes().to_vec())).collect();
             files::write_folder(&args.output, &rules, args.force).map(|()| Status::Clean)
@@ -58,12 +60,10 @@ fn dispatch(command: Command) -> Result<Status> {
 
 fn infer(args: &args::Infer) -> Result<Status> {
     let (settings, common) = (args.common.settings()?, &args.common);
-    let folder = match args.format {
-        InferFormat::Intellij => Some(common.output_folder("--format intellij")?),
-        InferFormat::Jml => common.folder_unless(&[]).filter(|path| path.is_dir() || path.extension().is_none()),
-        _ => common.folder_unless(&["java"]),
-    };
-    let program = session::load(&common.request(&args.inputs), &settings)?;
+    let folder = args.folder()?;
+    let mut request = common.request(&args.inputs);
+    request.with_outline |= args.format == InferFormat::Jml;
+    let program = session::load(&request, &settings)?;
     let needs_bytecode = matches!(args.format, InferFormat::Java | InferFormat::Jml | InferFormat::Intellij);
     if let Some((_, other)) = program.reported().find(|entry| needs_bytecode && entry.1.header.descriptor.is_none()) {
         return Err(Error::invalid(other.header.group, "this format is for Java, so it needs classes as input"));
@@ -73,7 +73,7 @@ fn infer(args: &args::Infer) -> Result<Status> {
     let range = settings.analyses.contains(&Analysis::Exhaustive).then_some(settings.range);
     match (args.format, folder) {
         (InferFormat::Text, _) => common.emit(report::text::render(&entries, args.all, range))?,
-        (InferFormat::Json, _) => common.emit_with(|out| json::contracts(out, &entries, &program.classes, range))?,
+        (InferFormat::Json, _) => common.emit_with(|out| json::contracts(out, &entries, &inference, range))?,
         (InferFormat::Java, Some(folder)) => files::write_folder(folder, &guards::files(&entries), true)?,
         (InferFormat::Intellij, Some(folder)) => {
             files::write_folder(folder, &intellij::files(&entries, &program.classes), true)?
@@ -81,8 +81,8 @@ fn infer(args: &args::Infer) -> Result<Status> {
         (InferFormat::Java | InferFormat::Intellij, None) => common.emit(guards::single_file(&entries))?,
         (InferFormat::Acsl, _) => common.emit(report::acsl::render(&entries)?)?,
         (InferFormat::Html, _) => common.emit(html::contracts(&entries, args.all, &names(&args.inputs)))?,
-        (InferFormat::Jml, Some(folder)) => files::write_folder(folder, &jml::files(&entries, &program.classes), true)?,
-        (InferFormat::Jml, None) => common.emit(jml::single_file(&entries))?,
+        (InferFormat::Jml, Some(folder)) => files::write_folder(folder, &jml::files(&entries, &program), true)?,
+        (InferFormat::Jml, None) => common.emit(jml::single_file(&entries, &program))?,
         (InferFormat::Imp, _) => common.emit(annotated::imp(&entries)?)?,
     }
     let status = session::status(&program, false);
@@ -105,7 +105,9 @@ fn check(args: &args::Check) -> Result<Status> {
     }
     let (included, new) = (all.len(), known.hide(all));
     let hidden = findings::Hidden { excluded: total - included, known: included - new.len() };
-    let sources = findings::Sources::new(&args.source_root, &program, &new);
+    let guesses_roots = args.format == CheckFormat::Sarif && args.source_root.is_empty();
+    let roots = if guesses_roots { findings::usual_roots(&args.inputs) } else { args.source_root.clone() };
+    let sources = findings::Sources::new(&roots, &program, &new);
     match args.format {
         CheckFormat::Text => common.emit(findings::text(&new, &sources, hidden))?,
         CheckFormat::Json => common.emit_with(|out| json::envelope(out, "findings", &new))?,
@@ -123,40 +125,6 @@ fn names(inputs: &[PathBuf]) -> String {
     listed(inputs.iter().map(|input| input.file_name().unwrap_or(input.as_os_str()).display()), ", ")
 }
 
-/// The summaries of one version, from its code or its contract file.
-fn version(path: &Path, common: &Common) -> Result<(Version, Status)> {
-    if files::extension(path) == "json" && !c::is_input(path) {
-        let stored = contracts::read(path)?;
-        let classes = stored.classes().to_vec();
-        return Ok((Version::new(stored.summaries(None)?, classes), Status::Clean));
-    }
-    let settings = common.settings()?;
-    let program = session::load(&Request { only: Vec::new(), ..common.request(&[path.to_owned()]) }, &settings)?;
-    let inference = session::infer(&program, &settings)?;
-    let summaries = inference
-        .reported()
-        .into_iter()
-        .map(|(procedure, analysed)| (procedure.header.clone(), analysed.summary.clone()));
-    Ok((Version::new(summaries.collect(), program.classes.clone()), session::status(&program, false)))
-}
-
-fn diff(args: &args::Diff) -> Result<Status> {
-    let ((old, first), (new, second)) = (version(&args.old, &args.common)?, version(&args.new, &args.common)?);
-    let mut matches = report::diff::matches(&old, &new);
-    if let Some(chosen) =
-        select::choose(&args.common.only, matches.iter().map(|own| (own.name.to_string(), own.key())))?
-    {
-        matches.retain(|own| chosen.contains(&own.key()));
-    }
-    let difference = Difference::of(&matches);
-    match args.format {
-        Format::Text => args.common.emit(report::diff::text(&difference))?,
-        Format::Json => args.common.emit_with(|out| json::difference(out, &difference))?,
-    }
-    let gated = if args.fail_on.iter().any(|&gate| difference.trips(gate)) { Status::Findings } else { Status::Clean };
-    Ok([first, second].into_iter().find(|&status| status != Status::Clean).unwrap_or(gated))
-}
-
 fn facts(args: &args::Facts) -> Result<Status> {
     let folder = args.common.output_folder("`facts`")?;
     if !args.common.contracts.is_empty() {
@@ -171,7 +139,6 @@ fn facts(args: &args::Facts) -> Result<Status> {
         ));
     }
     let program = session::load(&args.common.request(&args.inputs), &args.common.settings()?)?;
-    tables::check_form(folder, args.format)?;
     files::write_folder(folder, &tables::dump(&program.procedures, args.format)?, args.force)?;
     Ok(session::status(&program, false))
 }

@@ -1,20 +1,27 @@
 //! Arguments as compilers take them: `-cp`, `@FILE` for the arguments in a file, and options for clang after `--`.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::front::c;
 use crate::limits;
 use crate::syntax::source::read_text;
 
-pub fn expand(given: impl Iterator<Item = OsString>) -> Result<Vec<OsString>> {
-    let mut args: Vec<OsString> = Vec::new();
+pub struct Expanded {
+    pub args: Vec<OsString>,
+    /// The files that some of them came from.
+    pub files: Vec<PathBuf>,
+}
+
+pub fn expand(given: impl Iterator<Item = OsString>) -> Result<Expanded> {
+    let (mut args, mut files) = (Vec::<OsString>::new(), Vec::new());
     for arg in given {
         let is_output = args.last().is_some_and(|last| last == "-o" || last == "--output");
         match arg.to_str().and_then(|text| text.strip_prefix('@')) {
             Some(file) if !file.is_empty() && !is_output && !Path::new(&arg).exists() => {
-                args.extend(read(Path::new(file))?)
+                args.extend(read(Path::new(file))?);
+                files.push(PathBuf::from(file));
             }
             _ => args.push(arg),
         }
@@ -27,7 +34,7 @@ pub fn expand(given: impl Iterator<Item = OsString>) -> Result<Vec<OsString>> {
     }
     let options = args.iter_mut().take_while(|arg| *arg != "--");
     options.filter(|arg| *arg == "-cp" || *arg == "-classpath").for_each(|arg| *arg = "--classpath".into());
-    Ok(args)
+    Ok(Expanded { args, files })
 }
 
 fn read(path: &Path) -> Result<Vec<OsString>> {

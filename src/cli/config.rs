@@ -61,7 +61,8 @@ fn error_at(source: &Source, range: std::ops::Range<usize>, message: impl Into<S
 pub fn apply(command: &mut Command) -> Result<()> {
     let Some(common) = command.common() else { return Ok(()) };
     let default = Some(PathBuf::from(DEFAULT_NAME)).filter(|path| !common.no_config && path.exists());
-    let Some(path) = common.config.clone().or(default) else { return Ok(()) };
+    common.config = common.config.take().or(default);
+    let Some(path) = common.config.clone() else { return Ok(()) };
     let (source, folder) = (Source::read(&path)?, path.parent().unwrap_or(Path::new("")));
     let mut config: Config = toml::from_str(&source.text)
         .map_err(|error| error_at(&source, error.span().unwrap_or_default(), error.message()))?;

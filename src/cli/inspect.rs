@@ -1,7 +1,9 @@
 //! The commands that look inside the rules: `query` and `explain`.
 
+use std::path::{Path, PathBuf};
+
 use super::args::{self, ExplainFormat, QueryFormat};
-use super::{Status, session};
+use super::{Status, progress, session};
 use crate::engine::interpreter::{Database, Rules, Scope, rule_sources};
 use crate::error::{Error, Result};
 use crate::files;
@@ -16,7 +18,7 @@ use crate::workbench::{catalogue, dot, explain};
 pub fn query(args: &args::Query) -> Result<Status> {
     let (common, sources) = (&args.common, rule_sources(args.common.rules.as_deref())?);
     let scope = if args.program { Scope::Program } else { Scope::Procedure };
-    let folder = common.folder_unless(&["csv", "facts", "json", "txt", "tsv"]).filter(|_| !args.explain);
+    let folder = args.folder();
     let is_question = args.query.is_some() || folder.is_some() || !args.show.is_empty();
     let Some(input) = args.input.as_ref().filter(|_| !args.functions && is_question) else {
         args.input.iter().try_for_each(|input| input.metadata().map(drop).map_err(Error::io(input)))?;
@@ -38,6 +40,11 @@ pub fn query(args: &args::Query) -> Result<Status> {
     let question =
         Question { text: args.query.as_deref(), scope, shown: &args.show, last_only, fact_folders: &args.facts };
     let (query, settings) = (Query::parse(&question, sources)?, common.settings()?);
+    let written: Vec<PathBuf> = match folder {
+        Some(folder) => query.names().map(|name| folder.join(file_name(name, args.format))).collect(),
+        None => common.output_file().into_iter().map(Path::to_owned).collect(),
+    };
+    args.spare(&written, &query.given_files())?;
     let program = session::load(&query.narrow(common.request(std::slice::from_ref(input))), &settings)?;
     let inference = if query.needs_results() {
         session::infer(&program, &settings)?
@@ -45,15 +52,37 @@ pub fn query(args: &args::Query) -> Result<Status> {
         Inference::empty(&program, &settings)
     };
     match args.explain {
-        true => common.emit(query.explain(&inference)?)?,
-        false => write_tables(&query.tables(&inference)?, args, folder)?,
+        true => common
+            .emit(with_progress(query.procedures(&inference).len(), |advance| query.explain(&inference, advance))?)?,
+        false => {
+            let tables =
+                with_progress(query.procedures(&inference).len(), |advance| query.tables(&inference, advance))?;
+            write_tables(&tables, args, folder)?;
+        }
     }
     Ok(session::status(&program, false))
 }
 
-fn write_tables(tables: &[Table], args: &args::Query, folder: Option<&std::path::Path>) -> Result<()> {
+/// A query of the whole program runs on no procedure.
+fn with_progress<T>(procedures: usize, work: impl FnOnce(&(dyn Fn(usize) + Sync)) -> T) -> T {
+    match procedures {
+        0 => progress::spinning("querying", || work(&|_| ())),
+        _ => progress::counted(procedures, "procedures queried", work),
+    }
+}
+
+fn file_name(relation: &str, format: QueryFormat) -> PathBuf {
+    let extension = match format {
+        QueryFormat::Json => "json",
+        QueryFormat::Tabs => Form::Tabs.extension(),
+        QueryFormat::Text | QueryFormat::Csv => Form::Csv.extension(),
+    };
+    format!("{relation}.{extension}").into()
+}
+
+fn write_tables(tables: &[Table], args: &args::Query, folder: Option<&Path>) -> Result<()> {
     let file = |table: &Table| match args.format {
-        QueryFormat::Json => Ok((format!("{}.json", table.name).into(), table::json(std::slice::from_ref(table)))),
+        QueryFormat::Json => Ok((file_name(table.name, args.format), table::json(std::slice::from_ref(table)))),
         QueryFormat::Tabs => table.file(Form::Tabs),
         QueryFormat::Text | QueryFormat::Csv => table.file(Form::Csv),
     };

@@ -5,16 +5,19 @@ mod args;
 mod commands;
 mod compiler_style;
 mod config;
+mod destination;
+mod diff;
 mod inspect;
 mod invariants;
+mod progress;
 mod session;
 
 use std::process::ExitCode;
 
 use args::Cli;
 use clap::Parser;
+use compiler_style::Expanded;
 
-use crate::error::Error;
 use crate::{parallel, warnings};
 
 /// How a command that ran to its end went.
@@ -29,13 +32,13 @@ enum Status {
 /// Runs the `presuppose` program on the process's arguments.
 pub fn main() -> ExitCode {
     warnings::listen(|message| session::say("warning", &message));
-    let run = |cli: Cli| {
+    let run = |Expanded { args, files }| {
+        let cli = Cli::parse_from(args);
         let pool = parallel::workers(cli.jobs.map_or(0, std::num::NonZero::get))?;
-        pool.install(|| commands::run(cli.command))
+        pool.install(|| commands::run(cli.command, &files))
     };
-    let status = match compiler_style::expand(std::env::args_os()).map(Cli::parse_from).and_then(run) {
+    let status = match compiler_style::expand(std::env::args_os()).and_then(run) {
         Ok(status) => status,
-        Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => Status::Clean,
         Err(error) => {
             session::say("error", &error);
             Status::BadInput

@@ -1,13 +1,10 @@
 //! What every command does: load the input, run the rules with progress shown, write the result, report damage.
 
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-
-use super::Status;
 use super::args::Common;
+use super::{Status, progress};
 use crate::engine::Engine;
 use crate::engine::interpreter::{rule_sources, stated_settings};
 use crate::error::{Error, Result};
@@ -17,13 +14,10 @@ use crate::infer::{self, Analysis, Inference, Settings};
 use crate::prose::printable;
 use crate::{profile, settings};
 
-/// A shorter run shows no progress.
-const PATIENCE: Duration = Duration::from_millis(400);
-
 /// A diagnostic. There is nowhere to report a failure to write it.
 pub fn say(level: &str, message: &dyn std::fmt::Display) {
     let lines: Vec<String> = message.to_string().lines().map(|line| printable(line).into_owned()).collect();
-    let _ = writeln!(std::io::stderr(), "{level}: {}", lines.join("\n"));
+    progress::aside(|| _ = writeln!(std::io::stderr(), "{level}: {}", lines.join("\n")));
 }
 
 impl Common {
@@ -67,10 +61,15 @@ impl Common {
     }
 
     pub fn emit_with(&self, content: impl Content) -> Result<()> {
-        profile::stage("writing", || match self.output.as_deref().filter(|path| *path != Path::new("-")) {
+        profile::stage("writing", || match self.output_file() {
             Some(path) => files::write_file(path, content),
             None => print(content),
         })
+    }
+
+    /// `None` stands for standard output.
+    pub fn output_file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
     /// The output as a folder, unless it is a file: one that exists, or one with such an extension.
@@ -81,49 +80,28 @@ impl Common {
     }
 
     pub fn output_folder(&self, what: &str) -> Result<&Path> {
-        self.output
-            .as_deref()
+        self.output_file()
             .ok_or_else(|| Error::Usage(format!("{what} writes several files, so it needs a folder: pass -o DIR")))
     }
 }
 
 pub fn print(content: impl Content) -> Result<()> {
-    let mut stdout = std::io::stdout();
-    content(&mut stdout).and_then(|()| stdout.flush()).map_err(Error::io(Path::new("standard output")))
+    files::stream(&mut std::io::stdout(), content).map_err(Error::io(Path::new("standard output")))
 }
 
 /// Loads the input, and says what could not be read.
 pub fn load(request: &Request, settings: &Settings) -> Result<Program> {
-    let program = profile::stage("reading and lowering", || Program::load(request, settings.engine.clone()))?;
+    let read = || progress::spinning("reading", || Program::load(request, settings.engine.clone()));
+    let program = profile::stage("reading and lowering", read)?;
     program.diagnostics.notes.iter().for_each(|note| say("note", note));
     program.diagnostics.damage.iter().for_each(|error| say("skipped", error));
     Ok(program)
 }
 
 pub fn infer<'a>(program: &'a Program, settings: &'a Settings) -> Result<Inference<'a>> {
-    profile::stage("rules and extraction", || infer_with_progress(program, settings))
-}
-
-fn infer_with_progress<'a>(program: &'a Program, settings: &'a Settings) -> Result<Inference<'a>> {
-    if !std::io::stderr().is_terminal() {
-        return infer::run(program, settings, &|_| ());
-    }
-    let (bar, start) = (
-        ProgressBar::with_draw_target(Some(program.procedures.len() as u64), ProgressDrawTarget::hidden()),
-        Instant::now(),
-    );
-    bar.set_style(
-        ProgressStyle::with_template("{wide_bar} {pos}/{len} procedures, {elapsed}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar()),
-    );
-    let inference = infer::run(program, settings, &|finished| {
-        if bar.is_hidden() && start.elapsed() > PATIENCE {
-            bar.set_draw_target(ProgressDrawTarget::stderr());
-        }
-        bar.inc(finished as u64);
-    });
-    bar.finish_and_clear();
-    inference
+    profile::stage("rules and extraction", || {
+        progress::counted(program.procedures.len(), "procedures", |advance| infer::run(program, settings, advance))
+    })
 }
 
 pub fn status(program: &Program, findings: bool) -> Status {

@@ -46,6 +46,34 @@ fn advice(path: &Path) -> Option<&'static str> {
     }
 }
 
+pub fn is_bytecode(path: &Path) -> bool {
+    let extension = files::extension(path);
+    extension == "class" || archive::EXTENSIONS.contains(&&*extension)
+}
+
+/// The files that are read for an input: itself, or those in its folder that some front end takes.
+pub fn files_of(input: &Path) -> Vec<PathBuf> {
+    let (mut found, mut folders, mut visited) = (vec![input.to_owned()], vec![input.to_owned()], FxHashSet::default());
+    while let Some(folder) = folders.pop() {
+        if !folder.canonicalize().is_ok_and(|real| visited.insert(real)) {
+            continue;
+        }
+        let entries = files::entries(&folder).unwrap_or_default();
+        if tables::holds_facts(&entries) {
+            found.extend(tables::files_among(&entries).cloned());
+            continue;
+        }
+        for entry in entries {
+            if entry.is_dir() {
+                folders.push(entry);
+            } else if is_bytecode(&entry) || text::dialect_of(&files::extension(&entry)).is_some() {
+                found.push(entry);
+            }
+        }
+    }
+    found
+}
+
 impl Loader {
     /// Lowers the inputs that are no bytecode, and lists the class files of the others.
     pub fn of_inputs(request: &Request) -> Result<Loader> {
@@ -57,7 +85,7 @@ impl Loader {
             loader.link(c::read(&in_c, &request.compiler_options, request.environment.as_ref())?, first);
         }
         for input in &others {
-            let module = loader.jdk.as_ref().filter(|_| !input.exists()).and_then(|jdk| jdk.module(input));
+            let module = if input.exists() { None } else { Jdk::module(loader.jdk.as_ref(), input)? };
             if !loader.add(module.as_ref().unwrap_or(input), true)? {
                 let hint = loader.passed_over.as_deref().and_then(advice).unwrap_or_default();
                 return Err(Error::invalid(

@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use loader::Loader;
+pub use loader::{files_of, is_bytecode};
 use rustc_hash::FxHashMap;
 
 use crate::classes::ClassInfo;
@@ -116,7 +117,7 @@ impl Program {
 fn outline(lowered: &[Procedure], classes: Option<&jvm::Classes>, wanted: &dyn Fn(Sym) -> bool) -> Outline {
     let mut outline = Outline::default();
     lowered.iter().for_each(|procedure| outline.add_lowered(procedure));
-    let (types, members) = tables::vocabulary_of(lowered).rows();
+    let (types, members) = tables::vocabulary_of(lowered).rows(&vocabulary::Namesakes::default());
     let name = |text: &str| Sym::new(text).as_str();
     for row in types {
         outline.class.push((name(&row.name),));

@@ -5,18 +5,18 @@ use std::io::Result;
 use serde::Serialize;
 
 use super::Entry;
-use super::diff::Difference;
+use super::diff::{Code, Difference, runs_to_store};
 use super::findings::Finding;
 use crate::alarms::Outcome;
 use crate::analysis::exhaustive::memory::Range;
-use crate::classes::ClassInfo;
 use crate::expr::{Style, Sym};
 use crate::facts::summary::Requirement;
 use crate::facts::{Kind, TraceStep};
 use crate::files::Out;
-use crate::front::contracts::{FORMAT, StoredSummary};
-use crate::front::vocabulary::Collector;
-use crate::parallel;
+use crate::front::contracts::{FORMAT, Run, StoredRun, StoredSummary};
+use crate::front::vocabulary::{Collector, Namesakes};
+use crate::infer::Inference;
+use crate::{parallel, profile};
 
 /// So many items are in memory as text at once, and a thread takes so many of them at a time.
 const BATCH: usize = 2048;
@@ -41,7 +41,12 @@ struct Procedure<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     bounds: Vec<&'static str>,
     summary: StoredSummary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accepts: Option<Vec<StoredRun>>,
 }
+
+/// An entry, with the calls that it is known to accept if it is one that `diff` compares.
+type WithRuns<'a> = (&'a Entry<'a>, Option<Vec<Run>>);
 
 #[derive(Serialize)]
 struct Clause {
@@ -84,7 +89,7 @@ impl Origin {
     }
 }
 
-fn procedure<'a>(entry: &'a Entry) -> Procedure<'a> {
+fn procedure<'a>((entry, runs): &'a WithRuns, namesakes: &Namesakes) -> Procedure<'a> {
     let header = entry.header;
     let clause = |clause: &Requirement, in_java: bool| Clause {
         condition: clause.condition.print(Style::Imp),
@@ -103,7 +108,10 @@ fn procedure<'a>(entry: &'a Entry) -> Procedure<'a> {
         synthetic: header.synthetic,
         over_budget: entry.analysed.overruns.any(),
         bounds: entry.analysed.overruns.names(),
-        summary: StoredSummary::of(header, &entry.analysed.summary),
+        summary: StoredSummary::of(header, &entry.analysed.summary, namesakes),
+        accepts: runs
+            .as_ref()
+            .map(|runs| runs.iter().map(|run| StoredRun::of(run, &header.inputs, namesakes)).collect()),
     }
 }
 
@@ -165,29 +173,38 @@ pub fn difference(out: Out, difference: &Difference) -> Result<()> {
 }
 
 /// `range` is that of the exhaustive analysis, if it ran.
-pub fn contracts(out: Out, entries: &[Entry], classes: &[ClassInfo], range: Option<Range>) -> Result<()> {
+pub fn contracts(out: Out, entries: &[Entry], inference: &Inference, range: Option<Range>) -> Result<()> {
+    let entries = &profile::stage("accepted calls", || {
+        let code = Code::new(inference);
+        parallel::map(entries, |entry| (entry, runs_to_store(&code, entry.header, &entry.analysed.summary)))
+    });
+    // The keys of bytecode are unique.
+    let namesakes = vocabulary(entries.iter().filter(|(entry, _)| entry.header.descriptor.is_none())).namesakes();
     document(out, |out| {
         if let Some(range) = range {
             let value = serde_json::json!({"low": range.low, "high": range.high, "note": super::range_note(range)});
             write!(out, ", \"range\": {value}")?;
         }
-        let (written, (types, members)) =
-            rayon::join(|| array(out, "procedures", entries, procedure), || vocabulary(entries).rows());
+        let (written, (types, members)) = rayon::join(
+            || array(out, "procedures", entries, |entry| procedure(entry, &namesakes)),
+            || vocabulary(entries.iter()).rows(&namesakes),
+        );
         written?;
         array(out, "types", &types, |row| row)?;
         array(out, "members", &members, |row| row)?;
-        array(out, "classes", classes, |class| class)
+        array(out, "classes", &inference.program.classes, |class| class)
     })
 }
 
-fn vocabulary(entries: &[Entry]) -> Collector {
+fn vocabulary<'a>(entries: impl Iterator<Item = &'a WithRuns<'a>>) -> Collector {
     let mut collector = Collector::default();
-    for entry in entries {
+    for (entry, runs) in entries {
         let summary = &entry.analysed.summary;
         collector.declares_classes = entry.header.descriptor.is_some();
         let conditions = summary.requires.iter().map(|clause| clause.condition);
         let terms = summary.inputs.iter().copied().chain(conditions).chain(summary.outcome.terms());
-        terms.for_each(|term| collector.term(term));
+        let of_runs = runs.iter().flatten().flat_map(|run| [run.given, run.guards]);
+        terms.chain(of_runs).for_each(|term| collector.term(term));
         summary.writes.iter().for_each(|&write| collector.write(write));
         let exceptions = summary.requires.iter().filter_map(|clause| clause.trace.exception);
         exceptions.chain(summary.outcome.fresh).for_each(|ty| collector.ty(ty));

@@ -48,16 +48,15 @@ fn diff_tells_stricter_from_looser_and_ignores_renaming() {
       void stricter(int count)
         now requires count >= 6
 
-    looser: possibly looser
+    looser: looser
       void looser(int count)
-        no longer inferred: count >= 6
+        no longer requires count >= 6
 
     other: incomparable
       void other(int count)
         now requires count <= 8
-        no longer inferred: count > 0
+        no longer requires count > 0
 
-    A clause that is no longer inferred may still be needed, so its loss does not prove a change.
     3 public preconditions changed.
     ");
     scratch.run(&["infer", "old.imp", "--format", "json", "-o", "old.json"]).ok();

@@ -87,3 +87,22 @@ fn a_dump_does_not_overwrite_other_facts_unasked() {
     scratch.run(&["facts", &repo("examples/tour.imp"), "-o", "facts"]).refused(&["--force"]);
     assert_same(&sample(), &scratch.conditions(&["facts"]));
 }
+
+#[test]
+fn the_facts_and_contracts_of_every_front_end_give_what_their_source_does() {
+    let scratch = Scratch::with_java_cases();
+    let rows = "int f(int (*two)[2], int (*three)[3], int i, int j) { return two[0][i] + three[0][j]; }";
+    scratch.write("rows.c", rows);
+    scratch.write("count.sil", "while (x > 0) do x := x - 1 od;;");
+    let mut inputs = ["classes", "rows.c", "count.sil"].map(str::to_owned).to_vec();
+    inputs.extend(["examples/tour.imp", "facts/samples/commas", "tests/cases/released/ring.c"].map(repo));
+    inputs.extend(files_in(&repo("examples/pi")));
+    inputs.extend(files_in(&repo("tests/cases/c")).into_iter().filter(|path| path.ends_with(".c")));
+    for (number, input) in inputs.iter().enumerate() {
+        let (folder, form) = (format!("facts{number}"), ["csv", "tabs"][number % 2]);
+        scratch.run(&["facts", input, "--format", form, "-o", &folder]).ok();
+        assert_same(&scratch.conditions(&[input]), &scratch.conditions(&[&folder]));
+        scratch.run(&["infer", input, "--format", "json", "-o", "contracts.json"]).ok();
+        assert_eq!(scratch.run(&["diff", "contracts.json", &folder]).ok(), "0 public preconditions changed.\n");
+    }
+}

@@ -1,8 +1,8 @@
-//! Guards, JML, IntelliJ annotations and annotated `.imp`.
+//! Guards, JML, SARIF, IntelliJ annotations and annotated `.imp`.
 
 use insta::assert_snapshot;
 
-use crate::support::{Scratch, files_in, items, java, read, repo, text};
+use crate::support::{BINARY, Scratch, files_in, finish, items, java, read, repo, text};
 
 #[test]
 fn the_guards_of_commons_lang_compile_and_agree_with_the_clauses() {
@@ -105,14 +105,96 @@ fn jml_has_one_file_for_each_top_level_class() {
 
     import java.util.List;
 
+    //@ spec_java_math nullable_by_default
     public final class Shop {
         //@ requires all != null;
         public int size(List all);
 
+        //@ spec_java_math nullable_by_default
         public interface Till {
             //@ requires people != 0;
             public static int each(int people);
         }
     }
     ");
+}
+
+#[test]
+fn jml_names_each_type_and_parameter_as_the_source_does_and_marks_overrides() {
+    let source = "package shop; public class List implements Comparable<List> {
+        public long both(java.util.Date one, java.sql.Date other) { return one.getTime() + other.getTime(); }
+        public int sizes(java.util.List<String> all, java.util.Map.Entry<?, ?>... rest) { return all.size(); }
+        public int compareTo(List other) { return other.hashCode(); }
+        public int compareTo(String other) { return other.length(); }
+        public boolean equals(Object other) { return other.hashCode() == 0; }
+        public class Row { public Row(int[] cells) { cells[0] = hashCode(); } }
+        public enum Unit { ONE(1); Unit(int size) { if (size < 0) throw new IllegalArgumentException(); } }
+        public static class Sink extends java.io.ByteArrayOutputStream {
+            public void writeBytes(byte[] bytes) { count = bytes.length; }
+        }
+    }";
+    let scratch = Scratch::new();
+    scratch.compile("classes", "shop/List", source, &[]);
+    scratch.run(&["infer", "classes", "--format", "jml", "-o", "specs"]).ok();
+    let specification = scratch.read("specs/shop/List.jml");
+    assert_snapshot!("jml_names", specification);
+    // With a body for each method, it is Java whose types all resolve.
+    scratch.write("java/List.java", specification.replace(");\n", ") { throw new Error(); }\n"));
+    scratch.javac("out", &["java/List.java"]);
+}
+
+/// The file and the line of each location in a SARIF log, with its message.
+fn locations(value: &serde_json::Value) -> Vec<String> {
+    if value.get("logicalLocations").is_none() {
+        let parts =
+            value.as_array().into_iter().flatten().chain(value.as_object().into_iter().flat_map(|map| map.values()));
+        return parts.flat_map(locations).collect();
+    }
+    let (physical, message) = (&value["physicalLocation"], value["message"]["text"].as_str().unwrap_or_default());
+    vec![format!(
+        "{}:{} {message}",
+        text(&physical["artifactLocation"]["uri"]),
+        physical["region"]["startLine"].as_u64().unwrap()
+    )]
+}
+
+#[test]
+fn sarif_places_every_step_by_a_path_from_the_root_of_the_build() {
+    let scratch = Scratch::with("pom.xml", "<project><modules><module>app</module></modules></project>");
+    let source = "package app;\nclass App {\nchar f() { return \"{0}\".charAt(5); } }";
+    scratch.write("app/src/main/java/app/App.java", source);
+    scratch.javac("app/target/classes", &["app/src/main/java/app/App.java"]);
+    for (folder, line) in [
+        (".", "app/target/classes"),
+        ("app", "target/classes --source-root src/main/java"),
+        ("app/target", "classes --source-root ../src/main/java"),
+    ] {
+        let mut command = scratch.command(BINARY);
+        command.current_dir(scratch.path(folder)).args(["check", "--format", "sarif"]).args(line.split(' '));
+        let log = finish(&mut command).expect(1).json();
+        let found = locations(&log);
+        assert!(
+            found.len() == 3 && found.iter().all(|at| at.starts_with("app/src/main/java/app/App.java:3 ")),
+            "{found:?}"
+        );
+        assert!(found[2].contains("java.lang.String.charAt throws"), "{found:?}");
+        assert!(text(&log["runs"][0]["results"][0]["message"]["text"]).contains("{{0}}"), "{log}");
+    }
+}
+
+#[test]
+fn sarif_places_a_result_that_has_no_source() {
+    let scratch = Scratch::with("facts/proc.csv", "proc,entry\nmain,a\n");
+    scratch.write("facts/assert.csv", "proc,point,condition,kind\nmain,a,1 < 0,divisor\n");
+    scratch.write("empty/.keep", "");
+    scratch.compile("classes", "p/T", "package p; class T { int f() { int[] a = null; return a[0]; } }", &["-g:none"]);
+    for (line, path) in [
+        ("check facts", "facts:1"),
+        ("alarms facts", "facts:1"),
+        ("check classes --source-root empty", "empty/p/T.java:1"),
+    ] {
+        let args: Vec<&str> = line.split(' ').chain(["--format", "sarif"]).collect();
+        let found = locations(&scratch.run(&args).expect(1).json());
+        assert!(!found.is_empty() && found.iter().all(|at| at.starts_with(path)), "{line}: {found:?}");
+    }
 }

@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use insta::assert_snapshot;
 
-use crate::support::{BINARY, Scratch, assert_same, files_in, read, repo};
+use crate::support::{BINARY, Scratch, assert_same, files_in, finish, read, repo};
 
 /// Ways to save one text.
 pub const ENCODINGS: [fn(&str) -> Vec<u8>; 6] = [
@@ -86,19 +86,133 @@ fn a_failed_run_leaves_the_old_output_alone() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_program_quietly() {
-    let source: String = (0..3_000).map(|n| format!("void f{n}(int n) {{ assert(n > {n}); }}\n")).collect();
-    let scratch = Scratch::with("many.imp", source);
-    let mut child = scratch
-        .command(BINARY)
-        .args(["infer", "many.imp"])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    drop(child.stdout.take());
-    let done = child.wait_with_output().unwrap();
-    assert_eq!((done.status.code(), String::from_utf8_lossy(&done.stderr)), (Some(0), "".into()));
+fn a_closed_pipe_ends_the_program_quietly_and_keeps_its_status() {
+    let scratch = Scratch::with("new.imp", "int f(int n) { assert(n > 0); return n; } int main() { return f(0); }");
+    scratch.write("old.imp", "int f(int n) { return n; }");
+    for (status, args) in [
+        (0, &["infer", "new.imp"][..]),
+        (0, &["check", "old.imp"]),
+        (1, &["check", "new.imp"]),
+        (1, &["check", "new.imp", "--format", "json"]),
+        (1, &["check", "new.imp", "--format", "sarif", "-o", "/dev/stdout"]),
+        (1, &["alarms", "new.imp"]),
+        (1, &["verify", "new.imp"]),
+        (1, &["diff", "old.imp", "new.imp", "--fail-on", "stricter"]),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let done = scratch.command(BINARY).args(args).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+        assert_eq!((done.status.code(), String::from_utf8_lossy(&done.stderr)), (Some(status), "".into()), "{args:?}");
+    }
+}
+
+#[test]
+fn no_output_replaces_what_the_command_reads() {
+    let scratch = Scratch::with("in/a.imp", "void f(int n) { assert(n > 0); }");
+    scratch.run(&["rules", "-o", "rules"]).ok();
+    scratch.run(&["facts", "in", "-o", "facts"]).ok();
+    scratch.run(&["check", "in", "--format", "json", "-o", "known.json"]).ok();
+    scratch.run(&["infer", "in", "--format", "json", "-o", "in/contracts.json"]).ok();
+    for (name, content) in [
+        ("presuppose.toml", "baseline = 'known.json'"),
+        ("args", "in"),
+        ("my.models", "class Math { }"),
+        ("a.c", "#include \"a.h\"\nint f(int n) { return 9 / n; }"),
+        ("a.h", "int f(int);"),
+        ("ranges.env", "\n"),
+        ("lib/x.jar", "x"),
+        ("src/A.java", "class A { }"),
+        ("q.dl", "relation mine(i64); mine(1) <-- mine(0);"),
+        ("given/mine.csv", "0"),
+        ("outside.imp", "void g() { }"),
+    ] {
+        scratch.write(name, content);
+    }
+    scratch.tool("ln", &["-s", "in/a.imp", "link.txt"]).ok();
+    scratch.tool("ln", &["-s", "../outside.imp", "in/b.imp"]).ok();
+    for (line, victim) in [
+        ("infer in/a.imp --format imp -o in/a.imp", "in/a.imp"),
+        ("infer in/a.imp -o link.txt", "in/a.imp"),
+        ("explain in/a.imp f -o ./in/../in/a.imp", "in/a.imp"),
+        ("verify in -o in/a.imp", "in/a.imp"),
+        ("invariants in -o outside.imp", "outside.imp"),
+        ("diff in/contracts.json in -o in/contracts.json", "in/contracts.json"),
+        ("infer in --contracts in/contracts.json -o in/contracts.json", "in/contracts.json"),
+        ("check in --format json -o known.json", "known.json"),
+        ("check in --source-root src -o src/A.java", "src/A.java"),
+        ("infer in -o presuppose.toml", "presuppose.toml"),
+        ("infer @args -o args", "args"),
+        ("infer in --models my.models -o my.models", "my.models"),
+        ("infer in --rules rules -o rules/program/calls.dl", "rules/program/calls.dl"),
+        ("infer in -cp lib -o lib/x.jar", "lib/x.jar"),
+        ("infer a.c --format acsl -o a.h", "a.h"),
+        ("alarms a.c --environment ranges.env -o ranges.env", "ranges.env"),
+        ("infer facts -o facts/cmd.csv", "facts/cmd.csv"),
+        ("facts facts --force -o facts", "facts/proc.csv"),
+        ("query facts assert --force -o facts", "facts/assert.csv"),
+        ("query in q.dl --explain -o q.dl", "q.dl"),
+        ("query in q.dl --program --facts given --force -o given", "given/mine.csv"),
+    ] {
+        let before = scratch.read(victim);
+        scratch.run(&line.split(' ').collect::<Vec<_>>()).refused(&["would replace"]);
+        assert_eq!(scratch.read(victim), before, "{line}");
+    }
+    // What an earlier run wrote beside the input is no input.
+    scratch.run(&["infer", "in", "--format", "json", "-o", "in/contracts.json"]).ok();
+    for _ in 0..2 {
+        scratch.run(&["infer", "a.c", "--format", "acsl", "-o", "contracts.h"]).ok();
+    }
+}
+
+#[test]
+fn a_bad_output_is_refused_before_the_input_is_read() {
+    let scratch = Scratch::with("bad.imp", "void f(");
+    scratch.write("folder/file", "");
+    for (line, cause) in [
+        ("infer bad.imp -o absent/out.txt", "there is no folder absent"),
+        ("alarms bad.imp -o folder", "names a folder"),
+        ("check bad.imp -o absent/", "names a folder"),
+        ("diff bad.imp bad.imp -o folder/file/out", "folder/file"),
+        ("facts bad.imp -o folder/file", "no folder"),
+        ("facts bad.imp -o -", "needs a folder"),
+        ("infer bad.imp --format intellij -o folder/file/below", "folder/file"),
+        ("verify bad.imp --smt folder/file", "no folder"),
+    ] {
+        scratch.run(&line.split(' ').collect::<Vec<_>>()).refused(&[cause]);
+    }
+}
+
+#[test]
+fn a_module_of_a_missing_jdk_says_what_to_install() {
+    let scratch = Scratch::with("jre/lib/modules", "");
+    for (home, cause) in [("absent", "no JDK was found"), ("jre", "no `jmods` folder")] {
+        let mut command = scratch.command(BINARY);
+        finish(command.args(["infer", "java.base"]).env("PATH", "").env("JAVA_HOME", home))
+            .refused(&[cause, "install a full JDK"]);
+    }
+    scratch.run(&["infer", "java.bsae"]).refused(&["did you mean `java.base`?"]);
+}
+
+#[test]
+fn a_query_shows_progress_on_a_terminal_alone() {
+    let scratch = Scratch::with("f.imp", "void f() { }");
+    // It would count for minutes, and is stopped once the progress shows.
+    scratch
+        .write("slow.dl", "n(0); n(k + 1) <-- n(k), if *k < 3000; far(a) <-- n(a), n(b), n(c), if *a + *b + *c < 0;");
+    let on_terminal = "import os, pty, subprocess, sys
+ours, theirs = pty.openpty()
+child = subprocess.Popen(sys.argv[1:], stderr=theirs, env={**os.environ, 'TERM': 'xterm'})
+os.close(theirs)
+seen = b''
+try:
+    while b'querying' not in seen:
+        seen += os.read(ours, 4096)
+finally:
+    child.kill()
+    print(seen)";
+    let seen = scratch.tool("python3", &["-c", on_terminal, BINARY, "query", "f.imp", "--program", "slow.dl"]).ok();
+    assert!(seen.contains("querying"), "{seen}");
+    assert_eq!(scratch.run(&["query", "f.imp", "entry"]).expect(0).err, "");
 }
 
 #[test]

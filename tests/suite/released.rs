@@ -72,3 +72,9 @@ fn its_rule_folders_and_queries_may_use_names_that_are_now_built_in() {
         "proc,point\nf,0\n"
     );
 }
+
+#[test]
+fn its_facts_of_c_open() {
+    let found = Scratch::new().conditions(&[&stored("c_facts")]);
+    assert_eq!(found["front"], ["ring != null", "ring.head >= 0", "ring.head <= 7"]);
+}

@@ -21,7 +21,7 @@ mod typing;
 use std::ops::Range;
 
 pub use database::{Database, Fact};
-pub use sources::{RuleSources, rule_sources, stated_settings};
+pub use sources::{RuleSources, rule_files, rule_sources, stated_settings};
 pub use store::Store;
 pub use strata::{Phase, Slice};
 

@@ -1,6 +1,6 @@
 //! Finds the rule files of a folder, and the settings that they state.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Scope;
 use super::syntax::{self, File, Shape};
@@ -37,6 +37,12 @@ fn built_in(scope: Scope) -> Vec<Source> {
 fn read_folder(folder: &Path) -> Result<Vec<Source>> {
     let paths = if folder.ends_with(PROGRAM) && !folder.is_dir() { Vec::new() } else { files::entries(folder)? };
     paths.iter().filter(|path| files::extension(path) == "dl").map(|path| Source::read(path)).collect()
+}
+
+/// The files that are read of a folder of rules.
+pub fn rule_files(folder: &Path) -> Vec<PathBuf> {
+    let entries = [folder, &folder.join(PROGRAM)].map(|folder| files::entries(folder).unwrap_or_default());
+    entries.into_iter().flatten().filter(|path| files::extension(path) == "dl").collect()
 }
 
 /// The `.dl` files of a folder, or the built-in ones. A folder with no program rules gets the built-in ones.

@@ -9,7 +9,7 @@ use super::{PROC_FLAGS, SCHEMAS, views};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Style, Sym};
 use crate::facts::{Command, Point, Procedure};
-use crate::front::vocabulary::{Collector, flag_words};
+use crate::front::vocabulary::{Collector, Namesakes, flag_words};
 use crate::parallel;
 use crate::prose::listed;
 
@@ -17,18 +17,16 @@ type Relations = [Vec<Vec<String>>; SCHEMAS.len()];
 
 /// Every file of the folder, with its content. Library procedures are in it too, so the folder stands alone.
 pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    let collector = vocabulary_of(procedures);
+    let namesakes = collector.namesakes();
+    if let Some(key) = namesakes.clash {
+        return Err(Error::Usage(format!("the inputs give `{key}` two meanings; dump them into separate folders")));
+    }
     let mut relations = Relations::default();
-    for own in parallel::map(procedures, rows) {
+    for own in parallel::map(procedures, |procedure| rows(procedure, &namesakes)) {
         relations.iter_mut().zip(own).for_each(|(all, rows)| all.extend(rows));
     }
-    let (types, members) = vocabulary_of(procedures).rows();
-    let mut keys = FxHashSet::default();
-    if let Some(clash) = members.iter().find(|member| !keys.insert(&member.key)) {
-        return Err(Error::Usage(format!(
-            "the inputs give `{}` two meanings; dump them into separate folders",
-            clash.key
-        )));
-    }
+    let (types, members) = collector.rows(&namesakes);
     let [.., classes, extends, member_rows, view_rows] = &mut relations;
     view_rows.extend(views::all(procedures).map(views::row));
     for row in types {
@@ -38,10 +36,8 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
     member_rows.extend(members.into_iter().map(|m| {
         vec![m.key, m.r#type, m.name, m.owner, m.flags, m.getter, m.length, m.inputs, m.domain, m.ensures, m.invariant]
     }));
-    let file = |(schema, rows): (&super::Schema, &Vec<_>)| {
-        Ok((format!("{}.{}", schema.name, form.extension()).into(), file::render(form, schema.columns, rows)?))
-    };
-    SCHEMAS.iter().zip(&relations).map(file).collect()
+    let contents = SCHEMAS.iter().zip(&relations).map(|(schema, rows)| file::render(form, schema.columns, rows));
+    super::file_names(form).zip(contents).map(|(name, content)| Ok((name, content?))).collect()
 }
 
 /// The classes and members that the procedures mention.
@@ -67,20 +63,31 @@ pub fn vocabulary_of(procedures: &[Procedure]) -> Collector {
     collector
 }
 
-fn rows(Procedure { header, body, model, .. }: &Procedure) -> Relations {
+fn stored(command: &Command, namesakes: &Namesakes) -> Command {
+    match *command {
+        Command::Store(place, value) => Command::Store(namesakes.term(place), namesakes.term(value)),
+        _ => command.map_terms(|term| namesakes.term(term)),
+    }
+}
+
+fn rows(Procedure { header, body, model, .. }: &Procedure, namesakes: &Namesakes) -> Relations {
     let mut relations = Relations::default();
     let [proc, param, succ, cmd, assert, unchanged, var, line, catch, note, about, ..] = &mut relations;
     let row = |cells: &[&dyn ToString]| {
         [header.key.to_string()].into_iter().chain(cells.iter().map(|cell| cell.to_string())).collect::<Vec<_>>()
     };
-    let (name, exact) = (|point: Point| body.point_name(point), |term: Expr| term.print(Style::Exact));
+    let (name, exact) = (|point: Point| body.point_name(point), |term: Expr| namesakes.term(term).print(Style::Exact));
     let optional = |text: Option<Sym>| text.unwrap_or_default();
     proc.push(row(&[&name(Point(0))]));
     param.extend(header.inputs.iter().enumerate().map(|(position, input)| row(&[&position, input, &input.ty()])));
     let mut edges = FxHashSet::default();
     for edge in &body.edges {
         succ.extend(edges.insert((edge.from, edge.to)).then(|| row(&[&name(edge.from), &name(edge.to)])));
-        cmd.extend(edge.cmd.map(|command| row(&[&name(edge.from), &name(edge.to), &command.print(Style::Exact)])));
+        cmd.extend(
+            edge.cmd.map(|command| {
+                row(&[&name(edge.from), &name(edge.to), &stored(&command, namesakes).print(Style::Exact)])
+            }),
+        );
     }
     for assertion in &body.assertions {
         let exception = assertion.exception.map(|ty| ty.to_string()).unwrap_or_default();

@@ -64,13 +64,20 @@ pub fn holds_facts(entries: &[PathBuf]) -> bool {
     [PROC, SUCC, CMD, ASSERT].iter().any(|schema| !file::files_of(schema.name, entries).is_empty())
 }
 
+/// The entries of a folder of facts that are read.
+pub fn files_among(entries: &[PathBuf]) -> impl Iterator<Item = &PathBuf> {
+    SCHEMAS.iter().flat_map(|schema| file::files_of(schema.name, entries))
+}
+
+/// What a dump writes, in the order of `SCHEMAS`.
+pub fn file_names(form: file::Form) -> impl Iterator<Item = PathBuf> {
+    SCHEMAS.iter().map(move |schema| format!("{}.{}", schema.name, form.extension()).into())
+}
+
 /// Refuses a folder that holds facts in the other form, since it could not be read with both.
 pub fn check_form(folder: &Path, form: file::Form) -> Result<()> {
     let entries = if folder.is_dir() { files::entries(folder)? } else { Vec::new() };
-    let other = SCHEMAS
-        .iter()
-        .flat_map(|schema| file::files_of(schema.name, &entries))
-        .find(|path| ![form.extension(), "tsv"].contains(&&*files::extension(path)));
+    let other = files_among(&entries).find(|path| ![form.extension(), "tsv"].contains(&&*files::extension(path)));
     other.map_or(Ok(()), |path| {
         Err(Error::invalid(
             path.display(),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{MEMBER_FLAGS, MemberRow, TYPE_FLAGS, TypeRow, declarations, flag_words};
+use super::{MEMBER_FLAGS, MemberRow, Namesakes, TYPE_FLAGS, TypeRow, declarations, flag_words};
 use crate::expr::{Class, ClassKind, Expr, Interned, Member, MemberInfo, MemberKind, Op, Style, Ty};
 use crate::facts::{Place, Write};
 use crate::order::Order;
@@ -51,13 +51,17 @@ impl Collector {
         }
     }
 
-    pub fn rows(self) -> (Vec<TypeRow>, Vec<MemberRow>) {
+    pub fn namesakes(&self) -> Namesakes {
+        Namesakes::among(&self.members)
+    }
+
+    pub fn rows(self, namesakes: &Namesakes) -> (Vec<TypeRow>, Vec<MemberRow>) {
         let class = |ty: &Ty| if let Ty::Class(class) = *ty { Some(class) } else { None };
         let mut types: Vec<TypeRow> = self.classes.iter().filter_map(class).map(type_row).collect();
         types.order_by(|one, other| {
             (&one.name, &one.flags, &one.supers).cmp(&(&other.name, &other.flags, &other.supers))
         });
-        (types, self.members.iter().map(member_row).collect())
+        (types, self.members.iter().map(|&member| member_row(&namesakes.member(member))).collect())
     }
 }
 

@@ -1,10 +1,12 @@
 //! The classes and members that stored terms mention. Fact folders and contract files both carry these two tables.
 
 mod collect;
+mod namesakes;
 mod read;
 mod scope;
 
 pub use collect::Collector;
+pub use namesakes::Namesakes;
 pub use read::Vocabulary;
 pub use scope::{Scope, WriteSyntax};
 use serde::{Deserialize, Serialize};

@@ -127,6 +127,10 @@ impl Names for Scope<'_> {
     fn ty(&self, name: TypeName) -> Parsed<Ty> {
         Ok(self.vocabulary.resolve(name))
     }
+
+    fn has_pointers(&self) -> bool {
+        true
+    }
 }
 
 impl Declared for Scope<'_> {

@@ -1,32 +1,25 @@
 //! Pairs each method of the old version with the one that its callers reach in the new.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::version::Version;
 use crate::classes::{CONSTRUCTOR, ClassInfo, MethodInfo, flag, split_descriptor};
-use crate::expr::{OBJECT, Sym};
+use crate::expr::Sym;
 use crate::facts::Header;
-use crate::facts::summary::Summary;
+use crate::front::contracts::Contract;
 use crate::order::Order;
 
 /// The methods of `Object` that a class may override. None demands anything.
 const OF_OBJECT: [(&str, &str); 3] =
     [("equals", "(Ljava/lang/Object;)Z"), ("hashCode", "()I"), ("toString", "()Ljava/lang/String;")];
 
-type Procedure = (Header, Summary);
-
-pub struct Version {
-    procedures: Vec<Procedure>,
-    by_name: FxHashMap<(Sym, Option<Sym>), usize>,
-    classes: FxHashMap<Sym, ClassInfo>,
-}
-
 /// A method as a caller of the old version names it.
 pub struct Match<'a> {
     pub name: Sym,
     pub descriptor: Option<Sym>,
     /// `None` where the call ran a method of `Object`.
-    pub old: Option<&'a Summary>,
-    pub new: Option<&'a Procedure>,
+    pub old: Option<&'a Contract>,
+    pub new: Option<&'a Contract>,
 }
 
 impl Match<'_> {
@@ -48,30 +41,11 @@ fn bridged(class: &ClassInfo, bridge: MethodInfo) -> Option<MethodInfo> {
     targets.min_by_key(|own| parameters(own) != parameters(&bridge)).copied()
 }
 
-impl Version {
-    pub fn new(procedures: Vec<Procedure>, classes: Vec<ClassInfo>) -> Version {
-        let by_name = procedures.iter().zip(0..).map(|((own, _), at)| ((own.name, own.descriptor), at)).collect();
-        Version { procedures, by_name, classes: classes.into_iter().map(|class| (class.name, class)).collect() }
-    }
-
-    /// The class, its superclasses and then its interfaces, as far as the version has them.
-    fn ancestry(&self, name: Sym) -> Vec<&ClassInfo> {
-        let mut seen = FxHashSet::default();
-        let chain = std::iter::successors(self.classes.get(&name), |class| self.classes.get(&class.superclass?));
-        let mut found: Vec<&ClassInfo> = chain.take_while(|class| seen.insert(class.name)).collect();
-        for at in 0.. {
-            let Some(&class) = found.get(at) else { break };
-            found.extend(
-                class.interfaces.iter().filter(|&&own| seen.insert(own)).filter_map(|own| self.classes.get(own)),
-            );
-        }
-        found
-    }
-
+impl Version<'_> {
     /// What a caller outside the package can call on the class, each with the class that declares it.
     fn callable(&self, name: Sym) -> Vec<(&ClassInfo, MethodInfo)> {
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        for class in self.ancestry(name) {
+        for class in self.hierarchy.ancestry(name) {
             let is_inherited =
                 |own: &MethodInfo| &*own.name != CONSTRUCTOR && !(class.is(flag::INTERFACE) && own.is(flag::STATIC));
             let methods = class.methods.iter().filter(|own| own.is(flag::PUBLIC | flag::PROTECTED));
@@ -82,13 +56,13 @@ impl Version {
         found
     }
 
-    fn procedure(&self, class: &ClassInfo, method: MethodInfo) -> Option<&Procedure> {
+    fn procedure(&self, class: &ClassInfo, method: MethodInfo) -> Option<&Contract> {
         let name = Sym::new(&format!("{}.{}", class.name, method.name));
-        self.by_name.get(&(name, Some(method.descriptor))).map(|&at| &self.procedures[at])
+        self.contract(name, Some(method.descriptor))
     }
 
     /// What the call runs. Where no method has its descriptor, source code would call one that differs in its result.
-    fn reached(&self, callable: &[(&ClassInfo, MethodInfo)], call: MethodInfo) -> Option<&Procedure> {
+    fn reached(&self, callable: &[(&ClassInfo, MethodInfo)], call: MethodInfo) -> Option<&Contract> {
         let named = callable.iter().filter(|own| own.1.name == call.name && parameters(&own.1) == parameters(&call));
         let &(class, method) = named.min_by_key(|own| own.1.descriptor != call.descriptor)?;
         // A bridge that casts its arguments demands more than its target, so it stands for itself.
@@ -97,15 +71,9 @@ impl Version {
     }
 
     fn is_exported(&self, class: &ClassInfo) -> bool {
-        let outer = |class: &&ClassInfo| self.classes.get(&class.nested?.0);
-        let mut around = std::iter::successors(Some(class), outer).take(self.classes.len());
+        let outer = |class: &&ClassInfo| self.hierarchy.class(class.nested?.0);
+        let mut around = std::iter::successors(Some(class), outer).take(self.hierarchy.classes.len());
         around.all(|class| class.is(flag::PUBLIC | flag::PROTECTED))
-    }
-
-    /// Whether the version holds every superclass but `Object`.
-    fn knows_ancestry(&self, class: Sym) -> bool {
-        let mut supers = self.ancestry(class).into_iter().filter_map(|own| own.superclass);
-        supers.all(|name| &*name == OBJECT || self.classes.contains_key(&name))
     }
 }
 
@@ -125,19 +93,19 @@ fn is_written(class: &ClassInfo, method: MethodInfo) -> bool {
 
 fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<InClass<'a>> {
     let (before, after) = (old.callable(class.name), new.callable(class.name));
-    let in_class = |call: MethodInfo, ran: Option<&'a Procedure>| {
+    let in_class = |call: MethodInfo, ran: Option<&'a Contract>| {
         let (name, runs) = (Sym::new(&format!("{}.{}", class.name, call.name)), new.reached(&after, call));
         InClass {
-            matched: Match { name, descriptor: Some(call.descriptor), old: ran.map(|(_, summary)| summary), new: runs },
-            runs: [ran, runs].map(|procedure| procedure.map(|(header, _)| header.key)),
-            is_declared: [ran, runs].iter().flatten().any(|(header, _)| header.name == name),
+            matched: Match { name, descriptor: Some(call.descriptor), old: ran, new: runs },
+            runs: [ran, runs].map(|procedure| procedure.map(|contract| contract.header.key)),
+            is_declared: [ran, runs].iter().flatten().any(|contract| contract.header.name == name),
         }
     };
     let written = before.iter().filter(|&&(owner, call)| is_written(owner, call));
     let with_code = written.filter_map(|&(owner, call)| Some(in_class(call, Some(old.procedure(owner, call)?))));
     let is_new_override = |call: &MethodInfo| {
         OF_OBJECT.contains(&(&call.name, &call.descriptor))
-            && old.knows_ancestry(class.name)
+            && old.hierarchy.knows_ancestry(class.name)
             && before.iter().all(|(_, known)| (known.name, known.descriptor) != (call.name, call.descriptor))
     };
     let overrides = after.iter().map(|&(_, call)| call).filter(is_new_override).map(|call| in_class(call, None));
@@ -146,7 +114,8 @@ fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<In
 
 /// Classes that inherit the same pair of methods share one match, under a class that declares one of them if any does.
 fn by_classes<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
-    let mut classes: Vec<&ClassInfo> = old.classes.values().filter(|class| old.is_exported(class)).collect();
+    let mut classes: Vec<&ClassInfo> =
+        old.hierarchy.classes.values().copied().filter(|class| old.is_exported(class)).collect();
     classes.order_by_key(|class| class.name);
     let mut all: Vec<InClass> = classes.into_iter().flat_map(|class| of_class(class, old, new)).collect();
     let mut listed: FxHashSet<_> = all.iter().filter(|method| method.is_declared).map(|method| method.runs).collect();
@@ -158,18 +127,21 @@ fn by_classes<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
 fn by_names<'a>(old: &'a Version, new: &'a Version) -> impl Iterator<Item = Match<'a>> {
     let has_class = |header: &Header| {
         let class = header.name.rsplit_once('.').filter(|_| header.descriptor.is_some());
-        !new.classes.is_empty() && class.is_some_and(|(class, _)| old.classes.contains_key(&Sym::new(class)))
+        !new.hierarchy.classes.is_empty()
+            && class.is_some_and(|(class, _)| old.hierarchy.classes.contains_key(&Sym::new(class)))
     };
-    let loose =
-        old.procedures.iter().filter(move |(header, _)| header.public && !header.synthetic && !has_class(header));
-    loose.map(|(header, summary)| {
-        let runs = new.by_name.get(&(header.name, header.descriptor)).map(|&at| &new.procedures[at]);
-        Match { name: header.name, descriptor: header.descriptor, old: Some(summary), new: runs }
+    let loose = old
+        .contracts
+        .iter()
+        .filter(move |Contract { header, .. }| header.public && !header.synthetic && !has_class(header));
+    loose.map(|contract @ Contract { header, .. }| {
+        let runs = new.contract(header.name, header.descriptor);
+        Match { name: header.name, descriptor: header.descriptor, old: Some(contract), new: runs }
     })
 }
 
 pub fn matches<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
-    let mut all = if new.classes.is_empty() { Vec::new() } else { by_classes(old, new) };
+    let mut all = if new.hierarchy.classes.is_empty() { Vec::new() } else { by_classes(old, new) };
     all.extend(by_names(old, new));
     all
 }

@@ -1,21 +1,33 @@
 //! How the preconditions of public procedures differ between two versions.
 
+mod evidence;
+mod hierarchy;
 mod matching;
+mod runs;
+mod version;
 
-pub use matching::{Match, Version, matches};
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+pub use matching::{Match, matches};
+pub use runs::Code;
 use serde::Serialize;
+pub use version::{Version, runs_to_store};
+use version::{class_of, unless_overridden};
 
 use super::short_name;
 use crate::expr::{Expr, Sym};
 use crate::facts::outline::method_name;
 use crate::facts::summary::{Requirement, Summary};
+use crate::front::contracts::{Contract, Run};
 use crate::infer::{is_visible, present};
 use crate::logic::prover::Context;
+use crate::parallel;
 use crate::prose::{counted, listed, printable_lines};
 
 /// So many of the methods that have no match are named in text.
 const UNMATCHED_NAMED: usize = 5;
+/// The most nodes in the condition that text gives for an accepted call.
+const EXAMPLE_SIZE: u32 = 16;
 
 pub struct Difference {
     pub changes: Vec<Change>,
@@ -26,14 +38,31 @@ pub struct Difference {
 /// What `--fail-on` takes.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Gate {
-    /// A method demands something new, whether or not it also demands less
+    /// A method rejects a call that it accepted, whether or not it also accepts more
     Stricter,
-    /// A clause is no longer inferred
+    /// A method accepts a call that it rejected
     Looser,
     /// Both at once
     Incomparable,
+    /// A clause has come or gone, and nothing shows that the behaviour has changed with it
+    Uncertain,
     /// A method has no counterpart in the new version
     Unmatched,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Verdict {
+    Stricter,
+    Looser,
+    Incomparable,
+    Uncertain,
+}
+
+impl Verdict {
+    fn name(self) -> &'static str {
+        ["stricter", "looser", "incomparable", "uncertain"][self as usize]
+    }
 }
 
 #[derive(Serialize)]
@@ -41,93 +70,144 @@ pub struct Change {
     name: Sym,
     #[serde(skip_serializing_if = "Option::is_none")]
     descriptor: Option<Sym>,
-    /// `stricter`, `looser` or `incomparable`.
-    change: &'static str,
-    /// Whether some input that the old clauses allow is now sure to fail. A lost clause proves nothing.
+    change: Verdict,
+    /// Whether some call that the old version accepts is now sure to fail.
     proven: bool,
     /// The new clauses that the old ones do not imply.
     added: Vec<String>,
     /// The old clauses that the new ones do not imply, in the new names.
     no_longer_inferred: Vec<String>,
+    /// Those of both lists that the other version may demand too, though it is not inferred there.
+    uncertain: Vec<String>,
+    /// For some of the others, what else is true of the calls that show the change.
+    #[serde(skip)]
+    examples: BTreeMap<String, String>,
     #[serde(skip)]
     signature: String,
 }
 
-/// The clauses that the others are not shown to imply. Equal text is equal meaning, though the classes may differ.
-fn beyond(clauses: &[Requirement], others: &[Requirement]) -> Vec<String> {
-    let context = Context::of(others.iter().map(|clause| clause.condition));
-    let stated: Vec<String> = others.iter().map(|clause| clause.condition.to_string()).collect();
-    let is_new =
-        |clause: &&Requirement| !stated.contains(&clause.condition.to_string()) && !context.proves(clause.condition);
-    clauses.iter().filter(is_new).map(|clause| clause.condition.to_string()).collect()
+/// A clause that one version has and the other lacks.
+struct Differing {
+    text: String,
+    /// If the other is shown to accept a call that breaks it: what else is true of that call.
+    accepted_if: Option<Expr>,
 }
 
-/// Each term as the other version has it, where that has one with the same text.
-fn aligned(term: Expr, others: &FxHashMap<String, Expr>) -> Expr {
-    let same = (!term.args().is_empty() && !term.is_open()).then(|| others.get(&term.to_string())).flatten();
-    same.copied()
-        .filter(|same| same.ty().erased() == term.ty().erased())
-        .unwrap_or_else(|| term.map_args(|arg| aligned(arg, others)))
+impl Differing {
+    /// That condition, where it is short and callers can see all of it.
+    fn example(&self) -> Option<String> {
+        let is_telling = |given: &Expr| !given.is_true() && is_visible(*given) && given.size() <= EXAMPLE_SIZE;
+        self.accepted_if.filter(is_telling).map(|given| given.to_string())
+    }
+}
+
+/// One version of the method under comparison.
+struct Side<'a> {
+    version: &'a Version<'a>,
+    contract: &'a Contract,
+    /// In the new version's names.
+    clauses: Vec<Requirement>,
+}
+
+impl Side<'_> {
+    /// Its clauses that the other's are not shown to imply. `names` has the new version's inputs.
+    fn beyond(&self, other: &Side, class: Sym, names: &[Expr]) -> Vec<Differing> {
+        let context = Context::of(other.clauses.iter().map(|clause| clause.condition));
+        // Equal text is equal meaning, though the classes may differ.
+        let stated: Vec<String> = other.clauses.iter().map(|clause| clause.condition.to_string()).collect();
+        let mut found = Vec::new();
+        for clause in &self.clauses {
+            let text = clause.condition.to_string();
+            if stated.contains(&text) || context.proves(clause.condition) {
+                continue;
+            }
+            let inputs = &other.contract.summary.inputs;
+            let translated = Requirement { condition: clause.condition.instantiate(names, inputs), ..*clause };
+            let accepted_if = match self.version.may_escape(self.contract, class, clause) {
+                true => None,
+                false => evidence::accepted_breach(other.version, other.contract, class, translated),
+            };
+            found.push(Differing { text, accepted_if: accepted_if.map(|given| given.instantiate(inputs, names)) });
+        }
+        found
+    }
 }
 
 /// Both versions are compared for a receiver whose class overrides nothing further.
-fn unless_overridden(clause: Requirement) -> Option<Requirement> {
-    let condition = Expr::any(clause.condition.disjuncts().filter(|part| !part.negated().denies_subclass()));
-    is_visible(condition).then_some(Requirement { condition, ..clause })
-}
-
 fn visible(summary: &Summary) -> Vec<Requirement> {
-    summary.requires.iter().copied().filter_map(unless_overridden).collect()
+    let clauses =
+        summary.requires.iter().map(|&clause| Requirement { condition: unless_overridden(clause.condition), ..clause });
+    clauses.filter(|clause| is_visible(clause.condition)).collect()
 }
 
 /// The old version's clauses in the new one's names.
 fn renamed(old: &Summary, new: &Summary) -> Vec<Requirement> {
-    let mut terms = FxHashMap::default();
-    for clause in visible(new) {
-        clause.condition.visit(&mut |term| _ = terms.insert(term.to_string(), term));
-    }
-    let rename = |condition: Expr| aligned(condition.instantiate(&old.inputs, &new.inputs), &terms);
+    let terms: Vec<Expr> = visible(new).iter().map(|clause| clause.condition).collect();
+    let rename = |condition: Expr| evidence::aligned(condition.instantiate(&old.inputs, &new.inputs), &terms);
     visible(old).into_iter().map(|clause| Requirement { condition: rename(clause.condition), ..clause }).collect()
 }
 
-fn compare(matched: &Match) -> Option<Change> {
-    let (header, new) = matched.new?;
-    let old = &matched.old.cloned().unwrap_or_else(|| Summary::demanding_nothing(new.inputs.clone()));
+/// That of a method of `Object`, which accepts every call.
+fn of_object(inputs: &[Expr]) -> Contract {
+    let summary = Summary::demanding_nothing(inputs.to_vec());
+    Contract { header: Default::default(), summary, runs: vec![Run::unconditional()] }
+}
+
+fn compare(matched: &Match, before: &Version, after: &Version) -> Option<Change> {
+    let new = matched.new?;
+    let (inputs, inherited) = (&new.summary.inputs, of_object(&new.summary.inputs));
+    let old = matched.old.unwrap_or(&inherited);
     let sorts = |summary: &Summary| summary.inputs.iter().map(|input| input.ty().erased()).collect::<Vec<_>>();
-    if sorts(old) != sorts(new) {
+    let texts = |summary: &Summary| Vec::from_iter(summary.requires.iter().map(|clause| clause.condition.to_string()));
+    let names = |summary: &Summary| Vec::from_iter(summary.inputs.iter().map(|input| input.name()));
+    let is_unchanged = names(&old.summary) == names(&new.summary) && texts(&old.summary) == texts(&new.summary);
+    if is_unchanged || sorts(&old.summary) != sorts(&new.summary) {
         return None;
     }
-    let (old, new) = (present(&renamed(old, new)).requires, present(&visible(new)).requires);
-    let (added, lost) = (beyond(&new, &old), beyond(&old, &new));
-    let change = match (added.is_empty(), lost.is_empty()) {
-        (true, true) => return None,
-        (false, true) => "stricter",
-        (true, false) => "looser",
-        (false, false) => "incomparable",
+    let old = Side { version: before, contract: old, clauses: present(&renamed(&old.summary, &new.summary)).requires };
+    let new = Side { version: after, contract: new, clauses: present(&visible(&new.summary)).requires };
+    let class = class_of(matched.name);
+    let (added, lost) = (new.beyond(&old, class, inputs), old.beyond(&new, class, inputs));
+    let [rejects_more, accepts_more] =
+        [&added, &lost].map(|clauses| clauses.iter().any(|clause| clause.accepted_if.is_some()));
+    let change = match (rejects_more, accepts_more) {
+        _ if added.is_empty() && lost.is_empty() => return None,
+        (true, true) => Verdict::Incomparable,
+        (true, false) => Verdict::Stricter,
+        (false, true) => Verdict::Looser,
+        (false, false) => Verdict::Uncertain,
     };
+    let all = || added.iter().chain(&lost);
+    let uncertain = all().filter(|clause| clause.accepted_if.is_none()).map(|clause| clause.text.clone()).collect();
+    let examples = all().filter_map(|clause| Some((clause.text.clone(), clause.example()?))).collect();
+    let [added, no_longer_inferred] = [added, lost].map(|list| list.into_iter().map(|clause| clause.text).collect());
     Some(Change {
         name: matched.name,
         descriptor: matched.descriptor,
         change,
-        proven: !added.is_empty(),
+        proven: rejects_more,
         added,
-        no_longer_inferred: lost,
-        signature: header.signature.clone(),
+        no_longer_inferred,
+        uncertain,
+        examples,
+        signature: new.contract.header.signature.clone(),
     })
 }
 
 impl Difference {
-    pub fn of(matches: &[Match]) -> Difference {
-        let unmatched = matches.iter().filter(|own| own.new.is_none()).map(Match::key).collect();
-        Difference { changes: matches.iter().filter_map(compare).collect(), unmatched }
+    pub fn of(matches: &[Match], old: &Version, new: &Version) -> Difference {
+        let unmatched = matches.iter().filter(|matched| matched.new.is_none()).map(Match::key).collect();
+        let changes = parallel::map(matches, |matched| compare(matched, old, new));
+        Difference { changes: changes.into_iter().flatten().collect(), unmatched }
     }
 
     pub fn trips(&self, gate: Gate) -> bool {
-        let any = |test: fn(&Change) -> bool| self.changes.iter().any(test);
+        let any = |verdicts: &[Verdict]| self.changes.iter().any(|change| verdicts.contains(&change.change));
         match gate {
-            Gate::Stricter => any(|change| !change.added.is_empty()),
-            Gate::Looser => any(|change| !change.no_longer_inferred.is_empty()),
-            Gate::Incomparable => any(|change| change.change == "incomparable"),
+            Gate::Stricter => any(&[Verdict::Stricter, Verdict::Incomparable]),
+            Gate::Looser => any(&[Verdict::Looser, Verdict::Incomparable]),
+            Gate::Incomparable => any(&[Verdict::Incomparable]),
+            Gate::Uncertain => self.changes.iter().any(|change| !change.uncertain.is_empty()),
             Gate::Unmatched => !self.unmatched.is_empty(),
         }
     }
@@ -143,25 +223,33 @@ fn unmatched_line(unmatched: &[Sym]) -> String {
     )
 }
 
+fn described(change: &Change) -> String {
+    let mut lines = vec![format!("{}: {}", change.name, change.change.name()), format!("  {}", change.signature)];
+    let lists = [
+        (&change.added, "now requires", "newly inferred:"),
+        (&change.no_longer_inferred, "no longer requires", "no longer inferred:"),
+    ];
+    for (clauses, shown, uncertain) in lists {
+        for clause in clauses {
+            lines.push(format!("    {} {clause}", if change.uncertain.contains(clause) { uncertain } else { shown }));
+            lines.extend(
+                change
+                    .examples
+                    .get(clause)
+                    .map(|given| format!("      the versions differ, for example, where {given}")),
+            );
+        }
+    }
+    printable_lines(lines) + "\n"
+}
+
 pub fn text(Difference { changes, unmatched }: &Difference) -> String {
-    let describe = |change: &Change| {
-        let verdict = if change.proven { change.change } else { "possibly looser" };
-        let added = change.added.iter().map(|clause| format!("    now requires {clause}"));
-        let lost = change.no_longer_inferred.iter().map(|clause| format!("    no longer inferred: {clause}"));
-        let lines = [format!("{}: {verdict}", change.name), format!("  {}", change.signature)]
-            .into_iter()
-            .chain(added)
-            .chain(lost);
-        printable_lines(lines) + "\n"
-    };
-    let caveat = match changes.iter().any(|change| !change.no_longer_inferred.is_empty()) {
-        true => "A clause that is no longer inferred may still be needed, so its loss does not prove a change.\n",
-        false => "",
-    };
-    format!(
-        "{}{caveat}{}{} changed.\n",
-        changes.iter().map(describe).collect::<String>(),
-        unmatched_line(unmatched),
-        counted(changes.len(), "public precondition")
-    )
+    let (uncertain, shown): (Vec<&Change>, Vec<&Change>) =
+        changes.iter().partition(|change| change.change == Verdict::Uncertain);
+    let mut text: String = shown.iter().chain(&uncertain).copied().map(described).collect();
+    if changes.iter().any(|change| !change.uncertain.is_empty()) {
+        text += "A clause that is inferred for one version alone may hold for both, so it does not prove a change.\n";
+    }
+    let more = if uncertain.is_empty() { String::new() } else { format!(", and {} may have", uncertain.len()) };
+    text + &format!("{}{} changed{more}.\n", unmatched_line(unmatched), counted(shown.len(), "public precondition"))
 }

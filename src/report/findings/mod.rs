@@ -3,6 +3,7 @@
 mod baseline;
 mod exclusions;
 mod fingerprints;
+mod layout;
 mod sources;
 mod text;
 mod wording;
@@ -10,6 +11,7 @@ mod wording;
 pub use baseline::Baseline;
 pub use exclusions::{Exclusion, exclude};
 pub use fingerprints::number;
+pub use layout::{build_root, usual_roots};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 pub use sources::Sources;

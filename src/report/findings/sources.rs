@@ -5,7 +5,7 @@ use std::path::{Component, Path};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Finding, source_path};
+use super::{Finding, Step, source_path};
 use crate::front::Program;
 use crate::limits;
 use crate::syntax::source::read_text;
@@ -18,6 +18,8 @@ pub struct Sources {
     roots: Vec<String>,
     /// The files that the input was compiled from.
     own: FxHashSet<String>,
+    /// The file or the folder under which reports list the first procedure.
+    first_group: String,
     /// The input is source itself, and its lines are shown with no root.
     pub shows_input: bool,
     lines: RefCell<FxHashMap<String, Vec<String>>>,
@@ -35,7 +37,10 @@ impl Sources {
     pub fn new(roots: &[String], program: &Program, findings: &[Finding]) -> Sources {
         let headers = program.reported().map(|entry| &entry.1.header);
         let own = headers.map(|header| source_path(header.name, header.file, header.descriptor.is_some())).collect();
-        let sources = Sources { roots: roots.to_vec(), own, shows_input: false, lines: RefCell::default() };
+        let first_group =
+            program.reported().next().map(|(_, first)| first.header.group.to_string()).unwrap_or_default();
+        let sources =
+            Sources { roots: roots.to_vec(), own, first_group, shows_input: false, lines: RefCell::default() };
         for root in roots.iter().filter(|root| !is_folder(root)) {
             warn(format!("{root}: this source root is no folder"));
         }
@@ -69,6 +74,15 @@ impl Sources {
             _ if path.is_empty() || !self.own.contains(path) => None,
             Some(root) if !path.starts_with('/') => Some(below(root, path)),
             _ => Some(path.to_owned()),
+        }
+    }
+
+    /// For a step that must have a path though its file was not found. Facts may name no file, but have their folder.
+    pub fn best_guess(&self, step: &Step) -> String {
+        match self.roots.first() {
+            _ if step.path.is_empty() => self.first_group.clone(),
+            Some(root) if !step.path.starts_with('/') && self.own.contains(&step.path) => below(root, &step.path),
+            _ => step.path.clone(),
         }
     }
 

@@ -18,6 +18,9 @@ pub trait Names {
     /// A pure function or a predicate, applied.
     fn apply(&self, name: Sym, args: &[Expr], span: Span) -> Parsed<Expr>;
     fn ty(&self, name: TypeName) -> Parsed<Ty>;
+    fn has_pointers(&self) -> bool {
+        false
+    }
 }
 
 /// A condition that evaluating the expression asserts.
@@ -252,7 +255,9 @@ impl<'a, N: Names> Elaborator<'a, N> {
         {
             return Ok(target.length());
         }
-        if !target.ty().is_reference() || target.ty().has_unbounded_length() {
+        // A pointer to a struct reads as an array of objects, and has the fields of the first.
+        let is_pointer = target.ty() == Ty::Object.list() && self.names.has_pointers();
+        if !target.ty().is_reference() || target.ty().has_unbounded_length() && !is_pointer {
             return Err(span.fault(format!("{} has no `{name}`", describe(target.ty()))));
         }
         let args = args.map(|args| self.terms(args)).transpose()?;

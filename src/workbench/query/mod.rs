@@ -76,6 +76,16 @@ impl Query {
         Ok(Query { rules, slice, wanted, given })
     }
 
+    /// The relations that it gives.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.wanted.iter().map(|wanted| self.rules.relations[wanted.relation].name)
+    }
+
+    /// The files that fill its own relations.
+    pub fn given_files(&self) -> Vec<PathBuf> {
+        self.given.paths()
+    }
+
     fn needs_of_program(&self, name: &str) -> bool {
         self.rules.given_to_program(name).is_some_and(|relation| self.slice.needs(relation))
     }
@@ -130,7 +140,8 @@ impl Query {
         self.wanted.iter().map(select).collect()
     }
 
-    fn procedures(&self, inference: &Inference) -> Vec<usize> {
+    /// Those that it runs on.
+    pub fn procedures(&self, inference: &Inference) -> Vec<usize> {
         if self.wanted.iter().any(|wanted| wanted.has_procedure) {
             ProgramFacts::reported(inference)
         } else {
@@ -138,10 +149,15 @@ impl Query {
         }
     }
 
-    pub fn tables(self, inference: &Inference) -> Result<Vec<Table>> {
+    /// `progress` is told of each procedure that is finished.
+    pub fn tables(self, inference: &Inference, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<Table>> {
         self.with_program(inference, false, |query, program| {
             let (procedures, bodies) = (program.procedures(inference), Bodies::of(inference));
-            let select = |number| Ok(query.select(&procedures.run(number, false)?, &bodies));
+            let select = |number| {
+                let rows = query.select(&procedures.run(number, false)?, &bodies);
+                progress(1);
+                Ok(rows)
+            };
             let of_procedures = parallel::try_map(query.procedures(inference), select)?;
             let empty = |wanted: &Wanted| Table {
                 name: query.rules.relations[wanted.relation].name,
@@ -160,7 +176,7 @@ impl Query {
     }
 
     /// The tree of rules and facts behind each row.
-    pub fn explain(self, inference: &Inference) -> Result<String> {
+    pub fn explain(self, inference: &Inference, progress: &(dyn Fn(usize) + Sync)) -> Result<String> {
         self.with_program(inference, true, |query, program| {
             let (mut derivations, bodies) = (Derivations::new(program, inference), Bodies::of(inference));
             let mut explain = |database: &Database| {
@@ -172,10 +188,10 @@ impl Query {
                 facts.try_for_each(|fact| derivations.tree(database, fact, usize::from(heading.is_some())))
             };
             explain(program)?;
-            query
-                .procedures(inference)
-                .into_iter()
-                .try_for_each(|number| explain(&program.procedures(inference).run(number, true)?))?;
+            for number in query.procedures(inference) {
+                explain(&program.procedures(inference).run(number, true)?)?;
+                progress(1);
+            }
             Ok(Some(derivations.take())
                 .filter(|text| !text.is_empty())
                 .unwrap_or_else(|| "no row to explain\n".to_owned()))

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::archive::{Entry, Listing};
 use super::image::Image;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, suggestion};
 use crate::files;
 use crate::order::Order;
 use crate::warnings::warn;
@@ -15,6 +15,10 @@ use crate::warnings::warn;
 /// Where the JDK has classes, so that a missing library does not cost a search of every module.
 const JDK_PACKAGES: [&str; 9] =
     ["java.", "javax.", "jdk.", "sun.", "com.sun.", "org.w3c.", "org.xml.", "org.ietf.", "netscape."];
+
+/// A name that ends so is a file's, though it starts like a module's.
+const FILE_EXTENSIONS: [&str; 9] = ["jar", "jmod", "war", "aar", "zip", "class", "imp", "sil", "pi"];
+const INSTALL: &str = "install a full JDK, as with `apt install default-jdk-headless`, or set JAVA_HOME to one";
 
 type Index = FxHashMap<String, Entry>;
 
@@ -71,10 +75,32 @@ impl Jdk {
         })
     }
 
-    /// The file of the module with this name, such as `java.base`.
-    pub fn module(&self, name: &Path) -> Option<PathBuf> {
-        let is_named = |path: &&PathBuf| files::extension(path) == "jmod" && path.file_stem() == Some(name.as_os_str());
-        self.parts.iter().map(|part| &part.0).find(is_named).cloned()
+    /// The file of the module with this name, such as `java.base`. `None` for a name that is not meant as a module's.
+    pub fn module(jdk: Option<&Jdk>, name: &Path) -> Result<Option<PathBuf>> {
+        let parts = jdk.iter().flat_map(|jdk| &jdk.parts).map(|(path, _)| path);
+        let modules: Vec<&PathBuf> = parts.filter(|path| files::extension(path) == "jmod").collect();
+        if let Some(&file) = modules.iter().find(|path| path.file_stem() == Some(name.as_os_str())) {
+            return Ok(Some(file.clone()));
+        }
+        let text = name.to_string_lossy();
+        let is_file_name =
+            text.contains(std::path::is_separator) || FILE_EXTENSIONS.contains(&&*files::extension(name));
+        if is_file_name || !["java.", "jdk."].iter().any(|start| text.starts_with(start)) {
+            return Ok(None);
+        }
+        let cause = match jdk {
+            None => format!(
+                "this names a module of the JDK, but no JDK was found through JAVA_HOME or the `java` on the path; {INSTALL}"
+            ),
+            Some(_) if modules.is_empty() => {
+                format!("this names a module of the JDK, but the Java that was found has no `jmods` folder; {INSTALL}")
+            }
+            Some(_) => {
+                let hint = suggestion(&text, modules.iter().filter_map(|path| path.file_stem()?.to_str()));
+                format!("there is no such file, and the JDK has no such module{hint}")
+            }
+        };
+        Err(Error::invalid(name.display(), cause))
     }
 
     /// The parts that may hold the class, each listed only when it is reached.

@@ -1,11 +1,14 @@
 //! The summaries in a contract file: the JSON of `infer`, read back in place of a library's code.
 
+mod runs;
+
 use std::path::Path;
 use std::sync::Arc;
 
+pub use runs::{InputSet, Run, StoredRun};
 use serde::{Deserialize, Serialize};
 
-use super::vocabulary::{Linked, MemberRow, TypeRow, Vocabulary, WriteSyntax, declarations, explain};
+use super::vocabulary::{Linked, MemberRow, Namesakes, TypeRow, Vocabulary, WriteSyntax, declarations, explain};
 use crate::classes::ClassInfo;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, RESULT, Style, Sym, Ty};
@@ -64,7 +67,10 @@ struct StoredProcedure {
     public: bool,
     #[serde(default)]
     synthetic: bool,
+    #[serde(default)]
+    over_budget: bool,
     summary: StoredSummary,
+    accepts: Option<Vec<StoredRun>>,
 }
 
 #[derive(Deserialize)]
@@ -76,6 +82,13 @@ struct Stored {
     members: Vec<MemberRow>,
     #[serde(default)]
     classes: Vec<ClassInfo>,
+}
+
+/// What `diff` knows of a procedure.
+pub struct Contract {
+    pub header: Header,
+    pub summary: Summary,
+    pub runs: Vec<Run>,
 }
 
 /// A contract file whose terms are still text.
@@ -104,21 +117,50 @@ impl ContractFile {
         &self.stored.classes
     }
 
-    pub fn summaries(self, linked: Option<&dyn Linked>) -> Result<Vec<(Header, Summary)>> {
+    /// Whether a release wrote it that kept no runs.
+    pub fn lacks_runs(&self) -> bool {
+        self.stored.procedures.iter().any(|procedure| procedure.public && procedure.accepts.is_none())
+    }
+
+    pub fn summaries(&self, linked: Option<&dyn Linked>) -> Result<Vec<(Header, Summary)>> {
+        let vocabulary = self.vocabulary(linked)?;
+        self.stored.procedures.iter().map(|procedure| self.summary(procedure, &vocabulary)).collect()
+    }
+
+    pub fn contracts(&self) -> Result<Vec<Contract>> {
+        let (vocabulary, mut contracts) = (self.vocabulary(None)?, Vec::new());
+        for procedure in &self.stored.procedures {
+            let (header, summary) = self.summary(procedure, &vocabulary)?;
+            let scope = vocabulary.scope(&summary.inputs);
+            let restore =
+                |run: &StoredRun| run.restore(&summary.inputs, &scope).map_err(|cause| self.fault(procedure, cause));
+            let runs = match &procedure.accepts {
+                Some(runs) => runs.iter().map(restore).collect::<Result<_>>()?,
+                None => Vec::from_iter(Run::implied_by(&summary).filter(|_| !procedure.over_budget)),
+            };
+            contracts.push(Contract { header, summary, runs });
+        }
+        Ok(contracts)
+    }
+
+    fn vocabulary(&self, linked: Option<&dyn Linked>) -> Result<Vocabulary> {
         let invalid = |cause: String| Error::invalid(&self.path, cause);
         let mut vocabulary = Vocabulary::default();
         self.stored.types.iter().try_for_each(|row| vocabulary.add_type(row, linked)).map_err(invalid)?;
         self.stored.members.iter().try_for_each(|row| vocabulary.add_member(row, linked)).map_err(invalid)?;
-        let restore = |procedure: StoredProcedure| {
-            let StoredProcedure { name, descriptor, signature, public, synthetic, summary } = procedure;
-            let key = summary.key.unwrap_or_else(|| default_key(name, descriptor));
-            let summary = summary
-                .restore(&vocabulary)
-                .map_err(|cause| invalid(format!("in the summary of `{name}`: {cause}")))?;
-            let inputs = summary.inputs.clone();
-            Ok((Header { key, name, descriptor, signature, public, synthetic, inputs, ..Header::default() }, summary))
-        };
-        self.stored.procedures.into_iter().map(restore).collect()
+        Ok(vocabulary)
+    }
+
+    fn summary(&self, procedure: &StoredProcedure, vocabulary: &Vocabulary) -> Result<(Header, Summary)> {
+        let &StoredProcedure { name, descriptor, public, synthetic, .. } = procedure;
+        let key = procedure.summary.key.unwrap_or_else(|| default_key(name, descriptor));
+        let summary = procedure.summary.restore(vocabulary).map_err(|cause| self.fault(procedure, cause))?;
+        let (signature, inputs) = (procedure.signature.clone(), summary.inputs.clone());
+        Ok((Header { key, name, descriptor, signature, public, synthetic, inputs, ..Header::default() }, summary))
+    }
+
+    fn fault(&self, procedure: &StoredProcedure, cause: String) -> Error {
+        Error::invalid(&self.path, format!("in the summary of `{}`: {cause}", procedure.name))
     }
 }
 
@@ -127,8 +169,8 @@ fn default_key(name: Sym, descriptor: Option<Sym>) -> Sym {
 }
 
 impl StoredSummary {
-    pub fn of(header: &Header, summary: &Summary) -> StoredSummary {
-        let (exact, outcome) = (|term: Expr| term.print(Style::Exact), &summary.outcome);
+    pub fn of(header: &Header, summary: &Summary, namesakes: &Namesakes) -> StoredSummary {
+        let (exact, outcome) = (|term: Expr| namesakes.term(term).print(Style::Exact), &summary.outcome);
         let clause = |clause: &Requirement| StoredClause {
             term: exact(clause.condition),
             analysis: clause.analysis,

@@ -1,0 +1,120 @@
+//! The calls that a procedure is known to accept, which are the evidence of `diff`.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use serde::{Deserialize, Serialize};
+
+use crate::expr::{Expr, Style, Sym};
+use crate::facts::summary::Summary;
+use crate::front::vocabulary::{Namesakes, Scope};
+
+/// Some of a procedure's inputs, by position. Those beyond the last bit share it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct InputSet(u64);
+
+impl InputSet {
+    pub const NONE: InputSet = InputSet(0);
+    pub const ALL: InputSet = InputSet(u64::MAX);
+
+    fn at(position: usize) -> InputSet {
+        InputSet(1 << position.min(63))
+    }
+
+    fn of(inputs: &[Expr], is_member: impl Fn(Expr) -> bool) -> InputSet {
+        let positions = (0..inputs.len()).filter(|&position| is_member(inputs[position]));
+        positions.fold(InputSet::NONE, |set, position| set | InputSet::at(position))
+    }
+
+    /// Those of the inputs that occur in any of the terms.
+    pub fn mentioned(inputs: &[Expr], terms: &[Expr]) -> InputSet {
+        InputSet::of(inputs, |input| terms.iter().any(|term| term.mentions(input)))
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == InputSet::NONE
+    }
+
+    pub fn meets(self, other: InputSet) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub fn covers(self, other: InputSet) -> bool {
+        self | other == self
+    }
+}
+
+impl BitOr for InputSet {
+    type Output = InputSet;
+
+    fn bitor(self, other: InputSet) -> InputSet {
+        InputSet(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for InputSet {
+    fn bitor_assign(&mut self, other: InputSet) {
+        *self = *self | other;
+    }
+}
+
+/// Calls that meet the precondition and return, unless code that could not be followed stops them.
+#[derive(Clone, Copy)]
+pub struct Run {
+    /// What else they meet.
+    pub given: Expr,
+    /// The branches because of which they reach such code.
+    pub guards: Expr,
+    /// The inputs that such code sees.
+    pub doubted: InputSet,
+    /// The receiver must have the very class that declares the method.
+    pub for_own_class: bool,
+}
+
+impl Run {
+    /// Every call that meets the precondition.
+    pub fn unconditional() -> Run {
+        Run { given: Expr::bool(true), guards: Expr::bool(true), doubted: InputSet::NONE, for_own_class: false }
+    }
+
+    /// For a file that has no runs: a procedure that writes nothing and whose result is a term was understood in full.
+    pub(super) fn implied_by(summary: &Summary) -> Option<Run> {
+        (summary.writes.is_empty() && summary.outcome.value.is_some()).then(Run::unconditional)
+    }
+}
+
+#[derive(Serialize, Deserialize, Default)]
+#[serde(default)]
+pub struct StoredRun {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    given: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    guards: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    doubted: Vec<Sym>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    for_own_class: bool,
+}
+
+impl StoredRun {
+    pub fn of(run: &Run, inputs: &[Expr], namesakes: &Namesakes) -> StoredRun {
+        let stated = |condition: Expr| (!condition.is_true()).then(|| namesakes.term(condition).print(Style::Exact));
+        let doubted = (0..inputs.len()).filter(|&position| run.doubted.meets(InputSet::at(position)));
+        StoredRun {
+            given: stated(run.given),
+            guards: stated(run.guards),
+            doubted: doubted.filter_map(|position| inputs[position].name()).collect(),
+            for_own_class: run.for_own_class,
+        }
+    }
+
+    pub(super) fn restore(&self, inputs: &[Expr], scope: &Scope) -> Result<Run, String> {
+        let condition =
+            |text: &Option<String>| text.as_deref().map_or(Ok(Expr::bool(true)), |text| scope.condition(text));
+        Ok(Run {
+            given: condition(&self.given)?,
+            guards: condition(&self.guards)?,
+            doubted: InputSet::of(inputs, |input| input.name().is_some_and(|name| self.doubted.contains(&name))),
+            for_own_class: self.for_own_class,
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! Whether a version is shown to accept a call that breaks a clause of the other.
+
+use rustc_hash::FxHashMap;
+
+use super::runs::is_private_state;
+use super::runs::library::{self, is_opaque};
+use super::version::{Version, demands};
+use crate::expr::literal::simplify_cheaply;
+use crate::expr::{Expr, Op, Quantified, STRING, Sym, Ty, has};
+use crate::facts::summary::Requirement;
+use crate::front::contracts::{Contract, InputSet, Run};
+use crate::logic::prover::Context;
+use crate::logic::witness::{self, Overflow};
+
+/// Tried for a string, beside the constants that the conditions mention.
+const TEXTS: [&str; 9] = ["", " ", "a", "A", "1", "-1", "a a", " a ", "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"];
+/// Enough for each of those.
+const LONGEST_UNROLLED: i128 = 64;
+/// So many strings get such values together.
+const STRINGS_TRIED: usize = 2;
+/// A private number may have any value, so the call must exist for a small one and for a large one.
+const PRIVATE_NUMBERS: [i128; 2] = [0, 1 << 20];
+
+/// Each term as the other version has it, where that has one with the same text.
+pub fn aligned(term: Expr, others: &[Expr]) -> Expr {
+    fn align(term: Expr, others: &FxHashMap<String, Expr>) -> Expr {
+        let same = (!term.args().is_empty() && !term.is_open()).then(|| others.get(&term.to_string())).flatten();
+        same.copied()
+            .filter(|same| same.ty().erased() == term.ty().erased())
+            .unwrap_or_else(|| term.map_args(|arg| align(arg, others)))
+    }
+    let mut by_text = FxHashMap::default();
+    for other in others {
+        other.visit(&mut |part| _ = by_text.insert(part.to_string(), part));
+    }
+    align(term, &by_text)
+}
+
+/// If the version accepts a call that breaks the clause: what else is true of that call.
+///
+/// The clause is over the contract's inputs, and the receiver has exactly the class.
+pub fn accepted_breach(version: &Version, contract: &Contract, class: Sym, clause: Requirement) -> Option<Expr> {
+    if !is_breakable_in(version, clause) {
+        return None;
+    }
+    let demanded = demands(&contract.summary);
+    let runs = version.runs(contract, class, breach(aligned(clause.condition, &[demanded])));
+    runs.iter().find_map(|run| {
+        shown_by(run, &contract.summary.inputs, demanded, aligned(clause.condition, &[run.given, run.guards, demanded]))
+    })
+}
+
+/// A clause on an object's state is about the same calls in both versions only if both have that state. And a state that
+/// only the language checks is often one that no object gets into.
+fn is_breakable_in(version: &Version, clause: Requirement) -> bool {
+    let is_foreign =
+        |term: Expr| matches!(term.op(), Op::Read(field) if is_private_state(term) && !version.has_state(field));
+    let tests = clause.condition.disjuncts().filter(|part| !matches!(part.negated().op(), Op::HasClass(_)));
+    let is_on_state = tests.flat_map(Expr::operands).all(|operand| operand.find(&is_private_state).is_some());
+    let is_false = clause.condition.is_false();
+    clause.condition.find(&is_foreign).is_none() && (is_false || !is_on_state || !clause.trace.kind.is_implicit())
+}
+
+/// That the clause can be evaluated, and is false.
+fn breach(clause: Expr) -> Expr {
+    let mut parts = vec![clause.negated()];
+    for literal in clause.disjuncts().filter(|part| !matches!(part.op(), Op::And) && !part.has(has::QUANTIFIER)) {
+        literal.visit(&mut |term| parts.extend(term.domain()));
+    }
+    Expr::all(parts)
+}
+
+/// If the run has calls that break the clause: what else they meet, but for the demands on other inputs.
+fn shown_by(run: &Run, inputs: &[Expr], demanded: Expr, clause: Expr) -> Option<Expr> {
+    let goal = breach(clause);
+    let context = Context::of([goal]);
+    let needed = run.given.and(demanded);
+    let mut rest: Vec<Expr> =
+        needed.conjuncts().filter(|&part| !context.with(part.invariants()).proves(part)).collect();
+    // A condition ties together the inputs that it mentions.
+    let (mut subjects, mut related) = (InputSet::mentioned(inputs, &[goal]), Vec::new());
+    while let Some(at) = rest.iter().position(|&part| InputSet::mentioned(inputs, &[part]).meets(subjects)) {
+        subjects |= InputSet::mentioned(inputs, &[rest[at]]);
+        related.push(rest.swap_remove(at));
+    }
+    // Unknown code that runs only for calls that break the clause may be there to reject them.
+    let is_singled_out = !run.guards.is_true() && Context::of([clause, run.guards]).is_contradictory();
+    // A clause on no input is one on a static variable, or `false`. Any unknown code could make the same demand.
+    let is_doubted = run.doubted.meets(if subjects.is_empty() { InputSet::ALL } else { subjects });
+    let related = Expr::all(related);
+    let is_shown = !is_doubted
+        && !is_singled_out
+        && is_possible(goal.and(needed))
+        && (related.is_true() || can_be_met(goal, related));
+    is_shown.then(|| simplify_cheaply(run.given.and(related), &Vec::from_iter(goal.conjuncts())))
+}
+
+fn is_possible(condition: Expr) -> bool {
+    condition.is_true()
+        || !Context::of([condition]).is_contradictory() && witness::exists(condition.negated(), &[], Overflow::Allowed)
+}
+
+/// Whether both hold for some call, though private state and observers cannot be given values at will.
+fn can_be_met(goal: Expr, related: Expr) -> bool {
+    let is_private = |term: Expr| {
+        let is_private_size = term.is_size() && is_private_state(term.args()[0]);
+        (is_private_state(term) || is_private_size) && !goal.mentions(term)
+    };
+    PRIVATE_NUMBERS.into_iter().all(|number| {
+        let mut related = related;
+        while let Some(private) = related.find(&is_private) {
+            if !private.ty().is_integer() {
+                return false;
+            }
+            related = related.replace(private, Expr::int(number));
+        }
+        has_texts(goal.and(related), STRINGS_TRIED)
+    })
+}
+
+/// Whether the condition is possible once so many strings have values that decide its opaque observers.
+fn has_texts(condition: Expr, strings: usize) -> bool {
+    // The search for a call would take the characters of a constant to be unknown.
+    let reads_text = |term: Expr| matches!(term.view(), (Op::Read(_), [text, ..]) if matches!(text.op(), Op::Text(_)));
+    let Some(opaque) = condition.find(&is_opaque) else {
+        return condition.find(&reads_text).is_none() && is_possible(condition);
+    };
+    let is_subject = |term: Expr| {
+        let is_string = matches!(term.ty(), Ty::Class(class) if &*class.name == STRING);
+        is_string && !term.is_constant() && !is_opaque(term) && !term.is_open()
+    };
+    let Some(subject) = opaque.find(&is_subject).filter(|_| strings > 0) else { return false };
+    let mut texts: Vec<String> = TEXTS.map(str::to_owned).into();
+    condition.visit(&mut |term| match term.op() {
+        Op::Text(text) => texts.extend([text.to_string(), format!("{text}a"), format!("a{text}a")]),
+        Op::Int(code @ 32..127) => texts.push(format!("a{}a", char::from(code as u8))),
+        _ => {}
+    });
+    texts.iter().any(|text| {
+        let chosen = condition.replace(subject, Expr::raw(Op::Text(Sym::new(text)), subject.ty(), &[]));
+        has_texts(
+            chosen.rewrite(has::READ, &mut |term| library::observed(term).or_else(|| unrolled(term)).unwrap_or(term)),
+            strings - 1,
+        )
+    })
+}
+
+/// A quantifier over a short range of constants, written out.
+fn unrolled(term: Expr) -> Option<Expr> {
+    let Quantified { universal, variable, range, body } = term.quantified()?;
+    let (low, high) = range.and_then(|(low, high)| low.as_int().zip(high.as_int()))?;
+    let instances = (low..high).map(|index| body.replace(variable, Expr::int(index)));
+    (high - low <= LONGEST_UNROLLED).then(|| if universal { Expr::all(instances) } else { Expr::any(instances) })
+}

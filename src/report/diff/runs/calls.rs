@@ -1,0 +1,206 @@
+//! The calls of a path: into code, back out of it, and to a handler.
+
+use super::library::{self, Behaviour};
+use super::path::{Frame, Path};
+use super::{Ended, Search, Step, can_be_followed};
+use crate::classes::exceptions::{catches_runtime, exceptions_of};
+use crate::expr::{Expr, Op, RESULT, Sym, Ty};
+use crate::facts::outline::{MODEL, UNKNOWN_CALLEE};
+use crate::facts::{Assertion, Body, Command, Edge, Procedure, Write};
+use crate::front::contracts::InputSet;
+
+/// A deeper call is not followed.
+const DEEPEST: usize = 16;
+/// A handler starts within so many edges of the point before its call.
+const HANDLER_DISTANCE: usize = 6;
+
+impl<'a> Search<'a> {
+    /// `written` has the arguments as the code spells them.
+    pub(super) fn call(&mut self, path: &mut Path<'a>, result: Option<Expr>, key: Sym, written: &[Expr]) -> Step {
+        let mut args: Vec<Expr> = written.iter().map(|&arg| self.evaluate(path, arg)).collect();
+        // The facts of C do not say what an unknown function is given.
+        if key.starts_with(UNKNOWN_CALLEE) && path.frame().procedure.header.descriptor.is_none() {
+            args.push(self.symbols.unknown(Ty::Int, InputSet::ALL));
+        }
+        let behaviour = library::behaviour(&key);
+        if behaviour == Behaviour::Container && !self.may_store(path, &key, &args) {
+            return Err(Ended);
+        }
+        if matches!(behaviour, Behaviour::Harmless | Behaviour::Container) {
+            self.pass_over(path, result, &key, &args);
+            return Ok(());
+        }
+        let reach = path.heap.reach(&args, &self.symbols);
+        let callee = self.callee(key, &args).filter(|callee| callee.header.inputs.len() == args.len());
+        let is_model = |callee: &Procedure| callee.header.key.starts_with(MODEL);
+        // A library's code is long, and matters only where it sees what the search is about.
+        let matters = |callee: &Procedure| {
+            !callee.header.library
+                || is_model(callee)
+                || reach.meets(self.wanted)
+                || !library::is_of_the_platform(callee)
+        };
+        let is_followed =
+            |callee: &&Procedure| path.callers.len() < DEEPEST && can_be_followed(callee) && matters(callee);
+        // A constant that came through a variable may stand for any branch so far.
+        let has_flag = written.iter().zip(&args).any(|(term, value)| !term.is_constant() && value.is_constant());
+        if let Some(callee) = callee.filter(is_followed) {
+            let mut frame = Frame::new(callee, &args, result);
+            if is_model(callee) {
+                frame.unknowns_from = reach;
+                frame.doubted =
+                    (behaviour != Behaviour::AsModelled && !library::is_total_observer(callee)).then_some(args);
+            }
+            path.enter(frame);
+            return Ok(());
+        }
+        let is_callback = args.first().is_some_and(|&receiver| self.is_callback(key, receiver));
+        if has_flag && !is_callback {
+            self.checked |= self.symbols.sources_of(&path.branches);
+            path.guards.extend(&path.branches);
+        }
+        if is_callback {
+            self.doubt_receiver(path, args[0]);
+        } else {
+            self.doubt(path, &args);
+        }
+        match self.code.summary(key).filter(|summary| summary.inputs.len() == args.len()) {
+            Some(summary) => {
+                for write in &summary.writes {
+                    path.heap.clobber(write.map_target(|target| target.instantiate(&summary.inputs, &args)), reach);
+                }
+            }
+            None => path.heap.clobber(Write::ANYTHING, reach),
+        }
+        if let Some(result) = result {
+            let value = self.symbols.unknown(result.ty(), reach);
+            path.frame_mut().set(result, value);
+        }
+        path.frame_mut().to_handlers = &[];
+        Ok(())
+    }
+
+    /// The values go to code that may reject them.
+    fn doubt(&mut self, path: &mut Path<'a>, values: &[Expr]) {
+        let reach = path.heap.reach(values, &self.symbols);
+        path.doubted |= reach;
+        path.guard_by_open_branches();
+        self.checked |= reach | self.symbols.sources_of(&path.open_branches());
+    }
+
+    /// The object decides what the call does, whatever it is given.
+    fn doubt_receiver(&mut self, path: &mut Path<'a>, receiver: Expr) {
+        let sources = self.symbols.sources(receiver);
+        path.doubted |= sources;
+        self.checked |= sources;
+    }
+
+    /// Whether the call runs code that the caller supplies, and can so make accept anything.
+    fn is_callback(&self, key: Sym, receiver: Expr) -> bool {
+        self.symbols.is_input(receiver) && !receiver.is_receiver() && self.code.is_open_to_callers(key, receiver.ty())
+    }
+
+    fn callee(&mut self, key: Sym, args: &[Expr]) -> Option<&'a Procedure> {
+        if let Some(bound) = self.code.bound(key) {
+            return Some(bound);
+        }
+        let receiver = *args.first()?;
+        match (receiver.op(), receiver.ty()) {
+            (Op::Fresh(_), Ty::Class(class)) => self.code.selected(key, class.name),
+            _ if let Some(only) = self.code.only_callee(key, receiver.ty()) => Some(only),
+            _ if receiver.is_receiver() => {
+                self.relies_on_class = true;
+                self.code.selected(key, self.class)
+            }
+            _ => None,
+        }
+    }
+
+    /// A collection takes any object, but may refuse null, and may itself be unmodifiable.
+    fn may_store(&mut self, path: &mut Path<'a>, key: &str, args: &[Expr]) -> bool {
+        let Some((&container, items)) = args.split_first() else { return true };
+        self.doubt_receiver(path, container);
+        let is_callers = self.symbols.is_input(container) && !container.is_receiver();
+        library::takes_null(key, container.ty(), self.code.class_of(container), is_callers)
+            || items.iter().all(|item| self.demand(path, item.not_null()))
+    }
+
+    /// For a call that cannot fail, and that changes no more than its receiver.
+    fn pass_over(&mut self, path: &mut Path<'a>, result: Option<Expr>, key: &str, args: &[Expr]) {
+        let receiver = args.split_first().filter(|_| library::keeps_arguments(key));
+        if let Some((&receiver, rest)) = receiver {
+            path.heap.fill(receiver, rest, &self.symbols);
+        }
+        path.frame_mut().to_handlers = &[];
+        let Some(result) = result else { return };
+        let (reach, is_harmless) =
+            (path.heap.reach(args, &self.symbols), library::behaviour(key) == Behaviour::Harmless);
+        let value = match receiver {
+            Some((&receiver, _)) if library::returns_receiver(key) => receiver,
+            _ if is_harmless => self.symbols.unknown(result.ty(), reach),
+            _ => self.symbols.element(result.ty(), reach),
+        };
+        if value.ty().is_reference() && is_harmless {
+            path.known.assume(value.not_null());
+        }
+        path.frame_mut().set(result, value);
+    }
+
+    pub(super) fn leave(&mut self, path: &mut Path<'a>) -> Step {
+        let Some(left) = path.leave() else { return self.finish(path) };
+        if let Some(args) = &left.doubted {
+            self.doubt(path, args);
+        }
+        if let Some(result) = left.result {
+            let value = left.get(Op::Var(Sym::new(RESULT)));
+            let value = value.unwrap_or_else(|| self.symbols.unknown(result.ty(), left.unknowns_from));
+            path.frame_mut().set(result, value);
+        }
+        path.frame_mut().to_handlers = &[];
+        Ok(())
+    }
+
+    /// The assertion is false on this path, which goes on only if a caller has a handler for it.
+    pub(super) fn fail(&mut self, path: &mut Path<'a>, assertion: &Assertion) -> Step {
+        // A model need not name the exception, and the code that it stands for may throw another first.
+        let is_modelled = path.frame().procedure.header.key.starts_with(MODEL);
+        let catches = |handler: Ty| {
+            let Ty::Class(class) = handler else { return false };
+            match assertion.exception {
+                Some(thrown) => thrown.is_subtype_of(handler),
+                None if exceptions_of(assertion.kind).is_empty() => false,
+                None => catches_runtime(&class.name, if is_modelled { &[] } else { exceptions_of(assertion.kind) }),
+            }
+        };
+        while path.leave().is_some() {
+            let frame = path.frame_mut();
+            let handlers = handlers(&frame.procedure.body, std::mem::take(&mut frame.to_handlers));
+            if let Some(&(edge, thrown)) = handlers.iter().find(|(_, thrown)| catches(thrown.ty())) {
+                let exception = self.symbols.unknown(thrown.ty(), self.wanted);
+                frame.set(thrown, exception);
+                frame.at = edge.to;
+                path.known.assume(exception.not_null());
+                return Ok(());
+            }
+            // One of them might catch it, and then do anything.
+            if !handlers.is_empty() && assertion.exception.is_none() {
+                break;
+            }
+        }
+        Err(Ended)
+    }
+}
+
+/// The edges on which the handlers get their exceptions, in order, each with its variable.
+fn handlers(body: &Body, first: &[Edge]) -> Vec<(Edge, Expr)> {
+    let (mut found, mut edges) = (Vec::new(), first.to_vec());
+    for _ in 0..HANDLER_DISTANCE {
+        for edge in std::mem::take(&mut edges) {
+            match edge.cmd.as_deref() {
+                Some(&Command::Havoc(thrown)) => found.push((edge, thrown)),
+                _ => edges.extend(body.edges_from(edge.to)),
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,115 @@
+//! The code of one version, and which of it a call runs.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::library;
+use crate::classes::{CONSTRUCTOR, flag};
+use crate::expr::{ClassKind, Expr, Op, Sym, Ty};
+use crate::facts::Procedure;
+use crate::facts::outline::UNKNOWN_CALLEE;
+use crate::facts::summary::Summary;
+use crate::infer::Inference;
+use crate::report::diff::hierarchy::Hierarchy;
+
+pub struct Code<'a> {
+    inference: &'a Inference<'a>,
+    hierarchy: Hierarchy<'a>,
+    /// Each class, with the name and the descriptor of a method that a class below it declares.
+    overridden: FxHashSet<(Sym, Sym, Sym)>,
+    /// The classes that a public one extends or implements.
+    inherited: FxHashSet<Sym>,
+    /// By key, the fields that hold objects of one class alone.
+    field_classes: FxHashMap<Sym, Sym>,
+}
+
+/// The class, the name and the descriptor in the key of a call that the front end could not bind.
+fn named_by(key: &str) -> Option<(Sym, Sym, Sym)> {
+    let key = key.strip_prefix(UNKNOWN_CALLEE)?;
+    let (method, descriptor) = key.split_at(key.find('(')?);
+    let (class, name) = method.rsplit_once('.')?;
+    Some((Sym::new(class), Sym::new(name), Sym::new(descriptor)))
+}
+
+impl<'a> Code<'a> {
+    pub fn new(inference: &'a Inference<'a>) -> Code<'a> {
+        let hierarchy = Hierarchy::new(&inference.program.classes);
+        let (mut overridden, mut field_classes) = (FxHashSet::default(), FxHashMap::default());
+        let mut inherited = FxHashSet::default();
+        for class in &inference.program.classes {
+            for above in hierarchy.ancestry(class.name).into_iter().skip(1) {
+                if class.is(flag::PUBLIC | flag::PROTECTED) {
+                    inherited.insert(above.name);
+                }
+                let virtuals = class
+                    .methods
+                    .iter()
+                    .filter(|own| !own.is(flag::STATIC | flag::PRIVATE) && &*own.name != CONSTRUCTOR);
+                overridden.extend(virtuals.map(|method| (above.name, method.name, method.descriptor)));
+            }
+            field_classes.extend(
+                class
+                    .fields
+                    .iter()
+                    .filter_map(|field| Some((field.holds.class.or(field.made)?, field)))
+                    .map(|(held, field)| (class.key_of(field), held)),
+            );
+        }
+        Code { inference, hierarchy, overridden, inherited, field_classes }
+    }
+
+    pub fn has_public_heir(&self, class: Sym) -> bool {
+        self.inherited.contains(&class)
+    }
+
+    pub fn bound(&self, key: Sym) -> Option<&'a Procedure> {
+        self.inference.number(key).map(|number| &self.inference.program.procedures[number])
+    }
+
+    pub fn summary(&self, key: Sym) -> Option<Summary> {
+        self.inference.summary(key)
+    }
+
+    /// What an unbound call runs on an object of exactly this class.
+    pub fn selected(&self, key: Sym, class: Sym) -> Option<&'a Procedure> {
+        let (_, name, descriptor) = named_by(&key)?;
+        for owner in self.hierarchy.ancestry(class) {
+            // A superclass that is not at hand would come before any interface.
+            if owner.is(flag::INTERFACE) && !self.hierarchy.knows_ancestry(class) {
+                return None;
+            }
+            if let Some(position) = owner.method(name, descriptor) {
+                return self.bound(owner.key_of_method(owner.methods[position]));
+            }
+        }
+        None
+    }
+
+    /// What an unbound call runs on every object of the type that this version can make.
+    pub fn only_callee(&self, key: Sym, receiver: Ty) -> Option<&'a Procedure> {
+        let (named, name, descriptor) = named_by(&key)?;
+        let class = match receiver {
+            Ty::Class(class) if class.supers.contains(&named) => class.name,
+            _ => named,
+        };
+        if self.overridden.contains(&(class, name, descriptor)) { None } else { self.selected(key, class) }
+    }
+
+    /// Whether an unbound call is of an abstract method of this interface, and it is one that callers implement.
+    pub fn is_open_to_callers(&self, key: Sym, receiver: Ty) -> bool {
+        let (Some((named, name, descriptor)), Ty::Class(interface)) = (named_by(&key), receiver) else { return false };
+        let Some(class) = self.hierarchy.class(named) else {
+            return named == interface.name && library::is_function(&named, &name);
+        };
+        let is_abstract = class.method(name, descriptor).is_some_and(|at| class.methods[at].is(flag::ABSTRACT));
+        interface.kind == ClassKind::Interface && !interface.hidden && is_abstract
+    }
+
+    /// The exact class of a new object, or of what a field holds, where that is known.
+    pub fn class_of(&self, object: Expr) -> Option<Sym> {
+        match (object.op(), object.ty()) {
+            (Op::Fresh(_), Ty::Class(class)) => Some(class.name),
+            (Op::Read(field), _) => self.field_classes.get(&field.key).copied(),
+            _ => None,
+        }
+    }
+}

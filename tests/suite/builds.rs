@@ -43,6 +43,43 @@ fn the_maven_plugin_fails_a_build_on_findings_and_on_stricter_methods() {
     assert!(log.contains("app.App.f: stricter") && log.contains("failOn=stricter"), "{log}");
     let log = maven("app", &["presuppose:check", "-Dpresuppose.executable=elsewhere"]).expect(1).out;
     assert!(log.contains("cannot run `elsewhere`"), "{log}");
+
+    write_modules(&scratch);
+    let log = maven("all", &["compile", "presuppose:check", "-Dpresuppose.executable=tools/presuppose"]).expect(1).out;
+    assert!(log.contains("has findings"), "{log}");
+    let sarif = scratch.read("all/app/findings.sarif");
+    let paths = ["app/src/main/java/app/App.java", "core/src/main/java/core/Core.java"];
+    assert!(paths.iter().all(|path| sarif.contains(&format!("\"uri\": \"{path}\""))), "{sarif}");
+    assert!(sarif.contains("app.App.wrong") && !sarif.contains("app.App.excluded"), "{sarif}");
+}
+
+/// A build in `all` with two modules, the binary and a configuration at its root, and an empty argument.
+fn write_modules(scratch: &Scratch) {
+    let arguments = "<argument/><argument>--format=sarif</argument><argument>--output=findings.sarif</argument>";
+    let root = read(repo("tests/cases/maven/pom.xml"))
+        .replace(">app</artifactId>", ">all</artifactId><packaging>pom</packaging>")
+        .replace("<build>", "<modules><module>core</module><module>app</module></modules><build>")
+        .replace(
+            "<executions>",
+            &format!("<configuration><arguments>{arguments}</arguments></configuration><executions>"),
+        );
+    scratch.write("all/pom.xml", root);
+    let named = |name: &str| format!("<groupId>sample</groupId><artifactId>{name}</artifactId><version>1</version>");
+    let on_core = format!("<dependencies><dependency>{}</dependency></dependencies>", named("core"));
+    for (module, dependencies) in [("core", ""), ("app", &on_core)] {
+        let start = format!("<modelVersion>4.0.0</modelVersion><parent>{}</parent>", named("all"));
+        scratch.write(
+            &format!("all/{module}/pom.xml"),
+            format!("<project>{start}{}{dependencies}</project>", named(module)),
+        );
+    }
+    let core = "package core; public class Core { public static int share(int n) { return 9 / n; } }";
+    scratch.write("all/core/src/main/java/core/Core.java", core);
+    let app = "package app; class App {\nint wrong() { return core.Core.share(0); }\nint excluded() { return core.Core.share(0); } }";
+    scratch.write("all/app/src/main/java/app/App.java", app);
+    scratch.write("all/presuppose.toml", "[[exclude]]\nprocedure = 'App.excluded'\nreason = 'Known'");
+    std::fs::create_dir(scratch.path("all/tools")).unwrap();
+    scratch.tool("ln", &["-s", BINARY, "all/tools/presuppose"]).ok();
 }
 
 #[test]

@@ -8,6 +8,7 @@ import org.apache.maven.plugins.annotations.LifecyclePhase;
 import org.apache.maven.plugins.annotations.Mojo;
 import org.apache.maven.plugins.annotations.Parameter;
 import org.apache.maven.plugins.annotations.ResolutionScope;
+import org.apache.maven.project.MavenProject;
 
 /** Reports the calls, operations and branches that must fail. */
 @Mojo(name = "check", defaultPhase = LifecyclePhase.VERIFY, requiresDependencyResolution = ResolutionScope.COMPILE, threadSafe = true)
@@ -23,9 +24,14 @@ public final class CheckMojo extends PresupposeMojo {
     @Override
     protected List<String> command(File classes) {
         List<String> command = new ArrayList<>(List.of("check", classes.getPath()));
-        for (String root : project.getCompileSourceRoots()) {
-            if (new File(root).isDirectory()) {
-                command.add("--source-root=" + root);
+        // A finding may lead into a module that this one depends on.
+        List<MavenProject> modules = new ArrayList<>(List.of(project));
+        modules.addAll(build.getProjectDependencyGraph().getUpstreamProjects(project, true));
+        for (MavenProject module : modules) {
+            for (String root : module.getCompileSourceRoots()) {
+                if (new File(root).isDirectory()) {
+                    command.add("--source-root=" + root);
+                }
             }
         }
         if (baseline != null) {

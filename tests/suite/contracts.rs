@@ -47,10 +47,12 @@ fn diff_tells_stricter_from_looser_and_ignores_renaming() {
     stricter: stricter
       void stricter(int count)
         now requires count >= 6
+          the versions differ, for example, where count > 0
 
     looser: looser
       void looser(int count)
         no longer requires count >= 6
+          the versions differ, for example, where count > 0
 
     other: incomparable
       void other(int count)

@@ -32,7 +32,7 @@ const EXACT_MODELS: [(&str, &str); 9] = [
     (
         "java.lang.String",
         "charAt codePointBefore codePointCount compareTo compareToIgnoreCase concat getChars hashCode indexOf intern \
-         isEmpty lastIndexOf replace startsWith subSequence substring toCharArray toLowerCase toString toUpperCase",
+         isEmpty lastIndexOf length replace startsWith subSequence substring toCharArray toLowerCase toString toUpperCase",
     ),
 ];
 const CONTAINER_METHODS: &str = "add addFirst addLast contains containsKey containsValue get getOrDefault indexOf \
@@ -129,7 +129,9 @@ pub fn is_of_the_platform(procedure: &Procedure) -> bool {
 
 /// Whether the model is that of an observer, which clauses call wherever its `requires` holds.
 pub fn is_total_observer(model: &Procedure) -> bool {
-    let is_itself = |value: Expr| matches!(value.op(), Op::Read(member) if model.header.key.ends_with(&*member.key));
+    // The model of one class may give the observer of its interface.
+    let name = model.header.name.rsplit('.').next().unwrap_or_default();
+    let is_itself = |value: Expr| matches!(value.op(), Op::Read(member) if &*member.name == name);
     model.body.commands().any(|command| matches!(*command, Command::Assign(_, value) if is_itself(value)))
 }
 

@@ -38,6 +38,8 @@ public class Shapes {
     public void stricterWithoutNarrowHandler(String s) { total = Integer.parseInt(s); }
     public void stricterBeforeLoop(int n) { if (n > 50) throw new IllegalArgumentException(); for (int i = 0; i < n; i++) total += i; }
     public void stricterOnBlanks(String s) { if (s.trim().isEmpty()) throw new IllegalArgumentException(); }
+    public void stricterBeforeLength(String s) { if (s.length() > 1 || s.equals("a")) throw new IllegalArgumentException(); total = s.length(); }
+    public void stricterBeforeSize(List<String> all) { if (all.isEmpty()) throw new IllegalArgumentException(); total = all.size(); }
     public void stricterBeforeHook(int n) { if (n < 0) throw new IllegalArgumentException(); keep(n); }
     public void stricterBeforeCallback(Consumer<String> sink, String s) { sink.accept(Objects.requireNonNull(s)); }
     public void stricterBeforeEarlyReturn(int n, String s) { int length = s.length(); if (n == 0) return; total = length; }

@@ -38,6 +38,8 @@ public class Shapes {
     public void stricterWithoutNarrowHandler(String s) { try { total = Integer.parseInt(s); } catch (NumberFormatException e) { total = 0; } }
     public void stricterBeforeLoop(int n) { for (int i = 0; i < n; i++) total += i; }
     public void stricterOnBlanks(String s) { if (s.isEmpty()) throw new IllegalArgumentException(); }
+    public void stricterBeforeLength(String s) { total = s.length(); }
+    public void stricterBeforeSize(List<String> all) { total = all.size(); }
     public void stricterBeforeHook(int n) { keep(n); }
     public void stricterBeforeCallback(Consumer<String> sink, String s) { sink.accept(s); }
     public void stricterBeforeEarlyReturn(int n, String s) { if (n == 0) return; total = s.length(); }

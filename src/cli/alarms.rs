@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use super::args::{Alarms, AlarmsFormat, Common, Start};
-use super::{Status, session};
+use super::{Status, progress, session};
 use crate::alarms::{self, Job};
 use crate::error::Result;
 use crate::facts::Header;
@@ -49,7 +49,8 @@ impl Start {
 pub fn run(args: &Alarms) -> Result<Status> {
     let (settings, common) = (args.common.settings()?, &args.common);
     let (program, environment) = args.start.load(&args.inputs, common, &settings)?;
-    let outcome = alarms::run(&args.start.job(&program, environment)?, &settings)?;
+    let job = args.start.job(&program, environment)?;
+    let outcome = progress::spinning("proving", || alarms::run(&job, &settings))?;
     let in_classes: FxHashSet<&str> = program
         .procedures
         .iter()

@@ -89,7 +89,10 @@ pub fn text(outcome: &Outcome, findings: &[Finding], sources: &Sources) -> Strin
         _ if outcome.unmodelled.is_empty() => String::new(),
         0 => format!(" The analysis cannot follow {places}."),
         _ => {
-            format!(" The analysis cannot follow {places}, and {conditional} more would be proved if that did no harm.")
+            format!(
+                " The analysis cannot follow {places}, beyond which {} raised no alarm.",
+                counted(conditional, "check")
+            )
         }
     };
     format!(

@@ -80,6 +80,7 @@ fn what_is_on_no_list_is_named() {
         ("__attribute__((destructor)) void last(void) {}", "attribute `destructor`"),
         ("__attribute__((made_up)) void odd(void) {}", "attribute `made_up`"),
         ("__attribute__((used)) static void from_assembly(void) {}", "no code calls"),
+        ("void SysTick_Handler(void) {}", "no code calls"),
         ("void tick(void) {}\nvoid (*const vectors[])(void) = {tick};", "handler in `vectors`"),
         ("__asm__(\".text\");", "assembly"),
         ("int n;\n__attribute__((const)) int draw(void) { return ++n; }", "attribute `const`"),

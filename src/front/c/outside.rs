@@ -43,6 +43,13 @@ fn is_kept(symbol: &Symbol) -> bool {
     KEEPING.iter().any(|kind| symbol.has_attribute(kind))
 }
 
+/// The vendors' vector tables are written in assembly, and name their handlers so.
+fn is_named_as_a_handler(name: &str) -> bool {
+    let is_conventional =
+        name.starts_with("__vector_") || ["_Handler", "_IRQHandler", "_isr"].iter().any(|end| name.ends_with(end));
+    is_conventional && name != "Reset_Handler"
+}
+
 impl<'a> Search<'a> {
     fn add(&mut self, unit: usize, place: Location, what: String) {
         self.gaps.push(Gap { file: self.linked.units[unit].path(place.file), line: place.line, what });
@@ -79,7 +86,9 @@ impl<'a> Search<'a> {
 
     fn function(&mut self, key: Sym, symbol: &Symbol, effects: &Summaries) {
         let Found { unit, node } = symbol.chosen;
-        if is_kept(symbol) && !self.linked.used.contains(&key) && &*node.name != "main" {
+        let may_be_in_start_up_code =
+            is_named_as_a_handler(&node.name) && !symbol.is_internal() && self.linked.is_defined(Sym::new("main"));
+        if (is_kept(symbol) || may_be_in_start_up_code) && !self.linked.used.contains(&key) && &*node.name != "main" {
             self.add(unit, node.loc, format!("`{}`, which no code calls and yet may run", node.name));
         }
         let ty = node.type_name.unwrap_or_default().plain();

@@ -4,15 +4,16 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::args::{self, Command, Common, InferFormat};
+use super::includes;
 use crate::engine::interpreter::rule_files;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::front::{self, c, tables};
 use crate::report::GENERATED;
 
-/// What `check` and `alarms` may quote from a source root.
+/// What `check` and `alarms` may quote.
 const SOURCE_EXTENSIONS: [&str; 4] = ["java", "kt", "scala", "groovy"];
-/// What a C file may include.
+/// What clang may read, by whatever way it finds it.
 const C_EXTENSIONS: [&str; 5] = ["c", "h", "inc", "def", "i"];
 
 /// All that a command reads.
@@ -22,27 +23,30 @@ struct Reads {
     files: Vec<(PathBuf, &'static str)>,
     inputs: Vec<PathBuf>,
     rules: Option<PathBuf>,
-    source_roots: Vec<String>,
+    compiler_options: Vec<String>,
+    quotes_sources: bool,
 }
 
 impl Reads {
     fn of(command: &Command, common: &Common, argument_files: &[PathBuf]) -> Reads {
-        let mut reads = Reads { rules: common.rules.clone(), ..Reads::default() };
+        let request = common.request(&[]);
+        let mut reads =
+            Reads { rules: common.rules.clone(), compiler_options: request.compiler_options, ..Reads::default() };
         reads.add(argument_files, "a file of arguments");
         reads.add(&common.config, "the configuration");
         reads.add(&common.contracts, "a contract file");
         reads.add(&common.models, "a file of models");
-        reads.add(&common.request(&[]).class_path, "on the class path");
+        reads.add(&request.class_path, "on the class path");
         match command {
             Command::Infer(args::Infer { inputs, .. })
             | Command::Facts(args::Facts { inputs, .. })
             | Command::Verify(args::Verify { inputs, .. }) => reads.inputs.clone_from(inputs),
             Command::Check(check) => {
-                (reads.inputs, reads.source_roots) = (check.inputs.clone(), check.source_root.clone());
+                (reads.inputs, reads.quotes_sources) = (check.inputs.clone(), true);
                 reads.add(&check.baseline, "the baseline, and would lose the findings that it hides");
             }
             Command::Alarms(alarms) => {
-                (reads.inputs, reads.source_roots) = (alarms.inputs.clone(), alarms.source_root.clone());
+                (reads.inputs, reads.quotes_sources) = (alarms.inputs.clone(), true);
                 reads.add(&alarms.start.environment, "the environment file");
             }
             Command::Invariants(invariants) => {
@@ -82,12 +86,13 @@ impl Reads {
             return Some("compiled code");
         }
         let extension = files::extension(&real);
-        if self.inputs.iter().any(|input| c::is_input(input)) && C_EXTENSIONS.contains(&&*extension) {
-            return (!is_generated(&real)).then_some("C source, which the input may include");
+        let c_inputs: Vec<&PathBuf> = self.inputs.iter().filter(|input| c::is_input(input)).collect();
+        let is_c =
+            || C_EXTENSIONS.contains(&&*extension) || includes::may_include(&c_inputs, &self.compiler_options, &real);
+        if !c_inputs.is_empty() && !is_generated(&real) && is_c() {
+            return Some("C source, which the input may include");
         }
-        let is_below =
-            |root: &String| Path::new(".").join(root).canonicalize().is_ok_and(|root| real.starts_with(root));
-        (SOURCE_EXTENSIONS.contains(&&*extension) && self.source_roots.iter().any(is_below)).then_some("a source file")
+        (self.quotes_sources && SOURCE_EXTENSIONS.contains(&&*extension)).then_some("a source file")
     }
 
     fn spare(&self, file: &Path) -> Result<()> {

@@ -7,6 +7,7 @@ mod compiler_style;
 mod config;
 mod destination;
 mod diff;
+mod includes;
 mod inspect;
 mod invariants;
 mod progress;

@@ -118,7 +118,10 @@ fn no_output_replaces_what_the_command_reads() {
         ("args", "in"),
         ("my.models", "class Math { }"),
         ("a.c", "#include \"a.h\"\nint f(int n) { return 9 / n; }"),
-        ("a.h", "int f(int);"),
+        ("a.h", "#define TABLE <table.txt>\n#include \"deep/cfg.hh\"\nint f(int);"),
+        ("deep/cfg.hh", "#if __has_include(TABLE)\n#include TABLE\n#endif"),
+        ("data/table.txt", "int table[2];"),
+        ("compile_commands.json", r#"[{"directory": ".", "file": "a.c", "command": "cc -Idata -c a.c"}]"#),
         ("ranges.env", "\n"),
         ("lib/x.jar", "x"),
         ("src/A.java", "class A { }"),
@@ -146,6 +149,9 @@ fn no_output_replaces_what_the_command_reads() {
         ("infer in --rules rules -o rules/program/calls.dl", "rules/program/calls.dl"),
         ("infer in -cp lib -o lib/x.jar", "lib/x.jar"),
         ("infer a.c --format acsl -o a.h", "a.h"),
+        ("infer a.c -o deep/cfg.hh", "deep/cfg.hh"),
+        ("infer compile_commands.json -o data/table.txt", "data/table.txt"),
+        ("check in --format sarif -o src/A.java", "src/A.java"),
         ("alarms a.c --environment ranges.env -o ranges.env", "ranges.env"),
         ("infer facts -o facts/cmd.csv", "facts/cmd.csv"),
         ("facts facts --force -o facts", "facts/proc.csv"),
@@ -161,6 +167,7 @@ fn no_output_replaces_what_the_command_reads() {
     scratch.run(&["infer", "in", "--format", "json", "-o", "in/contracts.json"]).ok();
     for _ in 0..2 {
         scratch.run(&["infer", "a.c", "--format", "acsl", "-o", "contracts.h"]).ok();
+        scratch.run(&["infer", "a.c", "-o", "report.txt"]).ok();
     }
 }
 

@@ -166,6 +166,10 @@ fn sarif_places_every_step_by_a_path_from_the_root_of_the_build() {
     scratch.javac("app/target/classes", &["app/src/main/java/app/App.java"]);
     for (folder, line) in [
         (".", "app/target/classes"),
+        (".", "."),
+        ("app", "."),
+        ("app/target", "classes"),
+        ("app/target/classes", "."),
         ("app", "target/classes --source-root src/main/java"),
         ("app/target", "classes --source-root ../src/main/java"),
     ] {

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::Overflow;
 use super::builtins::{as_real, function_of, of_real};
 use super::facts::known_facts;
+use crate::expr::pointers::Primitive;
 use crate::expr::{Arith, Expr, Op, Ty, fold_floats, fold_integers};
 use crate::settings;
 
@@ -149,6 +150,7 @@ impl Circuit {
                 Source::Operation
             }
             Not | And | Or | Ite => Source::Operation,
+            Read(member) if Primitive::of(member) == Some(Primitive::Wrapped) => Source::Operation,
             op => {
                 let is_read = matches!(op, Length | Index | Read(_) | InstanceOf(_) | HasClass(_));
                 let is_alike = |node: &Node| is_read && node.op == op && node.ty.erased() == term.ty().erased();
@@ -210,6 +212,8 @@ impl Circuit {
             Op::FloatLt => (as_real(arg(0)) < as_real(arg(1))).into(),
             Op::FloatLe => (as_real(arg(0)) <= as_real(arg(1))).into(),
             Op::FloatEq => (as_real(arg(0)) == as_real(arg(1))).into(),
+            // `Wrapped` is the only read that is an operation.
+            Op::Read(_) => arg(0).saturating_sub(arg(1)).checked_rem_euclid(arg(2) - arg(1) + 1).unwrap_or(0) + arg(1),
             Op::Not => 1 - arg(0),
             Op::And => all.all(|value| value == 1).into(),
             Op::Or => all.any(|value| value == 1).into(),

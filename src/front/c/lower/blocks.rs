@@ -29,7 +29,8 @@ impl<'a> Lowering<'a> {
                 }
             }
         }
-        self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), None, &[]);
+        let given: Vec<Expr> = values.into_iter().map(Value::term).collect();
+        self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), None, &given);
     }
 
     /// Whether a pointer into the array may go on beyond it, so that `infer` forgets where it ends. One into a row often

@@ -173,7 +173,8 @@ impl<'a> Lowering<'a> {
     /// `doubt` is the rest of a sentence that starts with "which".
     fn call_unknown(&mut self, name: &str, doubt: &str, site: &Site) {
         if !self.is_proving() {
-            return self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), site.result, &[]);
+            let args: Vec<Expr> = site.args.iter().map(|&(value, _)| value.term()).collect();
+            return self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), site.result, &args);
         }
         let any = self.unmodelled_value(&format!("a call of `{name}`, which {doubt}"), site.ty);
         site.result.into_iter().for_each(|result| self.emit(Command::Assign(result, any.term())));

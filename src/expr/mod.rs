@@ -8,7 +8,7 @@ mod arith;
 mod boolean;
 mod compare;
 pub mod elements;
-mod formats;
+pub mod formats;
 mod heap;
 mod intern;
 pub mod literal;

@@ -127,18 +127,70 @@ fn an_unknown_function_of_c_may_make_the_same_demand() {
     assert_eq!([&found["known"], &found["unknown"]], ["stricter", "uncertain"]);
 }
 
+/// Functions of C, each with its old body and its new one. The name says how they compare.
+const C_PAIRS: [(&str, &str, &str); 23] = [
+    ("same_as_unsigned(int n)", "assert((unsigned) n < 4u);", "assert(n >= 0 && n < 4);"),
+    ("same_as_size(int n)", "if (n >= sizeof table / sizeof *table) abort();", "assert(n >= 0 && n < 4);"),
+    ("same_as_difference(unsigned n)", "assert(n - 1 < 4);", "assert(n >= 1 && n <= 4);"),
+    ("same_as_narrowed(int n)", "assert((unsigned char) n == n);", "assert(n >= 0 && n < 256);"),
+    ("same_as_not_zero(unsigned n)", "assert(n != 0);", "assert(n > 0);"),
+    ("same_in_field(struct s *p)", "assert((unsigned) p->a < 4u);", "assert(p->a >= 0 && p->a < 4);"),
+    ("same_through_pointer(int n)", "int *q = table; last = q[n];", "last = table[n];"),
+    ("same_write_through_pointer(int n)", "int *q = table; q[n] = 1;", "table[n] = 1;"),
+    ("same_step_back(int *p)", "int *q = p + 1; last = q[-1];", "last = *p;"),
+    ("same_as_atomic_load(int *p)", "last = __atomic_load_n(p, 5);", "last = *p;"),
+    ("same_as_atomic_store(int *p)", "__atomic_store_n(p, 1, 5);", "*p = 1;"),
+    ("same_as_library(char *s)", "last = strlen(s);", "assert(s); last = strlen(s);"),
+    ("same_as_call(void (*f)(int))", "f(1);", "assert(f); f(1);"),
+    ("unknown_sees_global(int n)", "last = n; vet(0);", "assert(n > 0); last = n; vet(0);"),
+    ("unknown_sees_cell(int n, int *p)", "*p = n; vet(p);", "assert(n > 0); *p = n; vet(p);"),
+    ("unknown_sees_choice(int n, int *p)", "vet(n > 0 ? p : 0);", "assert(n > 0); vet(p);"),
+    ("stricter_than_unsigned(int n)", "assert((unsigned) n < 9u);", "assert(n >= 0 && n < 4);"),
+    ("stricter_before_printf(int n)", "printf(\"%d\", n);", "assert(n > 0); printf(\"%d\", n);"),
+    ("stricter_before_puts(int n)", "last = n; puts(\"\");", "assert(n > 0); last = n; puts(\"\");"),
+    ("stricter_before_unknown(int n, int *p)", "vet(p);", "assert(n > 0); vet(p);"),
+    ("stricter_before_write(int n, int *p)", "*p = n;", "assert(n > 0); *p = n;"),
+    ("stricter_before_memset(int n, struct s *p)", "memset(p, 0, 4); p->a = n;", "assert(n > 0); p->a = n;"),
+    ("stricter_before_malloc(int n)", "struct s *p = malloc(4); if (p) p->a = n;", "assert(n > 0);"),
+];
+
 #[test]
-fn a_contract_file_with_no_runs_shows_only_what_its_summaries_tell_in_full() {
-    let old = "int plain(int n) { return n; }\nint loops(int n) { while (n > 9) { n = n / 2; } return n; }";
-    let scratch = Scratch::with("old.imp", old);
-    scratch.write("new.imp", old.replace("n) { ", "n) { assert(n != 3); "));
-    let mut stored = scratch.run(&["infer", "old.imp", "--format", "json"]).json();
+fn c_is_stricter_only_where_no_check_can_have_been_lost() {
+    let headers = ["assert", "stdio", "stdlib", "string"].map(|name| format!("#include <{name}.h>\n")).concat();
+    let mut old = format!("{headers}struct s {{ int a; }}; int last; static int table[4]; void vet(int *);\n");
+    let mut new = old.clone();
+    for (function, before, after) in C_PAIRS {
+        old += &format!("void {function} {{ {before} }}\n");
+        new += &format!("void {function} {{ {after} }}\n");
+    }
+    let scratch = Scratch::with("old.c", old);
+    scratch.write("new.c", new);
+    scratch.run(&["infer", "old.c", "--format", "json", "-o", "old.json"]).ok();
+    scratch.run(&["facts", "old.c", "-o", "facts"]).ok();
+    let names = C_PAIRS.iter().filter_map(|(function, ..)| function.split('(').next());
+    let tightened: BTreeSet<&str> = names.filter(|name| name.starts_with("stricter")).collect();
+    for (old, new, verdict) in [
+        ("old.c", "new.c", "stricter"),
+        ("old.json", "new.c", "stricter"),
+        ("facts", "new.c", "stricter"),
+        ("new.c", "old.c", "looser"),
+    ] {
+        let mut found = verdicts(&scratch, old, new);
+        found.retain(|_, change| change != "uncertain");
+        assert!(found.values().all(|change| change == verdict), "{old}: {found:?}");
+        assert_eq!(found.keys().map(String::as_str).collect::<BTreeSet<_>>(), tightened, "{old}");
+    }
+}
+
+#[test]
+fn a_contract_file_with_no_runs_is_no_evidence() {
+    let scratch = Scratch::with("old.c", "int f(int *p) { if ((long) p == 0) __builtin_trap(); return 0; }");
+    scratch.write("new.c", "int f(int *p) { if (!p) __builtin_trap(); return 0; }");
+    let mut stored = scratch.run(&["infer", "old.c", "--format", "json"]).json();
     for procedure in stored["procedures"].as_array_mut().unwrap() {
         procedure.as_object_mut().unwrap().remove("accepts").unwrap();
     }
     scratch.write("old.json", stored.to_string());
-    assert_eq!(verdicts(&scratch, "old.imp", "new.imp")["loops"], "stricter");
-    let found = verdicts(&scratch, "old.json", "new.imp");
-    assert_eq!([&found["plain"], &found["loops"]], ["stricter", "uncertain"]);
-    assert!(scratch.run(&["diff", "old.json", "new.imp"]).err.contains("write it again"));
+    assert_eq!(verdicts(&scratch, "old.json", "new.c")["f"], "uncertain");
+    assert!(scratch.run(&["diff", "old.json", "new.c"]).err.contains("write it again"));
 }

@@ -67,8 +67,6 @@ struct StoredProcedure {
     public: bool,
     #[serde(default)]
     synthetic: bool,
-    #[serde(default)]
-    over_budget: bool,
     summary: StoredSummary,
     accepts: Option<Vec<StoredRun>>,
 }
@@ -134,10 +132,7 @@ impl ContractFile {
             let scope = vocabulary.scope(&summary.inputs);
             let restore =
                 |run: &StoredRun| run.restore(&summary.inputs, &scope).map_err(|cause| self.fault(procedure, cause));
-            let runs = match &procedure.accepts {
-                Some(runs) => runs.iter().map(restore).collect::<Result<_>>()?,
-                None => Vec::from_iter(Run::implied_by(&summary).filter(|_| !procedure.over_budget)),
-            };
+            let runs = procedure.accepts.iter().flatten().map(restore).collect::<Result<_>>()?;
             contracts.push(Contract { header, summary, runs });
         }
         Ok(contracts)

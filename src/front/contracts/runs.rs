@@ -5,11 +5,10 @@ use std::ops::{BitOr, BitOrAssign};
 use serde::{Deserialize, Serialize};
 
 use crate::expr::{Expr, Style, Sym};
-use crate::facts::summary::Summary;
 use crate::front::vocabulary::{Namesakes, Scope};
 
 /// Some of a procedure's inputs, by position. Those beyond the last bit share it.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct InputSet(u64);
 
 impl InputSet {
@@ -62,6 +61,8 @@ impl BitOrAssign for InputSet {
 pub struct Run {
     /// What else they meet.
     pub given: Expr,
+    /// What their types say of the inputs that they constrain, where terms do not tell it.
+    pub ranges: Expr,
     /// The branches because of which they reach such code.
     pub guards: Expr,
     /// The inputs that such code sees.
@@ -73,12 +74,8 @@ pub struct Run {
 impl Run {
     /// Every call that meets the precondition.
     pub fn unconditional() -> Run {
-        Run { given: Expr::bool(true), guards: Expr::bool(true), doubted: InputSet::NONE, for_own_class: false }
-    }
-
-    /// For a file that has no runs: a procedure that writes nothing and whose result is a term was understood in full.
-    pub(super) fn implied_by(summary: &Summary) -> Option<Run> {
-        (summary.writes.is_empty() && summary.outcome.value.is_some()).then(Run::unconditional)
+        let always = Expr::bool(true);
+        Run { given: always, ranges: always, guards: always, doubted: InputSet::NONE, for_own_class: false }
     }
 }
 
@@ -87,6 +84,8 @@ impl Run {
 pub struct StoredRun {
     #[serde(skip_serializing_if = "Option::is_none")]
     given: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ranges: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     guards: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -101,6 +100,7 @@ impl StoredRun {
         let doubted = (0..inputs.len()).filter(|&position| run.doubted.meets(InputSet::at(position)));
         StoredRun {
             given: stated(run.given),
+            ranges: stated(run.ranges),
             guards: stated(run.guards),
             doubted: doubted.filter_map(|position| inputs[position].name()).collect(),
             for_own_class: run.for_own_class,
@@ -112,6 +112,7 @@ impl StoredRun {
             |text: &Option<String>| text.as_deref().map_or(Ok(Expr::bool(true)), |text| scope.condition(text));
         Ok(Run {
             given: condition(&self.given)?,
+            ranges: condition(&self.ranges)?,
             guards: condition(&self.guards)?,
             doubted: InputSet::of(inputs, |input| input.name().is_some_and(|name| self.doubted.contains(&name))),
             for_own_class: self.for_own_class,

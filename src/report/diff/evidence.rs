@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::runs::is_private_state;
 use super::runs::library::{self, is_opaque};
+use super::runs::{is_private_state, is_text_file};
 use super::version::{Version, demands};
 use crate::expr::literal::simplify_cheaply;
+use crate::expr::pointers::Primitive;
 use crate::expr::{Expr, Op, Quantified, STRING, Sym, Ty, has};
+use crate::facts::Kind;
 use crate::facts::summary::Requirement;
 use crate::front::contracts::{Contract, InputSet, Run};
 use crate::logic::prover::Context;
@@ -20,6 +22,9 @@ const LONGEST_UNROLLED: i128 = 64;
 const STRINGS_TRIED: usize = 2;
 /// A private number may have any value, so the call must exist for a small one and for a large one.
 const PRIVATE_NUMBERS: [i128; 2] = [0, 1 << 20];
+
+/// Every integer type of C holds these.
+const IN_ANY_TYPE: (i128, i128) = (0, 127);
 
 /// Each term as the other version has it, where that has one with the same text.
 pub fn aligned(term: Expr, others: &[Expr]) -> Expr {
@@ -40,7 +45,7 @@ pub fn aligned(term: Expr, others: &[Expr]) -> Expr {
 ///
 /// The clause is over the contract's inputs, and the receiver has exactly the class.
 pub fn accepted_breach(version: &Version, contract: &Contract, class: Sym, clause: Requirement) -> Option<Expr> {
-    if !is_breakable_in(version, clause) {
+    if !is_breakable_in(version, clause) || contract.header.descriptor.is_none() && goes_without_saying(clause) {
         return None;
     }
     let demanded = demands(&contract.summary);
@@ -59,6 +64,18 @@ fn is_breakable_in(version: &Version, clause: Requirement) -> bool {
     let is_on_state = tests.flat_map(Expr::operands).all(|operand| operand.find(&is_private_state).is_some());
     let is_false = clause.condition.is_false();
     clause.condition.find(&is_foreign).is_none() && (is_false || !is_on_state || !clause.trace.kind.is_implicit())
+}
+
+/// Whether it says no more than that pointers of C point to something, which most accesses do not check.
+fn goes_without_saying(clause: Requirement) -> bool {
+    let origin = clause.trace.assertion();
+    let mut lengths = Vec::new();
+    clause.condition.visit(&mut |term| {
+        if term.op() == Op::Length {
+            lengths.push(Expr::int(0).less_than(term));
+        }
+    });
+    origin.kind == Kind::Bounds && !is_text_file(&origin.file) && Context::of(lengths).proves(clause.condition)
 }
 
 /// That the clause can be evaluated, and is false.
@@ -90,8 +107,8 @@ fn shown_by(run: &Run, inputs: &[Expr], demanded: Expr, clause: Expr) -> Option<
     let related = Expr::all(related);
     let is_shown = !is_doubted
         && !is_singled_out
-        && is_possible(goal.and(needed))
-        && (related.is_true() || can_be_met(goal, related));
+        && is_possible(goal.and(needed).and(run.ranges))
+        && (related.is_true() || can_be_met(goal, related.and(run.ranges)));
     is_shown.then(|| simplify_cheaply(run.given.and(related), &Vec::from_iter(goal.conjuncts())))
 }
 
@@ -114,8 +131,38 @@ fn can_be_met(goal: Expr, related: Expr) -> bool {
             }
             related = related.replace(private, Expr::int(number));
         }
-        has_texts(goal.and(related), STRINGS_TRIED)
+        has_texts(goal.and(related).and(within_their_types(goal, related)), STRINGS_TRIED)
     })
+}
+
+/// Terms do not tell the types of C, and a number beyond its type could wrap to anything. So a number that is wrapped is
+/// one that every type holds, or the nearest that breaks a plain bound.
+fn within_their_types(goal: Expr, related: Expr) -> Expr {
+    let numbers_in = |term: Expr| {
+        let mut numbers = Vec::new();
+        term.visit(&mut |part| {
+            let is_stored =
+                matches!(part.op(), Op::Input(_) | Op::Index | Op::Read(_)) && part.as_primitive().is_none();
+            if is_stored && part.ty().is_integer() && !part.is_open() && !numbers.contains(&part) {
+                numbers.push(part);
+            }
+        });
+        numbers
+    };
+    let is_wrapped = |term: Expr| matches!(term.as_primitive(), Some((Primitive::Wrapped, _)));
+    let mut wrapped = Vec::new();
+    goal.and(related).visit(&mut |term| {
+        if is_wrapped(term) {
+            wrapped.extend(numbers_in(term));
+        }
+    });
+    let (low, high) = IN_ANY_TYPE;
+    Expr::all(wrapped.into_iter().map(|number| {
+        let is_small = Expr::int(low).at_most(number).and(number.at_most(Expr::int(high)));
+        let is_plain_bound = goal.find(&is_wrapped).is_none() && numbers_in(goal) == [number];
+        let neighbours = [-1, 1].map(|step| goal.replace(number, number.plus(Expr::int(step))).negated());
+        if is_plain_bound { is_small.or(Expr::any(neighbours)) } else { is_small }
+    }))
 }
 
 /// Whether the condition is possible once so many strings have values that decide its opaque observers.

@@ -2,9 +2,9 @@
 
 use super::library::{self, Behaviour};
 use super::path::{Frame, Path};
-use super::{Ended, Search, Step, can_be_followed};
+use super::{Ended, Search, Step, c, can_be_followed};
 use crate::classes::exceptions::{catches_runtime, exceptions_of};
-use crate::expr::{Expr, Op, RESULT, Sym, Ty};
+use crate::expr::{Expr, Op, RESULT, Sym, Ty, formats, has};
 use crate::facts::outline::{MODEL, UNKNOWN_CALLEE};
 use crate::facts::{Assertion, Body, Command, Edge, Procedure, Write};
 use crate::front::contracts::InputSet;
@@ -18,16 +18,20 @@ impl<'a> Search<'a> {
     /// `written` has the arguments as the code spells them.
     pub(super) fn call(&mut self, path: &mut Path<'a>, result: Option<Expr>, key: Sym, written: &[Expr]) -> Step {
         let mut args: Vec<Expr> = written.iter().map(|&arg| self.evaluate(path, arg)).collect();
-        // The facts of C do not say what an unknown function is given.
-        if key.starts_with(UNKNOWN_CALLEE) && path.frame().procedure.header.descriptor.is_none() {
+        let caller = path.frame().procedure;
+        let is_told = c::is_c(caller) && c::tells_arguments(&key, &args);
+        if key.starts_with(UNKNOWN_CALLEE) && caller.header.descriptor.is_none() && !is_told {
             args.push(self.symbols.unknown(Ty::Int, InputSet::ALL));
         }
-        let behaviour = library::behaviour(&key);
-        if behaviour == Behaviour::Container && !self.may_store(path, &key, &args) {
-            return Err(Ended);
+        let behaviour =
+            if self.formats_anything(path, &key, &args) { Behaviour::Harmless } else { library::behaviour(&key) };
+        match behaviour {
+            Behaviour::Container => self.check_container(path, &key, &args, written)?,
+            Behaviour::SelfContained => self.doubt_reach(path, self.symbols.sources_of(&args)),
+            _ => {}
         }
-        if matches!(behaviour, Behaviour::Harmless | Behaviour::Container) {
-            self.pass_over(path, result, &key, &args);
+        if matches!(behaviour, Behaviour::Harmless | Behaviour::Container | Behaviour::SelfContained) {
+            self.pass_over(path, result, &key, &args, behaviour == Behaviour::Harmless);
             return Ok(());
         }
         let reach = path.heap.reach(&args, &self.symbols);
@@ -42,8 +46,6 @@ impl<'a> Search<'a> {
         };
         let is_followed =
             |callee: &&Procedure| path.callers.len() < DEEPEST && can_be_followed(callee) && matters(callee);
-        // A constant that came through a variable may stand for any branch so far.
-        let has_flag = written.iter().zip(&args).any(|(term, value)| !term.is_constant() && value.is_constant());
         if let Some(callee) = callee.filter(is_followed) {
             let mut frame = Frame::new(callee, &args, result);
             if is_model(callee) {
@@ -55,12 +57,10 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         let is_callback = args.first().is_some_and(|&receiver| self.is_callback(key, receiver));
-        if has_flag && !is_callback {
-            self.checked |= self.symbols.sources_of(&path.branches);
-            path.guards.extend(&path.branches);
-        }
         if is_callback {
-            self.doubt_receiver(path, args[0]);
+            self.doubt_receiver(path, args[0], written.first());
+        } else if let Some(vetted) = c::vetted_by(&key, &args).filter(|_| is_told) {
+            self.doubt_reach(path, self.symbols.sources_of(&vetted));
         } else {
             self.doubt(path, &args);
         }
@@ -83,16 +83,24 @@ impl<'a> Search<'a> {
     /// The values go to code that may reject them.
     fn doubt(&mut self, path: &mut Path<'a>, values: &[Expr]) {
         let reach = path.heap.reach(values, &self.symbols);
-        path.doubted |= reach;
-        path.guard_by_open_branches();
-        self.checked |= reach | self.symbols.sources_of(&path.open_branches());
+        self.doubt_reach(path, reach);
     }
 
-    /// The object decides what the call does, whatever it is given.
-    fn doubt_receiver(&mut self, path: &mut Path<'a>, receiver: Expr) {
-        let sources = self.symbols.sources(receiver);
-        path.doubted |= sources;
-        self.checked |= sources;
+    /// Code runs that may reject these inputs, or what a branch has left behind.
+    fn doubt_reach(&mut self, path: &mut Path<'a>, reach: InputSet) {
+        self.doubt_inputs(path, reach);
+        self.doubt_closed_branches(path);
+        path.guard_by_open_branches();
+        self.checked |= self.symbols.sources_of(&path.open_branches());
+    }
+
+    /// The object decides what the call does, whatever it is given. A branch may have picked one that is in a variable.
+    fn doubt_receiver(&mut self, path: &mut Path<'a>, receiver: Expr, written: Option<&Expr>) {
+        self.doubt_inputs(path, self.symbols.sources(receiver));
+        let is_known = self.symbols.is_input(receiver) || self.code.class_of(receiver).is_some();
+        if !is_known && written.is_some_and(|term| term.has(has::VAR)) {
+            self.doubt_closed_branches(path);
+        }
     }
 
     /// Whether the call runs code that the caller supplies, and can so make accept anything.
@@ -116,25 +124,52 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A collection takes any object, but may refuse null, and may itself be unmodifiable.
-    fn may_store(&mut self, path: &mut Path<'a>, key: &str, args: &[Expr]) -> bool {
-        let Some((&container, items)) = args.split_first() else { return true };
-        self.doubt_receiver(path, container);
+    /// A collection may refuse null, a sorted one what it cannot compare, and either may be unmodifiable.
+    fn check_container(&mut self, path: &mut Path<'a>, key: &str, args: &[Expr], written: &[Expr]) -> Step {
+        let Some((&container, items)) = args.split_first() else { return Ok(()) };
+        self.doubt_receiver(path, container, written.first());
         let is_callers = self.symbols.is_input(container) && !container.is_receiver();
-        library::takes_null(key, container.ty(), self.code.class_of(container), is_callers)
-            || items.iter().all(|item| self.demand(path, item.not_null()))
+        let exact = self.code.class_of(container);
+        if library::takes_null(key, container.ty(), exact, is_callers) {
+            return Ok(());
+        }
+        if !items.iter().all(|item| self.demand(path, item.not_null())) {
+            return Err(Ended);
+        }
+        let has_comparators = self.code.has_comparators(path.frame().procedure.header.group);
+        let may_be_refused = |item: &&Expr| has_comparators || !library::is_comparable(item.ty());
+        if let Some(&item) = items.first().filter(may_be_refused)
+            && !library::is_unsorted(container.ty(), exact)
+        {
+            self.doubt(path, &[item]);
+        }
+        Ok(())
     }
 
-    /// For a call that cannot fail, and that changes no more than its receiver.
-    fn pass_over(&mut self, path: &mut Path<'a>, result: Option<Expr>, key: &str, args: &[Expr]) {
+    /// Whether the call formats its values by a constant format that takes whatever they are.
+    fn formats_anything(&mut self, path: &mut Path<'a>, key: &str, args: &[Expr]) -> bool {
+        let [.., format, values] = *args else { return false };
+        let Op::Text(format) = format.op() else { return false };
+        if !library::is_formatter(key) || !matches!(values.op(), Op::Fresh(_)) {
+            return false;
+        }
+        let count = path.heap.read(values.length(), &mut self.symbols).as_int().unwrap_or(0);
+        let is_met = |(position, conversion): (usize, char)| {
+            let value = path.heap.read(values.at(Expr::int(position as i128), Ty::Object), &mut self.symbols);
+            (position as i128) < count && library::converts(conversion, value.ty())
+        };
+        formats::specifiers(&format).is_some_and(|all| all.into_iter().all(is_met))
+    }
+
+    /// For a call that changes no more than its receiver, and whose ways to fail have been dealt with.
+    fn pass_over(&mut self, path: &mut Path<'a>, result: Option<Expr>, key: &str, args: &[Expr], is_harmless: bool) {
         let receiver = args.split_first().filter(|_| library::keeps_arguments(key));
         if let Some((&receiver, rest)) = receiver {
             path.heap.fill(receiver, rest, &self.symbols);
         }
         path.frame_mut().to_handlers = &[];
         let Some(result) = result else { return };
-        let (reach, is_harmless) =
-            (path.heap.reach(args, &self.symbols), library::behaviour(key) == Behaviour::Harmless);
+        let reach = path.heap.reach(args, &self.symbols);
         let value = match receiver {
             Some((&receiver, _)) if library::returns_receiver(key) => receiver,
             _ if is_harmless => self.symbols.unknown(result.ty(), reach),

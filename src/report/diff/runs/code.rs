@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::library;
+use super::{fields, library};
 use crate::classes::{CONSTRUCTOR, flag};
 use crate::expr::{ClassKind, Expr, Op, Sym, Ty};
 use crate::facts::Procedure;
@@ -20,6 +20,10 @@ pub struct Code<'a> {
     inherited: FxHashSet<Sym>,
     /// By key, the fields that hold objects of one class alone.
     field_classes: FxHashMap<Sym, Sym>,
+    /// By key, the type of the objects that the code makes for a field.
+    made_for_fields: FxHashMap<Sym, Ty>,
+    /// The classes that sort a collection by a comparator.
+    with_comparators: FxHashSet<Sym>,
 }
 
 /// The class, the name and the descriptor in the key of a call that the front end could not bind.
@@ -54,7 +58,22 @@ impl<'a> Code<'a> {
                     .map(|(held, field)| (class.key_of(field), held)),
             );
         }
-        Code { inference, hierarchy, overridden, inherited, field_classes }
+        let procedures = &inference.program.procedures;
+        let sorts = |procedure: &&Procedure| {
+            !procedure.header.library
+                && procedure
+                    .body
+                    .commands()
+                    .filter_map(|command| command.callee())
+                    .any(|key| library::takes_comparator(&key))
+        };
+        let with_comparators = procedures.iter().filter(sorts).map(|procedure| procedure.header.group).collect();
+        let made_for_fields = fields::made_for_fields(procedures);
+        Code { inference, hierarchy, overridden, inherited, field_classes, made_for_fields, with_comparators }
+    }
+
+    pub fn has_comparators(&self, class: Sym) -> bool {
+        self.with_comparators.contains(&class)
     }
 
     pub fn has_public_heir(&self, class: Sym) -> bool {
@@ -104,11 +123,20 @@ impl<'a> Code<'a> {
         interface.kind == ClassKind::Interface && !interface.hidden && is_abstract
     }
 
-    /// The exact class of a new object, or of what a field holds, where that is known.
+    /// The type of a new object, or of one that the code makes for the field.
+    pub fn type_made(&self, object: Expr) -> Option<Ty> {
+        match object.op() {
+            Op::Fresh(_) => Some(object.ty()),
+            Op::Read(field) => self.made_for_fields.get(&field.key).copied(),
+            _ => None,
+        }
+    }
+
+    /// The exact class that the object has in some call, where that is known.
     pub fn class_of(&self, object: Expr) -> Option<Sym> {
-        match (object.op(), object.ty()) {
-            (Op::Fresh(_), Ty::Class(class)) => Some(class.name),
-            (Op::Read(field), _) => self.field_classes.get(&field.key).copied(),
+        match (self.type_made(object), object.op()) {
+            (Some(Ty::Class(class)), _) => Some(class.name),
+            (_, Op::Read(field)) => self.field_classes.get(&field.key).copied(),
             _ => None,
         }
     }

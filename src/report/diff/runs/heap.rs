@@ -21,6 +21,8 @@ enum Event {
 
 #[derive(Clone, Default)]
 pub struct Heap {
+    /// The inputs that may have been written to any place.
+    pub strewn: InputSet,
     /// The latest comes last.
     events: Vec<Event>,
     /// An object, or `None` for a static variable, with a value that was put into it.
@@ -63,7 +65,7 @@ impl Heap {
             let count = found.len();
             found.extend(rest.extract_if(.., |(holder, _)| holder.is_none_or(is_reached)).map(|(_, value)| value));
             if found.len() == count {
-                return symbols.sources_of(&found);
+                return symbols.sources_of(&found) | self.strewn;
             }
         }
     }

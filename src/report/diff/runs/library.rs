@@ -1,7 +1,8 @@
 //! The methods of the JDK that are known to fail in no way, or only as their models say. Any other may reject anything.
 
 use crate::classes::{is_of_the_jdk, split_descriptor};
-use crate::expr::{Expr, MemberKind, Op, Sym, Ty};
+use crate::expr::pointers::Primitive;
+use crate::expr::{Expr, MemberKind, Op, STRING, Sym, Ty};
 use crate::facts::outline::{MODEL, UNKNOWN_CALLEE, general};
 use crate::facts::{Command, Procedure};
 
@@ -13,6 +14,8 @@ pub enum Behaviour {
     Harmless,
     /// It looks for objects in a collection, or puts them there, and does not care what they are.
     Container,
+    /// It may fail, but looks at no object other than its receiver.
+    SelfContained,
     Unknown,
 }
 
@@ -20,7 +23,7 @@ const BOXES: [&str; 8] = ["Boolean", "Byte", "Character", "Double", "Float", "In
 const BUILDERS: [&str; 2] = ["java.lang.StringBuilder", "java.lang.StringBuffer"];
 const PRINTERS: [&str; 2] = ["java.io.PrintStream", "java.io.PrintWriter"];
 /// Classes with the methods whose models are exact. No method stands for all.
-const EXACT_MODELS: [(&str, &str); 9] = [
+const EXACT_MODELS: [(&str, &str); 11] = [
     ("java.lang.CharSequence", ""),
     ("java.lang.Class", ""),
     ("java.lang.Math", ""),
@@ -28,7 +31,9 @@ const EXACT_MODELS: [(&str, &str); 9] = [
     ("java.lang.StringBuilder", ""),
     ("java.util.Objects", ""),
     ("java.lang.System", "nanoTime currentTimeMillis identityHashCode"),
-    ("java.util.Arrays", "copyOf copyOfRange fill"),
+    ("java.util.Arrays", "asList copyOf copyOfRange fill"),
+    ("java.util.Collections", "unmodifiableCollection unmodifiableList unmodifiableMap unmodifiableSet"),
+    ("java.util.Optional", "empty of ofNullable"),
     (
         "java.lang.String",
         "charAt codePointBefore codePointCount compareTo compareToIgnoreCase concat getChars hashCode indexOf intern \
@@ -38,8 +43,14 @@ const EXACT_MODELS: [(&str, &str); 9] = [
 const CONTAINER_METHODS: &str = "add addFirst addLast contains containsKey containsValue get getOrDefault indexOf \
                                  offer push put putIfAbsent remove";
 const CONTAINER_INTERFACES: &str = "Collection Deque List Map Queue Set";
-const TAKE_NULL: &str = "ArrayList HashMap HashSet IdentityHashMap LinkedHashMap LinkedHashSet LinkedList Vector";
+const TAKE_NULL: &str = "ArrayList HashMap HashSet IdentityHashMap LinkedHashMap LinkedHashSet LinkedList Stack Vector \
+                         WeakHashMap concurrent.CopyOnWriteArrayList concurrent.CopyOnWriteArraySet";
 const REFUSE_NULL: &str = "ArrayDeque Hashtable TreeMap TreeSet concurrent.ConcurrentHashMap concurrent.ConcurrentMap";
+
+/// Beside those that take null, these take objects of any class. Others may be sorted.
+const UNSORTED: &str = "ArrayDeque Hashtable List concurrent.ConcurrentHashMap";
+const LOCKS: [&str; 2] = ["java.util.concurrent.locks.Lock", "java.util.concurrent.locks.ReentrantLock"];
+const LOG_LEVELS: &str = "config fine finer finest info severe warning";
 
 struct Method<'a> {
     class: &'a str,
@@ -63,9 +74,14 @@ impl Method<'_> {
         match self.name {
             "append" => prints && BUILDERS.contains(&self.class),
             "print" | "println" => prints && PRINTERS.contains(&self.class),
+            "valueOf" if self.class.starts_with("java.math.Big") => params == ["J"],
+            name if self.class == "java.util.logging.Logger" => {
+                lists(LOG_LEVELS, name) && params == ["Ljava/lang/String;"]
+            }
             "valueOf" => is_box && takes_numbers || prints && self.class == "java.lang.String",
             "hashCode" | "equals" if self.class == "java.lang.Object" => true,
             "toString" => self.class == "java.lang.Object" || is_box && prints && takes_numbers,
+            "toBinaryString" | "toHexString" | "toOctalString" => is_box,
             name => is_box && name.ends_with("Value"),
         }
     }
@@ -91,6 +107,8 @@ pub fn behaviour(key: &str) -> Behaviour {
         Behaviour::Harmless
     } else if is_container && takes_objects && lists(CONTAINER_METHODS, method.name) {
         Behaviour::Container
+    } else if LOCKS.contains(&method.class) && lists("lock unlock", method.name) {
+        Behaviour::SelfContained
     } else if key.starts_with(MODEL) && (EXACT_MODELS.iter().any(is_exact) || is_container && method.name == "isEmpty")
     {
         Behaviour::AsModelled
@@ -117,6 +135,47 @@ pub fn takes_null(key: &str, declared: Ty, exact: Option<Sym>, is_callers: bool)
     known.iter().any(|class| is_among(TAKE_NULL, class)) || is_callers && is_among(CONTAINER_INTERFACES, declared)
 }
 
+/// Whether a container that refuses null still takes an object of any class.
+pub fn is_unsorted(declared: Ty, exact: Option<Sym>) -> bool {
+    let declared = if let Ty::Class(class) = declared { class.name.as_str() } else { "" };
+    is_among(UNSORTED, declared) || exact.is_some_and(|class| is_among(UNSORTED, &class))
+}
+
+/// The name of a box, as `Integer`.
+fn box_of(ty: Ty) -> Option<&'static str> {
+    let Ty::Class(class) = ty else { return None };
+    class.name.as_str().strip_prefix("java.lang.").filter(|name| BOXES.contains(name))
+}
+
+/// Whether the natural order takes any two objects of the type.
+pub fn is_comparable(ty: Ty) -> bool {
+    box_of(ty).is_some() || matches!(ty, Ty::Class(class) if &*class.name == STRING)
+}
+
+/// Whether it makes a collection with an order of the program's own, which may reject anything.
+pub fn takes_comparator(key: &str) -> bool {
+    key.contains("Ljava/util/Comparator;") && Method::of(key).is_some_and(|method| method.name == "<init>")
+}
+
+/// Whether its last two arguments are a format and the values for it.
+pub fn is_formatter(key: &str) -> bool {
+    Method::of(key).is_some_and(|method| {
+        (method.class == STRING || PRINTERS.contains(&method.class))
+            && lists("format formatted printf", method.name)
+            && method.descriptor.contains("[Ljava/lang/Object;)")
+    })
+}
+
+/// Whether the conversion of a format takes every value of the type.
+pub fn converts(conversion: char, ty: Ty) -> bool {
+    match conversion {
+        's' | 'S' | 'b' | 'B' => true,
+        'd' | 'o' | 'x' | 'X' => matches!(box_of(ty), Some("Byte" | "Short" | "Integer" | "Long")),
+        'e' | 'f' | 'g' => matches!(box_of(ty), Some("Float" | "Double")),
+        _ => false,
+    }
+}
+
 /// Whether it is the one method of an interface that callers implement with a lambda.
 pub fn is_function(class: &str, method: &str) -> bool {
     let is_functional = class.starts_with("java.util.function.") || class == "java.util.Comparator";
@@ -135,11 +194,14 @@ pub fn is_total_observer(model: &Procedure) -> bool {
     model.body.commands().any(|command| matches!(*command, Command::Assign(_, value) if is_itself(value)))
 }
 
-/// Whether it calls an observer that may be tied to others in ways that no model tells, as `trim` is to `charAt`.
+/// Whether its value may be tied to others in ways that no model tells, as that of `trim` is to that of `charAt`.
 pub fn is_opaque(term: Expr) -> bool {
-    let Op::Read(member) = term.op() else { return false };
+    if let Some((primitive, _)) = term.as_primitive() {
+        return primitive != Primitive::Wrapped;
+    }
+    let Op::Read(member) = term.op() else { return matches!(term.op(), Op::Update | Op::Opaque(_) | Op::Unknown) };
     let is_plain = term.is_size() || term.is_listing() || term.object_of_class().is_some() || &*member.name == "charAt";
-    member.kind == MemberKind::Observer && !is_plain && term.as_primitive().is_none() && term.as_element().is_none()
+    member.kind == MemberKind::Observer && !is_plain && term.as_element().is_none()
 }
 
 /// What an observer of `String` gives on constants in ASCII, where terms do not fold it.

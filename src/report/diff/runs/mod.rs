@@ -1,10 +1,13 @@
 //! Searches a procedure's code for calls that it accepts, by following its paths with the inputs as symbols.
 //!
 //! Where a path hands an input to code that cannot be followed, it shows nothing about that input. `heap` has what a
-//! path has written, `symbols` the values that it cannot name, and `calls` and `library` what its calls do.
+//! path has written, `symbols` the values that it cannot name, and `calls` and `library` what its calls do. `c` makes up for
+//! what the facts of C leave out.
 
+mod c;
 mod calls;
 mod code;
+mod fields;
 mod heap;
 pub mod library;
 mod path;
@@ -16,7 +19,7 @@ use symbols::Symbols;
 pub use symbols::is_private_state;
 
 use crate::budget;
-use crate::expr::{Expr, Sym};
+use crate::expr::{Expr, Op, Sym, Ty, has};
 use crate::facts::intrinsics::INCOMPLETE;
 use crate::facts::{Assertion, Command, Edge, Kind, Point, Procedure, Write};
 use crate::front::contracts::{InputSet, Run};
@@ -117,6 +120,11 @@ impl<'a> Search<'a> {
             self.runs
                 .insert(0, Run { doubted: self.checked, for_own_class: self.relies_on_class, ..Run::unconditional() });
         }
+        if c::is_c(start.procedure) {
+            for run in &mut self.runs {
+                run.ranges = c::ranges(start.procedure, start.assumed.and(run.given));
+            }
+        }
         self.runs
     }
 
@@ -139,7 +147,7 @@ impl<'a> Search<'a> {
         if let Some(edge) = path.chosen.take() {
             return self.take(path, edge);
         }
-        path.frame_mut().close_branches();
+        path.close_branches(path.frame().at);
         let Frame { procedure, at, .. } = *path.frame();
         let all = &procedure.body.assertions;
         let first = all.partition_point(|assertion| assertion.point < at);
@@ -161,8 +169,37 @@ impl<'a> Search<'a> {
             Kind::Type => path.assume(condition),
             // The compiler casts what comes out of a generic collection.
             Kind::Cast if self.symbols.is_about_element(condition) => path.assume(condition),
-            _ => self.demand(path, condition),
+            _ => {
+                // A branch may have picked which private state the variable holds.
+                if assertion.condition.has(has::VAR)
+                    && !self.symbols.is_up_to_callers(condition)
+                    && !path.proves(condition)
+                {
+                    self.doubt_closed_branches(path);
+                }
+                self.demand(path, condition) && self.passes_lower_bound(path, assertion)
+            }
         }
+    }
+
+    /// In C, only a caller's pointer may point into the middle of its object.
+    fn passes_lower_bound(&mut self, path: &mut Path<'a>, assertion: &Assertion) -> bool {
+        let bound = if c::is_c(path.frame().procedure) { c::lower_bound(assertion) } else { None };
+        let Some((array, bound)) = bound else { return true };
+        let (array, bound) = (self.evaluate(path, array), self.evaluate(path, bound));
+        self.symbols.is_input(array) || self.demand(path, bound)
+    }
+
+    /// The path shows nothing about these inputs.
+    fn doubt_inputs(&mut self, path: &mut Path<'a>, inputs: InputSet) {
+        path.doubted |= inputs;
+        self.checked |= inputs;
+    }
+
+    /// For a check of values whose history is not known in full.
+    fn doubt_closed_branches(&mut self, path: &mut Path<'a>) {
+        let sources = self.symbols.sources_of(&path.closed_branches);
+        self.doubt_inputs(path, sources);
     }
 
     /// Goes on with the calls that meet the condition. Says whether there can be any.
@@ -171,7 +208,12 @@ impl<'a> Search<'a> {
             return true;
         }
         let sources = self.symbols.sources(condition);
-        self.checked |= sources | self.symbols.sources_of(&path.open_branches());
+        let open_branches = path.open_branches();
+        self.checked |= sources | self.symbols.sources_of(&open_branches);
+        if !self.symbols.is_nameable(condition) || open_branches.iter().any(|&branch| !self.symbols.is_nameable(branch))
+        {
+            self.doubt_closed_branches(path);
+        }
         if !path.assume(condition) {
             self.checked |= self.symbols.sources_of(&path.branches);
             return false;
@@ -236,6 +278,8 @@ impl<'a> Search<'a> {
     }
 
     fn take(&mut self, path: &mut Path<'a>, edge: Edge) -> Step {
+        let Frame { procedure, at: from, .. } = *path.frame();
+        let is_c = c::is_c(procedure);
         path.frame_mut().at = edge.to;
         let Some(command) = edge.cmd else {
             path.frame_mut().forget_variables();
@@ -258,18 +302,38 @@ impl<'a> Search<'a> {
                 path.frame_mut().set(variable, value);
             }
             Command::Havoc(variable) => {
-                let value = match is_text(path.frame().procedure) {
-                    true => self.symbols.chosen(variable.ty()),
-                    false => self.symbols.unknown(variable.ty(), path.frame().unknowns_from),
+                if is_c && c::hides_checks(variable) {
+                    self.doubt_inputs(path, InputSet::ALL);
+                }
+                let value = if is_text(procedure) {
+                    self.symbols.chosen(variable.ty())
+                } else if is_c && c::is_new_block(&procedure.body, from, edge, variable) {
+                    // The call has put its arguments in doubt.
+                    self.symbols.unknown(variable.ty(), InputSet::NONE)
+                } else {
+                    self.symbols.unknown(variable.ty(), path.frame().unknowns_from)
                 };
                 path.frame_mut().set(variable, value);
             }
             Command::Store(place, value) => {
                 let operands: Vec<Expr> = place.args().iter().map(|&operand| self.evaluate(path, operand)).collect();
                 let value = self.evaluate(path, value);
+                if is_c {
+                    path.heap.strewn |=
+                        self.symbols.sources(value) | self.symbols.sources_of(operands.get(1..).unwrap_or_default());
+                }
+                if place.op() == Op::Index && procedure.header.descriptor.is_some() {
+                    self.check_stored_class(path, operands[0], value)?;
+                }
                 path.heap.store(Expr::raw(place.op(), place.ty(), &operands), value);
             }
             Command::Clobber(write) => {
+                if is_c && write == Write::ANYTHING {
+                    path.heap.strewn = InputSet::ALL;
+                    if !c::is_plain_write(&procedure.body, from, edge) {
+                        self.doubt_inputs(path, InputSet::ALL);
+                    }
+                }
                 let write = write.map_target(|target| self.evaluate(path, target));
                 path.heap.clobber(write, path.frame().unknowns_from);
             }
@@ -290,6 +354,20 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// An array of the JVM takes only objects of the class that it was made for. A caller can pass one that takes any.
+    fn check_stored_class(&mut self, path: &mut Path<'a>, array: Expr, value: Expr) -> Step {
+        if !value.ty().is_reference() || self.symbols.is_input(array) {
+            return Ok(());
+        }
+        let fits = match self.code.type_made(array).and_then(Ty::element) {
+            Some(element) if element == Ty::Object || value.ty().is_subtype_of(element) => return Ok(()),
+            Some(element) => value.instance_of(element),
+            None if value.ty().is_final() || value.is_new() => return Ok(()),
+            None => self.symbols.unknown(Ty::Bool, InputSet::NONE),
+        };
+        if self.demand(path, value.not_null().negated().or(fits)) { Ok(()) } else { Err(Ended) }
+    }
+
     fn evaluate(&mut self, path: &mut Path<'a>, term: Expr) -> Expr {
         path.evaluate(term, &mut self.symbols)
     }
@@ -300,19 +378,29 @@ impl<'a> Search<'a> {
         if !path.is_steered {
             let (given, guards) = (Expr::all(path.given.iter().copied()), path.guards.iter().copied());
             let guards = Expr::all(guards.filter(|&guard| self.symbols.is_nameable(guard)));
-            self.runs.push(Run { given, guards, doubted: path.doubted, for_own_class: self.relies_on_class });
+            self.runs.push(Run {
+                given,
+                guards,
+                doubted: path.doubted,
+                for_own_class: self.relies_on_class,
+                ..Run::unconditional()
+            });
         }
         Err(Ended)
     }
 }
 
-/// Bytecode with this note has no body. C has it for the checks that `infer` leaves out of both versions alike.
+/// Bytecode with this note has no body. C has it for the checks that `infer` leaves out.
 fn can_be_followed(procedure: &Procedure) -> bool {
     procedure.header.descriptor.is_none() || procedure.body.noted(Point(0), INCOMPLETE).is_none()
 }
 
 /// In these languages an arbitrary value is the program's own choice. Elsewhere it is one that the front end lost.
 fn is_text(procedure: &Procedure) -> bool {
-    let extension = procedure.header.file.rsplit('.').next().unwrap_or_default();
+    is_text_file(&procedure.header.file)
+}
+
+pub fn is_text_file(file: &str) -> bool {
+    let extension = file.rsplit('.').next().unwrap_or_default();
     ["imp", "sil", "pi"].iter().any(|known| extension.eq_ignore_ascii_case(known))
 }

@@ -62,12 +62,6 @@ impl<'a> Frame<'a> {
         self.values.retain(|name, _| matches!(name, Op::Input(_)));
     }
 
-    /// On arrival at the point, once the edge to it has had its effect.
-    pub fn close_branches(&mut self) {
-        let at = self.at;
-        self.open_branches.retain(|&(join, _)| at < join);
-    }
-
     /// How often the path has had a choice at its point, this time included.
     pub fn count_turn(&mut self) -> usize {
         self.turns.push(self.at);
@@ -89,6 +83,8 @@ pub struct Path<'a> {
     pub doubted: InputSet,
     /// The condition of each branch that it has taken.
     pub branches: Vec<Expr>,
+    /// Those whose ways have met again. They may have decided any value since, by what they did or left undone.
+    pub closed_branches: Vec<Expr>,
     /// It has taken a branch that is not up to the caller, so no real call may follow it.
     pub is_steered: bool,
 }
@@ -105,6 +101,7 @@ impl<'a> Path<'a> {
             guards: Vec::new(),
             doubted: InputSet::NONE,
             branches: Vec::new(),
+            closed_branches: Vec::new(),
             is_steered: false,
         }
     }
@@ -124,6 +121,7 @@ impl<'a> Path<'a> {
     /// Gives the frame that it leaves, unless that is the outermost.
     pub fn leave(&mut self) -> Option<Frame<'a>> {
         let caller = self.callers.pop()?;
+        self.close_branches(Point(u32::MAX));
         Some(std::mem::replace(&mut self.current, caller))
     }
 
@@ -155,6 +153,12 @@ impl<'a> Path<'a> {
             self.branches.push(condition);
             self.current.open_branches.push((join, condition));
         }
+    }
+
+    /// On arrival at the point, once the edge to it has had its effect.
+    pub fn close_branches(&mut self, at: Point) {
+        let closed = self.current.open_branches.extract_if(.., |&mut (join, _)| at >= join);
+        self.closed_branches.extend(closed.map(|(_, condition)| condition));
     }
 
     /// The conditions without which the path would not be at its point.

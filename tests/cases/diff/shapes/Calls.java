@@ -8,6 +8,7 @@ public final class Calls {
     private static final Map<Class<?>, List<Object>> VALUES = Map.of(
         int.class, List.of(-1, 0, 1, 4, 51, 101),
         String.class, Arrays.asList(null, "", " ", "a", "A", "7", "#"),
+        Object.class, Arrays.asList(null, "a", 1, new Object()),
         String[].class, Arrays.asList(null, new String[0], new String[] {null}, new String[] {"a"}),
         List.class, Arrays.asList(null, List.of(), List.of("a")),
         Consumer.class, Arrays.asList(null, (Consumer<String>) s -> { }));

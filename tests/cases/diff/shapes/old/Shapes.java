@@ -1,11 +1,15 @@
 import java.util.*;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.logging.Logger;
 import java.util.regex.Pattern;
 
 // The name of each method says how the new version of it compares with the old.
 public class Shapes {
     private static final Set<String> SORTED = new TreeSet<>(List.of("a"));
     private static final Pattern WORD = Pattern.compile("[a-z]+");
+    private static final Logger LOG = Logger.getLogger("shapes");
     private static final boolean[] ALLOWED = new boolean[4];
     static { Arrays.fill(ALLOWED, 1, 4, true); }
 
@@ -17,6 +21,16 @@ public class Shapes {
     private final Runnable failure = () -> { throw new IllegalStateException(); };
     private final int limit = Integer.parseInt("100");
     private final boolean strict = Boolean.parseBoolean("true");
+    private final Runnable success = () -> { };
+    private final List<String> listeners = new CopyOnWriteArrayList<>();
+    private final Set<Object> ordered = new TreeSet<>();
+    private final Object[] texts = new String[1];
+    private final ReentrantLock lock = new ReentrantLock();
+    private List<String> spare = new ArrayList<>();
+    private List<String> lazy;
+    private Collection<String> replaced = new ArrayList<>();
+    { replaced = new ArrayDeque<>(replaced); }
+    private Object kept;
     private String name;
     private int total;
 
@@ -45,6 +59,16 @@ public class Shapes {
     public void stricterBeforeEarlyReturn(int n, String s) { if (n == 0) return; total = s.length(); }
     public void stricterOnElements(String[] all) { for (String s : all) names.add(s); }
     public void stricterBesideLimit(int n) { if (n > limit) throw new IllegalArgumentException(); }
+    public void stricterBeforeAddToVariable(String s) { spare.add(s); }
+    public void stricterBeforeLazyAdd(String s) { if (lazy == null) lazy = new ArrayList<>(); lazy.add(s); }
+    public void stricterBeforeListen(String s) { listeners.add(s); }
+    public void stricterBeforeFormat(int n, String s) { name = String.format("%d %s", n, s); }
+    public void stricterBeforeLog(String s) { LOG.fine(s); }
+    public void stricterBeforeLock(String s) { lock.lock(); try { name = s; } finally { lock.unlock(); } }
+    public void stricterBeforeOptional(String s) { kept = Optional.ofNullable(s); }
+    public void stricterBeforeAsList(String[] all) { kept = Arrays.asList(all); }
+    public void stricterBeforeDecimal(int n) { kept = java.math.BigDecimal.valueOf(n); }
+    public void stricterBeforeStore(Object o) { kept = new Object[] {o}; }
 
     // Each of these rejects just the calls that the old version did.
     public void sameBeforeSortedAdd(String s) { sorted.add(s); }
@@ -66,4 +90,15 @@ public class Shapes {
     public void sameAfterStore(String s) { name = s; self.accept(this); }
     public void sameBeforeTable(int n) { if (!ALLOWED[n & 3]) throw new IllegalArgumentException(); }
     public void sameWithRethrow(String s) { try { rule.accept(s); } catch (NullPointerException e) { throw new IllegalArgumentException(); } }
+    public void sameBeforeJoin(String[] all) { StringBuilder b = new StringBuilder(); for (String s : all) b.append(s).append(','); b.setLength(b.length() - 1); }
+    public void sameAsMessage(String s) { StringBuilder b = new StringBuilder(); if (s == null) b.append("null"); if (b.length() > 0) throw new IllegalArgumentException(); }
+    public void sameAsErrors(String s) { if (s == null) names.add("null"); if (!names.isEmpty()) throw new IllegalArgumentException(); }
+    public void sameAsBoxedFlag(int n) { Object flag = n >= 0; if (!Boolean.TRUE.equals(flag)) throw new IllegalArgumentException(); }
+    public void sameAsPickedHook(int n) { (n < 0 ? failure : success).run(); }
+    public void sameBeforeOrder(Object o) { ordered.add(o); }
+    public void sameBeforeStore(Object o) { Object[] all = new String[1]; all[0] = o; }
+    public void sameBeforeFieldStore(Object o) { texts[0] = o; }
+    public void sameBeforeFill(Object o) { Arrays.fill(new String[1], o); }
+    public void sameBeforeFormat(int n) { name = String.format("%c", n); }
+    public void sameBeforeAddToReplaced(String s) { replaced.add(s); }
 }

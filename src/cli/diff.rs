@@ -27,7 +27,7 @@ impl Side {
         let file = contracts::read(path)?;
         if file.lacks_runs() {
             warn(format!(
-                "{}: this file does not say which calls its procedures accept, so no change from it is certain; \
+                "{}: this file does not say which calls its procedures accept, so most changes are uncertain; \
                  write it again with `infer`, or name the code",
                 path.display()
             ));

@@ -182,15 +182,31 @@ fn c_is_stricter_only_where_no_check_can_have_been_lost() {
     }
 }
 
-#[test]
-fn a_contract_file_with_no_runs_is_no_evidence() {
-    let scratch = Scratch::with("old.c", "int f(int *p) { if ((long) p == 0) __builtin_trap(); return 0; }");
-    scratch.write("new.c", "int f(int *p) { if (!p) __builtin_trap(); return 0; }");
-    let mut stored = scratch.run(&["infer", "old.c", "--format", "json"]).json();
+/// As a release wrote it that kept no runs.
+fn store_without_runs(scratch: &Scratch, input: &str) {
+    let mut stored = scratch.run(&["infer", input, "--format", "json"]).json();
     for procedure in stored["procedures"].as_array_mut().unwrap() {
-        procedure.as_object_mut().unwrap().remove("accepts").unwrap();
+        procedure.as_object_mut().unwrap().remove("accepts");
     }
     scratch.write("old.json", stored.to_string());
+}
+
+#[test]
+fn a_contract_file_with_no_runs_shows_only_what_its_summaries_tell_in_full() {
+    let old = "int plain(int n) { return n; }\nint loops(int n) { while (n > 9) { n = n / 2; } return n; }";
+    let scratch = Scratch::with("old.imp", old);
+    scratch.write("new.imp", old.replace("n) { ", "n) { assert(n != 3); "));
+    store_without_runs(&scratch, "old.imp");
+    assert_eq!(verdicts(&scratch, "old.imp", "new.imp")["loops"], "stricter");
+    let found = verdicts(&scratch, "old.json", "new.imp");
+    assert_eq!([&found["plain"], &found["loops"]], ["stricter", "uncertain"]);
+}
+
+#[test]
+fn a_contract_file_of_c_with_no_runs_is_no_evidence() {
+    let scratch = Scratch::with("old.c", "int f(int *p) { if ((long) p == 0) __builtin_trap(); return 0; }");
+    scratch.write("new.c", "int f(int *p) { if (!p) __builtin_trap(); return 0; }");
+    store_without_runs(&scratch, "old.c");
     assert_eq!(verdicts(&scratch, "old.json", "new.c")["f"], "uncertain");
     assert!(scratch.run(&["diff", "old.json", "new.c"]).err.contains("write it again"));
 }

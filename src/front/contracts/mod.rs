@@ -67,8 +67,25 @@ struct StoredProcedure {
     public: bool,
     #[serde(default)]
     synthetic: bool,
+    #[serde(default)]
+    over_budget: bool,
+
     summary: StoredSummary,
     accepts: Option<Vec<StoredRun>>,
+}
+
+impl StoredProcedure {
+    /// For a file with no runs: whether the clauses tell all that it demands.
+    fn was_understood_in_full(&self, summary: &Summary) -> bool {
+        summary.writes.is_empty() && summary.outcome.value.is_some() && !self.over_budget
+    }
+
+    /// A contract file does not name its language.
+    fn shows_signs_of_c(&self) -> bool {
+        let mut steps = self.summary.requires.iter().flat_map(|clause| &clause.trace);
+        self.descriptor.is_none()
+            && (self.signature.contains('*') || steps.any(|(_, file, _)| file.ends_with(".c") || file.ends_with(".h")))
+    }
 }
 
 #[derive(Deserialize)]
@@ -127,12 +144,18 @@ impl ContractFile {
 
     pub fn contracts(&self) -> Result<Vec<Contract>> {
         let (vocabulary, mut contracts) = (self.vocabulary(None)?, Vec::new());
+        // The facts of C leave some checks out.
+        let may_be_c = self.stored.procedures.iter().any(StoredProcedure::shows_signs_of_c);
         for procedure in &self.stored.procedures {
             let (header, summary) = self.summary(procedure, &vocabulary)?;
             let scope = vocabulary.scope(&summary.inputs);
             let restore =
                 |run: &StoredRun| run.restore(&summary.inputs, &scope).map_err(|cause| self.fault(procedure, cause));
-            let runs = procedure.accepts.iter().flatten().map(restore).collect::<Result<_>>()?;
+            let runs = match &procedure.accepts {
+                Some(runs) => runs.iter().map(restore).collect::<Result<_>>()?,
+                None if !may_be_c && procedure.was_understood_in_full(&summary) => vec![Run::unconditional()],
+                None => Vec::new(),
+            };
             contracts.push(Contract { header, summary, runs });
         }
         Ok(contracts)

@@ -15,9 +15,10 @@ use crate::expr::{OBJECT, Sym, Ty};
 use crate::front::jvm::read::class::*;
 
 /// The methods of the JDK whose names start so run any code, or lead to state that all classes share.
-const OPEN_ENDED: [&str; 12] = [
+const OPEN_ENDED: [&str; 13] = [
     "java.lang.Class.forName",
     "java.lang.Class.newInstance",
+    "java.lang.System$Logger.",
     "java.lang.System.clearProperty",
     "java.lang.System.getProperties",
     "java.lang.System.set",
@@ -29,6 +30,34 @@ const OPEN_ENDED: [&str; 12] = [
     "java.lang.reflect.Method.invoke",
     "java.util.ServiceLoader.",
 ];
+/// The packages of the JDK that run no code but what they are handed. The others may call what was installed earlier, such
+/// as a handler of a log or a provider.
+const CLOSED_PACKAGES: [&str; 22] = [
+    "java.io",
+    "java.lang",
+    "java.lang.annotation",
+    "java.lang.invoke",
+    "java.lang.ref",
+    "java.lang.reflect",
+    "java.math",
+    "java.nio",
+    "java.nio.charset",
+    "java.text",
+    "java.time",
+    "java.time.format",
+    "java.time.temporal",
+    "java.util",
+    "java.util.concurrent",
+    "java.util.concurrent.atomic",
+    "java.util.concurrent.locks",
+    "java.util.function",
+    "java.util.jar",
+    "java.util.regex",
+    "java.util.stream",
+    "java.util.zip",
+];
+/// So do these methods of other packages.
+const CLOSED_METHODS: [&str; 2] = ["java.security.AccessController.doPrivileged", "java.util.logging.Logger.getLogger"];
 /// The classes of the JDK whose objects show no change.
 const VALUE_CLASSES: [&str; 18] = [
     "java.lang.Boolean",
@@ -132,6 +161,8 @@ impl Linker {
         };
         let is_harmless = |(at, instruction): (usize, &Instruction)| match *instruction {
             Instruction::Put(field, Dispatch::Static) => !is_foreign(field),
+            // The program may have replaced the standard streams.
+            Instruction::Get(field, Dispatch::Static) if &*field.class == "java.lang.System" => false,
             Instruction::Get(field, Dispatch::Static) if may_change_objects => {
                 !is_foreign(field) || self.is_unchanging(field) || self.only_looks(field, code.instructions.get(at + 1))
             }
@@ -145,9 +176,18 @@ impl Linker {
 
     /// Whether the search from the class's initialiser sees all that the call can do to other classes.
     fn is_followed(&self, class: Sym, callee: Reference) -> bool {
-        if is_of_the_jdk(&callee.class) || callee.class.starts_with('[') {
+        if callee.class.starts_with('[') {
+            return true;
+        }
+        if &*callee.name == "printStackTrace" {
+            return false;
+        }
+        if is_of_the_jdk(&callee.class) {
             let name = format!("{}.{}", callee.class, callee.name);
-            return !OPEN_ENDED.iter().any(|start| name.starts_with(start));
+            let is_closed =
+                callee.class.rsplit_once('.').is_some_and(|(package, _)| CLOSED_PACKAGES.contains(&package));
+            return is_closed && !OPEN_ENDED.iter().any(|start| name.starts_with(start))
+                || CLOSED_METHODS.contains(&&*name);
         }
         let is_complete = matches!(self.hierarchy.class_type(callee.class), Ty::Class(named) if !named.incomplete);
         is_complete && self.hierarchy.is_at_hand(class, callee.class)
@@ -158,7 +198,7 @@ impl Linker {
         is_empty || self.is_value(self.hierarchy.known_ty(field.descriptor), DEEPEST_VALUE)
     }
 
-    fn is_value(&self, ty: Ty, depth: usize) -> bool {
+    pub(super) fn is_value(&self, ty: Ty, depth: usize) -> bool {
         let Ty::Class(class) = ty else { return !ty.is_reference() };
         if is_of_the_jdk(&class.name) || depth == 0 || class.incomplete {
             return VALUE_CLASSES.contains(&&*class.name);

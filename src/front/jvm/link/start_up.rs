@@ -5,9 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::hierarchy::{Hierarchy, Method};
+use super::subclasses::Family;
 use crate::cache::Cache;
-use crate::expr::{OBJECT, Sym};
-use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, INITIALISER, Instruction, Reference, flag, is_of_the_jdk};
+use crate::expr::{OBJECT, Sym, Ty};
+use crate::front::jvm::read::class::{
+    CONSTRUCTOR, Constant, Dispatch, INITIALISER, Instruction, Reference, flag, is_of_the_jdk,
+};
 use crate::settings;
 
 #[derive(Default)]
@@ -82,7 +85,7 @@ impl Circle {
     }
 }
 
-/// Follows calls from an initialiser. A virtual call may reach any class that the code so far has instantiated.
+/// Follows calls from an initialiser. A virtual call may reach any class that the code so far has instantiated or read.
 struct Search<'a> {
     hierarchy: &'a Hierarchy,
     circle: Circle,
@@ -119,6 +122,13 @@ impl<'a> Search<'a> {
     }
 
     fn visit(&mut self, instruction: &Instruction) {
+        // The other initialisers are not searched, so their objects first show where they are read.
+        if let Instruction::Get(Reference { descriptor, .. }, _) | Instruction::Push(Constant::Class(descriptor)) =
+            *instruction
+            && self.scope != Scope::All
+        {
+            self.come_by(descriptor, matches!(instruction, Instruction::Push(_)));
+        }
         match instruction {
             Instruction::Get(field, Dispatch::Static) | Instruction::Put(field, Dispatch::Static) => {
                 self.initialise(field.class)
@@ -152,7 +162,25 @@ impl<'a> Search<'a> {
     fn call(&mut self, Reference { class, name, descriptor }: Reference) {
         self.initialise(class);
         self.reach(class, name, descriptor);
-        if &*name == CONSTRUCTOR && self.circle.has(class) && !self.instantiated.contains(&class) {
+        if &*name == CONSTRUCTOR {
+            self.instantiate(class);
+        }
+    }
+
+    /// An object of this type is in reach. One of an open type is the initialiser's own, or else makes it a disturbing one.
+    /// A class literal gives objects only for an enum.
+    fn come_by(&mut self, descriptor: Sym, is_literal: bool) {
+        let ty @ Ty::Class(class) = self.hierarchy.ty(descriptor.trim_start_matches('[')) else { return };
+        if !self.circle.has(class.name) || is_literal && !ty.is_subtype_of(Ty::named("java.lang.Enum")) {
+            return;
+        }
+        if let Family::Closed(classes) = self.hierarchy.family(class.name) {
+            classes.into_iter().for_each(|class| self.instantiate(class));
+        }
+    }
+
+    fn instantiate(&mut self, class: Sym) {
+        if self.circle.has(class) && !self.instantiated.contains(&class) {
             self.instantiated.push(class);
             let callbacks = if self.scope == Scope::OwnCalls { Vec::new() } else { self.callbacks(class) };
             for (name, descriptor) in self.virtual_calls.clone().into_iter().chain(callbacks) {

@@ -1,4 +1,5 @@
 package faults;
+import java.io.*;
 import java.util.*;
 import java.util.function.*;
 // Each way to start a class, and each way in which its initialiser reaches the state of another.
@@ -29,7 +30,12 @@ public class Initialisers {
     enum Colour { RED; Colour() { register(); } }
     static class ByLiteral { static final Set<Colour> ALL = EnumSet.allOf(Colour.class); static void touch() { } }
     static class Failing { static { register(); if (count >= 0) throw new IllegalStateException(); } static void touch() { } }
+    enum Registry implements Runnable { INSTANCE; public void run() { register(); } }
+    static class ByConstant { static { Runnable registry = Registry.INSTANCE; registry.run(); } static void touch() { } }
+    static class ByConsole { static { System.out.write(0); System.out.flush(); } static void touch() { } }
 
+    public static String byConstant(List<String> names) { ByConstant.touch(); return names.get(0); }
+    public static String byConsole(List<String> names) { ByConsole.touch(); return names.get(0); }
     public static String byCall(List<String> names) { ByCall.touch(); return names.get(0); }
     public static int byNew() { count = 0; new ByNew(); return 1 / count; }
     public static int byStore(int[] cells) { ByStore.unused = 1; return 1 / cells[0]; }
@@ -55,6 +61,9 @@ public class Initialisers {
         hook = Initialisers::register;
         byCall(none()); byNew(); byStore(CELLS); bySuperclass(none()); byInterface(none()); byAnother(none());
         byHook(none()); byReference(none()); byConstructorReference(none()); byName(none()); failing(none());
-        byLiteral(none());
+        byLiteral(none()); byConstant(none());
+        PrintStream console = System.out;
+        System.setOut(new PrintStream(new OutputStream() { public void write(int letter) { register(); } }));
+        try { byConsole(none()); } finally { System.setOut(console); }
     }
 }

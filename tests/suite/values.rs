@@ -15,6 +15,7 @@ const FIELDS: &str = r#"
     public static class Cursor implements Iterator<String> {
         private Rule kept = new Rule(), replaced = new Rule(), reached = new Rule(), unwritten;
         @Inject private Rule injected = new Rule();
+        Cursor(Iterator<String> source) { }
         class Inner { void relax() { reached = new Lax(); } }
         public boolean hasNext() { replaced = new Lax(); return false; }
         public String next() { return ""; }

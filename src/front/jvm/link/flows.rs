@@ -97,7 +97,7 @@ impl Gatherer<'_> {
         };
         let Some(uses) = linker.uses_in_nest(class).filter(|_| field.is(flag::PRIVATE | flag::FINAL)) else { return };
         self.mark(place, declared_marks(class, field));
-        self.mark(place, [(linker.may_be_filled(&class.info, field), "fillable")]);
+        self.mark(place, [(linker.may_be_filled(class, field), "fillable")]);
         let (mut is_leaked, mut is_changing) = (false, false);
         for method in uses.by_field.get(&field.name).into_iter().flatten() {
             let Some(trace) = linker.trace(method) else {

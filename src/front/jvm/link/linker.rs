@@ -119,7 +119,7 @@ impl Linker {
             let (getter, ty) = (class.info.getter(info), self.hierarchy.known_ty(info.descriptor));
             let holds = if is(flag::PRIVATE | flag::FINAL) { self.holds(&class)[index] } else { Holds::default() };
             // What the code shows of a field that may be filled unseen only ever drops clauses.
-            let is_sure = !self.may_be_filled(&class.info, info);
+            let is_sure = !self.may_be_filled(&class, info);
             let length = info.length.or(holds.length).filter(|_| ty.element().is_some());
             // An index beyond a final array that the class has sized is still a mistake. An empty one waits to be filled.
             let is_length_sure = is_sure || self.seeks_mistakes && fixed && length != Some(0);

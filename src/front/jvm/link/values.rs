@@ -91,11 +91,23 @@ impl Linker {
     }
 
     /// Whether deserialisation or a framework may fill the field, with no bytecode that shows it. They can set neither a
-    /// constant nor a field of the JDK, and an iterator is no data.
-    pub(super) fn may_be_filled(&self, class: &ClassInfo, field: &FieldInfo) -> bool {
+    /// constant nor a field of the JDK, and an iterator that is local or built on another is no data.
+    pub(super) fn may_be_filled(&self, class: &ClassFile, field: &FieldInfo) -> bool {
         let is_constant = field.is(flag::STATIC) && field.is(flag::FINAL);
-        let is_iterator = || self.hierarchy.class_type(class.name).is_subtype_of(Ty::named("java.util.Iterator"));
-        !is_constant && !class.name.starts_with("java.") && !is_iterator()
+        // Nothing can name a local or an anonymous class, to ask for an object of it.
+        let is_local = class.enclosing.is_some();
+        let is_wrapper = || {
+            class
+                .info
+                .methods
+                .iter()
+                .any(|method| &*method.name == CONSTRUCTOR && method.descriptor.contains("Ljava/util/Iterator;"))
+        };
+        let is_iterator = || {
+            (is_local || is_wrapper())
+                && self.hierarchy.class_type(class.info.name).is_subtype_of(Ty::named("java.util.Iterator"))
+        };
+        !is_constant && !class.info.name.starts_with("java.") && !is_iterator()
     }
 
     /// For each field of the class.

@@ -26,6 +26,11 @@ public class Filled {
         public int count() { return rows.length; }
         public Object row(int at) { return at < 0 ? null : rows[at]; }
     }
+    public static class Page implements Iterator<String> {
+        private String[] items = new String[0];
+        public boolean hasNext() { return items.length > 0; }
+        public String next() { return items[0]; }
+    }
     public static class Table {
         private static final int[] SIGNS = {-1, 1};
         public static void flip() throws Exception { ((int[]) Reflection.field("SIGNS").get(null))[0] = 1; }
@@ -45,6 +50,7 @@ public class Filled {
         Data data = fill(new Data());
         data.firstTag(); data.score(2); data.vet(-1); data.vetByResult(-1); Data.limit(2); data.letter(-1);
         fill(new Sized(1)).row(-1);
+        fill(new Page()).next();
         Table.flip();
         Table.positive(0);
     }

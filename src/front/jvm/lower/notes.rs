@@ -59,10 +59,16 @@ impl Lowering<'_> {
         self.body.note(Point(0), BOUND_NOTE, Sym::new(bound.name));
     }
 
-    /// Before a call with a constant argument: notes it if the callee can do nothing but throw or return.
+    /// Before a call that may be there to test an argument: notes it if the callee can do nothing but throw or return.
     pub(super) fn note_testing(&mut self, reference: Reference, dispatch: Dispatch, args: &[Value]) {
-        let Some(at) = self.at.filter(|_| self.keep_doomed && reference.descriptor.ends_with('V')) else { return };
-        if args.iter().any(|arg| arg.term.is_constant()) && self.linker.writes_nothing(reference, dispatch) {
+        let Some(at) = self.at.filter(|_| self.keep_doomed) else { return };
+        // One that tests for null often gives its argument back.
+        let is_tested = |arg: &Value| match reference.descriptor.chars().last() {
+            Some('V') => arg.term.is_constant() || dispatch == Dispatch::Static,
+            Some(';') => arg.term.op() == Op::Null,
+            _ => false,
+        };
+        if args.iter().any(is_tested) && self.linker.writes_nothing(reference, dispatch) {
             self.body.note(at, "tests", reference.name);
         }
     }

@@ -69,5 +69,54 @@ abstract class QuietVariants {
         if (left == null && right != null) return right.length();
         return left.length();
     }
+    int same(String left, String right) {
+        if (left == right) return 0;
+        if (left == null && right != null) return -1;
+        return left.length();
+    }
+    int equal(String left, String right) {
+        if (Objects.equals(left, right)) return 0;
+        if (left == null && right != null) return -1;
+        return left.length();
+    }
+    static void either(Object left, Object right) { if (left == null && right == null) throw new IllegalArgumentException(); }
+    int byHelper(String left, String right) {
+        either(left, right);
+        if (left == null && right != null) return -1;
+        return left.length();
+    }
+    int inLoop(String[] lefts, String[] rights, List<String> log) {
+        int total = 0;
+        for (int at = 0; at < lefts.length; at++) {
+            String left = lefts[at], right = rights[at];
+            if (left == null && right == null) continue;
+            log.clear();
+            total += left == null && right != null ? right.length() : left.length();
+        }
+        return total;
+    }
+
+    abstract static class Catalog {
+        String held;
+        abstract void see(Object value);
+        abstract void hold(boolean condition);
+        abstract void look();
+        int direct(Object source) { String key = null; if (source instanceof String) key = (String) source; see(key); return key.length(); }
+        int bySource(Object source) { String key = null; if (source instanceof String) key = (String) source; see(source); return key.length(); }
+        int byTest(String key) { if (key == null) held = ""; hold(key != null); return key.length(); }
+        int byArray(Object source) { String key = null; if (source instanceof String) key = (String) source; see(new Object[] {key}); return key.length(); }
+        int byField(Object source) { String key = null; if (source instanceof String) key = (String) source; held = key; look(); return key.length(); }
+    }
+
+    static <T> T given(T value) { if (value == null) throw new IllegalStateException(); return value; }
+    static void positive(int count) { if (count <= 0) throw new IllegalArgumentException(); }
+    Object orThrow(Object value) { return value != null ? value : given(null); }
+    void lacking(Set<String> keys) { if (!keys.contains("key")) need(null); }
+    int counted(int count) { if (count > 0) return count; positive(count); return 0; }
+    static final class Outcome {
+        Exception failure;
+        Object get() throws Exception { if (failure != null) throw failure; return this; }
+    }
+    Object unwrap(Outcome outcome) throws Exception { return outcome.failure != null ? outcome.get() : null; }
     int onlyNull(Set<String> names) { return names instanceof Collection && names.isEmpty() ? 0 : names.size(); }
 }

@@ -10,29 +10,37 @@ use super::linker::{Callee, Linker};
 use crate::cache::Cache;
 use crate::expr::{Sym, Ty};
 use crate::front::jvm::read::class::*;
+use crate::front::jvm::read::sources::Touch;
 use crate::parallel;
 use crate::settings;
 
-/// The names of the JDK's methods that change a collection, a buffer or a counter start so.
-const CHANGES: [&str; 17] = [
-    "add",
-    "append",
-    "clear",
-    "compute",
-    "decrement",
-    "delete",
-    "getAnd",
-    "increment",
-    "insert",
-    "merge",
-    "offer",
-    "poll",
-    "pop",
-    "push",
-    "put",
-    "remove",
-    "set",
+/// The names of the JDK's methods that leave their receiver and their arguments as they are start so.
+const READS: [&str; 22] = [
+    "charAt",
+    "compareTo",
+    "contains",
+    "entrySet",
+    "equals",
+    "first",
+    "get",
+    "has",
+    "indexOf",
+    "is",
+    "iterator",
+    "keySet",
+    "last",
+    "length",
+    "listIterator",
+    "peek",
+    "requireNonNull",
+    "size",
+    "stream",
+    "sub",
+    "toString",
+    "values",
 ];
+/// These start in the same way, and write.
+const WRITING_READS: [&str; 4] = ["getAnd", "getBytes", "getChars", "submit"];
 
 #[derive(Default)]
 pub struct Effects {
@@ -49,6 +57,7 @@ struct Writes {
     /// The fields whose arrays or objects they change.
     contents: Vec<Reference>,
     elsewhere: bool,
+    reads: Vec<Reference>,
 }
 
 impl Effects {
@@ -77,8 +86,7 @@ impl Effects {
             let writes = Writes::of(linker, method);
             writes.elsewhere || !writes.fields.is_empty()
         };
-        linker.models.is_pure(model) && self.writers.get(method.id(), writes)
-            || linker.models.demands(model).iter().any(|demand| linker.waives(model, demand, method))
+        linker.models.is_pure(model) && self.writers.get(method.id(), writes) || linker.may_waive_any(model, method)
     }
 
     /// What a contract file must say of the class in place of its code.
@@ -91,7 +99,7 @@ impl Effects {
 }
 
 /// The class's methods for which a model of a supertype speaks, each with that model.
-pub fn modelled(linker: &Linker, class: &Arc<ClassFile>) -> impl Iterator<Item = (Method, usize)> {
+fn modelled(linker: &Linker, class: &Arc<ClassFile>) -> impl Iterator<Item = (Method, usize)> {
     let ty = linker.hierarchy.class_type(class.info.name);
     Method::with_code(class).filter_map(move |method| {
         let model = linker.models.inherited(ty, method.info().name, method.info().descriptor)?;
@@ -128,28 +136,39 @@ fn lazy_in(linker: &Linker, class: &Arc<ClassFile>) -> Vec<((Sym, Sym), Ty)> {
     lazy
 }
 
-/// Whether it is one of the JDK's methods that are there to change their receiver.
-fn changes_receiver(linker: &Linker, callee: Reference) -> bool {
+fn is_declared_by_the_jdk(linker: &Linker, callee: Reference) -> bool {
     let declared = linker.hierarchy.method(callee.class, callee.name, callee.descriptor);
     is_of_the_jdk(&declared.map_or(callee.class, |method| method.class.info.name))
-        && CHANGES.iter().any(|start| callee.name.starts_with(start))
+}
+
+/// Whether it is one of the JDK's methods that change nothing which they are given.
+pub fn only_reads(linker: &Linker, callee: Reference, dispatch: Dispatch) -> bool {
+    let starts_with_any = |starts: &[&str]| starts.iter().any(|start| callee.name.starts_with(start));
+    linker.model_of(callee, dispatch).is_some_and(|model| linker.models.is_pure(model))
+        || is_declared_by_the_jdk(linker, callee) && starts_with_any(&READS) && !starts_with_any(&WRITING_READS)
 }
 
 impl Writes {
     fn of(linker: &Linker, root: &Method) -> Writes {
         let (mut writes, mut reached, mut next) = (Writes::default(), vec![root.clone()], 0);
+        let mut passed = Vec::new();
         while let Some(method) = reached.get(next).cloned() {
             next += 1;
             let Some(code) = method.code().filter(|_| next <= settings::OBSERVER_METHODS.get()) else {
                 writes.elsewhere = true;
                 continue;
             };
-            if let Some(trace) = linker.trace(&method) {
-                let changed = trace
-                    .touched
-                    .iter()
-                    .filter(|(_, callee)| callee.is_none_or(|callee| changes_receiver(linker, callee)));
-                writes.contents.extend(changed.map(|(field, _)| field));
+            for &(field, touch) in linker.trace(&method).iter().flat_map(|trace| &trace.touched) {
+                match touch {
+                    Touch::Store => writes.contents.push(field),
+                    Touch::Call(callee, dispatch) | Touch::Pass(callee, dispatch)
+                        if &*callee.name == CONSTRUCTOR || only_reads(linker, callee, dispatch) => {}
+                    // The body of any other is followed.
+                    Touch::Call(callee, _) => {
+                        writes.contents.extend(is_declared_by_the_jdk(linker, callee).then_some(field))
+                    }
+                    Touch::Pass(..) => passed.push(field),
+                }
             }
             let returning = code.blocks().blocks.iter().filter(|block| !block.doomed);
             for instruction in returning.flat_map(|block| &code.instructions[block.instructions.clone()]) {
@@ -160,11 +179,20 @@ impl Writes {
                         let body = writes.follow(linker, callee, dispatch);
                         reached.extend(body.filter(|body| reached.iter().all(|known| known.id() != body.id())));
                     }
+                    Instruction::Get(field, _) => writes.reads.push(field),
                     _ => {}
                 }
             }
         }
+        if writes.elsewhere {
+            writes.contents.extend(passed);
+        }
+        writes.contents.retain(|field| !linker.is_value(linker.hierarchy.known_ty(field.descriptor), 0));
         writes
+    }
+
+    fn changed(&self) -> impl Iterator<Item = Sym> {
+        self.fields.iter().chain(&self.contents).map(|field| field.name)
     }
 
     /// The body that speaks for the call, unless a model does.
@@ -182,6 +210,32 @@ impl Writes {
 }
 
 impl Linker {
+    /// The model that the method has in the class that the call names.
+    pub(super) fn model_of(
+        &self,
+        Reference { class, name, descriptor }: Reference,
+        dispatch: Dispatch,
+    ) -> Option<usize> {
+        let owner = self.hierarchy.method(class, name, descriptor).map_or(class, |body| body.class.info.name);
+        let inherited = || self.models.inherited(self.hierarchy.class_type(class), name, descriptor);
+        self.models.own(owner, name, descriptor, dispatch).or_else(inherited)
+    }
+
+    /// Whether the class's body for an observer may change another that its model reads, as a `get` does that loads the
+    /// next page. What that other one sets for itself is loaded before anyone sees it.
+    pub(super) fn changes_what_it_observes(&self, class: Sym, model: usize, body: &Method) -> bool {
+        let observers = if self.models.is_pure(model) { self.models.observers_of_receiver(model) } else { Vec::new() };
+        observers.into_iter().filter_map(|(name, descriptor)| self.hierarchy.method(class, name, descriptor)).any(
+            |observer| {
+                let other = Writes::of(self, &observer);
+                let is_seen = |field: Sym| {
+                    other.reads.iter().any(|read| read.name == field) && other.changed().all(|set| set != field)
+                };
+                Writes::of(self, body).changed().any(is_seen)
+            },
+        )
+    }
+
     /// Whether every run of the call that returns surely has written nothing.
     pub fn writes_nothing(&self, callee: Reference, dispatch: Dispatch) -> bool {
         let (mut pending, mut seen) = (vec![(callee, dispatch)], Vec::new());

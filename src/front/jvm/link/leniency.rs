@@ -1,43 +1,62 @@
-//! Runs an override on an argument that its model rejects, to see whether it plainly accepts that.
+//! Runs an override on a call that its model rejects, to see whether it is sure to reject that too.
 //!
-//! Only the bad argument is known, so every other test goes both ways. A run is given up where code that is not followed
-//! gets the argument, since that code may well reject it.
+//! Only the fault of the call is known, so every other test goes both ways. Whatever is not followed may return.
 
 use rustc_hash::FxHashSet;
 
-use super::hierarchy::{Hierarchy, Home, Method};
-use crate::expr::Arith;
-use crate::front::jvm::read::blocks::Block;
+use super::effects::only_reads;
+use super::hierarchy::Method;
+use super::linker::Linker;
+use super::words::{self, Word, ordinary};
+use crate::expr::{Expr, Sym, has};
 use crate::front::jvm::read::class::*;
 use crate::settings;
 
-/// These make an ordinary value of a bad one.
-const TOLERANT: [(&str, &str); 10] = [
-    ("java.lang.Math", "abs"),
-    ("java.lang.Math", "clamp"),
-    ("java.lang.Math", "floorMod"),
-    ("java.lang.Math", "max"),
-    ("java.lang.Math", "min"),
-    ("java.lang.String", "valueOf"),
-    ("java.util.Objects", "requireNonNullElse"),
-    ("java.util.Objects", "requireNonNullElseGet"),
-    ("java.util.Objects", "toString"),
-    ("java.util.Optional", "ofNullable"),
+/// The observers that bound an index.
+const SIZES: [&str; 2] = ["size", "length"];
+/// These throw where there is none.
+const TAKES_AN_ELEMENT: [&str; 12] = [
+    "element",
+    "first",
+    "firstKey",
+    "getFirst",
+    "getLast",
+    "last",
+    "lastKey",
+    "next",
+    "pop",
+    "remove",
+    "removeFirst",
+    "removeLast",
 ];
+const NO_ELEMENT: &str = "Ljava/util/NoSuchElementException;";
+const THIS: &str = "this";
+/// The receiver, as the methods of its superclass see it.
+const SUPER: &str = "super";
 
-/// One word of the stack or of the locals.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Word {
-    Null,
-    /// Less than any number that it is compared with.
-    Low,
-    /// Greater than any such number.
-    High,
-    /// The outcome of a test of the bad argument.
-    Flag(bool),
-    Ordinary,
-    /// Half of an ordinary `long` or `double`.
-    Half,
+/// What is wrong with a call.
+#[derive(Clone, Copy)]
+pub enum Fault {
+    /// The parameter at this position is the bad word.
+    Argument(usize, Word),
+    /// The receiver has no element.
+    Empty,
+}
+
+struct Trial<'a> {
+    linker: &'a Linker,
+    /// That of the receiver.
+    class: Sym,
+    fault: Option<Fault>,
+    /// The words that equal the receiver's size.
+    sizes: Vec<Word>,
+    steps: usize,
+    /// Some run was not followed to its end.
+    is_lost: bool,
+    /// Some run has broken the model of another method.
+    has_broken_model: bool,
+    /// Some run is rejected by a measure that cannot be related to the size, such as the nodes of a tree.
+    has_own_test: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,214 +64,362 @@ struct Run {
     position: u32,
     locals: Vec<Word>,
     stack: Vec<Word>,
-    /// Some branch has looked at the bad argument.
-    has_tested: bool,
 }
 
-enum Step {
-    /// The run goes on at each of these.
-    To(Vec<u32>),
-    Returns(Word),
+/// Why a run is followed no further.
+enum End {
+    Throws,
+    /// Nothing is known of what it does next.
+    Lost,
 }
 
-impl Word {
-    fn is_bad(self) -> bool {
-        !matches!(self, Word::Ordinary | Word::Half)
-    }
-}
-
-/// Whether the instance method may return where the parameter at this position is the bad word.
-pub fn accepts(hierarchy: &Hierarchy, method: &Method, position: usize, bad: Word) -> bool {
-    let Some((params, _)) = split_descriptor(method.info().descriptor.as_str()) else { return false };
-    let mut arguments = vec![Word::Ordinary];
+/// Whether the instance method may return from a call with this fault, on an object of the class.
+pub fn may_accept(linker: &Linker, class: Sym, method: &Method, fault: Fault) -> bool {
+    let Some((params, _)) = split_descriptor(method.info().descriptor.as_str()) else { return true };
+    let mut arguments = vec![Word::named(THIS)];
     for (at, param) in params.into_iter().enumerate() {
-        arguments.extend(if at == position && width(param) == 1 { vec![bad] } else { ordinary(width(param)) });
-    }
-    arguments.contains(&bad) && result(hierarchy, method, arguments, settings::ARGUMENT_DEPTH.get()).is_some()
-}
-
-fn ordinary(words: usize) -> Vec<Word> {
-    vec![if words == 2 { Word::Half } else { Word::Ordinary }; words]
-}
-
-/// What some run returns, which is ordinary if any run's result is.
-fn result(hierarchy: &Hierarchy, method: &Method, mut locals: Vec<Word>, depth: usize) -> Option<Word> {
-    let code = method.code()?;
-    locals.resize(code.slots.max(locals.len()), Word::Ordinary);
-    let mut pending = vec![Run { position: 0, locals, stack: Vec::new(), has_tested: false }];
-    let (mut seen, mut bad_result) = (FxHashSet::default(), None);
-    while let Some(mut run) = pending.pop() {
-        if seen.len() >= settings::OVERRIDE_STEPS.get() || !seen.insert(run.clone()) {
-            continue;
-        }
-        let instruction = code.instructions.get(run.position as usize)?;
-        // A loop that counts up to the bad argument gets there in the end.
-        let counts_up = run.stack.contains(&Word::High) && is_test_of_loop(code, run.position);
-        match run.step(hierarchy, instruction, depth) {
-            Some(Step::To(_)) if counts_up => {
-                let targets = instruction.targets().chain([run.position + 1]);
-                pending.extend(targets.map(|position| Run { position, ..run.clone() }))
-            }
-            Some(Step::To(targets)) => {
-                pending.extend(targets.into_iter().map(|position| Run { position, ..run.clone() }))
-            }
-            Some(Step::Returns(word)) if word.is_bad() => bad_result = Some(word),
-            Some(Step::Returns(word)) => return Some(word),
-            None if is_caught(code, run.position) => return Some(Word::Ordinary),
-            None => {}
+        match fault {
+            Fault::Argument(position, bad) if position == at && width(param) == 1 => arguments.push(bad),
+            _ => arguments.extend(ordinary(width(param))),
         }
     }
-    bad_result
+    let mut trial = Trial {
+        linker,
+        class,
+        fault: None,
+        sizes: Vec::new(),
+        steps: 0,
+        is_lost: false,
+        has_broken_model: false,
+        has_own_test: false,
+    };
+    trial.sizes = trial.find_sizes();
+    (trial.fault, trial.is_lost, trial.has_own_test) = (Some(fault), false, false);
+    let is_rejected = matches!(trial.result(method, arguments, 0), Err(End::Throws)) && !trial.is_lost;
+    // Such a measure is taken to be the size, unless the method also has a way that goes by the size itself.
+    let is_measured = trial.has_own_test && !trial.has_broken_model;
+    !is_rejected && !is_measured
 }
 
-fn is_test_of_loop(code: &Code, position: u32) -> bool {
-    let ends_head = |block: &Block| block.assigned_in_loop.is_some() && block.instructions.end == position as usize + 1;
-    matches!(code.instructions[position as usize], Instruction::If(..)) && code.blocks().blocks.iter().any(ends_head)
+impl Trial<'_> {
+    fn find_sizes(&mut self) -> Vec<Word> {
+        let mut sizes = Vec::new();
+        for name in SIZES {
+            let Some(body) = self.linker.hierarchy.method(self.class, Sym::new(name), Sym::new("()I")) else {
+                continue;
+            };
+            sizes.push(Word::named(THIS).result_of(name));
+            if is_of_the_jdk(&body.class.info.name) {
+                sizes.push(Word::named(SUPER).result_of(name));
+            }
+            sizes.extend(self.result(&body, vec![Word::named(THIS)], 0).ok().filter(|&size| size != Word::Ordinary));
+        }
+        sizes
+    }
+
+    fn is_empty(&self) -> bool {
+        matches!(self.fault, Some(Fault::Empty))
+    }
+
+    /// Whether the object has the size of the receiver.
+    fn is_as_large(&self, object: Word) -> bool {
+        SIZES.iter().any(|name| self.sizes.contains(&object.result_of(name)))
+    }
+
+    /// Whether a change to the word's value may mend the fault.
+    fn bears_on_size(&self, word: Word) -> bool {
+        let is_about_size = matches!(self.fault, Some(Fault::Empty | Fault::Argument(_, Word::High | Word::Beyond)));
+        is_about_size && (word == Word::named(SUPER) || self.sizes.iter().any(|size| size.is_read_from(word)))
+    }
+
+    /// What every run returns that does.
+    fn result(&mut self, method: &Method, mut locals: Vec<Word>, depth: usize) -> Result<Word, End> {
+        let is_at_hand = self.linker.hierarchy.is_at_hand(self.class, method.class.info.name);
+        let code = method.code().filter(|_| is_at_hand).ok_or(End::Lost)?;
+        locals.resize(code.slots.max(locals.len()), Word::Ordinary);
+        let mut pending = vec![Run { position: 0, locals, stack: Vec::new() }];
+        let (mut seen, mut result) = (FxHashSet::default(), None);
+        while let Some(mut run) = pending.pop() {
+            if is_doomed(code, run.position) && !is_caught(code, run.position) {
+                let finds_none = matches!(&code.instructions[run.position as usize], Instruction::New(class) if &**class == NO_ELEMENT);
+                self.has_own_test |= finds_none && self.is_empty();
+                continue;
+            }
+            if !seen.insert(run.clone()) {
+                continue;
+            }
+            self.steps += 1;
+            let instruction = code.instructions.get(run.position as usize).ok_or(End::Lost)?;
+            if self.steps > settings::OVERRIDE_STEPS.get() || instruction.may_throw() && is_caught(code, run.position) {
+                return Err(End::Lost);
+            }
+            if let Instruction::Return(has_value) = *instruction {
+                let word = run.stack.pop().filter(|_| has_value).unwrap_or(Word::Ordinary);
+                result = Some(if result.is_none_or(|other| other == word) { word } else { Word::Ordinary });
+                continue;
+            }
+            match self.step(run, code, depth) {
+                Ok(runs) => pending.extend(runs),
+                Err(End::Throws) => {}
+                Err(End::Lost) => (self.is_lost, result) = (true, Some(Word::Ordinary)),
+            }
+        }
+        result.ok_or(End::Throws)
+    }
+
+    /// Gives the ways in which the run may go on.
+    fn step(&mut self, mut run: Run, code: &Code, depth: usize) -> Result<Vec<Run>, End> {
+        let (instruction, next) = (&code.instructions[run.position as usize], run.position + 1);
+        let targets = match *instruction {
+            Instruction::Throw => return Err(End::Throws),
+            Instruction::Goto(target) => vec![target],
+            Instruction::Switch(..) => run.pop().map(|_| instruction.targets().collect())?,
+            Instruction::If(relation, against, target) => {
+                let right = match against {
+                    Against::Stack(_) => run.pop()?,
+                    Against::Zero => Word::Number(0),
+                    Against::Null => Word::Null,
+                };
+                let sides = [run.pop()?, right].map(|word| self.as_compared(word));
+                match words::decide(relation, sides[0], sides[1]) {
+                    Some(holds) => vec![if holds { target } else { next }],
+                    None => return Ok(self.fork(run, code, relation, sides, target)),
+                }
+            }
+            _ => self.execute(&mut run, instruction, depth).map(|()| vec![next])?,
+        };
+        Ok(targets.into_iter().map(|position| Run { position, ..run.clone() }).collect())
+    }
+
+    /// Both ways of a test that is not decided.
+    fn fork(&mut self, run: Run, code: &Code, relation: Relation, sides: [Word; 2], target: u32) -> Vec<Run> {
+        let (mut passes, mut fails) =
+            (Run { position: target, ..run.clone() }, Run { position: run.position + 1, ..run });
+        if sides.contains(&Word::High) && sides.contains(&Word::Size) {
+            match relation {
+                Relation::Equal => fails.exceed_size(),
+                Relation::Differs => passes.exceed_size(),
+                _ => {}
+            }
+        }
+        let has_other_bound = sides.iter().any(|side| side.is_high()) && sides.contains(&Word::Ordinary);
+        self.has_own_test |= has_other_bound && (is_doomed(code, passes.position) || is_doomed(code, fails.position));
+        vec![passes, fails]
+    }
+
+    fn as_compared(&self, word: Word) -> Word {
+        match self.fault {
+            _ if !self.sizes.contains(&word) => word,
+            Some(Fault::Empty) => Word::Number(0),
+            Some(Fault::Argument(_, Word::High | Word::Beyond)) => Word::Size,
+            _ if matches!(word, Word::Number(_)) => word,
+            _ => Word::Size,
+        }
+    }
+
+    fn execute(&mut self, run: &mut Run, instruction: &Instruction, depth: usize) -> Result<(), End> {
+        use Instruction as I;
+        match *instruction {
+            I::Nop | I::Cast(_) => {}
+            I::Increment(slot, _) => *run.local(slot)? = Word::Ordinary,
+            I::Push(Constant::Int(number)) => run.stack.push(Word::Number(number)),
+            I::Push(Constant::Long(_) | Constant::Double(_)) => run.replace(0, 2)?,
+            I::Push(Constant::Unknown(descriptor, _)) => run.replace(0, width(&descriptor))?,
+            I::Push(_) | I::New(_) => run.replace(0, 1)?,
+            I::Load(sort, _) if sort.words() == 2 => run.replace(0, 2)?,
+            I::Load(_, slot) => {
+                let word = *run.local(slot)?;
+                run.stack.push(word);
+            }
+            I::Store(slot) => {
+                let count = if run.stack.last() == Some(&Word::Half) { 2 } else { 1 };
+                *run.local(slot)? = run.pop_all(count)?[0];
+            }
+            I::Pop(count) => run.replace(count.into(), 0)?,
+            I::Duplicate(count, below) => {
+                let (top, under) = (run.pop_all(count.into())?, run.pop_all(below.into())?);
+                run.stack.extend([&top[..], &under, &top].concat());
+            }
+            I::Arith(op, sort) => run.replace(sort.words() + words::of_right_operand(op, sort), sort.words())?,
+            I::Negate(sort) => run.replace(sort.words(), sort.words())?,
+            I::Convert(from, to) => run.replace(from.words(), to.words())?,
+            I::Compare(sort, _) => run.replace(2 * sort.words(), 1)?,
+            I::LoadElement(sort) => self.index(run).and_then(|()| run.replace(0, sort.words()))?,
+            I::StoreElement(sort) => run.replace(sort.words(), 0).and_then(|()| self.index(run))?,
+            I::Get(field, Dispatch::Static) => run.replace(0, width(&field.descriptor))?,
+            I::Put(field, Dispatch::Static) => run.replace(width(&field.descriptor), 0)?,
+            I::Get(field, _) => {
+                let value = run.pop_present()?.part(&field.name);
+                run.push(value, &field.descriptor);
+            }
+            I::Put(field, _) => {
+                run.replace(width(&field.descriptor), 0)?;
+                if self.bears_on_size(run.pop_present()?.part(&field.name)) {
+                    return Err(End::Lost);
+                }
+            }
+            I::NewArray(_, dimensions) => run.replace(dimensions.into(), 1)?,
+            I::InstanceOf(_) => {
+                let outcome = if run.pop()? == Word::Null { Word::Number(0) } else { Word::Ordinary };
+                run.stack.push(outcome);
+            }
+            I::Length => {
+                let length = run.pop_present()?.part("length");
+                run.stack.push(length);
+            }
+            I::Lock | I::Unlock => _ = run.pop_present()?,
+            I::Invoke(callee, dispatch) => {
+                let (params, returned) = split_descriptor(callee.descriptor.as_str()).ok_or(End::Lost)?;
+                let arguments = run.pop_all(params.into_iter().map(width).sum())?;
+                let receiver = (dispatch != Dispatch::Static).then(|| run.pop_present()).transpose()?;
+                let result = self.invoke(callee, dispatch, receiver, &arguments, depth)?;
+                run.push(result, returned);
+            }
+            I::InvokeDynamic(site, _) => {
+                let (params, returned) = split_descriptor(site.descriptor.as_str()).ok_or(End::Lost)?;
+                run.replace(params.into_iter().map(width).sum(), width(returned))?;
+            }
+            _ => return Err(End::Lost),
+        }
+        Ok(())
+    }
+
+    /// Takes an index and its array off the stack.
+    fn index(&self, run: &mut Run) -> Result<(), End> {
+        let (index, array) = (run.pop()?, run.pop_present()?);
+        let is_outside = index == Word::Low || index.is_high() && self.sizes.contains(&array.part("length"));
+        if is_outside { Err(End::Throws) } else { Ok(()) }
+    }
+
+    fn invoke(
+        &mut self,
+        callee: Reference,
+        dispatch: Dispatch,
+        receiver: Option<Word>,
+        arguments: &[Word],
+        depth: usize,
+    ) -> Result<Word, End> {
+        let is_on_this = receiver == Some(Word::named(THIS));
+        let class = if is_on_this && dispatch == Dispatch::Virtual { self.class } else { callee.class };
+        let body = self.linker.hierarchy.method(class, callee.name, callee.descriptor);
+        let is_foreign =
+            body.as_ref().is_some_and(|body| body.code().is_some() && !is_of_the_jdk(&body.class.info.name));
+        let is_inherited = is_on_this && dispatch == Dispatch::Special && !is_foreign;
+        let object = if is_inherited { Word::named(SUPER) } else { receiver.unwrap_or(Word::Ordinary) };
+        let name = if callee.descriptor.starts_with("()") { object.result_of(&callee.name) } else { Word::Ordinary };
+        if self.sizes.contains(&name) {
+            return Ok(name);
+        }
+        if &*callee.name == "isEmpty" && self.is_empty() && self.is_as_large(object) {
+            return Ok(Word::Number(1));
+        }
+        // Another object is taken at the word of its model, or of the body that the call names.
+        let model = self.linker.model_of(callee, dispatch).filter(|_| !is_foreign || !is_on_this);
+        if model.is_some_and(|model| self.breaks(model, object, arguments)) {
+            self.has_broken_model = true;
+            return Err(End::Throws);
+        }
+        let passes_index = model.is_some_and(|model| self.rejects_high(model, arguments));
+        let takes_element = self.is_empty() && TAKES_AN_ELEMENT.contains(&&*callee.name);
+        self.has_own_test |= !is_on_this && (passes_index || takes_element);
+        let passed: Vec<Word> = receiver.into_iter().chain(arguments.iter().copied()).collect();
+        let is_bound = |body: &Method| {
+            is_on_this
+                || is_foreign
+                || dispatch != Dispatch::Virtual
+                || body.info().is(flag::PRIVATE | flag::FINAL)
+                || body.class.info.is(flag::FINAL)
+        };
+        let is_telling = passed.iter().any(|word| word.is_bad() || matches!(word, Word::Number(_)))
+            || is_foreign && passed.iter().any(|word| matches!(word, Word::Named(_)));
+        let followed = body.filter(|body| is_telling && body.code().is_some() && is_bound(body));
+        if let Some(body) = followed.filter(|_| depth <= settings::ARGUMENT_DEPTH.get()) {
+            return self.result(&body, passed, depth + 1).map(|word| if word == Word::Ordinary { name } else { word });
+        }
+        // An abstract method without parameters gives the delegate.
+        let is_getter = name != Word::Ordinary && callee.descriptor.ends_with(';') && !is_of_the_jdk(&callee.class);
+        let is_harmless = is_getter || only_reads(self.linker, callee, dispatch);
+        if !is_harmless && passed.iter().any(|&word| self.bears_on_size(word)) {
+            return Err(End::Lost);
+        }
+        Ok(name)
+    }
+
+    /// Whether the model bounds an argument that is too high for the receiver.
+    fn rejects_high(&self, model: usize, arguments: &[Word]) -> bool {
+        let models = &self.linker.models;
+        let is_bounded = |param: Expr| {
+            models.demands(model).iter().any(|demand| words::rejected(demand, param).into_iter().any(Word::is_high))
+        };
+        models.params(model).iter().zip(arguments).any(|(&param, word)| word.is_high() && is_bounded(param))
+    }
+
+    /// Whether the call surely breaks a demand of the model.
+    fn breaks(&self, model: usize, object: Word, arguments: &[Word]) -> bool {
+        let (models, params) = (&self.linker.models, self.linker.models.params(model));
+        if params.is_empty() {
+            let needs_element = models.demands(model).iter().any(|demand| words::needs_an_element(demand.condition));
+            return needs_element && self.is_empty() && self.is_as_large(object);
+        }
+        if params.len() != arguments.len() {
+            return false;
+        }
+        let passed = || params.iter().copied().zip(arguments.iter().copied());
+        models.demands(model).iter().any(|demand| {
+            let bound_is_size = if demand.condition.has(has::READ) {
+                self.is_as_large(object)
+            } else {
+                passed().any(|(param, word)| demand.condition.mentions(param) && self.sizes.contains(&word))
+            };
+            passed().any(|(param, word)| {
+                let is_rejected = words::rejected(demand, param).into_iter().any(|bad| bad.covers(word));
+                is_rejected && (!word.is_high() || bound_is_size)
+            })
+        })
+    }
+}
+
+fn is_doomed(code: &Code, position: u32) -> bool {
+    let has_no_way_back = |block: usize| code.blocks().blocks[block].doomed;
+    code.blocks().at(position).is_some_and(has_no_way_back)
 }
 
 fn is_caught(code: &Code, position: u32) -> bool {
-    let recovers = |target: u32| code.blocks().at(target).is_some_and(|block| !code.blocks().blocks[block].doomed);
-    code.handlers.iter().any(|handler| handler.covers.contains(&position) && recovers(handler.target))
-}
-
-/// Whether the relation holds between the two, if one is bad and the other is not.
-fn decide(relation: Relation, left: Word, right: Word) -> Option<bool> {
-    let is_less = match (left, right) {
-        (Word::Low, Word::Ordinary) | (Word::Ordinary, Word::High) => true,
-        (Word::High, Word::Ordinary) | (Word::Ordinary, Word::Low) => false,
-        (Word::Flag(is_set), Word::Ordinary) => return Some(is_set == (relation != Relation::Equal)),
-        (Word::Null, Word::Null) => return Some(relation == Relation::Equal),
-        (Word::Null, _) | (_, Word::Null) => return Some(relation != Relation::Equal),
-        _ => return None,
-    };
-    Some(match relation {
-        Relation::Equal => false,
-        Relation::Differs => true,
-        Relation::Less | Relation::AtMost => is_less,
-        Relation::Greater | Relation::AtLeast => !is_less,
-    })
+    code.handlers.iter().any(|handler| handler.covers.contains(&position) && !is_doomed(code, handler.target))
 }
 
 impl Run {
-    fn pop(&mut self, words: usize) -> Option<Vec<Word>> {
-        Some(self.stack.split_off(self.stack.len().checked_sub(words)?))
+    /// The index is found not to be the size itself.
+    fn exceed_size(&mut self) {
+        for word in self.locals.iter_mut().filter(|word| **word == Word::High) {
+            *word = Word::Beyond;
+        }
     }
 
-    /// An instruction that would fail on the bad argument, or lose track of it.
-    fn replace(&mut self, popped: usize, pushed: usize) -> Option<()> {
-        if self.pop(popped)?.into_iter().any(Word::is_bad) {
-            return None;
-        }
+    fn local(&mut self, slot: u16) -> Result<&mut Word, End> {
+        self.locals.get_mut(usize::from(slot)).ok_or(End::Lost)
+    }
+
+    fn pop(&mut self) -> Result<Word, End> {
+        self.stack.pop().ok_or(End::Lost)
+    }
+
+    fn pop_present(&mut self) -> Result<Word, End> {
+        self.pop().and_then(|object| if object == Word::Null { Err(End::Throws) } else { Ok(object) })
+    }
+
+    fn pop_all(&mut self, count: usize) -> Result<Vec<Word>, End> {
+        Ok(self.stack.split_off(self.stack.len().checked_sub(count).ok_or(End::Lost)?))
+    }
+
+    fn push(&mut self, word: Word, descriptor: &str) {
+        self.stack.extend(if width(descriptor) == 1 { vec![word] } else { ordinary(width(descriptor)) });
+    }
+
+    /// An instruction of whose result nothing is known.
+    fn replace(&mut self, popped: usize, pushed: usize) -> Result<(), End> {
+        self.pop_all(popped)?;
         self.stack.extend(ordinary(pushed));
-        Some(())
-    }
-
-    /// `None` where the run fails, or is given up.
-    fn step(&mut self, hierarchy: &Hierarchy, instruction: &Instruction, depth: usize) -> Option<Step> {
-        let next = self.position + 1;
-        Some(match *instruction {
-            Instruction::Return(false) => Step::Returns(Word::Ordinary),
-            Instruction::Return(true) => Step::Returns(self.stack.pop()?),
-            Instruction::Goto(target) => Step::To(vec![target]),
-            Instruction::Switch(_, default) if self.stack.pop()?.is_bad() => Step::To(vec![default]),
-            Instruction::Switch(..) => Step::To(instruction.targets().collect()),
-            Instruction::If(relation, against, target) => {
-                let right = if matches!(against, Against::Stack(_)) { self.stack.pop()? } else { Word::Ordinary };
-                let left = self.stack.pop()?;
-                let right = if against == Against::Null && left == Word::Null { Word::Null } else { right };
-                self.has_tested |= left.is_bad() || right.is_bad();
-                match decide(relation, left, right) {
-                    Some(holds) => Step::To(vec![if holds { target } else { next }]),
-                    None => Step::To(vec![target, next]),
-                }
-            }
-            _ => {
-                self.execute(hierarchy, instruction, depth)?;
-                Step::To(vec![next])
-            }
-        })
-    }
-
-    fn execute(&mut self, hierarchy: &Hierarchy, instruction: &Instruction, depth: usize) -> Option<()> {
-        use Instruction as I;
-        let holder = |dispatch: Dispatch| usize::from(dispatch != Dispatch::Static);
-        match *instruction {
-            I::Nop | I::Cast(_) | I::Increment(..) => {}
-            I::Push(Constant::Long(_) | Constant::Double(_)) => self.replace(0, 2)?,
-            I::Push(Constant::Unknown(descriptor, _)) => self.replace(0, width(&descriptor))?,
-            I::Push(_) | I::New(_) => self.replace(0, 1)?,
-            I::Load(sort, _) if sort.words() == 2 => self.replace(0, 2)?,
-            I::Load(_, slot) => self.stack.push(*self.locals.get(usize::from(slot))?),
-            I::Store(slot) => {
-                let words = if *self.stack.last()? == Word::Half { 2 } else { 1 };
-                *self.locals.get_mut(usize::from(slot))? = self.pop(words)?[0];
-            }
-            I::Pop(words) => _ = self.pop(words.into())?,
-            I::Duplicate(words, below) => {
-                let (top, under) = (self.pop(words.into())?, self.pop(below.into())?);
-                self.stack.extend([&top[..], &under, &top].concat());
-            }
-            I::Arith(op, Sort::Int) => self.arith(op)?,
-            I::Arith(Arith::Shl | Arith::Shr | Arith::Ushr, sort) => self.replace(sort.words() + 1, sort.words())?,
-            I::Arith(_, sort) => self.replace(2 * sort.words(), sort.words())?,
-            I::Negate(sort) => self.replace(sort.words(), sort.words())?,
-            I::Convert(from, to) => self.replace(from.words(), to.words())?,
-            I::Compare(sort, _) => self.replace(2 * sort.words(), 1)?,
-            I::LoadElement(sort) => self.replace(2, sort.words())?,
-            I::StoreElement(sort) => self.replace(2 + sort.words(), 0)?,
-            I::Get(field, dispatch) => self.replace(holder(dispatch), width(&field.descriptor))?,
-            I::Put(field, dispatch) => self.replace(holder(dispatch) + width(&field.descriptor), 0)?,
-            I::NewArray(_, dimensions) => self.replace(dimensions.into(), 1)?,
-            I::InstanceOf(_) if self.stack.last() == Some(&Word::Null) => *self.stack.last_mut()? = Word::Flag(false),
-            I::Length | I::InstanceOf(_) => self.replace(1, 1)?,
-            I::Lock | I::Unlock => self.replace(1, 0)?,
-            I::Invoke(callee, dispatch) => self.invoke(hierarchy, callee, holder(dispatch), depth)?,
-            I::InvokeDynamic(site, _) => self.invoke(hierarchy, site, 0, 0)?,
-            _ => return None,
-        }
-        Some(())
-    }
-
-    fn arith(&mut self, op: Arith) -> Option<()> {
-        let (right, left) = (self.stack.pop()?, self.stack.pop()?);
-        let bad = [left, right].into_iter().find(|word| word.is_bad());
-        self.stack.push(match (op, bad) {
-            (_, None) | (Arith::And, _) | (Arith::Rem, Some(Word::High)) => Word::Ordinary,
-            // `index < 0 ? index + size : index` counts from the end.
-            (Arith::Add, Some(Word::Low)) if self.has_tested => Word::Ordinary,
-            (Arith::Add, Some(bad)) => bad,
-            (Arith::Sub, _) if !right.is_bad() => left,
-            _ => return None,
-        });
-        Some(())
-    }
-
-    fn invoke(&mut self, hierarchy: &Hierarchy, callee: Reference, receivers: usize, depth: usize) -> Option<()> {
-        let (params, returned) = split_descriptor(callee.descriptor.as_str())?;
-        // `checkArgument(index >= 0)` gets the outcome of the test, and not the argument.
-        if self.has_tested && params.first() == Some(&"Z") {
-            return None;
-        }
-        let arguments = self.pop(receivers + params.into_iter().map(width).sum::<usize>())?;
-        let name = (&*callee.class, &*callee.name);
-        if TOLERANT.contains(&name) || !arguments.iter().any(|word| word.is_bad()) {
-            return self.replace(0, width(returned));
-        }
-        if let ("java.util.Objects", test @ ("isNull" | "nonNull")) = name {
-            self.stack.push(Word::Flag(test == "isNull"));
-            return Some(());
-        }
-        if depth == 0 || is_of_the_jdk(&callee.class) || arguments[..receivers].contains(&Word::Null) {
-            return None;
-        }
-        let body = hierarchy.method(callee.class, callee.name, callee.descriptor)?;
-        if hierarchy.home(body.class.info.name) != Home::Input || is_of_the_jdk(&body.class.info.name) {
-            return None;
-        }
-        match result(hierarchy, &body, arguments, depth - 1)? {
-            bad if bad.is_bad() => self.stack.push(bad),
-            _ => self.stack.extend(ordinary(width(returned))),
-        }
-        Some(())
+        Ok(())
     }
 }

@@ -17,3 +17,4 @@ mod start_up;
 mod subclasses;
 pub mod surroundings;
 pub mod values;
+mod words;

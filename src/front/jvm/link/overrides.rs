@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::effects::modelled;
 use super::hierarchy::Method;
-use super::leniency::{self, Word};
+use super::leniency::{self, Fault};
 use super::linker::Linker;
-use crate::expr::{Expr, Sym, Ty, has};
+use super::words;
+use crate::expr::{Sym, Ty, has};
 use crate::facts::{Assertion, Kind};
 use crate::front::jvm::read::class::*;
 use crate::parallel;
@@ -17,10 +17,17 @@ use crate::parallel;
 const WALKS: [(&str, &str); 3] =
     [("iterator", "()Ljava/util/Iterator;"), ("forEach", "(Ljava/util/function/Consumer;)V"), ("size", "()I")];
 
-/// A class of the input whose override plainly departs from a model of the JDK.
+/// These give code of the collection a say in what happens to each element.
+const VISITS: [(&str, &str); 3] = [
+    ("forEach", "(Ljava/util/function/Consumer;)V"),
+    ("forEach", "(Ljava/util/function/BiConsumer;)V"),
+    ("toArray", "([Ljava/lang/Object;)[Ljava/lang/Object;"),
+];
+
+/// A class of the input that is not shown to keep to a model of the JDK.
 pub struct Departure {
     pub class: Ty,
-    /// The model's demands that the override is not seen to waive.
+    /// The model's demands that the class is shown to keep.
     pub kept: Vec<Assertion>,
 }
 
@@ -28,7 +35,9 @@ pub struct Departure {
 pub struct Departures {
     by_model: FxHashMap<usize, Vec<Departure>>,
     /// The collections that may walk or count other elements than their `toArray()` gives.
-    pub skewed: Vec<Ty>,
+    skewed: Vec<Ty>,
+    /// The classes with code of their own for one of `VISITS`, by its descriptor.
+    visiting: FxHashMap<Sym, Vec<Ty>>,
 }
 
 impl Departures {
@@ -39,7 +48,21 @@ impl Departures {
             by_model.entry(model).or_default().push(departure);
         }
         let skewed = foreign.iter().map(|class| class.info.name).filter(|&class| linker.is_skewed(class));
-        Departures { by_model, skewed: skewed.map(|class| linker.hierarchy.class_type(class)).collect() }
+        let skewed = skewed.map(|class| linker.hierarchy.class_type(class)).collect();
+        let mut visiting = FxHashMap::<Sym, Vec<Ty>>::default();
+        for (name, descriptor) in VISITS.map(|(name, descriptor)| (Sym::new(name), Sym::new(descriptor))) {
+            for class in foreign.iter().map(|class| class.info.name) {
+                if linker.hierarchy.method(class, name, descriptor).is_some_and(|body| is_foreign(&body)) {
+                    visiting.entry(descriptor).or_default().push(linker.hierarchy.class_type(class));
+                }
+            }
+        }
+        Departures { by_model, skewed, visiting }
+    }
+
+    /// The classes on which a walk by this method may see other elements than the model of a walk has.
+    pub fn walking_apart(&self, walk: Reference) -> impl Iterator<Item = Ty> {
+        self.skewed.iter().chain(self.visiting.get(&walk.descriptor).into_iter().flatten()).copied()
     }
 
     pub fn from(&self, model: usize) -> &[Departure] {
@@ -47,55 +70,54 @@ impl Departures {
     }
 }
 
-/// The bad values of a parameter that a demand rules out, whatever else holds.
-fn rejected(demand: &Assertion, param: Expr) -> Vec<Word> {
-    if !demand.condition.mentions(param) {
-        return Vec::new();
-    }
-    if param.ty().is_reference() {
-        return Vec::from_iter((demand.kind == Kind::Null).then_some(Word::Null));
-    }
-    let at = |value: i32| demand.condition.replace(param, Expr::int(value.into()));
-    let mut words = Vec::new();
-    if at(-1).is_false() {
-        words.push(Word::Low);
-    }
-    // Only a bound from above holds of the least number.
-    if at(i32::MIN).is_true() && !at(i32::MAX).is_true() {
-        words.push(Word::High);
-    }
-    words
+fn is_foreign(body: &Method) -> bool {
+    !body.info().is(flag::ABSTRACT) && !is_of_the_jdk(&body.class.info.name)
 }
 
 fn returns_null(method: &Method) -> bool {
     method.instructions().windows(2).any(|pair| pair == [Instruction::Push(Constant::Null), Instruction::Return(true)])
 }
 
-/// Whether it takes an element as `poll` or `peek` does, and does not complain where there is none.
-fn polls(method: &Method) -> bool {
-    let is_poll = |instruction: &Instruction| match instruction {
-        Instruction::Invoke(callee, _) => callee.name.starts_with("poll") || callee.name.starts_with("peek"),
-        _ => false,
-    };
-    method.instructions().iter().any(is_poll) && !method.instructions().contains(&Instruction::Throw)
+/// Whether it calls a method that may be the other one.
+fn calls(method: &Method, other: &Method) -> bool {
+    let MethodInfo { name, descriptor, .. } = other.info();
+    method.instructions().iter().any(|instruction| {
+        matches!(instruction, Instruction::Invoke(callee, Dispatch::Virtual) if (callee.name, callee.descriptor) == (name, descriptor))
+    })
 }
 
 impl Linker {
     /// Each with its model.
     fn departures_of(&self, class: &Arc<ClassFile>) -> Vec<(usize, Departure)> {
-        let (mut found, mut overrides_observer) = (Vec::new(), false);
-        for (method, model) in modelled(self, class) {
-            found.extend(self.departure(model, &method).map(|departure| (model, departure)));
-            overrides_observer |= self.models.is_observer(model);
-        }
-        if !overrides_observer {
-            return found;
-        }
-        let ty = self.hierarchy.class_type(class.info.name);
+        let (class, ty) = (class.info.name, self.hierarchy.class_type(class.info.name));
+        let (mut found, mut waiving, mut of_the_jdk) = (Vec::new(), Vec::new(), Vec::new());
         for (model, name, descriptor) in self.models.all_inherited(ty) {
-            let body = self.hierarchy.method(class.info.name, name, descriptor);
-            let inherited = body.filter(|body| is_of_the_jdk(&body.class.info.name));
-            if inherited.is_some_and(|body| self.bypasses_observer(model, &body, Some(class.info.name))) {
+            let Some(body) = self.hierarchy.method(class, name, descriptor) else { continue };
+            if is_of_the_jdk(&body.class.info.name) {
+                of_the_jdk.push((model, body));
+            } else if is_foreign(&body)
+                && self.hierarchy.is_at_hand(class, body.class.info.name)
+                && let Some(departure) = self.departure(class, model, &body)
+            {
+                waiving.extend((departure.kept.len() < self.models.demands(model).len()).then_some(body));
+                found.push((model, departure));
+            }
+        }
+        let mut settled = Vec::new();
+        // The JDK's `pop` is no stricter than the `removeFirst` that it calls.
+        while let Some(at) = of_the_jdk.iter().position(|(_, body)| waiving.iter().any(|other| calls(body, other))) {
+            let (model, body) = of_the_jdk.swap_remove(at);
+            let kept = self.kept_by(class, model, &body);
+            if kept.len() < self.models.demands(model).len() {
+                found.push((model, Departure { class: ty, kept }));
+            } else if !kept.is_empty() {
+                settled.push((model, body));
+                continue;
+            }
+            waiving.push(body);
+        }
+        for (model, body) in of_the_jdk.into_iter().chain(settled) {
+            if self.bypasses_observer(model, &body, Some(class)) {
                 let kept = self.models.demands(model).iter().copied().filter(|demand| !demand.condition.has(has::READ));
                 found.push((model, Departure { class: ty, kept: kept.collect() }));
             }
@@ -117,41 +139,67 @@ impl Linker {
         lists_directly && WALKS.into_iter().filter_map(owner_of).any(|owner| !is_of_the_jdk(&owner))
     }
 
-    /// Where the override plainly accepts a call that the model rejects, or need not give what that promises.
-    fn departure(&self, model: usize, method: &Method) -> Option<Departure> {
+    /// Where the class's override may accept a call that the model rejects, or need not give what that promises.
+    fn departure(&self, class: Sym, model: usize, method: &Method) -> Option<Departure> {
         let (models, demands) = (&self.models, self.models.demands(model));
         if !is_of_the_jdk(&models.class(model)) {
             return None;
         }
-        let kept: Vec<Assertion> =
-            demands.iter().copied().filter(|demand| !self.waives(model, demand, method)).collect();
+        let kept = self.kept_by(class, model, method);
         let departs = kept.len() < demands.len()
             || models.promises_a_kind(model)
-            || models.promises_an_object(model) && returns_null(method);
-        departs.then(|| Departure { class: self.hierarchy.class_type(method.class.info.name), kept })
+            || models.promises_an_object(model) && returns_null(method)
+            || self.changes_what_it_observes(class, model, method);
+        departs.then(|| Departure { class: self.hierarchy.class_type(class), kept })
     }
 
-    pub(super) fn waives(&self, model: usize, demand: &Assertion, method: &Method) -> bool {
-        let params = self.models.params(model);
-        // With no parameter and no ghost, the demand is that there is an element.
-        if params.is_empty() {
-            return !demand.condition.has(has::HIDDEN) && (returns_null(method) || polls(method));
+    /// Whether the method is not shown to keep some demand. The JDK keeps to its own models, and a user's model is taken at
+    /// its word.
+    pub(super) fn may_waive_any(&self, model: usize, method: &Method) -> bool {
+        is_foreign(method)
+            && is_of_the_jdk(&self.models.class(model))
+            && self.kept_by(method.class.info.name, model, method).len() < self.models.demands(model).len()
+    }
+
+    /// The model's demands that the method is shown to keep, on an object of the class.
+    fn kept_by(&self, class: Sym, model: usize, method: &Method) -> Vec<Assertion> {
+        self.models
+            .demands(model)
+            .iter()
+            .copied()
+            .filter(|demand| !self.may_waive(class, model, demand, method))
+            .collect()
+    }
+
+    fn may_waive(&self, class: Sym, model: usize, demand: &Assertion, method: &Method) -> bool {
+        let (params, mut faults) = (self.models.params(model), Vec::new());
+        for (position, &param) in params.iter().enumerate() {
+            faults.extend(words::rejected(demand, param).into_iter().map(|bad| Fault::Argument(position, bad)));
         }
-        params.iter().enumerate().any(|(position, &param)| {
-            rejected(demand, param).into_iter().any(|bad| leniency::accepts(&self.hierarchy, method, position, bad))
-        })
+        if !params.iter().any(|&param| demand.condition.mentions(param)) {
+            // A ghost of the receiver tells the JDK's own classes apart.
+            if !words::needs_an_element(demand.condition) {
+                return false;
+            }
+            faults.push(Fault::Empty);
+        }
+        // A bound that another parameter sets is not tried.
+        let is_relative = params.iter().filter(|&&param| demand.condition.mentions(param)).count() > 1;
+        faults.is_empty()
+            || is_relative
+            || faults.into_iter().any(|fault| leniency::may_accept(self, class, method, fault))
     }
 
     /// Whether the body that the receiver's class has for a call speaks for itself, and the model of the JDK does not.
     /// An observer that demands nothing only names the result, and a null is seen to be accepted where it is.
     pub(super) fn speaks_for_itself(&self, model: usize, body: &Method) -> bool {
         let (models, demands) = (&self.models, self.models.demands(model));
-        let is_foreign = !body.info().is(flag::ABSTRACT) && !is_of_the_jdk(&body.class.info.name);
+
         let fits_any_body = match demands {
             [] => models.is_observer(model),
             _ => demands.iter().all(|demand| demand.kind == Kind::Null) && !models.promises_an_object(model),
         };
-        is_foreign && !fits_any_body && is_of_the_jdk(&models.class(model))
+        is_foreign(body) && !fits_any_body && is_of_the_jdk(&models.class(model))
     }
 
     /// Whether the model reads an observer of which the receiver has another version than the body goes by.

@@ -55,7 +55,7 @@ impl Lowering<'_> {
         }
         if let Some(test) = self.may_depart(reference, dispatch, &target, receiver, &args) {
             // `check` reports no call that only some class breaks, and no caller can test for a class that it cannot name.
-            if self.keep_doomed || test.has(has::HIDDEN) {
+            if self.keep_doomed || test.has(has::HIDDEN) || test.is_true() {
                 return self.call(reference, target.unknown(reference), None, object, &args);
             }
             return self.call(reference, Arc::clone(&target), Some((test, target.unknown(reference))), object, &args);
@@ -92,14 +92,13 @@ impl Lowering<'_> {
         object: Value,
         args: &[Value],
     ) -> Option<Expr> {
-        let (linker, Callee::Model(model), Dispatch::Virtual, None) =
-            (self.linker, &target.callee, dispatch, object.exact)
-        else {
+        let (linker, Callee::Model(model), Dispatch::Virtual) = (self.linker, &target.callee, dispatch) else {
             return None;
         };
         let named = linker.hierarchy.class_type(reference.class);
-        let is_possible = |departure: &&Departure| {
-            departure.class.is_subtype_of(named) && !departure.class.excludes(object.term.ty())
+        let is_possible = |departure: &&Departure| match object.exact {
+            Some(class) => departure.class == linker.hierarchy.class_type(class),
+            None => departure.class.is_subtype_of(named) && !departure.class.excludes(object.term.ty()),
         };
         let departures: Vec<&Departure> = linker.departures.from(*model).iter().filter(is_possible).collect();
         let (first, others) = departures.split_first()?;
@@ -111,7 +110,12 @@ impl Lowering<'_> {
                 self.body.assertions.push(Assertion { point, condition, line: self.line(), ..*demand });
             }
         }
-        Some(Expr::any(departures.iter().map(|departure| object.term.instance_of(departure.class))))
+        if object.exact.is_some() {
+            return Some(Expr::bool(true));
+        }
+        let classes = || departures.iter().map(|departure| departure.class);
+        let topmost = classes().filter(|&class| !classes().any(|above| above != class && class.is_subtype_of(above)));
+        Some(Expr::any(topmost.map(|class| object.term.instance_of(class))))
     }
 
     fn clone_array(&mut self, class: Sym) -> Lowered<()> {

@@ -63,12 +63,12 @@ impl Lowering<'_> {
                 || !is_of_the_jdk(&ty.name) && linker.is_skewed(ty.name)
         };
         let may_be =
-            |skewed: &Ty| object.exact.is_none() && self.types_of(reference, object).all(|ty| skewed.is_subtype_of(ty));
+            |other: Ty| object.exact.is_none() && self.types_of(reference, object).all(|ty| other.is_subtype_of(ty));
         let has_type = self.has_type(class, reference, object) || object.role == Some(Role::Collection);
         has_type
             && !object.term.is_receiver()
             && !self.types_of(reference, object).any(is_foreign)
-            && !linker.departures.skewed.iter().any(may_be)
+            && !linker.departures.walking_apart(reference).any(may_be)
     }
 
     fn observed(&self, key: &str, object: Expr) -> Option<Expr> {

@@ -40,6 +40,17 @@ pub struct Call {
     pub receiver: Sources,
 }
 
+/// A use of an object that may change it.
+#[derive(Clone, Copy)]
+pub enum Touch {
+    /// An element is stored in it.
+    Store,
+    /// It is the receiver.
+    Call(Reference, Dispatch),
+    /// It is an argument.
+    Pass(Reference, Dispatch),
+}
+
 #[derive(Default)]
 pub struct Trace {
     pub stores: Vec<(Reference, Sources)>,
@@ -47,8 +58,8 @@ pub struct Trace {
     pub calls: Vec<Call>,
     /// The array fields whose values are used for more than reading elements and lengths.
     pub leaked: Vec<Reference>,
-    /// The fields whose objects it stores an element in, or calls this method of.
-    pub touched: Vec<(Reference, Option<Reference>)>,
+    /// The fields whose objects it may change.
+    pub touched: Vec<(Reference, Touch)>,
     /// The fields that are assigned on every way to a return. `None` if there is no such way, or another constructor runs.
     pub assigned: Option<Vec<Sym>>,
 }
@@ -225,10 +236,10 @@ impl Tracer {
         }
     }
 
-    fn touch(&mut self, object: &[Source], callee: Option<Reference>) {
+    fn touch(&mut self, object: &[Source], touch: Touch) {
         for source in object {
             if let Source::Field(field, _) = *source {
-                self.trace.touched.push((field, callee));
+                self.trace.touched.push((field, touch));
             }
         }
     }
@@ -281,7 +292,7 @@ impl Tracer {
                 self.pop(1).and_then(|_| self.frame.stack.pop()).and_then(|_| self.replace(0, Unknown, sort.words()))
             }
             I::Length => self.frame.stack.pop().map(|_| self.push_between(0, i32::MAX.into())),
-            I::StoreElement(sort) => self.pop(sort.words() + 2).map(|array| self.touch(&array.sources, None)),
+            I::StoreElement(sort) => self.pop(sort.words() + 2).map(|array| self.touch(&array.sources, Touch::Store)),
             I::Pop(count) => self.pop(count.into()).map(drop),
             I::Duplicate(count, below) => {
                 let top = self.frame.stack.len().checked_sub(count.into())?;
@@ -363,12 +374,15 @@ impl Tracer {
 
     fn invoke(&mut self, reference: Reference, dispatch: Dispatch) -> Option<()> {
         let (params, result) = split_descriptor(&reference.descriptor)?;
-        let first = self.pop(params.into_iter().map(width).sum())?;
+        let count = params.into_iter().map(width).sum();
+        let passed: Sources = self.frame.stack.iter().rev().take(count).flat_map(|word| word.sources.clone()).collect();
+        self.touch(&passed, Touch::Pass(reference, dispatch));
+        let first = self.pop(count)?;
         if &*reference.class == "java.util.Objects" && &*reference.name == "requireNonNull" {
             self.frame.refine(first.slot);
         }
         let receiver = self.holder(dispatch)?;
-        self.touch(&receiver, Some(reference));
+        self.touch(&receiver, Touch::Call(reference, dispatch));
         if &*reference.name == CONSTRUCTOR && reference.class == self.class && receiver[..] == [Source::This] {
             self.frame.assigned = None;
         }

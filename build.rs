@@ -1,18 +1,39 @@
 //! Turns the rule files into Rust, embeds their text, and makes a static of each setting.
 
 mod build {
+    pub mod ascent;
     pub mod joins;
     pub mod program;
+    pub mod rule_set;
     pub mod settings;
-    pub mod text;
+    pub mod symbols;
 }
 
-use std::fmt::Write;
-use std::path::{Path, PathBuf};
-use std::{env, fs, io};
+// The product's own parser and checker, with what they need under the same names.
+#[allow(dead_code, unused_imports, reason = "the build needs only a part")]
+#[path = "src"]
+mod product {
+    pub mod datalog;
+    pub mod hints;
+    pub mod limits;
+    pub mod prose;
+    pub mod syntax {
+        pub mod lexer;
+        pub mod parser;
+        pub mod span;
+    }
+}
 
-use build::text::RuleSet;
-use build::{program, settings};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs};
+
+use build::rule_set::{RuleFile, RuleSet};
+use build::{ascent, program, settings, symbols as expr};
+use product::{datalog, hints, limits, prose, syntax};
+use quote::quote;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// Example queries, each with the built-in relations that it reads.
 const BENCHMARKED: [(&str, &str); 2] = [
@@ -23,47 +44,56 @@ const BENCHMARKED: [(&str, &str); 2] = [
     ),
 ];
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=rules");
-    let (out, files) = (PathBuf::from(env::var("OUT_DIR")?), read_folder(Path::new("rules"))?);
-    let program_files = read_folder(Path::new("rules/program"))?;
-    let mut listing = String::new();
-    files.iter().try_for_each(|(name, text)| writeln!(listing, "({name:?}, {text:?}),"))?;
-    program_files.iter().try_for_each(|(name, text)| writeln!(listing, "(\"program/{name}\", {text:?}),"))?;
-    fs::write(out.join("rule_files.rs"), format!("&[\n{listing}]\n"))?;
+    match generate() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
 
-    let mut rules = RuleSet::parse(&files);
-    // The compiled rules are given their settings, which `--set` may have changed.
-    let stated: Vec<_> = rules.rules.extract_if(.., |rule| rule.derives("setting")).collect();
-    fs::write(out.join("settings.rs"), settings::statics(&stated, &rules.rules))?;
-    fs::write(out.join("procedure_rules.rs"), program::compile(&rules))?;
+fn generate() -> Outcome<()> {
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    let (of_procedures, of_program) = (read_folder("")?, read_folder("program/")?);
+    let listing = of_procedures.iter().chain(&of_program).map(|RuleFile { name, text }| quote!((#name, #text)));
+    fs::write(out.join("rule_files.rs"), quote!(&[#(#listing),*]).to_string())?;
 
-    let program = RuleSet::parse(&program_files);
-    let needed = format!("pub const NEEDED: &[&str] = &{:?};\n", Vec::from_iter(program.needed_for("target")));
-    fs::write(out.join("program_rules.rs"), needed + &program::compile(&program))?;
-    BENCHMARKED.iter().try_for_each(|(name, given)| compile_example(name, given, &out))?;
-    Ok(())
+    let rules = RuleSet::read(&of_procedures)?;
+    fs::write(out.join("settings.rs"), settings::statics(&rules)?.to_string())?;
+    let is_ascent_only = env::var_os("CARGO_FEATURE_ASCENT_ONLY").is_some();
+    let code = if is_ascent_only { ascent::program(&rules) } else { program::compile(&rules) };
+    fs::write(out.join("procedure_rules.rs"), code)?;
+
+    let rules = RuleSet::read(&of_program)?;
+    let needed = rules.needed_for("target");
+    let needed = quote!(pub const NEEDED: &[&str] = &[#(#needed),*];);
+    fs::write(out.join("program_rules.rs"), format!("{needed}\n{}", ascent::program(&rules)))?;
+    BENCHMARKED.iter().try_for_each(|(name, given)| compile_example(name, given, &out))
 }
 
 /// For `benches/engines.rs`: the example's rules as an Ascent program, and as text.
-fn compile_example(name: &str, given: &str, out: &Path) -> io::Result<()> {
+fn compile_example(name: &str, given: &str, out: &Path) -> Outcome<()> {
     let path = format!("examples/queries/{name}.dl");
     println!("cargo::rerun-if-changed={path}");
-    let text = format!("{given}\n{}", fs::read_to_string(path)?);
-    let code: Vec<&str> = text.lines().filter(|line| !line.starts_with("//")).collect();
-    let program = format!("ascent::ascent! {{\npub struct Compiled;\n{}\n}}\n", code.join("\n"));
-    fs::write(out.join(format!("{name}.rs")), format!("pub const TEXT: &str = {text:?};\n{program}"))
+    let text = format!("{given}\n{}", fs::read_to_string(&path)?);
+    let constant = quote!(pub const TEXT: &str = #text;);
+    let files = [RuleFile { name: path, text }];
+    let program = ascent::program(&RuleSet::read(&files)?);
+    Ok(fs::write(out.join(format!("{name}.rs")), format!("{constant}\n{program}"))?)
 }
 
-/// Each rule file's name and text, in order.
-fn read_folder(folder: &Path) -> io::Result<Vec<(String, String)>> {
+/// The rule files of a folder within `rules`, in order.
+fn read_folder(prefix: &str) -> Outcome<Vec<RuleFile>> {
     let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
+    for entry in fs::read_dir(Path::new("rules").join(prefix))? {
         let path = entry?.path();
         if let Some(name) = path.file_name().and_then(|name| name.to_str()).filter(|name| name.ends_with(".dl")) {
-            files.push((name.to_owned(), fs::read_to_string(&path)?));
+            files.push(RuleFile { name: format!("{prefix}{name}"), text: fs::read_to_string(&path)? });
         }
     }
-    files.sort();
+    files.sort_by(|one, other| one.name.cmp(&other.name));
     Ok(files)
 }

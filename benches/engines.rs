@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use presuppose::stages::queries::{self, Rows};
 
+#[allow(dead_code, reason = "the build generates this code")]
 mod closure {
     include!(concat!(env!("OUT_DIR"), "/closure.rs"));
 }
 
-#[allow(clippy::all, reason = "Ascent generates this code")]
+#[allow(clippy::all, dead_code, reason = "Ascent generates this code")]
 mod points_to {
     use presuppose::stages::queries::*;
 
@@ -32,7 +33,7 @@ fn transitive_closure(criterion: &mut Criterion) {
         (0..NODES).flat_map(|n| [n + 1, 7 * n + 3, 31 * n].map(|to| (n, to % NODES))).collect();
     let rows = Rows::of(&edges);
     let compiled = || {
-        let mut program = closure::Compiled::default();
+        let mut program = closure::Tables::default();
         program.edge.clone_from(&edges);
         program.run();
         program.path.len()
@@ -47,7 +48,7 @@ fn points_to(criterion: &mut Criterion) {
     let names = ["cmd", "param", "leads_to"];
     let facts = queries::facts_of(jars.into(), &names).expect("the jars are readable");
     let compiled = || {
-        let mut program = points_to::Compiled::default();
+        let mut program = points_to::Tables::default();
         (program.cmd, program.param, program.leads_to) = (facts[0].tuples(), facts[1].tuples(), facts[2].tuples());
         program.run();
         program.points_to.len()

@@ -1,218 +1,305 @@
 //! Writes one rule as a Rust function of nested loops. An atom binds its variables as references, as in Ascent.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::text::{Atom, Declaration, Item, Rule, RuleSet, variables};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
 
-/// The relation and the columns of each index.
-pub type Indexes = Vec<(usize, Vec<usize>)>;
+use super::rule_set::{Rule, RuleSet};
+use crate::datalog::Relation;
+use crate::datalog::syntax::{Atom, Item, Shape, Term};
+use crate::expr::Sym;
 
-/// The items of a rule that are still to be written, and the code for those before them.
+#[derive(PartialEq)]
+pub struct Index {
+    pub relation: usize,
+    pub columns: Vec<usize>,
+}
+
+/// All that follows it lies within it.
+enum Level {
+    Statement(TokenStream),
+    /// The head of a `for` or an `if`.
+    Block(TokenStream),
+}
+
+/// A column that must equal a term, once that term's variables are bound.
+struct Comparison<'a> {
+    column: TokenStream,
+    ty: Ident,
+    term: &'a Term,
+}
+
+/// The code for the items of a rule so far.
 struct Join<'a> {
-    set: &'a RuleSet,
+    set: &'a RuleSet<'a>,
+    rule: &'a Rule<'a>,
     /// The relations that are still growing. Only their rows that have led a rule are read, so no match is made twice.
-    recursive: &'a BTreeSet<&'a str>,
-    indexes: &'a mut Indexes,
-    bound: BTreeSet<&'a str>,
+    recursive: &'a [usize],
+    indexes: &'a mut Vec<Index>,
+    bound: BTreeSet<Sym>,
     /// The variables that no atom can bind.
-    computed: BTreeSet<&'a str>,
-    /// Each column that must equal a term, with its type, once that term's variables are bound.
-    checks: Vec<(String, &'a str, &'a str)>,
-    /// What brings the indexes up to date.
-    preparations: BTreeSet<String>,
-    code: String,
+    computed: BTreeSet<Sym>,
+    waiting: Vec<Comparison<'a>>,
+    /// What brings each index up to date, by its name.
+    preparations: BTreeMap<String, TokenStream>,
+    levels: Vec<Level>,
     loops: usize,
 }
 
-pub fn tuple(parts: impl IntoIterator<Item = String>) -> String {
-    format!("({})", parts.into_iter().map(|part| part + ",").collect::<String>())
-}
-
-impl Declaration {
+impl Relation {
     /// How many columns tell its rows apart.
-    pub fn key_width(&self) -> usize {
-        self.columns.len() - usize::from(self.is_lattice)
+    fn key_width(&self) -> usize {
+        self.columns.len() - usize::from(self.lattice)
     }
 
     /// The row of a lattice is the pair of its key and its value.
-    pub fn row(&self, mut columns: Vec<String>) -> String {
-        let value = columns.pop_if(|_| self.is_lattice);
-        value.map_or_else(|| tuple(columns.clone()), |value| tuple([tuple(columns.clone()), value]))
+    pub fn row(&self, mut columns: Vec<TokenStream>) -> TokenStream {
+        match columns.pop_if(|_| self.lattice) {
+            Some(value) => quote!(((#(#columns,)*), #value)),
+            None => quote!((#(#columns,)*)),
+        }
     }
 
-    /// The row that a head stands for, which owns its values.
-    fn row_of(&self, head: &Atom) -> String {
-        let owned = |(arg, ty): (&String, &String)| {
-            if is_variable(arg) { format!("{ty}::clone(seen(&{arg}))") } else { arg.clone() }
-        };
-        self.row(head.args.iter().zip(&self.columns).map(owned).collect())
-    }
-
-    pub fn column(&self, row: &str, at: usize) -> String {
-        match self.is_lattice {
-            true if at == self.key_width() => format!("{row}.1"),
-            true => format!("{row}.0.{at}"),
-            false => format!("{row}.{at}"),
+    pub fn column(&self, row: &Ident, position: usize) -> TokenStream {
+        let field = Literal::usize_unsuffixed(position);
+        match self.lattice {
+            true if position == self.key_width() => quote!(#row.1),
+            true => quote!((#row.0).#field),
+            false => quote!(#row.#field),
         }
     }
 }
 
-fn is_variable(term: &str) -> bool {
-    variables(term).next() == Some(term)
+fn variables(term: &Term) -> Vec<Sym> {
+    match term.shape {
+        Shape::Variable(name) => vec![name],
+        _ => term.parts.iter().flat_map(variables).collect(),
+    }
 }
 
-/// The function's body. The item at `lead` ranges over `news`, the rows that are new or have risen.
+/// The variable, if the term is just that.
+fn as_variable(term: &Term) -> Option<Sym> {
+    if let Shape::Variable(name) = term.shape { Some(name).filter(|_| term.span == term.written) } else { None }
+}
+
+/// What the item binds, unless it is an atom.
+fn pattern(item: &Item) -> Option<&Term> {
+    match item {
+        Item::Let(pattern, _) | Item::IfLet(pattern, _) | Item::For(pattern, _) | Item::Aggregate(pattern, ..) => {
+            Some(pattern)
+        }
+        Item::Atom(_) | Item::Not(_) | Item::If(_) => None,
+    }
+}
+
+fn is_closed(item: &Item) -> bool {
+    let is_constant = |arg: &Term| arg.shape != Shape::Wildcard && variables(arg).is_empty();
+    matches!(item, Item::Atom(atom) | Item::Not(atom) if atom.args.iter().all(is_constant))
+}
+
+fn nested(levels: Vec<Level>, innermost: TokenStream) -> TokenStream {
+    levels.into_iter().rfold(innermost, |inner, level| match level {
+        Level::Statement(statement) => quote!(#statement #inner),
+        Level::Block(head) => quote!(#head { #inner }),
+    })
+}
+
+/// The function's body. The item at `lead` ranges over `_news`, the rows that are new or have risen.
 pub fn body(
     set: &RuleSet,
     rule: &Rule,
     lead: Option<usize>,
-    recursive: &BTreeSet<&str>,
-    indexes: &mut Indexes,
-) -> String {
-    let computed = rule.body.iter().flat_map(|item| match item {
-        Item::Code(_, bound) => &bound[..],
-        Item::Aggregate(result, ..) => std::slice::from_ref(result),
-        _ => &[],
-    });
-    let computed = computed.map(String::as_str).collect();
-    let (bound, checks, preparations, code, loops) = Default::default();
-    let mut join = Join { set, recursive, indexes, bound, computed, checks, preparations, code, loops };
-    let mut waiting: Vec<&Item> = rule.body.iter().collect();
-    let leading = lead.map(|at| waiting.remove(at));
+    recursive: &[usize],
+    indexes: &mut Vec<Index>,
+) -> TokenStream {
+    let computed = rule.syntax.body.iter().filter_map(pattern).flat_map(variables).collect();
+    let (bound, waiting, preparations, levels, loops) = Default::default();
+    let mut join = Join { set, rule, recursive, indexes, bound, computed, waiting, preparations, levels, loops };
+    let mut items: Vec<&Item> = rule.syntax.body.iter().collect();
+    let leading = lead.map(|position| items.remove(position));
     // What rests on no variable is asked once, outside all loops.
-    waiting.extract_if(.., |item| is_closed(item)).collect::<Vec<_>>().into_iter().for_each(|item| join.item(item));
+    for item in items.extract_if(.., |item| is_closed(item)) {
+        join.item(item);
+    }
     if let Some(Item::Atom(atom)) = leading {
         join.scan(atom, true);
     }
-    while !waiting.is_empty() {
-        let next = join.next(&waiting);
-        join.item(waiting.remove(next));
+    while !items.is_empty() {
+        let next = join.next(&items);
+        join.item(items.remove(next));
     }
-    let (mut before, mut after) = (String::from_iter(join.preparations), String::new());
-    for (at, head) in rule.heads.iter().enumerate() {
-        let (number, name) = (set.number(&head.relation), &head.relation);
-        let declaration = &set.declarations[number];
-        let add = |row: &str| match declaration.is_lattice {
-            true => format!("_tables.{name}.join({row}, {number}, &mut _tables.progress);"),
-            false => format!("_tables.{name}.add({row});"),
-        };
-        let row = declaration.row_of(head);
-        // A table that the loops are reading takes its new rows after them.
-        if rule.reads().any(|read| read == name) {
-            before += &format!("let mut _new{at} = smallvec::SmallVec::<[_; 8]>::new();\n");
-            join.code += &format!("_new{at}.push({row});\n");
-            after += &format!("for _row in _new{at} {{ {} }}\n", add("_row"));
-        } else {
-            join.code += &format!("{}\n", add(&row));
-        }
-        after += &format!("_tables.progress.grew({number}, _tables.{name}.rows.len());\n");
-    }
-    let closing = "}".repeat(join.code.matches("{\n").count() - join.code.matches("}\n").count());
-    format!("{before}{{\n{}{closing}}}\n{after}", join.code)
-}
-
-fn is_closed(item: &Item) -> bool {
-    let is_constant = |arg: &String| arg != "_" && variables(arg).next().is_none();
-    matches!(item, Item::Atom(atom) | Item::Not(atom) if atom.args.iter().all(is_constant))
+    join.conclude()
 }
 
 impl<'a> Join<'a> {
-    fn is_known(&self, term: &str) -> bool {
-        term != "_" && variables(term).all(|name| self.bound.contains(name))
+    fn is_known(&self, term: &Term) -> bool {
+        term.shape != Shape::Wildcard && variables(term).iter().all(|name| self.bound.contains(name))
     }
 
     /// The text's order, except that an atom which shares no variable with those before it waits for one that does.
-    fn next(&self, waiting: &[&Item]) -> usize {
-        let is_joined = |atom: &Atom| atom.args.iter().any(|arg| self.is_known(arg) && variables(arg).next().is_some());
-        let joined = waiting.iter().position(|item| matches!(item, Item::Atom(atom) if is_joined(atom)));
-        joined.filter(|_| matches!(waiting[0], Item::Atom(_))).unwrap_or(0)
+    fn next(&self, items: &[&Item]) -> usize {
+        let is_joined = |atom: &Atom| atom.args.iter().any(|arg| self.is_known(arg) && !variables(arg).is_empty());
+        let joined = items.iter().position(|item| matches!(item, Item::Atom(atom) if is_joined(atom)));
+        joined.filter(|_| matches!(items[0], Item::Atom(_))).unwrap_or(0)
     }
 
     fn item(&mut self, item: &'a Item) {
-        match item {
-            Item::Atom(atom) => self.scan(atom, false),
-            Item::Code(code, bound) => {
-                self.code += &format!("{code}{}\n", if code.starts_with("let ") { ";" } else { " {" });
-                self.bound.extend(bound.iter().map(String::as_str));
+        let rule = self.rule;
+        let binding = |pattern: &Term, value: &Term| (rule.tokens(pattern), rule.tokens(value));
+        let level = match item {
+            Item::Atom(atom) => return self.scan(atom, false),
+            Item::If(test) => {
+                let test = rule.tokens(test);
+                Level::Block(quote!(if #test))
+            }
+            Item::Let(pattern, value) => {
+                let (pattern, value) = binding(pattern, value);
+                Level::Statement(quote!(let #pattern = #value;))
+            }
+            Item::IfLet(pattern, value) => {
+                let (pattern, value) = binding(pattern, value);
+                Level::Block(quote!(if let #pattern = #value))
+            }
+            Item::For(pattern, value) => {
+                let (pattern, value) = binding(pattern, value);
+                Level::Block(quote!(for #pattern in #value))
             }
             Item::Not(atom) => {
-                self.fold(atom, "false", "_found = true; break;");
-                self.code += "if !_found {\n";
+                self.fold(atom, quote!(false), quote!(_found = true; break;));
+                Level::Block(quote!(if !_found))
             }
-            Item::Aggregate(result, aggregator, over, atom) => {
-                let (first, step) = match &**aggregator {
-                    "count" => ("Some(0_usize)", "_found = _found.map(|count| count + 1);".to_owned()),
-                    "sum" => ("Some(0_i64)", format!("_found = _found.map(|sum| sum + {over});")),
-                    extreme => ("None", format!("_found = _found.into_iter().chain([*{over}]).{extreme}();")),
-                };
-                self.fold(atom, first, &step);
-                self.code += &format!("if let Some({result}) = _found {{\n");
-                self.bound.insert(result);
+            Item::Aggregate(result, call, atom) => {
+                self.aggregate(call, atom);
+                let result = rule.tokens(result);
+                Level::Block(quote!(if let Some(#result) = _found))
             }
-        }
-        self.check();
+        };
+        self.levels.push(level);
+        self.bound.extend(pattern(item).into_iter().flat_map(variables));
+        self.compare();
+    }
+
+    fn aggregate(&mut self, call: &Term, atom: &'a Atom) {
+        let over = call.parts.first().map(|over| self.rule.tokens(over));
+        let (first, step) = match call.shape {
+            Shape::Call(name) if &*name == "count" => (quote!(Some(0_usize)), quote!(_found.map(|count| count + 1))),
+            Shape::Call(name) if &*name == "sum" => (quote!(Some(0_i64)), quote!(_found.map(|sum| sum + #over))),
+            Shape::Call(name) if &*name == "min" => (quote!(None), quote!(_found.into_iter().chain([*#over]).min())),
+            _ => (quote!(None), quote!(_found.into_iter().chain([*#over]).max())),
+        };
+        self.fold(atom, first, quote!(_found = #step;));
     }
 
     /// Leaves in `_found` what the step makes of the atom's rows.
-    fn fold(&mut self, atom: &'a Atom, first: &str, step: &str) {
-        let (outer, bound) = (std::mem::take(&mut self.code), self.bound.clone());
+    fn fold(&mut self, atom: &'a Atom, first: TokenStream, step: TokenStream) {
+        let (outer, bound) = (std::mem::take(&mut self.levels), self.bound.clone());
         self.scan(atom, false);
-        let closing = "}\n".repeat(self.code.matches("{\n").count());
-        (self.code, self.bound) = (format!("{outer}let mut _found = {first};\n{}{step}{closing}", self.code), bound);
+        let inner = nested(std::mem::replace(&mut self.levels, outer), step);
+        self.levels.push(Level::Statement(quote!(let mut _found = #first; #inner)));
+        self.bound = bound;
     }
 
     fn scan(&mut self, atom: &'a Atom, is_lead: bool) {
-        let (number, name, depth) = (self.set.number(&atom.relation), &atom.relation, self.loops);
-        let declaration = &self.set.declarations[number];
-        assert_eq!(atom.args.len(), declaration.columns.len(), "`{name}` has another number of columns");
-        let key: Vec<usize> = (0..declaration.key_width()).filter(|&at| self.is_known(&atom.args[at])).collect();
-        let values = key.iter().map(|&at| format!("seen::<{}>(&({}))", declaration.columns[at], atom.args[at]));
+        let number = self.set.number(atom);
+        let relation = &self.set.relations[number];
+        let (table, types) = (relation.field(), relation.column_types());
+        let (row_number, row) = (format_ident!("_number{}", self.loops), format_ident!("_row{}", self.loops));
+        self.loops += 1;
+        let key: Vec<usize> = (0..relation.key_width()).filter(|&column| self.is_known(&atom.args[column])).collect();
         // An index that is searched just once costs more than it saves.
-        let rows = match key.len() {
-            _ if is_lead => "_news.iter().copied()".to_owned(),
-            width if width == 0 || self.bound.is_empty() => format!("0.._tables.{name}.rows.len() as u32"),
-            _ => format!("{}.rows(key_hash(&{}))", self.index(number, key.clone()), tuple(values)),
+        let rows = if is_lead {
+            quote!(_news.iter().copied())
+        } else if key.is_empty() || self.bound.is_empty() {
+            quote!(0.._tables.#table.rows.len() as u32)
+        } else {
+            let key_types = key.iter().map(|&column| &types[column]);
+            let values: Vec<TokenStream> = key.iter().map(|&column| self.rule.tokens(&atom.args[column])).collect();
+            let index = self.index(Index { relation: number, columns: key.clone() });
+            quote!(#index.rows(key_hash(&(#(seen::<#key_types>(&(#values)),)*))))
         };
-        self.code += &format!("for _number{depth} in {rows} {{\n");
-        if !is_lead && self.recursive.contains(&**name) {
-            self.code += &format!("if _tables.progress.has_led({number}, _number{depth}) {{\n");
+        self.levels.push(Level::Block(quote!(for #row_number in #rows)));
+        if !is_lead && self.recursive.contains(&number) {
+            self.levels.push(Level::Block(quote!(if _tables.progress.has_led(#number, #row_number))));
         }
-        self.code += &format!("let _row{depth} = &_tables.{name}.rows[_number{depth} as usize];\n");
-        for (at, arg) in atom.args.iter().enumerate().filter(|arg| arg.1 != "_") {
-            let column = declaration.column(&format!("_row{depth}"), at);
-            if is_variable(arg) && !self.computed.contains(&**arg) && self.bound.insert(arg) {
-                self.code += &format!("let {arg} = &{column};\n");
+        self.levels.push(Level::Statement(quote!(let #row = &_tables.#table.rows[#row_number as usize];)));
+        for (position, term) in atom.args.iter().enumerate().filter(|(_, term)| term.shape != Shape::Wildcard) {
+            let column = relation.column(&row, position);
+            if as_variable(term).is_some_and(|name| !self.computed.contains(&name) && self.bound.insert(name)) {
+                let variable = self.rule.tokens(term);
+                self.levels.push(Level::Statement(quote!(let #variable = &#column;)));
             } else {
-                self.checks.push((column, &declaration.columns[at], arg));
+                self.waiting.push(Comparison { column, ty: types[position].clone(), term });
             }
         }
-        self.loops += 1;
-        self.check();
+        self.compare();
     }
 
     /// Compares the columns whose terms have become known.
-    fn check(&mut self) {
-        let (ready, later) = std::mem::take(&mut self.checks).into_iter().partition(|check| self.is_known(check.2));
-        self.checks = later;
-        for (column, ty, term) in Vec::into_iter(ready) {
-            self.code += &format!("if {column} == *seen::<{ty}>(&({term})) {{\n");
+    fn compare(&mut self) {
+        for comparison in std::mem::take(&mut self.waiting) {
+            if self.is_known(comparison.term) {
+                let (Comparison { column, ty, .. }, value) = (&comparison, self.rule.tokens(comparison.term));
+                self.levels.push(Level::Block(quote!(if #column == *seen::<#ty>(&(#value)))));
+            } else {
+                self.waiting.push(comparison);
+            }
         }
     }
 
-    /// The code for the index on these columns.
-    fn index(&mut self, relation: usize, columns: Vec<usize>) -> String {
-        let (declaration, wanted) = (&self.set.declarations[relation], (relation, columns));
-        if wanted.1.len() == declaration.key_width() {
+    fn index(&mut self, wanted: Index) -> TokenStream {
+        let relation = &self.set.relations[wanted.relation];
+        let table = relation.field();
+        if wanted.columns.len() == relation.key_width() {
             // A lattice is never given, so its index is up to date.
-            self.preparations
-                .extend((!declaration.is_lattice).then(|| format!("_tables.{}.index_rows();\n", declaration.name)));
-            return format!("_tables.{}.by_key", declaration.name);
+            if !relation.lattice {
+                self.preparations.insert(relation.name.to_owned(), quote!(_tables.#table.index_rows();));
+            }
+            return quote!(_tables.#table.by_key);
         }
-        let number = self.indexes.iter().position(|known| *known == wanted).unwrap_or_else(|| {
+        let position = self.indexes.iter().position(|known| *known == wanted).unwrap_or(self.indexes.len());
+        if position == self.indexes.len() {
             self.indexes.push(wanted);
-            self.indexes.len() - 1
-        });
-        self.preparations.insert(format!("update_index{number}(_tables);\n"));
-        format!("_tables.index{number}")
+        }
+        let (index, update) = (format_ident!("index{position}"), format_ident!("update_index{position}"));
+        self.preparations.insert(position.to_string(), quote!(#update(_tables);));
+        quote!(_tables.#index)
+    }
+
+    /// The row that a head stands for, which owns its values.
+    fn row_of(&self, head: &Atom) -> TokenStream {
+        let relation = &self.set.relations[self.set.number(head)];
+        let owned = |(term, ty): (&Term, Ident)| {
+            let value = self.rule.tokens(term);
+            if as_variable(term).is_some() { quote!(#ty::clone(seen(&#value))) } else { value }
+        };
+        relation.row(head.args.iter().zip(relation.column_types()).map(owned).collect())
+    }
+
+    /// Adds the heads in the innermost loop, and gives the whole body.
+    fn conclude(self) -> TokenStream {
+        let mut before: TokenStream = self.preparations.values().cloned().collect();
+        let (mut innermost, mut after) = (TokenStream::new(), TokenStream::new());
+        for (position, head) in self.rule.syntax.heads.iter().enumerate() {
+            let (number, row) = (self.set.number(head), self.row_of(head));
+            let relation = &self.set.relations[number];
+            let table = relation.field();
+            let add = |row: TokenStream| match relation.lattice {
+                true => quote!(_tables.#table.join(#row, #number, &mut _tables.progress);),
+                false => quote!(_tables.#table.add(#row);),
+            };
+            // A table that the loops are reading takes its new rows after them.
+            if self.rule.atoms().any(|atom| atom.relation == head.relation) {
+                let (new_rows, added) = (format_ident!("_new{position}"), add(quote!(_row)));
+                before.extend(quote!(let mut #new_rows = smallvec::SmallVec::<[_; 8]>::new();));
+                innermost.extend(quote!(#new_rows.push(#row);));
+                after.extend(quote!(for _row in #new_rows { #added }));
+            } else {
+                innermost.extend(add(row));
+            }
+            after.extend(quote!(_tables.progress.grew(#number, _tables.#table.rows.len());));
+        }
+        let loops = nested(self.levels, innermost);
+        quote!(#before { #loops } #after)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+pub(crate) use crate::hints::{nearest, suggestion};
+
 /// Bad input or bad usage.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -41,15 +43,4 @@ impl Error {
     pub(crate) fn invalid(path: impl std::fmt::Display, cause: impl std::fmt::Display) -> Error {
         Error::Invalid { path: path.to_string(), cause: cause.to_string() }
     }
-}
-
-/// The candidate that is most like a misspelt word, if any is much like it.
-pub(crate) fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let scored = candidates.into_iter().map(|candidate| (strsim::damerau_levenshtein(wrong, candidate), candidate));
-    scored.filter(|&(distance, _)| distance <= wrong.len().div_ceil(3)).min().map(|near| near.1)
-}
-
-/// "; did you mean `x`?" for the nearest candidate, or nothing.
-pub(crate) fn suggestion<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    nearest(wrong, candidates).map(|candidate| format!("; did you mean `{candidate}`?")).unwrap_or_default()
 }

@@ -27,12 +27,14 @@ mod cache;
 mod classes;
 #[doc(hidden)]
 pub mod cli;
+mod datalog;
 mod engine;
 mod error;
 mod expr;
 mod facts;
 mod files;
 mod front;
+mod hints;
 mod infer;
 mod limits;
 mod logic;

@@ -3,7 +3,11 @@
 //! A function is written once, and serves the compiled rules and the interpreter alike. None iterates over a graph,
 //! which is the rules' work.
 
+use std::sync::LazyLock;
+
 use value::{Type, Value};
+
+use crate::datalog::{Signature, Vocabulary};
 
 pub struct Function {
     pub name: &'static str,
@@ -12,6 +16,24 @@ pub struct Function {
     pub result: Type,
     /// `None` for arguments of the wrong types, which the rule checker rules out.
     pub call: fn(&[Value]) -> Option<Value>,
+}
+
+/// Every function. A checked rule knows each by its position here.
+pub static FUNCTIONS: LazyLock<Vec<Function>> =
+    LazyLock::new(|| topics().into_iter().flat_map(|(_, functions)| functions).collect());
+
+pub fn vocabulary() -> Vocabulary {
+    let signature = |function: &Function| Signature {
+        name: function.name,
+        params: function.params.clone(),
+        result: function.result.clone(),
+    };
+    Vocabulary {
+        types: value::TYPE_NAMES,
+        lattices: value::LATTICE_NAMES,
+        functions: FUNCTIONS.iter().map(signature).collect(),
+        check_pattern: |pattern| strings::whole_pattern(pattern).map(drop),
+    }
 }
 
 /// Defines and registers functions. A body sees each argument as a reference; rules may pass either kind.

@@ -1,10 +1,9 @@
 //! The types that rules can use, and their values as the interpreter holds them.
 
-use std::fmt;
-
 use types::*;
 
 use crate::analysis::lattices::Join;
+pub use crate::datalog::Type;
 use crate::expr::Style;
 use crate::facts::Body;
 use crate::prose::listed;
@@ -31,25 +30,6 @@ pub mod types {
     pub type Conditions = Set<Expr>;
     pub type Arrivals = Set<Via<State>>;
     pub type Options = Set<Via<Pairs>>;
-}
-
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Type {
-    Named(&'static str),
-    Tuple(Vec<Type>),
-    Option(Box<Type>),
-    List(Box<Type>),
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Type::Named(name) => f.write_str(name),
-            Type::Tuple(items) => write!(f, "({})", listed(items, ", ")),
-            Type::Option(inner) => write!(f, "Option<{inner}>"),
-            Type::List(inner) => write!(f, "Vec<{inner}>"),
-        }
-    }
 }
 
 /// A Rust type that can cross into the interpreter.

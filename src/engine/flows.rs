@@ -2,7 +2,7 @@
 
 use super::interpreter::Database;
 use super::schema::{Inputs, program};
-use super::{Engine, ProgramFacts, compiled};
+use super::{Engine, ProgramFacts, by_ascent};
 use crate::error::Result;
 use crate::facts::Procedure;
 use crate::facts::flows::{Conclusions, FlowRules, Flows};
@@ -47,7 +47,7 @@ impl FlowRules for Engine {
     fn conclude(&self, flows: &Flows) -> Result<Conclusions> {
         let program::Outputs { never_null, exact_class, array_length, number_range, constant_table, steady, .. } =
             match self {
-                Engine::Compiled => compiled::program::run_small(program::Inputs::of_flows(flows)),
+                Engine::Compiled => by_ascent::program::run(program::Inputs::of_flows(flows)),
                 Engine::Interpreted(interpreter) => {
                     let mut database = Database::new(&interpreter.rules, &interpreter.flow_slice, false);
                     database.derive_early(&Alone(flows, Procedure::default()))?;

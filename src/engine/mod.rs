@@ -1,12 +1,19 @@
-//! Evaluates the rules, those of the program and those of one procedure: compiled by the build, or interpreted.
+//! Evaluates the rules, those of the program and those of one procedure. Ascent compiles the first, and our generator the
+//! second. The interpreter runs edited rules of both.
 
-mod compiled;
+mod by_ascent;
 mod flows;
+#[cfg(not(feature = "ascent-only"))]
+mod generated;
 pub mod interpreter;
 pub mod schema;
 
 use std::sync::{PoisonError, RwLock};
 
+#[cfg(feature = "ascent-only")]
+use by_ascent::procedure::run as run_procedure;
+#[cfg(not(feature = "ascent-only"))]
+use generated::run as run_procedure;
 use interpreter::{Database, Phase, RuleSources, Rules, Slice, Store};
 use schema::{Inputs, Outputs, program};
 
@@ -51,8 +58,8 @@ impl Engine {
     /// Comes before any procedure is run.
     pub fn run_program(&self, facts: &dyn ProgramFacts) -> Result<program::Outputs> {
         let Engine::Interpreted(interpreter) = self else {
-            let is_wanted = |name: &str| compiled::program::NEEDED.contains(&name);
-            return Ok(compiled::program::run(facts.program_inputs(&is_wanted)));
+            let is_wanted = |name: &str| by_ascent::program::NEEDED.contains(&name);
+            return Ok(by_ascent::program::run(facts.program_inputs(&is_wanted)));
         };
         let mut database = Database::new(&interpreter.rules, &interpreter.slice, false);
         database.derive_early(facts)?;
@@ -62,7 +69,7 @@ impl Engine {
     }
 
     pub fn run(&self, procedure: &Procedure, inputs: Inputs) -> Result<Outputs> {
-        let Engine::Interpreted(interpreter) = self else { return Ok(compiled::procedure::run(procedure, inputs)) };
+        let Engine::Interpreted(interpreter) = self else { return Ok(run_procedure(procedure, inputs)) };
         let program = interpreter.program.read().unwrap_or_else(PoisonError::into_inner);
         let empty = Database::new(&interpreter.rules, &interpreter.slice, false);
         let mut database = empty.for_procedure(procedure, inputs, &program);

@@ -1,6 +1,6 @@
 //! Tokens, for every textual language.
 
-use super::source::{Parsed, Span};
+use super::span::{Parsed, Span};
 use crate::expr::Sym;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -6,4 +6,5 @@ mod expression;
 pub mod lexer;
 pub mod parser;
 pub mod source;
+pub mod span;
 pub mod usage;

@@ -1,7 +1,7 @@
 //! A cursor over tokens, which every grammar builds on.
 
 use super::lexer::{self, Dialect, Token};
-use super::source::{Fault, Parsed, Span};
+use super::span::{Fault, Parsed, Span};
 use crate::expr::Sym;
 use crate::limits;
 

@@ -1,45 +1,15 @@
 //! Reading text as people save it, and pointing into it.
 
 use std::io::Read;
-use std::ops::Range;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub use super::span::{Fault, Parsed, Span};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::warnings::warn;
-
-/// Byte offsets into a source.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub struct Span {
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    pub fn to(self, other: Span) -> Span {
-        Span { start: self.start, end: other.end }
-    }
-
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-
-    pub fn fault(self, message: impl Into<String>) -> Fault {
-        Fault { span: self, message: message.into() }
-    }
-}
-
-/// An error that does not yet know its file.
-#[derive(Debug)]
-pub struct Fault {
-    pub span: Span,
-    pub message: String,
-}
-
-pub type Parsed<T> = std::result::Result<T, Fault>;
 
 pub struct Source {
     pub name: String,

@@ -4,11 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::check::Problem;
-use super::declare::{self, View};
-use super::typing::Checker;
-use super::{Relation, Scope, syntax};
-use crate::analysis::Function;
+use crate::datalog::{Checker, Problem, Relation, Scope, View, Vocabulary, relations, syntax};
 use crate::expr::Sym;
 use crate::syntax::source::{Fault, Parsed};
 
@@ -71,7 +67,7 @@ pub fn declare(
     scope: Scope,
     relations: &mut Vec<Relation>,
     view: &mut View,
-    functions: &[Function],
+    vocabulary: &Vocabulary,
 ) -> Result<(), Problem> {
     let mut agenda = Agenda::of(query);
     while !agenda.readers.is_empty() {
@@ -81,12 +77,15 @@ pub fn declare(
             None => &query.rules[..],
         };
         let open = candidates.iter().filter(|rule| agenda.has_untyped_head(rule));
-        let attempts = open.map(|rule| head_declarations(rule, Checker::new(relations, view, functions)));
+        let attempts = open.map(|rule| head_declarations(rule, Checker::new(relations, view, Some(vocabulary))));
         let first_good = attempts.reduce(|first, next| if first.is_err() && next.is_ok() { next } else { first });
         let declarations = first_good.transpose().map_err(|fault| Problem(file, agenda.explained(fault)))?;
-        for declaration in declarations.into_iter().flatten().filter(|own| agenda.settle(own.name)) {
+        for declaration in declarations.into_iter().flatten().filter(|head| agenda.settle(head.name)) {
             view.insert(declaration.name.as_str(), relations.len());
-            relations.push(declare::one(&declaration, file, scope).map_err(|fault| Problem(file, fault))?);
+            relations.push(
+                relations::declare(&declaration, file, scope, Some(vocabulary))
+                    .map_err(|fault| Problem(file, fault))?,
+            );
         }
     }
     Ok(())

@@ -5,12 +5,13 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use smallvec::SmallVec;
 
 use super::cell::{Cell, Pool};
-use super::check::{Atom, Code};
 use super::database::{Fact, Limits, Reasons};
-use super::operators::{Aggregator, operate};
+use super::operators::operate;
 use super::plan::{Plan, Rows, Scan, Step};
 use super::store::{Index, Store, Table};
+use crate::analysis::FUNCTIONS;
 use crate::analysis::value::Value;
+use crate::datalog::{Aggregator, Atom, Code};
 
 type Cells = SmallVec<[Cell; 6]>;
 
@@ -201,7 +202,9 @@ impl<'a> Join<'a> {
     fn cell(&mut self, code: &Code) -> Option<Cell> {
         match *code {
             Code::Slot(slot) => Some(self.slots[slot]),
-            Code::Constant(cell) => Some(cell),
+            Code::Int(value) => Some(Cell::Int(value)),
+            Code::Bool(value) => Some(Cell::Bool(value)),
+            Code::Text(text) => Some(Cell::Name(text)),
             _ => self.compute(code),
         }
     }
@@ -225,7 +228,7 @@ impl<'a> Join<'a> {
             |codes: &[Code]| codes.iter().map(|code| self.value(code)).collect::<Option<SmallVec<[Value; 4]>>>();
         match code {
             Code::Wildcard => None,
-            Code::Call(function, args) => function(&values(args)?),
+            Code::Call(function, args) => (FUNCTIONS[*function].call)(&values(args)?),
             Code::Tuple(parts) => Some(Value::Tuple(values(parts)?.into_vec())),
             _ => self.cell(code).map(|cell| self.pool.value(cell)),
         }

@@ -1,7 +1,8 @@
 //! Runs rule files with no Rust toolchain: the same Ascent subset that the build compiles.
 //!
-//! `syntax` parses. `check`, `declare`, `heads` and `typing` resolve names and types. `strata` and `plan` order rules
-//! and joins. `database`, `join` and `program` derive rows, which `store` and `cell` hold.
+//! `datalog` parses and checks each rule, and `check`, `declare` and `heads` give it the relations of both scopes.
+//! `strata` and `plan` order rules and joins.
+//! `database`, `join` and `program` derive rows, which `store` and `cell` hold.
 
 mod cell;
 mod check;
@@ -15,8 +16,6 @@ mod program;
 mod sources;
 mod store;
 mod strata;
-pub mod syntax;
-mod typing;
 
 use std::ops::Range;
 
@@ -25,47 +24,13 @@ pub use sources::{RuleSources, rule_files, rule_sources, stated_settings};
 pub use store::Store;
 pub use strata::{Phase, Slice};
 
-use crate::analysis::value::Type;
+use crate::datalog::{Problem, Rule, View};
+pub use crate::datalog::{Relation, Scope, syntax};
 use crate::error::Result;
-use crate::syntax::source::{Source, Span};
+use crate::syntax::source::Source;
 
 /// The position of `target` in the interface of the program rules. The outputs after it are for the front end.
 const TARGET: usize = super::schema::program::INPUTS;
-
-/// What a rule sees at one time.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Scope {
-    Procedure,
-    Program,
-}
-
-pub struct Relation {
-    pub name: &'static str,
-    pub columns: Vec<Type>,
-    /// Rows that differ only in the last column are joined there.
-    pub lattice: bool,
-    pub scope: Scope,
-    /// The relation of the procedures whose rows it gathers.
-    pub lifted_from: Option<usize>,
-    pub doc: String,
-    pub file: usize,
-    span: Span,
-}
-
-impl Relation {
-    fn new(name: &'static str, columns: Vec<Type>, scope: Scope) -> Relation {
-        Relation {
-            name,
-            columns,
-            lattice: false,
-            scope,
-            lifted_from: None,
-            doc: String::new(),
-            file: 0,
-            span: Span::default(),
-        }
-    }
-}
 
 /// A checked program, ready to run.
 pub struct Rules {
@@ -75,7 +40,7 @@ pub struct Rules {
     pub fillable: Vec<usize>,
     /// By relation.
     pub phases: Vec<Phase>,
-    rules: Vec<check::Rule>,
+    rules: Vec<Rule>,
     strata: Vec<strata::Stratum>,
     indexes: Vec<store::Indexed>,
     /// The relations of the tool's two interfaces, in their order.
@@ -83,7 +48,7 @@ pub struct Rules {
     program_interface: Vec<usize>,
     current: usize,
     /// By scope.
-    views: [declare::View; 2],
+    views: [View; 2],
 }
 
 impl Rules {
@@ -93,7 +58,7 @@ impl Rules {
         let (scopes, sources): (Vec<Scope>, Vec<Source>) = sources.into_iter().chain(query).unzip();
         let mut parsed = sources::parse(&sources)?;
         sources::override_settings(&mut parsed);
-        let located = |check::Problem(file, fault)| sources[file].error(fault);
+        let located = |Problem(file, fault)| sources[file].error(fault);
         let checked = check::program(&parsed, &scopes, has_query).map_err(located)?;
         let mut planner = plan::Planner::new(&checked);
         let (strata, phases) = strata::order(&checked, &mut planner).map_err(located)?;

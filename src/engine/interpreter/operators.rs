@@ -3,17 +3,7 @@
 use std::cmp::Ordering;
 
 use super::cell::Cell;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Aggregator {
-    Count,
-    Sum,
-    Min,
-    Max,
-}
-
-pub const AGGREGATORS: [(&str, Aggregator); 4] =
-    [("count", Aggregator::Count), ("sum", Aggregator::Sum), ("min", Aggregator::Min), ("max", Aggregator::Max)];
+use crate::datalog::Aggregator;
 
 impl Aggregator {
     /// No rows have no least or greatest.

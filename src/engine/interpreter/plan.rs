@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Scope;
-use super::check::{Atom, Code, Item, Program};
-use super::operators::Aggregator;
+use super::check::Program;
 use super::store::Indexed;
+use crate::datalog::{Aggregator, Atom, Code, Item};
 
 pub struct Plan {
     pub rule: usize,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Scope;
-use super::syntax::{self, File, Shape};
+use crate::datalog::syntax::{self, File, Shape};
 use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
 use crate::expr::Sym;
@@ -100,18 +100,8 @@ pub fn parse(sources: &[Source]) -> Result<Vec<File>> {
     sources.iter().map(|source| syntax::parse(&source.text).map_err(|fault| source.error(fault))).collect()
 }
 
-/// The name and the value, if the rule is a fact of the relation that states a setting.
-fn as_setting(rule: &syntax::Rule, relation: &str) -> Option<(&'static str, i64)> {
-    let ([head], []) = (&rule.heads[..], &rule.body[..]) else { return None };
-    let [name, value] = &head.args[..] else { return None };
-    match (name.shape, value.shape) {
-        (Shape::Text(name), Shape::Int(value)) if &*head.relation == relation => Some((name.as_str(), value)),
-        _ => None,
-    }
-}
-
 fn settings_in(files: &[File], relation: &str) -> impl Iterator<Item = (&'static str, i64)> {
-    files.iter().flat_map(|file| &file.rules).filter_map(move |rule| as_setting(rule, relation))
+    files.iter().flat_map(|file| &file.rules).filter_map(move |rule| rule.as_setting(relation))
 }
 
 pub fn stated_settings(folder: &Path) -> Result<Vec<(&'static str, i64)>> {
@@ -122,7 +112,7 @@ pub fn stated_settings(folder: &Path) -> Result<Vec<(&'static str, i64)>> {
 pub fn override_settings(files: &mut [File]) {
     let renamed = format!("{BUILT_IN}setting");
     for rule in files.iter_mut().flat_map(|file| &mut file.rules) {
-        let stated = as_setting(rule, "setting").or_else(|| as_setting(rule, &renamed));
+        let stated = rule.as_setting("setting").or_else(|| rule.as_setting(&renamed));
         if let Some(value) = stated.and_then(|(name, _)| settings::overridden(name)) {
             rule.heads[0].args[1].shape = Shape::Int(value);
         }

@@ -1,12 +1,11 @@
 //! Orders the rules into strata and phases, and cuts out the slice that some relations need.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
-
 use super::cell::is_plain;
-use super::check::{Item, Problem, Program, Rule};
+use super::check::Program;
 use super::plan::{Plan, Planner};
 use super::{Rules, Scope};
+use crate::datalog::strata::{Component, components};
+use crate::datalog::{Item, Problem, Rule};
 use crate::engine::schema::{FRONT_END_FACTS, program};
 
 /// When a relation is complete.
@@ -63,25 +62,6 @@ impl Slice {
     }
 }
 
-/// The groups of rules that depend on each other, each after those that it depends on.
-fn components(program: &Program) -> Vec<(Vec<usize>, Vec<usize>)> {
-    // Relations and rules are both nodes, so that a rule with several heads needs no special case.
-    let relations = program.relations.len();
-    let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<_> = (0..relations + program.rules.len()).map(|_| graph.add_node(())).collect();
-    for (rule, &node) in program.rules.iter().zip(&nodes[relations..]) {
-        rule.atoms().for_each(|atom| _ = graph.add_edge(node, nodes[atom.relation], ()));
-        rule.heads.iter().for_each(|head| _ = graph.add_edge(nodes[head.relation], node, ()));
-    }
-    let split = |mut component: Vec<petgraph::graph::NodeIndex>| {
-        component.sort_unstable();
-        let (own, rules): (Vec<usize>, Vec<usize>) =
-            component.iter().map(|node| node.index()).partition(|&node| node < relations);
-        (own, rules.into_iter().map(|node| node - relations).collect::<Vec<_>>())
-    };
-    kosaraju_scc(&graph).into_iter().map(split).filter(|component| !component.1.is_empty()).collect()
-}
-
 /// The phase of each relation, as far as no rule derives it.
 fn given_phases(program: &Program) -> Vec<Phase> {
     let mut is_derived = vec![false; program.relations.len()];
@@ -102,7 +82,7 @@ fn given_phases(program: &Program) -> Vec<Phase> {
 /// The strata in order, and the phase of each relation.
 pub fn order(program: &Program, planner: &mut Planner) -> Result<(Vec<Stratum>, Vec<Phase>), Problem> {
     let (mut strata, mut phases) = (Vec::new(), given_phases(program));
-    for (recursive, numbers) in components(program) {
+    for Component { recursive, rules: numbers } in components(&program.relations, &program.rules)? {
         let rules = || numbers.iter().map(|&number| &program.rules[number]);
         let mut derived: Vec<usize> = rules().flat_map(|rule| &rule.heads).map(|head| head.relation).collect();
         derived.sort_unstable();
@@ -116,7 +96,6 @@ pub fn order(program: &Program, planner: &mut Planner) -> Result<(Vec<Stratum>, 
         derived.iter().filter(|_| phase == Phase::Late).for_each(|&relation| phases[relation] = phase);
         let mut stratum = Stratum { phase, derived, first: Vec::new(), again: Vec::new() };
         for (&number, rule) in numbers.iter().zip(rules()) {
-            check_monotone(program, rule, &recursive)?;
             if phase == Phase::Procedure {
                 check_shared(program, rule, &phases)?;
             }
@@ -134,26 +113,6 @@ pub fn order(program: &Program, planner: &mut Planner) -> Result<(Vec<Stratum>, 
     }
     check_targets(program, &phases)?;
     Ok((strata, phases))
-}
-
-/// A relation must be complete before it is negated or aggregated.
-fn check_monotone(program: &Program, rule: &Rule, recursive: &[usize]) -> Result<(), Problem> {
-    for item in &rule.body {
-        let (atom, noun, verb) = match item {
-            Item::Not(atom) => (atom, "negation", "negated"),
-            Item::Aggregate { atom, .. } => (atom, "aggregation", "aggregated"),
-            _ => continue,
-        };
-        if recursive.binary_search(&atom.relation).is_ok() {
-            let [used, head] = [atom, &rule.heads[0]].map(|atom| program.relations[atom.relation].name);
-            let message = format!(
-                "unstratified {noun}, that is {noun} through recursion: `{used}` is {verb} here, but itself depends on \
-                 `{head}`; derive it in full with rules that do not use `{head}`"
-            );
-            return Err(Problem(rule.file, atom.span.fault(message)));
-        }
-    }
-    Ok(())
 }
 
 fn check_shared(program: &Program, rule: &Rule, phases: &[Phase]) -> Result<(), Problem> {

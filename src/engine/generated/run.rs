@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use crate::profile::{self, Tally};
 
 /// Of 64 relations each.
-const WORDS: usize = 4;
+const WORDS: usize = super::RELATIONS.div_ceil(64);
 
 /// A set of relations, by their numbers.
 #[derive(Clone, Copy, Default)]

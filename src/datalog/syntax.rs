@@ -3,7 +3,7 @@
 use crate::expr::Sym;
 use crate::syntax::lexer::{Dialect, Token};
 use crate::syntax::parser::Parser;
-use crate::syntax::source::{Fault, Parsed, Span};
+use crate::syntax::span::{Fault, Parsed, Span};
 
 #[derive(Default)]
 pub struct File {
@@ -43,6 +43,18 @@ pub enum Item {
     Aggregate(Term, Term, Atom),
 }
 
+impl Rule {
+    /// The name and the value, if it is a fact of the relation that states a setting.
+    pub fn as_setting(&self, relation: &str) -> Option<(&'static str, i64)> {
+        let ([head], []) = (&self.heads[..], &self.body[..]) else { return None };
+        let [name, value] = &head.args[..] else { return None };
+        match (name.shape, value.shape) {
+            (Shape::Text(name), Shape::Int(value)) if &*head.relation == relation => Some((name.as_str(), value)),
+            _ => None,
+        }
+    }
+}
+
 impl Item {
     pub fn atom(&self) -> Option<&Atom> {
         if let Item::Atom(atom) | Item::Not(atom) | Item::Aggregate(_, _, atom) = self { Some(atom) } else { None }
@@ -65,6 +77,8 @@ pub struct Term {
     pub shape: Shape,
     pub parts: Vec<Term>,
     pub span: Span,
+    /// With the parentheses, `*`, `&` and `as i64` around it, which only Rust needs.
+    pub written: Span,
 }
 
 const LEVELS: [&[&str]; 5] = [&["||"], &["&&"], &["==", "!=", "<", "<=", ">", ">="], &["+", "-"], &["*", "/", "%"]];
@@ -198,7 +212,8 @@ fn operators(parser: &mut Parser, level: usize) -> Parsed<Term> {
     while let Some(sign) = signs.iter().find(|sign| parser.accept(sign)) {
         parser.deepen()?;
         let right = operators(parser, level + 1)?;
-        left = Term { shape: Shape::Operator(sign), span: left.span.to(right.span), parts: vec![left, right] };
+        let (span, written) = (left.span.to(right.span), left.written.to(right.written));
+        left = Term { shape: Shape::Operator(sign), span, written, parts: vec![left, right] };
     }
     Ok(left)
 }
@@ -209,7 +224,7 @@ fn cast(parser: &mut Parser) -> Parsed<Term> {
     if parser.accept("as") {
         parser.expect("i64")?;
     }
-    Ok(value)
+    Ok(Term { written: parser.since(value.written), ..value })
 }
 
 fn primary(parser: &mut Parser) -> Parsed<Term> {
@@ -218,7 +233,8 @@ fn primary(parser: &mut Parser) -> Parsed<Term> {
         // Rust needs `*` and `&` to move between values and references. Here they change nothing.
         Token::Sign("*" | "&") => {
             parser.advance();
-            return parser.nested(primary);
+            let inner = parser.nested(primary)?;
+            return Ok(Term { written: parser.since(start), ..inner });
         }
         Token::Sign(sign @ ("!" | "-")) => {
             parser.advance();
@@ -228,7 +244,7 @@ fn primary(parser: &mut Parser) -> Parsed<Term> {
             parser.advance();
             let mut parts = parser.list(")", term)?;
             if parts.len() == 1 {
-                return Ok(parts.remove(0));
+                return Ok(Term { written: parser.since(start), ..parts.remove(0) });
             }
             (Shape::Tuple, parts)
         }
@@ -244,5 +260,5 @@ fn primary(parser: &mut Parser) -> Parsed<Term> {
         },
         _ => return Err(parser.expected("a value")),
     };
-    Ok(Term { shape, parts, span: parser.since(start) })
+    Ok(Term { shape, parts, span: parser.since(start), written: parser.since(start) })
 }

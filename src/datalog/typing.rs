@@ -1,17 +1,12 @@
 //! Resolves the names of one rule, and checks its arities, types and bindings.
 
-use super::cell::Cell;
-use super::check::{Atom, Code, Item, Rule};
-use super::declare::View;
-use super::operators::{AGGREGATORS, Aggregator};
+use super::checked::AGGREGATORS;
 use super::syntax::{self, Shape};
-use super::{Relation, Scope};
-use crate::analysis::value::Type;
-use crate::analysis::{Function, strings};
-use crate::error::suggestion;
+use super::{Aggregator, Atom, Code, Item, Relation, Rule, Scope, Signature, Type, View, Vocabulary};
 use crate::expr::Sym;
+use crate::hints::suggestion;
 use crate::prose::listed;
-use crate::syntax::source::{Parsed, Span};
+use crate::syntax::span::{Parsed, Span};
 
 const INT: Type = Type::Named("i64");
 const BOOL: Type = Type::Named("bool");
@@ -19,7 +14,7 @@ const BOOL: Type = Type::Named("bool");
 pub struct Checker<'a> {
     relations: &'a [Relation],
     view: &'a View,
-    functions: &'a [Function],
+    vocabulary: Option<&'a Vocabulary>,
     /// By slot.
     variables: Vec<(Sym, Type)>,
 }
@@ -32,7 +27,7 @@ enum Role {
 }
 
 fn expect(found: &Type, wanted: &Type, span: Span) -> Parsed<()> {
-    if found == wanted {
+    if found == wanted || [found, wanted].contains(&&Type::Unchecked) {
         Ok(())
     } else {
         Err(span.fault(format!("mismatched types: expected `{wanted}`, found `{found}`")))
@@ -40,8 +35,12 @@ fn expect(found: &Type, wanted: &Type, span: Span) -> Parsed<()> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(relations: &'a [Relation], view: &'a View, functions: &'a [Function]) -> Self {
-        Checker { relations, view, functions, variables: Vec::new() }
+    pub fn new(relations: &'a [Relation], view: &'a View, vocabulary: Option<&'a Vocabulary>) -> Self {
+        Checker { relations, view, vocabulary, variables: Vec::new() }
+    }
+
+    fn functions(&self) -> &'a [Signature] {
+        self.vocabulary.map_or(&[], |vocabulary| &vocabulary.functions)
     }
 
     pub fn rule(mut self, rule: &syntax::Rule, file: usize, scope: Scope) -> Parsed<Rule> {
@@ -64,7 +63,8 @@ impl<'a> Checker<'a> {
     fn aggregate(&mut self, result: &syntax::Term, call: &syntax::Term, atom: &syntax::Atom) -> Parsed<Item> {
         let named = |entry: &&(&str, Aggregator)| matches!(call.shape, Shape::Call(name) if &*name == entry.0);
         let expected = || call.span.fault("expected `count()`, or `sum`, `min` or `max` of one variable of the atom");
-        let (aggregator, first_own) = (AGGREGATORS.iter().find(named).ok_or_else(expected)?.1, self.variables.len());
+        let (&(_, aggregator), first_inner) =
+            (AGGREGATORS.iter().find(named).ok_or_else(expected)?, self.variables.len());
         let atom = self.atom(atom, Role::Positive)?;
         let (over, ty) = match (aggregator, &call.parts[..]) {
             (Aggregator::Count, []) => (None, INT),
@@ -77,7 +77,7 @@ impl<'a> Checker<'a> {
             }
             _ => return Err(expected()),
         };
-        self.variables[first_own..].iter_mut().for_each(|own| own.0 = Sym::default());
+        self.variables[first_inner..].iter_mut().for_each(|(name, _)| *name = Sym::default());
         Ok(Item::Aggregate { result: self.pattern(result, &ty)?, aggregator, over, atom })
     }
 
@@ -103,12 +103,16 @@ impl<'a> Checker<'a> {
         let (value, ty) = self.term(source)?;
         let (pattern, ty, each) = match (item, &ty, pattern.shape, &pattern.parts[..]) {
             (syntax::Item::Let(..), ..) => (pattern, &ty, false),
+            (syntax::Item::For(..), Type::Unchecked, ..) => (pattern, &ty, true),
+            (_, Type::Unchecked, Shape::Call(some), [inside]) if &*some == "Some" => (inside, &ty, true),
             (syntax::Item::For(..), Type::List(inner) | Type::Option(inner), ..) => (pattern, &**inner, true),
             (syntax::Item::For(..), ..) => {
                 return Err(source.span.fault(format!("mismatched types: `for` needs a list, found `{ty}`")));
             }
             (_, Type::Option(inner), Shape::Call(some), [inside]) if &*some == "Some" => (inside, &**inner, true),
-            (_, Type::Option(_), ..) => return Err(pattern.span.fault("expected the pattern `Some(...)`")),
+            (_, Type::Option(_) | Type::Unchecked, ..) => {
+                return Err(pattern.span.fault("expected the pattern `Some(...)`"));
+            }
             _ => return Err(source.span.fault(format!("mismatched types: `if let` needs an `Option`, found `{ty}`"))),
         };
         Ok(Item::Bind { pattern: self.pattern(pattern, ty)?, value, each })
@@ -120,6 +124,9 @@ impl<'a> Checker<'a> {
             (Shape::Variable(name), _) if self.slot(name).is_none() => Ok(self.bind(name, ty)),
             (Shape::Variable(name), _) => {
                 Err(pattern.span.fault(format!("`{name}` is already bound; bind a new name and compare")))
+            }
+            (Shape::Tuple, Type::Unchecked) => {
+                pattern.parts.iter().map(|part| self.pattern(part, ty)).collect::<Parsed<_>>().map(Code::Tuple)
             }
             (Shape::Tuple, Type::Tuple(items)) if items.len() == pattern.parts.len() => pattern
                 .parts
@@ -135,7 +142,7 @@ impl<'a> Checker<'a> {
     fn atom(&mut self, atom: &syntax::Atom, role: Role) -> Parsed<Atom> {
         let name = atom.relation;
         let Some(&index) = self.view.get(&*name) else {
-            let hint = match self.functions.iter().any(|function| function.name == &*name) {
+            let hint = match self.functions().iter().any(|function| function.name == &*name) {
                 true => "; it is a function, so write `if` or `let` before it".to_owned(),
                 false => suggestion(&name, self.view.keys().copied()),
             };
@@ -173,9 +180,9 @@ impl<'a> Checker<'a> {
 
     pub fn term(&self, term: &syntax::Term) -> Parsed<(Code, Type)> {
         Ok(match term.shape {
-            Shape::Int(value) => (Code::Constant(Cell::Int(value)), INT),
-            Shape::Bool(value) => (Code::Constant(Cell::Bool(value)), BOOL),
-            Shape::Text(text) => (Code::Constant(Cell::Name(text)), Type::Named("Name")),
+            Shape::Int(value) => (Code::Int(value), INT),
+            Shape::Bool(value) => (Code::Bool(value), BOOL),
+            Shape::Text(text) => (Code::Text(text), Type::Named("Name")),
             Shape::Wildcard => {
                 return Err(term.span.fault("`_` has no value, so it can stand only in an atom of the body"));
             }
@@ -203,8 +210,14 @@ impl<'a> Checker<'a> {
     }
 
     fn call(&self, name: Sym, term: &syntax::Term) -> Parsed<(Code, Type)> {
-        let Some(function) = self.functions.iter().find(|function| function.name == &*name) else {
-            let hint = suggestion(&name, self.functions.iter().map(|function| function.name));
+        let Some(vocabulary) = self.vocabulary else {
+            let args = term.parts.iter().map(|arg| self.term(arg).map(|(code, _)| code));
+            return Ok((Code::Call(0, args.collect::<Parsed<_>>()?), Type::Unchecked));
+        };
+        let Some((position, function)) =
+            self.functions().iter().enumerate().find(|(_, function)| function.name == &*name)
+        else {
+            let hint = suggestion(&name, self.functions().iter().map(|function| function.name));
             return Err(term.span.fault(format!("unknown function `{name}`{hint}")));
         };
         if function.params.len() != term.parts.len() {
@@ -216,10 +229,10 @@ impl<'a> Checker<'a> {
         if let ("matches", [_, syntax::Term { shape: Shape::Text(pattern), span, .. }]) =
             (function.name, &term.parts[..])
         {
-            strings::whole_pattern(pattern).map_err(|cause| span.fault(cause))?;
+            (vocabulary.check_pattern)(pattern).map_err(|cause| span.fault(cause))?;
         }
         let args = term.parts.iter().zip(&function.params).map(|(arg, param)| self.term_of(arg, &param.1));
-        Ok((Code::Call(function.call, args.collect::<Parsed<_>>()?), function.result.clone()))
+        Ok((Code::Call(position, args.collect::<Parsed<_>>()?), function.result.clone()))
     }
 
     fn operator(&self, sign: &'static str, parts: &[syntax::Term]) -> Parsed<(Code, Type)> {
@@ -227,7 +240,9 @@ impl<'a> Checker<'a> {
         let (operands, result) = match sign {
             "!" | "&&" | "||" => (BOOL, BOOL),
             "==" | "!=" => (found.clone(), BOOL),
-            "<" | "<=" | ">" | ">=" if matches!(found, Type::Named("Point" | "Name")) => (found.clone(), BOOL),
+            "<" | "<=" | ">" | ">=" if matches!(found, Type::Named("Point" | "Name") | Type::Unchecked) => {
+                (found.clone(), BOOL)
+            }
             "<" | "<=" | ">" | ">=" => (INT, BOOL),
             _ => (INT, INT),
         };

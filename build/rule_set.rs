@@ -1,0 +1,115 @@
+//! The rule files of one scope, parsed and checked as the interpreter does.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::format_ident;
+
+use crate::datalog::relations::declare_all;
+use crate::datalog::strata::{Component, components};
+use crate::datalog::{self, Checker, Problem, Relation, Scope, View, syntax};
+use crate::syntax::span::{Fault, Span};
+
+pub struct RuleFile {
+    pub name: String,
+    pub text: String,
+}
+
+pub struct RuleSet<'a> {
+    pub relations: Vec<Relation>,
+    pub rules: Vec<Rule<'a>>,
+    /// Each after those that it depends on.
+    pub components: Vec<Component>,
+    /// The facts of `setting`. They are no rules here, since `--set` may change them.
+    pub settings: Vec<(&'static str, i64)>,
+    view: View,
+}
+
+pub struct Rule<'a> {
+    pub syntax: syntax::Rule,
+    pub file: &'a RuleFile,
+}
+
+impl RuleFile {
+    fn place(&self, span: Span) -> String {
+        format!("{}:{}", self.name, self.text[..span.start as usize].matches('\n').count() + 1)
+    }
+
+    fn error(&self, fault: Fault) -> String {
+        format!("{}: {}", self.place(fault.span), fault.message)
+    }
+}
+
+impl<'a> RuleSet<'a> {
+    pub fn read(files: &'a [RuleFile]) -> Result<RuleSet<'a>, String> {
+        let located = |Problem(file, fault)| files[file].error(fault);
+        let (mut relations, mut view, mut parsed) = (Vec::new(), View::default(), Vec::new());
+        for (index, file) in files.iter().enumerate() {
+            let contents = syntax::parse(&file.text).map_err(|fault| file.error(fault))?;
+            declare_all(&contents, index, Scope::Procedure, &mut relations, &mut view, None).map_err(located)?;
+            parsed.extend(contents.rules.into_iter().map(|rule| (index, rule)));
+        }
+        let (mut rules, mut checked, mut settings) = (Vec::new(), Vec::<datalog::Rule>::new(), Vec::new());
+        for (index, syntax) in parsed {
+            if let Some(setting) = syntax.as_setting("setting") {
+                settings.push(setting);
+                continue;
+            }
+            let file = &files[index];
+            let resolved = Checker::new(&relations, &view, None).rule(&syntax, index, Scope::Procedure);
+            checked.push(resolved.map_err(|fault| file.error(fault))?);
+            if let Err(cause) = file.text[syntax.span.range()].parse::<TokenStream>() {
+                return Err(file.error(syntax.span.fault(format!("Rust cannot read this rule: {cause}"))));
+            }
+            rules.push(Rule { syntax, file });
+        }
+        let components = components(&relations, &checked).map_err(located)?;
+        Ok(RuleSet { relations, rules, components, settings, view })
+    }
+
+    /// The position of the atom's relation.
+    pub fn number(&self, atom: &syntax::Atom) -> usize {
+        self.view[atom.relation.as_str()]
+    }
+
+    /// The relation, and those on which it depends.
+    pub fn needed_for(&self, relation: &'static str) -> BTreeSet<&'static str> {
+        let (mut needed, mut pending) = (BTreeSet::from([relation]), vec![relation]);
+        while let Some(next) = pending.pop() {
+            for rule in self.rules.iter().filter(|rule| rule.syntax.heads.iter().any(|head| &*head.relation == next)) {
+                pending.extend(rule.atoms().map(|atom| atom.relation.as_str()).filter(|name| needed.insert(name)));
+            }
+        }
+        needed
+    }
+}
+
+impl Rule<'_> {
+    /// Those of the body.
+    pub fn atoms(&self) -> impl Iterator<Item = &syntax::Atom> {
+        self.syntax.body.iter().filter_map(syntax::Item::atom)
+    }
+
+    pub fn place(&self) -> String {
+        self.file.place(self.syntax.span)
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.file.text[span.range()]
+    }
+
+    /// A term reads the same in Rust.
+    pub fn tokens(&self, term: &syntax::Term) -> TokenStream {
+        self.text(term.written).parse().expect("the whole rule has been read as Rust")
+    }
+}
+
+impl Relation {
+    pub fn field(&self) -> Ident {
+        format_ident!("{}", self.name)
+    }
+
+    pub fn column_types(&self) -> Vec<Ident> {
+        self.columns.iter().map(|column| format_ident!("{column}")).collect()
+    }
+}

@@ -1,0 +1,83 @@
+//! A rule whose names are resolved: relations and functions by their positions, and variables by their slots.
+
+use crate::expr::Sym;
+use crate::syntax::span::Span;
+
+pub struct Rule {
+    pub heads: Vec<Atom>,
+    pub body: Vec<Item>,
+    pub slots: usize,
+    pub file: usize,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub struct Atom {
+    pub relation: usize,
+    pub args: Vec<Code>,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum Item {
+    Atom(Atom),
+    Not(Atom),
+    If(Code),
+    /// Binds the pattern to the value, or with `each` to each of its items.
+    Bind {
+        pattern: Code,
+        value: Code,
+        each: bool,
+    },
+    /// `over` is the slot whose values are combined.
+    Aggregate {
+        result: Code,
+        aggregator: Aggregator,
+        over: Option<usize>,
+        atom: Atom,
+    },
+}
+
+/// A term, or a pattern made of slots, wildcards and tuples.
+#[derive(Clone)]
+pub enum Code {
+    Slot(usize),
+    Wildcard,
+    Int(i64),
+    Bool(bool),
+    Text(Sym),
+    /// With the function's position in the vocabulary.
+    Call(usize, Vec<Code>),
+    Operator(&'static str, Vec<Code>),
+    Tuple(Vec<Code>),
+}
+
+impl Rule {
+    /// Those of the body.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.body.iter().filter_map(|item| match item {
+            Item::Atom(atom) | Item::Not(atom) | Item::Aggregate { atom, .. } => Some(atom),
+            _ => None,
+        })
+    }
+}
+
+impl Item {
+    pub fn pattern(&self) -> Option<&Code> {
+        match self {
+            Item::Bind { pattern, .. } | Item::Aggregate { result: pattern, .. } => Some(pattern),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aggregator {
+    Count,
+    Sum,
+    Min,
+    Max,
+}
+
+pub const AGGREGATORS: [(&str, Aggregator); 4] =
+    [("count", Aggregator::Count), ("sum", Aggregator::Sum), ("min", Aggregator::Min), ("max", Aggregator::Max)];

@@ -1,0 +1,107 @@
+//! Relations, and their declarations.
+
+use rustc_hash::FxHashMap;
+
+use super::{Problem, Type, Vocabulary, syntax};
+use crate::expr::Sym;
+use crate::hints::suggestion;
+use crate::syntax::span::{Parsed, Span};
+
+const MOST_COLUMNS: usize = 32;
+/// What other dialects of Datalog call a type, and its name here.
+const FOREIGN_TYPES: [(&str, &str); 7] = [
+    ("symbol", "Name"),
+    ("String", "Name"),
+    ("str", "Name"),
+    ("number", "i64"),
+    ("int", "i64"),
+    ("usize", "i64"),
+    ("u32", "i64"),
+];
+
+/// Relations by the names that some rules know them by.
+pub type View = FxHashMap<&'static str, usize>;
+
+/// What a rule sees at one time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Procedure,
+    Program,
+}
+
+pub struct Relation {
+    pub name: &'static str,
+    pub columns: Vec<Type>,
+    /// Rows that differ only in the last column are joined there.
+    pub lattice: bool,
+    pub scope: Scope,
+    /// The relation of the procedures whose rows it gathers.
+    pub lifted_from: Option<usize>,
+    pub doc: String,
+    pub file: usize,
+    pub span: Span,
+}
+
+impl Relation {
+    pub fn new(name: &'static str, columns: Vec<Type>, scope: Scope) -> Relation {
+        Relation {
+            name,
+            columns,
+            lattice: false,
+            scope,
+            lifted_from: None,
+            doc: String::new(),
+            file: 0,
+            span: Span::default(),
+        }
+    }
+}
+
+pub fn declare_all(
+    file: &syntax::File,
+    index: usize,
+    scope: Scope,
+    relations: &mut Vec<Relation>,
+    view: &mut View,
+    vocabulary: Option<&Vocabulary>,
+) -> Result<(), Problem> {
+    for declaration in &file.declarations {
+        let name = declaration.name.as_str();
+        if view.insert(name, relations.len()).is_some() {
+            return Err(Problem(index, declaration.span.fault(format!("the relation `{name}` is declared twice"))));
+        }
+        relations.push(declare(declaration, index, scope, vocabulary).map_err(|fault| Problem(index, fault))?);
+    }
+    Ok(())
+}
+
+pub fn declare(
+    declaration: &syntax::Declaration,
+    file: usize,
+    scope: Scope,
+    vocabulary: Option<&Vocabulary>,
+) -> Parsed<Relation> {
+    let syntax::Declaration { name, lattice, ref columns, ref doc, span } = *declaration;
+    if columns.len() > MOST_COLUMNS {
+        return Err(span.fault(format!("a relation has at most {MOST_COLUMNS} columns")));
+    }
+    let is_lattice_type = |name: Sym| vocabulary.is_none_or(|known| known.lattices.contains(&name.as_str()));
+    if lattice && columns.last().is_none_or(|&(name, _)| !is_lattice_type(name)) {
+        let span = columns.last().map_or(span, |&(_, span)| span);
+        let types = vocabulary.map_or(String::new(), |known| format!(": one of {}", known.lattices.join(", ")));
+        return Err(span.fault(format!("a lattice's last column needs a lattice type{types}")));
+    }
+    let columns = columns.iter().map(|&(name, span)| column(name, span, vocabulary)).collect::<Parsed<_>>()?;
+    Ok(Relation { lattice, doc: doc.clone(), file, span, ..Relation::new(name.as_str(), columns, scope) })
+}
+
+fn column(name: Sym, span: Span, vocabulary: Option<&Vocabulary>) -> Parsed<Type> {
+    let Some(vocabulary) = vocabulary.filter(|known| !known.types.contains(&name.as_str())) else {
+        return Ok(Type::Named(name.as_str()));
+    };
+    let hint = match FOREIGN_TYPES.iter().find(|(foreign, _)| *foreign == &*name) {
+        Some((_, meant)) => format!("; did you mean `{meant}`?"),
+        None => suggestion(&name, vocabulary.types.iter().copied()),
+    };
+    Err(span.fault(format!("unknown type `{name}`{hint}")))
+}

@@ -2,6 +2,10 @@
 
 use std::path::Path;
 
+use proc_macro2::{TokenStream, TokenTree};
+use syn::UseTree;
+use syn::visit::{self, Visit};
+
 use crate::support::{files_in, read, repo};
 
 /// Each layer, with those that it may import.
@@ -23,21 +27,83 @@ fn is_within(path: &str, module: &str) -> bool {
     format!("{path}::").starts_with(&format!("{module}::"))
 }
 
-/// The paths from the crate's root that the module's text names.
-fn imports(module: &str, text: &str) -> Vec<String> {
-    let words = text.split(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
-    let resolve = |path: &str| {
-        let steps_up = path.matches("super::").count();
-        let parents: Vec<&str> = module.split("::").collect();
-        match path.strip_prefix("crate::") {
-            Some(absolute) => Some(absolute.to_owned()),
-            None if steps_up == 0 => None,
-            None => {
-                Some([&parents[..parents.len().saturating_sub(steps_up)], &[&path[7 * steps_up..]]].concat().join("::"))
+/// Gathers the paths that start at `crate`, `super` or `self`, as paths from the crate's root.
+struct Imports {
+    module: Vec<String>,
+    found: Vec<String>,
+}
+
+impl Imports {
+    fn add(&mut self, segments: &[String]) {
+        let steps_up = segments.iter().take_while(|segment| *segment == "super").count();
+        let (start, rest) = match segments.first().map(String::as_str) {
+            Some("crate") => (&[][..], &segments[1..]),
+            Some("self") => (&self.module[..], &segments[1..]),
+            Some("super") => (&self.module[..self.module.len().saturating_sub(steps_up)], &segments[steps_up..]),
+            _ => return,
+        };
+        self.found.push([start, rest].concat().join("::"));
+    }
+
+    fn add_tree(&mut self, prefix: &[String], tree: &UseTree) {
+        let longer = |name: &syn::Ident| [prefix, &[name.to_string()]].concat();
+        match tree {
+            UseTree::Path(path) => self.add_tree(&longer(&path.ident), &path.tree),
+            UseTree::Name(leaf) => self.add(&longer(&leaf.ident)),
+            UseTree::Rename(leaf) => self.add(&longer(&leaf.ident)),
+            UseTree::Glob(_) => self.add(prefix),
+            UseTree::Group(group) => group.items.iter().for_each(|item| self.add_tree(prefix, item)),
+        }
+    }
+
+    /// What a macro is given has no syntax yet, so each run of names and colons counts as a path.
+    fn add_tokens(&mut self, tokens: TokenStream) {
+        let (mut path, mut goes_on) = (Vec::new(), false);
+        for token in tokens {
+            let is_colon = matches!(&token, TokenTree::Punct(sign) if sign.as_char() == ':');
+            if !is_colon && !goes_on {
+                self.add(&std::mem::take(&mut path));
+            }
+            goes_on = is_colon;
+            match token {
+                TokenTree::Ident(name) => path.push(name.to_string()),
+                TokenTree::Group(group) => self.add_tokens(group.stream()),
+                _ => {}
             }
         }
-    };
-    words.filter_map(resolve).collect()
+        self.add(&path);
+    }
+}
+
+impl Visit<'_> for Imports {
+    fn visit_item_use(&mut self, import: &syn::ItemUse) {
+        self.add_tree(&[], &import.tree);
+    }
+
+    fn visit_path(&mut self, path: &syn::Path) {
+        self.add(&Vec::from_iter(path.segments.iter().map(|segment| segment.ident.to_string())));
+        visit::visit_path(self, path);
+    }
+
+    /// `pub(super)` imports nothing.
+    fn visit_visibility(&mut self, _: &syn::Visibility) {}
+
+    fn visit_item_mod(&mut self, inner: &syn::ItemMod) {
+        self.module.push(inner.ident.to_string());
+        visit::visit_item_mod(self, inner);
+        self.module.pop();
+    }
+
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        self.add_tokens(call.tokens.clone());
+        visit::visit_macro(self, call);
+    }
+}
+
+fn imports(module: &str, text: &str) -> Vec<String> {
+    let mut imports = Imports { module: module.split("::").map(str::to_owned).collect(), found: Vec::new() };
+    imports.visit_file(&syn::parse_file(text).unwrap_or_else(|error| panic!("{module}: {error}")));
+    imports.found
 }
 
 fn is_allowed(table: &[(String, Vec<String>)], module: &str, import: &str) -> bool {
@@ -48,8 +114,8 @@ fn is_allowed(table: &[(String, Vec<String>)], module: &str, import: &str) -> bo
         (_, None) => true,
         (None, Some(_)) => false,
         _ if is_within(import, "front::jvm") && !is_within(module, "front") => false,
-        (Some((own, allowed)), Some((other, _))) => {
-            own == other || allowed.iter().any(|layer| is_within(import, layer))
+        (Some((importer, allowed)), Some((other, _))) => {
+            importer == other || allowed.iter().any(|layer| is_within(import, layer))
         }
     }
 }
@@ -57,7 +123,7 @@ fn is_allowed(table: &[(String, Vec<String>)], module: &str, import: &str) -> bo
 #[test]
 fn every_import_is_in_the_table() {
     let (table, root) = (table(), repo("src/"));
-    for file in sources(&root) {
+    for file in sources(&root).into_iter().filter(|file| file.ends_with(".rs")) {
         let module = file[root.len()..].trim_end_matches(".rs").trim_end_matches("/mod").replace('/', "::");
         for import in imports(&module, &read(&file)) {
             assert!(is_allowed(&table, &module, &import), "{module} imports {import}");
@@ -81,4 +147,13 @@ fn the_table_has_every_folder_and_no_circle() {
     }
     assert!(!is_allowed(&table, "report::json", "front::jvm::Classes"));
     assert!(!is_allowed(&table, "expr::boolean", &imports("expr::boolean", "use super::super::logic::prover;")[0]));
+}
+
+#[test]
+fn an_import_is_seen_in_any_form() {
+    let text = "use crate::{logic::prover, report::{self as shown, json::*}};
+        mod inner { use super::super::walk; }
+        fn f() { println!(\"{}\", crate::infer::run()); } // crate::verify";
+    let expected = ["logic::prover", "report::self", "report::json", "expr::walk", "infer::run"];
+    assert_eq!(imports("expr::boolean", text), expected);
 }

@@ -67,7 +67,7 @@ pub fn add_run(procedure: Option<Subject>, relations: impl Iterator<Item = (&'st
         return;
     }
     let (mut profile, mut total) = (profile(), Tally::default());
-    for (name, tally) in relations.filter(|own| own.1.rows > 0 || !own.1.time.is_zero()) {
+    for (name, tally) in relations.filter(|(_, tally)| tally.rows > 0 || !tally.time.is_zero()) {
         profile.relations.entry((name, procedure.is_none())).or_default().add(tally);
         total.add(tally);
     }
@@ -103,7 +103,8 @@ pub fn report() -> String {
         |(&(key, points), &(runs, tally)): (&Subject, &(usize, Tally))| (tally, format!("{runs:5} {points:7}  {key}"));
     text += &table(" runs  points  procedure", profile.procedures.iter().map(procedure).collect());
     let sizes = profile.procedures.iter().map(|(&(_, points), &(runs, _))| (runs, runs * points));
-    let (runs, points) = sizes.fold((0, 0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+    let (runs, points) =
+        sizes.fold((0, 0), |(runs, points), (more_runs, more_points)| (runs + more_runs, points + more_points));
     let _ = writeln!(text, "\nThe rules ran {}, on {}.", counted(runs, "time"), counted(points, "point"));
     printable_lines(text.lines())
 }

@@ -84,7 +84,7 @@ impl Frame<'_> {
             (entry.decision.clone(), value.range.single().filter(|_| entry.value.range.single().is_none()));
         state.set(cell, Entry { value, ..entry.into_owned() });
         for case in decision.iter().zip(decided).flat_map(|(decision, value)| &decision[usize::from(value != 0.0)]) {
-            if state.entry(case.cell).is_some_and(|own| own.symbol.number == case.symbol) {
+            if state.entry(case.cell).is_some_and(|held| held.symbol.number == case.symbol) {
                 state = self.narrow_cell(state, case.cell, &|value| value.meet(&case.value))?;
             }
         }
@@ -98,9 +98,12 @@ impl Frame<'_> {
             (Op::Sum(constant), parts) if term.ty() == Ty::Int => {
                 let scaled =
                     |part: Expr| if let (Op::Scale(by), &[inner]) = part.view() { (inner, by) } else { (part, 1) };
-                let parts: Vec<(Expr, Interval)> =
-                    parts.iter().map(|&part| scaled(part)).map(|own| (own.0, Interval::of_integer(own.1))).collect();
-                let range_of = |own: Value| if own.may_be_unset { Interval::ALL } else { own.range };
+                let parts: Vec<(Expr, Interval)> = parts
+                    .iter()
+                    .map(|&part| scaled(part))
+                    .map(|(inner, factor)| (inner, Interval::of_integer(factor)))
+                    .collect();
+                let range_of = |value: Value| if value.may_be_unset { Interval::ALL } else { value.range };
                 let ranges: Vec<Interval> = parts.iter().map(|&(part, by)| by * range_of(value(part))).collect();
                 parts.iter().enumerate().try_fold(state, |state, (at, &(part, by))| {
                     let others = ranges.iter().enumerate().filter(|other| other.0 != at);
@@ -113,10 +116,10 @@ impl Frame<'_> {
             }
             (Op::Negate, &[inner]) => self.refine(state, inner, -range),
             (Op::Length, &[pointer]) if let known @ Value { targets: Targets::Some(_), .. } = value(pointer) => {
-                self.narrow(state, pointer, &|own| own.restricted(self.whole_length(&known) - range))
+                self.narrow(state, pointer, &|pointed| pointed.restricted(self.whole_length(&known) - range))
             }
             (Op::Read(_), &[inner, ..]) if self.is_transparent(&state, term) => self.refine(state, inner, range),
-            _ => self.narrow(state, term, &|own| Value { may_be_nan: false, ..own.restricted(range) }),
+            _ => self.narrow(state, term, &|value| Value { may_be_nan: false, ..value.restricted(range) }),
         }
     }
 
@@ -126,9 +129,11 @@ impl Frame<'_> {
         match term.as_primitive() {
             Some((Primitive::Behind, &[pointer])) => matches!(value(pointer).targets, Targets::Some(_)),
             Some((Primitive::Wrapped, &[inner, low, high])) => {
-                let (own, bounds) = (value(inner), low.as_int().zip(high.as_int()));
+                let (wrapped, bounds) = (value(inner), low.as_int().zip(high.as_int()));
                 bounds.is_some_and(|(low, high)| {
-                    own.range.magnitude() < 1e30 && low <= own.range.low as i128 && own.range.high as i128 <= high
+                    wrapped.range.magnitude() < 1e30
+                        && low <= wrapped.range.low as i128
+                        && wrapped.range.high as i128 <= high
                 })
             }
             _ => false,
@@ -139,7 +144,7 @@ impl Frame<'_> {
         let mut known = sides.map(|side| self.evaluate(&state, side));
         let (ty, is_equation) = (sides[0].ty(), matches!(op, Op::Eq | Op::FloatEq));
         // A comparison with NaN fails, whatever the other side is.
-        if known.iter().any(|own| own.value.may_be_unset || own.value.may_be_nan && !holds) {
+        if known.iter().any(|side| side.value.may_be_unset || side.value.may_be_nan && !holds) {
             return Some(state);
         }
         if is_equation && !holds {
@@ -167,9 +172,11 @@ impl Frame<'_> {
             [Interval::new(f64::NEG_INFINITY, -above(-other.high)), Interval::new(above(one.low), f64::INFINITY)]
         };
         for at in 0..2 {
-            let (own, met) = (&known[at].value, known[at].value.range.meet(ranges[at]));
-            (!met.is_empty()).then_some(())?;
-            if met != own.range || own.may_be_nan {
+            let (side_value, met) = (&known[at].value, known[at].value.range.meet(ranges[at]));
+            if met.is_empty() {
+                return None;
+            }
+            if met != side_value.range || side_value.may_be_nan {
                 state = self.refine(state, sides[at], ranges[at])?;
             }
         }
@@ -199,25 +206,26 @@ impl Frame<'_> {
 
     fn differ(&self, mut state: State, sides: [Expr; 2], known: &[Known; 2]) -> Option<State> {
         let ty = sides[0].ty();
-        let is_finite = known.iter().all(|own| own.value.range.magnitude().is_finite()) || !ty.is_float();
+        let is_finite = known.iter().all(|side| side.value.range.magnitude().is_finite()) || !ty.is_float();
         if is_finite
             && known[0].form.clone().plus(-Interval::ONE, &known[1].form).range_under(&state.tests) == Interval::ZERO
         {
             return None;
         }
-        for (side, own, other) in
+        for (side, side_value, other) in
             [(sides[0], &known[0].value, &known[1].value), (sides[1], &known[1].value, &known[0].value)]
         {
-            let Some(excluded) = other.range.single().filter(|&only| own.range.holds(only) && !side.is_constant())
+            let Some(excluded) =
+                other.range.single().filter(|&only| side_value.range.holds(only) && !side.is_constant())
             else {
                 continue;
             };
-            let low = if own.range.low == excluded { next_above(excluded, ty) } else { f64::NEG_INFINITY };
-            let high = if own.range.high == excluded { -next_above(-excluded, ty) } else { f64::INFINITY };
-            let rest = Some(Interval::new(low, high).meet(own.range)).filter(|rest| !rest.is_empty())?;
+            let low = if side_value.range.low == excluded { next_above(excluded, ty) } else { f64::NEG_INFINITY };
+            let high = if side_value.range.high == excluded { -next_above(-excluded, ty) } else { f64::INFINITY };
+            let rest = Some(Interval::new(low, high).meet(side_value.range)).filter(|rest| !rest.is_empty())?;
             state = self.refine(state, side, rest)?;
             if excluded == 0.0 {
-                state = self.narrow(state, side, &|own| Value { is_nonzero: true, ..own })?;
+                state = self.narrow(state, side, &|value| Value { is_nonzero: true, ..value })?;
             }
         }
         Some(state)
@@ -226,8 +234,8 @@ impl Frame<'_> {
     /// Only a comparison with null narrows anything.
     fn compare_references(&self, state: State, left: Expr, right: Expr, holds: bool) -> Option<State> {
         if right.op() == Op::Null {
-            return self.narrow(state, left, &|own| {
-                if holds { own.restricted(Interval::EMPTY) } else { Value { may_be_null: false, ..own } }
+            return self.narrow(state, left, &|pointer| {
+                if holds { pointer.restricted(Interval::EMPTY) } else { Value { may_be_null: false, ..pointer } }
             });
         }
         let [one, other] = [left, right].map(|side| self.evaluate(&state, side).value);
@@ -238,7 +246,7 @@ impl Frame<'_> {
             pointer.range == Interval::ZERO && !pointer.may_be_unset && is_distinct
         };
         let may_share = one.may_be_null && other.may_be_null
-            || one.targets.cells().iter().any(|own| other.targets.cells().contains(own));
+            || one.targets.cells().iter().any(|array| other.targets.cells().contains(array));
         (!holds || may_share || !is_start(&one) || !is_start(&other)).then_some(state)
     }
 

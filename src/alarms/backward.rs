@@ -16,7 +16,7 @@ use crate::{parallel, settings};
 fn failing_at(original: &Procedure, index: usize, invariants: &[(Point, Expr)]) -> Procedure {
     let mut procedure = original.clone();
     let (body, Assertion { point, condition, line, .. }) = (&mut procedure.body, original.body.assertions[index]);
-    body.assertions.drain(index..original.body.assertions.partition_point(|own| own.point <= point));
+    body.assertions.drain(index..original.body.assertions.partition_point(|assertion| assertion.point <= point));
     body.unchanged.clear();
     invariants.iter().for_each(|&(point, known)| body.assert(point, known, Kind::Assert, line));
     let passed = body.point(line);
@@ -48,14 +48,14 @@ pub fn drop_refuted(procedures: &[Procedure], plans: &[Plan], record: &mut Recor
     };
     let alarms = record.checks.iter().filter(|check| check.1.alarm.is_some()).map(|check| *check.0);
     let with_invariants = |(number, index): (usize, usize)| {
-        let own = record.invariants.range((number, Point(0))..(number + 1, Point(0)));
-        (number, index, own.map(|(place, invariant)| (place.1, invariant.condition())).collect::<Vec<_>>())
+        let of_procedure = record.invariants.range((number, Point(0))..(number + 1, Point(0)));
+        (number, index, of_procedure.map(|(place, invariant)| (place.1, invariant.condition())).collect::<Vec<_>>())
     };
     let retraced: Vec<_> = alarms.filter(is_retraced).map(with_invariants).collect();
     let refuted = parallel::try_map(&retraced, |(number, index, invariants)| {
         has_no_good_run(&failing_at(&procedures[*number], *index, invariants), settings)
     })?;
-    for ((number, index, _), _) in retraced.into_iter().zip(refuted).filter(|own| own.1) {
+    for ((number, index, _), _) in retraced.into_iter().zip(refuted).filter(|&(_, is_refuted)| is_refuted) {
         record.checks.entry((number, index)).or_default().alarm = None;
     }
     Ok(())

@@ -68,8 +68,8 @@ impl Cells {
             tables.infos.push(Info { key, root, length, is_summary });
             root.into_iter().for_each(|root| tables.within.entry(root).or_default().push(cell));
         }
-        let own = &mut tables.infos[cell.0 as usize];
-        own.length = length.or(own.length);
+        let info = &mut tables.infos[cell.0 as usize];
+        info.length = length.or(info.length);
         cell
     }
 

@@ -77,14 +77,14 @@ impl Frame<'_> {
 
     /// A number for an address that depends on variables alone. It stays the same until one of them is written.
     fn identity(&self, state: &State, address: Expr) -> Option<u64> {
-        let own = match address.op() {
+        let version = match address.op() {
             Op::Var(_) | Op::Input(_) => state.entry(self.variable(address))?.symbol.number,
             Op::Read(member) if is_object(member) || Primitive::of(member) == Some(Primitive::Moved) => 0,
             Op::Int(_) | Op::Sum(_) | Op::Scale(_) => 0,
             _ => return None,
         };
         let parts: Vec<u64> = address.args().iter().map(|&part| self.identity(state, part)).collect::<Option<_>>()?;
-        Some(hash_of(&(address.digest(), own, parts)))
+        Some(hash_of(&(address.digest(), version, parts)))
     }
 
     pub fn evaluate(&self, state: &State, term: Expr) -> Known {
@@ -146,9 +146,9 @@ impl Frame<'_> {
     /// Of all the arrays that the pointer may point into.
     pub fn whole_length(&self, pointer: &Value) -> Interval {
         let length = |&array: &Cell| {
-            self.cells.info(array).length.map_or(Interval::NATURAL, |own| Interval::of_integer(own.into()))
+            self.cells.info(array).length.map_or(Interval::NATURAL, |count| Interval::of_integer(count.into()))
         };
-        pointer.targets.cells().iter().map(length).fold(Interval::EMPTY, |all, own| all.join(&own))
+        pointer.targets.cells().iter().map(length).fold(Interval::EMPTY, |all, one| all.join(&one))
     }
 
     fn length(&self, state: &State, term: Expr, pointer: &Value) -> Known {
@@ -185,7 +185,7 @@ impl Frame<'_> {
                 let is_single = matches!(one.targets.cells(), &[only] if !self.cells.info(only).is_summary);
                 let may_share = !is_known
                     || other.targets == Targets::Any
-                    || one.targets.cells().iter().any(|own| other.targets.cells().contains(own));
+                    || one.targets.cells().iter().any(|array| other.targets.cells().contains(array));
                 let is_same = is_single && one.targets == other.targets
                     || is_known
                         && other.targets != Targets::Any

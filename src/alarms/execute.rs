@@ -53,11 +53,11 @@ impl Frame<'_> {
         };
         let (measured, packed) = (self.evaluate(state, length), self.packed(state, length));
         self.give(state, variable, known);
-        if let Some(own) = self.packed_variable(variable.length()) {
+        if let Some(in_pack) = self.packed_variable(variable.length()) {
             let relations = &state.relations;
             state.relations = packed.map_or_else(
-                || relations::reset(relations, own, measured.value.range),
-                |packed| packed.assigned(own, relations),
+                || relations::reset(relations, in_pack, measured.value.range),
+                |packed| packed.assigned(in_pack, relations),
             );
         }
         self.put(state, self.length_cell(variable), measured, Ty::Int);
@@ -70,7 +70,7 @@ impl Frame<'_> {
         } else if place.ty().is_reference() {
             self.rebind(&mut state, place, known, value.ty().element().map(|_| value.length()));
         } else if let Some((variable, packed)) =
-            self.packed_variable(place).and_then(|own| Some((own, self.packed(&state, value)?)))
+            self.packed_variable(place).and_then(|in_pack| Some((in_pack, self.packed(&state, value)?)))
         {
             state.relations = packed.assigned(variable, &state.relations);
             self.put(&mut state, self.variable(place), known, place.ty());
@@ -83,9 +83,9 @@ impl Frame<'_> {
     /// Gives a variable a value that the relations know only by its range.
     pub fn give(&self, state: &mut State, variable: Expr, known: Known) {
         let has_length = variable.ty().element().is_some();
-        if let Some(own) = self.packed_variable(if has_length { variable.length() } else { variable }) {
+        if let Some(in_pack) = self.packed_variable(if has_length { variable.length() } else { variable }) {
             let range = if has_length || known.value.may_be_unset { Interval::ALL } else { known.value.range };
-            state.relations = relations::reset(&state.relations, own, range);
+            state.relations = relations::reset(&state.relations, in_pack, range);
         }
         if has_length {
             state.remove(self.length_cell(variable));
@@ -124,8 +124,12 @@ impl Frame<'_> {
                 if let Origin::Head(number, cell) = term.symbol.origin { Some((number, cell)) } else { None }
             };
             let filters = self.prover.filters.borrow();
-            if let Some(filter) =
-                form.terms.iter().filter_map(head).find_map(|own| filters.get(&own)).filter(|_| ty.is_float())
+            if let Some(filter) = form
+                .terms
+                .iter()
+                .filter_map(head)
+                .find_map(|head_cell| filters.get(&head_cell))
+                .filter(|_| ty.is_float())
             {
                 let (weights, rest) = filter.split(form);
                 value = value.restricted(filter.range_of(weights) + rest.range());

@@ -55,7 +55,7 @@ pub fn conditions(term: Expr, value: &Value) -> Vec<Expr> {
 
 impl Case {
     fn value(&self, term: Expr) -> Option<&Value> {
-        self.values.iter().find(|own| own.0 == term).map(|own| &own.1)
+        self.values.iter().find(|(known, _)| *known == term).map(|(_, value)| value)
     }
 
     fn join(&self, other: &Case) -> Case {
@@ -65,15 +65,15 @@ impl Case {
         Case {
             values: self.values.iter().filter_map(joined).collect(),
             relations: if has_many_sides { self.relations.widen(&hull, &[]) } else { hull },
-            decisions: self.decisions.iter().copied().filter(|own| other.decisions.contains(own)).collect(),
+            decisions: self.decisions.iter().copied().filter(|decision| other.decisions.contains(decision)).collect(),
             remarks: &self.remarks & &other.remarks,
         }
     }
 
     fn conditions(&self) -> Vec<Expr> {
         let mut all: Vec<Expr> = self.values.iter().flat_map(|(term, value)| conditions(*term, value)).collect();
-        let is_covered = |own: &Expr| matches!(own.operands()[..], [only] if self.value(only).is_some());
-        all.extend(self.relations.conditions().into_iter().filter(|own| !is_covered(own)));
+        let is_covered = |condition: &Expr| matches!(condition.operands()[..], [only] if self.value(only).is_some());
+        all.extend(self.relations.conditions().into_iter().filter(|condition| !is_covered(condition)));
         all.extend(&self.decisions);
         all.retain(|condition| !condition.is_true());
         all
@@ -104,9 +104,11 @@ impl Invariant {
     pub fn cases(&self) -> Vec<Expr> {
         let (common, mut cases) = (self.joined(), Vec::new());
         for case in &self.cases {
-            let own: Vec<Expr> = case.conditions().into_iter().filter(|own| !common.contains(own)).collect();
-            let own = Expr::connect(Op::And, &own);
-            cases.extend((!cases.contains(&own)).then_some(own));
+            let particular: Vec<Expr> = case.conditions().into_iter().filter(|part| !common.contains(part)).collect();
+            let condition = Expr::connect(Op::And, &particular);
+            if !cases.contains(&condition) {
+                cases.push(condition);
+            }
         }
         if cases.iter().any(|case| case.is_true()) { Vec::new() } else { cases }
     }
@@ -120,10 +122,10 @@ impl Invariant {
     /// The latest remark on each subject, and whether it holds in all cases.
     pub fn remarks(&self) -> Vec<(&str, bool)> {
         let all = self.cases.iter().flat_map(|case| &case.remarks);
-        let latest: BTreeMap<_, &String> = all.map(|own| (own.split(" is ").next(), own)).collect();
+        let latest: BTreeMap<_, &String> = all.map(|remark| (remark.split(" is ").next(), remark)).collect();
         latest
             .into_values()
-            .map(|own| (own.as_str(), self.cases.iter().all(|case| case.remarks.contains(own))))
+            .map(|remark| (remark.as_str(), self.cases.iter().all(|case| case.remarks.contains(remark))))
             .collect()
     }
 }

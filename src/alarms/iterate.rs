@@ -78,8 +78,10 @@ impl Frame<'_> {
 
     fn check(&self, point: Point, mut state: State) -> Option<State> {
         let all = &self.procedure.body.assertions;
-        let first = all.partition_point(|own| own.point < point);
-        for (index, assertion) in all.iter().enumerate().skip(first).take_while(|own| own.1.point == point) {
+        let first = all.partition_point(|assertion| assertion.point < point);
+        for (index, assertion) in
+            all.iter().enumerate().skip(first).take_while(|(_, assertion)| assertion.point == point)
+        {
             let is_proved = self.assume(state.clone(), assertion.condition.negated()).is_none();
             let unproved = (!is_proved).then(|| state.clone());
             let passing = if is_proved { Some(state) } else { self.assume(state, assertion.condition) };
@@ -121,8 +123,8 @@ impl Frame<'_> {
 
     fn change_anything(&self, mut state: State) -> State {
         state.forget_heap(self.cells);
-        let assignable = self.plan.variables.iter().filter(|own| matches!(own.op(), Op::Var(_)));
-        assignable.for_each(|&own| self.give(&mut state, own, Known::of(Value::any().typed(own.ty()))));
+        let assignable = self.plan.variables.iter().filter(|variable| matches!(variable.op(), Op::Var(_)));
+        assignable.for_each(|&variable| self.give(&mut state, variable, Known::of(Value::any().typed(variable.ty()))));
         state
     }
 
@@ -166,7 +168,7 @@ impl Frame<'_> {
             }
         }
         let mut returned = callee.run(states);
-        let given = callee.plan.variables.iter().copied().find(|&own| is_result(own));
+        let given = callee.plan.variables.iter().copied().find(|&variable| is_result(variable));
         for state in &mut returned {
             match (given, result) {
                 (Some(given), Some(result)) if given.ty().erased().promoted() == result.ty().erased().promoted() => {
@@ -187,8 +189,8 @@ impl Frame<'_> {
         let length = has_length.then(|| self.evaluate(state, term.length()).value);
         other.give(state, variable, known);
         length.into_iter().for_each(|length| state.set(other.length_cell(variable), Entry::new(length, false)));
-        if let Some((own, packed)) = other.packed_variable(variable).zip(packed) {
-            state.relations = packed.assigned(own, &state.relations);
+        if let Some((in_pack, packed)) = other.packed_variable(variable).zip(packed) {
+            state.relations = packed.assigned(in_pack, &state.relations);
         }
     }
 
@@ -231,8 +233,9 @@ impl Frame<'_> {
 impl Prover<'_> {
     /// Separate files may disagree about a procedure.
     fn fits(&self, number: usize, args: &[Expr]) -> bool {
-        let (inputs, sort) =
-            (&self.job.procedures[number].header.inputs, |own: &Expr| (own.ty().is_reference(), own.ty().is_float()));
+        let (inputs, sort) = (&self.job.procedures[number].header.inputs, |term: &Expr| {
+            (term.ty().is_reference(), term.ty().is_float())
+        });
         inputs.iter().map(sort).eq(args.iter().map(sort))
     }
 }

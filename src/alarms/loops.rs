@@ -120,7 +120,8 @@ impl<'a> Search<'a> {
         let varying = |&cell: &Cell| {
             let (first, next, range) =
                 (self.entered.read(cell, cells), after.entry(cell)?, start.entry(cell)?.value.range);
-            let is_number = |own: &Value| !own.may_be_nan && !own.may_be_unset && own.range.magnitude().is_finite();
+            let is_number =
+                |value: &Value| !value.may_be_nan && !value.may_be_unset && value.range.magnitude().is_finite();
             let is_filtered =
                 next.is_float && [&first.value, &next.value, &start.entry(cell)?.value].into_iter().all(is_number);
             is_filtered.then(|| (cell, Varying { first: first.form(), next: next.form(), range }))

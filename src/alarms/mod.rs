@@ -118,7 +118,13 @@ pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
     };
     let prover = Prover {
         job,
-        numbers: job.procedures.iter().enumerate().rev().map(|(number, own)| (own.header.key, number)).collect(),
+        numbers: job
+            .procedures
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(number, procedure)| (procedure.header.key, number))
+            .collect(),
         plans: parallel::try_map(job.procedures, plan)?,
         cells: Cells::default(),
         filters: RefCell::default(),
@@ -144,7 +150,7 @@ pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
 impl<'a> Prover<'a> {
     fn frame(&'a self, number: usize, caller: Option<(&'a Frame<'a>, Point)>) -> Frame<'a> {
         let (procedure, plan, depth) =
-            (&self.job.procedures[number], &self.plans[number], caller.map_or(0, |own| own.0.depth + 1));
+            (&self.job.procedures[number], &self.plans[number], caller.map_or(0, |(frame, _)| frame.depth + 1));
         Frame { prover: self, cells: &self.cells, number, procedure, plan, depth, caller }
     }
 
@@ -189,7 +195,7 @@ fn outcome(prover: &Prover, record: Record) -> Outcome {
         counts,
         alarms: checks
             .into_values()
-            .filter_map(|own| Some(Alarm { never_passes: !own.may_pass, ..own.alarm? }))
+            .filter_map(|check| Some(Alarm { never_passes: !check.may_pass, ..check.alarm? }))
             .collect(),
         unmodelled: unmodelled.into_iter().collect(),
         logged: logged.into_iter().map(shown).collect(),

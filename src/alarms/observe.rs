@@ -40,8 +40,8 @@ fn brief(range: Interval) -> String {
 }
 
 /// Its linear form, if the symbols of that are still held.
-fn form(own: &Held, all: &[Held]) -> Option<String> {
-    let form = own.entry.form.as_ref().filter(|_| own.entry.value.range.single().is_none())?;
+fn form(held: &Held, all: &[Held]) -> Option<String> {
+    let form = held.entry.form.as_ref().filter(|_| held.entry.value.range.single().is_none())?;
     let multiple = |term: &Term| {
         let holder = all.iter().find(|other| other.entry.symbol.number == term.symbol.number)?.term;
         Some(if term.factor == Interval::ONE {
@@ -52,21 +52,21 @@ fn form(own: &Held, all: &[Held]) -> Option<String> {
     };
     let mut parts: Vec<String> = form.terms.iter().map(multiple).collect::<Option<_>>()?;
     parts.extend((form.constant != Interval::ZERO).then(|| brief(form.constant)));
-    Some(format!("form: {} is in {}", own.term, listed(parts, " + ")))
+    Some(format!("form: {} is in {}", held.term, listed(parts, " + ")))
 }
 
 /// Its bound by the clock, if it has one that is worth telling.
-fn clock(own: &Held, ticks: f64) -> Option<String> {
-    let &Timed { drift, progression } = own.entry.value.timed.as_deref()?;
+fn clock(held: &Held, ticks: f64) -> Option<String> {
+    let &Timed { drift, progression } = held.entry.value.timed.as_deref()?;
     let (scale, growth) = progression.tightest(ticks);
     let (by_drift, by_progression) = (drift.range(ticks).magnitude(), progression.range(ticks).magnitude());
     if by_progression < by_drift {
         let (scale, growth) = (brief(Interval::around_zero(scale)), brief(Interval::new(0.0, growth)));
-        return Some(format!("progression: {} is in {scale} * (1 + {growth}) ^ ticks", own.term));
+        return Some(format!("progression: {} is in {scale} * (1 + {growth}) ^ ticks", held.term));
     }
     let (base, rate) = (brief(drift.base + drift.since), brief(drift.rate));
     (by_drift.is_finite() && drift.rate != Interval::ZERO)
-        .then(|| format!("clock: {} is in {base} + {rate} * ticks", own.term))
+        .then(|| format!("clock: {} is in {base} + {rate} * ticks", held.term))
 }
 
 /// What each value of the flag implies.
@@ -76,9 +76,9 @@ fn decisions(flag: &Held, all: &[Held]) -> Vec<Expr> {
         let given = Expr::all(conditions(flag.term, &Value::integer(value as i128)));
         let mut implied = Vec::new();
         for case in &decision[value] {
-            let holder = all.iter().find(|own| own.cell == case.cell && own.entry.symbol.number == case.symbol);
+            let holder = all.iter().find(|held| held.cell == case.cell && held.entry.symbol.number == case.symbol);
             implied.extend(
-                holder.into_iter().flat_map(|own| conditions(own.term, &case.value.clone().typed(own.term.ty()))),
+                holder.into_iter().flat_map(|held| conditions(held.term, &case.value.clone().typed(held.term.ty()))),
             );
         }
         if given.is_true() { given } else { given.negated().or(Expr::all(implied)) }
@@ -102,7 +102,12 @@ impl Frame<'_> {
             let is_computed =
                 |part: Expr| part.op() == Op::Index && !part.args()[1].is_constant() || part.as_moved().is_some();
             let reads = self.procedure.body.terms().flat_map(operands).filter(|term| term.find(&is_computed).is_none());
-            let lengths = self.plan.variables.iter().filter(|own| own.ty().element().is_some()).map(|own| own.length());
+            let lengths = self
+                .plan
+                .variables
+                .iter()
+                .filter(|variable| variable.ty().element().is_some())
+                .map(|variable| variable.length());
             let all: FxHashSet<Expr> = self.plan.variables.iter().copied().chain(lengths).chain(reads).collect();
             let mut all: Vec<Expr> = all.into_iter().filter(|&term| as_in_source(term).is_some()).collect();
             all.order_by_costly_key(|term| (term.to_string(), term.digest()));
@@ -122,19 +127,19 @@ impl Frame<'_> {
         };
         let all: Vec<Held> = self.shown_terms().iter().filter_map(held).collect();
         let ticks = self.prover.job.environment.ticks;
-        let remarks = |own: &Held| [form(own, &all), ticks.and_then(|ticks| clock(own, ticks)), self.filter(own, &all)];
+        let remarks = |one: &Held| [form(one, &all), ticks.and_then(|ticks| clock(one, ticks)), self.filter(one, &all)];
         let shown = all.iter().filter(|_| self.prover.job.shows_all);
         Case {
-            values: all.iter().map(|own| (own.term, self.evaluate(state, own.term).value)).collect(),
+            values: all.iter().map(|one| (one.term, self.evaluate(state, one.term).value)).collect(),
             relations: self.own_relations(state),
-            decisions: all.iter().flat_map(|own| decisions(own, &all)).collect(),
+            decisions: all.iter().flat_map(|flag| decisions(flag, &all)).collect(),
             remarks: shown.flat_map(remarks).flatten().collect(),
         }
     }
 
     /// The filter whose first cell this is, while its cells are as they were when the turn began.
-    fn filter(&self, own: &Held, all: &[Held]) -> Option<String> {
-        let Origin::Head(number, cell) = own.entry.symbol.origin else { return None };
+    fn filter(&self, first: &Held, all: &[Held]) -> Option<String> {
+        let Origin::Head(number, cell) = first.entry.symbol.origin else { return None };
         let filters = self.prover.filters.borrow();
         let filter = filters.get(&(number, cell)).filter(|filter| filter.cells[0] == cell)?;
         let holds = |other: &Held, cell: Cell| match other.entry.symbol.origin {
@@ -154,11 +159,11 @@ impl Frame<'_> {
 
     /// The relations among the variables of this call.
     fn own_relations(&self, state: &State) -> Numeric {
-        let measure = |own: &Expr| if own.ty().element().is_some() { own.length() } else { *own };
-        let terms = self.plan.variables.iter().filter(|&&own| as_in_source(own).is_some()).map(measure);
+        let measure = |variable: &Expr| if variable.ty().element().is_some() { variable.length() } else { *variable };
+        let terms = self.plan.variables.iter().filter(|&&variable| as_in_source(variable).is_some()).map(measure);
         let members: Vec<(Expr, Expr)> = terms.filter_map(|term| Some((self.packed_variable(term)?, term))).collect();
         let others: Vec<Expr> =
-            state.relations.terms().filter(|&term| members.iter().all(|own| own.0 != term)).collect();
+            state.relations.terms().filter(|&term| members.iter().all(|&(member, _)| member != term)).collect();
         members.iter().fold(state.relations.refine([], &others), |so_far, &(member, term)| so_far.rename(member, term))
     }
 }

@@ -100,15 +100,16 @@ pub fn convert(known: Known, from: Ty, to: Ty) -> Known {
 
 /// One factor counts by its range alone: a constant if there is one, and else the narrower.
 fn product_form(left: &Known, right: &Known) -> Form {
-    let width =
-        |own: &Known| (own.value.range.high - own.value.range.low) / own.value.range.magnitude().max(f64::MIN_POSITIVE);
+    let width = |factor: &Known| {
+        (factor.value.range.high - factor.value.range.low) / factor.value.range.magnitude().max(f64::MIN_POSITIVE)
+    };
     let (factor, other) = if width(left) <= width(right) { (left, right) } else { (right, left) };
     other.form.times(factor.value.range)
 }
 
 /// `is_square` says that both operands are one term.
 pub fn binary(op: Arith, ty: Ty, left: Known, right: Known, is_square: bool) -> Known {
-    let may_be_nan = [&left, &right].iter().any(|own| own.value.may_be_nan || own.value.may_be_unset);
+    let may_be_nan = [&left, &right].iter().any(|operand| operand.value.may_be_nan || operand.value.may_be_unset);
     let (left, right) = (left.operand(), right.operand());
     let (one, other) = (left.value.range, right.value.range);
     let product = || if is_square { one.squared() } else { one * other };
@@ -140,7 +141,7 @@ fn on_integers(op: Arith, ty: Ty, left: Known, right: &Known, product: Interval)
     let longest_shift = if ty == Ty::I32 { 31.0 } else { 63.0 };
     let scale = Some(other)
         .filter(|count| Interval::new(0.0, longest_shift).includes(count))
-        .map(|count| count.map(|own| f64::from_bits((1023 + own as u64) << 52)));
+        .map(|count| count.map(|bits| f64::from_bits((1023 + bits as u64) << 52)));
     match (op, scale) {
         _ if one.is_empty() || other.is_empty() => Known::of(Value::none()),
         (Arith::Add, _) => add(left, 1, right),
@@ -183,7 +184,7 @@ fn quotient(range: Interval, dividend: &Known, divisor: Interval, loses: Interva
 }
 
 fn bitwise(op: Arith, one: Interval, other: Interval) -> Interval {
-    let natural_high = |own: Interval| if own.low >= 0.0 { own.high } else { f64::INFINITY };
+    let natural_high = |range: Interval| if range.low >= 0.0 { range.high } else { f64::INFINITY };
     let needed = one.join(&other).join(&Interval::ZERO);
     let largest = Some(needed.high.max(-needed.low - 1.0)).filter(|largest| *largest < 1e30);
     // The least power of two that exceeds both.

@@ -18,7 +18,9 @@ impl Frame<'_> {
     /// The term for the relations, if it speaks of the pack.
     pub fn packed(&self, state: &State, term: Expr) -> Option<Packed> {
         let operands = if self.plan.packed.is_empty() { return None } else { term.operands() };
-        operands.iter().any(|&operand| self.packed_variable(operand).is_some()).then_some(())?;
+        if operands.iter().all(|&operand| self.packed_variable(operand).is_none()) {
+            return None;
+        }
         let (mut members, mut others, mut replacements) = (Vec::new(), Vec::new(), Vec::new());
         for &operand in &operands {
             let value = operand.ty().is_integer().then(|| self.evaluate(state, operand).value)?;
@@ -37,13 +39,16 @@ impl Frame<'_> {
     /// Gives the condition to the relations, and their bounds back to its variables.
     pub fn relate(&self, mut state: State, condition: Expr) -> Option<State> {
         let Some(packed) = self.packed(&state, condition) else { return Some(state) };
-        (!packed.is_refuted(&state.relations)).then_some(())?;
+        if packed.is_refuted(&state.relations) {
+            return None;
+        }
         state.relations = packed.assumed(&state.relations);
-        for &variable in self.plan.variables.iter().filter(|own| self.plan.packed.contains(own)) {
-            let range =
-                self.packed_variable(variable).map_or(Interval::ALL, |own| relations::range_in(&state.relations, own));
+        for &variable in self.plan.variables.iter().filter(|candidate| self.plan.packed.contains(candidate)) {
+            let range = self
+                .packed_variable(variable)
+                .map_or(Interval::ALL, |in_pack| relations::range_in(&state.relations, in_pack));
             if range != Interval::ALL && state.entry(self.variable(variable)).is_some() {
-                state = self.narrow(state, variable, &|own| own.restricted(range))?;
+                state = self.narrow(state, variable, &|value| value.restricted(range))?;
             }
         }
         Some(state)

@@ -105,7 +105,7 @@ pub fn describe(value: &Value, ty: Ty) -> String {
 /// The variables and the reads in the term, without the primitives around them.
 pub fn operands(term: Expr) -> Vec<Expr> {
     let inside = |operand: Expr| {
-        operand.as_primitive().map_or(vec![operand], |own| own.1.iter().flat_map(|&arg| operands(arg)).collect())
+        operand.as_primitive().map_or(vec![operand], |(_, args)| args.iter().flat_map(|&arg| operands(arg)).collect())
     };
     term.operands().into_iter().flat_map(inside).collect()
 }

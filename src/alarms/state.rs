@@ -47,7 +47,7 @@ impl Entry {
 
     /// The range of what has been written since the turn of this loop began.
     pub fn written_in(&self, number: u64) -> Interval {
-        self.since_head().filter(|own| own.0 == number).map_or(self.value.range, |own| own.1)
+        self.since_head().filter(|&(head, _)| head == number).map_or(self.value.range, |(_, written)| written)
     }
 
     fn since_head(&self) -> Option<(u64, Interval)> {
@@ -86,9 +86,9 @@ impl Entry {
         let depth = sides.iter().flatten().filter_map(Form::history).max();
         let origin = sides
             .zip(depth)
-            .filter(|own| is_unclipped(&own.0))
+            .filter(|(sides, _)| is_unclipped(sides))
             .map(|(sides, depth)| Origin::Joined(join, sides, depth + 1));
-        let number = self.since_head().or(other.since_head()).map(|own| own.0);
+        let number = self.since_head().or(other.since_head()).map(|(number, _)| number);
         let partly_written = number.map(|number| (number, self.written_in(number).join(&other.written_in(number))));
         let symbol = Symbol::new(origin.unwrap_or(Origin::Opaque));
         Entry { symbol, value, form: None, decision: None, is_float, partly_written }
@@ -153,7 +153,7 @@ impl State {
         cells.within(root).into_iter().for_each(|cell| self.remove(cell));
         for holder in cells.holders(root) {
             let dangles =
-                |entry: &&Entry| entry.value.targets.cells().iter().any(|&own| cells.info(own).root == Some(root));
+                |entry: &&Entry| entry.value.targets.cells().iter().any(|&array| cells.info(array).root == Some(root));
             if let Some(value) = self.entry(holder).filter(dangles).map(|entry| entry.value.clone()) {
                 self.set(holder, Entry::new(Value { targets: Targets::Any, ..value }, false));
             }

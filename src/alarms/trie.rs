@@ -50,9 +50,9 @@ impl<T: Clone> Node<T> {
     fn differences(&self, other: &Node<T>, depth: u32, found: &mut Vec<u32>) {
         match (self, other) {
             (Node::Empty, Node::Empty) => {}
-            (Node::Branch(own), Node::Branch(others)) if Rc::ptr_eq(own, others) => {}
-            (Node::Leaf(key, own), Node::Leaf(same, others)) if key == same => {
-                found.extend((!Rc::ptr_eq(own, others)).then_some(*key))
+            (Node::Branch(ours), Node::Branch(others)) if Rc::ptr_eq(ours, others) => {}
+            (Node::Leaf(key, ours), Node::Leaf(same, others)) if key == same => {
+                found.extend((!Rc::ptr_eq(ours, others)).then_some(*key))
             }
             (Node::Leaf(key, _), Node::Empty) | (Node::Empty, Node::Leaf(key, _)) => found.push(*key),
             _ => (0..WIDTH).for_each(|at| self.child(at, depth).differences(other.child(at, depth), depth + 1, found)),
@@ -67,7 +67,7 @@ impl<T: Clone> Trie<T> {
             let Node::Branch(children) = node else { break };
             node = &children[digit(key, depth)];
         }
-        if let Node::Leaf(own, value) = node { (*own == key).then_some(value) } else { None }
+        if let Node::Leaf(held_key, value) = node { (*held_key == key).then_some(value) } else { None }
     }
 
     pub fn insert(&mut self, key: u32, value: T) {

@@ -105,17 +105,17 @@ impl<T: Keyed> FromIterator<T> for Set<T> {
 
 impl<T: Keyed> Join for Set<T> {
     fn absorb(&mut self, other: &Self) -> bool {
-        let Some(own) = &mut self.0 else {
+        let Some(items) = &mut self.0 else {
             self.0 = other.0.clone();
             return self.0.is_some();
         };
-        let before = own.len();
+        let before = items.len();
         for item in other.items() {
-            if let Err(at) = own.binary_search_by_key(&item.key(), T::key) {
-                Rc::make_mut(&mut own.0).insert(at, item.clone());
+            if let Err(at) = items.binary_search_by_key(&item.key(), T::key) {
+                Rc::make_mut(&mut items.0).insert(at, item.clone());
             }
         }
-        own.len() > before
+        items.len() > before
     }
 }
 

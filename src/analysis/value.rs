@@ -58,9 +58,9 @@ macro_rules! define_values {
             /// Joins a lattice value into this one, and says whether that changed it.
             pub fn absorb(&mut self, other: &Value) -> bool {
                 match (self, other) {
-                    $((Value::$lattice(own), Value::$lattice(other)) => own.absorb(other),)*
-                    (Value::Int(own), Value::Int(other)) => own.absorb(other),
-                    (Value::Bool(own), Value::Bool(other)) => own.absorb(other),
+                    $((Value::$lattice(ours), Value::$lattice(other)) => ours.absorb(other),)*
+                    (Value::Int(ours), Value::Int(other)) => ours.absorb(other),
+                    (Value::Bool(ours), Value::Bool(other)) => ours.absorb(other),
                     _ => false,
                 }
             }

@@ -98,17 +98,16 @@ impl Expr {
     pub fn instance_of(self, ty: Ty) -> Expr {
         let exact = matches!(self.op(), Op::Fresh(_) | Op::Text(_));
         match self.ty() {
-            own if own.is_subtype_of(ty) => self.not_null(),
+            declared if declared.is_subtype_of(ty) => self.not_null(),
             _ if super::elements::is_entry_type(ty) && self.is_map_entry() => Expr::bool(true),
             Ty::Class(class) if exact && !class.incomplete => Expr::bool(false),
-            own if own.excludes(ty) => Expr::bool(false),
+            declared if declared.excludes(ty) => Expr::bool(false),
             _ => Expr::raw(Op::InstanceOf(ty), Ty::Bool, &[self]),
         }
     }
 
     pub fn has_class(self, class: Ty) -> Expr {
-        let is_below =
-            matches!((self.ty(), class), (Ty::Class(own), Ty::Class(class)) if own.supers.contains(&class.name));
+        let is_below = matches!((self.ty(), class), (Ty::Class(declared), Ty::Class(class)) if declared.supers.contains(&class.name));
         match self.op() {
             _ if class.is_final() => self.instance_of(class),
             Op::Null => Expr::bool(false),
@@ -180,8 +179,8 @@ fn equal_integers(left: Expr, right: Expr) -> Expr {
     if left.is_constant() && !right.is_constant() {
         return equal_integers(right, left);
     }
-    let (own, other) = (left.range(), right.range());
-    if own.1 < other.0 || other.1 < own.0 {
+    let (span, other) = (left.range(), right.range());
+    if span.1 < other.0 || other.1 < span.0 {
         return Expr::bool(false);
     }
     if let Some(split) = over_constant_cases(left, right, Expr::equals) {
@@ -196,8 +195,8 @@ fn equal_integers(left: Expr, right: Expr) -> Expr {
         {
             return solved;
         }
-        (Some(value), _) if value == own.0 => return left.at_most(right),
-        (Some(value), _) if value == own.1 => return right.at_most(left),
+        (Some(value), _) if value == span.0 => return left.at_most(right),
+        (Some(value), _) if value == span.1 => return right.at_most(left),
         // Adding a constant is invertible, wrapping or not.
         (Some(value), (Op::Sum(offset), _)) if left.ty().wraps() && offset != 0 => {
             return left.offset(-offset, left.ty()).equals(Expr::int(left.ty().wrap(value - offset)));
@@ -206,7 +205,7 @@ fn equal_integers(left: Expr, right: Expr) -> Expr {
     }
     let wrapping = [left, right].into_iter().find(|side| matches!(side.op(), Op::Sum(_)) && side.ty().wraps());
     let moved = match wrapping.map(Expr::ty) {
-        Some(ty) if ty.holds(own) && ty.holds(other) => equal_modulo(left, right, ty),
+        Some(ty) if ty.holds(span) && ty.holds(other) => equal_modulo(left, right, ty),
         _ if unbounded(left, right) => equal_exactly(left, right),
         _ => None,
     };

@@ -158,12 +158,17 @@ fn judge_text(key: &str, text: &str, rest: &[Expr]) -> Option<Expr> {
         }
         ("java.util.regex.Pattern.isPattern", []) => patterns::is_malformed(text).then(|| Expr::bool(false)),
         ("java.util.Formatter.argumentsOf", []) => {
-            let needed = |all: Vec<(usize, char)>| all.iter().map(|own| own.0 as i128 + 1).max().unwrap_or(0);
+            let needed =
+                |all: Vec<(usize, char)>| all.iter().map(|&(argument, _)| argument as i128 + 1).max().unwrap_or(0);
             Some(Expr::int(formats::specifiers(text).map_or(i32::MAX.into(), needed)))
         }
         ("java.util.Formatter.conversionOf", &[position]) => {
             let (position, all) = (position.as_int()?, formats::specifiers(text).unwrap_or_default());
-            Some(Expr::int(all.iter().find(|own| own.0 as i128 == position).map_or(0, |own| own.1 as i128)))
+            Some(Expr::int(
+                all.iter()
+                    .find(|&&(argument, _)| argument as i128 == position)
+                    .map_or(0, |&(_, letter)| letter as i128),
+            ))
         }
         _ => None,
     }

@@ -80,7 +80,9 @@ impl Quantified {
 
     /// The same over rising indexes, if the body has the variable only in one index such as `n - k`.
     fn ascending(self, low: Expr, high: Expr) -> Option<Quantified> {
-        (self.variable.ty() == Ty::Int).then_some(())?;
+        if self.variable.ty() != Ty::Int {
+            return None;
+        }
         let index = self.body.find(&|part| part.op() == Op::Index && part.args()[1].mentions(self.variable))?.args()[1];
         let (top, stand_in) = (index.plus(self.variable), Expr::var("$index", Ty::Int));
         let body = self.body.replace(index, stand_in);

@@ -249,7 +249,8 @@ impl Body {
             onward[edge.from.index()] = edge.cmd.filter(|cmd| **cmd == Command::Skip).map(|_| edge.to);
         }
         let marked = self.assertions.iter().map(|assertion| assertion.point);
-        let marked = marked.chain(self.notes.iter().map(|note| note.point)).chain(self.catches.iter().map(|own| own.0));
+        let marked =
+            marked.chain(self.notes.iter().map(|note| note.point)).chain(self.catches.iter().map(|&(point, _)| point));
         marked.for_each(|point| onward[point.index()] = None);
         for edge in &mut self.edges {
             edge.to = onward[edge.to.index()].unwrap_or(edge.to);

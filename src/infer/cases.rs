@@ -24,7 +24,8 @@ pub fn ensured(
         let policy = Policy::of(&outputs);
         Ok(extract::requirements(&asserting, outputs.precondition, &policy))
     })?;
-    let is_new = |condition: &Expr| !condition.has(has::OPAQUE) && known.iter().all(|own| own.condition != *condition);
+    let is_new =
+        |condition: &Expr| !condition.has(has::OPAQUE) && known.iter().all(|clause| clause.condition != *condition);
     let conditions = clauses.iter().map(|clause| clause.condition).filter(is_new);
     Ok(conditions.take(settings::SUMMARY_CASES.get()).map(|condition| case.negated().or(condition)).collect())
 }

@@ -77,9 +77,9 @@ pub fn of(procedure: &Procedure, outputs: &Outputs, summary_of: &dyn Fn(Sym) -> 
 
     let is_blamed = |origin: &Origin| origin.callee.is_some() && !outputs.broken_call.is_empty();
     let impossible = outputs.precondition.iter().filter(|row| row.0.is_false()).map(|row| row.1);
-    let own =
+    let failing =
         impossible.filter(|origin| origin.kind.is_implicit() && !is_blamed(origin)).min_by_key(|origin| origin.order());
-    let always = own.filter(|&origin| faults.is_empty() && stands("always-fails", origin));
+    let always = failing.filter(|&origin| faults.is_empty() && stands("always-fails", origin));
     faults.extend(always.map(|origin| reader.fault(When::Always, origin, &State::UNREACHED)));
     faults
 }

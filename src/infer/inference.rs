@@ -40,8 +40,8 @@ impl<'a> Inference<'a> {
         for (name, target) in outputs?.target {
             let found = numbers.get(target);
             // Nearly every key is its own target, and so is interned already.
-            let key = found.filter(|_| name == target).map_or_else(|| Sym::new(name), |own| own.0);
-            targets.entry(key).and_modify(|earlier| *earlier = None).or_insert(found.map(|own| own.1));
+            let key = found.filter(|_| name == target).map_or_else(|| Sym::new(name), |&(key, _)| key);
+            targets.entry(key).and_modify(|earlier| *earlier = None).or_insert(found.map(|&(_, number)| number));
         }
         self.targets = targets.into_iter().filter_map(|(key, target)| Some((key, target?))).collect();
         Ok(())

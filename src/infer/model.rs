@@ -42,7 +42,8 @@ impl<'a> Model<'a> {
     /// A copy is the same method to a reader, so the step into it is left out.
     pub fn shorten_traces(&self, clauses: &mut [Requirement]) {
         for clause in clauses.iter_mut().filter(|_| self.excuse.is_some()) {
-            let in_copy = clause.trace.next.filter(|&next| self.summary.requires.iter().any(|own| own.trace == next));
+            let in_copy =
+                clause.trace.next.filter(|&next| self.summary.requires.iter().any(|required| required.trace == next));
             clause.trace = in_copy.unwrap_or(clause.trace);
         }
     }

@@ -40,8 +40,8 @@ impl Policy {
             return;
         }
         let bounds: Vec<Bound> = clauses.iter().filter_map(|clause| Bound::of(clause.0)).collect();
-        let is_between = |own: Bound| {
-            let slacks = || bounds.iter().filter_map(|other| own.slack(other));
+        let is_between = |middle: Bound| {
+            let slacks = || bounds.iter().filter_map(|other| middle.slack(other));
             slacks().any(|slack| slack > 0) && slacks().any(|slack| slack < 0)
         };
         let may_go = |clause: &Candidate| wraps(clause) && self.overflow(clause.1) == Overflow::Avoided;

@@ -57,7 +57,8 @@ impl Group<'_> {
     /// Whether a member makes a call out of the group that may write anything. It is then idle to assume that none writes.
     fn calls_a_writer(&self, members: &[u32]) -> bool {
         let is_member = |key: Sym| self.inference.number(key).is_some_and(|number| members.contains(&(number as u32)));
-        let may_write = |key: Sym| self.inference.summary(key).is_none_or(|own| own.writes.contains(&Write::ANYTHING));
+        let may_write =
+            |key: Sym| self.inference.summary(key).is_none_or(|summary| summary.writes.contains(&Write::ANYTHING));
         let commands = members.iter().flat_map(|&member| self.procedure(member).body.commands());
         commands.filter_map(Command::callee).any(|key| !is_member(key) && may_write(key))
     }
@@ -99,7 +100,9 @@ impl Group<'_> {
             let mut is_fixpoint = true;
             for &member in &self.order {
                 let key = self.procedure(member).header.key;
-                let Some(guessed) = guesses.get(&key).filter(|own| !own.requires.is_empty()).cloned() else { continue };
+                let Some(guessed) = guesses.get(&key).filter(|guess| !guess.requires.is_empty()).cloned() else {
+                    continue;
+                };
                 let Some(found) = self.analyse(member, assumption, &guesses)? else { return Ok(None) };
                 let requires = confirmed(&guessed.requires, &found.summary.requires);
                 is_fixpoint &= requires == guessed.requires;
@@ -107,8 +110,8 @@ impl Group<'_> {
             }
             if is_fixpoint {
                 let proved = |procedure: &Procedure| {
-                    let own = guesses.get(&procedure.header.key).into_iter().flat_map(|own| &own.requires);
-                    own.copied().filter(|clause| clause.trace.kind != Kind::Termination).collect()
+                    let guessed = guesses.get(&procedure.header.key).into_iter().flat_map(|guess| &guess.requires);
+                    guessed.copied().filter(|clause| clause.trace.kind != Kind::Termination).collect()
                 };
                 return self.rounds(assumption, self.assuming(assumption, proved));
             }

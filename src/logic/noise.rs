@@ -109,9 +109,9 @@ impl Noise {
 
 /// `at + 1 < a.length` beside `at + 3 < a.length`.
 fn is_weaker_bound(clause: Expr, others: &[Expr]) -> bool {
-    let Some(own) = Bound::of(clause) else { return false };
+    let Some(of_clause) = Bound::of(clause) else { return false };
     let alike = others.iter().filter(|other| other.names() == clause.names()).filter_map(|&other| Bound::of(other));
-    alike.filter_map(|other| own.slack(&other)).any(|slack| slack > 0)
+    alike.filter_map(|other| of_clause.slack(&other)).any(|slack| slack > 0)
 }
 
 /// Most clauses are `x != null` or `n >= 0`, and the prover has already held them against the others.

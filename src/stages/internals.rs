@@ -31,7 +31,7 @@ pub fn clauses_of(input: PathBuf) -> Result<Vec<(String, Vec<Expr>)>> {
         Ok(inference
             .reported()
             .into_iter()
-            .map(|(own, result)| (own.header.key.to_string(), public(&result.clauses)))
+            .map(|(procedure, result)| (procedure.header.key.to_string(), public(&result.clauses)))
             .collect())
     })
 }

@@ -56,10 +56,10 @@ fn returned(procedure: &Procedure, result: Expr) -> Option<Expr> {
 fn is_ranked(inference: &Inference, number: usize) -> bool {
     let (procedures, graph) = (&inference.program.procedures, inference.calls());
     let reached = graph.reach([number as u32], |_| true);
-    procedures.iter().enumerate().filter(|own| reached[own.0]).all(|(own, procedure)| {
+    procedures.iter().enumerate().filter(|&(number, _)| reached[number]).all(|(number, procedure)| {
         let spec = &procedure.body.spec;
         let callees = procedure.callees().into_iter().filter_map(|key| Some(inference.number(key)? as u32));
-        let is_recursive = graph.reach(callees, |_| true)[own];
+        let is_recursive = graph.reach(callees, |_| true)[number];
         let has_rank = |head: u32| spec.cuts.iter().any(|cut| cut.point == Point(head) && !cut.rank.is_empty());
         Shape::of(&procedure.body).loops.bodies.iter().all(|repeated| has_rank(repeated.0))
             && (!is_recursive || !spec.rank.is_empty())

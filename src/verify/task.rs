@@ -27,7 +27,7 @@ pub struct Contract {
 impl Contract {
     pub fn terms(&self) -> impl Iterator<Item = Expr> {
         let stated = self.requires.iter().chain(&self.post).chain(&self.rank).copied();
-        stated.chain(self.entry_values.iter().map(|own| own.1)).chain(self.summary.outcome.terms())
+        stated.chain(self.entry_values.iter().map(|&(_, value)| value)).chain(self.summary.outcome.terms())
     }
 }
 
@@ -176,7 +176,8 @@ impl Task {
             .collect();
         let outputs = inference.settings.engine.run(&self.procedure, given)?;
         let interpreted = alarms::run(&alarms::Job::alone(&self.procedure), inference.settings)?;
-        let proved = body.assertions.iter().enumerate().filter(|own| interpreted.status(0, own.0) == Status::Proved);
+        let proved =
+            body.assertions.iter().enumerate().filter(|&(index, _)| interpreted.status(0, index) == Status::Proved);
         self.proved = proved.map(|(_, assertion)| (assertion.point, assertion.condition)).collect();
         for head in shape.loops.bodies.iter().map(|entry| Point(entry.0)) {
             let numeric = outputs.invariant.iter().filter(|row| row.1 == head).flat_map(|row| row.2.conditions());

@@ -113,7 +113,7 @@ impl<'a> Derivations<'a> {
     fn descend(&mut self, source: usize, row: &[Value], depth: usize) -> Result<()> {
         let Some((number, _)) = self.bodies.named(&row[0]) else { return Ok(()) };
         let database = self.program.procedures(self.inference).run(number, true)?;
-        let found = database.rows(source).position(|own| own == row[1..]);
+        let found = database.rows(source).position(|source_row| source_row == row[1..]);
         found.map_or(Ok(()), |at| self.tree(&database, (source, at as u32), depth))
     }
 }

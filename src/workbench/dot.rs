@@ -25,7 +25,7 @@ fn headings(body: &Body) -> Vec<Vec<String>> {
     };
     let mut notes: Vec<Vec<String>> = (0..body.points.len() as u32).map(|point| vec![heading(Point(point))]).collect();
     let mut drawn = FxHashSet::default();
-    for assertion in body.assertions.iter().filter(|own| drawn.insert((own.point, own.condition))) {
+    for assertion in body.assertions.iter().filter(|assertion| drawn.insert((assertion.point, assertion.condition))) {
         notes[assertion.point.index()].push(format!("assert {}", assertion.condition));
     }
     notes

@@ -118,8 +118,8 @@ pub fn propagate(procedure: &Procedure, inputs: &Inputs) -> Result<Formulas> {
             return Err(Error::invalid(procedure.header.group, cause));
         }
         known.push(case.clone());
-        let mut own = body.assertions.iter().filter(|assertion| assertion.point == point);
-        let Some(case) = own.try_fold(case, |case, assertion| case.assume(assertion.condition)) else { continue };
+        let mut here = body.assertions.iter().filter(|assertion| assertion.point == point);
+        let Some(case) = here.try_fold(case, |case, assertion| case.assume(assertion.condition)) else { continue };
         found.ends.extend(body.edges_from(point).is_empty().then(|| case.clone()));
         for edge in body.edges_from(point) {
             pending.extend(case.after(&inputs.effect(edge)).map(|next| (edge.to, next)));

@@ -28,7 +28,7 @@ pub fn listing(outcome: &Outcome, number: usize, procedure: &Procedure) -> Listi
         assigned.iter().fold(condition, |so_far, &(_, input)| so_far.replace(input, old(input)))
     };
     let found = |point: Point| outcome.invariants.get(&(number, point));
-    let condition = |point: Point| found(point).map_or(Expr::bool(false), |own| named(own.condition()));
+    let condition = |point: Point| found(point).map_or(Expr::bool(false), |invariant| named(invariant.condition()));
     let points = || (0..procedure.body.points.len() as u32).map(Point);
     let ends: Vec<Expr> = Shape::of(&procedure.body).exits().map(condition).filter(|end| !end.is_false()).collect();
     let conditions = Conditions { at: points().map(condition).collect(), post: Expr::connect(Op::Or, &ends) };

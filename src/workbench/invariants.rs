@@ -98,8 +98,8 @@ fn assertions_by_point(
 fn by_pass(procedure: &Procedure, mut states: Vec<(i64, Point, Numeric)>, kind: DomainKind) -> Vec<(i64, Conditions)> {
     let (body, exits) = (&procedure.body, Shape::of(&procedure.body).exits().collect::<Vec<_>>());
     let survivors = |point: Point, state: &Numeric| {
-        let own = body.assertions.iter().filter(|assertion| assertion.point == point);
-        own.fold(state.clone(), |so_far, assertion| so_far.assume(assertion.condition))
+        let here = body.assertions.iter().filter(|assertion| assertion.point == point);
+        here.fold(state.clone(), |so_far, assertion| so_far.assume(assertion.condition))
     };
     states.order_by_key(|row| (row.0, row.1));
     let pass = |rows: &[(i64, Point, Numeric)]| {

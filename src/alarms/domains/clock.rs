@@ -42,6 +42,6 @@ impl Lattice for Drift {
     }
 
     fn widen(&self, other: &Drift, thresholds: Thresholds) -> Drift {
-        self.each(other, |own, other| own.widen(other, thresholds))
+        self.each(other, |bound, other| bound.widen(other, thresholds))
     }
 }

@@ -33,25 +33,26 @@ fn is_flag(entry: &Entry) -> bool {
 }
 
 /// What the flag's value says of the cell on one side.
-fn given(flag: &Entry, value: usize, cell: Cell, own: &Entry) -> Value {
+fn given(flag: &Entry, value: usize, cell: Cell, entry: &Entry) -> Value {
     let cases = flag.decision.iter().flat_map(|decision| &decision[value]);
     cases
-        .filter(|case| case.cell == cell && case.symbol == own.symbol.number)
-        .fold(own.value.clone(), |known, case| known.meet(&case.value))
+        .filter(|case| case.cell == cell && case.symbol == entry.symbol.number)
+        .fold(entry.value.clone(), |known, case| known.meet(&case.value))
 }
 
 /// The decision of each flag among the differences, in the state that joins them.
 pub fn at_join(differences: &[Difference], joined: &State) -> Vec<(Cell, Rc<Decision>)> {
     let most = settings::DECISION_CELLS.get();
-    let is_telling = |own: &&Difference| {
-        own.sides.iter().all(|side| is_flag(side)) && own.sides[0].value.range != own.sides[1].value.range
+    let is_telling = |difference: &&Difference| {
+        difference.sides.iter().all(|side| is_flag(side))
+            && difference.sides[0].value.range != difference.sides[1].value.range
     };
     let decision = |flag: &Difference| {
         let cases = |value: usize| {
             let case = |other: &Difference| {
                 let sides = flag.sides.iter().zip(other.sides).filter(|side| side.0.value.range.holds(value as f64));
-                let known =
-                    sides.fold(Value::none(), |known, (flag, own)| known.join(&given(flag, value, other.cell, own)));
+                let known = sides
+                    .fold(Value::none(), |known, (flag, entry)| known.join(&given(flag, value, other.cell, entry)));
                 let entry = joined
                     .entry(other.cell)
                     .filter(|entry| other.cell != flag.cell && !known.includes(&entry.value))?;

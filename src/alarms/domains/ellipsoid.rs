@@ -25,7 +25,9 @@ fn quadratic([xx, xy, yy]: [Interval; 3], [x, y]: [Interval; 2]) -> Interval {
 impl Ellipsoid {
     /// One that holds the `starts`, and holds `matrix * pair + input` for any pair in it and any of the `inputs`.
     pub fn stable(matrix: [[Interval; 2]; 2], starts: &[[Interval; 2]], inputs: &[[Interval; 2]]) -> Option<Ellipsoid> {
-        matrix.as_flattened().iter().all(|factor| factor.magnitude().is_finite()).then_some(())?;
+        if !matrix.as_flattened().iter().all(|factor| factor.magnitude().is_finite()) {
+            return None;
+        }
         let exact = matrix.map(|row| row.map(|factor| Interval::exactly(factor.middle())));
         let [[a, b], [c, d]] = exact;
         let weights = [c, d - a, -b].map(|weight| if c.low < 0.0 { -weight } else { weight });

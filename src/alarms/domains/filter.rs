@@ -44,7 +44,7 @@ pub struct Filter {
 }
 
 fn head_cell(term: &Term, loop_number: u64) -> Option<Cell> {
-    if let Origin::Head(own, cell) = term.symbol.origin { (own == loop_number).then_some(cell) } else { None }
+    if let Origin::Head(number, cell) = term.symbol.origin { (number == loop_number).then_some(cell) } else { None }
 }
 
 /// The cells on whose values at the start of the turn the terms depend.
@@ -66,8 +66,9 @@ fn sources(terms: &[Term], loop_number: u64) -> Vec<Cell> {
 /// The filters among the floats of a loop: each circle of them, with the delays that feed it.
 pub fn find(loop_number: u64, varying: &BTreeMap<Cell, Varying>) -> Vec<Rc<Filter>> {
     let mut graph = DiGraphMap::<Cell, ()>::new();
-    for (&cell, own) in varying {
-        let read = sources(&own.next.terms, loop_number).into_iter().filter(|source| varying.contains_key(source));
+    for (&cell, variation) in varying {
+        let read =
+            sources(&variation.next.terms, loop_number).into_iter().filter(|source| varying.contains_key(source));
         read.for_each(|source| _ = graph.add_edge(cell, source, ()));
     }
     let mut circles = kosaraju_scc(&graph);
@@ -77,7 +78,9 @@ pub fn find(loop_number: u64, varying: &BTreeMap<Cell, Varying>) -> Vec<Rc<Filte
         let mut cells = circle.clone();
         for at in 0..settings::FILTER_CELLS.get() {
             let delays = cells.get(at).into_iter().flat_map(|&cell| graph.neighbors(cell));
-            cells.extend(delays.filter(|own| !in_circles.contains(own) && !cells.contains(own)).collect::<Vec<_>>());
+            cells.extend(
+                delays.filter(|delay| !in_circles.contains(delay) && !cells.contains(delay)).collect::<Vec<_>>(),
+            );
         }
         cells.truncate(settings::FILTER_CELLS.get());
         Filter::of(loop_number, cells, circle.len(), varying).map(Rc::new)
@@ -90,7 +93,7 @@ fn cases(rows: Vec<Form>, cells: &[Cell], loop_number: u64) -> Option<Vec<Vec<Fo
     let (mut pending, mut done) = (vec![rows], Vec::new());
     while let Some(rows) = pending.pop() {
         let is_relevant =
-            |term: &&Term| sources(std::slice::from_ref(term), loop_number).iter().any(|own| cells.contains(own));
+            |term: &&Term| sources(std::slice::from_ref(term), loop_number).iter().any(|source| cells.contains(source));
         let join_of = |term: &Term| if let Origin::Joined(join, ..) = term.symbol.origin { Some(join) } else { None };
         // The latest join comes first, since its sides may speak of earlier ones.
         let Some(latest) = rows.iter().flat_map(|row| &row.terms).filter(is_relevant).filter_map(join_of).max() else {
@@ -104,7 +107,9 @@ fn cases(rows: Vec<Form>, cells: &[Cell], loop_number: u64) -> Option<Vec<Vec<Fo
             })
         };
         pending.extend([0, 1].map(|side| rows.iter().map(|row| on_side(row, side)).collect()));
-        (pending.len() + done.len() <= settings::FILTER_CASES.get()).then_some(())?;
+        if pending.len() + done.len() > settings::FILTER_CASES.get() {
+            return None;
+        }
     }
     Some(done)
 }
@@ -126,14 +131,17 @@ impl Filter {
     fn of(loop_number: u64, cells: Vec<Cell>, circle: usize, varying: &BTreeMap<Cell, Varying>) -> Option<Filter> {
         let column =
             |pick: fn(&Varying) -> &Form| cells.iter().map(|cell| pick(&varying[cell]).clone()).collect::<Vec<_>>();
-        let (all, starts) = (cases(column(|own| &own.next), &cells, loop_number)?, vec![column(|own| &own.first)]);
+        let (all, starts) = (
+            cases(column(|variation| &variation.next), &cells, loop_number)?,
+            vec![column(|variation| &variation.first)],
+        );
         let ranges = cells.iter().map(|cell| varying[cell].range).collect();
         let mut filter =
             Filter { loop_number, cells, matrix: Vec::new(), starts, inputs: Vec::new(), ranges, ellipsoid: None };
         for rows in all {
             let (matrix, input): (Vec<Vec<Interval>>, Vec<Form>) = rows.iter().map(|row| filter.split(row)).unzip();
             let is_unit = |(at, row): (usize, &Vec<Interval>)| {
-                (0..).zip(row).all(|(own, &factor)| factor == Interval::exactly(f64::from(own == at)))
+                (0..).zip(row).all(|(column, &factor)| factor == Interval::exactly(f64::from(column == at)))
             };
             if matrix.iter().enumerate().all(is_unit) && input.iter().all(|rest| rest.range() == Interval::ZERO) {
                 continue;
@@ -149,7 +157,9 @@ impl Filter {
             filter.inputs.push(input);
         }
         let is_damped = circle > 1 || filter.matrix.first()?[0].magnitude() < 1.0;
-        (is_damped && !filter.inputs.is_empty()).then_some(())?;
+        if !is_damped || filter.inputs.is_empty() {
+            return None;
+        }
         Some(Filter { ellipsoid: (circle == 2).then(|| filter.stable_ellipsoid()).flatten(), ..filter })
     }
 
@@ -165,7 +175,9 @@ impl Filter {
     pub fn split(&self, form: &Form) -> (Vec<Interval>, Form) {
         let (mut factors, mut rest) = (vec![Interval::ZERO; self.cells.len()], Form::constant(form.constant));
         for term in &form.terms {
-            match head_cell(term, self.loop_number).and_then(|cell| self.cells.iter().position(|&own| own == cell)) {
+            match head_cell(term, self.loop_number)
+                .and_then(|cell| self.cells.iter().position(|&member| member == cell))
+            {
                 Some(at) => factors[at] = factors[at] + term.factor,
                 None => rest.terms.push(term.clone()),
             }
@@ -175,8 +187,8 @@ impl Filter {
 
     /// The range of a sum of the cells at the start of a turn, if they were in their `ranges` on all turns before.
     pub fn range_of(&self, weights: Vec<Interval>) -> Interval {
-        let by_ellipsoid = self.ellipsoid.map_or(Interval::ALL, |own| {
-            own.range_of([weights[0], weights[1]]) + dot(weights[2..].iter().copied(), &self.ranges[2..])
+        let by_ellipsoid = self.ellipsoid.map_or(Interval::ALL, |ellipsoid| {
+            ellipsoid.range_of([weights[0], weights[1]]) + dot(weights[2..].iter().copied(), &self.ranges[2..])
         });
         by_ellipsoid.meet(self.summed_response(weights))
     }
@@ -190,8 +202,9 @@ impl Filter {
         for _ in 0..settings::FILTER_STEPS.get() {
             found = found.join(&(driven + hull(&weights, &self.starts)));
             let earlier = (0..weights.len()).map(|column| dot(self.matrix.iter().map(|row| row[column]), &weights));
-            let (exact, missed): (Vec<Interval>, Vec<Interval>) =
-                earlier.map(|own| (Interval::exactly(own.middle()), own - Interval::exactly(own.middle()))).unzip();
+            let (exact, missed): (Vec<Interval>, Vec<Interval>) = earlier
+                .map(|weight| (Interval::exactly(weight.middle()), weight - Interval::exactly(weight.middle())))
+                .unzip();
             if exact.iter().any(|weight| !Interval::around_zero(DIVERGENT).holds(weight.low)) {
                 return Interval::ALL;
             }
@@ -213,7 +226,7 @@ impl Filter {
 
     /// All that its ranges depend on. Each pass makes new symbols, so they count only by where they first occur.
     pub fn signature(&self) -> Vec<u64> {
-        let bits = |own: &Interval| [own.low.to_bits(), own.high.to_bits()];
+        let bits = |range: &Interval| [range.low.to_bits(), range.high.to_bits()];
         let mut signature = [self.cells.len(), self.starts.len(), self.inputs.len()].map(|count| count as u64).to_vec();
         signature.push(self.ellipsoid.is_some().into());
         signature.extend(self.matrix.iter().flatten().chain(&self.ranges).flat_map(bits));

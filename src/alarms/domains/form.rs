@@ -80,11 +80,12 @@ impl Form {
         self.constant = self.constant + factor * other.constant;
         for term in &other.terms {
             let added = factor * term.factor;
-            match self.terms.binary_search_by_key(&term.symbol.number, |own| own.symbol.number) {
+            match self.terms.binary_search_by_key(&term.symbol.number, |known| known.symbol.number) {
                 Ok(at) => {
-                    let own = &mut self.terms[at];
-                    own.factor = own.factor + added;
-                    own.range = Some(own.range.meet(term.range)).filter(|met| !met.is_empty()).unwrap_or(own.range);
+                    let known = &mut self.terms[at];
+                    known.factor = known.factor + added;
+                    known.range =
+                        Some(known.range.meet(term.range)).filter(|met| !met.is_empty()).unwrap_or(known.range);
                 }
                 Err(at) => self.terms.insert(at, Term { factor: added, ..term.clone() }),
             }
@@ -115,8 +116,8 @@ impl Form {
         let mut range = self.range();
         for test in tests {
             let shared = test.terms.iter().find_map(|term| {
-                let own = self.terms.iter().find(|own| own.symbol.number == term.symbol.number)?;
-                Some(own.factor.middle() / term.factor.middle()).filter(|ratio| ratio.is_normal())
+                let matching = self.terms.iter().find(|matching| matching.symbol.number == term.symbol.number)?;
+                Some(matching.factor.middle() / term.factor.middle()).filter(|ratio| ratio.is_normal())
             });
             if let Some(ratio) = shared {
                 let rest = self.clone().plus(Interval::exactly(-ratio), test).range();
@@ -133,7 +134,7 @@ impl Form {
 
     /// With ranges in place of the symbols in which joins nest so deep.
     pub fn shallower_than(self, depth: usize) -> Form {
-        let (terms, deep) = self.terms.into_iter().partition(|term| term.history().is_none_or(|own| own < depth));
+        let (terms, deep) = self.terms.into_iter().partition(|term| term.history().is_none_or(|joins| joins < depth));
         Form { terms, constant: Form { terms: deep, constant: self.constant }.range() }
     }
 
@@ -149,8 +150,8 @@ impl Form {
             .filter(is_whole)
             .max_by(|one, other| one.range.magnitude().total_cmp(&other.range.magnitude()));
         let drift = kept.map_or(Drift::within(range), |kept| {
-            let own = Form { terms: vec![Term { factor: Interval::ONE, ..kept.clone() }], constant: Interval::ZERO };
-            timed(kept).drift.plus(self.clone().plus(-Interval::ONE, &own).range())
+            let alone = Form { terms: vec![Term { factor: Interval::ONE, ..kept.clone() }], constant: Interval::ZERO };
+            timed(kept).drift.plus(self.clone().plus(-Interval::ONE, &alone).range())
         });
         let add = |sum: Progression, term: &Term| {
             sum.plus(term.factor, timed(term).progression.meet(Progression::within(term.range)))

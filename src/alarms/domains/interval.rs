@@ -134,9 +134,9 @@ impl Interval {
         if self.is_empty() || divisor.is_empty() {
             return Interval::EMPTY;
         }
-        let greatest = |own: Interval| {
+        let greatest = |range: Interval| {
             let at = |dividend: f64| quotient_up(dividend, divisor.low).max(quotient_up(dividend, divisor.high));
-            at(own.low).max(at(own.high))
+            at(range.low).max(at(range.high))
         };
         if divisor.holds(0.0) { Interval::ALL } else { Interval::new(-greatest(-self), greatest(self)) }
     }

@@ -33,7 +33,7 @@ impl Progression {
     /// This plus a multiple of the other.
     pub fn plus(self, factor: Interval, other: Progression) -> Progression {
         let factor = Interval::exactly(factor.magnitude());
-        self.each(other, |own, other| (Interval::exactly(own) + factor * Interval::exactly(other)).high)
+        self.each(other, |bound, other| (Interval::exactly(bound) + factor * Interval::exactly(other)).high)
     }
 
     pub fn tick(self) -> Progression {
@@ -59,6 +59,6 @@ impl Lattice for Progression {
     }
 
     fn widen(&self, other: &Progression, thresholds: Thresholds) -> Progression {
-        self.each(*other, |own, other| if other > own { thresholds.above(other) } else { own })
+        self.each(*other, |bound, other| if other > bound { thresholds.above(other) } else { bound })
     }
 }

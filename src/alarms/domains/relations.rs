@@ -51,7 +51,8 @@ pub fn reset(relations: &Numeric, variable: Expr, range: Interval) -> Numeric {
 
 /// The bounds that the relations state for the variable alone.
 pub fn range_in(relations: &Numeric, variable: Expr) -> Interval {
-    let halves = relations.constraints().filter(|own| own.linear.terms.len() == 1).flat_map(Constraint::halves);
+    let halves =
+        relations.constraints().filter(|constraint| constraint.linear.terms.len() == 1).flat_map(Constraint::halves);
     halves.fold(Interval::ALL, |range, half| match half.coefficient(variable) {
         1 => range.meet(Interval::of_integer(-half.constant) - Interval::NATURAL),
         -1 => range.meet(Interval::of_integer(half.constant) + Interval::NATURAL),

@@ -176,10 +176,10 @@ impl Value {
             thresholds.map_or_else(|| one.join(other), |thresholds| one.widen(other, thresholds))
         }
         let timed = || {
-            let (own, others) = (self.timed(), other.timed());
+            let (before, others) = (self.timed(), other.timed());
             Rc::new(Timed {
-                drift: upper(&own.drift, &others.drift, thresholds),
-                progression: upper(&own.progression, &others.progression, thresholds),
+                drift: upper(&before.drift, &others.drift, thresholds),
+                progression: upper(&before.progression, &others.progression, thresholds),
             })
         };
         let range = upper(&self.range, &other.range, thresholds);

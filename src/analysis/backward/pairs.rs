@@ -64,14 +64,16 @@ impl Pair {
         if self.subjects & !other.subjects != 0 {
             return None;
         }
-        let mut unmatched =
-            self.literals.iter().filter(|&&own| !other.literals.iter().any(|&part| literal::implies(own, part)));
-        let (Some(&own), None) = (unmatched.next(), unmatched.next()) else { return None };
-        let at = other.literals.iter().position(|&part| literal::contradict(own, part))?;
+        let mut unmatched = self
+            .literals
+            .iter()
+            .filter(|&&odd_one| !other.literals.iter().any(|&part| literal::implies(odd_one, part)));
+        let (Some(&odd_one), None) = (unmatched.next(), unmatched.next()) else { return None };
+        let at = other.literals.iter().position(|&part| literal::contradict(odd_one, part))?;
         let mut rest = other.literals.clone();
         rest.remove(at);
         let still_matched =
-            self.literals.iter().all(|&part| part == own || rest.iter().any(|&kept| literal::implies(part, kept)));
+            self.literals.iter().all(|&part| part == odd_one || rest.iter().any(|&kept| literal::implies(part, kept)));
         still_matched.then(|| Pair::new(rest, blame(other, self)))
     }
 }
@@ -158,7 +160,7 @@ impl Pairs {
         }
         let mut builder = Builder(self.items().into());
         // The pairs of one set have already been held against each other.
-        match self.items().iter().any(|own| other.items().iter().any(|pair| own.bears_on(pair))) {
+        match self.items().iter().any(|ours| other.items().iter().any(|pair| ours.bears_on(pair))) {
             true => other.items().iter().for_each(|pair| builder.add(pair.clone())),
             false => builder.0.extend(other.items().iter().cloned()),
         }
@@ -166,12 +168,12 @@ impl Pairs {
     }
 
     fn implies(&self, pair: &Rc<Pair>) -> bool {
-        self.items().iter().any(|own| Rc::ptr_eq(own, pair) || own.subsumes(pair))
+        self.items().iter().any(|ours| Rc::ptr_eq(ours, pair) || ours.subsumes(pair))
     }
 
     /// The pairs of either set that the other implies.
     pub fn shared(&self, other: &Pairs) -> Pairs {
-        if self.0.as_ref().zip(other.0.as_ref()).is_some_and(|(own, other)| own.is(other)) {
+        if self.0.as_ref().zip(other.0.as_ref()).is_some_and(|(ours, other)| ours.is(other)) {
             return self.clone();
         }
         let mut builder = Builder(self.items().iter().filter(|pair| other.implies(pair)).cloned().collect());
@@ -223,9 +225,9 @@ impl Pairs {
             return if self.items()[0].origin.kind == Kind::Termination { other } else { self }.clone();
         }
         let shared = self.shared(other);
-        let (own, others) = (self.without(&shared), other.without(&shared));
+        let (ours, others) = (self.without(&shared), other.without(&shared));
         let mut builder = Builder(shared.items().into());
-        let products = own.items().iter().flat_map(|one| others.items().iter().map(move |two| (one, two)));
+        let products = ours.items().iter().flat_map(|one| others.items().iter().map(move |two| (one, two)));
         let unions = products
             .filter_map(|(one, two)| Some(Pair::new(clause::union(&one.literals, &two.literals)?, blame(one, two))));
         settings::RESOLVENTS.limit(unions).for_each(|pair| builder.add(pair));
@@ -280,8 +282,8 @@ impl Pairs {
     /// Whether the action erases one of the pair's literals, and no other pair could resolve that literal away.
     fn is_bound_to_be_forgotten(&self, pair: &Rc<Pair>, action: &Action) -> bool {
         let others = || self.items().iter().filter(|other| !Rc::ptr_eq(other, pair)).flat_map(|other| &other.literals);
-        let is_alone = |own: Expr| others().all(|&other| !may_resolve(own, other));
-        pair.literals.iter().any(|&own| action.erases(own) && is_alone(own))
+        let is_alone = |literal: Expr| others().all(|&other| !may_resolve(literal, other));
+        pair.literals.iter().any(|&literal| action.erases(literal) && is_alone(literal))
     }
 
     /// What follows without the `unwanted` terms: their pairs are resolved against each other, then weakened away.

@@ -86,7 +86,9 @@ impl Changes {
     /// The same test, for many terms.
     pub fn affected(&self) -> impl Fn(Expr) -> bool {
         let writes = LazyCell::new(|| self.writes());
-        move |term| self.renames_part_of(term) || term.has(has::READ) && writes.iter().any(|own| own.0.affects(term))
+        move |term| {
+            self.renames_part_of(term) || term.has(has::READ) && writes.iter().any(|(write, ..)| write.affects(term))
+        }
     }
 
     /// The term's value after some turns, as a term of the state before them.

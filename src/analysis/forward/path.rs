@@ -33,8 +33,8 @@ impl Path {
     }
 
     pub fn join(&self, other: &Path) -> Path {
-        let (Some(own), Some(others)) = (&self.0, &other.0) else { return Path::UNKNOWN };
-        let mut ways = own.to_vec();
+        let (Some(ours), Some(others)) = (&self.0, &other.0) else { return Path::UNKNOWN };
+        let mut ways = ours.to_vec();
         for mut way in others.iter().cloned() {
             // Two ways that part at their last test are one way without it.
             while let Some(at) = ways.iter().position(|known| are_siblings(known, &way)) {
@@ -52,12 +52,12 @@ impl Path {
 
     /// A condition that holds on this path and not on the other.
     pub fn apart_from(&self, other: &Path) -> Option<Expr> {
-        let (own, others) = (self.0.as_ref()?, other.0.as_ref()?);
+        let (ours, others) = (self.0.as_ref()?, other.0.as_ref()?);
         let common = |at: &usize| {
-            own.iter().chain(others.iter()).all(|way| way.get(*at).is_some() && way.get(*at) == own[0].get(*at))
+            ours.iter().chain(others.iter()).all(|way| way.get(*at).is_some() && way.get(*at) == ours[0].get(*at))
         };
         let shared = (0..).take_while(common).count();
-        let (mine, theirs) = (any_way(own, shared), any_way(others, shared));
+        let (mine, theirs) = (any_way(ours, shared), any_way(others, shared));
         Some(if theirs.size() < mine.size() { theirs.negated() } else { mine })
     }
 }

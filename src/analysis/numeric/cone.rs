@@ -124,7 +124,7 @@ fn cut(
     for inside in side(Sign::Plus) {
         for &out in &outside {
             let common: Tight = std::array::from_fn(|word| rays[inside].1[word] & rays[out].1[word]);
-            let covers = |other: &usize| common.iter().zip(rays[*other].1).all(|(bits, own)| bits & !own == 0);
+            let covers = |other: &usize| common.iter().zip(rays[*other].1).all(|(bits, tight)| bits & !tight == 0);
             if !(0..rays.len()).filter(|&other| other != inside && other != out).any(|other| covers(&other)) {
                 kept.push((combine(&products[inside], &rays[out].0, &products[out], &rays[inside].0), mark(common)));
             }

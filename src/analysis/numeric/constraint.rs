@@ -50,7 +50,7 @@ impl Constraint {
     pub fn with(mut self, term: Expr, value: &Linear) -> Option<Constraint> {
         let (factor, linear) = (self.linear.coefficient(term), &mut self.linear);
         linear.add_term(term, -factor)?;
-        value.terms.iter().try_for_each(|&(other, own)| linear.add_term(other, own.checked_mul(factor)?))?;
+        value.terms.iter().try_for_each(|&(other, weight)| linear.add_term(other, weight.checked_mul(factor)?))?;
         linear.constant = linear.constant.checked_add(value.constant.checked_mul(factor)?)?;
         Some(self)
     }
@@ -75,7 +75,8 @@ pub fn tidy(constraints: impl IntoIterator<Item = Constraint>) -> Option<Vec<Con
     let mut halves: FxHashMap<_, i128> = FxHashMap::default();
     for constraint in constraints {
         match constraint.normalised() {
-            Err(holds) => holds.then_some(())?,
+            Err(true) => {}
+            Err(false) => return None,
             Ok(constraint) => constraint.halves().for_each(|Linear { terms, constant }| {
                 halves.entry(terms).and_modify(|known| *known = constant.max(*known)).or_insert(constant);
             }),

@@ -104,28 +104,28 @@ impl Numeric {
     }
 
     pub fn meet(&self, other: &Numeric) -> Numeric {
-        let (Some(own), Some(others)) = (&self.blocks, &other.blocks) else { return Numeric::bottom(self.kind) };
-        if own.is_empty() {
+        let (Some(ours), Some(others)) = (&self.blocks, &other.blocks) else { return Numeric::bottom(self.kind) };
+        if ours.is_empty() {
             other.clone()
         } else {
-            self.refine(constraints_of(others.iter().filter(|block| !own.contains(block))), &[])
+            self.refine(constraints_of(others.iter().filter(|block| !ours.contains(block))), &[])
         }
     }
 
     pub fn join(&self, other: &Numeric) -> Numeric {
-        let (Some(own), Some(others)) = (&self.blocks, &other.blocks) else {
+        let (Some(ours), Some(others)) = (&self.blocks, &other.blocks) else {
             return if self.is_bottom() { other } else { self }.clone();
         };
-        let same: Vec<Rc<Block>> = own.iter().filter(|block| others.contains(block)).cloned().collect();
-        let differing = own.iter().chain(others).filter(|block| !same.contains(block));
+        let same: Vec<Rc<Block>> = ours.iter().filter(|block| others.contains(block)).cloned().collect();
+        let differing = ours.iter().chain(others).filter(|block| !same.contains(block));
         let mut groups = partition(differing.collect(), |block| block.terms.clone());
         // Where one side says nothing of a group, neither does the join.
-        groups.retain(|group| [own, others].iter().all(|side| group.iter().any(|block| side.contains(block))));
+        groups.retain(|group| [ours, others].iter().all(|side| group.iter().any(|block| side.contains(block))));
         if !groups.is_empty() && self.can_relate(groups.iter().flatten().copied()) {
             groups = vec![groups.concat()];
         }
         let hull = |group: &Vec<&Rc<Block>>| {
-            let (one, other): (Vec<_>, Vec<_>) = group.iter().copied().partition(|block| own.contains(block));
+            let (one, other): (Vec<_>, Vec<_>) = group.iter().copied().partition(|block| ours.contains(block));
             let (one, other) = (constraints_of(one), constraints_of(other));
             self.kind.attempt(|domain| domain.join(&one, &other)).unwrap_or_default()
         };
@@ -152,8 +152,8 @@ impl Numeric {
 
     /// Whether the other is surely a subset of this.
     pub fn includes(&self, other: &Numeric) -> bool {
-        let (Some(own), Some(others)) = (&self.blocks, &other.blocks) else { return other.is_bottom() };
-        own.iter()
+        let (Some(ours), Some(others)) = (&self.blocks, &other.blocks) else { return other.is_bottom() };
+        ours.iter()
             .filter(|block| !others.contains(block))
             .flat_map(|block| &block.constraints)
             .all(|constraint| other.entails(constraint))
@@ -178,7 +178,7 @@ impl Numeric {
     /// The bounds on each term of a polyhedron that is related to others.
     fn implied_bounds(&self) -> Vec<Constraint> {
         let related =
-            self.blocks.iter().flatten().filter(|own| own.terms.len() > 1 && self.kind == DomainKind::Polyhedra);
+            self.blocks.iter().flatten().filter(|block| block.terms.len() > 1 && self.kind == DomainKind::Polyhedra);
         let mut bounds = Vec::new();
         for (block, term) in related.flat_map(|block| block.terms.iter().map(move |term| (block, term))) {
             let others: Vec<Expr> = block.terms.iter().copied().filter(|other| other != term).collect();

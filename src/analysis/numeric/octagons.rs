@@ -61,7 +61,7 @@ impl<'a> Matrix<'a> {
 
     fn hull(mut self, other: Matrix) -> Self {
         let entries = self.bounds.iter_mut().flatten().zip(other.bounds.iter().flatten());
-        entries.for_each(|(own, &other)| *own = other.max(*own));
+        entries.for_each(|(entry, &other)| *entry = other.max(*entry));
         self
     }
 

@@ -68,7 +68,9 @@ fn fresh(variable: Expr, ty: Ty) -> Expr {
 
 /// The fact's one literal about the variable and its other alternatives, if the action leaves those alone.
 fn as_case(fact: Expr, variable: Expr, action: &Action) -> Option<(Expr, Expr)> {
-    (fact.op() == Op::Or).then_some(())?;
+    if fact.op() != Op::Or {
+        return None;
+    }
     let (about, others): (Literals, Literals) = fact.disjuncts().partition(|part| part.mentions(variable));
     let (&[literal], otherwise) = (&about[..], Expr::any(others)) else { return None };
     (!otherwise.is_false() && !action.changes(otherwise)).then_some((literal, otherwise))
@@ -127,9 +129,9 @@ impl Effect {
                 callee.inputs.iter().copied().zip(args.iter().map(lasting)).unzip();
             let after = |term: Expr| {
                 let (mut inputs, mut given) = (Literals::from_slice(&inputs), Literals::from_slice(&given));
-                if let Some(own) = term.find(&is_result) {
-                    inputs.push(own);
-                    given.push(result.unwrap_or_else(|| own.unknown()));
+                if let Some(returned) = term.find(&is_result) {
+                    inputs.push(returned);
+                    given.push(result.unwrap_or_else(|| returned.unknown()));
                 }
                 Some(term.instantiate(&inputs, &given)).filter(|term| !term.has(has::UNKNOWN))
             };
@@ -183,8 +185,8 @@ impl Effect {
         let write = |write: &Write| write.map_target(&change);
         let case = |&(literal, otherwise): &(Expr, Expr)| (literal, change(otherwise));
         if (guard, assigns, store, allocates) == (self.guard, self.assigns, self.store, self.allocates)
-            && self.writes.iter().all(|own| write(own) == *own)
-            && self.cases.iter().all(|own| case(own) == *own)
+            && self.writes.iter().all(|written| write(written) == *written)
+            && self.cases.iter().all(|condition| case(condition) == *condition)
         {
             return self.clone();
         }

@@ -91,14 +91,14 @@ impl Pool {
     }
 
     /// Joins a lattice value into that of a row, and says whether that changed it.
-    pub fn absorb(&mut self, own: &mut Cell, other: Cell) -> bool {
+    pub fn absorb(&mut self, held: &mut Cell, other: Cell) -> bool {
         let other = self.value(other);
-        if let Cell::Kept(at) = *own {
+        if let Cell::Kept(at) = *held {
             return self.kept[at].absorb(&other);
         }
-        let mut value = self.value(*own);
+        let mut value = self.value(*held);
         let is_raised = value.absorb(&other);
-        *own = self.cell(value);
+        *held = self.cell(value);
         is_raised
     }
 

@@ -100,7 +100,8 @@ impl Rules {
 
     /// Every rule of the procedures, and the program rules that they or the tool read.
     pub fn slice_for_inference(&self) -> Slice {
-        let of_procedures = (0..self.relations.len()).filter(|&own| self.relations[own].scope == Scope::Procedure);
+        let of_procedures =
+            (0..self.relations.len()).filter(|&number| self.relations[number].scope == Scope::Procedure);
         Slice::of(self, of_procedures.chain([self.program_interface[TARGET]]))
     }
 
@@ -113,7 +114,8 @@ impl Rules {
     pub fn derived_in(&self, files: Range<usize>) -> Vec<usize> {
         let heads = self.rules.iter().filter(|rule| files.contains(&rule.file)).flat_map(|rule| &rule.heads);
         let mut seen = rustc_hash::FxHashSet::default();
-        let mut derived: Vec<usize> = heads.rev().map(|head| head.relation).filter(|&own| seen.insert(own)).collect();
+        let mut derived: Vec<usize> =
+            heads.rev().map(|head| head.relation).filter(|&relation| seen.insert(relation)).collect();
         derived.reverse();
         derived
     }

@@ -49,7 +49,7 @@ pub fn rule_files(folder: &Path) -> Vec<PathBuf> {
 pub fn rule_sources(folder: Option<&Path>) -> Result<RuleSources> {
     let of_procedures = folder.map_or_else(|| Ok(built_in(Scope::Procedure)), procedure_rules)?;
     let of_program = folder.map(|folder| read_folder(&folder.join(PROGRAM))).transpose()?;
-    let of_program = of_program.filter(|own| !own.is_empty()).unwrap_or_else(|| built_in(Scope::Program));
+    let of_program = of_program.filter(|files| !files.is_empty()).unwrap_or_else(|| built_in(Scope::Program));
     let scoped = |scope: Scope, sources: Vec<Source>| sources.into_iter().map(move |source| (scope, source));
     Ok(scoped(Scope::Procedure, of_procedures).chain(scoped(Scope::Program, of_program)).collect())
 }
@@ -60,30 +60,30 @@ fn procedure_rules(folder: &Path) -> Result<Vec<Source>> {
         let cause = "there is no `.dl` file here; `presuppose rules -o DIR` writes a set to start from";
         return Err(Error::invalid(folder.display(), cause));
     }
-    let (own, mut added) = (parse(&sources)?, Vec::new());
+    let (of_folder, mut added) = (parse(&sources)?, Vec::new());
     let named = |names: &[&str]| {
         built_in(Scope::Procedure).into_iter().filter(|file| names.contains(&&*file.name)).collect::<Vec<_>>()
     };
-    if settings_in(&own, "setting").all(|(name, _)| name != settings::CLAUSE_WIDTH.name) {
+    if settings_in(&of_folder, "setting").all(|(name, _)| name != settings::CLAUSE_WIDTH.name) {
         added.extend(named(&POLICY_FILES));
         added.push(Source::new("facts.dl", ADDED_DECLARATIONS));
     }
     for (files, relations) in LATER_FILES {
-        if !relations.iter().all(|&name| names(&own).contains(&Sym::new(name))) {
+        if !relations.iter().all(|&name| names(&of_folder).contains(&Sym::new(name))) {
             added.extend(named(files));
         }
     }
-    sources.extend(without_clashes(added, &own)?);
+    sources.extend(without_clashes(added, &of_folder)?);
     Ok(sources)
 }
 
 fn names(files: &[File]) -> Vec<Sym> {
-    files.iter().flat_map(|file| &file.declarations).map(|own| own.name).collect()
+    files.iter().flat_map(|file| &file.declarations).map(|declaration| declaration.name).collect()
 }
 
 /// The files that a folder lacks, with their relations renamed where their names are taken.
-fn without_clashes(added: Vec<Source>, own: &[File]) -> Result<Vec<Source>> {
-    let (taken, mut clashes) = (names(own), names(&parse(&added)?));
+fn without_clashes(added: Vec<Source>, of_folder: &[File]) -> Result<Vec<Source>> {
+    let (taken, mut clashes) = (names(of_folder), names(&parse(&added)?));
     clashes.retain(|name| taken.contains(name));
     let renamed = |source: Source| {
         let rename = |text: String, name: &Sym| {

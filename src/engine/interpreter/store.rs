@@ -72,7 +72,7 @@ fn doubled(hash: u32) -> u64 {
 
 #[inline]
 fn starts_with(row: &[Cell], key: &[Cell], pool: &Pool) -> bool {
-    row.iter().zip(key).all(|(&own, &other)| pool.same(own, other))
+    row.iter().zip(key).all(|(&cell, &other)| pool.same(cell, other))
 }
 
 impl Table {

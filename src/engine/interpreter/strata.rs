@@ -40,7 +40,8 @@ impl Stratum {
 
 impl Slice {
     pub fn of(rules: &Rules, wanted: impl IntoIterator<Item = usize>) -> Slice {
-        let mut sources: Vec<Vec<usize>> = rules.relations.iter().map(|own| Vec::from_iter(own.lifted_from)).collect();
+        let mut sources: Vec<Vec<usize>> =
+            rules.relations.iter().map(|relation| Vec::from_iter(relation.lifted_from)).collect();
         for rule in &rules.rules {
             rule.heads.iter().for_each(|head| sources[head.relation].extend(rule.atoms().map(|atom| atom.relation)));
         }

@@ -6,7 +6,9 @@ use crate::expr::{Real, has};
 
 impl Printer<'_> {
     pub(super) fn of_reals(&mut self, term: Expr) -> Option<Piece> {
-        (self.style != Style::Exact).then_some(())?;
+        if self.style == Style::Exact {
+            return None;
+        }
         let ((operation, holds), is_literal) = (signed(term), |real: &Real| matches!(real, Real::Literal(_)));
         if let (Op::Eq, &[one, other]) = operation.view()
             && let Some(Real::Literal(digits)) = [one, other].into_iter().filter_map(Expr::as_real).find(is_literal)

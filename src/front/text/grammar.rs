@@ -62,8 +62,8 @@ fn type_name(parser: &mut Parser, structs: &[Sym]) -> Parsed<TypeName> {
         return Err(parser.expected("a type"));
     }
     let name = parser.type_name()?;
-    let known = || PI_TYPES.into_iter().chain(structs.iter().map(|own| own.as_str()));
-    if parser.dialect == Dialect::Pi && !known().any(|own| own == &*name.base) {
+    let known = || PI_TYPES.into_iter().chain(structs.iter().map(|declared| declared.as_str()));
+    if parser.dialect == Dialect::Pi && !known().any(|spelt| spelt == &*name.base) {
         return Err(name.span.fault(format!("unknown type `{}`{}", name.base, suggestion(&name.base, known()))));
     }
     Ok(name)

@@ -65,15 +65,15 @@ pub fn describe(ty: Ty) -> String {
 
 /// The value as one of the type, if it can be one.
 pub fn coerce(value: Expr, ty: Ty, span: Span) -> Parsed<Expr> {
-    let own = value.ty();
+    let found = value.ty();
     match ty {
-        _ if ty.is_integer() && own.is_integer() => {
+        _ if ty.is_integer() && found.is_integer() => {
             Ok(if ty.promoted().holds(value.range()) { value } else { value.convert(ty) })
         }
-        _ if ty.is_float() && (own.is_float() || own.is_integer()) => Ok(value.convert(ty)),
-        _ if ty.is_real() && own.is_integer() => Ok(Real::OfInteger(value).term()),
-        _ if compatible(own, ty) => Ok(value),
-        _ => Err(span.fault(format!("expected {}, found {}", describe(ty), describe(own)))),
+        _ if ty.is_float() && (found.is_float() || found.is_integer()) => Ok(value.convert(ty)),
+        _ if ty.is_real() && found.is_integer() => Ok(Real::OfInteger(value).term()),
+        _ if compatible(found, ty) => Ok(value),
+        _ => Err(span.fault(format!("expected {}, found {}", describe(ty), describe(found)))),
     }
 }
 

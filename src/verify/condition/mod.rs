@@ -140,21 +140,21 @@ fn with_result(condition: Expr) -> Expr {
 impl Builder<'_> {
     /// Arbitrary values for every variable and part of the heap, and one read of each part.
     fn initial_names(&mut self) -> (Names, Vec<Expr>) {
-        let (mut names, mut leaves, own) = (Names::default(), BTreeMap::new(), terms(self.task));
+        let (mut names, mut leaves, of_task) = (Names::default(), BTreeMap::new(), terms(self.task));
         let callees: Vec<Expr> = self.task.contracts.values().flat_map(Contract::terms).collect();
         let mut add = |term: Expr, is_wanted: fn(Expr) -> bool| {
             term.visit(&mut |part| leaves.extend(is_wanted(part).then(|| (variable_key(part), part))))
         };
-        own.iter().for_each(|&term| add(term, is_variable));
+        of_task.iter().for_each(|&term| add(term, is_variable));
         callees.iter().for_each(|&term| add(term, Expr::is_global));
-        let reads = heap_reads(own.iter().chain(&callees).copied());
+        let reads = heap_reads(of_task.iter().chain(&callees).copied());
         names.variables = leaves
             .into_iter()
             .map(|(key, leaf)| (key.clone(), (leaf, self.script.arbitrary(&key, leaf.ty()))))
             .collect();
         names.heap =
             reads.keys().map(|(name, sort)| (name.clone(), (sort.clone(), self.script.declare(name, sort)))).collect();
-        (names, reads.into_values().chain(struct_reads(&own)).collect())
+        (names, reads.into_values().chain(struct_reads(&of_task)).collect())
     }
 
     fn require(&mut self, here: &mut Position, formula: String) {
@@ -179,7 +179,7 @@ impl Builder<'_> {
     fn check(&mut self, here: &mut Position, point: Point, lines: &mut Vec<(String, u32)>) {
         let body = &self.task.procedure.body;
         for &Assertion { condition, kind, line, .. } in
-            body.assertions.iter().filter(|own| own.point == point && point != Point(0))
+            body.assertions.iter().filter(|assertion| assertion.point == point && point != Point(0))
         {
             lines.push((here.reached.clone(), line));
             match kind {
@@ -205,7 +205,10 @@ impl Builder<'_> {
                 return versions[0].clone();
             }
             let symbol = script.declare(name, sort);
-            equations.iter_mut().zip(versions).for_each(|(own, version)| own.push(format!("(= {symbol} {version})")));
+            equations
+                .iter_mut()
+                .zip(versions)
+                .for_each(|(of_arrival, version)| of_arrival.push(format!("(= {symbol} {version})")));
             symbol
         };
         for (key, (leaf, value)) in &mut merged.names.variables {
@@ -225,7 +228,7 @@ impl Builder<'_> {
         if arrivals.iter().any(|arrival| arrival.names.epoch != merged.names.epoch) {
             merged.names.epoch = self.script.text.len();
         }
-        arrivals.iter_mut().zip(equations).for_each(|(arrival, own)| self.require(arrival, all(own)));
+        arrivals.iter_mut().zip(equations).for_each(|(arrival, of_arrival)| self.require(arrival, all(of_arrival)));
         merged.reached = "true".to_owned();
         self.require(&mut merged, apply("or", arrivals.iter().map(|arrival| &arrival.reached)));
         merged

@@ -92,8 +92,8 @@ impl Builder<'_> {
     ) {
         let passed = contract.summary.inputs.iter().copied().zip(args.iter().copied());
         let mut variables = BTreeMap::new();
-        for (own, given) in passed.chain(contract.entry_values.iter().copied()) {
-            variables.insert(variable_key(own), (own, self.script.value(given, &here.names)));
+        for (variable, given) in passed.chain(contract.entry_values.iter().copied()) {
+            variables.insert(variable_key(variable), (variable, self.script.value(given, &here.names)));
         }
         self.forget_globals(here, &contract.summary.writes);
         variables.extend(here.names.variables.clone().into_iter().filter(|entry| entry.1.0.is_global()));

@@ -79,11 +79,11 @@ impl Shown {
     }
 
     fn text(&self, model: &mut Model) -> String {
-        let own = model.value(&self.formula);
+        let text = model.value(&self.formula);
         match self.length.as_ref().map(|length| model.value(length).parse::<usize>().unwrap_or(usize::MAX)) {
-            _ if self.ty.is_real() => own,
+            _ if self.ty.is_real() => text,
             _ if self.ty.struct_name().is_some() => format!("{{{}}}", self.fields(model)),
-            _ if self.ty.is_reference() && own == "0" => "null".to_owned(),
+            _ if self.ty.is_reference() && text == "0" => "null".to_owned(),
             Some(length) => {
                 let elements = self.parts.iter().take(length).map(|part| part.text(model));
                 format!(
@@ -94,9 +94,9 @@ impl Shown {
                         .join(", ")
                 )
             }
-            None if self.ty.is_reference() && self.parts.is_empty() => format!("object {own}"),
-            None if self.ty.is_reference() => format!("object {own} {{{}}}", self.fields(model)),
-            None => own,
+            None if self.ty.is_reference() && self.parts.is_empty() => format!("object {text}"),
+            None if self.ty.is_reference() => format!("object {text} {{{}}}", self.fields(model)),
+            None => text,
         }
     }
 }

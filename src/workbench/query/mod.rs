@@ -55,14 +55,15 @@ fn rules_in(text: &str) -> Result<Option<Source>> {
 impl Query {
     pub fn parse(question: &Question, sources: RuleSources) -> Result<Query> {
         let (scope, files) = (question.scope, sources.len());
-        let own = question.text.map(rules_in).transpose()?.flatten();
-        let atom = question.text.filter(|_| own.is_none());
-        let derived_in = if own.is_some() { files..files + 1 } else { 0..files };
-        let rules = Rules::new(sources, own.map(|source| (scope, source)))?;
+        let query = question.text.map(rules_in).transpose()?.flatten();
+        let atom = question.text.filter(|_| query.is_none());
+        let derived_in = if query.is_some() { files..files + 1 } else { 0..files };
+        let rules = Rules::new(sources, query.map(|source| (scope, source)))?;
         let named = atom.into_iter().chain(question.shown.iter().map(String::as_str));
         let mut wanted = named.map(|text| Wanted::parse(text, &rules, scope)).collect::<Result<Vec<_>>>()?;
         if wanted.is_empty() {
-            let derived = rules.derived_in(derived_in).into_iter().filter(|&own| rules.relations[own].scope == scope);
+            let derived =
+                rules.derived_in(derived_in).into_iter().filter(|&relation| rules.relations[relation].scope == scope);
             wanted = derived.map(|relation| Wanted::whole(&rules, relation)).collect();
         }
         if wanted.is_empty() {
@@ -72,7 +73,7 @@ impl Query {
             wanted.drain(..wanted.len() - 1);
         }
         let (slice, given) =
-            (Slice::of(&rules, wanted.iter().map(|own| own.relation)), Given::read(&rules, question.fact_folders)?);
+            (Slice::of(&rules, wanted.iter().map(|asked| asked.relation)), Given::read(&rules, question.fact_folders)?);
         Ok(Query { rules, slice, wanted, given })
     }
 
@@ -100,10 +101,11 @@ impl Query {
     pub fn narrow(&self, request: Request) -> Request {
         let needed = (0..self.rules.relations.len()).filter(|&relation| self.slice.needs(relation));
         let (of_procedures, of_program): (Vec<usize>, Vec<usize>) =
-            needed.partition(|&own| self.rules.phases[own] == Phase::Procedure);
+            needed.partition(|&relation| self.rules.phases[relation] == Phase::Procedure);
         let needs_bodies = !of_procedures.is_empty() || program::LOWERED.iter().any(|name| self.needs_of_program(name));
-        let needs_outline =
-            of_program.iter().any(|&own| self.rules.given_to_program(self.rules.relations[own].name) == Some(own));
+        let needs_outline = of_program
+            .iter()
+            .any(|&relation| self.rules.given_to_program(self.rules.relations[relation].name) == Some(relation));
         Request {
             with_outline: request.with_outline || needs_outline,
             with_flows: request.with_flows || program::FLOWS.iter().any(|name| self.needs_of_program(name)),

@@ -162,7 +162,7 @@ impl Known {
     }
 
     pub fn join(&self, other: &Known) -> Known {
-        let common = |own: &[Expr]| own.iter().copied().filter(|&fact| other.decide(fact).is_true()).collect();
+        let common = |facts: &[Expr]| facts.iter().copied().filter(|&fact| other.decide(fact).is_true()).collect();
         let mut joined = Known {
             values: List::new(),
             tests: common(&self.tests),
@@ -175,15 +175,15 @@ impl Known {
         let test = std::cell::LazyCell::new(|| {
             self.path.apart_from(&other.path).filter(|&test| self.is_from_entry(test) && other.is_from_entry(test))
         });
-        for &(term, own) in &self.values {
+        for &(term, ours) in &self.values {
             match other.value(term) {
-                Some(same) if same == own => joined.values.push((term, own)),
+                Some(same) if same == ours => joined.values.push((term, ours)),
                 Some(theirs)
-                    if !own.has(has::LOCAL)
+                    if !ours.has(has::LOCAL)
                         && !theirs.has(has::LOCAL)
                         && let Some(test) = *test =>
                 {
-                    joined.bind(term, Expr::ite(test, own, theirs));
+                    joined.bind(term, Expr::ite(test, ours, theirs));
                 }
                 _ => {}
             }

@@ -20,7 +20,11 @@ fn within(term: Expr, (low, high): (i128, i128)) -> [Expr; 2] {
 fn operator(sign: &str) -> Option<Arith> {
     use Arith::*;
     let signs = ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"];
-    signs.into_iter().zip([Add, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr]).find(|own| own.0 == sign).map(|own| own.1)
+    signs
+        .into_iter()
+        .zip([Add, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr])
+        .find(|&(known, _)| known == sign)
+        .map(|(_, op)| op)
 }
 
 fn comparison(sign: &str, left: Expr, right: Expr) -> Option<Expr> {
@@ -170,7 +174,7 @@ impl<'a> Lowering<'a> {
             self.check(shares_object.or(Expr::bool(!self.is_proving())), Kind::Pointer);
             return comparison(sign, one, other).map_or_else(|| one.minus(other), Expr::as_flag);
         }
-        let equal = match [left, right].iter().position(|own| own.base == Expr::null()) {
+        let equal = match [left, right].iter().position(|side| side.base == Expr::null()) {
             Some(null) => truth(Value::Pointer([right, left][null])).negated(),
             None if is_same || self.is_proving() => {
                 Expr::ite(shares_object, one.equals(other), left.whole().equals(right.whole()))

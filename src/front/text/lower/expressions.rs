@@ -99,7 +99,8 @@ impl Lowering<'_> {
         }
         let reads_target = into.is_some() && matches!(ty, Ty::Seq(_)) && matches!(ast.form, Form::New(_));
         let needs_conversion = |variable: &Expr| variable.ty().is_real() && !ty.is_real();
-        let variable = into.filter(|own| !reads_target && !needs_conversion(own)).unwrap_or_else(|| self.temporary(ty));
+        let variable =
+            into.filter(|target| !reads_target && !needs_conversion(target)).unwrap_or_else(|| self.temporary(ty));
         coerce(Expr::var("", ty), variable.ty(), ast.span)?;
         match ast.form {
             Form::Call(_) => self.call(ast, Some(variable))?,

@@ -89,7 +89,7 @@ impl Lowering<'_> {
             self.body.assert(self.at, condition, Kind::Requires, self.source.line(pre.span));
         }
         self.body.spec.rank = self.rank(&routine.contract.rank)?;
-        for &(name, global) in self.scope.globals.statics.iter().filter(|own| own.1.is_global()) {
+        for &(name, global) in self.scope.globals.statics.iter().filter(|(_, variable)| variable.is_global()) {
             let name = Sym::new(&format!("{name}_0"));
             let is_taken = self.scope.variable(name, routine.span).is_ok();
             let variable = if is_taken { self.temporary(global.ty()) } else { self.declare(name, global.ty()) };

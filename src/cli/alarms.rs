@@ -33,15 +33,18 @@ impl Start {
     }
 
     pub fn job<'a>(&self, program: &'a Program, environment: Environment) -> Result<Job<'a>> {
-        let names = program.reported().map(|(_, own)| (own.header.name.to_string(), own.header.key));
+        let names = program.reported().map(|(_, procedure)| (procedure.header.name.to_string(), procedure.header.key));
         let chosen = select::choose(self.entry.as_slice(), names)?;
         let is_entry = |header: &Header| match &chosen {
             Some(chosen) => chosen.contains(&header.key),
             None => &*header.name == "main" || header.name.ends_with(".main"),
         };
-        let is_start = program.reported().any(|(_, own)| is_entry(&own.header));
-        let entries =
-            program.reported().filter(|(_, own)| !is_start || is_entry(&own.header)).map(|own| own.0).collect();
+        let is_start = program.reported().any(|(_, procedure)| is_entry(&procedure.header));
+        let entries = program
+            .reported()
+            .filter(|(_, procedure)| !is_start || is_entry(&procedure.header))
+            .map(|(number, _)| number)
+            .collect();
         Ok(Job { procedures: &program.procedures, environment, entries, is_start, shows_all: false })
     }
 }
@@ -54,8 +57,8 @@ pub fn run(args: &Alarms) -> Result<Status> {
     let in_classes: FxHashSet<&str> = program
         .procedures
         .iter()
-        .filter(|own| own.header.descriptor.is_some())
-        .map(|own| own.header.name.as_str())
+        .filter(|procedure| procedure.header.descriptor.is_some())
+        .map(|procedure| procedure.header.name.as_str())
         .collect();
     let findings = report::alarms::findings(&outcome, &|name| in_classes.contains(name));
     let mut sources = Sources::new(&args.source_root, &program, &findings);

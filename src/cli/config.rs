@@ -66,7 +66,9 @@ pub fn apply(command: &mut Command) -> Result<()> {
     let (source, folder) = (Source::read(&path)?, path.parent().unwrap_or(Path::new("")));
     let mut config: Config = toml::from_str(&source.text)
         .map_err(|error| error_at(&source, error.span().unwrap_or_default(), error.message()))?;
-    if let Some((range, fault)) = config.exclude.iter().find_map(|own| Some((own.span(), own.get_ref().fault()?))) {
+    if let Some((range, fault)) =
+        config.exclude.iter().find_map(|exclusion| Some((exclusion.span(), exclusion.get_ref().fault()?)))
+    {
         return Err(error_at(&source, range, fault));
     }
     add_common(common, &mut config, &source, folder)?;

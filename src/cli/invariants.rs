@@ -52,6 +52,7 @@ fn of_alarms(args: &Invariants, settings: &Settings) -> Result<(Program, Vec<Lis
     for place in &outcome.unmodelled {
         warn(format!("{}:{}: the invariants leave out what runs in {}", place.file, place.line, place.message));
     }
-    let listings = program.reported().map(|(number, own)| interpreted::listing(&outcome, number, own)).collect();
+    let listings =
+        program.reported().map(|(number, procedure)| interpreted::listing(&outcome, number, procedure)).collect();
     Ok((program, listings))
 }

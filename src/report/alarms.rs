@@ -42,8 +42,9 @@ fn message(alarm: &Alarm) -> String {
     let is_telling = !condition.is_constant()
         && !condition.has(has::HIDDEN)
         && !matches!(kind, Kind::Float | Kind::Conversion | Kind::Null | Kind::Sequence);
-    let needed =
-        as_in_source(condition).filter(|_| is_telling).map(|own| format!(": it needs `{}`", own.print(Style::Brief)));
+    let needed = as_in_source(condition)
+        .filter(|_| is_telling)
+        .map(|source_form| format!(": it needs `{}`", source_form.print(Style::Brief)));
     let values = listed(
         alarm.values.iter().map(|(operand, value)| format!("{} is {value}", operand.print(Style::Brief))),
         ", and ",
@@ -60,7 +61,8 @@ pub fn findings(outcome: &Outcome, is_jvm: &dyn Fn(&str) -> bool) -> Vec<Finding
     let mut findings: Vec<Finding> = outcome.alarms.iter().map(finding).collect();
     findings.order_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
     let mut seen = FxHashSet::default();
-    findings.retain(|own| own.line == 0 || seen.insert((own.file.clone(), own.line, own.trace.kind)));
+    findings
+        .retain(|finding| finding.line == 0 || seen.insert((finding.file.clone(), finding.line, finding.trace.kind)));
     super::findings::number(&mut findings);
     findings
 }
@@ -80,7 +82,9 @@ pub fn step(remark: &Remark) -> Step {
 
 pub fn text(outcome: &Outcome, findings: &[Finding], sources: &Sources) -> String {
     let remarks = |all: &[Remark], label: &str| {
-        printable_lines(all.iter().map(|own| format!("{}: {label}{}", sources.place(&own.file, own.line), own.message)))
+        printable_lines(
+            all.iter().map(|remark| format!("{}: {label}{}", sources.place(&remark.file, remark.line), remark.message)),
+        )
     };
     let Counts { checks, proved, conditional, unreached, .. } = counts(outcome);
     let unreached = if unreached == 0 { String::new() } else { format!(", {unreached} not reached") };

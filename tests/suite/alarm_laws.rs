@@ -64,7 +64,7 @@ proptest! {
 
     #[test]
     fn intervals_hold_what_floats_compute(one in -1e30..1e30f32, other in -1e6..1e6f32) {
-        let [a, b] = [one, other].map(|own| Interval::exactly(own.into()));
+        let [a, b] = [one, other].map(|number| Interval::exactly(number.into()));
         for (range, value) in [(a + b, one + other), (a * b, one * other), (b.divided_by(a), other / one)] {
             assert!(range.rounded(Ty::F32).holds(value.into()));
         }
@@ -104,7 +104,7 @@ proptest! {
             (x, y) = (a * x + b * y + if is_up { 1.0 } else { -1.0 }, c * x + a * y);
             assert!(ellipsoid.range_of([Interval::ONE, Interval::exactly(-2.0)]).holds(x - 2.0 * y));
         }
-        assert!(Ellipsoid::stable(matrix.map(|row| row.map(|own| own * Interval::exactly(1.01 / size))), &[], &[pushed]).is_none());
+        assert!(Ellipsoid::stable(matrix.map(|row| row.map(|factor| factor * Interval::exactly(1.01 / size))), &[], &[pushed]).is_none());
     }
 
     #[test]

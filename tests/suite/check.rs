@@ -62,7 +62,8 @@ fn a_call_in_finally_is_broken_only_if_every_way_there_breaks_it() {
     let scratch = Scratch::new();
     scratch.compile("classes", "Cleans", source, &[]);
     let json = scratch.run(&["check", "classes", "--format", "json"]).json();
-    let found: Vec<_> = items(&json["findings"]).iter().map(|own| (own["line"].as_u64(), text(&own["rule"]))).collect();
+    let found: Vec<_> =
+        items(&json["findings"]).iter().map(|finding| (finding["line"].as_u64(), text(&finding["rule"]))).collect();
     assert_eq!(found, [(Some(6), "doomed-branch"), (Some(10), "broken-precondition")]);
     scratch.run(&["facts", "classes", "-o", "facts"]).ok();
     assert_eq!(lines(&scratch, &["facts"]), [10]);

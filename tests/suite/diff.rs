@@ -13,8 +13,9 @@ fn moved_overridden_bridged_and_narrowed_methods_are_compared() {
     scratch.run(&["infer", "old", "--format", "json", "-o", "old.json"]).ok();
     for old in ["old", "old.json"] {
         let json = scratch.run(&["diff", old, "new", "--format", "json"]).expect(0).json();
-        let changes =
-            items(&json["changes"]).iter().map(|own| format!("{} {}", text(&own["name"]), text(&own["change"])));
+        let changes = items(&json["changes"])
+            .iter()
+            .map(|change| format!("{} {}", text(&change["name"]), text(&change["change"])));
         let expected =
             ["Api.stricter", "Api$Inherits.put", "Api$Narrowed.make", "Api$Pulled.tightened", "Api$TextSink.put"];
         assert_eq!(changes.collect::<Vec<_>>(), expected.map(|name| format!("api.{name} stricter")));

@@ -12,7 +12,8 @@ fn assert_marked(members: &str, libraries: &[&str]) {
     let marks: Vec<(u64, &str)> = marks.collect();
     for rules in [&[][..], &["--rules", &repo("rules")]] {
         let json = scratch.run(&[&["check", "classes", "-cp", &class_path, "--format", "json"], rules].concat()).json();
-        let found = items(&json["findings"]).iter().map(|own| (own["line"].as_u64().unwrap(), text(&own["rule"])));
+        let found =
+            items(&json["findings"]).iter().map(|finding| (finding["line"].as_u64().unwrap(), text(&finding["rule"])));
         assert_eq!(found.collect::<Vec<_>>(), marks);
     }
 }

@@ -69,19 +69,20 @@ fn is_within(number: &str, range: &str) -> bool {
 #[test]
 fn constants_have_the_values_that_clang_gives_them() {
     let each = |line: fn(usize, &str) -> String| {
-        String::from_iter(EXPRESSIONS.iter().enumerate().map(|own| line(own.0, own.1)))
+        String::from_iter(EXPRESSIONS.iter().enumerate().map(|(at, value)| line(at, value)))
     };
     let folded = each(|at, value| format!("long long v{at} = {value};\n"));
     let computed = each(|at, value| format!("long long v{at} = {value}; __ASTREE_log_vars((v{at}));\n"));
     let scratch = Scratch::with("folded.c", format!("{DECLARATIONS}{folded}"));
     scratch.write("computed.c", format!("{DECLARATIONS}int main(void) {{\n{computed}return 0; }}"));
-    for target in
-        ["x86_64-linux-gnu", "i686-linux-gnu", "thumbv7m-none-eabi", "msp430"].map(|own| format!("--target={own}"))
+    for target in ["x86_64-linux-gnu", "i686-linux-gnu", "thumbv7m-none-eabi", "msp430"]
+        .map(|triple| format!("--target={triple}"))
     {
         let module = scratch.tool("clang", &[&target, "-w", "-S", "-emit-llvm", "-o", "-", "folded.c"]).ok();
         let expected = module.lines().filter_map(|line| Some(line.split_once(" global i64 ")?.1.split_once(',')?.0));
         let found = scratch.run(&["alarms", "computed.c", "--format", "json", "--", &target]).expect(0).json();
-        let values = items(&found["values"]).iter().map(|own| text(&own["message"]).split_once(" is ").unwrap().1);
+        let values =
+            items(&found["values"]).iter().map(|logged| text(&logged["message"]).split_once(" is ").unwrap().1);
         assert_eq!(expected.clone().count(), EXPRESSIONS.len());
         for ((expression, value), expected) in EXPRESSIONS.iter().zip(values).zip(expected) {
             let agrees = value == expected || ROUGH.contains(expression) && is_within(expected, value);

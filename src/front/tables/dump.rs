@@ -23,8 +23,8 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
         return Err(Error::Usage(format!("the inputs give `{key}` two meanings; dump them into separate folders")));
     }
     let mut relations = Relations::default();
-    for own in parallel::map(procedures, |procedure| rows(procedure, &namesakes)) {
-        relations.iter_mut().zip(own).for_each(|(all, rows)| all.extend(rows));
+    for of_procedure in parallel::map(procedures, |procedure| rows(procedure, &namesakes)) {
+        relations.iter_mut().zip(of_procedure).for_each(|(all, rows)| all.extend(rows));
     }
     let (types, members) = collector.rows(&namesakes);
     let [.., classes, extends, member_rows, view_rows] = &mut relations;
@@ -111,7 +111,7 @@ fn rows(Procedure { header, body, model, .. }: &Procedure, namesakes: &Namesakes
     let points = (0..body.points.len() as u32).map(Point);
     line.extend(points.filter(|&point| body.line(point) != 0).map(|point| row(&[&name(point), &body.line(point)])));
     catch.extend(body.catches.iter().map(|(point, exception)| row(&[&name(*point), exception])));
-    note.extend(body.notes.iter().map(|own| row(&[&name(own.point), &own.kind, &own.text])));
+    note.extend(body.notes.iter().map(|remark| row(&[&name(remark.point), &remark.kind, &remark.text])));
     let flags = flag_words(PROC_FLAGS, [!header.public, header.synthetic, header.library, body.has_finally]);
     let (descriptor, generics, model) = (optional(header.descriptor), optional(header.generics), optional(*model));
     about.push(row(&[

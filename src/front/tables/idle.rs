@@ -25,7 +25,7 @@ pub fn warn_if_stray(path: &Path, relations: &[&str], entries: &[PathBuf]) {
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let extension = Some(files::extension(path))
-        .filter(|own| ["facts", "tsv"].contains(&&**own))
+        .filter(|extension| ["facts", "tsv"].contains(&&**extension))
         .unwrap_or_else(|| "csv".to_owned());
     // Copies are called `assert (1).csv` or `Copy of assert.csv`.
     let words = name.split('.').next().unwrap_or_default().split(|c: char| !c.is_alphabetic() && c != '_');

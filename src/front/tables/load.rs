@@ -60,8 +60,8 @@ pub fn from_rows(rows: Vec<(&str, Vec<String>)>) -> Result<Vec<Procedure>> {
 }
 
 fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
-    let [procs, own @ .., classes, extends, members, views] = tables else { return Ok(Vec::new()) };
-    let has_params = own.first().is_some_and(Table::exists);
+    let [procs, of_bodies @ .., classes, extends, members, views] = tables else { return Ok(Vec::new()) };
+    let has_params = of_bodies.first().is_some_and(Table::exists);
     if !procs.exists() {
         return Err(Error::invalid(
             folder.display(),
@@ -69,7 +69,7 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
         ));
     }
     let vocabulary = vocabulary(classes, extends, members)?;
-    let grouped = group(procs, own)?;
+    let grouped = group(procs, of_bodies)?;
     let drafts = parallel::try_map(&grouped, |rows| Draft::parse(rows, &vocabulary))?;
     let declares = |draft: &&Draft| has_params && (!draft.params.is_empty() || !draft.rows.of(ABOUT).is_empty());
     let signatures: Signatures = drafts
@@ -125,7 +125,7 @@ fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocab
 }
 
 /// `own` has the other relations whose first column is the procedure.
-fn group<'a>(procs: &'a Table, own: &'a [Table]) -> Result<Vec<Rows<'a>>> {
+fn group<'a>(procs: &'a Table, of_bodies: &'a [Table]) -> Result<Vec<Rows<'a>>> {
     let (mut grouped, mut numbers) = (Vec::<Rows>::new(), FxHashMap::default());
     for row in rows_of(procs) {
         let number = *numbers.entry(row.cell(0)).or_insert_with(|| {
@@ -136,7 +136,7 @@ fn group<'a>(procs: &'a Table, own: &'a [Table]) -> Result<Vec<Rows<'a>>> {
             return row.check(Err(format!("the procedure `{}` already has another entry", row.cell(0))));
         }
     }
-    for (relation, table) in (1..).zip(own) {
+    for (relation, table) in (1..).zip(of_bodies) {
         for row in rows_of(table) {
             let unknown = || {
                 format!("`proc` has no procedure `{}`{}", row.cell(0), suggestion(row.cell(0), numbers.keys().copied()))

@@ -41,7 +41,7 @@ impl Folders {
     /// The name of the file that is most like that of the relation.
     pub fn nearest(&self, relation: &str) -> Option<&Path> {
         let stem = nearest(relation, self.0.iter().filter_map(|path| path.file_stem()?.to_str()))?;
-        self.0.iter().find(|path| path.file_stem().is_some_and(|own| own == stem)).map(PathBuf::as_path)
+        self.0.iter().find(|path| path.file_stem().is_some_and(|found| found == stem)).map(PathBuf::as_path)
     }
 
     /// `is_data` tells the rows that cannot be a header.

@@ -127,10 +127,10 @@ impl Circuit {
         let is_opaque = term.quantified().is_some();
         let args: SmallVec<_> = term.args().iter().filter(|_| !is_opaque).map(|&arg| self.add(arg)).collect();
         let source = self.source(term);
-        let own = if let Source::Unknown(number, _) = source { 1 << number.min(63) } else { 0 };
-        let unknowns = args.iter().fold(own, |bits, &arg: &usize| bits | self.nodes[arg].unknowns);
+        let its_bit = if let Source::Unknown(number, _) = source { 1 << number.min(63) } else { 0 };
+        let unknowns = args.iter().fold(its_bit, |bits, &arg: &usize| bits | self.nodes[arg].unknowns);
         let alike = if let Source::Unknown(_, alike) = &source { &alike[..] } else { &[] };
-        let causes = args.iter().chain(alike).fold(own, |bits, &other| bits | self.nodes[other].causes);
+        let causes = args.iter().chain(alike).fold(its_bit, |bits, &other| bits | self.nodes[other].causes);
         self.nodes.push(Node { op: term.op(), ty: term.ty(), args, source, unknowns, causes });
         self.numbers.insert(term, self.nodes.len() - 1);
         self.nodes.len() - 1
@@ -165,7 +165,7 @@ impl Circuit {
     ///
     /// Only the `changed` unknowns differ from the last time, if there was one.
     pub fn evaluate(&self, chosen: &[i128], changed: Option<u64>, values: &mut [i128], unwrapped: &mut [i128]) {
-        for (at, node) in self.nodes.iter().enumerate().filter(|own| own.1.is_affected_by(changed)) {
+        for (at, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.is_affected_by(changed)) {
             let exact = match &node.source {
                 Source::Constant(value) => *value,
                 Source::Function(function) => function(values[node.args[0]]),

@@ -237,7 +237,10 @@ impl Search {
 
 /// Each once, and without the present value. Most searches take only the first few.
 fn distinct(all: &[i128], now: i128) -> impl Iterator<Item = i128> {
-    all.iter().enumerate().filter(move |&(at, value)| *value != now && !all[..at].contains(value)).map(|own| *own.1)
+    all.iter()
+        .enumerate()
+        .filter(move |&(at, value)| *value != now && !all[..at].contains(value))
+        .map(|(_, &value)| value)
 }
 
 fn suspects(circuit: &Circuit, complaints: &Complaints) -> impl Iterator<Item = usize> + use<> {

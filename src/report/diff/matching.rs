@@ -34,11 +34,11 @@ fn parameters(method: &MethodInfo) -> Vec<&str> {
 
 /// The method that a bridge only passes its call on to, where the same class declares it.
 fn bridged(class: &ClassInfo, bridge: MethodInfo) -> Option<MethodInfo> {
-    let is_target = |own: &&MethodInfo| {
-        own.name == bridge.name && !own.is(flag::BRIDGE) && parameters(own).len() == parameters(&bridge).len()
+    let is_target = |method: &&MethodInfo| {
+        method.name == bridge.name && !method.is(flag::BRIDGE) && parameters(method).len() == parameters(&bridge).len()
     };
     let targets = class.methods.iter().filter(|_| bridge.is(flag::BRIDGE)).filter(is_target);
-    targets.min_by_key(|own| parameters(own) != parameters(&bridge)).copied()
+    targets.min_by_key(|method| parameters(method) != parameters(&bridge)).copied()
 }
 
 impl Version<'_> {
@@ -46,11 +46,13 @@ impl Version<'_> {
     fn callable(&self, name: Sym) -> Vec<(&ClassInfo, MethodInfo)> {
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         for class in self.hierarchy.ancestry(name) {
-            let is_inherited =
-                |own: &MethodInfo| &*own.name != CONSTRUCTOR && !(class.is(flag::INTERFACE) && own.is(flag::STATIC));
-            let methods = class.methods.iter().filter(|own| own.is(flag::PUBLIC | flag::PROTECTED));
-            let methods = methods
-                .filter(|own| (class.name == name || is_inherited(own)) && seen.insert((own.name, own.descriptor)));
+            let is_inherited = |method: &MethodInfo| {
+                &*method.name != CONSTRUCTOR && !(class.is(flag::INTERFACE) && method.is(flag::STATIC))
+            };
+            let methods = class.methods.iter().filter(|method| method.is(flag::PUBLIC | flag::PROTECTED));
+            let methods = methods.filter(|method| {
+                (class.name == name || is_inherited(method)) && seen.insert((method.name, method.descriptor))
+            });
             found.extend(methods.map(|&method| (class, method)));
         }
         found
@@ -63,8 +65,9 @@ impl Version<'_> {
 
     /// What the call runs. Where no method has its descriptor, source code would call one that differs in its result.
     fn reached(&self, callable: &[(&ClassInfo, MethodInfo)], call: MethodInfo) -> Option<&Contract> {
-        let named = callable.iter().filter(|own| own.1.name == call.name && parameters(&own.1) == parameters(&call));
-        let &(class, method) = named.min_by_key(|own| own.1.descriptor != call.descriptor)?;
+        let named =
+            callable.iter().filter(|(_, method)| method.name == call.name && parameters(method) == parameters(&call));
+        let &(class, method) = named.min_by_key(|(_, method)| method.descriptor != call.descriptor)?;
         // A bridge that casts its arguments demands more than its target, so it stands for itself.
         let target = bridged(class, method).filter(|target| parameters(target) == parameters(&method));
         self.procedure(class, target.unwrap_or(method))

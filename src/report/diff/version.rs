@@ -63,8 +63,9 @@ impl<'a> Version<'a> {
     /// Whether this version has the other's field, or its getter. Both have those of the JDK.
     pub(super) fn has_state(&self, field: Member) -> bool {
         let Ty::Class(owner) = field.owner else { return true };
-        let gives =
-            |own: &FieldInfo| own.name == field.name || field.getter.is_some_and(|name| own.getters.contains(&name));
+        let gives = |candidate: &FieldInfo| {
+            candidate.name == field.name || field.getter.is_some_and(|name| candidate.getters.contains(&name))
+        };
         is_of_the_jdk(&owner.name)
             || self.hierarchy.ancestry(owner.name).iter().any(|class| class.fields.iter().any(gives))
     }

@@ -59,7 +59,8 @@ impl Exclusion {
 /// Gives each exclusion that hid nothing, as text.
 pub fn exclude(findings: &mut Vec<Finding>, exclusions: &[Exclusion]) -> Vec<String> {
     let idle = exclusions.iter().filter(|exclusion| !findings.iter().any(|finding| exclusion.hides(finding)));
-    let text = |own: &Exclusion| listed(own.patterns().map(|(key, pattern)| format!("{key} = {pattern:?}")), ", ");
+    let text =
+        |exclusion: &Exclusion| listed(exclusion.patterns().map(|(key, pattern)| format!("{key} = {pattern:?}")), ", ");
     let idle = idle.map(text).collect();
     findings.retain(|finding| !exclusions.iter().any(|exclusion| exclusion.hides(finding)));
     idle

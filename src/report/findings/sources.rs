@@ -17,7 +17,7 @@ const WIDEST: usize = 160;
 pub struct Sources {
     roots: Vec<String>,
     /// The files that the input was compiled from.
-    own: FxHashSet<String>,
+    of_input: FxHashSet<String>,
     /// The file or the folder under which reports list the first procedure.
     first_group: String,
     /// The input is source itself, and its lines are shown with no root.
@@ -36,11 +36,12 @@ impl Sources {
     /// Warns of each root that is missing, and of the findings whose files the others lack.
     pub fn new(roots: &[String], program: &Program, findings: &[Finding]) -> Sources {
         let headers = program.reported().map(|entry| &entry.1.header);
-        let own = headers.map(|header| source_path(header.name, header.file, header.descriptor.is_some())).collect();
+        let of_input =
+            headers.map(|header| source_path(header.name, header.file, header.descriptor.is_some())).collect();
         let first_group =
             program.reported().next().map(|(_, first)| first.header.group.to_string()).unwrap_or_default();
         let sources =
-            Sources { roots: roots.to_vec(), own, first_group, shows_input: false, lines: RefCell::default() };
+            Sources { roots: roots.to_vec(), of_input, first_group, shows_input: false, lines: RefCell::default() };
         for root in roots.iter().filter(|root| !is_folder(root)) {
             warn(format!("{root}: this source root is no folder"));
         }
@@ -71,7 +72,7 @@ impl Sources {
     pub fn cited(&self, path: &str) -> Option<String> {
         match self.roots.first() {
             _ if self.are_at_hand() => self.locate(path).or_else(|| self.is_input(path).then(|| path.to_owned())),
-            _ if path.is_empty() || !self.own.contains(path) => None,
+            _ if path.is_empty() || !self.of_input.contains(path) => None,
             Some(root) if !path.starts_with('/') => Some(below(root, path)),
             _ => Some(path.to_owned()),
         }
@@ -81,13 +82,13 @@ impl Sources {
     pub fn best_guess(&self, step: &Step) -> String {
         match self.roots.first() {
             _ if step.path.is_empty() => self.first_group.clone(),
-            Some(root) if !step.path.starts_with('/') && self.own.contains(&step.path) => below(root, &step.path),
+            Some(root) if !step.path.starts_with('/') && self.of_input.contains(&step.path) => below(root, &step.path),
             _ => step.path.clone(),
         }
     }
 
     fn is_input(&self, path: &str) -> bool {
-        self.own.contains(path) && Path::new(path).is_file()
+        self.of_input.contains(path) && Path::new(path).is_file()
     }
 
     /// `File.java:12`, or as much of it as is known.

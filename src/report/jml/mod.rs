@@ -173,7 +173,10 @@ fn kind(flags: u16) -> String {
         (flag::STATIC, "static"),
         (flag::FINAL, "final"),
     ];
-    listed(modifiers.iter().filter(|own| flags & !implied & own.0 != 0).map(|own| own.1).chain([noun]), " ")
+    listed(
+        modifiers.iter().filter(|&&(flag, _)| flags & !implied & flag != 0).map(|&(_, word)| word).chain([noun]),
+        " ",
+    )
 }
 
 /// The class and those around it, the outermost first. `None` for a local class, which a specification cannot name.

@@ -152,7 +152,8 @@ fn every_failure_has_an_alarm_every_value_its_invariant_and_no_good_call_is_reje
         let scratch = Scratch::with("random.c", &source);
         let proof = scratch.run(&["alarms", "random.c", "--format", "json"]).expect(1).json();
         assert!(items(&proof["unmodelled"]).is_empty(), "{}", proof["unmodelled"]);
-        let alarms: BTreeSet<u64> = items(&proof["findings"]).iter().map(|own| own["line"].as_u64().unwrap()).collect();
+        let alarms: BTreeSet<u64> =
+            items(&proof["findings"]).iter().map(|finding| finding["line"].as_u64().unwrap()).collect();
 
         write_contracts(&scratch);
         let (printed, failures) = run_sanitized(&scratch);

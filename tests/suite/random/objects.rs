@@ -190,7 +190,8 @@ impl Generator {
     /// `templates` are the statements that the class can use.
     fn method(&mut self, number: usize, templates: &[&str]) -> String {
         self.callable = number.max(1);
-        let usable: Vec<&str> = templates.iter().copied().filter(|own| number > 0 || !own.contains('H')).collect();
+        let usable: Vec<&str> =
+            templates.iter().copied().filter(|template| number > 0 || !template.contains('H')).collect();
         let statement = |generator: &mut Generator| {
             let template = generator.pick(&usable);
             generator.expand(template, 0)

@@ -117,7 +117,7 @@ impl State {
 
     pub fn join(&self, other: &State) -> State {
         match (&self.0, &other.0) {
-            (Some(own), Some(other)) => State::of(own.join(other)),
+            (Some(ours), Some(other)) => State::of(ours.join(other)),
             (None, _) => other.clone(),
             (_, None) => self.clone(),
         }

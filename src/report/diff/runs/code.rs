@@ -47,7 +47,7 @@ impl<'a> Code<'a> {
                 let virtuals = class
                     .methods
                     .iter()
-                    .filter(|own| !own.is(flag::STATIC | flag::PRIVATE) && &*own.name != CONSTRUCTOR);
+                    .filter(|method| !method.is(flag::STATIC | flag::PRIVATE) && &*method.name != CONSTRUCTOR);
                 overridden.extend(virtuals.map(|method| (above.name, method.name, method.descriptor)));
             }
             field_classes.extend(

@@ -39,7 +39,9 @@ fn ty(rest: &mut &str, depth: usize) -> Option<String> {
                     text = format!("{text}.{}", name(rest)?);
                     continue;
                 }
-                take(rest, '<').then_some(())?;
+                if !take(rest, '<') {
+                    return None;
+                }
                 let mut arguments = Vec::new();
                 while !take(rest, '>') {
                     arguments.push(ty(rest, depth + 1)?);

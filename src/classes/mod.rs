@@ -187,7 +187,7 @@ impl ClassInfo {
     /// Whether the getter of a superclass's field still gives that field in this class.
     pub fn keeps_getter(&self, getter: Sym, field: Sym) -> bool {
         let is_restated = self.inherited_getters.contains(&(getter, field));
-        let is_hidden = self.fields.iter().any(|own| own.name == field);
+        let is_hidden = self.fields.iter().any(|declared| declared.name == field);
         let overrides = self.getters_named(getter).count();
         overrides == 0 || overrides == 1 && (self.bridged_getters.contains(&getter) || is_restated && !is_hidden)
     }

@@ -250,7 +250,7 @@ impl Classes {
     fn model_of(&self, method: &Method) -> Option<(Sym, Callee)> {
         let (models, info) = (&self.linker.models, method.info());
         let dispatch = if info.is(flag::STATIC) { Dispatch::Static } else { Dispatch::Virtual };
-        let model = models.own(method.class.info.name, info.name, info.descriptor, dispatch)?;
+        let model = models.declared(method.class.info.name, info.name, info.descriptor, dispatch)?;
         Some((models.key(model), Callee::Model(model)))
     }
 

@@ -31,8 +31,9 @@ struct Evaluator<'a> {
 pub fn of(linker: &Linker, ty: Ty) -> Option<Arc<[View]>> {
     let Ty::Class(class) = ty else { return None };
     let is_concrete = !linker.hierarchy.class(class.name)?.info.is(flag::ABSTRACT | flag::INTERFACE);
-    (is_concrete && !class.hidden && !class.incomplete && !class.immutable && has_code(linker, class.name))
-        .then_some(())?;
+    if !is_concrete || class.hidden || class.incomplete || class.immutable || !has_code(linker, class.name) {
+        return None;
+    }
     let methods = linker.hierarchy.chain(class.name).flat_map(|owner| Method::with_code(&owner).collect::<Vec<_>>());
     let view = |method: Method| view(linker, Expr::input(RECEIVER, ty), class.name, &method);
     Some(View::ranked(methods.filter(is_candidate).filter_map(view).collect())).filter(|views| !views.is_empty())
@@ -44,8 +45,9 @@ fn has_code(linker: &Linker, class: Sym) -> bool {
 
 fn is_candidate(method: &Method) -> bool {
     let (info, Some(code)) = (method.info(), method.code()) else { return false };
-    let has_effect =
-        |own: &Instruction| matches!(own, Instruction::Put(..) | Instruction::New(_) | Instruction::StoreElement(_));
+    let has_effect = |instruction: &Instruction| {
+        matches!(instruction, Instruction::Put(..) | Instruction::New(_) | Instruction::StoreElement(_))
+    };
     info.is(flag::PUBLIC)
         && !info.is(flag::STATIC | flag::SYNTHETIC)
         && info.descriptor.strip_prefix("()").is_some_and(|result| result != "V")
@@ -61,9 +63,11 @@ fn view(linker: &Linker, this: Expr, class: Sym, method: &Method) -> Option<View
     let is_overridden = linker
         .hierarchy
         .chain(class)
-        .take_while(|own| own.info.name != method.class.info.name)
-        .any(|own| own.info.getters_named(name).next().is_some());
-    (!is_overridden).then_some(())?;
+        .take_while(|below| below.info.name != method.class.info.name)
+        .any(|below| below.info.getters_named(name).next().is_some());
+    if is_overridden {
+        return None;
+    }
     let mut evaluator = Evaluator { linker, needs: Vec::new() };
     let purpose = Arc::new(Purpose { receiver: Some(class), ..Purpose::default() });
     let state = evaluator.call(&Callee::Copy(method.clone(), purpose), &[this], DEEPEST)?;
@@ -75,8 +79,10 @@ fn view(linker: &Linker, this: Expr, class: Sym, method: &Method) -> Option<View
     };
     let is_telling =
         state.has(has::READ) && !state.has(has::ITE | has::LOCAL) && (state.has(has::HIDDEN) || modelled.is_some());
-    (is_telling && evaluator.needs.iter().all(is_met)).then_some(())?;
-    let own = || {
+    if !is_telling || !evaluator.needs.iter().all(is_met) {
+        return None;
+    }
+    let from_code = || {
         let ty = linker.hierarchy.ty(&descriptor[2..]);
         // In a folder of facts, a call of the method's own key must not read as this observer.
         let key = Sym::new(&format!("{VIEW}{class}.{name}{descriptor}"));
@@ -91,7 +97,7 @@ fn view(linker: &Linker, this: Expr, class: Sym, method: &Method) -> Option<View
         }
         .intern()
     };
-    let shown = Expr::read(modelled.unwrap_or_else(own), &[this]);
+    let shown = Expr::read(modelled.unwrap_or_else(from_code), &[this]);
     // A view that gives an object by a wider type than its field has could not stand where the field does.
     (shown != state && (!state.ty().is_reference() || shown.ty().is_subtype_of(state.ty()))).then_some(View {
         this,
@@ -114,7 +120,9 @@ impl Evaluator<'_> {
             Callee::Model(model) => (self.linker.models.procedure(*model), Vec::new()),
             Callee::Body(method) | Callee::Copy(method, _) => {
                 let is_small = method.instructions().len() <= settings::VIEW_INSTRUCTIONS.get();
-                (is_small && has_code(self.linker, method.class.info.name)).then_some(())?;
+                if !is_small || !has_code(self.linker, method.class.info.name) {
+                    return None;
+                }
                 let purpose =
                     if let Callee::Copy(_, purpose) = callee { Purpose::clone(purpose) } else { Purpose::default() };
                 method::lower(self.linker, method, &purpose, false)?

@@ -86,7 +86,7 @@ impl fmt::Display for Purpose {
         let throwing = self
             .throwing
             .as_ref()
-            .map(|own| format!("throwing {} at depth {}", listed(&own.classes, " or "), own.depth));
+            .map(|throwing| format!("throwing {} at depth {}", listed(&throwing.classes, " or "), throwing.depth));
         let parts = self.receiver.map(|class| class.to_string()).into_iter().chain(argument).chain(throwing);
         // The last parenthesis of a key closes the parameters of its method.
         f.write_str(&listed(parts, ", ").replace('(', "{").replace(')', "}"))
@@ -161,7 +161,9 @@ impl Linker {
     /// The copy of the target that ends well where the target throws one of the classes.
     pub fn for_handlers(&self, target: &Target, throwing: Throwing, caller: Sym) -> Option<Arc<Target>> {
         target.callee.method().filter(|method| self.may_copy(method, caller))?;
-        (throwing.depth <= settings::HANDLER_DEPTH.get()).then_some(())?;
+        if throwing.depth > settings::HANDLER_DEPTH.get() {
+            return None;
+        }
         target.copied(|purpose| purpose.throwing = Some(throwing))
     }
 
@@ -189,15 +191,15 @@ impl Linker {
         let (mut reached, mut next) = (vec![root.clone()], 0);
         while let Some(method) = reached.get(next).cloned().filter(|_| next < settings::SPECIALISE_METHODS.get()) {
             next += 1;
-            let own = &method.class.info;
+            let declaring = &method.class.info;
             let writes = method.instructions().iter().any(|instruction| matches!(instruction, Instruction::Put(..)));
             for instruction in method.instructions() {
                 let &Instruction::Invoke(reference, dispatch @ (Dispatch::Virtual | Dispatch::Special)) = instruction
                 else {
                     continue;
                 };
-                if reference.class != own.name
-                    && (dispatch == Dispatch::Virtual || Some(reference.class) != own.superclass)
+                if reference.class != declaring.name
+                    && (dispatch == Dispatch::Virtual || Some(reference.class) != declaring.superclass)
                 {
                     continue;
                 }

@@ -93,7 +93,7 @@ impl Effects {
     pub fn effectful(&self, linker: &Linker, class: &Arc<ClassFile>) -> Vec<usize> {
         modelled(linker, class)
             .filter(|(method, model)| self.belies(linker, *model, method))
-            .map(|own| own.0.index)
+            .map(|(field, _)| field.index)
             .collect()
     }
 }
@@ -199,11 +199,12 @@ impl Writes {
     fn follow(&mut self, linker: &Linker, callee: Reference, dispatch: Dispatch) -> Option<Method> {
         let (Reference { class, name, descriptor }, models) = (callee, &linker.models);
         let body = linker.hierarchy.method(class, name, descriptor);
-        let own = models.own(body.as_ref().map_or(class, |body| body.class.info.name), name, descriptor, dispatch);
+        let exact_model =
+            models.declared(body.as_ref().map_or(class, |body| body.class.info.name), name, descriptor, dispatch);
         let inherited = || models.inherited(linker.hierarchy.class_type(class), name, descriptor);
-        let body = body.filter(|body| own.is_none() && !body.info().is(flag::ABSTRACT));
+        let body = body.filter(|body| exact_model.is_none() && !body.info().is(flag::ABSTRACT));
         if body.is_none() {
-            self.elsewhere |= !own.or_else(inherited).is_some_and(|model| models.is_pure(model));
+            self.elsewhere |= !exact_model.or_else(inherited).is_some_and(|model| models.is_pure(model));
         }
         body
     }
@@ -218,7 +219,7 @@ impl Linker {
     ) -> Option<usize> {
         let owner = self.hierarchy.method(class, name, descriptor).map_or(class, |body| body.class.info.name);
         let inherited = || self.models.inherited(self.hierarchy.class_type(class), name, descriptor);
-        self.models.own(owner, name, descriptor, dispatch).or_else(inherited)
+        self.models.declared(owner, name, descriptor, dispatch).or_else(inherited)
     }
 
     /// Whether the class's body for an observer may change another that its model reads, as a `get` does that loads the

@@ -208,11 +208,11 @@ impl Gatherer<'_> {
                 let declared =
                     self.linker.hierarchy.method(call.reference.class, call.reference.name, call.reference.descriptor);
                 let callee = self.linker.bound(declared, Receiver { class, exact: true }, call.reference)?;
-                let own = self
+                let of_method = self
                     .linker
                     .trace(&callee)
                     .filter(|_| self.linker.hierarchy.is_at_hand(self.asker, callee.class.info.name))?;
-                own.results.iter().all(|result| result[..] == [Source::This]).then_some(class)
+                of_method.results.iter().all(|result| result[..] == [Source::This]).then_some(class)
             }
             _ => None,
         }

@@ -32,7 +32,7 @@ pub fn class_fault(hierarchy: &Hierarchy, class: Sym) -> Option<String> {
 
 /// The same for a model of a method, with this descriptor, in a class that is there.
 pub fn method_fault(hierarchy: &Hierarchy, class: Sym, model: &MethodModel, descriptor: Sym) -> Option<String> {
-    let own = hierarchy.class(class)?;
+    let class_file = hierarchy.class(class)?;
     let above = hierarchy.supers(class).into_iter().chain([Sym::new(crate::expr::OBJECT)]);
     let above: Vec<_> = above.filter_map(|name| hierarchy.class(name)).collect();
     let is_it = |method: &MethodInfo| {
@@ -42,7 +42,7 @@ pub fn method_fault(hierarchy: &Hierarchy, class: Sym, model: &MethodModel, desc
     };
     let declares = |info: &ClassInfo| info.methods.iter().any(is_it);
     let declarer = above.iter().find(|class| declares(&class.info));
-    if declares(&own.info) || declarer.is_some() && (model.overridable || model.observer) {
+    if declares(&class_file.info) || declarer.is_some() && (model.overridable || model.observer) {
         return None;
     }
     let wanted = spelt(model.name, descriptor, model.is_static);
@@ -50,7 +50,8 @@ pub fn method_fault(hierarchy: &Hierarchy, class: Sym, model: &MethodModel, desc
         let text = spelt(method.name, method.descriptor, method.is(flag::STATIC));
         (strsim::damerau_levenshtein(&method.name, &model.name), strsim::damerau_levenshtein(&text, &wanted), text)
     };
-    let nearest = own.info.methods.iter().map(likeness).min().filter(|near| near.0 <= model.name.len().div_ceil(3));
+    let nearest =
+        class_file.info.methods.iter().map(likeness).min().filter(|near| near.0 <= model.name.len().div_ceil(3));
     let hint = match (declarer, nearest) {
         (Some(declarer), _) => format!("; `{}` does, so model it there or mark it `overridable`", declarer.info.name),
         (None, Some((.., text))) => format!("; did you mean `{text}`?"),

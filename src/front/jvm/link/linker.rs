@@ -200,13 +200,14 @@ impl Linker {
     /// The model that stands for a call. `bound` is the one method that the call can run, if there is only one.
     fn model(&self, reference: Reference, dispatch: Dispatch, receiver: Sym, bound: Option<&Method>) -> Option<usize> {
         let Reference { class, name, descriptor } = reference;
-        let own = self.models.own(bound.map_or(class, |method| method.class.info.name), name, descriptor, dispatch);
+        let exact_model =
+            self.models.declared(bound.map_or(class, |method| method.class.info.name), name, descriptor, dispatch);
         if dispatch != Dispatch::Virtual {
-            return own.filter(|&model| dispatch != Dispatch::Special || !self.models.is_observer(model));
+            return exact_model.filter(|&model| dispatch != Dispatch::Special || !self.models.is_observer(model));
         }
         let inherited = self.inherited_model(reference, receiver, bound);
         let is_missing = || inherited.is_none() && self.hierarchy.class(class).is_none();
-        own.filter(|_| bound.is_some() || is_missing()).or(inherited)
+        exact_model.filter(|_| bound.is_some() || is_missing()).or(inherited)
     }
 
     fn inherited_model(&self, reference: Reference, receiver: Sym, bound: Option<&Method>) -> Option<usize> {
@@ -226,7 +227,7 @@ impl Linker {
         let method = self
             .hierarchy
             .method(class, name, descriptor)
-            .filter(|own| self.hierarchy.is_at_hand(class, own.class.info.name))?;
+            .filter(|found| self.hierarchy.is_at_hand(class, found.class.info.name))?;
         let [Instruction::Load(_, 0), Instruction::Get(..), Instruction::Return(true)] = method.instructions() else {
             return None;
         };
@@ -307,7 +308,7 @@ impl Linked for Linker {
             return self
                 .models
                 .observer(stored.key)
-                .filter(|own| own.ty == stored.ty && own.inputs.len() == stored.inputs.len());
+                .filter(|current| current.ty == stored.ty && current.inputs.len() == stored.inputs.len());
         }
         let Ty::Class(owner) = stored.owner else { return None };
         let reference =

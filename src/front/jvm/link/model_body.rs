@@ -55,7 +55,7 @@ impl Scope<'_> {
     /// Whether a caller could write the call of it.
     fn is_declared(&self, method: &MethodModel) -> bool {
         let class = self.linker.hierarchy.class(self.class);
-        class.is_some_and(|class| class.info.methods.iter().any(|own| own.name == method.name))
+        class.is_some_and(|class| class.info.methods.iter().any(|declared| declared.name == method.name))
     }
 
     fn declare(&mut self, method: &MethodModel) -> Parsed<Signature> {

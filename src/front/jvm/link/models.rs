@@ -128,7 +128,7 @@ impl Models {
     }
 
     /// The model of the method that this very class declares.
-    pub fn own(&self, class: Sym, name: Sym, descriptor: Sym, dispatch: Dispatch) -> Option<usize> {
+    pub fn declared(&self, class: Sym, name: Sym, descriptor: Sym, dispatch: Dispatch) -> Option<usize> {
         self.named(name, descriptor)
             .find(|(_, model)| model.class == class && model.is_static == (dispatch == Dispatch::Static))
             .map(|found| found.0)

@@ -85,8 +85,8 @@ fn lambda(instruction: &Instruction, hierarchy: &Hierarchy) -> Option<(&'static 
 
 fn add_class(outline: &mut Outline, class: &ClassInfo) {
     let owner = class.name.as_str();
-    let mut modify = |key: &'static str, flags: u16, own: &[(u16, &'static str)]| {
-        let words = WORDS.iter().chain(own).filter(|word| flags & word.0 != 0);
+    let mut modify = |key: &'static str, flags: u16, further: &[(u16, &'static str)]| {
+        let words = WORDS.iter().chain(further).filter(|word| flags & word.0 != 0);
         outline.modifier.extend(words.map(|word| (key, word.1)));
     };
     modify(owner, class.flags, &CLASS_WORDS);

@@ -36,7 +36,10 @@ impl Hierarchy {
             return None;
         }
         let below = |nest: Vec<Arc<ClassFile>>| {
-            nest.iter().filter(|member| member.info.superclass == Some(info.name)).map(|own| own.info.name).collect()
+            nest.iter()
+                .filter(|member| member.info.superclass == Some(info.name))
+                .map(|subclass| subclass.info.name)
+                .collect()
         };
         self.nest(class).map(below).or_else(|| info.subclasses.clone())
     }

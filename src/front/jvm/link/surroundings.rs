@@ -56,8 +56,8 @@ impl Maker {
         let descriptor = |class: Sym| format!("L{};", class.replace('.', "/"));
         let types: Vec<String> = match made {
             Instruction::InvokeDynamic(site, _) => vec![site.descriptor.rsplit(')').next()?.to_owned()],
-            Instruction::Invoke(own, _) | Instruction::Get(own, _) => {
-                hierarchy.supers(own.class).into_iter().map(descriptor).collect()
+            Instruction::Invoke(used, _) | Instruction::Get(used, _) => {
+                hierarchy.supers(used.class).into_iter().map(descriptor).collect()
             }
             _ => return None,
         };
@@ -74,10 +74,13 @@ impl Surroundings {
     pub fn notes(&self, hierarchy: &Hierarchy, method: &Method) -> Vec<(&'static str, Sym)> {
         let (mut notes, mut path, mut inner) = (Vec::new(), String::new(), method.clone());
         for _ in 0..DEEPEST {
-            let outer = |class: &Arc<ClassFile>| hierarchy.class(class.info.nested.filter(|own| !own.0.is_empty())?.0);
+            let outer =
+                |class: &Arc<ClassFile>| hierarchy.class(class.info.nested.filter(|(outer, _)| !outer.is_empty())?.0);
             let classes = std::iter::successors(Some(Arc::clone(&inner.class)), outer).take(DEEPEST);
-            let own = inner.code().into_iter().flat_map(|code| code.marks.clone());
-            notes.extend(own.chain(classes.flat_map(|class| class.marks.clone())).map(|mark| ("annotation", mark)));
+            let of_method = inner.code().into_iter().flat_map(|code| code.marks.clone());
+            notes.extend(
+                of_method.chain(classes.flat_map(|class| class.marks.clone())).map(|mark| ("annotation", mark)),
+            );
             let (by_method, by_class) = self.makers(hierarchy, &inner);
             let makers = by_method.iter().chain(&by_class);
             notes.extend(makers.filter_map(|maker| Some(("passed to", maker.passed_to(hierarchy)?))));

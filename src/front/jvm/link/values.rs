@@ -139,7 +139,9 @@ impl Linker {
         }
         self.values.results.get(method.id(), || {
             let result = split_descriptor(method.info().descriptor.as_str())?.1;
-            (result.starts_with('L') && !self.hierarchy.ty(result).is_final()).then_some(())?;
+            if !result.starts_with('L') || self.hierarchy.ty(result).is_final() {
+                return None;
+            }
             only(&self.conclude(vec![Place::Result(method.clone())]).exact_class, method.key().as_str()).map(Sym::new)
         })
     }

@@ -187,7 +187,8 @@ impl Lowering<'_> {
             self.push(result, target.result);
             let class = target.callee.method().and_then(|method| self.linker.result_class(method));
             self.note(|top| {
-                top.exact = if class.as_deref() == Some(THIS) { object.and_then(|own| own.exact) } else { class }
+                top.exact =
+                    if class.as_deref() == Some(THIS) { object.and_then(|receiver| receiver.exact) } else { class }
             });
         }
         self.targets.extend(self.at.map(|_| target));
@@ -262,11 +263,11 @@ impl Lowering<'_> {
 
     /// A call of a superclass's method searches from the direct superclass, whichever class it names.
     fn special(&self, reference: Reference) -> Reference {
-        let own = &self.method.class.info;
+        let caller = &self.method.class.info;
         let is_exact = &*reference.name == CONSTRUCTOR
-            || own.is(flag::INTERFACE)
-            || reference.class == own.name
-            || own.interfaces.contains(&reference.class);
-        Reference { class: own.superclass.filter(|_| !is_exact).unwrap_or(reference.class), ..reference }
+            || caller.is(flag::INTERFACE)
+            || reference.class == caller.name
+            || caller.interfaces.contains(&reference.class);
+        Reference { class: caller.superclass.filter(|_| !is_exact).unwrap_or(reference.class), ..reference }
     }
 }

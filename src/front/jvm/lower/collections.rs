@@ -87,7 +87,8 @@ impl Lowering<'_> {
 
     /// These give `None` where they lower nothing.
     fn start(&mut self, collection: Value) -> Option<Lowered<()>> {
-        let earlier = self.code.instructions[..self.position].iter().filter(|own| starts_iterating(own)).count();
+        let earlier =
+            self.code.instructions[..self.position].iter().filter(|instruction| starts_iterating(instruction)).count();
         let slot = starts_iterating(&self.code.instructions[self.position]).then_some(self.first_counter + earlier)?;
         let seen = self.seen_from_here(collection.term)?;
         self.spill();
@@ -139,7 +140,9 @@ impl Lowering<'_> {
     /// iterator. Elsewhere the elements are known only to an action that writes nothing, since no order matters to that.
     fn for_each(&mut self, object: Value, action: Value, parts: &[&str], keeps_order: bool) -> Option<Lowered<()>> {
         let descriptor = Sym::new(if parts.is_empty() { ONE_OBJECT } else { TWO_OBJECTS });
-        self.runs_lambda(action, Sym::new("accept"), descriptor, parts.len().max(1)).then_some(())?;
+        if !self.runs_lambda(action, Sym::new("accept"), descriptor, parts.len().max(1)) {
+            return None;
+        }
         let collection = if parts.is_empty() { object.term } else { self.observed(ENTRIES, object.term)? };
         let (seen, index) = (self.seen_from_here(collection)?, self.variable(Ty::I32, None));
         let (size, element) = self.size_and_element(seen, index)?;

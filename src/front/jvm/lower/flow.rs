@@ -292,7 +292,7 @@ impl<'a> Lowering<'a> {
     fn merge_slot(&mut self, frame: &mut Frame, slot: usize, waiting: &[Pending]) -> Lowered<bool> {
         let (block, is_local) = (&self.blocks.blocks[self.block], slot < frame.locals.len());
         let is_counter = is_local && slot >= self.first_counter;
-        let counts_for = |value: Value| matches!(value.role, Some(Role::Cursor(_, own)) if own == slot);
+        let counts_for = |value: Value| matches!(value.role, Some(Role::Cursor(_, counted)) if counted == slot);
         let is_live = !is_local || block.live.contains(slot) || is_counter && frame.slots().flatten().any(counts_for);
         let values: Option<Vec<Value>> =
             if is_live { waiting.iter().map(|edge| edge.2.get(slot)).collect() } else { None };

@@ -61,7 +61,7 @@ pub fn lower(
 fn further_inputs(linker: &Linker, purpose: &Purpose) -> Vec<Expr> {
     let types = match purpose.argument {
         Some((_, Argument::Lambda(lambda))) => {
-            linker.hierarchy.signature(lambda.site.descriptor).map(|own| own.0).unwrap_or_default()
+            linker.hierarchy.signature(lambda.site.descriptor).map(|(params, _)| params).unwrap_or_default()
         }
         Some((_, Argument::Cursor)) => vec![linker.hierarchy.class_type(Sym::new(COLLECTION)), Ty::I32],
         _ => Vec::new(),
@@ -81,7 +81,8 @@ impl Lowering<'_> {
             (declared.iter().map(value).collect(), further.iter().map(value).collect());
         values.iter_mut().filter(|value| value.term.is_receiver()).for_each(|this| this.exact = purpose.receiver);
         self.first_counter = self.code.slots.max(values.iter().map(|value| value.words()).sum());
-        let mut counters = vec![None; self.code.instructions.iter().filter(|own| starts_iterating(own)).count()];
+        let mut counters =
+            vec![None; self.code.instructions.iter().filter(|instruction| starts_iterating(instruction)).count()];
         if let Some((position, argument)) = purpose.argument
             && let Some(known) = values.get_mut(position)
         {

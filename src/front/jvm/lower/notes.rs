@@ -11,8 +11,10 @@ use crate::settings::{BOUND_NOTE, Setting};
 impl Lowering<'_> {
     /// At the start of a block: gives a `catch` clause a point of its own.
     pub(super) fn note_handler(&mut self) {
-        let own = self.code.handlers.iter().filter(|handler| handler.target as usize == self.position);
-        if let Some((at, class)) = self.at.zip(own.filter(|_| self.keep_doomed).find_map(|handler| handler.catches)) {
+        let starting_here = self.code.handlers.iter().filter(|handler| handler.target as usize == self.position);
+        if let Some((at, class)) =
+            self.at.zip(starting_here.filter(|_| self.keep_doomed).find_map(|handler| handler.catches))
+        {
             self.body.note(at, "handler", class);
             self.emit(Command::Skip);
         }
@@ -24,18 +26,19 @@ impl Lowering<'_> {
         else {
             return from;
         };
-        let own = self.body.then(from, Command::Skip, self.line());
-        self.body.note(own, "raises", class);
-        own
+        let on_the_way = self.body.then(from, Command::Skip, self.line());
+        self.body.note(on_the_way, "raises", class);
+        on_the_way
     }
 
     /// Before a call whose callee is not known: notes it if the method that it names can only throw.
     pub(super) fn note_throwing(&mut self, Reference { class, name, descriptor }: Reference) {
         let hierarchy = &self.linker.hierarchy;
         let method = self.keep_doomed.then(|| hierarchy.method(class, name, descriptor)).flatten();
-        let at_hand = method.filter(|own| hierarchy.is_at_hand(self.on_behalf_of, own.class.info.name));
-        let never_returns = |code: &Code| !code.instructions.iter().any(|own| matches!(own, Instruction::Return(_)));
-        if let Some(at) = self.at.filter(|_| at_hand.is_some_and(|own| own.code().is_some_and(never_returns))) {
+        let at_hand = method.filter(|callee| hierarchy.is_at_hand(self.on_behalf_of, callee.class.info.name));
+        let never_returns =
+            |code: &Code| !code.instructions.iter().any(|instruction| matches!(instruction, Instruction::Return(_)));
+        if let Some(at) = self.at.filter(|_| at_hand.is_some_and(|callee| callee.code().is_some_and(never_returns))) {
             self.body.note(at, "throws", name);
         }
     }

@@ -30,7 +30,9 @@ impl Lowering<'_> {
 pub fn by_index(value: Value, test: impl Fn(Expr) -> Expr) -> Option<Expr> {
     let Some(Role::Entry(values, index)) = value.role else { return None };
     let outcomes: Vec<Expr> = values.iter().map(|&entry| test(Expr::int(entry.into()))).collect();
-    outcomes.iter().all(|outcome| outcome.is_constant()).then_some(())?;
+    if !outcomes.iter().all(|outcome| outcome.is_constant()) {
+        return None;
+    }
     let (mut ranges, mut start) = ([Vec::new(), Vec::new()], 0);
     for run in outcomes.chunk_by(|one, next| one == next) {
         let end = start + run.len();
@@ -41,6 +43,8 @@ pub fn by_index(value: Value, test: impl Fn(Expr) -> Expr) -> Option<Expr> {
         start = end;
     }
     let [failing, passing] = ranges;
-    (failing.len().min(passing.len()) <= settings::TABLE_RANGES.get()).then_some(())?;
+    if failing.len().min(passing.len()) > settings::TABLE_RANGES.get() {
+        return None;
+    }
     Some(Expr::all(failing.into_iter().map(Expr::negated)))
 }

@@ -12,8 +12,8 @@ pub const OUTSIDE: u32 = u32::MAX;
 impl<'a> Lowering<'a> {
     /// The handlers around the instruction, in the order in which they are tried, up to one that catches everything.
     fn handlers(&self) -> Vec<&'a Handler> {
-        let own = self.code.handlers.iter().filter(|handler| handler.covers.contains(&(self.position as u32)));
-        let mut around: Vec<&Handler> = own.chain(self.outer.0).collect();
+        let covering = self.code.handlers.iter().filter(|handler| handler.covers.contains(&(self.position as u32)));
+        let mut around: Vec<&Handler> = covering.chain(self.outer.0).collect();
         let last = around.iter().position(|handler| handler.catches.is_none_or(|class| &*class == THROWABLE));
         around.truncate(last.map_or(around.len(), |last| last + 1));
         around

@@ -170,7 +170,8 @@ impl Listing {
 fn code_extension(path: &str) -> Option<String> {
     let is_resource_fork = path.starts_with("__MACOSX/") || path.contains("/._") || path.starts_with("._");
     let has_no_code = is_resource_fork || path.ends_with('/') || path.ends_with("module-info.class");
-    Some(files::extension(Path::new(path))).filter(|own| !has_no_code && ["class", "jar", "war"].contains(&&**own))
+    Some(files::extension(Path::new(path)))
+        .filter(|extension| !has_no_code && ["class", "jar", "war"].contains(&&**extension))
 }
 
 /// Whether the inner jar only ships with the archive, and is no part of its code.

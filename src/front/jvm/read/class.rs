@@ -51,7 +51,7 @@ impl Code {
         use Instruction::{Duplicate, Invoke, New, Push, Throw};
         match &self.instructions[..] {
             [.., New(_), Duplicate(..), Push(Constant::Text(text)), Invoke(..), Throw] => {
-                &**text == "Stub!" && self.instructions.iter().all(|own| own.targets().next().is_none())
+                &**text == "Stub!" && self.instructions.iter().all(|instruction| instruction.targets().next().is_none())
             }
             code => code == [Push(Constant::Null), Throw],
         }

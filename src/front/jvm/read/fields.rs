@@ -172,8 +172,7 @@ pub fn table(file: &ClassFile, field: &FieldInfo) -> Option<Vec<i32>> {
     use Instruction::{Duplicate, NewArray, Push, Put, StoreElement};
     let initialiser = file.info.method(Sym::new(INITIALISER), Sym::new("()V"))?;
     let code = &file.code.get(initialiser)?.as_ref()?.instructions;
-    let is_store =
-        |at: &usize| matches!(code[*at], Put(own, _) if own.name == field.name && own.class == file.info.name);
+    let is_store = |at: &usize| matches!(code[*at], Put(written, _) if written.name == field.name && written.class == file.info.name);
     let &[store] = &(0..code.len()).filter(is_store).collect::<Vec<_>>()[..] else { return None };
     let [Push(Constant::Int(length)), NewArray(_, 1), stores @ ..] = last_statement(&code[..store]) else {
         return None;

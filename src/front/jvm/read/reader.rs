@@ -209,7 +209,7 @@ impl<'input> Reader<'_, 'input> {
             }
             Some(AttributeContent::RuntimeVisibleAnnotations(table)) => {
                 file.annotations =
-                    table.annotations().iter().map(|own| self.text(own?.type_())).collect::<Read<_>>()?;
+                    table.annotations().iter().map(|annotation| self.text(annotation?.type_())).collect::<Read<_>>()?;
             }
             Some(AttributeContent::SourceFile(source)) => file.source_file = Some(self.text(source.source_file())?),
             Some(AttributeContent::InnerClasses(table)) => {

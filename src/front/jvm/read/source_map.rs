@@ -35,8 +35,9 @@ impl Run {
 }
 
 fn stratum(map: &str, name: &str) -> Vec<Run> {
-    let own = map.lines().skip_while(|line| line.strip_prefix("*S ") != Some(name)).skip_while(|line| *line != "*L");
-    own.skip(1).take_while(|line| !line.starts_with('*')).filter_map(Run::parse).collect()
+    let section =
+        map.lines().skip_while(|line| line.strip_prefix("*S ") != Some(name)).skip_while(|line| *line != "*L");
+    section.skip(1).take_while(|line| !line.starts_with('*')).filter_map(Run::parse).collect()
 }
 
 impl SourceMap {

@@ -115,9 +115,11 @@ impl Word {
 
 impl Frame {
     fn join(&mut self, other: &Frame) -> Option<()> {
-        (self.stack.len() == other.stack.len()).then_some(())?;
+        if self.stack.len() != other.stack.len() {
+            return None;
+        }
         let pairs = self.locals.iter_mut().zip(&other.locals).chain(self.stack.iter_mut().zip(&other.stack));
-        pairs.for_each(|(own, other)| own.join(other));
+        pairs.for_each(|(ours, other)| ours.join(other));
         self.assigned = in_both(self.assigned.take(), &other.assigned);
         Some(())
     }
@@ -163,7 +165,9 @@ fn in_both(one: Option<Vec<Sym>>, other: &Option<Vec<Sym>>) -> Option<Vec<Sym>> 
 /// `None` for code that makes no sense.
 pub fn trace(class: Sym, method: MethodInfo, code: &Code) -> Option<Trace> {
     let blocks = code.blocks();
-    (blocks.blocks.len() * code.slots <= LARGEST_METHOD).then_some(())?;
+    if blocks.blocks.len() * code.slots > LARGEST_METHOD {
+        return None;
+    }
     let mut locals = vec![Word::of(Source::Unknown); code.slots];
     locals.first_mut().filter(|_| !method.is(flag::STATIC)).into_iter().for_each(|this| *this = Word::of(Source::This));
     let entry = Frame { locals, stack: Vec::new(), assigned: Some(Vec::new()) };
@@ -366,7 +370,7 @@ impl Tracer {
 
     fn put(&mut self, field: Reference, dispatch: Dispatch) -> Option<()> {
         let (value, holder) = (self.pop(width(&field.descriptor))?, self.holder(dispatch)?);
-        let assigned = self.frame.assigned.as_mut().filter(|_| holder.iter().all(|&own| own == Source::This));
+        let assigned = self.frame.assigned.as_mut().filter(|_| holder.iter().all(|&source| source == Source::This));
         assigned.into_iter().for_each(|assigned| assigned.push(field.name));
         self.trace.stores.push((field, value.sources));
         Some(())

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::tree::Node;
 use crate::warnings::warn;
 
-/// The versions of clang that the tests of C have passed with. The form of its tree changes between versions.
+/// The versions of clang that have been tried on the cases of C. The form of its tree changes between versions.
 const TRIED: RangeInclusive<u32> = 14..=23;
 
 pub const PROBE: &str = "

@@ -67,10 +67,6 @@ pub fn findings(outcome: &Outcome, is_jvm: &dyn Fn(&str) -> bool) -> Vec<Finding
     findings
 }
 
-pub fn counts(outcome: &Outcome) -> Counts {
-    outcome.counts
-}
-
 pub fn step(remark: &Remark) -> Step {
     Step {
         procedure: remark.procedure,
@@ -86,7 +82,7 @@ pub fn text(outcome: &Outcome, findings: &[Finding], sources: &Sources) -> Strin
             all.iter().map(|remark| format!("{}: {label}{}", sources.place(&remark.file, remark.line), remark.message)),
         )
     };
-    let Counts { checks, proved, conditional, unreached, .. } = counts(outcome);
+    let Counts { checks, proved, conditional, unreached, .. } = outcome.counts;
     let unreached = if unreached == 0 { String::new() } else { format!(", {unreached} not reached") };
     let places = counted(outcome.unmodelled.len(), "place");
     let caveat = match conditional {

@@ -158,7 +158,7 @@ fn released(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
 
 pub fn alarms(out: Out, outcome: &Outcome, findings: &[Finding]) -> Result<()> {
     released(out, |out| {
-        write!(out, ", \"counts\": {}", serde_json::json!(super::alarms::counts(outcome)))?;
+        write!(out, ", \"counts\": {}", serde_json::json!(outcome.counts))?;
         array(out, "findings", findings, |finding| finding)?;
         array(out, "unmodelled", &outcome.unmodelled, |remark| remark)?;
         array(out, "values", &outcome.logged, |remark| remark)

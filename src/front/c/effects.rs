@@ -135,7 +135,7 @@ impl<'a> Summaries<'a> {
     fn find_punned(&mut self, unit: usize, node: &Node) {
         // What `malloc` gives is new, and what `free` or `memcpy` takes is forgotten anyway.
         let is_outside = |call: &Node| {
-            let key = call.callee().and_then(|callee| self.linked.key(unit, callee));
+            let key = self.linked.callee_key(unit, call);
             key.is_some_and(|key| !self.linked.is_defined(key))
         };
         if self.linked.units[unit].field(node).is_some_and(|field| field.is_in_union) {
@@ -207,7 +207,7 @@ impl<'a> Summaries<'a> {
         } else if &*node.sort == "LValueToRValue" && self.is_steady(&node.child(0).ty) {
             Some(Action::Read(self.access(unit, node.child(0))))
         } else if node.is("CallExpr") {
-            let key = node.callee().and_then(|callee| self.linked.key(unit, callee));
+            let key = self.linked.callee_key(unit, node);
             Some(Action::Call(self.of_function(key.unwrap_or_default())))
         } else {
             None
@@ -245,7 +245,7 @@ impl<'a> Summaries<'a> {
         visit_evaluated(body, &mut |part| {
             effects.may_stop |= may_loop_for_ever(part, &survey);
             if part.is("CallExpr") {
-                callees.push(part.callee().and_then(|callee| self.linked.key(unit, callee)).unwrap_or_default());
+                callees.push(self.linked.callee_key(unit, part).unwrap_or_default());
                 return;
             }
             match self.action(unit, part) {

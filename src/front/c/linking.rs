@@ -211,6 +211,11 @@ impl<'a> Linked<'a> {
         self.keys.get(&(unit, declaration.id)).copied().or(declaration.is("FunctionDecl").then_some(declaration.name))
     }
 
+    /// That of the function that a call names.
+    pub fn callee_key(&self, unit: usize, call: &Node) -> Option<Sym> {
+        self.key(unit, call.callee()?)
+    }
+
     fn find_uses(&mut self, unit: usize, node: &Node) {
         if node.is("UnaryOperator") && &*node.sort == "&" {
             let field = self.units[unit].field(node.child(0).bare()).map(|field| field.key);
@@ -224,7 +229,7 @@ impl<'a> Linked<'a> {
                 self.pointed_to.push(key);
             }
         }
-        self.used.extend(node.callee().and_then(|callee| self.key(unit, callee)));
+        self.used.extend(self.callee_key(unit, node));
         for child in node.children().skip(usize::from(node.callee().is_some())) {
             self.find_uses(unit, child);
         }

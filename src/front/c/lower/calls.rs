@@ -58,9 +58,7 @@ fn spelling(node: &Node) -> String {
 impl<'a> Lowering<'a> {
     /// Whether the call is of a function that the program defines itself.
     fn calls_its_own(&self, call: &Node) -> bool {
-        call.callee()
-            .and_then(|callee| self.linked.key(self.unit, callee))
-            .is_some_and(|key| self.linked.is_defined(key))
+        self.linked.callee_key(self.unit, call).is_some_and(|key| self.linked.is_defined(key))
     }
 
     /// Whether it is the call by which an assertion fails. Firmware has its own, which `alarms` must not pass over.
@@ -92,7 +90,7 @@ impl<'a> Lowering<'a> {
             return value;
         }
         let (callee, given) = (node.child(0), node.inner.get(1..).unwrap_or_default());
-        let direct = node.callee().and_then(|named| self.linked.key(self.unit, named));
+        let direct = self.linked.callee_key(self.unit, node);
         let pointer = direct.is_none().then(|| self.value_before(callee, given).term());
         let args: Vec<(Value, &Type)> =
             (1..).zip(given).map(|(next, arg)| (self.value_before(arg, &given[next..]), &arg.ty)).collect();

@@ -93,7 +93,7 @@ impl<'a> Lowering<'a> {
         let mut first = None;
         body.visit(&mut |node| {
             let returns_twice = || {
-                let key = node.callee().and_then(|callee| self.linked.key(self.unit, callee));
+                let key = self.linked.callee_key(self.unit, node);
                 key.and_then(|key| self.linked.symbols.get(&key)).is_some_and(|it| it.has_attribute("ReturnsTwiceAttr"))
             };
             if first.is_none() {

@@ -1,4 +1,4 @@
-//! Turns the rule files into Rust, embeds their text, and makes a static of each setting.
+//! Turns the rule files into Rust, embeds their text, and makes a field of each setting.
 
 mod build {
     pub mod ascent;
@@ -62,7 +62,7 @@ fn generate() -> Outcome<()> {
     fs::write(out.join("rule_files.rs"), quote!(&[#(#listing),*]).to_string())?;
 
     let rules = RuleSet::read(&of_procedures)?;
-    fs::write(out.join("settings.rs"), settings::statics(&rules)?.to_string())?;
+    fs::write(out.join("settings.rs"), settings::definition(&rules)?.to_string())?;
     let is_ascent_only = env::var_os("CARGO_FEATURE_ASCENT_ONLY").is_some();
     let code = if is_ascent_only { ascent::program(&rules) } else { program::compile(&rules) };
     fs::write(out.join("procedure_rules.rs"), code)?;

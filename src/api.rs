@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::facts::Kind;
 use crate::facts::summary::Requirement;
 use crate::front::{self, Request, tables, text};
-use crate::infer::{self, Analysis, Settings};
+use crate::infer::{self, Analysis, Options};
 use crate::report::{self, Entry};
 use crate::syntax::lexer::Dialect;
 use crate::syntax::source::Source;
@@ -122,7 +122,7 @@ impl Program {
     /// Reads anything that the command line takes as input. Callees are sought on the class path, then in the JDK.
     pub fn load(inputs: &[PathBuf], class_path: &[PathBuf]) -> Result<Program> {
         let request = Request { inputs: inputs.to_vec(), class_path: class_path.to_vec(), ..Request::default() };
-        on_workers(|| front::Program::load(&request, Settings::default().engine).map(Program))
+        on_workers(|| front::Program::load(&request, Options::default().engine).map(Program))
     }
 
     /// The parts of the input that could not be read, and were left out.
@@ -138,7 +138,7 @@ impl Program {
     /// The contract of each procedure, by these analyses.
     pub fn infer_with(&self, analyses: &[Analysis]) -> Result<Vec<Contract>> {
         on_workers(|| {
-            Ok(report::entries(&infer::run(&self.0, &Settings::of(analyses), &|_| ())?).iter().map(contract).collect())
+            Ok(report::entries(&infer::run(&self.0, &Options::of(analyses), &|_| ())?).iter().map(contract).collect())
         })
     }
 }

@@ -1,8 +1,9 @@
-//! The settings of `rules/settings.dl`, as the Rust side reads them. They hold for the whole process.
+//! The settings of `rules/settings.dl`, as a value that each stage is given.
+//!
+//! Ascent calls rule functions and the joins of lattices with no context. So a stage lends its settings to the thread
+//! while it works, and those functions, with the term operations under them, read [`current`].
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{PoisonError, RwLock};
 
 use crate::error::{Error, Result, suggestion};
 
@@ -12,38 +13,40 @@ pub const BOUND_NOTE: &str = "bound";
 /// Leaves room to multiply a bound by a small factor.
 const LARGEST: i64 = 1_000_000_000;
 
+#[derive(Clone)]
 pub struct Setting {
     pub name: &'static str,
-    /// Its position in `ALL`.
+    /// Its position among the settings.
     number: u32,
-    default: u32,
     /// Some built-in rule reads it.
     is_in_rules: bool,
-    value: AtomicU32,
+    value: u32,
 }
 
-// One static for each fact, named in capitals, and `ALL`.
 include!(concat!(env!("OUT_DIR"), "/settings.rs"));
 
-/// The values that `--set` gave, those of the user's own settings included.
-static OVERRIDES: RwLock<Vec<(String, i64)>> = RwLock::new(Vec::new());
-
 thread_local! {
-    static OVERRUNS: Cell<Overruns> = const { Cell::new(Overruns(0)) };
+    static LENT: Cell<&'static Settings> = const { Cell::new(&BUILT_IN) };
+    static OVERRUNS: Cell<Overruns> = const { Cell::new(Overruns { bits: 0 }) };
+}
+
+/// The settings of the stage that this thread is working for.
+pub fn current() -> &'static Settings {
+    LENT.get()
 }
 
 impl Setting {
     pub fn get(&self) -> usize {
-        self.get_as::<u32>() as usize
+        self.value as usize
     }
 
     pub fn get_as<T: From<u32>>(&self) -> T {
-        self.value.load(Ordering::Relaxed).into()
+        self.value.into()
     }
 
     /// Notes that this bound may have cost the procedure under analysis a clause.
     pub fn note_overrun(&self) {
-        OVERRUNS.set(Overruns(OVERRUNS.get().0 | 1 << self.number));
+        OVERRUNS.set(Overruns { bits: OVERRUNS.get().bits | 1 << self.number });
     }
 
     /// Whether the amount is within this bound. If not, that is noted.
@@ -57,60 +60,87 @@ impl Setting {
 
     /// As many of the items as this bound admits.
     pub fn limit<T>(&self, items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
-        (1..).zip(items).take_while(|item| self.admits(item.0)).map(|item| item.1)
+        (1..).zip(items).map_while(|(count, item)| self.admits(count).then_some(item))
     }
 
     /// A switch may be zero. A bound may not, since some work must be done.
-    fn set(&self, value: i64) -> Result<()> {
-        let least = i64::from(self.default > 1);
+    fn set(&mut self, value: i64) -> Result<()> {
+        let is_switch = BUILT_IN.all()[self.number as usize].value <= 1;
+        let least = if is_switch { 0 } else { 1 };
         if !(least..=LARGEST).contains(&value) {
             return Err(Error::Usage(format!(
                 "the setting `{}` must be from {least} to {LARGEST}, but is {value}",
                 self.name
             )));
         }
-        self.value.store(value as u32, Ordering::Relaxed);
+        self.value = value as u32;
         Ok(())
     }
 }
 
-/// Takes the values that the rule files state, then those that the user has `chosen`.
-pub fn install(stated: &[(&'static str, i64)], chosen: &[(String, i64)]) -> Result<()> {
-    let names = || ALL.iter().map(|setting| setting.name).chain(stated.iter().map(|entry| entry.0));
-    if let Some((unknown, _)) = chosen.iter().find(|entry| names().all(|name| name != entry.0)) {
-        let hint = suggestion(unknown, names());
-        return Err(Error::Usage(format!("settings.dl has no setting `{unknown}`{hint}")));
+impl Default for &'static Settings {
+    fn default() -> Self {
+        Settings::built_in()
     }
-    for (name, value) in stated.iter().copied().chain(chosen.iter().map(|entry| (entry.0.as_str(), entry.1))) {
-        ALL.iter().filter(|setting| setting.name == name).try_for_each(|setting| setting.set(value))?;
+}
+
+impl Settings {
+    pub fn built_in() -> &'static Settings {
+        &BUILT_IN
     }
-    *OVERRIDES.write().unwrap_or_else(PoisonError::into_inner) = chosen.to_vec();
-    Ok(())
-}
 
-/// Notes an overrun of the bound with this name, which a front end ran into.
-pub fn note_overrun_of(name: &str) {
-    ALL.iter().filter(|setting| setting.name == name).for_each(|setting| setting.note_overrun());
-}
+    /// Takes the values that the rule files state, then those that the user has `chosen`. Like a term, the result lives
+    /// as long as the process.
+    pub fn new(stated: &[(&'static str, i64)], chosen: &[(String, i64)]) -> Result<&'static Settings> {
+        let mut names = Vec::from(BUILT_IN.all().map(|setting| setting.name));
+        names.extend(stated.iter().map(|&(name, _)| name));
+        if let Some((unknown, _)) = chosen.iter().find(|(name, _)| !names.contains(&name.as_str())) {
+            let hint = suggestion(unknown, names);
+            return Err(Error::Usage(format!("settings.dl has no setting `{unknown}`{hint}")));
+        }
+        let mut settings = Settings { chosen: chosen.to_vec(), ..BUILT_IN.clone() };
+        for (name, value) in stated.iter().copied().chain(chosen.iter().map(|(name, value)| (name.as_str(), *value))) {
+            if let Some(setting) = settings.all_mut().into_iter().find(|setting| setting.name == name) {
+                setting.set(value)?;
+            }
+        }
+        Ok(Box::leak(Box::new(settings)))
+    }
 
-pub fn overridden(name: &str) -> Option<i64> {
-    OVERRIDES
-        .read()
-        .unwrap_or_else(PoisonError::into_inner)
-        .iter()
-        .rev()
-        .find(|entry| entry.0 == name)
-        .map(|entry| entry.1)
-}
+    /// Does the work with these settings as the [`current`] ones. `parallel` hands them on to other threads.
+    pub fn lend<T>(&'static self, work: impl FnOnce() -> T) -> T {
+        let outer = LENT.replace(self);
+        let result = work();
+        LENT.set(outer);
+        result
+    }
 
-/// The rows of `setting` that the built-in rules read.
-pub fn rows() -> Vec<(&'static str, i64)> {
-    ALL.iter().filter(|setting| setting.is_in_rules).map(|setting| (setting.name, setting.get_as())).collect()
+    /// Tells these settings from all others, in the key of an answer that is remembered across runs.
+    pub fn identity(&'static self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Setting> {
+        self.all().into_iter().find(|setting| setting.name == name)
+    }
+
+    /// The value that the user has chosen for this name.
+    pub fn chosen(&self, name: &str) -> Option<i64> {
+        self.chosen.iter().rev().find(|(chosen, _)| chosen == name).map(|&(_, value)| value)
+    }
+
+    /// The rows of `setting` that the built-in rules read.
+    pub fn rows(&self) -> Vec<(&'static str, i64)> {
+        let read = self.all().into_iter().filter(|setting| setting.is_in_rules);
+        read.map(|setting| (setting.name, setting.get_as())).collect()
+    }
 }
 
 /// The bounds that some work ran into.
 #[derive(Clone, Copy, Default)]
-pub struct Overruns(u128);
+pub struct Overruns {
+    bits: u128,
+}
 
 impl Overruns {
     pub fn during<T>(work: impl FnOnce() -> T) -> (T, Overruns) {
@@ -126,10 +156,11 @@ impl Overruns {
     }
 
     pub fn any(self) -> bool {
-        self.0 != 0
+        self.bits != 0
     }
 
     pub fn names(self) -> Vec<&'static str> {
-        ALL.iter().filter(|setting| self.0 >> setting.number & 1 == 1).map(|setting| setting.name).collect()
+        let reached = BUILT_IN.all().into_iter().filter(|setting| self.bits >> setting.number & 1 == 1);
+        reached.map(|setting| setting.name).collect()
     }
 }

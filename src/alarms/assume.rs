@@ -184,7 +184,7 @@ impl Frame<'_> {
             let margin = if is_strict && !ty.is_float() { Interval::ONE } else { Interval::ZERO };
             state.tests.extend(is_equation.then(|| Rc::new(excess.times(-Interval::ONE))));
             state.tests.push(Rc::new(excess.plus(margin, &Form::constant(Interval::ONE))));
-            state.tests.drain(..state.tests.len().saturating_sub(settings::REMEMBERED_TESTS.get()));
+            state.tests.drain(..state.tests.len().saturating_sub(settings::current().remembered_tests.get()));
             let related = [state.last_stored, state.last_compared];
             state = related.into_iter().flatten().try_fold(state, |state, cell| self.bound_by_tests(state, cell))?;
         }

@@ -9,7 +9,7 @@ use crate::analysis::numeric::DomainKind;
 use crate::error::Result;
 use crate::expr::{Expr, has};
 use crate::facts::{Assertion, Command, Kind, Point, Procedure, Shape, intrinsics};
-use crate::infer::{Settings, inputs};
+use crate::infer::{Options, inputs};
 use crate::{parallel, settings};
 
 /// The procedure whose good runs are those in which the assertion at this position is the first to fail.
@@ -30,15 +30,14 @@ fn failing_at(original: &Procedure, index: usize, invariants: &[(Point, Expr)]) 
     procedure
 }
 
-fn has_no_good_run(procedure: &Procedure, settings: &Settings) -> Result<bool> {
-    let last_pass = 2 * settings::NUMERIC_ROUNDS.get_as::<i64>() - 1;
-    let given =
-        inputs::of(procedure, &Settings::of(&[]), &|_| None).for_invariants(DomainKind::Polyhedra, 0, last_pass);
-    let states = settings.engine.run(procedure, given)?.invariant;
+fn has_no_good_run(procedure: &Procedure, options: &Options) -> Result<bool> {
+    let last_pass = 2 * settings::current().numeric_rounds.get_as::<i64>() - 1;
+    let given = inputs::of(procedure, &Options::of(&[]), &|_| None).for_invariants(DomainKind::Polyhedra, 0, last_pass);
+    let states = options.engine.run(procedure, given)?.invariant;
     Ok(states.iter().any(|(_, point, states)| *point == Point(0) && states.is_bottom()))
 }
 
-pub fn drop_refuted(procedures: &[Procedure], plans: &[Plan], record: &mut Record, settings: &Settings) -> Result<()> {
+pub fn drop_refuted(procedures: &[Procedure], plans: &[Plan], record: &mut Record, options: &Options) -> Result<()> {
     let is_retraced = |&(number, index): &(usize, usize)| {
         let (body, check) = (&procedures[number].body, procedures[number].body.assertions[index]);
         // The rules do not know that an object's length goes with its life.
@@ -53,7 +52,7 @@ pub fn drop_refuted(procedures: &[Procedure], plans: &[Plan], record: &mut Recor
     };
     let retraced: Vec<_> = alarms.filter(is_retraced).map(with_invariants).collect();
     let refuted = parallel::try_map(&retraced, |(number, index, invariants)| {
-        has_no_good_run(&failing_at(&procedures[*number], *index, invariants), settings)
+        has_no_good_run(&failing_at(&procedures[*number], *index, invariants), options)
     })?;
     for ((number, index, _), _) in retraced.into_iter().zip(refuted).filter(|&(_, is_refuted)| is_refuted) {
         record.checks.entry((number, index)).or_default().alarm = None;

@@ -115,7 +115,7 @@ impl Cells {
 
     /// The elements of the array at those of these indexes that it has.
     pub fn elements(&self, array: Cell, indexes: impl Fn(u32) -> bool, (low, high): (f64, f64)) -> Vec<Cell> {
-        match self.info(array).length.filter(|&length| length <= settings::ARRAY_CELLS.get_as()) {
+        match self.info(array).length.filter(|&length| length <= settings::current().array_cells.get_as()) {
             Some(length) => {
                 let wanted =
                     (low as u32..=(high as u32).min(length as u32)).filter(|&at| u64::from(at) < length && indexes(at));

@@ -117,7 +117,8 @@ impl Frame<'_> {
     fn put(&self, state: &mut State, cell: Cell, Known { mut value, form }: Known, ty: Ty) {
         value.targets.cells().iter().for_each(|&array| self.cells.note_holder(cell, array));
         let is_number = !ty.is_reference() && !value.may_be_unset && !value.range.is_empty();
-        let form = Some(form).filter(|form| is_number && (1..=settings::FORM_TERMS.get()).contains(&form.terms.len()));
+        let form = Some(form)
+            .filter(|form| is_number && (1..=settings::current().form_terms.get()).contains(&form.terms.len()));
         if let Some(form) = form.as_ref().filter(|form| form.history().is_some() && value.timed.is_none()) {
             value.timed = self.prover.job.environment.ticks.map(|_| Rc::new(form.timed(value.range, ty.is_float())));
             let head = |term: &Term| {

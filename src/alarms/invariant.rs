@@ -61,7 +61,7 @@ impl Case {
     fn join(&self, other: &Case) -> Case {
         let joined = |(term, value): &(Expr, Value)| Some((*term, value.join(other.value(*term)?)));
         let hull = self.relations.join(&other.relations);
-        let has_many_sides = hull.sides() > settings::INVARIANT_SIDES.get();
+        let has_many_sides = hull.sides() > settings::current().invariant_sides.get();
         Case {
             values: self.values.iter().filter_map(joined).collect(),
             relations: if has_many_sides { self.relations.widen(&hull, &[]) } else { hull },
@@ -83,7 +83,7 @@ impl Case {
 impl Invariant {
     /// Beyond `partitions` cases, the last one takes in the others.
     pub(super) fn add(&mut self, case: Case) {
-        let is_full = self.cases.len() >= settings::PARTITIONS.get();
+        let is_full = self.cases.len() >= settings::current().partitions.get();
         match self.cases.last_mut() {
             Some(last) if is_full => *last = last.join(&case),
             _ => self.cases.push(case),

@@ -56,9 +56,9 @@ impl Frame<'_> {
         let most = match edges {
             _ if self.plan.merges.contains(&point) => 1,
             [Edge { cmd: Some(cmd), .. }, _] if tests_temporary(cmd) => {
-                settings::PARTITIONS.get() * settings::PARTITIONS_AT_TEST.get()
+                settings::current().partitions.get() * settings::current().partitions_at_test.get()
             }
-            _ => settings::PARTITIONS.get(),
+            _ => settings::current().partitions.get(),
         };
         let states = state::at_most(most, states, self.cells);
         states.iter().for_each(|state| self.observe(point, state));
@@ -114,7 +114,7 @@ impl Frame<'_> {
             let is_split = is_choice || cases.len() > 1;
             for (case, mut state) in (0..).zip(cases) {
                 state.trace.extend(is_split.then_some(edge.to.0.wrapping_mul(8).wrapping_add(case)));
-                state.trace.drain(..state.trace.len().saturating_sub(settings::TRACE_LENGTH.get()));
+                state.trace.drain(..state.trace.len().saturating_sub(settings::current().trace_length.get()));
                 after.push(state);
             }
         }
@@ -137,7 +137,7 @@ impl Frame<'_> {
                 return states;
             }
             Some(number) if self.is_running(number) => format!("a recursive call of `{}`", method_name(&key)),
-            Some(_) if self.depth >= settings::CALL_DEPTH.get() || self.prover.is_exhausted() => {
+            Some(_) if self.depth >= settings::current().call_depth.get() || self.prover.is_exhausted() => {
                 format!("a call of `{}`, beyond `call_depth` or the limit on work", method_name(&key))
             }
             Some(number) if !key.starts_with(MODEL) => return self.enter(point, number, args, result, states),

@@ -48,10 +48,10 @@ impl Frame<'_> {
         // The first turn also takes the runs that jump into the middle of the loop.
         let has_side_entry = pending.keys().any(|point| repeated.members.binary_search(point).is_ok());
         let before = waiting(pending);
-        let cost_of_visit = if self.plan.packed.is_empty() { 1 } else { settings::PACK_WORK.get() };
+        let cost_of_visit = if self.plan.packed.is_empty() { 1 } else { settings::current().pack_work.get() };
         for turn in 0..few.max(many).max(has_side_entry.into()) {
             let work = (self.prover.work.get() - started) * cost_of_visit;
-            let is_cheap = work < settings::UNROLLING_WORK.get() && !self.prover.is_exhausted();
+            let is_cheap = work < settings::current().unrolling_work.get() && !self.prover.is_exhausted();
             if turn > 0 && (states.is_empty() || !is_cheap || turn >= few && waiting(pending) > before) {
                 break;
             }
@@ -91,8 +91,8 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        for round in 1..=settings::NARROWING_PASSES.get() {
-            if !self.narrow(last.as_ref()) || round == settings::NARROWING_PASSES.get() {
+        for round in 1..=settings::current().narrowing_passes.get() {
+            if !self.narrow(last.as_ref()) || round == settings::current().narrowing_passes.get() {
                 break;
             }
             last = self.pass();
@@ -157,7 +157,7 @@ impl<'a> Search<'a> {
             let value = match *growths {
                 1 => old.value.join(&new.value),
                 count => {
-                    let is_late = count - 2 >= settings::THRESHOLD_STEPS.get();
+                    let is_late = count - 2 >= settings::current().threshold_steps.get();
                     old.value.widen(&new.value, Thresholds(&plan.thresholds[usize::from(is_late)]))
                 }
             };
@@ -173,10 +173,10 @@ impl<'a> Search<'a> {
 
     fn widened(&self, joined: &Numeric, round: usize) -> Numeric {
         let tests = self.frame.plan.tests.iter().filter_map(|&test| self.frame.packed(&self.entered, test));
-        let tests = tests.filter(|packed| packed.others.is_empty()).take(settings::WIDENING_THRESHOLDS.get());
-        match round.checked_sub(settings::WIDENING_DELAY.get()) {
+        let tests = tests.filter(|packed| packed.others.is_empty()).take(settings::current().widening_thresholds.get());
+        match round.checked_sub(settings::current().widening_delay.get()) {
             None => joined.clone(),
-            Some(steps) if steps >= 4 * settings::WIDENING_STEPS.get() => Numeric::top(joined.kind),
+            Some(steps) if steps >= 4 * settings::current().widening_steps.get() => Numeric::top(joined.kind),
             Some(_) => self
                 .invariant
                 .relations

@@ -43,7 +43,7 @@ use crate::expr::{Expr, Sym};
 use crate::facts::intrinsics::START;
 use crate::facts::{Kind, Point, Procedure};
 use crate::front::c::environment::Environment;
-use crate::infer::{Settings, inputs};
+use crate::infer::{Options, inputs};
 use crate::{parallel, settings};
 
 /// What to analyse.
@@ -111,10 +111,10 @@ struct Frame<'a> {
     caller: Option<(&'a Frame<'a>, Point)>,
 }
 
-pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
+pub fn run(job: &Job, options: &Options) -> Result<Outcome> {
     let given: Vec<f64> = job.environment.ranges.iter().flat_map(|range| [range.low, range.high]).collect();
     let plan = |procedure: &Procedure| {
-        Ok(Plan::of(procedure, settings.engine.run(procedure, inputs::for_alarms(procedure))?, &given))
+        Ok(Plan::of(procedure, options.engine.run(procedure, inputs::for_alarms(procedure))?, &given))
     };
     let prover = Prover {
         job,
@@ -130,7 +130,11 @@ pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
         filters: RefCell::default(),
         is_recording: Counter::new(true),
         work: Counter::new(0),
-        most_work: if job.is_start { settings::PROGRAM_WORK.get() } else { settings::LIBRARY_WORK.get() },
+        most_work: if job.is_start {
+            settings::current().program_work.get()
+        } else {
+            settings::current().library_work.get()
+        },
         record: RefCell::default(),
     };
     let first = prover.first_state();
@@ -143,7 +147,7 @@ pub fn run(job: &Job, settings: &Settings) -> Result<Outcome> {
         frame.run(vec![state]);
     }
     let mut record = prover.record.take();
-    backward::drop_refuted(job.procedures, &prover.plans, &mut record, settings)?;
+    backward::drop_refuted(job.procedures, &prover.plans, &mut record, options)?;
     Ok(outcome(&prover, record))
 }
 
@@ -159,8 +163,11 @@ impl<'a> Prover<'a> {
     }
 
     fn first_state(&'a self) -> Option<State> {
-        let mut state =
-            State::new(if settings::PACK_POLYHEDRA.get() == 1 { DomainKind::Polyhedra } else { DomainKind::Octagons });
+        let mut state = State::new(if settings::current().pack_polyhedra.get() == 1 {
+            DomainKind::Polyhedra
+        } else {
+            DomainKind::Octagons
+        });
         let frames = (0..self.job.procedures.len()).map(|number| self.frame(number, None));
         let starts: Vec<Frame> = frames.filter(Frame::is_start).collect();
         for is_constant in [false, true].into_iter().filter(|_| !starts.is_empty()) {

@@ -78,9 +78,9 @@ impl Entry {
             };
         }
         // A filter is followed through a join, unless a test has bounded it more tightly than its form does.
-        let sides =
-            is_float.then(|| [self, other].map(|side| side.form().shallower_than(settings::FILTER_JOINS.get())));
-        let share = settings::FILTER_CLIPPING.get_as::<f64>() / 100.0;
+        let sides = is_float
+            .then(|| [self, other].map(|side| side.form().shallower_than(settings::current().filter_joins.get())));
+        let share = settings::current().filter_clipping.get_as::<f64>() / 100.0;
         let is_unclipped =
             |sides: &[Form; 2]| sides.iter().all(|side| share * side.range().magnitude() <= value.range.magnitude());
         let depth = sides.iter().flatten().filter_map(Form::history).max();

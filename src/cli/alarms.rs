@@ -11,14 +11,14 @@ use crate::error::Result;
 use crate::facts::Header;
 use crate::front::c::environment::Environment;
 use crate::front::{Program, Request, c, select};
-use crate::infer::Settings;
+use crate::infer::Options;
 use crate::report::findings::Sources;
 use crate::report::{self, json, sarif};
 use crate::warnings::warn;
 
 impl Start {
     /// Loads the inputs with all that `alarms` needs of C.
-    pub fn load(&self, inputs: &[PathBuf], common: &Common, settings: &Settings) -> Result<(Program, Environment)> {
+    pub fn load(&self, inputs: &[PathBuf], common: &Common, options: &Options) -> Result<(Program, Environment)> {
         let environment = self.environment.as_deref().map(Environment::read).transpose()?.unwrap_or_default();
         let idle = [
             ("--environment", self.environment.is_some() && !inputs.iter().any(|input| c::is_input(input))),
@@ -29,7 +29,7 @@ impl Start {
             warn(format!("{option} has no effect on these alarms"));
         }
         let request = Request { environment: Some(environment.clone()), ..common.request(inputs) };
-        Ok((session::load(&request, settings)?, environment))
+        Ok((session::load(&request, options)?, environment))
     }
 
     pub fn job<'a>(&self, program: &'a Program, environment: Environment) -> Result<Job<'a>> {
@@ -50,14 +50,14 @@ impl Start {
 }
 
 pub fn run(args: &Alarms) -> Result<Status> {
-    let (settings, common) = (args.common.settings()?, &args.common);
-    let (program, environment) = args.start.load(&args.inputs, common, &settings)?;
+    let (options, common) = (args.common.options()?, &args.common);
+    let (program, environment) = args.start.load(&args.inputs, common, &options)?;
     let job = args.start.job(&program, environment)?;
-    let outcome = progress::spinning("proving", || alarms::run(&job, &settings))?;
+    let outcome = progress::spinning("proving", || alarms::run(&job, &options))?;
     let in_classes: FxHashSet<&str> = program
         .procedures
         .iter()
-        .filter(|procedure| procedure.header.descriptor.is_some())
+        .filter(|procedure| procedure.header.language.is_managed())
         .map(|procedure| procedure.header.name.as_str())
         .collect();
     let findings = report::alarms::findings(&outcome, &|name| in_classes.contains(name));

@@ -11,7 +11,7 @@ use crate::engine::RULE_FILES;
 use crate::error::{Error, Result};
 use crate::front::Request;
 use crate::front::tables::{self};
-use crate::infer::{Analysis, Settings};
+use crate::infer::{Analysis, Options};
 use crate::prose::listed;
 use crate::report::{self, annotated, findings, guards, html, intellij, jml, json, sarif};
 use crate::verify::solver::Solver;
@@ -23,12 +23,12 @@ pub fn run(mut command: Command, argument_files: &[PathBuf]) -> Result<Status> {
     config::apply(&mut command)?;
     let Some(common) = command.common().cloned() else { return dispatch(command) };
     destination::check(&command, &common, argument_files)?;
-    common.install_settings()?;
+    let settings = common.read_settings()?;
     if !common.profile {
-        return dispatch(command);
+        return settings.lend(|| dispatch(command));
     }
     profile::start();
-    let status = profile::stage("the whole run", || dispatch(command));
+    let status = profile::stage("the whole run", || settings.lend(|| dispatch(command)));
     let _ = std::io::stderr().write_all(profile::report().as_bytes());
     status
 }
@@ -59,18 +59,18 @@ fn dispatch(command: Command) -> Result<Status> {
 }
 
 fn infer(args: &args::Infer) -> Result<Status> {
-    let (settings, common) = (args.common.settings()?, &args.common);
+    let (options, common) = (args.common.options()?, &args.common);
     let folder = args.folder()?;
     let mut request = common.request(&args.inputs);
     request.with_outline |= args.format == InferFormat::Jml;
-    let program = session::load(&request, &settings)?;
+    let program = session::load(&request, &options)?;
     let needs_bytecode = matches!(args.format, InferFormat::Java | InferFormat::Jml | InferFormat::Intellij);
-    if let Some((_, other)) = program.reported().find(|entry| needs_bytecode && entry.1.header.descriptor.is_none()) {
+    if let Some((_, other)) = program.reported().find(|entry| needs_bytecode && !entry.1.header.language.is_managed()) {
         return Err(Error::invalid(other.header.group, "this format is for Java, so it needs classes as input"));
     }
-    let inference = session::infer(&program, &settings)?;
+    let inference = session::infer(&program, &options)?;
     let entries = report::entries(&inference);
-    let range = settings.analyses.contains(&Analysis::Exhaustive).then_some(settings.range);
+    let range = options.analyses.contains(&Analysis::Exhaustive).then_some(options.range);
     match (args.format, folder) {
         (InferFormat::Text, _) => common.emit(report::text::render(&entries, args.all, range))?,
         (InferFormat::Json, _) => common.emit_with(|out| json::contracts(out, &entries, &inference, range))?,
@@ -94,10 +94,10 @@ fn infer(args: &args::Infer) -> Result<Status> {
 }
 
 fn check(args: &args::Check) -> Result<Status> {
-    let (settings, common) = (Settings { check: true, ..args.common.settings()? }, &args.common);
+    let (options, common) = (Options { check: true, ..args.common.options()? }, &args.common);
     let known = args.baseline.as_deref().map(findings::Baseline::read).transpose()?.unwrap_or_default();
-    let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) }, &settings)?;
-    let inference = session::infer(&program, &settings)?;
+    let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) }, &options)?;
+    let inference = session::infer(&program, &options)?;
     let mut all = findings::collect(&inference);
     let total = all.len();
     for idle in findings::exclude(&mut all, &args.exclusions).iter().filter(|_| common.only.is_empty()) {
@@ -138,18 +138,18 @@ fn facts(args: &args::Facts) -> Result<Status> {
             "a folder of facts does not record --closed-world; give it to `infer` on the classes".to_owned(),
         ));
     }
-    let program = session::load(&args.common.request(&args.inputs), &args.common.settings()?)?;
+    let program = session::load(&args.common.request(&args.inputs), &args.common.options()?)?;
     files::write_folder(folder, &tables::dump(&program.procedures, args.format)?, args.force)?;
     Ok(session::status(&program, false))
 }
 
 fn verify(args: &args::Verify) -> Result<Status> {
-    let settings = args.common.settings()?;
-    let mut program = session::load(&args.common.request(&args.inputs), &settings)?;
+    let options = args.common.options()?;
+    let mut program = session::load(&args.common.request(&args.inputs), &options)?;
     for procedure in program.procedures.iter_mut().filter(|_| args.no_runtime_assertions) {
         procedure.body.assertions.retain(|assertion| !assertion.kind.is_implicit());
     }
-    let inference = session::infer(&program, &settings)?;
+    let inference = session::infer(&program, &options)?;
     let verification = Verification::new(&inference, args.inferred)?;
     if let Some(folder) = &args.smt {
         let scripts = verification

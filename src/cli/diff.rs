@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::files;
 use crate::front::contracts::{self, ContractFile};
 use crate::front::{Program, Request, c, select};
-use crate::infer::{Inference, Settings};
+use crate::infer::{Inference, Options};
 use crate::report::diff::{self, Difference, Version};
 use crate::report::json;
 use crate::warnings::warn;
@@ -19,10 +19,10 @@ enum Side {
 }
 
 impl Side {
-    fn read(path: &Path, common: &Common, settings: &Settings) -> Result<Side> {
+    fn read(path: &Path, common: &Common, options: &Options) -> Result<Side> {
         if files::extension(path) != "json" || c::is_input(path) {
             let request = Request { only: Vec::new(), ..common.request(&[path.to_owned()]) };
-            return Ok(Side::Code(Box::new(session::load(&request, settings)?)));
+            return Ok(Side::Code(Box::new(session::load(&request, options)?)));
         }
         let file = contracts::read(path)?;
         if file.lacks_runs() {
@@ -36,10 +36,10 @@ impl Side {
     }
 
     /// The results of the analysis go into `kept`, since the version borrows them.
-    fn version<'a>(&'a self, settings: &'a Settings, kept: &'a mut Option<Inference<'a>>) -> Result<Version<'a>> {
+    fn version<'a>(&'a self, options: &'a Options, kept: &'a mut Option<Inference<'a>>) -> Result<Version<'a>> {
         match self {
             Side::Stored(file) => Ok(Version::stored(file.contracts()?, file.classes())),
-            Side::Code(program) => Ok(Version::analysed(kept.insert(session::infer(program, settings)?))),
+            Side::Code(program) => Ok(Version::analysed(kept.insert(session::infer(program, options)?))),
         }
     }
 
@@ -49,10 +49,10 @@ impl Side {
 }
 
 pub fn run(args: &Diff) -> Result<Status> {
-    let (common, settings) = (&args.common, args.common.settings()?);
-    let (before, after) = (Side::read(&args.old, common, &settings)?, Side::read(&args.new, common, &settings)?);
+    let (common, options) = (&args.common, args.common.options()?);
+    let (before, after) = (Side::read(&args.old, common, &options)?, Side::read(&args.new, common, &options)?);
     let (mut old_results, mut new_results) = (None, None);
-    let (old, new) = (before.version(&settings, &mut old_results)?, after.version(&settings, &mut new_results)?);
+    let (old, new) = (before.version(&options, &mut old_results)?, after.version(&options, &mut new_results)?);
     let mut matches = diff::matches(&old, &new);
     let names = matches.iter().map(|matched| (matched.name.to_string(), matched.key()));
     if let Some(chosen) = select::choose(&common.only, names)? {

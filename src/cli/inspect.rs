@@ -39,18 +39,15 @@ pub fn query(args: &args::Query) -> Result<Status> {
     }
     let question =
         Question { text: args.query.as_deref(), scope, shown: &args.show, last_only, fact_folders: &args.facts };
-    let (query, settings) = (Query::parse(&question, sources)?, common.settings()?);
+    let (query, options) = (Query::parse(&question, sources)?, common.options()?);
     let written: Vec<PathBuf> = match folder {
         Some(folder) => query.names().map(|name| folder.join(file_name(name, args.format))).collect(),
         None => common.output_file().into_iter().map(Path::to_owned).collect(),
     };
     args.spare(&written, &query.given_files())?;
-    let program = session::load(&query.narrow(common.request(std::slice::from_ref(input))), &settings)?;
-    let inference = if query.needs_results() {
-        session::infer(&program, &settings)?
-    } else {
-        Inference::empty(&program, &settings)
-    };
+    let program = session::load(&query.narrow(common.request(std::slice::from_ref(input))), &options)?;
+    let inference =
+        if query.needs_results() { session::infer(&program, &options)? } else { Inference::empty(&program, &options) };
     match args.explain {
         true => common
             .emit(with_progress(query.procedures(&inference).len(), |advance| query.explain(&inference, advance))?)?,
@@ -97,11 +94,11 @@ fn write_tables(tables: &[Table], args: &args::Query, folder: Option<&Path>) -> 
 }
 
 pub fn explain(args: &args::Explain) -> Result<Status> {
-    let (settings, rules) = (args.common.settings()?, Rules::new(rule_sources(args.common.rules.as_deref())?, None)?);
+    let (options, rules) = (args.common.options()?, Rules::new(rule_sources(args.common.rules.as_deref())?, None)?);
     let request =
         Request { only: vec![args.procedure.clone()], ..args.common.request(std::slice::from_ref(&args.input)) };
-    let (program, slice) = (session::load(&request, &settings)?, rules.slice_for_inference());
-    let inference = session::infer(&program, &settings)?;
+    let (program, slice) = (session::load(&request, &options)?, rules.slice_for_inference());
+    let inference = session::infer(&program, &options)?;
     let mut whole = Database::new(&rules, &slice, args.derivation);
     whole.derive_early(&inference)?;
     let mut derivations = args.derivation.then(|| Derivations::new(&whole, &inference));

@@ -5,7 +5,7 @@ use super::{Status, session};
 use crate::alarms::{self, Job};
 use crate::error::{Error, Result};
 use crate::front::{Program, c};
-use crate::infer::Settings;
+use crate::infer::Options;
 use crate::parallel;
 use crate::report::json;
 use crate::warnings::warn;
@@ -27,9 +27,9 @@ pub fn run(args: &Invariants) -> Result<Status> {
         _ => has_start.then_some("--entry and --environment are for the domain `all`"),
     };
     refusal.map_or(Ok(()), |cause| Err(Error::Usage(cause.to_owned())))?;
-    let settings = args.common.settings()?;
+    let options = args.common.options()?;
     let (program, listings) =
-        if domain == Domain::All { of_alarms(args, &settings)? } else { of_rules(args, domain, &settings)? };
+        if domain == Domain::All { of_alarms(args, &options)? } else { of_rules(args, domain, &options)? };
     match args.format {
         Format::Text => args.common.emit(listings.iter().map(Listing::text).collect::<Vec<_>>().join("\n"))?,
         Format::Json => args.common.emit_with(|out| json::envelope(out, "procedures", &listings))?,
@@ -37,18 +37,18 @@ pub fn run(args: &Invariants) -> Result<Status> {
     Ok(session::status(&program, false))
 }
 
-fn of_rules(args: &Invariants, domain: Domain, settings: &Settings) -> Result<(Program, Vec<Listing>)> {
-    let program = session::load(&args.common.request(&args.inputs), settings)?;
-    let inference = session::infer(&program, settings)?;
+fn of_rules(args: &Invariants, domain: Domain, options: &Options) -> Result<(Program, Vec<Listing>)> {
+    let program = session::load(&args.common.request(&args.inputs), options)?;
+    let inference = session::infer(&program, options)?;
     let listing = |(number, _)| invariants::listing(&inference, number, domain, args.direction, args.rounds);
     let listings = parallel::try_map(program.reported(), listing)?;
     drop(inference);
     Ok((program, listings))
 }
 
-fn of_alarms(args: &Invariants, settings: &Settings) -> Result<(Program, Vec<Listing>)> {
-    let (program, environment) = args.start.load(&args.inputs, &args.common, settings)?;
-    let outcome = alarms::run(&Job { shows_all: true, ..args.start.job(&program, environment)? }, settings)?;
+fn of_alarms(args: &Invariants, options: &Options) -> Result<(Program, Vec<Listing>)> {
+    let (program, environment) = args.start.load(&args.inputs, &args.common, options)?;
+    let outcome = alarms::run(&Job { shows_all: true, ..args.start.job(&program, environment)? }, options)?;
     for place in &outcome.unmodelled {
         warn(format!("{}:{}: the invariants leave out what runs in {}", place.file, place.line, place.message));
     }

@@ -10,9 +10,10 @@ use crate::engine::interpreter::{rule_sources, stated_settings};
 use crate::error::{Error, Result};
 use crate::files::{self, Content};
 use crate::front::{Program, Request};
-use crate::infer::{self, Analysis, Inference, Settings};
+use crate::infer::{self, Analysis, Inference, Options};
+use crate::profile;
 use crate::prose::printable;
-use crate::{profile, settings};
+use crate::settings::{self, Settings};
 
 /// A diagnostic. There is nowhere to report a failure to write it.
 pub fn say(level: &str, message: &dyn std::fmt::Display) {
@@ -42,18 +43,18 @@ impl Common {
         }
     }
 
-    pub fn install_settings(&self) -> Result<()> {
+    pub fn read_settings(&self) -> Result<&'static Settings> {
         let stated = self.rules.as_deref().map(stated_settings).transpose()?;
-        settings::install(&stated.unwrap_or_default(), &self.set)
+        Settings::new(&stated.unwrap_or_default(), &self.set)
     }
 
-    pub fn settings(&self) -> Result<Settings> {
+    pub fn options(&self) -> Result<Options> {
         let engine = match &self.rules {
             Some(folder) => Engine::interpreting(rule_sources(Some(folder))?)?,
             None => Engine::Compiled,
         };
         let analyses = if self.analysis.is_empty() { &Analysis::DEFAULT[..] } else { &self.analysis };
-        Ok(Settings { engine: engine.into(), range: self.range, ..Settings::of(analyses) })
+        Ok(Options { engine: engine.into(), range: self.range, settings: settings::current(), ..Options::of(analyses) })
     }
 
     pub fn emit(&self, content: impl AsRef<[u8]>) -> Result<()> {
@@ -90,17 +91,18 @@ pub fn print(content: impl Content) -> Result<()> {
 }
 
 /// Loads the input, and says what could not be read.
-pub fn load(request: &Request, settings: &Settings) -> Result<Program> {
-    let read = || progress::spinning("reading", || Program::load(request, settings.engine.clone()));
+pub fn load(request: &Request, options: &Options) -> Result<Program> {
+    let request = &Request { settings: options.settings, ..request.clone() };
+    let read = || progress::spinning("reading", || Program::load(request, options.engine.clone()));
     let program = profile::stage("reading and lowering", read)?;
     program.diagnostics.notes.iter().for_each(|note| say("note", note));
     program.diagnostics.damage.iter().for_each(|error| say("skipped", error));
     Ok(program)
 }
 
-pub fn infer<'a>(program: &'a Program, settings: &'a Settings) -> Result<Inference<'a>> {
+pub fn infer<'a>(program: &'a Program, options: &'a Options) -> Result<Inference<'a>> {
     profile::stage("rules and extraction", || {
-        progress::counted(program.procedures.len(), "procedures", |advance| infer::run(program, settings, advance))
+        progress::counted(program.procedures.len(), "procedures", |advance| infer::run(program, options, advance))
     })
 }
 

@@ -48,7 +48,7 @@ pub mod procedure {
 
     pub fn run(procedure: &Procedure, inputs: Inputs) -> Outputs {
         let mut tables = Box::<Tables>::default();
-        tables.setting = crate::settings::rows();
+        tables.setting = crate::settings::current().rows();
         derive(tables, inputs, Some(procedure.subject()))
     }
 }

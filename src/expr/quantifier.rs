@@ -52,7 +52,7 @@ impl Quantified {
         if let Some((low, high)) = low
             .as_int()
             .zip(high.as_int())
-            .filter(|(low, high)| high - low <= settings::UNROLLED_RANGE.get_as::<i128>())
+            .filter(|(low, high)| high - low <= settings::current().unrolled_range.get_as::<i128>())
         {
             return Expr::all((low..high).map(|index| self.body.replace(self.variable, Expr::int(index))));
         }

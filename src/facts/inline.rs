@@ -58,8 +58,8 @@ impl Inliner<'_> {
 
     fn call(&mut self, from: Point, to: Point, command: &Command, depth: usize, line: u32) -> Option<()> {
         let Command::Call { result, callee, args } = command else { return None };
-        let affordable =
-            depth <= settings::INLINING_DEPTH.get() && self.body.points.len() < settings::INLINING_POINTS.get();
+        let affordable = depth <= settings::current().inlining_depth.get()
+            && self.body.points.len() < settings::current().inlining_points.get();
         let callee = (self.find)(*callee).filter(|callee| affordable && callee.header.inputs.len() == args.len())?;
         let passed = callee
             .header

@@ -4,6 +4,7 @@ mod command;
 pub mod flows;
 mod inline;
 pub mod intrinsics;
+mod language;
 mod loops;
 mod origin;
 pub mod outline;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use command::{Cmd, Command, Place, Write};
 pub use inline::inlined;
+pub use language::Language;
 pub use loops::{Graph, Loops};
 pub use origin::{Kind, Origin, Trace, TraceStep};
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -77,7 +79,8 @@ pub struct Header {
     /// What calls name it by. Unique in the program.
     pub key: Sym,
     pub name: Sym,
-    /// Present for the JVM alone.
+    pub language: Language,
+    /// What tells it from its overloads, in managed code.
     pub descriptor: Option<Sym>,
     /// The class or file under which reports list it.
     pub group: Sym,

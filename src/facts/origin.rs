@@ -161,7 +161,7 @@ pub struct TraceStep {
 impl TraceStep {
     pub fn intern(mut self) -> Trace {
         static TABLE: Table<TraceStep> = Table::new();
-        if let Some(next) = self.next.filter(|next| next.steps().count() >= settings::CHAIN_LENGTH.get()) {
+        if let Some(next) = self.next.filter(|next| next.steps().count() >= settings::current().chain_length.get()) {
             self.next = next.next;
         }
         TABLE.intern(self)

@@ -23,6 +23,7 @@ use crate::facts::Procedure;
 use crate::facts::flows::FlowRules;
 use crate::facts::outline::Outline;
 use crate::facts::summary::Summary;
+use crate::settings::Settings;
 
 /// What went wrong without stopping the run.
 #[derive(Default)]
@@ -56,6 +57,7 @@ pub struct Request {
     pub outline_only: bool,
     /// Files that are read for another purpose, and so are not strays in a folder of facts.
     pub claimed: Vec<PathBuf>,
+    pub settings: &'static Settings,
 }
 
 #[derive(Default)]
@@ -72,6 +74,10 @@ pub struct Program {
 
 impl Program {
     pub fn load(request: &Request, rules: Arc<dyn FlowRules>) -> Result<Program> {
+        request.settings.lend(|| Program::read(request, rules))
+    }
+
+    fn read(request: &Request, rules: Arc<dyn FlowRules>) -> Result<Program> {
         let mut loader = Loader::of_inputs(request)?;
         let stored = request.contracts.iter().map(|path| contracts::read(path)).collect::<Result<Vec<_>>>()?;
         let known_classes = stored.iter().flat_map(|file| file.classes().iter().cloned()).collect();

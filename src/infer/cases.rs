@@ -1,6 +1,6 @@
 //! What the inputs must meet for a procedure to give one kind of result: its precondition, were it to assert that.
 
-use super::{Policy, Settings, extract, inputs};
+use super::{Options, Policy, extract, inputs};
 use crate::error::Result;
 use crate::expr::{Expr, Sym, has};
 use crate::facts::summary::{Requirement, Summary};
@@ -12,7 +12,7 @@ pub fn ensured(
     procedure: &Procedure,
     case: Expr,
     known: &[Requirement],
-    settings: &Settings,
+    options: &Options,
     summary_of: &dyn Fn(Sym) -> Option<Summary>,
 ) -> Result<Vec<Expr>> {
     let mut asserting = procedure.clone();
@@ -20,12 +20,12 @@ pub fn ensured(
         asserting.body.assert(exit, case, Kind::Assert, procedure.body.line(exit));
     }
     let clauses = Overruns::aside(|| -> Result<Vec<Requirement>> {
-        let outputs = settings.engine.run(&asserting, inputs::of(&asserting, settings, summary_of))?;
+        let outputs = options.engine.run(&asserting, inputs::of(&asserting, options, summary_of))?;
         let policy = Policy::of(&outputs);
         Ok(extract::requirements(&asserting, outputs.precondition, &policy))
     })?;
     let is_new =
         |condition: &Expr| !condition.has(has::OPAQUE) && known.iter().all(|clause| clause.condition != *condition);
     let conditions = clauses.iter().map(|clause| clause.condition).filter(is_new);
-    Ok(conditions.take(settings::SUMMARY_CASES.get()).map(|condition| case.negated().or(condition)).collect())
+    Ok(conditions.take(settings::current().summary_cases.get()).map(|condition| case.negated().or(condition)).collect())
 }

@@ -1,6 +1,6 @@
 //! Around `rules/exhaustive.dl`: lists the inputs of a finite range, and describes the bad ones as clauses.
 
-use super::{Settings, extract, inputs};
+use super::{Options, extract, inputs};
 use crate::analysis::exhaustive::memory::{Memory, Range};
 use crate::engine::schema::Inputs;
 use crate::error::{Error, Result};
@@ -41,7 +41,7 @@ impl Input {
 impl Space {
     /// Adds each input that fills the holes of this one.
     fn fill(&mut self, input: Input, holes: &[Hole]) {
-        let most = settings::EXHAUSTIVE_INPUTS.get();
+        let most = settings::current().exhaustive_inputs.get();
         let Some((&hole @ (term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= most)
         else {
             return self.inputs.push(input);
@@ -51,7 +51,7 @@ impl Space {
             ty if ty.is_integer() => {
                 self.range.values().filter(|value| ty.holds(value.range())).take(most + 1).collect()
             }
-            ty if ty.is_reference() && depth <= settings::EXHAUSTIVE_INPUT_DEPTH.get() => {
+            ty if ty.is_reference() && depth <= settings::current().exhaustive_input_depth.get() => {
                 return self.fill_reference(input, hole, rest);
             }
             // What is left unset makes any run that reads it unknown.
@@ -87,7 +87,7 @@ impl Space {
                 self.fields.iter().map(|&field| (Expr::read(field, &[term]), Expr::read(field, &[object]), depth));
             return self.fill(input, &Vec::from_iter(fields.chain(rest.iter().copied())));
         };
-        for length in 0..=settings::EXHAUSTIVE_ARRAY_LENGTH.get_as::<i128>() {
+        for length in 0..=settings::current().exhaustive_array_length.get_as::<i128>() {
             let elements =
                 (0..length).map(Expr::int).map(|index| (term.at(index, element), object.at(index, element), depth));
             let holes: Vec<Hole> = elements.chain(rest.iter().copied()).collect();
@@ -122,7 +122,9 @@ fn enumerate(procedure: &Procedure, range: Range) -> Result<Vec<Input>> {
     let mut space = Space { range, fields: fields_read(body), inputs: Vec::new() };
     space.fill(Input { memory: Memory::new(range), decisions: Vec::new(), objects: Vec::new() }, &holes);
     let states = space.inputs.len() as f64 * body.points.len() as f64 * range.width().powi(freedom(procedure));
-    if space.inputs.len() > settings::EXHAUSTIVE_INPUTS.get() || states > settings::EXHAUSTIVE_STATES.get_as::<f64>() {
+    if space.inputs.len() > settings::current().exhaustive_inputs.get()
+        || states > settings::current().exhaustive_states.get_as::<f64>()
+    {
         let advice = "pass a narrower --range, or leave it out with --only";
         let cause = format!("`{}` has too many states to enumerate over {range}; {advice}", header.name);
         return Err(Error::invalid(header.group, cause));
@@ -160,11 +162,11 @@ pub fn add_inputs(inputs: &mut Inputs, procedure: &Procedure, range: Range) -> R
 }
 
 /// Clauses that reject the bad inputs and no others. The procedure's calls are inlined.
-pub fn requirements(procedure: &Procedure, settings: &Settings) -> Result<Vec<Requirement>> {
-    let all = enumerate(procedure, settings.range)?;
-    let mut given = inputs::of(procedure, &Settings::of(&[]), &|_| None);
+pub fn requirements(procedure: &Procedure, options: &Options) -> Result<Vec<Requirement>> {
+    let all = enumerate(procedure, options.range)?;
+    let mut given = inputs::of(procedure, &Options::of(&[]), &|_| None);
     given.concrete_input = (0..).zip(all.iter().map(|input| input.memory.clone())).collect();
-    let outputs = settings.engine.run(procedure, given)?;
+    let outputs = options.engine.run(procedure, given)?;
     let mut judged: Vec<(&[(Expr, Expr)], bool)> = all.iter().map(|input| (&input.decisions[..], false)).collect();
     for (number, verdict) in outputs.verdict {
         judged.get_mut(number as usize).into_iter().for_each(|input| input.1 = verdict == "bad");

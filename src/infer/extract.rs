@@ -53,7 +53,7 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, polic
     // Of two bounds from one assertion, the lower is read first.
     clauses.order_by_key(|clause| (clause.1.order(), clause.0.disjuncts().any(|part| part.op() == Op::Le)));
     policy.drop_middle_bounds(&mut clauses);
-    budget::with_fuel(settings::PROVER_STEPS.get_as::<u32>(), || minimise(&mut clauses));
+    budget::with_fuel(settings::current().prover_steps.get_as::<u32>(), || minimise(&mut clauses));
     policy.drop_noise(&mut clauses, &procedure.header);
     clauses.retain(|clause| clause.1.kind != Kind::Type);
     let requirement = |(condition, origin, analysis): Candidate| Requirement {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::summarise::Analysed;
-use super::{Analysis, Settings, exhaustive};
+use super::{Analysis, Options, exhaustive};
 use crate::engine::schema::Inputs;
 use crate::error::Result;
 use crate::expr::Sym;
@@ -16,7 +16,7 @@ use crate::parallel;
 
 pub struct Inference<'a> {
     pub program: &'a Program,
-    pub settings: &'a Settings,
+    pub options: &'a Options,
     /// For each key that a command may call, the one procedure that the program rules bind it to.
     targets: FxHashMap<Sym, usize>,
     results: Vec<OnceLock<Analysed>>,
@@ -24,9 +24,9 @@ pub struct Inference<'a> {
 
 impl<'a> Inference<'a> {
     /// With no result, and no call bound to its callee.
-    pub fn empty(program: &'a Program, settings: &'a Settings) -> Self {
+    pub fn empty(program: &'a Program, options: &'a Options) -> Self {
         let results = program.procedures.iter().map(|_| OnceLock::new()).collect();
-        Inference { program, settings, targets: FxHashMap::default(), results }
+        Inference { program, options, targets: FxHashMap::default(), results }
     }
 
     /// Runs the program rules. A key that they give two targets has none.
@@ -35,7 +35,7 @@ impl<'a> Inference<'a> {
             let keys = self.program.procedures.iter().map(|procedure| procedure.header.key);
             keys.enumerate().rev().map(|(number, key)| (key.as_str(), (key, number))).collect()
         };
-        let (outputs, numbers) = rayon::join(|| self.settings.engine.run_program(self), numbers);
+        let (outputs, numbers) = parallel::join(|| self.options.engine.run_program(self), numbers);
         let mut targets = FxHashMap::<Sym, Option<usize>>::with_capacity_and_hasher(numbers.len(), FxBuildHasher);
         for (name, target) in outputs?.target {
             let found = numbers.get(target);
@@ -95,9 +95,9 @@ impl<'a> Inference<'a> {
                 .map(|entry| entry.1.clone())
                 .or_else(|| self.summary(key))
         };
-        let mut inputs = super::inputs::of(procedure, self.settings, &summary);
-        if self.settings.analyses.contains(&Analysis::Exhaustive) {
-            exhaustive::add_inputs(&mut inputs, procedure, self.settings.range)?;
+        let mut inputs = super::inputs::of(procedure, self.options, &summary);
+        if self.options.analyses.contains(&Analysis::Exhaustive) {
+            exhaustive::add_inputs(&mut inputs, procedure, self.options.range)?;
         }
         Ok(inputs)
     }
@@ -107,9 +107,8 @@ impl<'a> Inference<'a> {
         let find = |key: Sym| self.number(key).map(|number| &self.program.procedures[number]);
         let inlined: Vec<_> =
             self.program.reported().map(|(number, procedure)| (number, inlined(procedure, &find))).collect();
-        inlined.iter().try_for_each(|(_, procedure)| exhaustive::admit(procedure, self.settings.range))?;
-        let found: Vec<_> =
-            parallel::map(&inlined, |(_, procedure)| exhaustive::requirements(procedure, self.settings));
+        inlined.iter().try_for_each(|(_, procedure)| exhaustive::admit(procedure, self.options.range))?;
+        let found: Vec<_> = parallel::map(&inlined, |(_, procedure)| exhaustive::requirements(procedure, self.options));
         for ((number, _), clauses) in inlined.iter().zip(found) {
             let clauses = clauses?;
             self.results[*number].get_mut().into_iter().for_each(|result| result.clauses.extend(&clauses));

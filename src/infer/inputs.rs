@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Analysis, Settings};
+use super::{Analysis, Options};
 use crate::analysis::numeric::DomainKind;
 use crate::analysis::steps::effect::Effect;
 use crate::engine::schema::Inputs;
@@ -51,7 +51,7 @@ fn fits(summary: &Summary, args: &[Expr], result: Option<Expr>) -> bool {
         })
 }
 
-pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Inputs {
+pub fn of(procedure: &Procedure, options: &Options, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Inputs {
     let (body, shape) = (&procedure.body, Shape::of(&procedure.body));
     let counts = |counts: &[u32]| {
         counts.iter().enumerate().map(|(point, &count)| (Point(point as u32), i64::from(count))).collect()
@@ -72,11 +72,11 @@ pub fn of(procedure: &Procedure, settings: &Settings, summary_of: &dyn Fn(Sym) -
         inputs.loop_head.push((Point(*head), Shape::ways_out(body, members) as i64));
         inputs.in_loop.extend(members.iter().map(|&member| (Point(member), Point(*head))));
     }
-    enable(&mut inputs, procedure, &shape, settings);
-    if settings.check && !procedure.header.library {
+    enable(&mut inputs, procedure, &shape, options);
+    if options.check && !procedure.header.library {
         add_checked(&mut inputs, procedure);
     }
-    inputs.enabled.extend((settings.check && procedure.header.key.starts_with(MODEL)).then_some(("as stated",)));
+    inputs.enabled.extend((options.check && procedure.header.key.starts_with(MODEL)).then_some(("as stated",)));
     inputs
 }
 
@@ -115,40 +115,40 @@ fn add_summaries(inputs: &mut Inputs, summary_of: &dyn Fn(Sym) -> Option<Summary
 }
 
 /// Turns on the analyses that were asked for, as far as the procedure's size allows.
-fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, settings: &Settings) {
+fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, options: &Options) {
     let body = &procedure.body;
     let conditions = inputs.assert.len() + inputs.summary.iter().map(|entry| entry.1.requires.len()).sum::<usize>();
-    let too_large = conditions * body.points.len() > settings::PROPAGATION_WORK.get();
-    inputs.enabled.reserve(settings.analyses.len());
-    for &analysis in &settings.analyses {
+    let too_large = conditions * body.points.len() > settings::current().propagation_work.get();
+    inputs.enabled.reserve(options.analyses.len());
+    for &analysis in &options.analyses {
         match analysis {
-            Analysis::Propagation if too_large && settings.analyses.len() > 1 => {
-                settings::PROPAGATION_WORK.note_overrun()
+            Analysis::Propagation if too_large && options.analyses.len() > 1 => {
+                settings::current().propagation_work.note_overrun()
             }
-            Analysis::Segments if segments_work(body, shape) > settings::SEGMENTS_WORK.get() => {
-                settings::SEGMENTS_WORK.note_overrun()
+            Analysis::Segments if segments_work(body, shape) > settings::current().segments_work.get() => {
+                settings::current().segments_work.note_overrun()
             }
-            Analysis::Numeric if settings.numeric_always => inputs.enabled.extend([("numeric",), ("numeric always",)]),
+            Analysis::Numeric if options.numeric_always => inputs.enabled.extend([("numeric",), ("numeric always",)]),
             _ => inputs.enabled.push((analysis.name(),)),
         }
     }
-    let most_points = match (settings.numeric_always, procedure.header.descriptor) {
-        (true, _) => settings::NUMERIC_POINTS.get(),
-        (false, None) => settings::NUMERIC_POINTS.get() / 10,
-        (false, Some(_)) => settings::NUMERIC_POINTS.get() / 100,
+    let most_points = match (options.numeric_always, procedure.header.language.is_managed()) {
+        (true, _) => settings::current().numeric_points.get(),
+        (false, false) => settings::current().numeric_points.get() / 10,
+        (false, true) => settings::current().numeric_points.get() / 100,
     };
-    let may_pay = settings.analyses.contains(&Analysis::Numeric) && !shape.loops.bodies.is_empty();
-    if (may_pay || settings.numeric_always) && body.points.len() <= most_points {
-        let last_pass = 2 * settings::NUMERIC_ROUNDS.get_as::<i64>() - 1;
+    let may_pay = options.analyses.contains(&Analysis::Numeric) && !shape.loops.bodies.is_empty();
+    if (may_pay || options.numeric_always) && body.points.len() <= most_points {
+        let last_pass = 2 * settings::current().numeric_rounds.get_as::<i64>() - 1;
         (inputs.domain, inputs.passes) = (vec![(DomainKind::Polyhedra.name(),)], vec![(0, last_pass)]);
-    } else if settings.numeric_always {
-        settings::NUMERIC_POINTS.note_overrun();
+    } else if options.numeric_always {
+        settings::current().numeric_points.note_overrun();
     }
 }
 
 /// For the choices of `alarms`, which rest on no analysis and no summary.
 pub fn for_alarms(procedure: &Procedure) -> Inputs {
-    let inputs = of(procedure, &Settings::of(&[]), &|_| None);
+    let inputs = of(procedure, &Options::of(&[]), &|_| None);
     let mut sizes = BTreeMap::new();
     inputs.in_loop.iter().for_each(|&(_, head)| *sizes.entry(head).or_default() += 1);
     // With no entry, the forward analysis does not start.

@@ -28,6 +28,7 @@ pub use summarise::Analysed;
 use crate::analysis::exhaustive::memory::Range;
 use crate::engine::Engine;
 use crate::order::Order;
+use crate::settings::Settings;
 
 /// One of the analyses.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
@@ -58,9 +59,11 @@ impl Analysis {
     }
 }
 
-pub struct Settings {
+/// How a program is analysed.
+pub struct Options {
     pub analyses: Vec<Analysis>,
     pub engine: Arc<Engine>,
+    pub settings: &'static Settings,
     /// The numeric analysis runs even where it is unlikely to pay.
     pub numeric_always: bool,
     /// That of the exhaustive analysis.
@@ -69,19 +72,26 @@ pub struct Settings {
     pub check: bool,
 }
 
-impl Settings {
+impl Options {
     /// Named on its own, the numeric analysis runs everywhere; in the default set, only where it pays.
-    pub fn of(chosen: &[Analysis]) -> Settings {
+    pub fn of(chosen: &[Analysis]) -> Options {
         let mut analyses = chosen.to_vec();
         analyses.order_by_key(|analysis| *analysis as u8);
         analyses.dedup();
         let numeric_always = analyses.contains(&Analysis::Numeric) && !analyses.starts_with(&Analysis::DEFAULT);
-        Settings { analyses, engine: Arc::default(), numeric_always, range: Range { low: -4, high: 4 }, check: false }
+        Options {
+            analyses,
+            engine: Arc::default(),
+            settings: Settings::built_in(),
+            numeric_always,
+            range: Range { low: -4, high: 4 },
+            check: false,
+        }
     }
 }
 
-impl Default for Settings {
+impl Default for Options {
     fn default() -> Self {
-        Settings::of(&Analysis::DEFAULT)
+        Options::of(&Analysis::DEFAULT)
     }
 }

@@ -29,7 +29,7 @@ impl Policy {
             condition.size() as usize * if is_visible(condition) || condition.has(has::QUANTIFIER) { 1 } else { 3 };
         !self.noise.is_about_constants(condition)
             && !self.noise.follows_from_writes(condition)
-            && settings::CLAUSE_SIZE.admits(size)
+            && settings::current().clause_size.admits(size)
     }
 
     /// Of the bounds on `at`, `at + 1`, `at + 2` and so on, keeps the first and the last. Only overflow could break

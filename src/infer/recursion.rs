@@ -37,7 +37,7 @@ struct Group<'a> {
 pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Vec<(u32, Analysed)>> {
     let order = callees_first(&inference.program.procedures, calls, members);
     let group = Group { inference, calls, order, latest: RefCell::default() };
-    let is_small = members.len() <= settings::RECURSION_SMALL_GROUP.get();
+    let is_small = members.len() <= settings::current().recursion_small_group.get();
     let mut results =
         if is_small && !group.calls_a_writer(members) { group.by_induction(Writes::Nothing)? } else { None };
     if results.is_none() {
@@ -84,7 +84,7 @@ impl Group<'_> {
         let assumed: Vec<(Sym, Summary)> = callees.filter_map(|key| Some((key, current.get(&key)?.clone()))).collect();
         let mut latest = self.latest.borrow_mut();
         if latest.get(&member).is_none_or(|known| known.assumed != assumed) {
-            let fresh = analyse(self.procedure(member), self.inference.settings, &summary_of)?;
+            let fresh = analyse(self.procedure(member), self.inference.options, &summary_of)?;
             latest.insert(member, Analysed { assumed, ..fresh });
         }
         let keeps_assumption =
@@ -96,7 +96,7 @@ impl Group<'_> {
     /// from the others. A good run ends, so those that are left at a fixpoint hold by induction on the depth of calls.
     fn by_induction(&self, assumption: Writes) -> Result<Option<Vec<Analysed>>> {
         let mut guesses = self.assuming(assumption, |procedure| vec![never_returns(procedure)]);
-        for _ in 0..settings::INDUCTION_ROUNDS.get() {
+        for _ in 0..settings::current().induction_rounds.get() {
             let mut is_fixpoint = true;
             for &member in &self.order {
                 let key = self.procedure(member).header.key;
@@ -122,7 +122,7 @@ impl Group<'_> {
     /// Unrolls the members, from summaries that hold if the assumption does. `None` if it does not.
     fn rounds(&self, assumption: Writes, mut current: Assumed) -> Result<Option<Vec<Analysed>>> {
         let mut results = Vec::new();
-        for _ in 0..settings::RECURSION_ROUNDS.get() {
+        for _ in 0..settings::current().recursion_rounds.get() {
             results.clear();
             for &member in &self.order {
                 let Some(analysed) = self.analyse(member, assumption, &current)? else { return Ok(None) };

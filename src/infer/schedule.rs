@@ -7,7 +7,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::summarise::analyse;
-use super::{Analysis, Inference, Settings, recursion};
+use super::{Analysis, Inference, Options, recursion};
 use crate::error::{Error, Result};
 use crate::facts::Graph;
 use crate::front::Program;
@@ -25,13 +25,17 @@ struct Scheduler<'a, 'p> {
 }
 
 /// `progress` is told how many procedures have just been finished.
-pub fn run<'a>(
+pub fn run<'a>(program: &'a Program, options: &'a Options, progress: &(dyn Fn(usize) + Sync)) -> Result<Inference<'a>> {
+    options.settings.lend(|| run_groups(program, options, progress))
+}
+
+fn run_groups<'a>(
     program: &'a Program,
-    settings: &'a Settings,
+    options: &'a Options,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Inference<'a>> {
     let procedures = &program.procedures;
-    let mut inference = Inference::empty(program, settings);
+    let mut inference = Inference::empty(program, options);
     inference.bind_calls()?;
     let calls = inference.calls();
     let needed = calls.reach(program.reported().map(|(number, _)| number as u32), |_| true);
@@ -60,7 +64,7 @@ pub fn run<'a>(
         .into_iter()
         .min_by_key(|failure| failure.0)
         .map_or(Ok(scheduler.inference), |failure| Err(failure.1))?;
-    if settings.analyses.contains(&Analysis::Exhaustive) {
+    if options.analyses.contains(&Analysis::Exhaustive) {
         inference.enumerate()?;
     }
     Ok(inference)
@@ -73,7 +77,7 @@ impl Scheduler<'_, '_> {
             if !failures().is_empty() {
                 return;
             }
-            if let Err(error) = self.solve(&self.groups[group]) {
+            if let Err(error) = self.inference.options.settings.lend(|| self.solve(&self.groups[group])) {
                 return failures().push((group, error));
             }
             (self.progress)(self.groups[group].len());
@@ -90,7 +94,7 @@ impl Scheduler<'_, '_> {
         if let &[only] = members
             && !self.calls.successors(only).contains(&only)
         {
-            let analysed = analyse(&inference.program.procedures[only as usize], inference.settings, &|key| {
+            let analysed = analyse(&inference.program.procedures[only as usize], inference.options, &|key| {
                 inference.summary(key)
             })?;
             inference.record(only as usize, analysed);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::extract::{self, Candidate};
 use super::faults::{self, Fault};
 use super::model::Model;
-use super::{Policy, Settings, cases, inputs, views};
+use super::{Options, Policy, cases, inputs, views};
 use crate::error::Result;
 use crate::expr::{Sym, Ty, has, hash_of};
 use crate::facts::summary::{Interface, Requirement, Summary};
@@ -40,24 +40,24 @@ impl Analysed {
     }
 }
 
-pub fn analyse(procedure: &Procedure, settings: &Settings, summary_of: SummaryOf) -> Result<Analysed> {
+pub fn analyse(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
     let is_initialiser = procedure.header.inputs.is_empty() && procedure.header.name.ends_with(".<clinit>");
-    if is_initialiser && !settings.check && procedure.body.points.len() > settings::INITIALISER_POINTS.get() {
+    if is_initialiser && !options.check && procedure.body.points.len() > settings::current().initialiser_points.get() {
         return Ok(Analysed::of(Summary::unknown(None)));
     }
     let (result, overruns) = Overruns::during(|| {
         for note in procedure.body.notes.iter().filter(|note| &*note.kind == settings::BOUND_NOTE) {
-            settings::note_overrun_of(&note.text);
+            options.settings.named(&note.text).into_iter().for_each(settings::Setting::note_overrun);
         }
-        run_rules(procedure, settings, summary_of)
+        run_rules(procedure, options, summary_of)
     });
     result.map(|analysed| Analysed { overruns, ..analysed })
 }
 
-fn run_rules(procedure: &Procedure, settings: &Settings, summary_of: SummaryOf) -> Result<Analysed> {
-    let outputs = settings.engine.run(procedure, inputs::of(procedure, settings, summary_of))?;
+fn run_rules(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
+    let outputs = options.engine.run(procedure, inputs::of(procedure, options, summary_of))?;
     let policy = Policy::of(&outputs);
-    let is_checked = settings.check && !procedure.header.library;
+    let is_checked = options.check && !procedure.header.library;
     let faults = if is_checked { faults::of(procedure, &outputs, summary_of) } else { Vec::new() };
     let (requires, clauses) = extract_clauses(procedure, outputs.precondition, &policy, summary_of);
     // Rules that say nothing of the exit leave callers knowing nothing.
@@ -68,7 +68,7 @@ fn run_rules(procedure: &Procedure, settings: &Settings, summary_of: SummaryOf) 
     let mut result_cases = outputs.result_case;
     result_cases.order_by_key(|row| row.0.digest());
     for (case,) in result_cases.into_iter().filter(|row| writes.is_empty() && row.0.ty() == Ty::Bool) {
-        outcome.ensures.extend(cases::ensured(procedure, case, &requires, settings, summary_of)?);
+        outcome.ensures.extend(cases::ensured(procedure, case, &requires, options, summary_of)?);
     }
     let interface = Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome };
     Ok(Analysed { clauses, faults, ..Analysed::of(Summary(Arc::new(interface))) })
@@ -113,7 +113,7 @@ fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
         }
         writes.order_by_costly_key(hash_of);
         writes.dedup();
-        if writes.len() <= settings::SUMMARY_WRITES.get() {
+        if writes.len() <= settings::current().summary_writes.get() {
             break;
         }
     }

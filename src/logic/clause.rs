@@ -11,12 +11,12 @@ pub type Clauses = SmallVec<[Literals; 1]>;
 
 /// Clauses that the condition implies: all of its conjunctive normal form that fits the bounds.
 pub fn clauses(condition: Expr) -> Clauses {
-    normal_form(condition, &mut settings::CONDITIONAL_SPLITS.get_as::<u32>())
+    normal_form(condition, &mut settings::current().conditional_splits.get_as::<u32>())
 }
 
 /// The same for a disjunction, given as its parts.
 pub fn clauses_of_any(parts: &[Expr]) -> Clauses {
-    distribute(parts, &mut settings::CONDITIONAL_SPLITS.get_as::<u32>())
+    distribute(parts, &mut settings::current().conditional_splits.get_as::<u32>())
 }
 
 fn distribute(parts: &[Expr], splits: &mut u32) -> Clauses {
@@ -38,7 +38,7 @@ fn normal_form(condition: Expr, splits: &mut u32) -> Clauses {
         (Op::And, parts) => parts.iter().flat_map(|&part| normal_form(part, splits)).collect(),
         (Op::Or, parts) => distribute(parts, splits),
         // Lifting conditionals out may yet make it small enough.
-        _ if !settings::LITERAL_SIZE.admits(condition.size().div_ceil(4) as usize) => Clauses::new(),
+        _ if !settings::current().literal_size.admits(condition.size().div_ceil(4) as usize) => Clauses::new(),
         _ => match split(condition).filter(|_| *splits > 0) {
             Some(cases) => {
                 *splits -= 1;
@@ -51,18 +51,18 @@ fn normal_form(condition: Expr, splits: &mut u32) -> Clauses {
 }
 
 fn is_small(literal: Expr) -> bool {
-    settings::LITERAL_SIZE.admits(literal.size() as usize)
+    settings::current().literal_size.admits(literal.size() as usize)
 }
 
 fn product(left: &[Literals], right: &[Literals]) -> Clauses {
     let pairs = left.iter().flat_map(|one| right.iter().filter_map(move |other| union(one, other)));
-    settings::CLAUSES_PER_CONDITION.limit(pairs).collect()
+    settings::current().clauses_per_condition.limit(pairs).collect()
 }
 
 /// A list of the types that one value may have is easy to read, so each counts half.
 fn is_narrow(clause: &[Expr]) -> bool {
-    clause.len() <= settings::CLAUSE_WIDTH.get()
-        || settings::CLAUSE_WIDTH.admits(clause.len() - further_types(clause) / 2)
+    clause.len() <= settings::current().clause_width.get()
+        || settings::current().clause_width.admits(clause.len() - further_types(clause) / 2)
 }
 
 /// How many of the literals allow one more type for a value that the one before has given a type.
@@ -105,7 +105,7 @@ fn lift_all(condition: Expr) -> Expr {
     match condition.op() {
         Op::And | Op::Or => condition.map_args(lift_all),
         Op::ForAll(_) | Op::Exists(_) => condition,
-        _ if condition.size() > settings::LITERAL_SIZE.get_as::<u32>() / 2 => condition,
+        _ if condition.size() > settings::current().literal_size.get_as::<u32>() / 2 => condition,
         _ => match condition.find(&|term| term.op() == Op::Ite) {
             Some(conditional) => lift_all(by_cases(condition, conditional)),
             None => condition,

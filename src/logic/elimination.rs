@@ -72,7 +72,8 @@ fn eliminate(mut rows: Vec<Row>) -> bool {
         let left = (0..128 - signs[0].leading_zeros() as usize).filter(|at| signs[0] >> at & 1 == 1);
         let Some(at) = left.min_by_key(|&at| count(at, 0) * count(at, 1)) else { return false };
         let bounding: Vec<Row> = rows.extract_if(.., |row| row.coefficients[at] != 0).collect();
-        let limit = rows.len().max(settings::PROVER_ROWS.get() / 2) + settings::PROVER_ROWS.get() / 2;
+        let limit =
+            rows.len().max(settings::current().prover_rows.get() / 2) + settings::current().prover_rows.get() / 2;
         for upper in bounding.iter().filter(|row| row.coefficients[at] > 0) {
             for lower in bounding.iter().filter(|row| row.coefficients[at] < 0) {
                 let (a, b) = (-lower.coefficients[at], upper.coefficients[at]);
@@ -81,7 +82,7 @@ fn eliminate(mut rows: Vec<Row>) -> bool {
                 if !insert(&mut rows, coefficients, i128::from(a) * upper.constant + i128::from(b) * lower.constant) {
                     return true;
                 }
-                if rows.len() > limit || rows.len() > 8 * settings::PROVER_ROWS.get() {
+                if rows.len() > limit || rows.len() > 8 * settings::current().prover_rows.get() {
                     return false;
                 }
             }

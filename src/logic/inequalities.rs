@@ -45,7 +45,7 @@ impl System {
     pub fn refutes(literals: &Literals) -> bool {
         /// A callee's clauses raise the same questions in each of its callers.
         static ANSWERS: Cache<(Literals, u32), bool> = Cache::new();
-        let question = (Literals::from_slice(literals), settings::PROVER_ROWS.get_as());
+        let question = (Literals::from_slice(literals), settings::current().prover_rows.get_as());
         ANSWERS.get(question, || System::decide(literals))
     }
 

@@ -51,9 +51,9 @@ impl Noise {
     /// Whether what is written to its fields makes the clause hold.
     pub fn follows_from_writes(self, clause: Expr) -> bool {
         /// Each method of a class asks about the same few fields.
-        static ANSWERS: Cache<Expr, bool> = Cache::new();
+        static ANSWERS: Cache<(Expr, usize), bool> = Cache::new();
         let follows = || Context::of(clause.invariants()).proves(clause);
-        self.invariants && clause.has(has::INVARIANT) && ANSWERS.get(clause, follows)
+        self.invariants && clause.has(has::INVARIANT) && ANSWERS.get((clause, settings::current().identity()), follows)
     }
 
     /// Whether a clause of a contract is up to a class initialiser.
@@ -90,8 +90,11 @@ impl Noise {
     pub fn is_sprawling(self, clause: Expr) -> bool {
         let reads_elements = clause.contains(has::READ, &Expr::is_listing);
         let lists_types = clause.op() == Op::Or && super::clause::further_types(clause.args()) > 1;
-        let longest =
-            if reads_elements || lists_types { &settings::ELEMENT_CLAUSE_LENGTH } else { &settings::CLAUSE_LENGTH };
+        let longest = if reads_elements || lists_types {
+            &settings::current().element_clause_length
+        } else {
+            &settings::current().clause_length
+        };
         self.sprawl && clause.size() > SURELY_SHORT && !longest.admits(clause.print(Style::Brief).len())
     }
 

@@ -89,7 +89,9 @@ impl Context {
             }
             match goal.quantified() {
                 Some(quantified) if quantified.universal => self.inside(&quantified).proves(quantified.body),
-                _ => self.with([goal.negated()]).refutes(goal.names(), settings::PROVER_SPLITS.get_as::<u32>()),
+                _ => {
+                    self.with([goal.negated()]).refutes(goal.names(), settings::current().prover_splits.get_as::<u32>())
+                }
             }
         })
     }
@@ -111,7 +113,7 @@ impl Context {
     }
 
     pub fn is_contradictory(&self) -> bool {
-        self.refutes(u64::MAX, settings::PROVER_SPLITS.get_as::<u32>())
+        self.refutes(u64::MAX, settings::current().prover_splits.get_as::<u32>())
     }
 
     /// Looks for a contradiction among the facts that are connected to the `names`.

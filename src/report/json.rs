@@ -179,13 +179,13 @@ pub fn contracts(out: Out, entries: &[Entry], inference: &Inference, range: Opti
         parallel::map(entries, |entry| (entry, runs_to_store(&code, entry.header, &entry.analysed.summary)))
     });
     // The keys of bytecode are unique.
-    let namesakes = vocabulary(entries.iter().filter(|(entry, _)| entry.header.descriptor.is_none())).namesakes();
+    let namesakes = vocabulary(entries.iter().filter(|(entry, _)| !entry.header.language.is_managed())).namesakes();
     document(out, |out| {
         if let Some(range) = range {
             let value = serde_json::json!({"low": range.low, "high": range.high, "note": super::range_note(range)});
             write!(out, ", \"range\": {value}")?;
         }
-        let (written, (types, members)) = rayon::join(
+        let (written, (types, members)) = parallel::join(
             || array(out, "procedures", entries, |entry| procedure(entry, &namesakes)),
             || vocabulary(entries.iter()).rows(&namesakes),
         );
@@ -200,7 +200,7 @@ fn vocabulary<'a>(entries: impl Iterator<Item = &'a WithRuns<'a>>) -> Collector 
     let mut collector = Collector::default();
     for (entry, runs) in entries {
         let summary = &entry.analysed.summary;
-        collector.declares_classes = entry.header.descriptor.is_some();
+        collector.declares_classes = entry.header.language.is_managed();
         let conditions = summary.requires.iter().map(|clause| clause.condition);
         let terms = summary.inputs.iter().copied().chain(conditions).chain(summary.outcome.terms());
         let of_runs = runs.iter().flatten().flat_map(|run| [run.given, run.guards]);

@@ -17,16 +17,16 @@ pub use crate::analysis::steps::effect::Effect;
 use crate::error::Result;
 pub use crate::expr::{Arith, Expr, Linear, Op, Ty, hash_of};
 use crate::front::{Program, Request};
-use crate::infer::{self, Settings};
+use crate::infer::{self, Options};
 pub use crate::order::Order;
 pub use crate::prose::listed;
 
 /// The key of each procedure of the input, with its public clauses.
 pub fn clauses_of(input: PathBuf) -> Result<Vec<(String, Vec<Expr>)>> {
     crate::parallel::workers(0)?.install(|| {
-        let settings = Settings::default();
-        let program = Program::load(&Request { inputs: vec![input], ..Request::default() }, settings.engine.clone())?;
-        let inference = infer::run(&program, &settings, &|_| ())?;
+        let options = Options::default();
+        let program = Program::load(&Request { inputs: vec![input], ..Request::default() }, options.engine.clone())?;
+        let inference = infer::run(&program, &options, &|_| ())?;
         let public = |clauses| infer::present(clauses).requires.iter().map(|clause| clause.condition).collect();
         Ok(inference
             .reported()

@@ -17,13 +17,13 @@ use crate::front::jvm::link::models::Drafts;
 use crate::front::jvm::read::archive::{Entry, Listing};
 use crate::front::jvm::read::classpath::{ClassPath, Jdk};
 use crate::front::{Diagnostics, Program};
-use crate::infer::{self, Inference, Settings, extract};
+use crate::infer::{self, Inference, Options, extract};
 
 /// A jar's classes, decoded.
 pub struct Read(Classes);
 
 /// Its methods and their callees, as facts.
-pub struct Lowered(Program, Settings);
+pub struct Lowered(Program, Options);
 
 /// With the summaries at hand, so that any procedure can be analysed alone.
 pub struct Summarised<'a>(Inference<'a>);
@@ -39,7 +39,7 @@ pub fn read(jar: &Path) -> Result<Read> {
         Vec::new(),
         ClassPath::new(&[], Jdk::find())?,
         &Drafts::parse(Vec::new())?,
-        Settings::default().engine,
+        Options::default().engine,
         &mut Diagnostics::default(),
     )
     .map(Read)
@@ -49,7 +49,7 @@ impl Read {
     pub fn lower(self) -> Lowered {
         Lowered(
             Program { procedures: self.0.lower(&|_| true, false, &mut Diagnostics::default()), ..Program::default() },
-            Settings::default(),
+            Options::default(),
         )
     }
 }

@@ -8,7 +8,7 @@ use crate::analysis::value::{Datum, Value};
 use crate::engine::interpreter::{Database, Phase, Rules, Scope, Slice, rule_sources};
 use crate::error::Result;
 use crate::front::{Program, Request};
-use crate::infer::{Inference, Settings};
+use crate::infer::{Inference, Options};
 use crate::syntax::source::Source;
 
 /// The rows of one relation.
@@ -26,13 +26,13 @@ impl Rows {
 
 /// The rows of some built-in relations, as program rules see them.
 pub fn facts_of(jars: Vec<PathBuf>, relations: &[&str]) -> Result<Vec<Rows>> {
-    let (rules, settings) = (Rules::new(rule_sources(None)?, None)?, Settings::default());
+    let (rules, options) = (Rules::new(rule_sources(None)?, None)?, Options::default());
     let request = Request { inputs: jars, with_outline: true, ..Request::default() };
-    let program = Program::load(&request, settings.engine.clone())?;
+    let program = Program::load(&request, options.engine.clone())?;
     let wanted: Vec<usize> = relations.iter().filter_map(|name| rules.relation(Scope::Program, name)).collect();
     let slice = Slice::of(&rules, wanted.iter().copied());
     let mut database = Database::new(&rules, &slice, false);
-    database.derive_early(&Inference::empty(&program, &settings))?;
+    database.derive_early(&Inference::empty(&program, &options))?;
     Ok(wanted.into_iter().map(|relation| Rows(database.rows(relation).collect())).collect())
 }
 

@@ -53,7 +53,7 @@ impl<'a> Verification<'a> {
         let numbers: Vec<usize> = (0..procedures.len())
             .filter(|&number| !procedures[number].header.library || inferred && reached[number])
             .collect();
-        if let Some(&jvm) = numbers.iter().find(|&&number| procedures[number].header.descriptor.is_some()) {
+        if let Some(&jvm) = numbers.iter().find(|&&number| procedures[number].header.language.is_managed()) {
             return Err(Error::invalid(
                 procedures[jvm].header.group,
                 "`verify` reads .pi, .imp and .sil programs, and not bytecode",

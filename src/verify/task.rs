@@ -165,7 +165,7 @@ impl Task {
             self.contracts.get(&key).filter(|contract| contract.post.is_none()).map(|contract| contract.summary.clone())
         };
         let given =
-            inputs::of(&self.procedure, inference.settings, &summary).for_invariants(DomainKind::Polyhedra, 0, 0);
+            inputs::of(&self.procedure, inference.options, &summary).for_invariants(DomainKind::Polyhedra, 0, 0);
         let effects = body.edges.iter().map(|edge| given.effect(edge));
         let changes: Changes = effects.flat_map(|effect| Changes::of(&effect).items().to_vec()).collect();
         let lasting: Vec<Expr> = self
@@ -174,8 +174,8 @@ impl Task {
             .flat_map(|condition| condition.conjuncts())
             .filter(|&part| !changes.affects(part))
             .collect();
-        let outputs = inference.settings.engine.run(&self.procedure, given)?;
-        let interpreted = alarms::run(&alarms::Job::alone(&self.procedure), inference.settings)?;
+        let outputs = inference.options.engine.run(&self.procedure, given)?;
+        let interpreted = alarms::run(&alarms::Job::alone(&self.procedure), inference.options)?;
         let proved =
             body.assertions.iter().enumerate().filter(|&(index, _)| interpreted.status(0, index) == Status::Proved);
         self.proved = proved.map(|(_, assertion)| (assertion.point, assertion.condition)).collect();

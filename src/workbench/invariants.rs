@@ -47,10 +47,10 @@ pub fn listing(
     let procedure = &inference.program.procedures[number];
     let kind = DomainKind::ALL.get(domain as usize).copied().unwrap_or(DomainKind::Polyhedra);
     let run = |first: i64, last: i64| {
-        inference.settings.engine.run(procedure, inference.inputs(number)?.for_invariants(kind, first, last))
+        inference.options.engine.run(procedure, inference.inputs(number)?.for_invariants(kind, first, last))
     };
     let iterates = direction == Direction::Both && domain != Domain::Formulas;
-    let outputs = run(0, if iterates { 2 * settings::INVARIANT_ROUNDS.get_as::<i64>() } else { 0 })?;
+    let outputs = run(0, if iterates { 2 * settings::current().invariant_rounds.get_as::<i64>() } else { 0 })?;
     let mut statuses = outputs.status;
     statuses.order_by_key(|row| row.2.order());
     let passes = if domain == Domain::Formulas {

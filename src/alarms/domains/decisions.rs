@@ -42,7 +42,7 @@ fn given(flag: &Entry, value: usize, cell: Cell, entry: &Entry) -> Value {
 
 /// The decision of each flag among the differences, in the state that joins them.
 pub fn at_join(differences: &[Difference], joined: &State) -> Vec<(Cell, Rc<Decision>)> {
-    let most = settings::DECISION_CELLS.get();
+    let most = settings::current().decision_cells.get();
     let is_telling = |difference: &&Difference| {
         difference.sides.iter().all(|side| is_flag(side))
             && difference.sides[0].value.range != difference.sides[1].value.range

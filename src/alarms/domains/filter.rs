@@ -76,16 +76,16 @@ pub fn find(loop_number: u64, varying: &BTreeMap<Cell, Varying>) -> Vec<Rc<Filte
     let in_circles: FxHashSet<Cell> = circles.iter().flatten().copied().collect();
     let filter = |circle: &Vec<Cell>| {
         let mut cells = circle.clone();
-        for at in 0..settings::FILTER_CELLS.get() {
+        for at in 0..settings::current().filter_cells.get() {
             let delays = cells.get(at).into_iter().flat_map(|&cell| graph.neighbors(cell));
             cells.extend(
                 delays.filter(|delay| !in_circles.contains(delay) && !cells.contains(delay)).collect::<Vec<_>>(),
             );
         }
-        cells.truncate(settings::FILTER_CELLS.get());
+        cells.truncate(settings::current().filter_cells.get());
         Filter::of(loop_number, cells, circle.len(), varying).map(Rc::new)
     };
-    circles.iter().filter(|circle| circle.len() <= settings::FILTER_CELLS.get()).filter_map(filter).collect()
+    circles.iter().filter(|circle| circle.len() <= settings::current().filter_cells.get()).filter_map(filter).collect()
 }
 
 /// The rows for each way through the joins that they depend on.
@@ -107,7 +107,7 @@ fn cases(rows: Vec<Form>, cells: &[Cell], loop_number: u64) -> Option<Vec<Vec<Fo
             })
         };
         pending.extend([0, 1].map(|side| rows.iter().map(|row| on_side(row, side)).collect()));
-        if pending.len() + done.len() > settings::FILTER_CASES.get() {
+        if pending.len() + done.len() > settings::current().filter_cases.get() {
             return None;
         }
     }
@@ -199,7 +199,7 @@ impl Filter {
             all.iter().fold(Interval::EMPTY, |so_far, forms| so_far.join(&weighted(weights, forms)))
         };
         let (mut found, mut driven) = (Interval::EMPTY, Interval::ZERO);
-        for _ in 0..settings::FILTER_STEPS.get() {
+        for _ in 0..settings::current().filter_steps.get() {
             found = found.join(&(driven + hull(&weights, &self.starts)));
             let earlier = (0..weights.len()).map(|column| dot(self.matrix.iter().map(|row| row[column]), &weights));
             let (exact, missed): (Vec<Interval>, Vec<Interval>) = earlier

@@ -115,7 +115,7 @@ impl Builder {
 
     fn push(&mut self, new: Rc<Pair>) {
         self.0.push(new);
-        let most_pending = PENDING_FACTOR * settings::CLAUSES_PER_POINT.get();
+        let most_pending = PENDING_FACTOR * settings::current().clauses_per_point.get();
         if self.0.len() > 2 * most_pending {
             self.trim(most_pending);
         }
@@ -129,12 +129,12 @@ impl Builder {
         if self.0.len() > most {
             self.0.order_by_key(|pair| (pair.literals.len(), pair.origin.order()));
             self.0.truncate(most);
-            settings::CLAUSES_PER_POINT.note_overrun();
+            settings::current().clauses_per_point.note_overrun();
         }
     }
 
     fn finish(mut self) -> Pairs {
-        self.trim(settings::CLAUSES_PER_POINT.get());
+        self.trim(settings::current().clauses_per_point.get());
         Pairs((!self.0.is_empty()).then(|| Shared::new(self.0)))
     }
 }
@@ -230,7 +230,7 @@ impl Pairs {
         let products = ours.items().iter().flat_map(|one| others.items().iter().map(move |two| (one, two)));
         let unions = products
             .filter_map(|(one, two)| Some(Pair::new(clause::union(&one.literals, &two.literals)?, blame(one, two))));
-        settings::RESOLVENTS.limit(unions).for_each(|pair| builder.add(pair));
+        settings::current().resolvents.limit(unions).for_each(|pair| builder.add(pair));
         builder.finish()
     }
 
@@ -291,14 +291,14 @@ impl Pairs {
         let tainted = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| unwanted(part));
         let Some((mut open, clean)) = self.parted_by(tainted) else { return self.clone() };
         let mut builder = Builder(clean);
-        let (mut next, limit) = (1, open.len() + settings::RESOLVENTS.get() / 4);
+        let (mut next, limit) = (1, open.len() + settings::current().resolvents.get() / 4);
         while let Some(one) = open.get(next).cloned() {
             for earlier in 0..next {
                 match resolve(&open[earlier], &one, unwanted) {
                     Some(found) if !tainted(&found) => builder.add(found),
                     Some(found) if open.iter().any(|known| known.subsumes(&found)) => {}
                     Some(found) if open.len() < limit => open.push(found),
-                    Some(_) => settings::RESOLVENTS.note_overrun(),
+                    Some(_) => settings::current().resolvents.note_overrun(),
                     None => {}
                 }
             }
@@ -321,7 +321,7 @@ fn may_resolve(one: Expr, other: Expr) -> bool {
 
 /// Combines two pairs through an unwanted literal of each, if those contradict each other or chain two bounds.
 fn resolve(one: &Pair, other: &Pair, unwanted: &impl Fn(Expr) -> bool) -> Option<Rc<Pair>> {
-    if one.literals.len() + other.literals.len() > 2 * settings::CLAUSE_WIDTH.get() - 2 {
+    if one.literals.len() + other.literals.len() > 2 * settings::current().clause_width.get() - 2 {
         return None;
     }
     let rest =

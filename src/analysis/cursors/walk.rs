@@ -144,8 +144,9 @@ impl Walk {
                 let demand = self.without_wrapping_stop(if is_bounded { all } else { last() });
                 Check(demand, Origin { whole_loop: true, ..pair.origin })
             });
-        let quantified =
-            Pairs::of(quantified.filter(|check| settings::QUANTIFIER_DEPTH.admits(depth(check.0))).collect::<Vec<_>>());
+        let quantified = Pairs::of(
+            quantified.filter(|check| settings::current().quantifier_depth.admits(depth(check.0))).collect::<Vec<_>>(),
+        );
         if self.enters_if_not_empty() { quantified } else { quantified.guarded(self.stays) }
     }
 
@@ -192,7 +193,7 @@ impl Walk {
         // Wrap-around can let a run into a loop whose range reads as empty.
         let stray = self.stays.and(high.at_most(low));
         let stray = if Context::of([stray]).is_contradictory() { Expr::bool(false) } else { stray };
-        if !settings::QUANTIFIER_DEPTH.admits(depth(some)) || body.mentions(index) && !reads_at(body, index) {
+        if !settings::current().quantifier_depth.admits(depth(some)) || body.mentions(index) && !reads_at(body, index) {
             Pairs::default()
         } else {
             Pairs::of([Check(stray.or(some), Origin { whole_loop: true, ..origin })])

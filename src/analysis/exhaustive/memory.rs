@@ -64,7 +64,7 @@ impl Memory {
         let count = self.cells.iter().filter(|cell| matches!(cell.0.op(), Op::Fresh(_))).count();
         let object = Expr::raw(Op::Fresh(Sym::new(&count.to_string())), ty, &[]);
         self.with(object, Expr::bool(zeroed))
-            .filter(|_| count < settings::EXHAUSTIVE_OBJECTS.get())
+            .filter(|_| count < settings::current().exhaustive_objects.get())
             .map(|memory| (object, memory))
     }
 

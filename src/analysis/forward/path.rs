@@ -28,7 +28,8 @@ impl Path {
     }
 
     pub fn then(&self, test: Expr) -> Path {
-        let short = self.0.as_ref().filter(|ways| ways.iter().all(|way| way.len() < settings::PATH_LENGTH.get()));
+        let short =
+            self.0.as_ref().filter(|ways| ways.iter().all(|way| way.len() < settings::current().path_length.get()));
         Path(short.map(|ways| ways.iter().map(|way| way.iter().copied().chain([test]).collect()).collect()))
     }
 
@@ -43,7 +44,7 @@ impl Path {
             }
             ways.push(way);
         }
-        Path((ways.len() <= settings::PATH_WAYS.get()).then(|| ways.into()))
+        Path((ways.len() <= settings::current().path_ways.get()).then(|| ways.into()))
     }
 
     pub fn condition(&self) -> Option<Expr> {

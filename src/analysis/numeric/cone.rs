@@ -129,7 +129,7 @@ fn cut(
                 kept.push((combine(&products[inside], &rays[out].0, &products[out], &rays[inside].0), mark(common)));
             }
         }
-        if kept.len() > settings::POLYHEDRON_RAYS.get() {
+        if kept.len() > settings::current().polyhedron_rays.get() {
             return Err(TooCostly);
         }
     }
@@ -138,5 +138,5 @@ fn cut(
             kept.push((ray, if product.is_zero() { mark(tight) } else { tight }));
         }
     }
-    if kept.len() > settings::POLYHEDRON_RAYS.get() { Err(TooCostly) } else { Ok(kept) }
+    if kept.len() > settings::current().polyhedron_rays.get() { Err(TooCostly) } else { Ok(kept) }
 }

@@ -137,7 +137,10 @@ impl Numeric {
         match self.kind {
             DomainKind::Intervals => false,
             DomainKind::Karr => true,
-            _ => dimensions(blocks.flat_map(|block| &block.constraints)).len() <= settings::JOINED_VARIABLES.get(),
+            _ => {
+                dimensions(blocks.flat_map(|block| &block.constraints)).len()
+                    <= settings::current().joined_variables.get()
+            }
         }
     }
 

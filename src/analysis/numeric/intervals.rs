@@ -21,7 +21,7 @@ impl Bounds {
         rows.order_by_key(|row| row.terms.len());
         let mut bounds = Bounds::default();
         let relates_terms = rows.iter().any(|row| row.terms.len() > 1);
-        let passes = if relates_terms { settings::INTERVAL_PASSES.get() } else { 1 };
+        let passes = if relates_terms { settings::current().interval_passes.get() } else { 1 };
         std::iter::repeat_n(&rows, passes).flatten().for_each(|row| bounds.tighten(row));
         bounds
     }

@@ -72,8 +72,11 @@ impl DomainKind {
     /// Runs the operation here, or where that is too costly in the next coarser domain. In the end nothing is known.
     fn attempt(self, operation: impl Fn(&dyn Domain) -> Outcome) -> Option<Vec<Constraint>> {
         operation(self.domain()).unwrap_or_else(|TooCostly| {
-            let bound =
-                if self == DomainKind::Octagons { &settings::OCTAGON_VARIABLES } else { &settings::POLYHEDRON_RAYS };
+            let bound = if self == DomainKind::Octagons {
+                &settings::current().octagon_variables
+            } else {
+                &settings::current().polyhedron_rays
+            };
             bound.note_overrun();
             match self {
                 DomainKind::Polyhedra => DomainKind::Octagons.attempt(operation),

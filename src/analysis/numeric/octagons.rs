@@ -24,7 +24,7 @@ fn sum(one: i128, other: i128) -> i128 {
 impl<'a> Matrix<'a> {
     /// The closed matrix, or `None` if it has no solution.
     fn of(constraints: &[Constraint], dimensions: &'a [Expr]) -> Result<Option<Matrix<'a>>, TooCostly> {
-        if dimensions.len() > settings::OCTAGON_VARIABLES.get() {
+        if dimensions.len() > settings::current().octagon_variables.get() {
             return Err(TooCostly);
         }
         let nodes = 2 * dimensions.len();

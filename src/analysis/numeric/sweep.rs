@@ -58,7 +58,7 @@ impl Sweep {
         let narrowed = self.narrowed.or_else(|| pairs.iter().all(is_covered).then_some(0));
         let guesses: Vec<Guess> = match narrowed {
             Some(done)
-                if done >= settings::NARROWING_SWEEPS.get_as::<u32>()
+                if done >= settings::current().narrowing_sweeps.get_as::<u32>()
                     || pairs.iter().all(|(guess, value)| value.includes(&guess.value)) =>
             {
                 return None;
@@ -81,10 +81,10 @@ impl Sweep {
 
     fn grown(&self, guess: Guess, delivered: &Numeric, tests: &[Expr]) -> Guess {
         let joined = guess.value.join(delivered);
-        let value = if guess.growth < settings::WIDENING_DELAY.get_as() {
+        let value = if guess.growth < settings::current().widening_delay.get_as() {
             joined
-        } else if settings::WIDENING_STEPS.admits(guess.growth as usize + 1) {
-            let tried = tests.iter().take(settings::WIDENING_THRESHOLDS.get());
+        } else if settings::current().widening_steps.admits(guess.growth as usize + 1) {
+            let tried = tests.iter().take(settings::current().widening_thresholds.get());
             guess.value.widen(&joined, &tried.flat_map(|&test| thresholds(test)).collect::<Vec<_>>())
         } else {
             Numeric::top(self.kind)

@@ -28,9 +28,11 @@ fn side_conditions(linear: &Linear) -> (Vec<Constraint>, Vec<Expr>) {
 }
 
 fn conditional_in(term: Expr) -> Option<Expr> {
-    (term.has(has::ITE) && !term.has(has::QUANTIFIER) && term.size() <= settings::NUMERIC_SPLIT_SIZE.get_as::<u32>())
-        .then(|| term.find(&|part| part.op() == Op::Ite))
-        .flatten()
+    (term.has(has::ITE)
+        && !term.has(has::QUANTIFIER)
+        && term.size() <= settings::current().numeric_split_size.get_as::<u32>())
+    .then(|| term.find(&|part| part.op() == Op::Ite))
+    .flatten()
 }
 
 impl Numeric {

@@ -25,7 +25,7 @@ mod rules {
 macro_rules! define_derive {
     (inputs { $($input:ident $given:tt;)* } outputs { $($output:ident $read:tt;)* }) => {
         fn derive(tables: &mut Tables, inputs: Inputs, procedure: &Procedure) -> Outputs {
-            tables.setting.fill(crate::settings::rows(), numbers::setting, &mut tables.progress);
+            tables.setting.fill(crate::settings::current().rows(), numbers::setting, &mut tables.progress);
             $(tables.$input.fill(inputs.$input, numbers::$input, &mut tables.progress);)*
             apply_all_rules(tables);
             crate::profile::add_run(Some(procedure.subject()), run::tallies(tables));

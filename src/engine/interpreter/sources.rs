@@ -64,7 +64,7 @@ fn procedure_rules(folder: &Path) -> Result<Vec<Source>> {
     let named = |names: &[&str]| {
         built_in(Scope::Procedure).into_iter().filter(|file| names.contains(&&*file.name)).collect::<Vec<_>>()
     };
-    if settings_in(&of_folder, "setting").all(|(name, _)| name != settings::CLAUSE_WIDTH.name) {
+    if settings_in(&of_folder, "setting").all(|(name, _)| name != settings::current().clause_width.name) {
         added.extend(named(&POLICY_FILES));
         added.push(Source::new("facts.dl", ADDED_DECLARATIONS));
     }
@@ -113,7 +113,7 @@ pub fn override_settings(files: &mut [File]) {
     let renamed = format!("{BUILT_IN}setting");
     for rule in files.iter_mut().flat_map(|file| &mut file.rules) {
         let stated = rule.as_setting("setting").or_else(|| rule.as_setting(&renamed));
-        if let Some(value) = stated.and_then(|(name, _)| settings::overridden(name)) {
+        if let Some(value) = stated.and_then(|(name, _)| settings::current().chosen(name)) {
             rule.heads[0].args[1].shape = Shape::Int(value);
         }
     }

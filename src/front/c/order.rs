@@ -259,7 +259,7 @@ fn are_alike(steps: &[Step], chosen: &[usize]) -> bool {
     let first = steps[chosen[0]].node;
     let is_plain = first.is("CallExpr") && !first.ty.is_aggregate() && !first.inner.iter().any(Node::has_effect);
     is_plain
-        && chosen.len() <= settings::EVALUATION_ORDERS.get()
+        && chosen.len() <= settings::current().evaluation_orders.get()
         && chosen.iter().all(|&at| steps[at].node.is_same_code(first))
 }
 
@@ -287,7 +287,7 @@ fn early_operands<'a>(steps: &[Step<'a>], steps_are_moved: bool) -> Vec<&'a Node
 
 /// The orders of the chosen steps, without those that only swap neighbours that do not interfere. `None` beyond the bound.
 fn orders(steps: &[Step], chosen: &[usize], pairs: &[(usize, usize)]) -> Option<Vec<Vec<usize>>> {
-    let most = settings::EVALUATION_ORDERS.get();
+    let most = settings::current().evaluation_orders.get();
     if chosen.len() > most {
         return None;
     }

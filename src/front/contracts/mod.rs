@@ -13,7 +13,7 @@ use crate::classes::ClassInfo;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, RESULT, Style, Sym, Ty};
 use crate::facts::summary::{Interface, Outcome, Requirement, Summary, is_result};
-use crate::facts::{Header, Kind, Trace, TraceStep};
+use crate::facts::{Header, Kind, Language, Trace, TraceStep};
 use crate::limits;
 use crate::syntax::lexer::Dialect;
 use crate::syntax::parser::Parser;
@@ -174,7 +174,11 @@ impl ContractFile {
         let key = procedure.summary.key.unwrap_or_else(|| default_key(name, descriptor));
         let summary = procedure.summary.restore(vocabulary).map_err(|cause| self.fault(procedure, cause))?;
         let (signature, inputs) = (procedure.signature.clone(), summary.inputs.clone());
-        Ok((Header { key, name, descriptor, signature, public, synthetic, inputs, ..Header::default() }, summary))
+        let language = Language::of_stored(descriptor);
+        Ok((
+            Header { key, name, language, descriptor, signature, public, synthetic, inputs, ..Header::default() },
+            summary,
+        ))
     }
 
     fn fault(&self, procedure: &StoredProcedure, cause: String) -> Error {

@@ -238,7 +238,7 @@ impl Classes {
         let is_open = !keep_doomed && procedure.header.public && !procedure.header.is_constructor();
         let gain = if is_open && model.is_none() { self.gain_for_own_class(callee) } else { Gain::None };
         if gain == Gain::Untold {
-            procedure.body.note(Point(0), settings::BOUND_NOTE, Sym::new(settings::SPECIALISE_METHODS.name));
+            procedure.body.note(Point(0), settings::BOUND_NOTE, Sym::new(settings::current().specialise_methods.name));
         }
         let model = if gain == Gain::Some { Some(copy_for_own_class(method)) } else { model };
         procedure.model = model.as_ref().map(|(key, _)| *key);

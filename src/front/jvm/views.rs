@@ -54,7 +54,7 @@ fn is_candidate(method: &Method) -> bool {
         && is_java_identifier(&info.name)
         && !NO_VIEWS.contains(&&*info.name)
         && !code.declares_exceptions
-        && code.instructions.len() <= settings::VIEW_INSTRUCTIONS.get()
+        && code.instructions.len() <= settings::current().view_instructions.get()
         && !code.instructions.iter().any(has_effect)
 }
 
@@ -119,7 +119,7 @@ impl Evaluator<'_> {
         let (procedure, targets) = match callee {
             Callee::Model(model) => (self.linker.models.procedure(*model), Vec::new()),
             Callee::Body(method) | Callee::Copy(method, _) => {
-                let is_small = method.instructions().len() <= settings::VIEW_INSTRUCTIONS.get();
+                let is_small = method.instructions().len() <= settings::current().view_instructions.get();
                 if !is_small || !has_code(self.linker, method.class.info.name) {
                     return None;
                 }

@@ -44,7 +44,7 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
 pub fn vocabulary_of(procedures: &[Procedure]) -> Collector {
     let mut collector = Collector::default();
     for Procedure { header, body, .. } in procedures {
-        collector.declares_classes = header.descriptor.is_some();
+        collector.declares_classes = header.language.is_managed();
         header.inputs.iter().copied().chain(body.terms()).for_each(|term| collector.term(term));
         let thrown = body.assertions.iter().filter_map(|assertion| assertion.exception);
         thrown.chain(body.catches.iter().map(|catch| catch.1)).for_each(|ty| collector.ty(ty));

@@ -12,7 +12,7 @@ use super::located::{Located, rows_of};
 use super::{ABOUT, ASSERT, CATCH, CMD, LINE, NOTE, PARAM, PROC_FLAGS, SCHEMAS, SUCC, Schema, UNCHANGED, VAR};
 use crate::error::{Error, Result, suggestion};
 use crate::expr::{Expr, RESULT, Sym, Ty};
-use crate::facts::{Assertion, Body, Edge, Header, Kind, Point, Procedure};
+use crate::facts::{Assertion, Body, Edge, Header, Kind, Language, Point, Procedure};
 use crate::front::vocabulary::{MemberRow, Scope, TypeRow, Vocabulary, parse_flags};
 use crate::order::Order;
 use crate::parallel;
@@ -267,6 +267,7 @@ fn procedure(key: Sym, inputs: Vec<Expr>, body: Body, about: Option<Located>, fo
     let header = Header {
         key,
         name,
+        language: Language::of_stored(descriptor),
         descriptor,
         group: group.or(file).unwrap_or_else(|| Sym::new(&folder.display().to_string())),
         signature: signature.map_or_else(|| format!("{name}({})", params()), |signature| signature.to_string()),

@@ -233,7 +233,7 @@ fn plausible_range(term: Expr) -> (i128, i128) {
     match term.ty() {
         Ty::Bool => (0, 1),
         _ if let Some(ordinals) = term.ordinals() => ordinals,
-        _ if term.is_size() => (0, settings::PLAUSIBLE_SIZE.get_as()),
+        _ if term.is_size() => (0, settings::current().plausible_size.get_as()),
         Ty::Int => (term.range().0.max(-LARGEST), LARGEST),
         ty if ty.is_integer() => term.range(),
         _ => (i128::MIN, i128::MAX),

@@ -32,15 +32,15 @@ pub fn exists(clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
     /// By the hash of the question. Copies, overloads and wrappers of a method ask the same ones.
     static ANSWERS: Cache<u64, bool> = Cache::new();
     let related: Vec<Expr> = others.iter().copied().filter(|other| other.names() & clause.names() != 0).collect();
-    let bounds = (settings::WITNESS_TRIALS.get(), settings::PLAUSIBLE_SIZE.get());
-    ANSWERS.get(hash_of(&(clause, &related, overflow, bounds)), || search(clause, &related, overflow))
+    let question = hash_of(&(clause, &related, overflow, settings::current().identity()));
+    ANSWERS.get(question, || search(clause, &related, overflow))
 }
 
 /// A value for each unknown that meets the circuit's conditions. The search starts from those that are given.
 fn solution(circuit: &Circuit, start: &[i128]) -> Option<Arc<[i128]>> {
     /// By the hash of the question. Clauses that differ only in their names have one circuit.
     static SOLUTIONS: Cache<u64, Option<Arc<[i128]>>> = Cache::new();
-    let question = hash_of(&(circuit, start, settings::WITNESS_TRIALS.get()));
+    let question = hash_of(&(circuit, start, settings::current().witness_trials.get()));
     SOLUTIONS.get(question, || Search::starting_at(circuit, start).solution(circuit).map(Arc::from))
 }
 

@@ -62,7 +62,7 @@ impl Search {
     }
 
     pub fn solution(mut self, circuit: &Circuit) -> Option<Vec<i128>> {
-        while self.trials < settings::WITNESS_TRIALS.get() {
+        while self.trials < settings::current().witness_trials.get() {
             let cost = self.cost(circuit);
             if cost == 0.0 {
                 return Some(self.chosen);

@@ -45,7 +45,7 @@ pub fn aligned(term: Expr, others: &[Expr]) -> Expr {
 ///
 /// The clause is over the contract's inputs, and the receiver has exactly the class.
 pub fn accepted_breach(version: &Version, contract: &Contract, class: Sym, clause: Requirement) -> Option<Expr> {
-    if !is_breakable_in(version, clause) || contract.header.descriptor.is_none() && goes_without_saying(clause) {
+    if !is_breakable_in(version, clause) || !contract.header.language.is_managed() && goes_without_saying(clause) {
         return None;
     }
     let demanded = demands(&contract.summary);

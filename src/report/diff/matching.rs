@@ -129,7 +129,7 @@ fn by_classes<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
 /// For the procedures that come with no class.
 fn by_names<'a>(old: &'a Version, new: &'a Version) -> impl Iterator<Item = Match<'a>> {
     let has_class = |header: &Header| {
-        let class = header.name.rsplit_once('.').filter(|_| header.descriptor.is_some());
+        let class = header.name.rsplit_once('.').filter(|_| header.language.is_managed());
         !new.hierarchy.classes.is_empty()
             && class.is_some_and(|(class, _)| old.hierarchy.classes.contains_key(&Sym::new(class)))
     };

@@ -141,7 +141,7 @@ impl Finding {
         Finding {
             rule,
             procedure: header.name,
-            file: source_path(header.name, trace.file, header.descriptor.is_some()),
+            file: source_path(header.name, trace.file, header.language.is_managed()),
             line: trace.line,
             message: wording::message(fault, (rule == ALWAYS_FAILS).then_some(header.name)),
             callee: trace.next.map(|next| next.procedure),
@@ -155,7 +155,7 @@ impl Finding {
             fingerprint: fingerprints::identity(rule, procedure, fault, inference),
             trace,
             group: header.group,
-            in_packages: header.descriptor.is_some(),
+            in_packages: header.language.is_managed(),
         }
     }
 }

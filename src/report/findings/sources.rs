@@ -37,7 +37,7 @@ impl Sources {
     pub fn new(roots: &[String], program: &Program, findings: &[Finding]) -> Sources {
         let headers = program.reported().map(|entry| &entry.1.header);
         let of_input =
-            headers.map(|header| source_path(header.name, header.file, header.descriptor.is_some())).collect();
+            headers.map(|header| source_path(header.name, header.file, header.language.is_managed())).collect();
         let first_group =
             program.reported().next().map(|(_, first)| first.header.group.to_string()).unwrap_or_default();
         let sources =

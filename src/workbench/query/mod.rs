@@ -133,7 +133,8 @@ impl Query {
     /// The rows of each wanted relation that this database is the one for, with their numbers.
     fn select(&self, database: &Database, bodies: &Bodies) -> Vec<Vec<(Vec<String>, u32)>> {
         let header = database.procedure().map(|procedure| &procedure.header);
-        let label = header.map(|header| if header.descriptor.is_some() { header.key } else { header.name }.to_string());
+        let label =
+            header.map(|header| if header.language.is_managed() { header.key } else { header.name }.to_string());
         let show = |row: &[Value]| label.iter().cloned().chain(bodies.show(database, row)).collect();
         let select = |wanted: &Wanted| match wanted.has_procedure == label.is_some() {
             true => wanted.select(database.rows(wanted.relation), show),

@@ -74,7 +74,7 @@ impl Known {
         if term.has(has::QUANTIFIER) && value != term {
             value = step(value);
         }
-        if value.size() > settings::VALUE_SIZE.get_as::<u32>().max(4 * term.size()) {
+        if value.size() > settings::current().value_size.get_as::<u32>().max(4 * term.size()) {
             value = term;
         }
         if term.ty() == Ty::Bool { self.decide(value) } else { value }
@@ -94,11 +94,11 @@ impl Known {
 
     fn bind(&mut self, term: Expr, value: Expr) {
         if term != value
-            && value.size() <= settings::VALUE_SIZE.get_as::<u32>()
+            && value.size() <= settings::current().value_size.get_as::<u32>()
             && matches!(term.op(), Op::Var(_) | Op::Length | Op::Index | Op::Read(_))
         {
             self.values.retain(|entry| entry.0 != term);
-            push_bounded(&mut self.values, (term, value), settings::STATE_VALUES.get());
+            push_bounded(&mut self.values, (term, value), settings::current().state_values.get());
         }
     }
 
@@ -111,7 +111,9 @@ impl Known {
     pub fn soil(&mut self, write: Write) {
         let covered = self.dirty.contains(&Write::ANYTHING) && !write.reaches_fixed_fields();
         match write.visible().filter(|write| !covered && !self.dirty.contains(write)) {
-            Some(write) if self.dirty.len() < settings::STATE_WRITES.get() || write.reaches_fixed_fields() => {
+            Some(write)
+                if self.dirty.len() < settings::current().state_writes.get() || write.reaches_fixed_fields() =>
+            {
                 self.dirty.push(write)
             }
             Some(_) => self.dirty.push(Write::ANYTHING),
@@ -157,7 +159,9 @@ impl Known {
         }
         for &condition in &action.ensures {
             let condition = self.evaluate(condition);
-            condition.conjuncts().for_each(|fact| push_bounded(&mut self.facts, fact, settings::STATE_FACTS.get()));
+            condition
+                .conjuncts()
+                .for_each(|fact| push_bounded(&mut self.facts, fact, settings::current().state_facts.get()));
         }
     }
 
@@ -195,7 +199,7 @@ impl Known {
                     && self.evaluate(present).is_true()
                     && other.evaluate(present).is_true()
                 {
-                    push_bounded(&mut joined.facts, present, settings::STATE_FACTS.get());
+                    push_bounded(&mut joined.facts, present, settings::current().state_facts.get());
                 }
             }
         }

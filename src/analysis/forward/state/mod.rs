@@ -84,7 +84,9 @@ impl State {
             Some(guard) if guard.is_false() => State::UNREACHED,
             Some(guard) if !guard.is_true() => self.update(|known| {
                 known.path = if known.is_from_entry(guard) { known.path.then(guard) } else { Path::UNKNOWN };
-                guard.conjuncts().for_each(|test| push_bounded(&mut known.tests, test, settings::STATE_FACTS.get()));
+                guard
+                    .conjuncts()
+                    .for_each(|test| push_bounded(&mut known.tests, test, settings::current().state_facts.get()));
             }),
             _ if action.is_test() && action.holds.is_empty() && action.ensures.is_empty() => self.clone(),
             _ => self.update(|known| {
@@ -101,7 +103,9 @@ impl State {
             _ if asserted.is_false() => State::UNREACHED,
             None => self.clone(),
             Some(_) => self.update(|known| {
-                units.for_each(|pair| push_bounded(&mut known.facts, pair.literals[0], settings::STATE_FACTS.get()))
+                units.for_each(|pair| {
+                    push_bounded(&mut known.facts, pair.literals[0], settings::current().state_facts.get())
+                })
             }),
         }
     }

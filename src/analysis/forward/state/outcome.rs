@@ -50,8 +50,8 @@ impl State {
         {
             ensures.extend(known.decide(value.not_null()).is_true().then(|| variable.not_null()));
         }
-        ensures.truncate(settings::SUMMARY_ENSURES.get());
-        holds.truncate(settings::SUMMARY_HOLDS.get());
+        ensures.truncate(settings::current().summary_ensures.get());
+        holds.truncate(settings::current().summary_holds.get());
         let fresh = named.map(|result| result.1).filter(|value| matches!(value.op(), Op::Fresh(_))).map(Expr::ty);
         Outcome { value, fresh, ensures, holds }
     }

@@ -1,7 +1,7 @@
 //! The header of a function.
 
 use crate::expr::Sym;
-use crate::facts::Header;
+use crate::facts::{Header, Language};
 use crate::front::c::linking::{Unit, is_in_system_header, params_of};
 use crate::front::c::resolve::bracketed;
 use crate::front::c::tree::Node;
@@ -43,6 +43,7 @@ pub fn header(key: Sym, function: &Node, names: &[String], unit: &Unit, is_stati
     let after = after.split(" __attribute__").next().unwrap_or_default();
     let declared = joined(before, &format!("{}({params})", function.name), after);
     Header {
+        language: Language::C,
         key,
         name: function.name,
         group: Sym::new(&unit.file.display().to_string()),

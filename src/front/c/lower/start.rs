@@ -4,7 +4,7 @@ use super::objects::string_object;
 use super::{Context, Lowering};
 use crate::expr::Sym;
 use crate::facts::intrinsics::{INCOMPLETE, START};
-use crate::facts::{Body, Header, Point, Procedure};
+use crate::facts::{Body, Header, Language, Point, Procedure};
 use crate::front::c::Gap;
 
 /// In the order in which they run.
@@ -21,7 +21,7 @@ pub fn start(context: &Context, gaps: Vec<Gap>) -> Vec<Procedure> {
 }
 
 fn header(file: Sym) -> Header {
-    Header { name: Sym::new("static initialisers"), file, library: true, ..Header::default() }
+    Header { name: Sym::new("static initialisers"), language: Language::C, file, library: true, ..Header::default() }
 }
 
 /// One for each run of variables that one file defines.

@@ -118,8 +118,8 @@ impl Linker {
         let owner = method.class.info.name;
         let is_exact_already = self.hierarchy.class_type(owner).is_final() || method.info().is(flag::STATIC);
         let may_be_made = !is_exact_already
-            && settings::SPECIALISE.get() == 1
-            && method.instructions().len() <= settings::SPECIALISED_INSTRUCTIONS.get()
+            && settings::current().specialise.get() == 1
+            && method.instructions().len() <= settings::current().specialised_instructions.get()
             && self.hierarchy.is_at_hand(class, owner)
             && self.hierarchy.is_at_hand(caller, class);
         if may_be_made { self.specialising.0.get(method.id(), || self.calls_overridable(method)) } else { Gain::None }
@@ -154,21 +154,21 @@ impl Linker {
         let is_at_hand = !matches!(argument, Argument::Object(class) if !self.hierarchy.is_at_hand(caller, class));
         let is_used = is_at_hand
             && declared != Ty::Object
-            && self.uses(method, &is_use, declared, settings::ARGUMENT_DEPTH.get());
+            && self.uses(method, &is_use, declared, settings::current().argument_depth.get());
         is_used.then(|| target.copied(|purpose| purpose.argument = Some((position, argument))))?
     }
 
     /// The copy of the target that ends well where the target throws one of the classes.
     pub fn for_handlers(&self, target: &Target, throwing: Throwing, caller: Sym) -> Option<Arc<Target>> {
         target.callee.method().filter(|method| self.may_copy(method, caller))?;
-        if throwing.depth > settings::HANDLER_DEPTH.get() {
+        if throwing.depth > settings::current().handler_depth.get() {
             return None;
         }
         target.copied(|purpose| purpose.throwing = Some(throwing))
     }
 
     fn may_copy(&self, method: &Method, caller: Sym) -> bool {
-        (1..=settings::COPIED_INSTRUCTIONS.get()).contains(&method.instructions().len())
+        (1..=settings::current().copied_instructions.get()).contains(&method.instructions().len())
             && self.hierarchy.is_at_hand(caller, method.class.info.name)
     }
 
@@ -189,7 +189,9 @@ impl Linker {
     /// Whether the method, or one of its class that it calls, makes a call that may be on `this` and has no one callee.
     fn calls_overridable(&self, root: &Method) -> Gain {
         let (mut reached, mut next) = (vec![root.clone()], 0);
-        while let Some(method) = reached.get(next).cloned().filter(|_| next < settings::SPECIALISE_METHODS.get()) {
+        while let Some(method) =
+            reached.get(next).cloned().filter(|_| next < settings::current().specialise_methods.get())
+        {
             next += 1;
             let declaring = &method.class.info;
             let writes = method.instructions().iter().any(|instruction| matches!(instruction, Instruction::Put(..)));

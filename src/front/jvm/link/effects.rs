@@ -154,7 +154,7 @@ impl Writes {
         let mut passed = Vec::new();
         while let Some(method) = reached.get(next).cloned() {
             next += 1;
-            let Some(code) = method.code().filter(|_| next <= settings::OBSERVER_METHODS.get()) else {
+            let Some(code) = method.code().filter(|_| next <= settings::current().observer_methods.get()) else {
                 writes.elsewhere = true;
                 continue;
             };
@@ -253,7 +253,9 @@ impl Linker {
                 }
                 _ => None,
             };
-            let Some(code) = code.filter(|_| seen.len() <= settings::OBSERVER_METHODS.get()) else { return false };
+            let Some(code) = code.filter(|_| seen.len() <= settings::current().observer_methods.get()) else {
+                return false;
+            };
             let returning = code.blocks().blocks.iter().filter(|block| !block.doomed);
             for instruction in returning.flat_map(|block| &code.instructions[block.instructions.clone()]) {
                 match *instruction {

@@ -164,12 +164,12 @@ impl Hierarchy {
     /// The class and its superclasses, as far as they are found.
     pub fn chain(&self, name: Sym) -> impl Iterator<Item = Arc<ClassFile>> {
         std::iter::successors(self.class(name), |class| self.class(class.info.superclass?))
-            .take(settings::HIERARCHY_DEPTH.get())
+            .take(settings::current().hierarchy_depth.get())
     }
 
     /// Whether the class has superclasses beyond its chain.
     pub fn is_too_deep(&self, name: Sym) -> bool {
-        let top = self.chain(name).nth(settings::HIERARCHY_DEPTH.get() - 1);
+        let top = self.chain(name).nth(settings::current().hierarchy_depth.get() - 1);
         top.is_some_and(|class| class.info.superclass.is_some())
     }
 

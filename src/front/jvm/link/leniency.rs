@@ -150,7 +150,9 @@ impl Trial<'_> {
             }
             self.steps += 1;
             let instruction = code.instructions.get(run.position as usize).ok_or(End::Lost)?;
-            if self.steps > settings::OVERRIDE_STEPS.get() || instruction.may_throw() && is_caught(code, run.position) {
+            if self.steps > settings::current().override_steps.get()
+                || instruction.may_throw() && is_caught(code, run.position)
+            {
                 return Err(End::Lost);
             }
             if let Instruction::Return(has_value) = *instruction {
@@ -333,7 +335,7 @@ impl Trial<'_> {
         let is_telling = passed.iter().any(|word| word.is_bad() || matches!(word, Word::Number(_)))
             || is_foreign && passed.iter().any(|word| matches!(word, Word::Named(_)));
         let followed = body.filter(|body| is_telling && body.code().is_some() && is_bound(body));
-        if let Some(body) = followed.filter(|_| depth <= settings::ARGUMENT_DEPTH.get()) {
+        if let Some(body) = followed.filter(|_| depth <= settings::current().argument_depth.get()) {
             return self.result(&body, passed, depth + 1).map(|word| if word == Word::Ordinary { name } else { word });
         }
         // An abstract method without parameters gives the delegate.

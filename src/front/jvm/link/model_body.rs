@@ -7,7 +7,7 @@ use crate::error::suggestion;
 use crate::expr::literal::implies;
 use crate::expr::{Expr, Member, MemberInfo, MemberKind, NEWBORN, Op, RECEIVER, RESULT, Sym, Ty};
 use crate::facts::outline::MODEL;
-use crate::facts::{Assertion, Body, Command, Header, Kind, Place, Point, Procedure, Write};
+use crate::facts::{Assertion, Body, Command, Header, Kind, Language, Place, Point, Procedure, Write};
 use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, Reference, descriptor_of};
 use crate::syntax::ast::{Ast, TypeName};
 use crate::syntax::elaborate::{Elaborator, Names, observe};
@@ -171,6 +171,7 @@ impl Scope<'_> {
         let header = Header {
             key: Sym::new(&format!("{MODEL}{name}{descriptor}")),
             name: Sym::new(&name),
+            language: Language::Jvm,
             descriptor: Some(Sym::new(&descriptor)),
             group: self.class,
             file: Sym::new(&source.name),

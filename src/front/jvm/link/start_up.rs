@@ -36,7 +36,7 @@ pub fn run_of_initialiser(hierarchy: &Hierarchy, class: Sym) -> Option<Run> {
     if search.queue.iter().flat_map(Method::instructions).any(may_run_jdk_code) {
         search = Search::from(hierarchy, class, Scope::Callbacks);
     }
-    let is_whole = search.queue.len() <= settings::START_UP_METHODS.get();
+    let is_whole = search.queue.len() <= settings::current().start_up_methods.get();
     is_whole.then_some(Run { methods: search.queue, used_classes: search.initialised })
 }
 
@@ -114,7 +114,7 @@ impl<'a> Search<'a> {
         };
         search.reach(root, Sym::new(INITIALISER), Sym::new("()V"));
         search.initialise(root);
-        for next in 0..settings::START_UP_METHODS.get() {
+        for next in 0..settings::current().start_up_methods.get() {
             let Some(method) = search.queue.get(next).cloned() else { break };
             method.code().iter().flat_map(|code| &code.instructions).for_each(|instruction| search.visit(instruction));
         }

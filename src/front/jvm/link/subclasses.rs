@@ -48,7 +48,7 @@ impl Hierarchy {
         let (mut pending, mut concrete, mut count) = (vec![name], Vec::new(), 0);
         while let Some(next) = pending.pop() {
             count += 1;
-            if count > settings::FAMILY_SIZE.get() {
+            if count > settings::current().family_size.get() {
                 return Family::TooLarge;
             }
             let Some(class) = self.class(next) else { return Family::Open };
@@ -62,8 +62,8 @@ impl Hierarchy {
     /// The bound that may hide which method a call on the class runs.
     pub fn bound_reached_by(&self, class: Sym) -> Option<&'static Setting> {
         if self.is_too_deep(class) {
-            return Some(&settings::HIERARCHY_DEPTH);
+            return Some(&settings::current().hierarchy_depth);
         }
-        matches!(self.family(class), Family::TooLarge).then_some(&settings::FAMILY_SIZE)
+        matches!(self.family(class), Family::TooLarge).then_some(&settings::current().family_size)
     }
 }

@@ -86,7 +86,7 @@ impl Linker {
     }
 
     fn conclude(&self, roots: Vec<Place>) -> Conclusions {
-        let flows = flows::gather(self, roots, settings::FLOW_PLACES.get());
+        let flows = flows::gather(self, roots, settings::current().flow_places.get());
         self.values.rules.conclude(&flows).map_err(|error| self.hierarchy.report(error)).unwrap_or_default()
     }
 

@@ -71,7 +71,7 @@ impl Lowering<'_> {
         if let (Callee::Body(method), Some(class)) = (&target.callee, object.and_then(|object| object.exact))
             && self.linker.gain_of_copy(method, class, self.on_behalf_of) == Gain::Untold
         {
-            self.note_bound(&settings::SPECIALISE_METHODS);
+            self.note_bound(&settings::current().specialise_methods);
         }
     }
 
@@ -252,7 +252,8 @@ impl Lowering<'_> {
         let ty @ Ty::Class(class) = object.term.ty() else { return None };
         let is_seen =
             object.term.has(has::INPUT) && !object.term.has(has::LOCAL | has::HIDDEN) && !object.term.is_receiver();
-        let is_wanted = settings::GUARD_PARAMETERS.get() == 1 && !self.keep_doomed && dispatch == Dispatch::Virtual;
+        let is_wanted =
+            settings::current().guard_parameters.get() == 1 && !self.keep_doomed && dispatch == Dispatch::Virtual;
         if !is_wanted || !is_seen || ty.is_hidden() || &*class.name == OBJECT {
             return None;
         }

@@ -1,7 +1,7 @@
 //! A method's names and its declaration, as its source would have them.
 
 use crate::expr::{Expr, NEWBORN, RECEIVER, Sym, Ty, spelling};
-use crate::facts::Header;
+use crate::facts::{Header, Language};
 use crate::front::jvm::link::hierarchy::Method;
 use crate::front::jvm::link::linker::Linker;
 use crate::front::jvm::read::class::*;
@@ -23,6 +23,7 @@ pub fn header(linker: &Linker, method: &Method, code: &Code, types: &[Ty], resul
     Header {
         key: method.key(),
         name: Sym::new(&format!("{}.{}", class.name, info.name)),
+        language: Language::Jvm,
         descriptor: Some(info.descriptor),
         group: class.name,
         signature: signature(method, owner, &parameter_list(types, &names, info.is(flag::VARARGS)), result),

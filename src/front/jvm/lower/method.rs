@@ -129,7 +129,7 @@ impl Lowering<'_> {
         };
         let found =
             frame.locals.iter().enumerate().find_map(|(slot, value)| Some((slot, value.filter(is_iterable)?)))?;
-        let is_small = self.code.instructions.len() <= settings::COPIED_INSTRUCTIONS.get();
+        let is_small = self.code.instructions.len() <= settings::current().copied_instructions.get();
         (is_small && !self.keep_doomed && self.outer.0.is_empty() && self.code.instructions.iter().any(walks))
             .then_some(found)
     }

@@ -95,7 +95,7 @@ impl Lowering<'_> {
     fn linked_field(&mut self, reference: Reference, dispatch: Dispatch) -> Option<Field> {
         let field = self.linker.field(reference, dispatch);
         if field.is_none() && self.linker.hierarchy.is_too_deep(reference.class) {
-            self.note_bound(&settings::HIERARCHY_DEPTH);
+            self.note_bound(&settings::current().hierarchy_depth);
         }
         field
     }
@@ -143,7 +143,7 @@ impl Lowering<'_> {
         self.filling.extend(
             length
                 .and_then(Expr::as_int)
-                .filter(|&length| length > settings::ARRAY_INITIALISER.get_as::<i128>())
+                .filter(|&length| length > settings::current().array_initialiser.get_as::<i128>())
                 .map(|length| (variable, length)),
         );
         let exact = if let Ty::Class(class) = ty { Some(class.name) } else { None };

@@ -82,8 +82,11 @@ impl Lowering<'_> {
 
     pub(super) fn push(&mut self, term: Expr, ty: Ty) {
         let value = Value::of(term, ty);
-        let value =
-            if term.size() > settings::STACK_TERM_SIZE.get_as::<u32>() { self.named(value, None) } else { value };
+        let value = if term.size() > settings::current().stack_term_size.get_as::<u32>() {
+            self.named(value, None)
+        } else {
+            value
+        };
         self.frame.stack.push(value);
     }
 

@@ -43,7 +43,7 @@ pub fn by_index(value: Value, test: impl Fn(Expr) -> Expr) -> Option<Expr> {
         start = end;
     }
     let [failing, passing] = ranges;
-    if failing.len().min(passing.len()) > settings::TABLE_RANGES.get() {
+    if failing.len().min(passing.len()) > settings::current().table_ranges.get() {
         return None;
     }
     Some(Expr::all(failing.into_iter().map(Expr::negated)))

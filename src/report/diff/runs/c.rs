@@ -15,7 +15,7 @@ const PRINTERS: &str = "fprintf printf putchar";
 const ALLOCATORS: &str = "calloc malloc realloc";
 
 pub fn is_c(procedure: &Procedure) -> bool {
-    procedure.header.descriptor.is_none() && procedure.body.noted(Point(0), INCOMPLETE).is_some()
+    !procedure.header.language.is_managed() && procedure.body.noted(Point(0), INCOMPLETE).is_some()
 }
 
 fn is_among(functions: &str, key: &str) -> bool {

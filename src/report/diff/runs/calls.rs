@@ -20,7 +20,7 @@ impl<'a> Search<'a> {
         let mut args: Vec<Expr> = written.iter().map(|&arg| self.evaluate(path, arg)).collect();
         let caller = path.frame().procedure;
         let is_told = c::is_c(caller) && c::tells_arguments(&key, &args);
-        if key.starts_with(UNKNOWN_CALLEE) && caller.header.descriptor.is_none() && !is_told {
+        if key.starts_with(UNKNOWN_CALLEE) && !caller.header.language.is_managed() && !is_told {
             args.push(self.symbols.unknown(Ty::Int, InputSet::ALL));
         }
         let behaviour =

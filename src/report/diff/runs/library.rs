@@ -183,7 +183,7 @@ pub fn is_function(class: &str, method: &str) -> bool {
 }
 
 pub fn is_of_the_platform(procedure: &Procedure) -> bool {
-    procedure.header.descriptor.is_some() && is_of_the_jdk(&procedure.header.name)
+    procedure.header.language.is_managed() && is_of_the_jdk(&procedure.header.name)
 }
 
 /// Whether the model is that of an observer, which clauses call wherever its `requires` holds.

@@ -70,7 +70,7 @@ type Step = Result<(), Ended>;
 
 /// Runs that may show what the procedure does with these inputs, under the assumption.
 pub fn about(code: &Code, start: &Start, wanted: InputSet) -> Vec<Run> {
-    Search::new(code, start, wanted, true, settings::DIFF_STEPS.get()).run(start, MOST_RUNS)
+    Search::new(code, start, wanted, true, settings::current().diff_steps.get()).run(start, MOST_RUNS)
 }
 
 /// A few runs, found at little cost, for a contract file.
@@ -78,7 +78,7 @@ pub fn to_store(code: &Code, start: &Start) -> Vec<Run> {
     let header = &start.procedure.header;
     let subjects = if header.params().is_empty() { &header.inputs } else { header.params() };
     let wanted = InputSet::mentioned(&header.inputs, subjects);
-    let search = Search::new(code, start, wanted, false, settings::STORED_STEPS.get());
+    let search = Search::new(code, start, wanted, false, settings::current().stored_steps.get());
     let mut runs = budget::with_fuel(0, || search.run(start, STORED_RUNS));
     runs.retain(|run| run.given.size() + run.guards.size() <= STORED_SIZE);
     runs
@@ -234,7 +234,7 @@ impl<'a> Search<'a> {
         let Frame { procedure, at, .. } = *path.frame();
         // In bytecode the other edges lead to handlers, and only a failure takes those.
         if let [to_handlers @ .., normal] = edges
-            && procedure.header.descriptor.is_some()
+            && procedure.header.language.is_managed()
             && edges.iter().all(|edge| test(edge).is_none())
         {
             path.frame_mut().to_handlers = to_handlers;
@@ -322,7 +322,7 @@ impl<'a> Search<'a> {
                     path.heap.strewn |=
                         self.symbols.sources(value) | self.symbols.sources_of(operands.get(1..).unwrap_or_default());
                 }
-                if place.op() == Op::Index && procedure.header.descriptor.is_some() {
+                if place.op() == Op::Index && procedure.header.language.is_managed() {
                     self.check_stored_class(path, operands[0], value)?;
                 }
                 path.heap.store(Expr::raw(place.op(), place.ty(), &operands), value);
@@ -392,7 +392,7 @@ impl<'a> Search<'a> {
 
 /// Bytecode with this note has no body. C has it for the checks that `infer` leaves out.
 fn can_be_followed(procedure: &Procedure) -> bool {
-    procedure.header.descriptor.is_none() || procedure.body.noted(Point(0), INCOMPLETE).is_none()
+    !procedure.header.language.is_managed() || procedure.body.noted(Point(0), INCOMPLETE).is_none()
 }
 
 /// In these languages an arbitrary value is the program's own choice. Elsewhere it is one that the front end lost.

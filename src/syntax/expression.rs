@@ -81,7 +81,12 @@ impl Parser<'_> {
         if self.dialect == Dialect::Pi && self.is("|") && !(self.is_at(1, "|") && self.is_glued()) {
             return None;
         }
-        levels.iter().enumerate().find_map(|(level, signs)| Some((level, signs.iter().find(|sign| self.is(sign.0))?.1)))
+        for (level, signs) in levels.iter().enumerate() {
+            if let Some(&(_, sign)) = signs.iter().find(|(written, _)| self.is(written)) {
+                return Some((level, sign));
+            }
+        }
+        None
     }
 
     fn operators(&mut self, loosest: usize) -> Parsed<Ast> {
@@ -91,7 +96,9 @@ impl Parser<'_> {
                 let form = if self.accept("==") { Form::HasClass } else { Form::InstanceOf };
                 let (start, ty) = (left.span, self.type_name()?);
                 left = self.node(form(ty), vec![left], start);
-            } else if let Some((level, sign)) = self.operator().filter(|operator| operator.0 >= loosest) {
+            } else if let Some((level, sign)) = self.operator()
+                && level >= loosest
+            {
                 self.advance();
                 if self.dialect == Dialect::Pi && sign == "||" {
                     self.advance();
@@ -114,16 +121,25 @@ impl Parser<'_> {
         }
         if self.dialect == Dialect::Pi && (self.is("forall") || self.is("exists")) {
             let universal = self.advance() == Token::Word(Sym::new("forall"));
-            let variables = self.list(".", |parser| parser.deepen().and_then(|()| parser.name()))?;
-            let body = self.nested(|parser| parser.operators(PI_EQUALITY))?;
-            let bind = |body, variable| self.node(Form::Quantifier { universal, variable }, vec![body], start);
-            return Ok(variables.into_iter().rev().fold(body, bind));
+            let variables = self.list(".", |parser| {
+                parser.deepen()?;
+                parser.name()
+            })?;
+            let mut body = self.nested(|parser| parser.operators(PI_EQUALITY))?;
+            for variable in variables.into_iter().rev() {
+                body = self.node(Form::Quantifier { universal, variable }, vec![body], start);
+            }
+            return Ok(body);
         }
-        let sign = ["!", "-", "+", "~"].into_iter().find(|sign| self.accept(sign)).map(Form::Unary);
-        match sign.or_else(|| self.cast().map(Form::Cast)) {
-            Some(form) => self.nested(Self::unary).map(|operand| self.node(form, vec![operand], start)),
-            None => self.nested(Self::postfix),
-        }
+        let form = if let Some(sign) = self.accept_any(&["!", "-", "+", "~"]) {
+            Form::Unary(sign)
+        } else if let Some(ty) = self.cast() {
+            Form::Cast(ty)
+        } else {
+            return self.nested(Self::postfix);
+        };
+        let operand = self.nested(Self::unary)?;
+        Ok(self.node(form, vec![operand], start))
     }
 
     fn cast(&mut self) -> Option<TypeName> {
@@ -132,7 +148,10 @@ impl Parser<'_> {
         }
         self.attempt(|parser| {
             parser.advance();
-            let ty = parser.type_name().ok().filter(|_| parser.accept(")"))?;
+            let ty = parser.type_name().ok()?;
+            if !parser.accept(")") {
+                return None;
+            }
             let operand_follows = match parser.peek() {
                 Token::Sign(sign) => {
                     ["(", "!", "~"].contains(&sign) || sign == "-" && Ty::primitive(&ty.base).is_some()
@@ -179,7 +198,8 @@ impl Parser<'_> {
                 self.node(Form::Index, vec![term, index], start)
             } else if updates && self.accept("{") {
                 let index = self.nested(|parser| parser.operators(if parser.is_c() { C_SHIFT } else { PI_SUM }))?;
-                self.expect("<").and_then(|()| self.expect("-"))?;
+                self.expect("<")?;
+                self.expect("-")?;
                 let value = self.expression()?;
                 self.expect("}")?;
                 self.node(Form::Update, vec![term, index, value], start)
@@ -188,11 +208,12 @@ impl Parser<'_> {
                 self.node(Form::Field(name), vec![term], start)
             } else if self.is_c() && !self.is_at(1, "*") && self.accept(".") {
                 let name = self.name()?;
-                match self.accept("(") {
-                    true => self
-                        .list(")", Self::expression)
-                        .map(|args| self.node(Form::Method(name), [vec![term], args].concat(), start))?,
-                    false => self.node(Form::Field(name), vec![term], start),
+                if self.accept("(") {
+                    let mut parts = vec![term];
+                    parts.extend(self.list(")", Self::expression)?);
+                    self.node(Form::Method(name), parts, start)
+                } else {
+                    self.node(Form::Field(name), vec![term], start)
                 }
             } else {
                 return Ok(term);
@@ -210,12 +231,16 @@ impl Parser<'_> {
         (1..).take_while(|&ahead| !ends(ahead)).any(|ahead| self.is_at(ahead, "<") && self.is_at(ahead + 1, "-"))
     }
 
+    /// The type of `T.class`.
+    fn class_literal(&mut self) -> Option<TypeName> {
+        let ty = self.type_name().ok()?;
+        (self.accept(".") && self.accept("class")).then_some(ty)
+    }
+
     fn primary(&mut self) -> Parsed<Ast> {
         let start = self.span();
-        let class_literal =
-            |parser: &mut Self| parser.type_name().ok().filter(|_| parser.accept(".") && parser.accept("class"));
         if self.dialect == Dialect::Facts
-            && let Some(ty) = self.attempt(class_literal)
+            && let Some(ty) = self.attempt(Self::class_literal)
         {
             return Ok(self.node(Form::ClassOf(ty), Vec::new(), start));
         }
@@ -233,12 +258,14 @@ impl Parser<'_> {
             Token::Sign("(") => {
                 self.advance();
                 let inner = self.expression()?;
-                return self.expect(")").map(|()| inner);
+                self.expect(")")?;
+                return Ok(inner);
             }
             Token::Sign("|") if self.dialect == Dialect::Pi => {
                 self.advance();
                 let array = self.operators(PI_SUM)?;
-                return self.expect("|").map(|()| self.node(Form::Length, vec![array], start));
+                self.expect("|")?;
+                return Ok(self.node(Form::Length, vec![array], start));
             }
             Token::Word(word) if &*word == "true" || &*word == "false" => Form::Bool(&*word == "true"),
             Token::Word(word) if &*word == "null" && self.is_c() => Form::Null,
@@ -263,7 +290,8 @@ impl Parser<'_> {
                 ty.dimensions = ty.dimensions.saturating_add(1);
             }
         } else {
-            self.expect("(").and_then(|()| self.expect(")"))?;
+            self.expect("(")?;
+            self.expect(")")?;
         }
         Ok(self.node(Form::New(ty), parts, start))
     }

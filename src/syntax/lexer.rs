@@ -88,7 +88,11 @@ impl<'a> Lexer<'a> {
     }
 
     fn accept(&mut self, prefix: &str) -> bool {
-        self.rest().starts_with(prefix).then(|| self.at += prefix.len()).is_some()
+        let is_there = self.rest().starts_with(prefix);
+        if is_there {
+            self.at += prefix.len();
+        }
+        is_there
     }
 
     fn at_doc(&self) -> bool {
@@ -138,8 +142,10 @@ impl<'a> Lexer<'a> {
                     return Ok(Token::Sign(sign));
                 }
                 self.at += first.len_utf8();
-                let found = SINGLE_SIGNS.find(first).map(|at| Token::Sign(&SINGLE_SIGNS[at..at + first.len_utf8()]));
-                found.ok_or_else(|| self.span(start).fault(format!("unexpected character {first:?}")))
+                match SINGLE_SIGNS.find(first) {
+                    Some(at) => Ok(Token::Sign(&SINGLE_SIGNS[at..at + first.len_utf8()])),
+                    None => Err(self.span(start).fault(format!("unexpected character {first:?}"))),
+                }
             }
         }
     }

@@ -8,7 +8,9 @@ use crate::limits;
 pub struct Parser<'a> {
     pub dialect: Dialect,
     text: &'a str,
-    tokens: Vec<(Token, Span)>,
+    tokens: Vec<Token>,
+    /// That of each token.
+    spans: Vec<Span>,
     at: usize,
     depth: usize,
     /// π's predicates, the only names that a parenthesis after an annotation's last word can belong to.
@@ -17,7 +19,8 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, dialect: Dialect) -> Parsed<Parser<'a>> {
-        Ok(Parser { dialect, text, tokens: lexer::tokens(text, dialect)?, at: 0, depth: 0, predicates: None })
+        let (tokens, spans) = lexer::tokens(text, dialect)?.into_iter().unzip();
+        Ok(Parser { dialect, text, tokens, spans, at: 0, depth: 0, predicates: None })
     }
 
     /// Parses the whole of a short text.
@@ -27,30 +30,31 @@ impl<'a> Parser<'a> {
         if parser.at_end() { Ok(parsed) } else { Err(parser.expected("the end")) }
     }
 
-    fn entry(&self, ahead: usize) -> (Token, Span) {
-        self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
+    /// The position of the token so far ahead. The last token, which is the end, repeats.
+    fn position(&self, ahead: usize) -> usize {
+        (self.at + ahead).min(self.tokens.len() - 1)
     }
 
     pub fn peek(&self) -> Token {
-        self.entry(0).0
+        self.peek_at(0)
     }
 
     pub fn peek_at(&self, ahead: usize) -> Token {
-        self.entry(ahead).0
+        self.tokens[self.position(ahead)]
     }
 
     pub fn span(&self) -> Span {
-        self.entry(0).1
+        self.spans[self.at]
     }
 
     /// From the start of a span to the end of the last token taken.
     pub fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.at.saturating_sub(1)].1)
+        start.to(self.spans[self.at.saturating_sub(1)])
     }
 
     /// Whether the next two tokens touch.
     pub fn is_glued(&self) -> bool {
-        self.entry(0).1.end == self.entry(1).1.start
+        self.span().end == self.spans[self.position(1)].start
     }
 
     pub fn at_end(&self) -> bool {
@@ -59,7 +63,7 @@ impl<'a> Parser<'a> {
 
     pub fn advance(&mut self) -> Token {
         let token = self.peek();
-        self.at = (self.at + 1).min(self.tokens.len() - 1);
+        self.at = self.position(1);
         token
     }
 
@@ -77,7 +81,16 @@ impl<'a> Parser<'a> {
     }
 
     pub fn accept(&mut self, text: &str) -> bool {
-        self.is(text).then(|| self.advance()).is_some()
+        let is_next = self.is(text);
+        if is_next {
+            self.advance();
+        }
+        is_next
+    }
+
+    /// Takes the next token if it is one of these, and tells which.
+    pub fn accept_any(&mut self, texts: &[&'static str]) -> Option<&'static str> {
+        texts.iter().copied().find(|text| self.accept(text))
     }
 
     pub fn expect(&mut self, text: &str) -> Parsed<()> {
@@ -140,7 +153,9 @@ impl<'a> Parser<'a> {
     pub fn attempt<T>(&mut self, item: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         let at = self.at;
         let parsed = item(self);
-        self.at = if parsed.is_some() { self.at } else { at };
+        if parsed.is_none() {
+            self.at = at;
+        }
         parsed
     }
 }

@@ -20,7 +20,8 @@ pub struct Source {
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
         let text: String = text.into();
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|found| found.0 as u32 + 1)).collect();
+        let mut line_starts = vec![0];
+        line_starts.extend(text.match_indices('\n').map(|(at, _)| at as u32 + 1));
         Source { name: name.into(), text, line_starts }
     }
 
@@ -67,22 +68,29 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
 
 /// Text that is not valid UTF-8 is Latin-1, unless it has letters in UTF-8 too. Then only its stray bytes are.
 fn mend(bytes: &[u8], path: &Path) -> String {
-    let latin = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let latin = |bytes| {
+        let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+        text
+    };
     let letters: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
     let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
-    let Some(first) = bytes.utf8_chunks().next().filter(|_| letters > 0) else { return latin(bytes).into_owned() };
-    let (line, byte) = (first.valid().matches('\n').count() + 1, first.invalid().first().copied().unwrap_or_default());
-    let (is_utf8, place) =
-        (letters >= strays, format!("{}:{line}: the byte 0x{byte:02X} is not UTF-8", path.display()));
+    let first = match bytes.utf8_chunks().next() {
+        Some(first) if letters > 0 => first,
+        _ => return latin(bytes).into_owned(),
+    };
+    let line = first.valid().matches('\n').count() + 1;
+    let byte = first.invalid().first().copied().unwrap_or_default();
+    let place = format!("{}:{line}: the byte 0x{byte:02X} is not UTF-8", path.display());
+    let is_utf8 = letters >= strays;
     warn(match strays {
         _ if !is_utf8 => format!("{place}, nor are most others, so the whole file is read as Latin-1"),
         1 => format!("{place}; it alone is read as Latin-1"),
         _ => format!("{place}; it and {} more are read as Latin-1", strays - 1),
     });
-    match is_utf8 {
-        true => bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), latin(chunk.invalid())]).collect(),
-        false => latin(bytes).into_owned(),
+    if !is_utf8 {
+        return latin(bytes).into_owned();
     }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), latin(chunk.invalid())]).collect()
 }
 
 /// Follows a byte-order mark, else takes UTF-16 by its zero bytes, UTF-8 if valid, or Latin-1. Lines end in `\n`.

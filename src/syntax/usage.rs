@@ -79,9 +79,14 @@ impl Usage {
         }
     }
 
+    fn note_each(&mut self, parts: &[Ast], expected: Ty, declared: &impl Declared) {
+        for part in parts {
+            self.note(part, expected, declared);
+        }
+    }
+
     /// Notes the uses in an expression whose type is `expected`, or unknown if that is `Void`. Gives its type.
     pub fn note(&mut self, ast: &Ast, expected: Ty, declared: &impl Declared) -> Ty {
-        let mut each = |parts: &[Ast], ty: Ty| parts.iter().for_each(|part| _ = self.note(part, ty, declared));
         match (ast.form, &ast.parts[..]) {
             (Form::Int(..) | Form::AnyInt, _) => Ty::Int,
             (Form::Float(..), _) => Ty::F64,
@@ -103,7 +108,7 @@ impl Usage {
                 self.note(array, expected.list(), declared).element().unwrap_or(Ty::Void)
             }
             (Form::Unary("!") | Form::Binary("&&" | "||" | "->"), parts) => {
-                each(parts, Ty::Bool);
+                self.note_each(parts, Ty::Bool, declared);
                 Ty::Bool
             }
             (Form::Binary("==" | "!="), [left, right]) => {
@@ -113,7 +118,7 @@ impl Usage {
             (Form::Binary("&" | "|" | "^"), [left, right]) => self.equate(left, right, expected, declared),
             (Form::Unary(sign) | Form::Binary(sign), parts) => {
                 let floating = parts.iter().any(|part| matches!(part.form, Form::Float(..)));
-                each(parts, if floating { Ty::F64 } else { Ty::Int });
+                self.note_each(parts, if floating { Ty::F64 } else { Ty::Int }, declared);
                 if ["<", "<=", ">", ">="].contains(&sign) {
                     Ty::Bool
                 } else if floating {
@@ -127,24 +132,26 @@ impl Usage {
                 self.equate(one, other, expected, declared)
             }
             (Form::Quantifier { .. }, [bounds @ .., body]) => {
-                each(bounds, Ty::Int);
+                self.note_each(bounds, Ty::Int, declared);
                 self.note(body, Ty::Bool, declared)
             }
             (Form::Call(name), args) if let Some((params, result)) = declared.function(name) => {
-                args.iter().zip(params).for_each(|(arg, ty)| _ = self.note(arg, ty, declared));
+                for (arg, ty) in args.iter().zip(params) {
+                    self.note(arg, ty, declared);
+                }
                 result
             }
             (Form::New(name), length) => {
-                each(length, Ty::Int);
+                self.note_each(length, Ty::Int, declared);
                 let base = Ty::primitive(&name.base).unwrap_or(Ty::Object);
                 (0..name.dimensions).fold(base, |ty, _| ty.list())
             }
             (Form::InstanceOf(_) | Form::HasClass(_), parts) => {
-                each(parts, Ty::Object);
+                self.note_each(parts, Ty::Object, declared);
                 Ty::Bool
             }
             (form, parts) => {
-                each(parts, Ty::Void);
+                self.note_each(parts, Ty::Void, declared);
                 if matches!(form, Form::Bool(_) | Form::AnyBool | Form::Opaque(_)) { Ty::Bool } else { Ty::Void }
             }
         }

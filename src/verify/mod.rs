@@ -47,9 +47,13 @@ pub struct Verification<'a> {
 impl<'a> Verification<'a> {
     /// With `inferred`, each procedure's inferred precondition is assumed, and its callees are proved too.
     pub fn new(inference: &'a Inference<'a>, inferred: bool) -> Result<Verification<'a>> {
+        inference.options.settings.lend(|| Self::state(inference, inferred))
+    }
+
+    fn state(inference: &'a Inference<'a>, inferred: bool) -> Result<Verification<'a>> {
         let procedures = &inference.program.procedures;
         let calls = inference.calls();
-        let reached = calls.reach(inference.program.reported().map(|entry| entry.0 as u32), |_| true);
+        let reached = calls.reach(inference.program.reported().map(|(number, _)| number as u32), |_| true);
         let numbers: Vec<usize> = (0..procedures.len())
             .filter(|&number| !procedures[number].header.library || inferred && reached[number])
             .collect();
@@ -67,12 +71,10 @@ impl<'a> Verification<'a> {
             while !stems.insert(stem.to_lowercase()) {
                 stem.push('_');
             }
-            let conditions = paths::regions(task).into_iter().map(|region| condition::of(task, &region)).zip(1..);
-            obligations.extend(conditions.map(|(condition, number)| Obligation {
-                procedure,
-                file_name: format!("{stem}.{number}.smt2"),
-                condition,
-            }));
+            for (region, number) in paths::regions(task).iter().zip(1..) {
+                let file_name = format!("{stem}.{number}.smt2");
+                obligations.push(Obligation { procedure, file_name, condition: condition::of(task, region) });
+            }
         }
         Ok(Verification { inference, inferred, tasks, obligations })
     }
@@ -85,28 +87,34 @@ impl<'a> Verification<'a> {
             reports[obligation.procedure].add(path);
         }
         // A caller's precondition is sufficient only if its callees' are.
-        let doubtful = |reports: &[ProcedureReport], key: Sym| {
-            self.tasks
-                .iter()
-                .zip(reports)
-                .find(|(task, report)| task.procedure.header.key == key && report.verdict != Verdict::Proved)
-                .map(|found| found.1.name)
-        };
-        let rests_on = |reports: &[ProcedureReport], at: usize| {
-            self.tasks[at]
-                .procedure
-                .callees()
-                .into_iter()
-                .find_map(|key| doubtful(reports, key))
-                .map(|callee| (at, callee))
-        };
-        while let Some((at, callee)) = (0..reports.len())
-            .filter(|&at| self.inferred && reports[at].verdict == Verdict::Proved)
-            .find_map(|at| rests_on(&reports, at))
+        while self.inferred
+            && let Some((caller, callee)) = self.first_with_unproved_callee(&reports)
         {
-            reports[at].depends_on(callee);
+            reports[caller].depends_on(callee);
         }
-        let shown = self.tasks.iter().map(|task| !self.inference.program.procedures[task.number].header.library);
-        Ok(reports.into_iter().zip(shown).filter(|entry| entry.1).map(|entry| entry.0).collect())
+        let mut shown = Vec::new();
+        for (task, report) in self.tasks.iter().zip(reports) {
+            if !self.inference.program.procedures[task.number].header.library {
+                shown.push(report);
+            }
+        }
+        Ok(shown)
+    }
+
+    /// The position of a proved procedure that calls one that is not, and the name of that one.
+    fn first_with_unproved_callee(&self, reports: &[ProcedureReport]) -> Option<(usize, Sym)> {
+        for (caller, task) in self.tasks.iter().enumerate() {
+            if reports[caller].verdict != Verdict::Proved {
+                continue;
+            }
+            for key in task.procedure.callees() {
+                for (callee, report) in self.tasks.iter().zip(reports) {
+                    if callee.procedure.header.key == key && report.verdict != Verdict::Proved {
+                        return Some((caller, report.name));
+                    }
+                }
+            }
+        }
+        None
     }
 }

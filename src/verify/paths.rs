@@ -16,10 +16,14 @@ pub struct Region {
 pub fn regions(task: &Task) -> Vec<Region> {
     let mut starts: Vec<Point> = task.cuts.keys().copied().chain([Point(0)]).collect();
     starts.sort_unstable();
-    starts
-        .into_iter()
-        .flat_map(|start| paths_from(task, start).unwrap_or_else(|| vec![everything_from(task, start)]))
-        .collect()
+    let mut regions = Vec::new();
+    for start in starts {
+        match paths_from(task, start) {
+            Some(paths) => regions.extend(paths),
+            None => regions.push(everything_from(task, start)),
+        }
+    }
+    regions
 }
 
 fn paths_from(task: &Task, start: Point) -> Option<Vec<Region>> {
@@ -31,7 +35,9 @@ fn paths_from(task: &Task, start: Point) -> Option<Vec<Region>> {
         path.push(edge);
         let onward = if task.cuts.contains_key(&edge.to) { &[] } else { task.procedure.body.edges_from(edge.to) };
         pending.extend(onward.iter().rev().map(|&next| (depth + 1, next)));
-        found.extend(onward.is_empty().then(|| Region { start, edges: path.clone(), is_single: true }));
+        if onward.is_empty() {
+            found.push(Region { start, edges: path.clone(), is_single: true });
+        }
         if found.len() > MOST_PATHS {
             return None;
         }

@@ -12,10 +12,16 @@ use crate::limits;
 
 #[derive(Default)]
 pub struct RankFunctions {
-    /// By key: the inputs followed by the result, and what holds of them.
-    laws: FxHashMap<Sym, (Vec<Expr>, Expr)>,
+    laws: FxHashMap<Sym, Law>,
     /// One of them is not shown to terminate, so its postcondition may be one that no result meets.
     pub may_diverge: bool,
+}
+
+/// What holds of a function's inputs and its result.
+struct Law {
+    /// The inputs, then the result.
+    names: Vec<Expr>,
+    holds: Expr,
 }
 
 /// The calls of functions in the term.
@@ -61,7 +67,7 @@ fn is_ranked(inference: &Inference, number: usize) -> bool {
         let callees = procedure.callees().into_iter().filter_map(|key| Some(inference.number(key)? as u32));
         let is_recursive = graph.reach(callees, |_| true)[number];
         let has_rank = |head: u32| spec.cuts.iter().any(|cut| cut.point == Point(head) && !cut.rank.is_empty());
-        Shape::of(&procedure.body).loops.bodies.iter().all(|repeated| has_rank(repeated.0))
+        Shape::of(&procedure.body).loops.bodies.iter().all(|&(head, _)| has_rank(head))
             && (!is_recursive || !spec.rank.is_empty())
             && spec.ranks().all(|part| calls(part).is_empty())
     })
@@ -72,9 +78,12 @@ impl RankFunctions {
     pub fn of(inference: &Inference, parts: impl Iterator<Item = Expr>, inferred: bool) -> Result<RankFunctions> {
         let mut functions = RankFunctions::default();
         for (member, _) in parts.flat_map(calls) {
-            let is_new = !functions.laws.contains_key(&member.key);
-            let Some(number) = inference.number(member.key).filter(|_| is_new) else { continue };
-            let (callee, result) = (&inference.program.procedures[number], Expr::var(RESULT, member.ty));
+            if functions.laws.contains_key(&member.key) {
+                continue;
+            }
+            let Some(number) = inference.number(member.key) else { continue };
+            let callee = &inference.program.procedures[number];
+            let result = Expr::var(RESULT, member.ty);
             let value = returned(callee, result).map(|value| result.equals(value));
             let ensures = Expr::all(callee.body.spec.post.into_iter().chain(value));
             let law = Expr::all(precondition(inference, number, inferred)).negated().or(ensures);
@@ -84,7 +93,8 @@ impl RankFunctions {
                 let cause = format!("a rank calls `{}`, so its contract cannot speak of a global", member.key);
                 return Err(Error::invalid(callee.header.file, cause));
             }
-            functions.laws.insert(member.key, ([&callee.header.inputs[..], &[result]].concat(), law));
+            let names = [&callee.header.inputs[..], &[result]].concat();
+            functions.laws.insert(member.key, Law { names, holds: law });
             functions.may_diverge |= !is_ranked(inference, number);
         }
         Ok(functions)
@@ -92,10 +102,12 @@ impl RankFunctions {
 
     /// What holds of each call in the term.
     pub fn facts(&self, term: Expr) -> Vec<Expr> {
-        let fact = |(member, call): (Member, Expr)| {
-            let (names, law) = self.laws.get(&member.key)?;
-            Some(law.instantiate(names, &[call.args(), &[call]].concat()))
-        };
-        calls(term).into_iter().filter_map(fact).collect()
+        let mut facts = Vec::new();
+        for (member, call) in calls(term) {
+            if let Some(law) = self.laws.get(&member.key) {
+                facts.push(law.holds.instantiate(&law.names, &[call.args(), &[call]].concat()));
+            }
+        }
+        facts
     }
 }

@@ -101,7 +101,9 @@ pub fn text(reports: &[ProcedureReport]) -> String {
     let mut out = String::new();
     for report in reports {
         let _ = writeln!(out, "{}: {}", report.name, report.headline());
-        report.assumed.iter().flatten().for_each(|clause| _ = writeln!(out, "  assuming {clause}"));
+        for clause in report.assumed.iter().flatten() {
+            let _ = writeln!(out, "  assuming {clause}");
+        }
         for path in &report.paths {
             let lines = if path.lines.is_empty() {
                 String::new()
@@ -109,19 +111,25 @@ pub fn text(reports: &[ProcedureReport]) -> String {
                 format!(" ({} {})", if path.lines.len() == 1 { "line" } else { "lines" }, listed(&path.lines, ", "))
             };
             let _ = writeln!(out, "  {:7}  {}{lines}", word(path.verdict), path.path);
-            out.extend(path.broken.iter().map(|goal| format!("           cannot show {goal}\n")));
-            out.extend(path.reason.iter().map(|reason| format!("           {reason}\n")));
-            let values = listed(path.counterexample.iter().map(|(name, value)| format!("{name} = {value}")), ", ");
-            out.extend((!values.is_empty()).then(|| format!("           counterexample: {values}\n")));
+            if let Some(goal) = &path.broken {
+                let _ = writeln!(out, "           cannot show {goal}");
+            }
+            if let Some(reason) = &path.reason {
+                let _ = writeln!(out, "           {reason}");
+            }
+            if !path.counterexample.is_empty() {
+                let values = listed(path.counterexample.iter().map(|(name, value)| format!("{name} = {value}")), ", ");
+                let _ = writeln!(out, "           counterexample: {values}");
+            }
         }
     }
-    let count = |verdict: Verdict| reports.iter().filter(|report| report.verdict == verdict).count();
-    let counts = [Verdict::Proved, Verdict::Fails, Verdict::Unknown].into_iter().filter(|&verdict| count(verdict) > 0);
-    let _ = writeln!(
-        out,
-        "\n{}{}.",
-        counted(reports.len(), "procedure"),
-        counts.map(|verdict| format!(", {} {}", count(verdict), word(verdict))).collect::<String>()
-    );
+    let _ = write!(out, "\n{}", counted(reports.len(), "procedure"));
+    for verdict in [Verdict::Proved, Verdict::Fails, Verdict::Unknown] {
+        let count = reports.iter().filter(|report| report.verdict == verdict).count();
+        if count > 0 {
+            let _ = write!(out, ", {count} {}", word(verdict));
+        }
+    }
+    out.push_str(".\n");
     printable_lines(out.lines())
 }

@@ -14,11 +14,37 @@ pub type Value = Vec<String>;
 /// What each variable and each part of the heap is called at one place on a path.
 #[derive(Clone, Default)]
 pub struct Names {
-    pub variables: BTreeMap<String, (Expr, Value)>,
-    /// By the name of the part, with its sort.
-    pub heap: BTreeMap<String, (String, String)>,
+    pub variables: BTreeMap<String, Variable>,
+    /// By the name of the part.
+    pub heap: BTreeMap<String, Cells>,
     /// Counts the writes so far, which an observer may depend on.
     pub epoch: usize,
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    pub term: Expr,
+    pub value: Value,
+}
+
+/// The array that stands for a part of the heap at one place.
+#[derive(Clone)]
+pub struct Cells {
+    pub sort: String,
+    pub symbol: String,
+}
+
+/// A field, or the elements of one type.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct HeapPart {
+    pub name: String,
+    pub sort: String,
+}
+
+impl Names {
+    pub fn bind(&mut self, term: Expr, value: Value) {
+        self.variables.insert(variable_key(term), Variable { term, value });
+    }
 }
 
 #[derive(Default)]
@@ -61,24 +87,26 @@ pub fn sorts(ty: Ty) -> Vec<String> {
     match ty {
         Ty::Bool => vec!["Bool".to_owned()],
         _ if ty.is_real() => vec!["Real".to_owned()],
-        Ty::Seq(element) => ["Int".to_owned()]
-            .into_iter()
-            .chain(sorts(*element).iter().map(|sort| format!("(Array Int {sort})")))
-            .collect(),
+        Ty::Seq(element) => {
+            let mut components = vec!["Int".to_owned()];
+            components.extend(sorts(*element).iter().map(|sort| format!("(Array Int {sort})")));
+            components
+        }
         _ => vec!["Int".to_owned()],
     }
 }
 
-/// The part of the heap that a read or a store uses, and its sort.
-pub fn heap_part(place: Expr) -> Option<(String, String)> {
+/// The part of the heap that a read or a store uses.
+pub fn heap_part(place: Expr) -> Option<HeapPart> {
     let cell = sorts(place.ty()).pop()?;
     match place.view() {
         (Op::Read(member), [_]) if member.kind == MemberKind::Field && !member.owner.is_value() => {
-            Some((format!("field {}", member.key), format!("(Array Int {cell})")))
+            Some(HeapPart { name: format!("field {}", member.key), sort: format!("(Array Int {cell})") })
         }
-        (Op::Index, [array, _]) if array.ty().is_reference() => {
-            Some((format!("elements {}", place.ty().erased()), format!("(Array Int (Array Int {cell}))")))
-        }
+        (Op::Index, [array, _]) if array.ty().is_reference() => Some(HeapPart {
+            name: format!("elements {}", place.ty().erased()),
+            sort: format!("(Array Int (Array Int {cell}))"),
+        }),
         _ => None,
     }
 }
@@ -140,7 +168,8 @@ impl Script {
     pub fn arbitrary(&mut self, name: &str, ty: Ty) -> Value {
         let value: Value = sorts(ty).iter().map(|sort| self.declare(name, sort)).collect();
         if ty.wraps() {
-            self.assert(&apply("<=", [number(ty.range().0), value[0].clone(), number(ty.range().1)]));
+            let (least, greatest) = ty.range();
+            self.assert(&apply("<=", [number(least), value[0].clone(), number(greatest)]));
         }
         if matches!(ty, Ty::Seq(_)) {
             self.assert(&format!("(>= {} 0)", value[0]));
@@ -154,19 +183,14 @@ impl Script {
 
     pub fn value(&mut self, term: Expr, names: &Names) -> Value {
         if let Some(quantified) = term.quantified() {
-            let parts: Vec<String> = quantified
-                .in_range()
-                .into_iter()
-                .chain([quantified.body])
-                .map(|part| self.formula(part, names))
-                .collect();
+            let mut parts = Vec::new();
+            for part in quantified.in_range().into_iter().chain([quantified.body]) {
+                parts.push(self.formula(part, names));
+            }
             let (quantifier, connective) =
                 if quantified.universal { ("forall", "=> true") } else { ("exists", "and true") };
-            return vec![format!(
-                "({quantifier} (({} Int)) {})",
-                self.formula(quantified.variable, names),
-                apply(connective, parts)
-            )];
+            let variable = self.formula(quantified.variable, names);
+            return vec![format!("({quantifier} (({variable} Int)) {})", apply(connective, parts))];
         }
         let args: Vec<Value> = term.args().iter().map(|&arg| self.value(arg, names)).collect();
         let firsts = || args.iter().map(|arg| &arg[0]);
@@ -175,7 +199,7 @@ impl Script {
             _ if is_variable(term)
                 && let Some(known) = names.variables.get(&variable_key(term)) =>
             {
-                return known.1.clone();
+                return known.value.clone();
             }
             _ if let Some(real) = term.as_real() => match real {
                 Real::Literal(digits) => decimal(digits),
@@ -189,7 +213,10 @@ impl Script {
             Op::Bound(binder) => format!("k{binder}"),
             Op::Sum(constant) => wrapped(apply(&format!("+ {}", number(constant)), firsts()), term),
             Op::Scale(factor) => format!("(* {} {})", number(factor), args[0][0]),
-            Op::Arith(op) if let Some(function) = function_of(op).filter(|_| term.ty().is_integer()) => {
+            Op::Arith(op)
+                if let Some(function) = function_of(op)
+                    && term.ty().is_integer() =>
+            {
                 wrapped(apply(function, firsts()), term)
             }
             Op::Convert if term.ty().is_integer() && term.args()[0].ty().is_integer() => {
@@ -220,8 +247,10 @@ impl Script {
                     .map(|(part, value)| format!("(store {part} {} {value})", args[1][0]));
                 return [args[0][0].clone()].into_iter().chain(stored).collect();
             }
-            _ if let Some(part) = heap_part(term).and_then(|part| names.heap.get(&part.0)) => {
-                firsts().fold(part.1.clone(), |array, index| format!("(select {array} {index})"))
+            _ if let Some(part) = heap_part(term)
+                && let Some(cells) = names.heap.get(&part.name) =>
+            {
+                firsts().fold(cells.symbol.clone(), |array, index| format!("(select {array} {index})"))
             }
             op => return well_formed(self.uninterpreted(term, op, &args, names.epoch), term.ty()),
         };
@@ -236,33 +265,30 @@ impl Script {
             _ => (Sym::new("operation"), false),
         };
         self.approximate |= !matches!(op, Op::Read(_));
-        let identity = hash_of(&(
-            op,
-            term.ty(),
-            term.args().iter().map(|arg| sorts(arg.ty())).collect::<Vec<_>>(),
-            changes.then_some(epoch),
-        ));
-        let component = |(at, sort): (usize, String)| {
+        let arg_sorts: Vec<Vec<String>> = term.args().iter().map(|arg| sorts(arg.ty())).collect();
+        let identity = hash_of(&(op, term.ty(), &arg_sorts, changes.then_some(epoch)));
+        let mut components = Vec::new();
+        for (at, sort) in sorts(term.ty()).into_iter().enumerate() {
             let function = format!("f{identity:x}_{at}_{}", symbol_text(&name));
             if !self.functions.contains(&function) {
-                let _ = writeln!(
-                    self.text,
-                    "(declare-fun {function} ({}) {sort})",
-                    listed(term.args().iter().flat_map(|arg| sorts(arg.ty())), " ")
-                );
+                let _ = writeln!(self.text, "(declare-fun {function} ({}) {sort})", arg_sorts.concat().join(" "));
                 self.functions.push(function.clone());
             }
-            if args.is_empty() { function } else { apply(&function, args.iter().flatten()) }
-        };
-        sorts(term.ty()).into_iter().enumerate().map(component).collect()
+            components.push(if args.is_empty() { function } else { apply(&function, args.iter().flatten()) });
+        }
+        components
     }
 }
 
 fn function_of(op: Arith) -> Option<&'static str> {
-    [(Arith::Add, "+"), (Arith::Sub, "-"), (Arith::Mul, "*"), (Arith::Div, "quotient"), (Arith::Rem, "remainder")]
-        .iter()
-        .find(|entry| entry.0 == op)
-        .map(|entry| entry.1)
+    match op {
+        Arith::Add => Some("+"),
+        Arith::Sub => Some("-"),
+        Arith::Mul => Some("*"),
+        Arith::Div => Some("quotient"),
+        Arith::Rem => Some("remainder"),
+        _ => None,
+    }
 }
 
 fn wrapped(exact: String, term: Expr) -> String {

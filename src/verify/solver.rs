@@ -13,6 +13,15 @@ pub enum Program {
     Cvc5,
 }
 
+impl Program {
+    fn name(self) -> &'static str {
+        match self {
+            Program::Z3 => "z3",
+            Program::Cvc5 => "cvc5",
+        }
+    }
+}
+
 pub struct Solver {
     program: Program,
     path: PathBuf,
@@ -26,24 +35,26 @@ pub enum Answer {
 }
 
 /// A solver that has just said `sat`.
-pub struct Model(Box<Context>);
+pub struct Model {
+    context: Box<Context>,
+}
 
 impl Model {
     /// The value as a program writes it, or `?`.
     pub fn value(&mut self, formula: &str) -> String {
-        let term = self.0.atom(formula);
-        let found = self.0.get_value(vec![term]).ok().and_then(|mut values| values.pop());
-        found.map_or("?".to_owned(), |found| self.written(found.1))
+        let term = self.context.atom(formula);
+        let found = self.context.get_value(vec![term]).ok().and_then(|mut values| values.pop());
+        found.map_or("?".to_owned(), |(_, value)| self.written(value))
     }
 
     fn written(&self, value: SExpr) -> String {
-        let atoms = self.0.atoms();
-        match self.0.get(value) {
+        let atoms = self.context.atoms();
+        match self.context.get(value) {
             SExprData::List(&[sign, number]) if sign == atoms.minus => format!("-{}", self.written(number)),
             SExprData::List(&[sign, above, below]) if sign == atoms.slash => {
                 format!("{} / {}", self.written(above), self.written(below))
             }
-            _ => self.0.display(value).to_string(),
+            _ => self.context.display(value).to_string(),
         }
     }
 }
@@ -51,30 +62,27 @@ impl Model {
 impl Solver {
     /// The wanted program, or else the first of the two that is on the path.
     pub fn find(wanted: Option<Program>, milliseconds: u64) -> Result<Solver> {
-        let locate = |program: Program| {
-            files::on_path(["z3", "cvc5"][program as usize]).map(|path| Solver { program, path, milliseconds })
-        };
-        let found = [Program::Z3, Program::Cvc5]
-            .into_iter()
-            .filter(|&program| wanted.is_none_or(|wanted| wanted == program))
-            .find_map(locate);
-        let name = wanted.map_or("z3 or cvc5", |wanted| ["z3", "cvc5"][wanted as usize]);
-        found.ok_or_else(|| {
-            Error::Usage(format!(
-                "`verify` needs an SMT solver on the path: install {name}, for example with `apt-get install {}`",
-                &name[..name.find(' ').unwrap_or(name.len())]
-            ))
-        })
+        let candidates = wanted.map_or(vec![Program::Z3, Program::Cvc5], |wanted| vec![wanted]);
+        for &program in &candidates {
+            if let Some(path) = files::on_path(program.name()) {
+                return Ok(Solver { program, path, milliseconds });
+            }
+        }
+        let names = wanted.map_or("z3 or cvc5", Program::name);
+        Err(Error::Usage(format!(
+            "`verify` needs an SMT solver on the path: install {names}, for example with `apt-get install {}`",
+            candidates[0].name()
+        )))
     }
 
     /// A model that also meets `preferred` is sought where there is any, and where the solver cannot tell.
     pub fn solve(&self, script: &str, preferred: &str) -> Result<Answer> {
-        match self.check(script)? {
-            Answer::Unsatisfiable => Ok(Answer::Unsatisfiable),
-            first => Ok(Some(self.check(&format!("{script}(assert {preferred})\n"))?)
-                .filter(|second| matches!(second, Answer::Satisfiable(_)))
-                .unwrap_or(first)),
+        let first = self.check(script)?;
+        if matches!(first, Answer::Unsatisfiable) {
+            return Ok(first);
         }
+        let second = self.check(&format!("{script}(assert {preferred})\n"))?;
+        Ok(if matches!(second, Answer::Satisfiable(_)) { second } else { first })
     }
 
     fn check(&self, script: &str) -> Result<Answer> {
@@ -106,7 +114,7 @@ impl Solver {
         };
         Ok(match exchange() {
             Ok(Response::Unsat) => Answer::Unsatisfiable,
-            Ok(Response::Sat) => Answer::Satisfiable(Model(Box::new(context))),
+            Ok(Response::Sat) => Answer::Satisfiable(Model { context: Box::new(context) }),
             Ok(Response::Unknown) => {
                 Answer::Unknown(format!("the solver gave up or reached its time-out of {} s", soft as f64 / 1000.0))
             }

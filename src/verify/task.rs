@@ -65,20 +65,16 @@ pub fn on_entry(procedure: &Procedure, term: Expr) -> Expr {
 /// The `requires` that open the body, and with `inferred` the inferred clauses.
 pub fn precondition(inference: &Inference, number: usize, inferred: bool) -> Vec<Expr> {
     let procedure = &inference.program.procedures[number];
-    let stated = procedure
-        .body
-        .assertions
-        .iter()
-        .filter(|assertion| assertion.point == Point(0) && assertion.kind == Kind::Requires);
-    let found = inference
-        .result(number)
-        .filter(|_| inferred)
-        .map(|result| present(&result.clauses).requires)
-        .unwrap_or_default();
-    stated
-        .map(|assertion| on_entry(procedure, assertion.condition))
-        .chain(found.iter().map(|clause| clause.condition))
-        .collect()
+    let mut conditions = Vec::new();
+    for assertion in &procedure.body.assertions {
+        if assertion.point == Point(0) && assertion.kind == Kind::Requires {
+            conditions.push(on_entry(procedure, assertion.condition));
+        }
+    }
+    if inferred && let Some(result) = inference.result(number) {
+        conditions.extend(present(&result.clauses).requires.iter().map(|clause| clause.condition));
+    }
+    conditions
 }
 
 /// Adds the assignments that relate variables to their earlier values, for the analyses to follow.
@@ -86,19 +82,27 @@ fn instrumented(original: &Procedure, requires: &[Expr]) -> Procedure {
     let mut procedure = original.clone();
     let (body, line) = (&mut procedure.body, original.header.line);
     body.assertions.retain(|assertion| assertion.point != Point(0) || assertion.kind != Kind::Requires);
-    for (number, cut) in body.spec.cuts.clone().iter().enumerate().filter(|entry| !entry.1.rank.is_empty()) {
-        let (line, edges) = (body.line(cut.point), body.edges.len());
-        let saved = (0..).zip(&cut.rank).fold(cut.point, |at, (part, &value)| {
-            body.then(at, Command::Assign(saved_rank(number, part), value), line)
-        });
-        body.edges[..edges].iter_mut().filter(|edge| edge.from == cut.point).for_each(|edge| edge.from = saved);
+    for (number, cut) in original.body.spec.cuts.iter().enumerate() {
+        if cut.rank.is_empty() {
+            continue;
+        }
+        let (line, old_edges) = (body.line(cut.point), body.edges.len());
+        let mut saved = cut.point;
+        for (part, &value) in cut.rank.iter().enumerate() {
+            saved = body.then(saved, Command::Assign(saved_rank(number, part), value), line);
+        }
+        for edge in body.edges[..old_edges].iter_mut().filter(|edge| edge.from == cut.point) {
+            edge.from = saved;
+        }
     }
     let entry = body.point(line);
-    requires.iter().for_each(|&condition| body.assert(entry, condition, Kind::Requires, line));
-    let copied = original
-        .assigned_params()
-        .into_iter()
-        .fold(entry, |at, (variable, input)| body.then(at, Command::Assign(variable, input), line));
+    for &condition in requires {
+        body.assert(entry, condition, Kind::Requires, line);
+    }
+    let mut copied = entry;
+    for (variable, input) in original.assigned_params() {
+        copied = body.then(copied, Command::Assign(variable, input), line);
+    }
     body.edge(copied, Point(0), Command::Skip);
     body.finish(entry);
     procedure
@@ -125,11 +129,9 @@ impl Task {
                 contract.requires = precondition(inference, callee, inferred);
                 contract.post = procedures[callee].body.spec.post;
                 contract.entry_values.clone_from(&procedures[callee].body.spec.entry_values);
-                contract.rank = if reaches_back[callee] && !original.body.spec.rank.is_empty() {
-                    rank_of(&procedures[callee])
-                } else {
-                    Vec::new()
-                };
+                if reaches_back[callee] && !original.body.spec.rank.is_empty() {
+                    contract.rank = rank_of(&procedures[callee]);
+                }
                 may_diverge |= reaches_back[callee] && contract.rank.is_empty();
             }
             contracts.insert(key, contract);
@@ -179,36 +181,44 @@ impl Task {
         let proved =
             body.assertions.iter().enumerate().filter(|&(index, _)| interpreted.status(0, index) == Status::Proved);
         self.proved = proved.map(|(_, assertion)| (assertion.point, assertion.condition)).collect();
-        for head in shape.loops.bodies.iter().map(|entry| Point(entry.0)) {
-            let numeric = outputs.invariant.iter().filter(|row| row.1 == head).flat_map(|row| row.2.conditions());
-            let symbolic = outputs.state.iter().filter(|row| row.0 == head).flat_map(|row| row.1.conditions());
-            let known = lasting
-                .iter()
-                .copied()
-                .chain(numeric)
-                .chain(symbolic)
-                .chain(interpreted.invariants.get(&(0, head)).map(|invariant| invariant.by_cases()))
-                .filter(|fact| !fact.has(has::FRESH | has::OPAQUE) && fact.op() != Op::Bool(true));
-            let stated = body.spec.cuts.iter().enumerate().find(|entry| entry.1.point == head);
-            let rank: Vec<_> = stated
-                .iter()
-                .flat_map(|&(number, cut)| {
-                    (0..).zip(&cut.rank).map(move |(part, &value)| (value, saved_rank(number, part)))
-                })
-                .collect();
-            let label = stated.and_then(|entry| entry.1.label).map(|label| format!("{label} ")).unwrap_or_default();
-            self.may_diverge |= rank.is_empty();
-            let invariant = stated.map_or(Expr::bool(true), |entry| entry.1.invariant);
-            self.cuts.insert(
-                head,
-                Cut {
-                    name: format!("the loop {label}at line {}", body.line(head)),
-                    invariant,
-                    known: known.collect(),
-                    rank,
-                },
-            );
+        for head in shape.loops.bodies.iter().map(|&(head, _)| Point(head)) {
+            let mut known = lasting.clone();
+            for (_, point, invariant, ..) in outputs.invariant.iter() {
+                if *point == head {
+                    known.extend(invariant.conditions());
+                }
+            }
+            for (point, state, ..) in outputs.state.iter() {
+                if *point == head {
+                    known.extend(state.conditions());
+                }
+            }
+            if let Some(invariant) = interpreted.invariants.get(&(0, head)) {
+                known.push(invariant.by_cases());
+            }
+            known.retain(|fact| !fact.has(has::FRESH | has::OPAQUE) && fact.op() != Op::Bool(true));
+            let cut = self.cut_at(head, known);
+            self.may_diverge |= cut.rank.is_empty();
+            self.cuts.insert(head, cut);
         }
         Ok(())
+    }
+
+    /// With the invariant and the rank that the program states there, if any.
+    fn cut_at(&self, head: Point, known: Vec<Expr>) -> Cut {
+        let body = &self.procedure.body;
+        let line = body.line(head);
+        let Some(number) = body.spec.cuts.iter().position(|cut| cut.point == head) else {
+            return Cut {
+                name: format!("the loop at line {line}"),
+                invariant: Expr::bool(true),
+                known,
+                rank: Vec::new(),
+            };
+        };
+        let stated = &body.spec.cuts[number];
+        let label = stated.label.map(|label| format!("{label} ")).unwrap_or_default();
+        let rank = stated.rank.iter().enumerate().map(|(part, &value)| (value, saved_rank(number, part))).collect();
+        Cut { name: format!("the loop {label}at line {line}"), invariant: stated.invariant, known, rank }
     }
 }

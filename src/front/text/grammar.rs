@@ -1,6 +1,6 @@
 //! The statements and declarations of `.imp` and of π, which differ in little but their annotations.
 
-use super::tree::{Annotation, Contract, Loop, Routine, Statement, Stmt, Unit, Variable};
+use super::tree::{Annotation, Contract, Loop, Routine, Statement, Stmt, Structure, Unit, Variable};
 use crate::error::suggestion;
 use crate::expr::Sym;
 use crate::facts::Kind;
@@ -30,22 +30,31 @@ struct Grammar<'a> {
 
 pub fn parse(text: &str, dialect: Dialect) -> Parsed<Unit> {
     let mut unit = Unit::default();
-    for text in [PRELUDE, text].into_iter().skip(usize::from(dialect != Dialect::Pi)) {
-        let tokens = lexer::tokens(text, dialect)?;
-        let declared = |wanted: &'static str| {
-            tokens.windows(2).filter_map(move |two| match (two[0].0, two[1].0) {
-                (Token::Word(keyword), Token::Word(name)) if &*keyword == wanted => Some(name),
-                _ => None,
-            })
-        };
-        let predicates = unit.predicates.iter().map(|predicate| predicate.name).chain(declared("predicate")).collect();
-        let structs = declared("struct").collect();
-        let mut grammar = Grammar { parser: Parser::new(text, dialect)?, predicates, structs };
-        while !grammar.parser.at_end() {
-            grammar.declaration(&mut unit)?;
+    if dialect == Dialect::Pi {
+        parse_into(&mut unit, PRELUDE, dialect)?;
+    }
+    parse_into(&mut unit, text, dialect)?;
+    Ok(unit)
+}
+
+fn parse_into(unit: &mut Unit, text: &str, dialect: Dialect) -> Parsed<()> {
+    // A predicate or a struct may be used before it is declared.
+    let mut predicates: Vec<Sym> = unit.predicates.iter().map(|predicate| predicate.name).collect();
+    let mut structs = Vec::new();
+    for pair in lexer::tokens(text, dialect)?.windows(2) {
+        if let [(Token::Word(keyword), _), (Token::Word(name), _)] = *pair {
+            match &*keyword {
+                "predicate" => predicates.push(name),
+                "struct" => structs.push(name),
+                _ => {}
+            }
         }
     }
-    Ok(unit)
+    let mut grammar = Grammar { parser: Parser::new(text, dialect)?, predicates, structs };
+    while !grammar.parser.at_end() {
+        grammar.declaration(unit)?;
+    }
+    Ok(())
 }
 
 fn new_name(parser: &mut Parser) -> Parsed<Sym> {
@@ -104,22 +113,27 @@ impl Grammar<'_> {
         let not_annotated =
             || if start == first { Ok(()) } else { Err(start.fault("only a function can be annotated")) };
         if self.is_pi() && self.parser.accept("struct") {
-            return not_annotated().and_then(|()| self.structure(unit));
+            not_annotated()?;
+            return self.structure(unit);
         }
         if self.is_pi() && self.parser.accept("predicate") {
-            return self.predicate(start).map(|predicate| unit.predicates.push(predicate));
+            unit.predicates.push(self.predicate(start)?);
+            return Ok(());
         }
         let is_pure = !self.is_pi() && self.parser.accept("pure");
         let declared = variable(&mut self.parser, &self.structs)?;
         if !self.is_pi() || self.parser.is("(") {
-            return self.routine(declared, contract, is_pure, start).map(|routine| unit.routines.push(routine));
+            unit.routines.push(self.routine(declared, contract, is_pure, start)?);
+            return Ok(());
         }
         if self.parser.accept(";") {
             unit.globals.push(declared);
             return not_annotated();
         }
         unit.constants.push(declared);
-        [":=", "?", ";"].iter().try_for_each(|sign| self.parser.expect(sign))
+        self.parser.expect(":=")?;
+        self.parser.expect("?")?;
+        self.parser.expect(";")
     }
 
     /// Up to the end of the parameters.
@@ -136,23 +150,26 @@ impl Grammar<'_> {
         let mut predicate = self.heading(Variable { name, ty }, span)?;
         self.parser.expect(":=")?;
         predicate.contract.post.push(self.formula()?);
-        self.parser.expect(";").map(|()| predicate)
+        self.parser.expect(";")?;
+        Ok(predicate)
     }
 
     fn routine(&mut self, declared: Variable, contract: Contract, is_pure: bool, start: Span) -> Parsed<Routine> {
         let heading = self.heading(declared, start)?;
         let pure = !self.is_pi() && self.parser.accept("pure") || is_pure;
-        let body = match !self.is_pi() && self.parser.accept(";") {
-            true => None,
-            false if self.parser.is("{") => Some(self.statement()?),
-            false => return Err(self.parser.expected("`{`")),
+        let body = if !self.is_pi() && self.parser.accept(";") {
+            None
+        } else if self.parser.is("{") {
+            Some(self.statement()?)
+        } else {
+            return Err(self.parser.expected("`{`"));
         };
         Ok(Routine { body, pure, contract, ..heading })
     }
 
     fn structure(&mut self, unit: &mut Unit) -> Parsed<()> {
         let (span, name) = (self.parser.span(), new_name(&mut self.parser)?);
-        if PI_TYPES.contains(&&*name) || unit.structs.iter().any(|known| known.0 == name) {
+        if PI_TYPES.contains(&&*name) || unit.structs.iter().any(|known| known.name == name) {
             return Err(span.fault(format!("there is already a type `{name}`")));
         }
         self.parser.expect("{")?;
@@ -166,7 +183,7 @@ impl Grammar<'_> {
             self.parser.expect(";")?;
         }
         self.parser.accept(";");
-        unit.structs.push((name, fields));
+        unit.structs.push(Structure { name, fields });
         Ok(())
     }
 
@@ -185,7 +202,8 @@ impl Grammar<'_> {
     }
 
     fn rank(&mut self) -> Parsed<Vec<Ast>> {
-        self.parser.expect("#").and_then(|()| self.parser.expect("("))?;
+        self.parser.expect("#")?;
+        self.parser.expect("(")?;
         self.parser.list(")", Parser::expression)
     }
 
@@ -207,7 +225,8 @@ impl Grammar<'_> {
     fn parenthesised(&mut self) -> Parsed<Ast> {
         self.parser.expect("(")?;
         let inner = self.parser.expression()?;
-        self.parser.expect(")").map(|()| inner)
+        self.parser.expect(")")?;
+        Ok(inner)
     }
 
     fn finished(&self, form: Stmt, start: Span) -> Statement {
@@ -240,14 +259,15 @@ impl Grammar<'_> {
             return Ok(Stmt::If(test, then, otherwise));
         }
         if self.parser.is("while") || self.parser.is("for") || self.parser.is("do") {
-            return self.repetition().map(|turn| Stmt::Loop(Box::new(turn)));
+            return Ok(Stmt::Loop(Box::new(self.repetition()?)));
         }
         let form = if self.parser.is(";") { Stmt::Block(Vec::new()) } else { self.simple()? };
-        self.parser.expect(";").map(|()| form)
+        self.parser.expect(";")?;
+        Ok(form)
     }
 
     fn repetition(&mut self) -> Parsed<Loop> {
-        let (counts, tests_first) = (self.parser.is("for"), !self.parser.is("do"));
+        let (is_for, tests_first) = (self.parser.is("for"), !self.parser.is("do"));
         self.parser.advance();
         let early_body = if tests_first { None } else { Some(self.statement()?) };
         if !tests_first {
@@ -255,20 +275,23 @@ impl Grammar<'_> {
         }
         let annotation = self.annotation()?;
         self.parser.expect("(")?;
-        let start = if counts { self.simple_list(";")? } else { Vec::new() };
+        let start = if is_for { self.simple_list(";")? } else { Vec::new() };
         let wrapped = self.parser.is("(") && self.parser.is_at(1, "assert") && self.parser.accept("(");
         let mut checks = Vec::new();
         while self.parser.is("assert") && self.parser.is_at(1, "(") {
             checks.push(self.statement()?);
         }
-        let test = if counts && self.parser.is(";") { None } else { Some(self.parser.expression()?) };
+        let test = if is_for && self.parser.is(";") { None } else { Some(self.parser.expression()?) };
         if wrapped {
             self.parser.expect(")")?;
         }
-        self.parser.expect(if counts { ";" } else { ")" })?;
-        let step = if counts { self.simple_list(")")? } else { Vec::new() };
+        self.parser.expect(if is_for { ";" } else { ")" })?;
+        let step = if is_for { self.simple_list(")")? } else { Vec::new() };
         let body = match early_body {
-            Some(body) => self.parser.expect(";").map(|()| body)?,
+            Some(body) => {
+                self.parser.expect(";")?;
+                body
+            }
             None => self.statement()?,
         };
         Ok(Loop { start, checks, test, step, body, tests_first, annotation })
@@ -280,16 +303,19 @@ impl Grammar<'_> {
             let (start, form) = (self.parser.span(), self.simple()?);
             statements.push(self.finished(form, start));
         }
-        self.parser.expect(closing).map(|()| statements)
+        self.parser.expect(closing)?;
+        Ok(statements)
     }
 
     fn simple(&mut self) -> Parsed<Stmt> {
-        let asserts = [("assert", Some(Kind::Assert)), ("requires", Some(Kind::Requires)), ("assume", None)];
-        if let Some((_, kind)) = asserts.iter().find(|entry| self.parser.is_at(1, "(") && self.parser.accept(entry.0)) {
+        if self.parser.is_at(1, "(")
+            && let Some(keyword) = self.parser.accept_any(&["assert", "requires", "assume"])
+        {
             let condition = self.parenthesised()?;
-            return Ok(match kind {
-                Some(kind) => Stmt::Assert(condition, *kind),
-                None => Stmt::Assume(condition),
+            return Ok(match keyword {
+                "assert" => Stmt::Assert(condition, Kind::Assert),
+                "requires" => Stmt::Assert(condition, Kind::Requires),
+                _ => Stmt::Assume(condition),
             });
         }
         if self.is_pi() && self.parser.accept("@") {
@@ -305,12 +331,11 @@ impl Grammar<'_> {
             }
             return Ok(Stmt::Throw);
         }
-        if self.parser.is("break") || self.parser.is("continue") {
-            return Ok(if self.parser.advance() == Token::Word(Sym::new("break")) {
-                Stmt::Break
-            } else {
-                Stmt::Continue
-            });
+        if self.parser.accept("break") {
+            return Ok(Stmt::Break);
+        }
+        if self.parser.accept("continue") {
+            return Ok(Stmt::Continue);
         }
         let names_a_type =
             matches!(self.parser.peek_at(1), Token::Word(_)) || self.parser.is_at(1, "[") && self.parser.is_at(2, "]");
@@ -322,14 +347,12 @@ impl Grammar<'_> {
 
     fn assignment_or_call(&mut self) -> Parsed<Stmt> {
         let one = Ast::leaf(Form::Int(1, false), self.parser.span());
-        let increment =
-            |parser: &mut Parser| ["++", "--"].into_iter().find(|sign| parser.accept(sign)).map(|sign| &sign[1..]);
-        let before = increment(&mut self.parser);
+        let prefix = self.parser.accept_any(&["++", "--"]);
         let target = self.parser.nested(Parser::postfix)?;
-        if let Some(sign) = before.or_else(|| increment(&mut self.parser)) {
-            return Ok(Stmt::Assign(target, Some(sign), one));
+        if let Some(increment) = prefix.or_else(|| self.parser.accept_any(&["++", "--"])) {
+            return Ok(Stmt::Assign(target, Some(&increment[1..]), one));
         }
-        let operator = COMPOUND.into_iter().find(|sign| self.parser.accept(sign)).map(|sign| &sign[..sign.len() - 1]);
+        let operator = self.parser.accept_any(&COMPOUND).map(|sign| &sign[..sign.len() - 1]);
         match target.form {
             _ if operator.is_some() || self.parser.accept(self.becomes()) => {
                 Ok(Stmt::Assign(target, operator, self.parser.expression()?))

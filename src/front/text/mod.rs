@@ -15,10 +15,12 @@ use crate::syntax::lexer::Dialect;
 use crate::syntax::source::{Parsed, Source};
 
 pub fn dialect_of(extension: &str) -> Option<Dialect> {
-    [("imp", Dialect::Imp), ("pi", Dialect::Pi), ("sil", Dialect::Sil)]
-        .iter()
-        .find(|entry| entry.0 == extension)
-        .map(|entry| entry.1)
+    match extension {
+        "imp" => Some(Dialect::Imp),
+        "pi" => Some(Dialect::Pi),
+        "sil" => Some(Dialect::Sil),
+        _ => None,
+    }
 }
 
 fn parse(source: &Source, dialect: Dialect) -> Parsed<tree::Unit> {
@@ -43,9 +45,11 @@ pub fn read(source: &Source, dialect: Dialect) -> Result<Vec<Procedure>> {
 /// For each procedure of an `.imp` file, the offset just after the brace that opens its body.
 pub fn body_starts(source: &Source) -> Result<Vec<(Sym, usize)>> {
     let unit = parse(source, Dialect::Imp).map_err(|fault| source.error(fault))?;
-    Ok(unit
-        .routines
-        .iter()
-        .filter_map(|routine| Some((routine.name, routine.body.as_ref()?.span.start as usize + 1)))
-        .collect())
+    let mut starts = Vec::new();
+    for routine in &unit.routines {
+        if let Some(body) = &routine.body {
+            starts.push((routine.name, body.span.start as usize + 1));
+        }
+    }
+    Ok(starts)
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{Routine, Statement, Stmt, Unit, Variable};
+use super::tree::{Routine, Statement, Stmt, Structure, Unit, Variable};
 use crate::error::suggestion;
 use crate::expr::{Expr, Member, MemberInfo, Sym, Ty};
 use crate::syntax::ast::TypeName;
@@ -62,11 +62,20 @@ pub fn type_of(variable: &Variable) -> Parsed<Ty> {
 
 fn inputs(routine: &Routine) -> Parsed<Vec<Expr>> {
     let mut seen = rustc_hash::FxHashSet::default();
-    let input = |param: &Variable| match seen.insert(param.name) {
-        true => Ok(Expr::input(&param.name, type_of(param)?)),
-        false => Err(param.ty.span.fault(format!("the parameter `{}` is declared twice", param.name))),
-    };
-    routine.params.iter().map(input).collect()
+    let mut inputs = Vec::new();
+    for param in &routine.params {
+        if !seen.insert(param.name) {
+            return Err(param.ty.span.fault(format!("the parameter `{}` is declared twice", param.name)));
+        }
+        inputs.push(Expr::input(&param.name, type_of(param)?));
+    }
+    Ok(inputs)
+}
+
+/// What the last declaration of the name stands for.
+fn last_named(declared: &[(Sym, Expr)], name: Sym) -> Option<Expr> {
+    let &(_, term) = declared.iter().rfind(|&&(known, _)| known == name)?;
+    Some(term)
 }
 
 impl Globals {
@@ -97,9 +106,10 @@ impl Globals {
                 return Err(routine.span.fault(format!("the procedure `{}` is declared twice", routine.name)));
             }
             let (inputs, result) = (inputs(routine)?, resolve(routine.result)?);
-            let callable = match routine.pure && routine.body.is_none() && result != Ty::Void {
-                true => Callable::Function(MemberInfo::function(routine.name, inputs.clone(), result).intern()),
-                false => Callable::Procedure,
+            let callable = if routine.pure && routine.body.is_none() && result != Ty::Void {
+                Callable::Function(MemberInfo::function(routine.name, inputs.clone(), result).intern())
+            } else {
+                Callable::Procedure
             };
             globals.signatures.insert(routine.name, Signature { inputs, result, callable });
         }
@@ -110,14 +120,14 @@ impl Globals {
     fn declare_data(&mut self, unit: &Unit) -> Parsed<()> {
         let constants = unit.constants.iter().map(|constant| (constant, true));
         for (variable, fixed) in constants.chain(unit.globals.iter().map(|global| (global, false))) {
-            if self.static_named(variable.name).is_some_and(|known| !fixed || known.is_global()) {
+            if last_named(&self.statics, variable.name).is_some_and(|known| !fixed || known.is_global()) {
                 return Err(variable.ty.span.fault(format!("`{}` is declared twice", variable.name)));
             }
             let field = MemberInfo::field(variable.name, type_of(variable)?);
             let member = MemberInfo { owner: Ty::Void, is_static: true, fixed, ..field };
             self.statics.push((variable.name, Expr::read(member.intern(), &[])));
         }
-        for (name, fields) in &unit.structs {
+        for Structure { name, fields } in &unit.structs {
             let owner = Ty::structure(name);
             let member = |field: &Variable| {
                 let key = Sym::new(&format!("{name}.{}", field.name));
@@ -126,10 +136,6 @@ impl Globals {
             self.structs.insert(owner, fields.iter().map(member).collect::<Parsed<_>>()?);
         }
         Ok(())
-    }
-
-    fn static_named(&self, name: Sym) -> Option<Expr> {
-        self.statics.iter().rev().find(|known| known.0 == name).map(|known| known.1)
     }
 
     pub fn fields_of(&self, ty: Ty) -> &[Member] {
@@ -157,13 +163,16 @@ impl Globals {
         let mut usage = Usage::default();
         usage.learnt = self.dialect == Dialect::Imp;
         while std::mem::take(&mut usage.learnt) {
-            for (routine, body) in unit.routines.iter().filter_map(|routine| Some((routine, routine.body.as_ref()?))) {
+            for routine in &unit.routines {
+                let Some(body) = &routine.body else { continue };
                 let mut pass = FieldPass {
                     globals: self,
                     variables: FxHashMap::default(),
                     result: resolve(routine.result).unwrap_or(Ty::Void),
                 };
-                routine.params.iter().for_each(|param| _ = pass.declare(param));
+                for param in &routine.params {
+                    pass.declare(param);
+                }
                 pass.statement(body, &mut usage);
                 usage.forget_variables();
             }
@@ -190,7 +199,9 @@ impl FieldPass<'_> {
             Stmt::Declare(declared) => {
                 for (variable, value) in declared {
                     let ty = self.declare(variable);
-                    value.iter().for_each(|value| _ = usage.note(value, ty, self));
+                    if let Some(value) = value {
+                        usage.note(value, ty, self);
+                    }
                 }
             }
             Stmt::Assign(target, operator, value) => {
@@ -202,9 +213,13 @@ impl FieldPass<'_> {
             Stmt::If(test, ..) | Stmt::Assert(test, _) | Stmt::Assume(test) => _ = usage.note(test, Ty::Bool, self),
             _ => {}
         }
-        statement.children().into_iter().for_each(|child| self.statement(child, usage));
-        if let Stmt::Loop(turn) = &statement.form {
-            turn.test.iter().for_each(|test| _ = usage.note(test, Ty::Bool, self));
+        for child in statement.children() {
+            self.statement(child, usage);
+        }
+        if let Stmt::Loop(turn) = &statement.form
+            && let Some(test) = &turn.test
+        {
+            usage.note(test, Ty::Bool, self);
         }
     }
 }
@@ -220,28 +235,19 @@ impl Declared for FieldPass<'_> {
     }
 
     fn function(&self, name: Sym) -> Option<(Vec<Ty>, Ty)> {
-        self.globals
-            .signatures
-            .get(&name)
-            .map(|known| (known.inputs.iter().map(|input| input.ty()).collect(), known.result))
+        let signature = self.globals.signatures.get(&name)?;
+        Some((signature.inputs.iter().map(|input| input.ty()).collect(), signature.result))
     }
 }
 
 impl Names for Scope<'_> {
     fn variable(&self, name: Sym, span: Span) -> Parsed<Expr> {
-        let local = self.variables.iter().rev().find(|variable| variable.0 == name).map(|variable| variable.1);
-        let hint = || {
-            suggestion(
-                &name,
-                self.variables
-                    .iter()
-                    .map(|variable| variable.0.as_str())
-                    .filter(|known| known.len() > 1 && !known.contains('$')),
-            )
-        };
-        local
-            .or_else(|| self.globals.static_named(name))
-            .ok_or_else(|| span.fault(format!("unknown variable `{name}`{}", hint())))
+        if let Some(variable) = last_named(&self.variables, name).or_else(|| last_named(&self.globals.statics, name)) {
+            return Ok(variable);
+        }
+        let names = self.variables.iter().map(|(known, _)| known.as_str());
+        let hint = suggestion(&name, names.filter(|known| known.len() > 1 && !known.contains('$')));
+        Err(span.fault(format!("unknown variable `{name}`{hint}")))
     }
 
     fn member(&self, object: Expr, name: Sym, args: Option<&[Expr]>, span: Span) -> Parsed<Expr> {

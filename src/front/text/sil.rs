@@ -10,8 +10,11 @@ use crate::syntax::source::{Parsed, Span};
 const KEYWORDS: [&str; 11] = ["skip", "if", "then", "else", "fi", "while", "do", "od", "mod", "true", "false"];
 
 pub fn parse(text: &str, name: &str) -> Parsed<Unit> {
-    let body =
-        Parser::whole(text, Dialect::Sil, |parser| list(parser).and_then(|body| parser.expect(";;").map(|()| body)))?;
+    let body = Parser::whole(text, Dialect::Sil, |parser| {
+        let body = list(parser)?;
+        parser.expect(";;")?;
+        Ok(body)
+    })?;
     let ty =
         |base: &str, span: Span| TypeName { base: Sym::new(base), quoted: false, dimensions: 0, by_value: false, span };
     let mut seen = rustc_hash::FxHashSet::default();
@@ -44,8 +47,9 @@ fn list(parser: &mut Parser) -> Parsed<Statement> {
     Ok(Statement { form: Stmt::Block(commands), span: parser.since(start) })
 }
 
-fn list_between(parser: &mut Parser, opening: &str) -> Parsed<Statement> {
-    parser.expect(opening).and_then(|()| list(parser))
+fn list_after(parser: &mut Parser, opening: &str) -> Parsed<Statement> {
+    parser.expect(opening)?;
+    list(parser)
 }
 
 fn command(parser: &mut Parser) -> Parsed<Stmt> {
@@ -53,22 +57,26 @@ fn command(parser: &mut Parser) -> Parsed<Stmt> {
         return Ok(Stmt::Block(Vec::new()));
     }
     if parser.accept("if") {
-        let (test, then, otherwise) =
-            (parser.expression()?, list_between(parser, "then")?, list_between(parser, "else")?);
-        return parser.expect("fi").map(|()| Stmt::If(test, Box::new(then), Some(Box::new(otherwise))));
+        let test = parser.expression()?;
+        let then = list_after(parser, "then")?;
+        let otherwise = list_after(parser, "else")?;
+        parser.expect("fi")?;
+        return Ok(Stmt::If(test, Box::new(then), Some(Box::new(otherwise))));
     }
     if parser.accept("while") {
-        let (test, body, none) = (Some(parser.expression()?), list_between(parser, "do")?, Vec::new);
+        let test = Some(parser.expression()?);
+        let body = list_after(parser, "do")?;
+        parser.expect("od")?;
         let turn = Loop {
-            start: none(),
-            checks: none(),
+            start: Vec::new(),
+            checks: Vec::new(),
             test,
-            step: none(),
+            step: Vec::new(),
             body,
             tests_first: true,
             annotation: Annotation::default(),
         };
-        return parser.expect("od").map(|()| Stmt::Loop(Box::new(turn)));
+        return Ok(Stmt::Loop(Box::new(turn)));
     }
     if KEYWORDS.iter().any(|keyword| parser.is(keyword)) || !matches!(parser.peek(), Token::Word(_)) {
         return Err(parser.expected("a command"));

@@ -14,8 +14,13 @@ pub struct Unit {
     pub constants: Vec<Variable>,
     /// π's global variables.
     pub globals: Vec<Variable>,
-    /// π's structs, each with its fields.
-    pub structs: Vec<(Sym, Vec<Variable>)>,
+    /// π's structs.
+    pub structs: Vec<Structure>,
+}
+
+pub struct Structure {
+    pub name: Sym,
+    pub fields: Vec<Variable>,
 }
 
 #[derive(Clone, Copy)]

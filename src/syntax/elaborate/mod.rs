@@ -30,13 +30,17 @@ pub struct Obligation {
     pub span: Span,
 }
 
-/// A term, and the type that its text has. That of a literal without a suffix is `None`: it takes its neighbour's.
+/// A term, and the type that its text has.
 #[derive(Clone, Copy)]
-struct Typed(Expr, Option<Ty>);
+struct Typed {
+    term: Expr,
+    /// A literal without a suffix has none: it takes its neighbour's.
+    written: Option<Ty>,
+}
 
 impl Typed {
     fn plain(term: Expr) -> Typed {
-        Typed(term, Some(term.ty()))
+        Typed { term, written: Some(term.ty()) }
     }
 }
 
@@ -118,7 +122,7 @@ impl<'a, N: Names> Elaborator<'a, N> {
     }
 
     pub fn term(&mut self, ast: &Ast) -> Parsed<Expr> {
-        let term = self.typed(ast)?.0;
+        let term = self.typed(ast)?.term;
         if term.size() > limits::TERM_SIZE {
             return Err(ast.span.fault(format!("this expands to more than the limit of {} nodes", limits::TERM_SIZE)));
         }
@@ -155,24 +159,26 @@ impl<'a, N: Names> Elaborator<'a, N> {
     fn guarded<T>(&mut self, guard: Expr, part: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let first = self.obligations.len();
         let result = part(self)?;
-        self.obligations[first..]
-            .iter_mut()
-            .for_each(|obligation| obligation.condition = guard.negated().or(obligation.condition));
+        for obligation in &mut self.obligations[first..] {
+            obligation.condition = guard.negated().or(obligation.condition);
+        }
         Ok(result)
     }
 
     fn typed(&mut self, ast: &Ast) -> Parsed<Typed> {
         let (parts, span, must_hold) = (&ast.parts[..], ast.span, std::mem::take(&mut self.must_hold));
         let term = match (ast.form, parts) {
-            (Form::Int(value, long), _) => return Ok(Typed(Expr::int(value), long.then_some(Ty::I64))),
+            (Form::Int(value, long), _) => {
+                return Ok(Typed { term: Expr::int(value), written: long.then_some(Ty::I64) });
+            }
             (Form::Float(value, single), _) => Expr::float(value, if single { Ty::F32 } else { Ty::F64 }),
             (Form::Decimal(digits), _) => Real::Literal(digits.as_str()).term(),
             (Form::Bool(value), _) => Expr::bool(value),
             (Form::Null, _) => Expr::null(),
             (Form::Text(text), _) => Expr::raw(Op::Text(text), self.class(STRING, span)?, &[]),
             (Form::Opaque(text), _) => Expr::raw(Op::Opaque(text), Ty::Bool, &[]),
-            (Form::Name(name), _) => match self.bound.iter().rev().find(|bound| bound.0 == name) {
-                Some(bound) => bound.1,
+            (Form::Name(name), _) => match self.bound.iter().rev().find(|&&(bound, _)| bound == name) {
+                Some(&(_, variable)) => variable,
                 None => self.names.variable(name, span)?,
             },
             (Form::Unary(sign), [operand]) => return self.unary(sign, operand),
@@ -181,7 +187,10 @@ impl<'a, N: Names> Elaborator<'a, N> {
             (Form::Index | Form::Update, [array, index, rest @ ..]) => {
                 self.element(array, index, rest.first(), span)?
             }
-            (Form::Length, [array]) => self.array(array)?.0.length(),
+            (Form::Length, [array]) => {
+                let (array, _) = self.array(array)?;
+                array.length()
+            }
             (Form::Field(_), _) if let Some(constant) = ast.dotted().and_then(|name| named_constant(&name)) => {
                 return Ok(constant);
             }
@@ -198,7 +207,7 @@ impl<'a, N: Names> Elaborator<'a, N> {
                 let numeric = |ty: Ty| ty.is_integer() || ty.is_float();
                 let value =
                     if numeric(ty) && numeric(value.ty()) { value.convert(ty) } else { coerce(value, ty, span)? };
-                return Ok(Typed(value, Some(ty)));
+                return Ok(Typed { term: value, written: Some(ty) });
             }
             (Form::InstanceOf(name), [operand]) => self.term_of(operand, Ty::Object)?.instance_of(self.names.ty(name)?),
             (Form::HasClass(name), [operand]) => self.term_of(operand, Ty::Object)?.has_class(self.names.ty(name)?),
@@ -223,10 +232,10 @@ impl<'a, N: Names> Elaborator<'a, N> {
 
     /// An array that is asserted to be there, and the type of its elements.
     fn array(&mut self, ast: &Ast) -> Parsed<(Expr, Ty)> {
-        let Typed(array, written) = self.typed(ast)?;
-        let element = written.and_then(Ty::element);
-        let element =
-            element.ok_or_else(|| ast.span.fault(format!("expected an array, found {}", describe(array.ty()))))?;
+        let Typed { term: array, written } = self.typed(ast)?;
+        let Some(element) = written.and_then(Ty::element) else {
+            return Err(ast.span.fault(format!("expected an array, found {}", describe(array.ty()))));
+        };
         if array.ty().is_reference() {
             self.oblige(array.not_null(), Kind::Null, ast.span);
         }
@@ -234,7 +243,8 @@ impl<'a, N: Names> Elaborator<'a, N> {
     }
 
     fn element(&mut self, array: &Ast, index: &Ast, update: Option<&Ast>, span: Span) -> Parsed<Expr> {
-        let ((array, element), index) = (self.array(array)?, self.term_of(index, Ty::Int)?);
+        let (array, element) = self.array(array)?;
+        let index = self.term_of(index, Ty::Int)?;
         self.oblige(Expr::int(0).at_most(index), Kind::Bounds, span);
         self.oblige(index.less_than(array.length()), Kind::Bounds, span);
         match update {
@@ -245,14 +255,17 @@ impl<'a, N: Names> Elaborator<'a, N> {
     }
 
     fn member(&mut self, object: &Ast, name: Sym, args: Option<&[Ast]>, span: Span) -> Parsed<Expr> {
-        let Typed(target, written) = self.typed(object)?;
+        let Typed { term: target, written } = self.typed(object)?;
         let is_array = written.and_then(Ty::element).is_some();
         if target.ty().is_reference() {
             self.oblige(target.not_null(), Kind::Null, object.span);
         }
-        if args.is_none()
-            && (is_array && &*name == "count" || &*name == "length" && (is_array || target.ty() == Ty::Object))
-        {
+        let is_length = match &*name {
+            "count" => is_array,
+            "length" => is_array || target.ty() == Ty::Object,
+            _ => false,
+        };
+        if args.is_none() && is_length {
             return Ok(target.length());
         }
         // A pointer to a struct reads as an array of objects, and has the fields of the first.
@@ -273,8 +286,8 @@ impl<'a, N: Names> Elaborator<'a, N> {
         let (mut range, mut ty) = (None, Ty::Int);
         if let [low, high] = bounds {
             let (first, last) = (self.typed(low)?, self.typed(high)?);
-            range = Some((coerce(first.0, Ty::Int, low.span)?, coerce(last.0, Ty::Int, high.span)?));
-            ty = promoted(first.1, last.1).unwrap_or(Ty::Int);
+            range = Some((coerce(first.term, Ty::Int, low.span)?, coerce(last.term, Ty::Int, high.span)?));
+            ty = promoted(first.written, last.written).unwrap_or(Ty::Int);
         }
         let variable = Expr::var(&format!("$bound{}", self.bound.len()), ty);
         let first = self.obligations.len();
@@ -292,9 +305,11 @@ impl<'a, N: Names> Elaborator<'a, N> {
         let stopped = Quantified { universal: false, variable: earlier, range: Some((low, variable)), body: decides };
         for obligation in &mut self.obligations[first..] {
             let plain = Quantified { universal: true, body: obligation.condition, ..whole }.bind();
-            obligation.condition = match !must_hold && obligation.condition.mentions(variable) && !plain.is_true() {
-                true => Quantified { universal: true, body: obligation.condition.or(stopped.bind()), ..whole }.bind(),
-                false => plain,
+            let may_stop_earlier = !must_hold && obligation.condition.mentions(variable) && !plain.is_true();
+            obligation.condition = if may_stop_earlier {
+                Quantified { universal: true, body: obligation.condition.or(stopped.bind()), ..whole }.bind()
+            } else {
+                plain
             };
         }
         Ok(whole.bind())
@@ -303,17 +318,22 @@ impl<'a, N: Names> Elaborator<'a, N> {
 
 fn named_constant(name: &str) -> Option<Typed> {
     let (class, constant) = name.split_once('.')?;
-    let ty = [("Integer", Ty::I32), ("Long", Ty::I64), ("Float", Ty::F32), ("Double", Ty::F64)]
-        .iter()
-        .find(|entry| entry.0 == class)?
-        .1;
+    let ty = match class {
+        "Integer" => Ty::I32,
+        "Long" => Ty::I64,
+        "Float" => Ty::F32,
+        "Double" => Ty::F64,
+        _ => return None,
+    };
     let term = match (constant, ty.is_float()) {
-        ("MIN_VALUE", false) => Expr::int(ty.range().0),
-        ("MAX_VALUE", false) => Expr::int(ty.range().1),
+        ("MIN_VALUE" | "MAX_VALUE", false) => {
+            let (least, greatest) = ty.range();
+            Expr::int(if constant == "MIN_VALUE" { least } else { greatest })
+        }
         ("NaN", true) => Expr::float(f64::NAN, ty),
         ("POSITIVE_INFINITY", true) => Expr::float(f64::INFINITY, ty),
         ("NEGATIVE_INFINITY", true) => Expr::float(f64::NEG_INFINITY, ty),
         _ => return None,
     };
-    Some(Typed(term, Some(ty)))
+    Some(Typed { term, written: Some(ty) })
 }

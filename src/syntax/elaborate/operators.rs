@@ -20,18 +20,17 @@ const ON_BITS: [(&str, Arith); 6] = [
 impl<N: Names> Elaborator<'_, N> {
     fn number(&mut self, ast: &Ast) -> Parsed<Typed> {
         let typed = self.typed(ast)?;
-        if typed.0.ty().is_float() || typed.0.ty().is_real() {
-            Ok(typed)
-        } else {
-            coerce(typed.0, Ty::Int, ast.span).map(|_| typed)
+        if !typed.term.ty().is_float() && !typed.term.ty().is_real() {
+            coerce(typed.term, Ty::Int, ast.span)?;
         }
+        Ok(typed)
     }
 
     pub(super) fn unary(&mut self, sign: &str, operand: &Ast) -> Parsed<Typed> {
         if sign == "!" {
-            return Ok(Typed(self.condition(operand)?.negated(), Some(Ty::Bool)));
+            return Ok(Typed { term: self.condition(operand)?.negated(), written: Some(Ty::Bool) });
         }
-        let Typed(value, written) = self.number(operand)?;
+        let Typed { term: value, written } = self.number(operand)?;
         let ty = written.map_or(Ty::Int, Ty::promoted);
         let value = match sign {
             "+" => value,
@@ -39,7 +38,7 @@ impl<N: Names> Elaborator<'_, N> {
             "-" => value.negate(ty),
             _ => coerce(value, Ty::Int, operand.span)?.negate(ty).offset(-1, ty),
         };
-        Ok(Typed(value, written.map(Ty::promoted)))
+        Ok(Typed { term: value, written: written.map(Ty::promoted) })
     }
 
     pub(super) fn binary(&mut self, sign: &'static str, left: &Ast, right: &Ast, must_hold: bool) -> Parsed<Typed> {
@@ -47,18 +46,20 @@ impl<N: Names> Elaborator<'_, N> {
             return self.connective(sign, left, right, must_hold).map(Typed::plain);
         }
         let one = self.typed(left)?;
-        let ty = one.0.ty();
+        let ty = one.term.ty();
         if ty.struct_name().is_some() {
             return Err(left.span.fault(format!("`{sign}` does not apply to a struct; apply it to the fields")));
         }
         if !ty.is_integer() && !ty.is_float() && !ty.is_real() {
-            let result = on_others(sign, one.0, self.term_of(right, ty)?);
-            let refusal = || left.span.fault(format!("`{sign}` needs numbers, but this is {}", describe(ty)));
-            return result.map(Typed::plain).ok_or_else(refusal);
+            let result = on_others(sign, one.term, self.term_of(right, ty)?);
+            let Some(term) = result else {
+                return Err(left.span.fault(format!("`{sign}` needs numbers, but this is {}", describe(ty))));
+            };
+            return Ok(Typed::plain(term));
         }
         let other = self.number(right)?;
-        if ty.is_real() || other.0.ty().is_real() {
-            let operands = [coerce(one.0, Ty::real(), left.span)?, coerce(other.0, Ty::real(), right.span)?];
+        if ty.is_real() || other.term.ty().is_real() {
+            let operands = [coerce(one.term, Ty::real(), left.span)?, coerce(other.term, Ty::real(), right.span)?];
             return self.on_reals(sign, operands, right.span).map(Typed::plain);
         }
         self.on_numbers(sign, [one, other], [left.span, right.span])
@@ -74,10 +75,11 @@ impl<N: Names> Elaborator<'_, N> {
 
     fn on_numbers(&mut self, sign: &str, [one, other]: [Typed; 2], spans: [Span; 2]) -> Parsed<Typed> {
         let shifts = sign.starts_with("<<") || sign.starts_with(">>");
-        let written = if shifts { one.1.map(Ty::promoted) } else { promoted(one.1, other.1) };
+        let written = if shifts { one.written.map(Ty::promoted) } else { promoted(one.written, other.written) };
         let ty = written.unwrap_or(Ty::Int);
-        let (left, right) = if ty.is_float() { (one.0.convert(ty), other.0.convert(ty)) } else { (one.0, other.0) };
-        let Some(&(_, op)) = ARITHMETIC.iter().chain(&ON_BITS).find(|known| known.0 == sign) else {
+        let (left, right) =
+            if ty.is_float() { (one.term.convert(ty), other.term.convert(ty)) } else { (one.term, other.term) };
+        let Some(&(_, op)) = ARITHMETIC.iter().chain(&ON_BITS).find(|&&(known, _)| known == sign) else {
             return Ok(Typed::plain(comparison(sign, left, right)));
         };
         if ON_BITS.contains(&(sign, op)) && (left.ty().is_float() || right.ty().is_float()) {
@@ -88,12 +90,14 @@ impl<N: Names> Elaborator<'_, N> {
         }
         // A literal that does not fit its neighbour's width widens the operation.
         let is_too_wide = |side: Expr| side.as_int().is_some() && !ty.holds(side.range());
-        let ty = match !shifts && (is_too_wide(left) || is_too_wide(right)) {
-            true if Ty::I64.holds(left.range()) && Ty::I64.holds(right.range()) => Ty::I64,
-            true => Ty::Int,
-            false => ty,
+        let ty = if shifts || !(is_too_wide(left) || is_too_wide(right)) {
+            ty
+        } else if Ty::I64.holds(left.range()) && Ty::I64.holds(right.range()) {
+            Ty::I64
+        } else {
+            Ty::Int
         };
-        Ok(Typed(Expr::arith(op, ty, left, right), written.map(|_| ty)))
+        Ok(Typed { term: Expr::arith(op, ty, left, right), written: written.and(Some(ty)) })
     }
 
     fn on_reals(&mut self, sign: &'static str, [left, right]: [Expr; 2], span: Span) -> Parsed<Expr> {
@@ -117,10 +121,14 @@ impl<N: Names> Elaborator<'_, N> {
         let test = self.condition(test)?;
         let first = self.guarded(test, |this| this.typed(one))?;
         let second = self.guarded(test.negated(), |this| this.typed(other))?;
-        let floating = promoted(first.1, second.1).filter(|ty| ty.is_float());
-        let ty = floating.unwrap_or(if first.0.ty().is_integer() { Ty::Int } else { first.0.ty() });
-        let term = Expr::ite(test, coerce(first.0, ty, one.span)?, coerce(second.0, ty, other.span)?);
-        Ok(Typed(term, if ty == Ty::Int { promoted(first.1, second.1) } else { Some(term.ty()) }))
+        let common = promoted(first.written, second.written);
+        let ty = match common {
+            Some(floating) if floating.is_float() => floating,
+            _ if first.term.ty().is_integer() => Ty::Int,
+            _ => first.term.ty(),
+        };
+        let term = Expr::ite(test, coerce(first.term, ty, one.span)?, coerce(second.term, ty, other.span)?);
+        Ok(Typed { term, written: if ty == Ty::Int { common } else { Some(term.ty()) } })
     }
 }
 

@@ -10,7 +10,7 @@ mod verdict;
 use std::collections::BTreeMap;
 
 use super::paths::Region;
-use super::smt::{self, Names, Script, all, apply, heap_part, is_variable, variable_key};
+use super::smt::{self, Cells, HeapPart, Names, Script, all, apply, heap_part, is_variable, variable_key};
 use super::task::{Contract, Task};
 use crate::expr::{Expr, Op, Ty};
 use crate::facts::summary::is_result;
@@ -19,15 +19,25 @@ use crate::facts::{Assertion, Command, Kind, Point};
 pub struct Condition {
     pub title: String,
     pub script: String,
-    /// Each goal: the symbol that says that it is broken, and what it is.
-    goals: Vec<(String, String)>,
-    /// The symbol that says that a run passes a line.
-    lines: Vec<(String, u32)>,
+    goals: Vec<Goal>,
+    lines: Vec<Passage>,
     /// The program's variables at the start.
     shown: Vec<Shown>,
     starts_at_entry: bool,
     is_single_path: bool,
     approximate: bool,
+}
+
+struct Goal {
+    /// The symbol that says that it is broken.
+    broken: String,
+    description: String,
+}
+
+struct Passage {
+    /// The symbol that says that a run passes the line.
+    reached: String,
+    line: u32,
 }
 
 /// A term of a counterexample, with its parts: the length and elements of an array, or the fields of an object.
@@ -49,7 +59,7 @@ struct Position {
 struct Builder<'a> {
     task: &'a Task,
     script: Script,
-    goals: Vec<(String, String)>,
+    goals: Vec<Goal>,
     /// The symbol that says that the broken goal is about a rank.
     about_ranks: String,
 }
@@ -62,21 +72,31 @@ fn terms(task: &Task) -> Vec<Expr> {
     found
 }
 
-/// One read of each part of the heap that the terms read, by the part's name and sort.
-fn heap_reads(terms: impl IntoIterator<Item = Expr>) -> BTreeMap<(String, String), Expr> {
+/// One read of each part of the heap that the terms read.
+fn heap_reads(terms: impl IntoIterator<Item = Expr>) -> BTreeMap<HeapPart, Expr> {
     let mut reads = BTreeMap::new();
-    terms.into_iter().for_each(|term| term.visit(&mut |part| reads.extend(heap_part(part).map(|heap| (heap, part)))));
+    for term in terms {
+        term.visit(&mut |read| {
+            if let Some(part) = heap_part(read) {
+                reads.insert(part, read);
+            }
+        });
+    }
     reads
 }
 
 /// One read of each field of a struct that the terms read.
 fn struct_reads(terms: &[Expr]) -> impl Iterator<Item = Expr> + use<> {
     let mut reads = BTreeMap::new();
-    let mut add = |part: Expr| match part.op() {
-        Op::Read(field) if field.owner.is_value() => _ = reads.insert(field.key.as_str(), part),
-        _ => {}
-    };
-    terms.iter().for_each(|term| term.visit(&mut add));
+    for term in terms {
+        term.visit(&mut |read| {
+            if let Op::Read(field) = read.op()
+                && field.owner.is_value()
+            {
+                reads.insert(field.key.as_str(), read);
+            }
+        });
+    }
     reads.into_values()
 }
 
@@ -89,26 +109,32 @@ pub fn of(task: &Task, region: &Region) -> Condition {
     let shown = builder.counterexample(region, &names, &reads);
     let mut start = Position { reached: "true".to_owned(), names };
     let cut = task.cuts.get(&region.start);
-    for &fact in cut.map_or(task.requires.clone(), |cut| [&cut.known[..], &[cut.invariant]].concat()).iter() {
+    let assumed = match cut {
+        Some(cut) => [&cut.known[..], &[cut.invariant]].concat(),
+        None => task.requires.clone(),
+    };
+    for fact in assumed {
         builder.assume(&mut start, fact);
     }
-    let (mut waiting, mut lines) = (BTreeMap::from([(region.start, vec![start])]), Vec::new());
+    let mut waiting = BTreeMap::from([(region.start, vec![start])]);
+    let mut lines = Vec::new();
     while let Some((point, arrivals)) = waiting.pop_first() {
         let mut here = builder.merge(arrivals);
         builder.check(&mut here, point, &mut lines);
         for edge in region.edges.iter().filter(|edge| edge.from == point) {
             let mut next = here.clone();
             builder.step(&mut next, edge);
-            lines.extend(
-                edge.cmd.is_none_or(|cmd| *cmd != Command::Skip).then(|| (next.reached.clone(), body.line(point))),
-            );
-            match task.cuts.contains_key(&edge.to) {
-                true => builder.arrive(next, edge),
-                false => waiting.entry(edge.to).or_default().push(next),
+            if edge.cmd.is_none_or(|cmd| *cmd != Command::Skip) {
+                lines.push(Passage { reached: next.reached.clone(), line: body.line(point) });
+            }
+            if task.cuts.contains_key(&edge.to) {
+                builder.arrive(next, edge);
+            } else {
+                waiting.entry(edge.to).or_default().push(next);
             }
         }
     }
-    let broken = apply("or false", builder.goals.iter().map(|goal| &goal.0));
+    let broken = apply("or false", builder.goals.iter().map(|goal| &goal.broken));
     builder.script.assert(&broken);
     let Builder { script, goals, .. } = builder;
     Condition {
@@ -140,20 +166,28 @@ fn with_result(condition: Expr) -> Expr {
 impl Builder<'_> {
     /// Arbitrary values for every variable and part of the heap, and one read of each part.
     fn initial_names(&mut self) -> (Names, Vec<Expr>) {
-        let (mut names, mut leaves, of_task) = (Names::default(), BTreeMap::new(), terms(self.task));
+        let of_task = terms(self.task);
         let callees: Vec<Expr> = self.task.contracts.values().flat_map(Contract::terms).collect();
-        let mut add = |term: Expr, is_wanted: fn(Expr) -> bool| {
-            term.visit(&mut |part| leaves.extend(is_wanted(part).then(|| (variable_key(part), part))))
+        let mut leaves = BTreeMap::new();
+        let mut add_leaves = |terms: &[Expr], is_wanted: fn(Expr) -> bool| {
+            for term in terms {
+                term.visit(&mut |part| {
+                    if is_wanted(part) {
+                        leaves.insert(variable_key(part), part);
+                    }
+                });
+            }
         };
-        of_task.iter().for_each(|&term| add(term, is_variable));
-        callees.iter().for_each(|&term| add(term, Expr::is_global));
+        add_leaves(&of_task, is_variable);
+        add_leaves(&callees, Expr::is_global);
         let reads = heap_reads(of_task.iter().chain(&callees).copied());
-        names.variables = leaves
-            .into_iter()
-            .map(|(key, leaf)| (key.clone(), (leaf, self.script.arbitrary(&key, leaf.ty()))))
-            .collect();
-        names.heap =
-            reads.keys().map(|(name, sort)| (name.clone(), (sort.clone(), self.script.declare(name, sort)))).collect();
+        let mut names = Names::default();
+        for (key, leaf) in leaves {
+            names.bind(leaf, self.script.arbitrary(&key, leaf.ty()));
+        }
+        for HeapPart { name, sort } in reads.keys() {
+            names.heap.insert(name.clone(), Cells { sort: sort.clone(), symbol: self.script.declare(name, sort) });
+        }
         (names, reads.into_values().chain(struct_reads(&of_task)).collect())
     }
 
@@ -168,28 +202,32 @@ impl Builder<'_> {
         self.require(here, formula);
     }
 
-    fn prove(&mut self, here: &mut Position, condition: Expr, what: String) {
+    fn prove(&mut self, here: &mut Position, condition: Expr, description: String) {
         let (broken, formula) = (self.script.declare("broken", "Bool"), self.script.formula(condition, &here.names));
         self.script.assert(&format!("(=> {broken} (and {} (not {formula})))", here.reached));
-        self.goals.push((broken, what));
+        self.goals.push(Goal { broken, description });
         self.require(here, formula);
     }
 
     /// Proves the point's assertions, and at an exit the postcondition. Those of the entry are the precondition.
-    fn check(&mut self, here: &mut Position, point: Point, lines: &mut Vec<(String, u32)>) {
+    fn check(&mut self, here: &mut Position, point: Point, lines: &mut Vec<Passage>) {
         let body = &self.task.procedure.body;
         for &Assertion { condition, kind, line, .. } in
             body.assertions.iter().filter(|assertion| assertion.point == point && point != Point(0))
         {
-            lines.push((here.reached.clone(), line));
+            lines.push(Passage { reached: here.reached.clone(), line });
             match kind {
                 _ if self.task.proved.contains(&(point, condition)) => self.assume(here, condition),
                 Kind::Throw => self.prove(here, condition, format!("`throw` is not reached at line {line}")),
                 _ => self.prove(here, condition, format!("{} `{condition}` at line {line}", kind.noun())),
             }
         }
-        for part in body.spec.post.filter(|_| body.edges_from(point).is_empty()).into_iter().flat_map(Expr::conjuncts) {
-            self.prove(here, part, format!("the postcondition `{}`", with_result(part)));
+        if let Some(post) = body.spec.post
+            && body.edges_from(point).is_empty()
+        {
+            for part in post.conjuncts() {
+                self.prove(here, part, format!("the postcondition `{}`", with_result(part)));
+            }
         }
     }
 
@@ -205,30 +243,27 @@ impl Builder<'_> {
                 return versions[0].clone();
             }
             let symbol = script.declare(name, sort);
-            equations
-                .iter_mut()
-                .zip(versions)
-                .for_each(|(of_arrival, version)| of_arrival.push(format!("(= {symbol} {version})")));
+            for (of_arrival, version) in equations.iter_mut().zip(versions) {
+                of_arrival.push(format!("(= {symbol} {version})"));
+            }
             symbol
         };
-        for (key, (leaf, value)) in &mut merged.names.variables {
-            for (at, sort) in smt::sorts(leaf.ty()).iter().enumerate() {
-                value[at] = unify(
-                    &mut self.script,
-                    key,
-                    sort,
-                    arrivals.iter().map(|arrival| &arrival.names.variables[key].1[at]).collect(),
-                );
+        for (key, variable) in &mut merged.names.variables {
+            for (at, sort) in smt::sorts(variable.term.ty()).iter().enumerate() {
+                let versions = arrivals.iter().map(|arrival| &arrival.names.variables[key].value[at]).collect();
+                variable.value[at] = unify(&mut self.script, key, sort, versions);
             }
         }
-        for (key, (sort, symbol)) in &mut merged.names.heap {
-            *symbol =
-                unify(&mut self.script, key, sort, arrivals.iter().map(|arrival| &arrival.names.heap[key].1).collect());
+        for (key, cells) in &mut merged.names.heap {
+            let versions = arrivals.iter().map(|arrival| &arrival.names.heap[key].symbol).collect();
+            cells.symbol = unify(&mut self.script, key, &cells.sort, versions);
         }
         if arrivals.iter().any(|arrival| arrival.names.epoch != merged.names.epoch) {
             merged.names.epoch = self.script.text.len();
         }
-        arrivals.iter_mut().zip(equations).for_each(|(arrival, of_arrival)| self.require(arrival, all(of_arrival)));
+        for (arrival, of_arrival) in arrivals.iter_mut().zip(equations) {
+            self.require(arrival, all(of_arrival));
+        }
         merged.reached = "true".to_owned();
         self.require(&mut merged, apply("or", arrivals.iter().map(|arrival| &arrival.reached)));
         merged

@@ -2,20 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use super::{Builder, Position};
+use super::{Builder, Goal, Position};
 use crate::analysis::steps::effect::Effect;
 use crate::expr::Expr;
 use crate::facts::summary::is_result;
 use crate::facts::{Command, Edge};
-use crate::verify::smt::{Names, variable_key};
+use crate::verify::smt::Names;
 use crate::verify::task::Contract;
 
 /// Some part falls and was not negative, and the parts before it stay.
 fn decreases(before: &[Expr], after: &[Expr]) -> Expr {
-    let parts = before.iter().zip(after).rev();
-    parts.fold(Expr::bool(false), |later, (&old, &new)| {
-        new.less_than(old).and(Expr::int(0).at_most(old)).or(new.equals(old).and(later))
-    })
+    let mut falls = Expr::bool(false);
+    for (&old, &new) in before.iter().zip(after).rev() {
+        let falls_here = new.less_than(old).and(Expr::int(0).at_most(old));
+        falls = falls_here.or(new.equals(old).and(falls));
+    }
+    falls
 }
 
 impl Builder<'_> {
@@ -27,19 +29,21 @@ impl Builder<'_> {
         }
     }
 
-    fn prove_descent(&mut self, here: &mut Position, before: &[Expr], after: &[Expr], what: String) {
-        before.iter().chain(after).for_each(|&part| self.describe_calls(here, part));
-        let (broken, falls) = (self.script.declare("broken", "Bool"), decreases(before, after));
-        let falls = self.script.formula(falls, &here.names);
+    fn prove_descent(&mut self, here: &mut Position, before: &[Expr], after: &[Expr], description: String) {
+        for &part in before.iter().chain(after) {
+            self.describe_calls(here, part);
+        }
+        let broken = self.script.declare("broken", "Bool");
+        let falls = self.script.formula(decreases(before, after), &here.names);
         self.script.assert(&format!("(=> {broken} (and {} {} (not {falls})))", self.about_ranks, here.reached));
-        self.goals.push((broken, what));
+        self.goals.push(Goal { broken, description });
     }
 
     pub(super) fn arrive(&mut self, mut here: Position, edge: &Edge) {
         let cut = &self.task.cuts[&edge.to];
-        cut.invariant
-            .conjuncts()
-            .for_each(|part| self.prove(&mut here, part, format!("the invariant `{part}` of {}", cut.name)));
+        for part in cut.invariant.conjuncts() {
+            self.prove(&mut here, part, format!("the invariant `{part}` of {}", cut.name));
+        }
         if edge.to <= edge.from && !cut.rank.is_empty() {
             let (after, before): (Vec<Expr>, Vec<Expr>) = cut.rank.iter().copied().unzip();
             let what = format!("the rank of {} falls and is not negative", cut.name);
@@ -57,8 +61,8 @@ impl Builder<'_> {
         else {
             return self.act(here, &Effect::of(cmd));
         };
-        let (line, passed) =
-            (self.task.procedure.body.line(edge.from), |term: Expr| term.instantiate(&contract.summary.inputs, args));
+        let line = self.task.procedure.body.line(edge.from);
+        let passed = |term: Expr| term.instantiate(&contract.summary.inputs, args);
         for part in contract.requires.iter().flat_map(|condition| condition.conjuncts()) {
             self.prove(here, passed(part), format!("the precondition `{part}` of {callee} at line {line}"));
         }
@@ -91,17 +95,20 @@ impl Builder<'_> {
         result: Option<Expr>,
     ) {
         let passed = contract.summary.inputs.iter().copied().zip(args.iter().copied());
-        let mut variables = BTreeMap::new();
+        let mut inside = Names { variables: BTreeMap::new(), ..here.names.clone() };
         for (variable, given) in passed.chain(contract.entry_values.iter().copied()) {
-            variables.insert(variable_key(variable), (variable, self.script.value(given, &here.names)));
+            inside.bind(variable, self.script.value(given, &here.names));
         }
         self.forget_globals(here, &contract.summary.writes);
-        variables.extend(here.names.variables.clone().into_iter().filter(|entry| entry.1.0.is_global()));
-        let mut inside = Names { variables, ..here.names.clone() };
+        for global in here.names.variables.values().filter(|variable| variable.term.is_global()) {
+            inside.bind(global.term, global.value.clone());
+        }
         if let Some(returned) = post.find(&is_result).or(result) {
             let value = self.script.arbitrary("result", returned.ty());
-            inside.variables.insert(variable_key(returned), (returned, value.clone()));
-            here.names.variables.extend(result.map(|result| (variable_key(result), (result, value))));
+            inside.bind(returned, value.clone());
+            if let Some(result) = result {
+                here.names.bind(result, value);
+            }
         }
         let formula = self.script.formula(post, &inside);
         self.require(here, formula);

@@ -16,41 +16,29 @@ const SHOWN_ELEMENTS: i128 = 8;
 
 impl Builder<'_> {
     pub(super) fn counterexample(&mut self, region: &Region, names: &Names, reads: &[Expr]) -> Vec<Shown> {
-        let (procedure, at_entry) = (&self.task.procedure, region.start == Point(0));
-        let is_set =
-            |variable: Expr| {
-                procedure.body.edges.iter().any(|edge| {
-                    edge.from < region.start && edge.cmd.is_some_and(|cmd| cmd.assigned() == Some(variable))
-                })
-            };
-        let locals = names
-            .variables
-            .values()
-            .map(|entry| entry.0)
-            .filter(|&leaf| !at_entry && is_set(leaf) && !leaf.to_string().starts_with('$') && !is_result(leaf));
-        let locals: Vec<Expr> = locals.collect();
-        let inputs = procedure
-            .header
-            .inputs
-            .iter()
-            .copied()
-            .filter(|input| locals.iter().all(|local| local.name() != input.name()));
+        let procedure = &self.task.procedure;
+        let mut locals = Vec::new();
+        if region.start != Point(0) {
+            let earlier = procedure.body.edges.iter().filter(|edge| edge.from < region.start);
+            let assigned: Vec<Expr> = earlier.filter_map(|edge| edge.cmd?.assigned()).collect();
+            for leaf in names.variables.values().map(|variable| variable.term) {
+                if assigned.contains(&leaf) && !leaf.to_string().starts_with('$') && !is_result(leaf) {
+                    locals.push(leaf);
+                }
+            }
+        }
+        let mut inputs = procedure.header.inputs.clone();
+        inputs.retain(|input| locals.iter().all(|local| local.name() != input.name()));
         let mut constants = Vec::new();
-        terms(self.task).iter().for_each(|term| {
+        for term in terms(self.task) {
             term.visit(&mut |part| {
-                constants.extend(
-                    (matches!(part.view(), (Op::Read(_), []))
-                        && part.as_real().is_none()
-                        && !constants.contains(&part))
-                    .then_some(part),
-                )
-            })
-        });
-        inputs
-            .chain(locals.clone())
-            .chain(constants)
-            .map(|term| self.show(term.to_string(), term, names, reads, 0))
-            .collect()
+                if matches!(part.view(), (Op::Read(_), [])) && part.as_real().is_none() && !constants.contains(&part) {
+                    constants.push(part);
+                }
+            });
+        }
+        let shown = [inputs, locals, constants].concat();
+        shown.into_iter().map(|term| self.show(term.to_string(), term, names, reads, 0)).collect()
     }
 
     pub(super) fn show(&mut self, name: String, term: Expr, names: &Names, reads: &[Expr], depth: usize) -> Shown {
@@ -65,7 +53,8 @@ impl Builder<'_> {
             Some(element) => {
                 (0..SHOWN_ELEMENTS).map(|index| (String::new(), term.at(Expr::int(index), element))).collect()
             }
-            None => reads.iter().filter(|_| term.ty().is_reference()).filter_map(field).collect(),
+            None if term.ty().is_reference() => reads.iter().filter_map(field).collect(),
+            None => Vec::new(),
         };
         let length = term.ty().element().map(|_| self.script.formula(term.length(), names));
         let parts = parts.into_iter().map(|(name, part)| self.show(name, part, names, reads, depth + 1)).collect();
@@ -85,14 +74,11 @@ impl Shown {
             _ if self.ty.struct_name().is_some() => format!("{{{}}}", self.fields(model)),
             _ if self.ty.is_reference() && text == "0" => "null".to_owned(),
             Some(length) => {
-                let elements = self.parts.iter().take(length).map(|part| part.text(model));
-                format!(
-                    "[{}]",
-                    elements
-                        .chain((length > self.parts.len()).then(|| format!("... {length} in all")))
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                )
+                let mut elements: Vec<String> = self.parts.iter().take(length).map(|part| part.text(model)).collect();
+                if length > self.parts.len() {
+                    elements.push(format!("... {length} in all"));
+                }
+                format!("[{}]", elements.join(", "))
             }
             None if self.ty.is_reference() && self.parts.is_empty() => format!("object {text}"),
             None if self.ty.is_reference() => format!("object {text} {{{}}}", self.fields(model)),
@@ -102,36 +88,42 @@ impl Shown {
 }
 
 impl Condition {
+    /// The lines that a run passes, by what it says of their symbols.
+    fn lines_passed(&self, mut is_true: impl FnMut(&str) -> bool) -> Vec<u32> {
+        let mut lines = Vec::new();
+        for passage in &self.lines {
+            if passage.line != 0 && is_true(&passage.reached) {
+                lines.push(passage.line);
+            }
+        }
+        lines.dedup();
+        lines
+    }
+
     pub fn decide(&self, solver: &Solver) -> Result<PathReport> {
-        let lines = |taken: &mut dyn FnMut(&str) -> bool| {
-            let mut lines: Vec<u32> =
-                self.lines.iter().filter(|line| line.1 != 0 && taken(&line.0)).map(|line| line.1).collect();
-            lines.dedup();
-            lines
-        };
         let mut report = PathReport {
             path: self.title.clone(),
             verdict: Verdict::Proved,
-            lines: lines(&mut |_| true),
+            lines: self.lines_passed(|_| true),
             broken: None,
             reason: None,
             counterexample: Vec::new(),
             is_run: false,
         };
-        let short = all(self
-            .shown
-            .iter()
-            .filter_map(|shown| shown.length.as_ref())
-            .map(|length| format!("(<= {length} {})", SHOWN_ELEMENTS / 2)));
-        match if self.goals.is_empty() { Answer::Unsatisfiable } else { solver.solve(&self.script, &short)? } {
+        if self.goals.is_empty() {
+            return Ok(report);
+        }
+        let lengths = self.shown.iter().filter_map(|shown| shown.length.as_ref());
+        let short = all(lengths.map(|length| format!("(<= {length} {})", SHOWN_ELEMENTS / 2)));
+        match solver.solve(&self.script, &short)? {
             Answer::Unsatisfiable => {}
             Answer::Unknown(reason) => (report.verdict, report.reason) = (Verdict::Unknown, Some(reason)),
             Answer::Satisfiable(mut model) => {
                 report.verdict = Verdict::Fails;
-                report.broken =
-                    self.goals.iter().find(|goal| model.value(&goal.0) == "true").map(|goal| goal.1.clone());
+                let broken = self.goals.iter().find(|goal| model.value(&goal.broken) == "true");
+                report.broken = broken.map(|goal| goal.description.clone());
                 if !self.is_single_path {
-                    report.lines = lines(&mut |symbol| model.value(symbol) == "true");
+                    report.lines = self.lines_passed(|symbol| model.value(symbol) == "true");
                 }
                 report.counterexample =
                     self.shown.iter().map(|shown| (Sym::new(&shown.name), shown.text(&mut model))).collect();

@@ -21,7 +21,7 @@ impl Lowering<'_> {
         let mut elaborator = Elaborator::new(&self.scope);
         let term = if kind.is_some() { elaborator.assertion(ast)? } else { elaborator.term(ast)? };
         for obligation in elaborator.obligations {
-            let kind = kind.filter(|&kind| kind == Kind::Requires).unwrap_or(obligation.kind);
+            let kind = if kind == Some(Kind::Requires) { Kind::Requires } else { obligation.kind };
             self.body.assert(self.at, obligation.condition, kind, self.source.line(obligation.span));
         }
         Ok(term)
@@ -42,7 +42,10 @@ impl Lowering<'_> {
             (Form::Conditional, [test, one, other]) => self.by_cases(test, one, other),
             _ => match self.produce(ast, None)? {
                 Some(value) => Ok(value),
-                None => self.settled(ast).and_then(|settled| self.pure(&settled, None)),
+                None => {
+                    let settled = self.settled(ast)?;
+                    self.pure(&settled, None)
+                }
             },
         }
     }
@@ -70,13 +73,12 @@ impl Lowering<'_> {
     fn by_cases(&mut self, test: &Ast, one: &Ast, other: &Ast) -> Parsed<Expr> {
         let [yes, no, after] = [(); 3].map(|()| self.body.point(self.source.line(test.span)));
         self.test(test, yes, no)?;
-        let mut ends = Vec::new();
-        for (start, ast) in [(yes, one), (no, other)] {
-            self.at = start;
-            ends.push((self.value(ast)?, self.at, ast.span));
-        }
-        let variable = self.temporary(if ends[0].0.ty() == Ty::Null { ends[1].0.ty() } else { ends[0].0.ty() });
-        for (value, end, span) in ends {
+        self.at = yes;
+        let (first, first_end) = (self.value(one)?, self.at);
+        self.at = no;
+        let (second, second_end) = (self.value(other)?, self.at);
+        let variable = self.temporary(if first.ty() == Ty::Null { second.ty() } else { first.ty() });
+        for (value, end, span) in [(first, first_end, one.span), (second, second_end, other.span)] {
             self.body.edge(end, after, Command::Assign(variable, coerce(value, variable.ty(), span)?));
         }
         self.at = after;
@@ -98,9 +100,11 @@ impl Lowering<'_> {
             return Err(ast.span.fault("this gives no value"));
         }
         let reads_target = into.is_some() && matches!(ty, Ty::Seq(_)) && matches!(ast.form, Form::New(_));
-        let needs_conversion = |variable: &Expr| variable.ty().is_real() && !ty.is_real();
-        let variable =
-            into.filter(|target| !reads_target && !needs_conversion(target)).unwrap_or_else(|| self.temporary(ty));
+        let variable = match into {
+            // A real variable needs the value converted first.
+            Some(target) if !reads_target && (!target.ty().is_real() || ty.is_real()) => target,
+            _ => self.temporary(ty),
+        };
         coerce(Expr::var("", ty), variable.ty(), ast.span)?;
         match ast.form {
             Form::Call(_) => self.call(ast, Some(variable))?,
@@ -119,12 +123,12 @@ impl Lowering<'_> {
             }
             _ => return Err(ast.span.fault(format!("{} cannot be made this way", describe(ty)))),
         }
-        match length.filter(|_| matches!(ty, Ty::Seq(_))) {
-            Some(length) => {
+        match length {
+            Some(length) if matches!(ty, Ty::Seq(_)) => {
                 self.emit(Command::Havoc(variable), ast.span);
                 self.emit(Command::Assume(variable.length().equals(length)), ast.span);
             }
-            None => self.emit(Command::New(variable, ty, length), ast.span),
+            _ => self.emit(Command::New(variable, ty, length), ast.span),
         }
         Ok(())
     }
@@ -159,7 +163,10 @@ impl Lowering<'_> {
                 self.at = second;
                 return self.test(right, yes, no);
             }
-            (Form::AnyBool, _) => [yes, no].into_iter().for_each(|to| self.body.edge(self.at, to, Command::Skip)),
+            (Form::AnyBool, _) => {
+                self.body.edge(self.at, yes, Command::Skip);
+                self.body.edge(self.at, no, Command::Skip);
+            }
             _ => {
                 let condition = self.value_of(ast, Ty::Bool)?;
                 self.body.edge(self.at, yes, Command::Assume(condition));

@@ -58,7 +58,9 @@ pub fn procedure(routine: &Routine, globals: &Globals, source: &Source) -> Parse
     // Only the body tells which entry values are needed, so the edges that save them come last.
     let start = if lowering.body.spec.entry_values.is_empty() { entry } else { lowering.body.point(line) };
     lowering.at = start;
-    routine.body.iter().try_for_each(|block| lowering.statement(block))?;
+    if let Some(block) = &routine.body {
+        lowering.statement(block)?;
+    }
     lowering.jump(exit);
     if start != entry {
         lowering.save_entry_values(entry, start);
@@ -96,9 +98,9 @@ impl Lowering<'_> {
             self.body.spec.entry_values.push((variable, global));
         }
         let outer = self.scope.variables.len();
-        self.scope
-            .variables
-            .extend((self.result != Ty::Void).then(|| (Sym::new("rv"), Expr::var(RESULT, self.result))));
+        if self.result != Ty::Void {
+            self.scope.variables.push((Sym::new("rv"), Expr::var(RESULT, self.result)));
+        }
         let post = routine.contract.post.iter().map(|post| self.formula(post, Ty::Bool)).collect::<Parsed<Vec<_>>>()?;
         self.body.spec.post = Some(Expr::all(post));
         self.scope.variables.truncate(outer);
@@ -132,7 +134,7 @@ impl Lowering<'_> {
 
     /// A name is used again only with the same type, and where it hides nothing.
     fn declare(&mut self, name: Sym, ty: Ty) -> Expr {
-        let hides = self.used.contains_key(&name) && self.scope.variables.iter().any(|variable| variable.0 == name);
+        let hides = self.used.contains_key(&name) && self.scope.variables.iter().any(|&(known, _)| known == name);
         let taken = hides || self.used.get(&name).is_some_and(|known| *known != ty);
         let unique = if taken { Sym::new(&format!("{name}${}", self.used.len())) } else { name };
         self.used.insert(unique, ty);

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use crate::expr::{Expr, Member, Op, RESULT, Sym, Ty};
-use crate::facts::{Command, Cut, Kind};
+use crate::facts::{Command, Cut, Kind, Point};
 use crate::front::text::scope::type_of;
 use crate::front::text::tree::{Loop, Statement, Stmt};
 use crate::syntax::ast::{Ast, Form};
@@ -31,12 +31,12 @@ impl Lowering<'_> {
         let ordered = self.has_effect(target) || self.has_effect(value);
         let target = &if ordered && !by_value { self.settled(target)? } else { target.clone() };
         let value = &operator.map_or_else(|| value.clone(), |sign| Ast::binary(sign, target.clone(), value.clone()));
-        if let (true, Form::Index, [array, index]) = (by_value, target.form, &target.parts[..]) {
+        if by_value && let (Form::Index, [array, index]) = (target.form, &target.parts[..]) {
             let update =
                 Ast { form: Form::Update, parts: vec![array.clone(), index.clone(), value.clone()], span: target.span };
             return self.assignment(array, None, &update);
         }
-        if let (true, Form::Field(name), [object]) = (by_value, target.form, &target.parts[..]) {
+        if by_value && let (Form::Field(name), [object]) = (target.form, &target.parts[..]) {
             return self.replace_field(object, name, value);
         }
         let place = self.value(target)?;
@@ -86,7 +86,10 @@ impl Lowering<'_> {
     }
 
     fn statements(&mut self, statements: &[Statement]) -> Parsed<()> {
-        statements.iter().try_for_each(|statement| self.statement(statement))
+        for statement in statements {
+            self.statement(statement)?;
+        }
+        Ok(())
     }
 
     pub(super) fn statement(&mut self, statement: &Statement) -> Parsed<()> {
@@ -95,7 +98,7 @@ impl Lowering<'_> {
             Stmt::Block(statements) => self.block(|this| this.statements(statements))?,
             Stmt::Declare(declared) => {
                 for (variable, value) in declared {
-                    if self.scope.variables[self.block_start..].iter().any(|known| known.0 == variable.name) {
+                    if self.scope.variables[self.block_start..].iter().any(|&(known, _)| known == variable.name) {
                         return Err(span.fault(format!("`{}` is declared twice in this block", variable.name)));
                     }
                     // The variable is not in scope in its own initial value.
@@ -114,10 +117,9 @@ impl Lowering<'_> {
                 let [yes, after] = [(); 2].map(|()| self.body.point(line));
                 let no = if otherwise.is_some() { self.body.point(line) } else { after };
                 self.test(test, yes, no)?;
-                for (start, arm) in [(yes, then)].into_iter().chain(otherwise.iter().map(|arm| (no, arm))) {
-                    self.at = start;
-                    self.block(|this| this.statement(arm))?;
-                    self.jump(after);
+                self.arm(yes, then, after)?;
+                if let Some(otherwise) = otherwise {
+                    self.arm(no, otherwise, after)?;
                 }
                 self.at = after;
             }
@@ -151,9 +153,17 @@ impl Lowering<'_> {
                 self.emit(Command::Skip, span);
             }
             Stmt::Assume(ast) => {
-                self.value_of(ast, Ty::Bool).map(|condition| self.emit(Command::Assume(condition), span))?
+                let condition = self.value_of(ast, Ty::Bool)?;
+                self.emit(Command::Assume(condition), span);
             }
         }
+        Ok(())
+    }
+
+    fn arm(&mut self, start: Point, arm: &Statement, after: Point) -> Parsed<()> {
+        self.at = start;
+        self.block(|this| this.statement(arm))?;
+        self.jump(after);
         Ok(())
     }
 
@@ -164,8 +174,10 @@ impl Lowering<'_> {
         self.at = head;
         let annotation = &turn.annotation;
         if annotation.invariant.is_some() || !annotation.rank.is_empty() {
-            let invariant =
-                annotation.invariant.as_ref().map_or(Ok(Expr::bool(true)), |ast| self.formula(ast, Ty::Bool))?;
+            let invariant = match &annotation.invariant {
+                Some(invariant) => self.formula(invariant, Ty::Bool)?,
+                None => Expr::bool(true),
+            };
             let rank = self.rank(&annotation.rank)?;
             self.body.spec.cuts.push(Cut {
                 point: if turn.tests_first { head } else { inside },

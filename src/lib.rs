@@ -40,6 +40,8 @@ mod limits;
 mod logic;
 mod order;
 mod parallel;
+mod platform;
+mod printers;
 mod profile;
 mod prose;
 mod report;

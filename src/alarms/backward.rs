@@ -8,7 +8,8 @@ use super::record::Record;
 use crate::analysis::numeric::DomainKind;
 use crate::error::Result;
 use crate::expr::{Expr, has};
-use crate::facts::{Assertion, Command, Kind, Point, Procedure, Shape, intrinsics};
+use crate::facts::callee::{Builtin, CalleeKind};
+use crate::facts::{Assertion, Command, Kind, Point, Procedure, Shape};
 use crate::infer::{Options, inputs};
 use crate::{parallel, settings};
 
@@ -41,7 +42,11 @@ pub fn drop_refuted(procedures: &[Procedure], plans: &[Plan], record: &mut Recor
     let is_retraced = |&(number, index): &(usize, usize)| {
         let (body, check) = (&procedures[number].body, procedures[number].body.assertions[index]);
         // The rules do not know that an object's length goes with its life.
-        let ends_a_life = || body.commands().filter_map(Command::callee).any(|key| &*key == intrinsics::END);
+        let ends_a_life = || {
+            body.commands()
+                .filter_map(Command::callee)
+                .any(|key| CalleeKind::of(&key) == CalleeKind::Builtin(Builtin::End))
+        };
         plans[number].retraced.contains(&(check.point, check.condition))
             && !(check.condition.has(has::READ) && ends_a_life())
     };

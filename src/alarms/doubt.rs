@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use crate::facts::intrinsics::{INCOMPLETE, START};
+use crate::facts::callee::CalleeKind;
+use crate::facts::intrinsics::INCOMPLETE;
 use crate::facts::{Edge, Point, Procedure};
 
 pub struct Doubt {
@@ -63,7 +64,7 @@ impl Prover<'_> {
             escaped.extend((0..procedures.len()).filter(|number| !self.job.entries.contains(number)));
             escaped.extend(procedures.iter().flat_map(|it| &it.body.edges).filter_map(|edge| self.callee(edge)));
         }
-        let is_total = holding.iter().any(|&number| procedures[number].header.key.starts_with(START));
+        let is_total = holding.iter().any(|&number| CalleeKind::of(&procedures[number].header.key).is_start());
         Doubt { is_total, escaped, behind }
     }
 }

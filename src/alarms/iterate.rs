@@ -11,7 +11,7 @@ use super::state::{self, Entry, State};
 use super::{Frame, Prover};
 use crate::analysis::forward::state::as_in_source;
 use crate::expr::{Expr, Op, Sym};
-use crate::facts::outline::{MODEL, method_name};
+use crate::facts::callee::{Builtin, CalleeKind, method_name};
 use crate::facts::summary::is_result;
 use crate::facts::{Command, Edge, Kind, Point, intrinsics};
 use crate::settings;
@@ -130,20 +130,20 @@ impl Frame<'_> {
 
     fn call(&self, point: Point, key: Sym, args: &[Expr], result: Option<Expr>, mut states: Vec<State>) -> Vec<State> {
         let callee = self.prover.numbers.get(&key).copied().filter(|&number| self.prover.fits(number, args));
+        let kind = CalleeKind::of(&key);
         let unknown = match callee {
             _ if states.is_empty() => return states,
-            _ if key.starts_with('@') && !key.starts_with(intrinsics::UNMODELLED) => {
-                states.iter_mut().for_each(|state| self.intrinsic(point, &key, args, result, state));
+            _ if let CalleeKind::Builtin(Builtin::Unmodelled(what)) = kind => what.to_owned(),
+            _ if let CalleeKind::Builtin(builtin) = kind => {
+                states.iter_mut().for_each(|state| self.builtin(point, builtin, args, result, state));
                 return states;
             }
             Some(number) if self.is_running(number) => format!("a recursive call of `{}`", method_name(&key)),
             Some(_) if self.depth >= settings::current().call_depth.get() || self.prover.is_exhausted() => {
                 format!("a call of `{}`, beyond `call_depth` or the limit on work", method_name(&key))
             }
-            Some(number) if !key.starts_with(MODEL) => return self.enter(point, number, args, result, states),
-            _ => key
-                .strip_prefix(intrinsics::UNMODELLED)
-                .map_or_else(|| format!("a call of `{}`, whose code is not at hand", method_name(&key)), str::to_owned),
+            Some(number) if !kind.is_model() => return self.enter(point, number, args, result, states),
+            _ => format!("a call of `{}`, whose code is not at hand", method_name(&key)),
         };
         self.note_unmodelled(point, &unknown);
         for state in &mut states {
@@ -207,25 +207,23 @@ impl Frame<'_> {
         }
     }
 
-    fn intrinsic(&self, point: Point, key: &str, args: &[Expr], result: Option<Expr>, state: &mut State) {
+    fn builtin(&self, point: Point, builtin: Builtin, args: &[Expr], result: Option<Expr>, state: &mut State) {
         let object = |variable: Expr, length| self.cells.get(Key::Automatic(self.number, variable), length);
-        match (key, args, result) {
-            (intrinsics::NEW_OBJECT | intrinsics::NEW_CONSTANT, &[length], Some(variable)) => {
+        match (builtin, args, result) {
+            (Builtin::NewObject | Builtin::NewConstant, &[length], Some(variable)) => {
                 let root = object(variable, length.as_int().and_then(|length| length.try_into().ok()));
-                if key == intrinsics::NEW_CONSTANT {
+                if builtin == Builtin::NewConstant {
                     self.cells.mark_constant(root);
                 }
                 state.end_life(root, self.cells);
                 state.set(root, Entry::new(Value::unset(), false));
                 self.give(state, variable, Known::of(Value::pointer_to(root)));
             }
-            (intrinsics::ZERO, &[variable], _) => state.set(object(variable, None), Entry::new(Value::zero(), false)),
-            (intrinsics::END, &[variable], _) => state.end_life(object(variable, None), self.cells),
-            (intrinsics::TICK, ..) => state.tick(),
-            (_, &[shown], _) if let Some(name) = key.strip_prefix(intrinsics::LOG) => {
-                self.note_value(point, name, shown, state)
-            }
-            _ => self.note_unmodelled(point, key),
+            (Builtin::Zero, &[variable], _) => state.set(object(variable, None), Entry::new(Value::zero(), false)),
+            (Builtin::End, &[variable], _) => state.end_life(object(variable, None), self.cells),
+            (Builtin::Tick, ..) => state.tick(),
+            (Builtin::Log(name), &[shown], _) => self.note_value(point, name, shown, state),
+            _ => self.note_unmodelled(point, &builtin.key()),
         }
     }
 }

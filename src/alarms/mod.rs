@@ -40,7 +40,7 @@ use state::{Entry, State};
 use crate::analysis::numeric::DomainKind;
 use crate::error::Result;
 use crate::expr::{Expr, Sym};
-use crate::facts::intrinsics::START;
+use crate::facts::callee::CalleeKind;
 use crate::facts::{Kind, Point, Procedure};
 use crate::front::c::environment::Environment;
 use crate::infer::{Options, inputs};
@@ -217,6 +217,6 @@ impl Frame<'_> {
     }
 
     fn is_start(&self) -> bool {
-        self.procedure.header.key.starts_with(START)
+        CalleeKind::of(&self.procedure.header.key).is_start()
     }
 }

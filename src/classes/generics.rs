@@ -50,6 +50,6 @@ fn ty(rest: &mut &str, depth: usize) -> Option<String> {
             }
             Some(text)
         }
-        _ => super::primitive(tag).map(Ty::java_name),
+        _ => super::primitive(tag).map(Ty::source_name),
     }
 }

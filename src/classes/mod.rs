@@ -8,7 +8,7 @@ pub use descriptors::*;
 use serde::{Deserialize, Serialize};
 
 use crate::expr::Sym;
-use crate::expr::spelling::is_java_identifier;
+use crate::platform::java;
 
 /// Access flags, with the class file's values.
 pub mod flag {
@@ -196,7 +196,7 @@ impl ClassInfo {
     pub fn getter(&self, field: &FieldInfo) -> Option<Getter> {
         let is_final =
             |name: Sym| self.is(flag::FINAL) || self.getters_named(name).all(|method| method.is(flag::FINAL));
-        let names = field.getters.iter().filter(|name| !field.is_readable() && is_java_identifier(name));
+        let names = field.getters.iter().filter(|name| !field.is_readable() && java::is_identifier(name));
         names.map(|&name| Getter { name, overridable: !is_final(name) }).min_by_key(|getter| getter.overridable)
     }
 }
@@ -221,7 +221,7 @@ impl FieldInfo {
     pub fn is_readable(&self) -> bool {
         self.is(flag::PUBLIC)
             && !self.is(flag::SYNTHETIC)
-            && is_java_identifier(&self.name)
+            && java::is_identifier(&self.name)
             && (self.is(flag::FINAL) || !self.is(flag::STATIC))
     }
 }

@@ -185,7 +185,7 @@ impl Expr {
         }
     }
 
-    /// A numeric cast, as in Java.
+    /// A numeric cast. An integer wraps, and a float is cut to the nearest integer of the type toward zero.
     pub fn convert(self, ty: Ty) -> Expr {
         match self.op() {
             Op::Int(value) if ty == Ty::F32 => Expr::float(f64::from(value as f32), ty),
@@ -195,7 +195,7 @@ impl Expr {
             Op::Float(bits) if ty == Ty::I64 => Expr::int((f64::from_bits(bits) as i64).into()),
             Op::Float(bits) if ty.wraps() => Expr::int(ty.wrap((f64::from_bits(bits) as i32).into())),
             _ if self.ty() == ty => self,
-            // A `long` keeps its cast even where the value fits, since Java needs it.
+            // A `long` keeps its cast even where the value fits, since its text would compute in another width without it.
             _ if ty.is_integer() && self.ty().is_integer() && self.ty() != Ty::I64 && ty.holds(self.range()) => self,
             _ if ty == Ty::Int && self.ty().is_integer() => self,
             _ => Expr::raw(Op::Convert, ty, &[self]),

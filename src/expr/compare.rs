@@ -4,6 +4,7 @@
 //! either side can wrap: `a - b < 0` is not `a < b`.
 
 use super::{Arith, Expr, Linear, Op, Quotient, Ty};
+use crate::platform::{Intrinsic, Role};
 
 impl Expr {
     pub fn at_most(self, other: Expr) -> Expr {
@@ -99,7 +100,7 @@ impl Expr {
         let exact = matches!(self.op(), Op::Fresh(_) | Op::Text(_));
         match self.ty() {
             declared if declared.is_subtype_of(ty) => self.not_null(),
-            _ if super::elements::is_entry_type(ty) && self.is_map_entry() => Expr::bool(true),
+            _ if ty.has_role(Role::Entry) && self.is_map_entry() => Expr::bool(true),
             Ty::Class(class) if exact && !class.incomplete => Expr::bool(false),
             declared if declared.excludes(ty) => Expr::bool(false),
             _ => Expr::raw(Op::InstanceOf(ty), Ty::Bool, &[self]),
@@ -273,7 +274,7 @@ fn is_number(value: Expr) -> Expr {
     match value.view() {
         (Op::Convert, &[inner]) if inner.ty().is_integer() => Expr::bool(true),
         (Op::Negate | Op::Convert, &[inner]) => is_number(inner),
-        (Op::Read(member), &[inner]) if member.key.starts_with("java.lang.Math.abs(") => is_number(inner),
+        (Op::Read(member), &[inner]) if member.is(Intrinsic::Abs) => is_number(inner),
         _ => Expr::raw(Op::FloatEq, Ty::Bool, &[value, value]),
     }
 }

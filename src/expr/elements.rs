@@ -1,52 +1,60 @@
-//! The elements of a collection `c`, which terms read as `c.toArray()[k]`.
+//! The elements of a collection, which terms read from its listing: an array, by index.
 //!
-//! No variable ever holds that array, so no store can change it. A real call of `toArray` makes a copy of it.
+//! No variable ever holds that array, so no store can change it. A real call that lists the elements makes a copy of it.
 
-use super::{Expr, Member, Op, Quantified, RESULT, Ty};
-
-pub const SIZE: &str = "java.util.Collection.size(";
-pub const LISTING: &str = "java.util.Collection.toArray(";
-/// Gives the collection as one iterator sees it. The two are the same until something is written.
-pub const ITERATED: &str = "java.util.Collections.iterated(";
-pub const ENTRIES: &str = "java.util.Map.entrySet(";
-pub const KEY: &str = "java.util.Map$Entry.getKey(";
-pub const VALUE: &str = "java.util.Map$Entry.getValue(";
+use super::{Expr, Member, Op, Quantified, RESULT, has};
+use crate::platform::Intrinsic;
 
 /// An element of a collection, or a key or a value of a map.
 #[derive(Clone, Copy)]
 pub struct Element {
-    /// The call of `toArray` on the collection, or of `entrySet` on the map.
+    /// The listing of the collection, or the entries of the map.
     pub holder: Expr,
-    /// For a map, the method that gives the collection.
-    pub part: Option<&'static str>,
+    pub part: Part,
     pub index: Expr,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    Whole,
+    Key,
+    Value,
+}
+
 impl Expr {
-    /// The only operand, if this calls the observer whose key starts so.
-    fn operand_of(self, key: &str) -> Option<Expr> {
-        let (Op::Read(member), &[operand]) = self.view() else { return None };
-        member.key.starts_with(key).then_some(operand)
+    /// The only operand, if this calls the intrinsic.
+    pub(super) fn operand_of(self, intrinsic: Intrinsic) -> Option<Expr> {
+        match self.view() {
+            (Op::Read(member), &[operand]) if member.is(intrinsic) => Some(operand),
+            _ => None,
+        }
     }
 
     pub fn is_listing(self) -> bool {
-        self.operand_of(LISTING).is_some()
+        self.operand_of(Intrinsic::Listing).is_some()
     }
 
     pub fn is_map_entry(self) -> bool {
-        self.op() == Op::Index && self.args()[0].operand_of(LISTING).and_then(|set| set.operand_of(ENTRIES)).is_some()
+        let (Op::Index, &[listing, _]) = self.view() else { return false };
+        listing.operand_of(Intrinsic::Listing).is_some_and(|set| set.operand_of(Intrinsic::Entries).is_some())
     }
 
     pub fn as_element(self) -> Option<Element> {
-        if let (Op::Index, &[listing, index]) = self.view() {
-            return listing.is_listing().then_some(Element { holder: listing, part: None, index });
+        let (part, entry) = match self.view() {
+            (Op::Index, &[holder, index]) if holder.is_listing() => {
+                return Some(Element { holder, part: Part::Whole, index });
+            }
+            (Op::Read(member), &[entry]) if member.is(Intrinsic::EntryKey) => (Part::Key, entry),
+            (Op::Read(member), &[entry]) if member.is(Intrinsic::EntryValue) => (Part::Value, entry),
+            _ => return None,
+        };
+        match *entry.args() {
+            [listing, index] if entry.is_map_entry() => Some(Element { holder: listing.args()[0], part, index }),
+            _ => None,
         }
-        let of_entry = |(key, part)| Some((self.operand_of(key).filter(|entry| entry.is_map_entry())?, part));
-        let (entry, part) = [(KEY, "keySet"), (VALUE, "values")].into_iter().find_map(of_entry)?;
-        Some(Element { holder: entry.args()[0].args()[0], part: Some(part), index: entry.args()[1] })
     }
 
-    /// What the model of this observer says that a read of its result equals, as `m.keySet().size()` does `m.size()`.
+    /// What the model of this observer says that a read of its result equals, as the size of a map's keys does its own.
     pub(super) fn modelled(self, read: Op) -> Option<Expr> {
         let Op::Read(observer) = self.op() else { return None };
         let is_the_read = |side: Expr| side.op() == read && side.args()[0].name().as_deref() == Some(RESULT);
@@ -54,8 +62,8 @@ impl Expr {
             (Op::Eq, &[one, other]) if is_the_read(one) => Some(other),
             (Op::Eq, &[one, other]) if is_the_read(other) => Some(one),
             _ => None,
-        });
-        Some(value.filter(|value| !value.has(super::has::VAR))?.instantiate(&observer.inputs, self.args()))
+        })?;
+        if value.has(has::VAR) { None } else { Some(value.instantiate(&observer.inputs, self.args())) }
     }
 }
 
@@ -68,19 +76,17 @@ impl Quantified {
         let Quantified { variable, range, body, .. } = self;
         let term = body.find(&|part| part.as_element().is_some_and(|element| element.index == variable))?;
         let listing = if term.op() == Op::Index { term.args()[0] } else { term.args()[0].args()[0] };
-        let is_whole = range == Some((Expr::int(0), listing.length())) && !uses_otherwise(body, term, variable);
-        term.as_element().filter(|_| is_whole).map(|element| (term, element))
+        if range != Some((Expr::int(0), listing.length())) || uses_otherwise(body, term, variable) {
+            return None;
+        }
+        Some((term, term.as_element()?))
     }
 }
 
 pub(super) fn observe(member: Member, args: &[Expr]) -> Option<Expr> {
     let &[object] = args else { return None };
-    match object.operand_of(ITERATED) {
-        Some(collection) if member.key.starts_with(LISTING) => Some(Expr::read(member, &[collection])),
+    match object.operand_of(Intrinsic::Iterated) {
+        Some(collection) if member.is(Intrinsic::Listing) => Some(Expr::read(member, &[collection])),
         _ => object.modelled(Op::Read(member)),
     }
-}
-
-pub(super) fn is_entry_type(ty: Ty) -> bool {
-    matches!(ty, Ty::Class(class) if &*class.name == "java.util.Map$Entry")
 }

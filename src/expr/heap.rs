@@ -1,9 +1,7 @@
 //! Reads of arrays, fields and observers, and the conditions under which a term can be evaluated.
 
-use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty, elements, formats, has, patterns, pointers};
-
-/// Every JVM has these charsets.
-const CHARSETS: [&str; 7] = ["US-ASCII", "ISO-8859-1", "UTF-8", "UTF8", "UTF-16", "UTF-16BE", "UTF-16LE"];
+use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty, elements, has, intrinsics, pointers};
+use crate::platform::Intrinsic;
 
 impl Expr {
     pub fn length(self) -> Expr {
@@ -33,14 +31,14 @@ impl Expr {
     }
 
     pub fn read(member: Member, args: &[Expr]) -> Expr {
-        let folded = (member.kind == MemberKind::Observer)
-            .then(|| {
-                [observe_text, observe_class, elements::observe, pointers::observe]
-                    .into_iter()
-                    .find_map(|fold| fold(member, args))
-            })
-            .flatten();
-        folded.unwrap_or_else(|| Expr::raw(Op::Read(member), member.ty, args))
+        if member.kind == MemberKind::Observer {
+            for observe in [intrinsics::observe, elements::observe, pointers::observe] {
+                if let Some(value) = observe(member, args) {
+                    return value;
+                }
+            }
+        }
+        Expr::raw(Op::Read(member), member.ty, args)
     }
 
     /// What the model of an observer says of this call of it.
@@ -66,19 +64,18 @@ impl Expr {
         found
     }
 
-    /// `x`, if this is `x.getClass()`.
+    /// `x`, if this is the class of `x`.
     pub fn object_of_class(self) -> Option<Expr> {
-        self.receiver_of("java.lang.Object.getClass(")
+        self.receiver_of(Intrinsic::ClassOf)
     }
 
-    /// `x`, if this is `x.ordinal()`.
+    /// `x`, if this is the ordinal of `x`.
     pub fn enum_value(self) -> Option<Expr> {
-        self.receiver_of("java.lang.Enum.ordinal(")
+        self.receiver_of(Intrinsic::Ordinal)
     }
 
-    fn receiver_of(self, key: &str) -> Option<Expr> {
-        let (Op::Read(member), &[receiver]) = self.view() else { return None };
-        (member.fixed && member.key.starts_with(key)).then_some(receiver)
+    fn receiver_of(self, intrinsic: Intrinsic) -> Option<Expr> {
+        self.operand_of(intrinsic).filter(|_| matches!(self.op(), Op::Read(member) if member.fixed))
     }
 
     /// The least and the greatest value, if this is the ordinal of an enum whose constants are known.
@@ -118,81 +115,18 @@ impl Expr {
                 vec![pointer.not_null(), Expr::int(0).at_most(by), by.less_than(pointer.length())]
             }
             (Op::Read(member), args) => {
-                let receiver = (!member.is_static).then(|| args[0].instance_of(member.owner));
-                let is_open = member.overridable && !member.class_of(args[0]).is_final();
-                let class = is_open.then(|| args[0].has_class(member.class_of(args[0])));
-                receiver
-                    .into_iter()
-                    .chain(class)
-                    .chain(member.domain.instantiate(&member.inputs, args).conjuncts())
-                    .collect()
+                let mut needed = Vec::new();
+                if !member.is_static {
+                    needed.push(args[0].instance_of(member.owner));
+                }
+                if member.overridable && !member.class_of(args[0]).is_final() {
+                    needed.push(args[0].has_class(member.class_of(args[0])));
+                }
+                needed.extend(member.domain.instantiate(&member.inputs, args).conjuncts());
+                needed
             }
             _ => Vec::new(),
         };
         conditions.into_iter().filter(|condition| !condition.is_true()).collect()
-    }
-}
-
-/// The observers of a string constant.
-fn observe_text(member: Member, args: &[Expr]) -> Option<Expr> {
-    let Op::Text(text) = args.first()?.op() else { return None };
-    match (&*member.name, &args[1..]) {
-        ("length", []) => Some(Expr::int(text.encode_utf16().count() as i128)),
-        ("charAt", &[index]) => {
-            text.encode_utf16().nth(index.as_int()?.try_into().ok()?).map(|unit| Expr::int(unit.into()))
-        }
-        ("equals", &[other]) if other.is_constant() => Some(Expr::bool(args[0] == other)),
-        // Any other result is a new object, and so not a constant.
-        ("trim", []) => (text.trim_matches(|c| c <= ' ') == &*text).then_some(args[0]),
-        ("matches", &[pattern]) if let Op::Text(pattern) = pattern.op() => matches(&text, &pattern).map(Expr::bool),
-        _ if member.is_static => judge_text(&member.key, &text, &args[1..]),
-        _ => None,
-    }
-}
-
-/// The functions of the models that judge a charset's name, a pattern or a format.
-fn judge_text(key: &str, text: &str, rest: &[Expr]) -> Option<Expr> {
-    match (key.split_once('(')?.0, rest) {
-        ("java.nio.charset.Charset.isSupported", []) => {
-            CHARSETS.iter().any(|name| name.eq_ignore_ascii_case(text)).then(|| Expr::bool(true))
-        }
-        ("java.util.regex.Pattern.isPattern", []) => patterns::is_malformed(text).then(|| Expr::bool(false)),
-        ("java.util.Formatter.argumentsOf", []) => {
-            let needed =
-                |all: Vec<(usize, char)>| all.iter().map(|&(argument, _)| argument as i128 + 1).max().unwrap_or(0);
-            Some(Expr::int(formats::specifiers(text).map_or(i32::MAX.into(), needed)))
-        }
-        ("java.util.Formatter.conversionOf", &[position]) => {
-            let (position, all) = (position.as_int()?, formats::specifiers(text).unwrap_or_default());
-            Some(Expr::int(
-                all.iter()
-                    .find(|&&(argument, _)| argument as i128 == position)
-                    .map_or(0, |&(_, letter)| letter as i128),
-            ))
-        }
-        _ => None,
-    }
-}
-
-/// Decides only plain text against the part of the syntax on which Java and this engine agree.
-fn matches(text: &str, pattern: &str) -> Option<bool> {
-    let pattern = pattern.replace("\\p{Nd}", "[0-9]");
-    let is_plain = pattern.chars().all(|c| c.is_ascii_alphanumeric() || "[]()|?*+-.#:_".contains(c))
-        && !["[[", "[]", "]]", "(?", "--", "++", "*+", "?+"].iter().any(|odd| pattern.contains(odd))
-        && text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
-    Some(regex_lite::Regex::new(&format!("^(?:{})$", Some(pattern).filter(|_| is_plain)?)).ok()?.is_match(text))
-}
-
-/// What the types decide of `x.getClass().isArray()` and `T.class.isInstance(x)`.
-fn observe_class(member: Member, args: &[Expr]) -> Option<Expr> {
-    let (&class, rest) = args.split_first().filter(|_| member.key.starts_with("java.lang.Class."))?;
-    match (&*member.name, class.op(), rest) {
-        ("isInstance", Op::ClassOf(ty), &[value]) => Some(value.instance_of(ty)),
-        ("isArray", Op::ClassOf(ty), []) => Some(Expr::bool(ty.element().is_some())),
-        ("isArray", _, []) => {
-            let ty = class.object_of_class()?.ty();
-            (ty.element().is_some() || !ty.may_be_array()).then(|| Expr::bool(ty.element().is_some()))
-        }
-        _ => None,
     }
 }

@@ -36,6 +36,21 @@ pub struct Entry<T> {
 /// A pointer to the one copy of a value.
 pub struct Interned<T: 'static>(&'static Entry<T>);
 
+/// A value with a meaning that follows from it, and so is no part of its hash.
+#[derive(Debug)]
+pub struct Annotated<T, M> {
+    value: T,
+    pub(super) meaning: M,
+}
+
+impl<T, M> std::ops::Deref for Annotated<T, M> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
 struct Values<T: 'static>(HashTable<(u64, Interned<T>)>);
 
 #[repr(align(64))]
@@ -64,6 +79,16 @@ impl<T> Table<T> {
 
     fn lock(&self, hash: u64) -> MutexGuard<'_, Values<T>> {
         self.0[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T: Hash + Eq, M> Table<Annotated<T, M>> {
+    /// `annotate` runs once for each value.
+    pub fn intern_with(&self, value: T, annotate: impl FnOnce(&T) -> M) -> Interned<Annotated<T, M>> {
+        let hash = hash_of(&value);
+        let mut shard = self.lock(hash);
+        let known = shard.find(hash, |known| known.value == value);
+        known.unwrap_or_else(|| shard.add(hash, Annotated { meaning: annotate(&value), value }))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Fields, observers and pure functions: the named things that a term can read.
 
-use super::intern::{Interned, Sym, Table};
+use super::intern::{Annotated, Interned, Sym, Table};
 use super::{Expr, Ty};
+use crate::platform::{Intrinsic, Role};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum MemberKind {
@@ -13,7 +14,17 @@ pub enum MemberKind {
 /// The key of an observer that shows private state starts so.
 pub const VIEW: &str = "view ";
 
-pub type Member = Interned<MemberInfo>;
+pub type Member = Interned<Annotated<MemberInfo, Option<Intrinsic>>>;
+
+impl Member {
+    pub fn intrinsic(self) -> Option<Intrinsic> {
+        self.meaning
+    }
+
+    pub fn is(self, intrinsic: Intrinsic) -> bool {
+        self.meaning == Some(intrinsic)
+    }
+}
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct MemberInfo {
@@ -43,7 +54,7 @@ pub struct MemberInfo {
     pub overridable: bool,
     /// A final field that no constructor fills with whatever a caller passes.
     pub vetted: bool,
-    /// Its declared type has no type variable or argument, so javac sees it as `ty`.
+    /// Its declared type has no type variable or argument, so a compiler sees it as `ty`.
     pub erased: bool,
     pub non_null: bool,
     pub non_negative: bool,
@@ -87,18 +98,13 @@ impl MemberInfo {
     }
 
     pub fn intern(self) -> Member {
-        static TABLE: Table<MemberInfo> = Table::new();
-        TABLE.intern(self)
+        static TABLE: Table<Annotated<MemberInfo, Option<Intrinsic>>> = Table::new();
+        TABLE.intern_with(self, |member| Intrinsic::of(&member.key))
     }
 
     /// The narrowest class that the object is known to have where this member of it is read.
     pub fn class_of(&self, object: Expr) -> Ty {
         if object.ty().is_subtype_of(self.owner) { object.ty() } else { self.owner }
-    }
-
-    /// Whether it is `String.matches`.
-    pub fn takes_pattern(&self) -> bool {
-        self.key.starts_with("java.lang.String.matches(")
     }
 
     pub fn is_view(&self) -> bool {
@@ -110,9 +116,9 @@ impl MemberInfo {
         self.kind == MemberKind::Field && self.getter.is_none()
     }
 
-    /// Whether it is a method that may give a new object on each call. There is only one `Class` for each class.
+    /// Whether it is a method that may give a new object on each call. There is only one object for each class.
     pub fn may_allocate(&self) -> bool {
-        let is_class = matches!(self.ty, Ty::Class(class) if &*class.name == "java.lang.Class");
+        let is_class = self.ty.has_role(Role::Class);
         self.kind == MemberKind::Observer && self.owner != Ty::Void && self.ty.is_reference() && !is_class
     }
 

@@ -8,14 +8,13 @@ mod arith;
 mod boolean;
 mod compare;
 pub mod elements;
-pub mod formats;
 mod heap;
 mod intern;
+mod intrinsics;
 pub mod literal;
 mod member;
-mod patterns;
 pub mod pointers;
-mod print;
+pub mod print;
 mod quantifier;
 mod reals;
 pub mod spelling;
@@ -32,7 +31,10 @@ pub use member::{Member, MemberInfo, MemberKind, VIEW};
 pub use print::Style;
 pub use quantifier::Quantified;
 pub use reals::Real;
-pub use ty::{Class, ClassKind, HUGE, OBJECT, STRING, Ty};
+pub use ty::{Class, ClassKind, HUGE, Ty};
+
+use crate::platform::Intrinsic;
+pub use crate::platform::notation::{OBJECT, STRING};
 
 /// The input that is never null.
 pub const RECEIVER: &str = "this";
@@ -189,7 +191,7 @@ fn is_visible(op: Op, args: &[Expr]) -> bool {
             class.exposes(member.key) && !class.is_hidden()
         }
         // Another pattern may be malformed, and then the clause would throw.
-        (Op::Read(member), [_, pattern]) if member.takes_pattern() => matches!(pattern.op(), Op::Text(_)),
+        (Op::Read(member), [_, pattern]) if member.is(Intrinsic::Matches) => matches!(pattern.op(), Op::Text(_)),
         (Op::Read(member), _) => {
             let inherits = |object: &Expr| {
                 let is_unhidden = !member.is_plain_field() || member.owner.shows_fields_in(object.ty());

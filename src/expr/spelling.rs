@@ -2,36 +2,13 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
-use std::sync::LazyLock;
-
-use rustc_hash::FxHashSet;
 
 use super::Ty;
-
-const JAVA_KEYWORDS: &str = "_ abstract assert boolean break byte case catch char class const continue default do \
-    double else enum extends false final finally float for goto if implements import instanceof int interface long \
-    native new null package private protected public return short static strictfp super switch synchronized this \
-    throw throws transient true try void volatile while";
+pub use crate::platform::notation::{is_identifier as is_java_identifier, is_word};
 
 /// Words that mean something else in a condition or a command.
 const RESERVED: [&str; 11] =
     ["true", "false", "null", "new", "instanceof", "class", "skip", "assume", "havoc", "ForAll", "Exists"];
-
-/// Rust counts circled letters and the newest scripts as alphabetic, and javac does not.
-fn is_java_letter(c: char) -> bool {
-    let is_east_asian = matches!(c, '\u{3041}'..='\u{30ff}' | '\u{3400}'..='\u{9fef}' | '\u{ac00}'..='\u{d7a3}');
-    c.is_alphabetic() && (c < '\u{2000}' || is_east_asian)
-}
-
-pub fn is_word(text: &str) -> bool {
-    let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '$' || is_java_letter(c);
-    text.chars().next().is_some_and(|first| !first.is_ascii_digit()) && text.chars().all(is_part)
-}
-
-pub fn is_java_identifier(text: &str) -> bool {
-    static KEYWORDS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| JAVA_KEYWORDS.split(' ').collect());
-    is_word(text) && !KEYWORDS.contains(text)
-}
 
 /// A name as one token: itself if it is a plain word, else `#"..."`.
 pub fn token(name: &str) -> Cow<'_, str> {
@@ -44,7 +21,7 @@ pub fn qualified(name: &str) -> Cow<'_, str> {
     if plain && Ty::primitive(name).is_none() { name.into() } else { format!("#{}", quoted(name)).into() }
 }
 
-/// A Java string literal in ASCII, safe inside a comment too.
+/// A string literal in ASCII, safe inside a comment too.
 pub fn quoted(text: &str) -> String {
     let mut literal = String::with_capacity(text.len() + 2) + "\"";
     for unit in text.encode_utf16() {
@@ -63,7 +40,7 @@ pub fn character(unit: u16) -> String {
     literal + "'"
 }
 
-/// Control characters are octal, since Java reads a Unicode escape before it reads the literal.
+/// Control characters are octal, since a compiler may read a Unicode escape before the literal.
 fn push_escaped(literal: &mut String, unit: u16, quote: u8) {
     let _ = match u8::try_from(unit) {
         Ok(b'\n') => write!(literal, "\\n"),

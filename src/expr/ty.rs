@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use super::intern::{Interned, Sym, Table};
+use super::intern::{Annotated, Interned, Sym, Table};
+use crate::platform::notation::{OBJECT, SHORT_OBJECT};
+use crate::platform::{self, Role};
 
 /// Stands for infinity in integer ranges, with room to add two of them.
 pub const HUGE: i128 = i128::MAX / 4;
-pub const OBJECT: &str = "java.lang.Object";
-pub const STRING: &str = "java.lang.String";
 /// Goes before the name of a struct of π.
 const STRUCT: &str = "struct ";
 
@@ -27,8 +27,8 @@ pub enum Ty {
     Null,
     /// Any reference.
     Object,
-    Class(Interned<Class>),
-    /// Its length is an `I32`, as on the JVM.
+    Class(Interned<Annotated<Class, Option<Role>>>),
+    /// Its length is an `I32`, as in managed code.
     Array(Interned<Ty>),
     /// An array whose length is unbounded.
     List(Interned<Ty>),
@@ -39,7 +39,7 @@ pub enum Ty {
 #[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
 pub struct Class {
     pub name: Sym,
-    /// As written in source: `java.util.Map.Entry` for `java.util.Map$Entry`.
+    /// As written in source: `shop.Cart.Item` for `shop.Cart$Item`.
     pub source_name: Sym,
     /// Every proper supertype that is known, sorted.
     pub supers: Vec<Sym>,
@@ -69,29 +69,41 @@ pub enum ClassKind {
     Final,
 }
 
-/// The interfaces of every array.
-const ARRAY_INTERFACES: [&str; 2] = ["java.io.Serializable", "java.lang.Cloneable"];
+struct Primitive {
+    ty: Ty,
+    in_facts: &'static str,
+    in_source: &'static str,
+}
 
-/// Each primitive type with its name in facts and its name in Java.
-const PRIMITIVES: [(Ty, &str, &str); 10] = [
-    (Ty::Void, "void", "void"),
-    (Ty::Bool, "bool", "boolean"),
-    (Ty::I8, "i8", "byte"),
-    (Ty::I16, "i16", "short"),
-    (Ty::U16, "u16", "char"),
-    (Ty::I32, "i32", "int"),
-    (Ty::I64, "i64", "long"),
-    (Ty::F32, "f32", "float"),
-    (Ty::F64, "f64", "double"),
-    (Ty::Int, "int", "int"),
+const PRIMITIVES: [Primitive; 10] = [
+    Primitive { ty: Ty::Void, in_facts: "void", in_source: "void" },
+    Primitive { ty: Ty::Bool, in_facts: "bool", in_source: "boolean" },
+    Primitive { ty: Ty::I8, in_facts: "i8", in_source: "byte" },
+    Primitive { ty: Ty::I16, in_facts: "i16", in_source: "short" },
+    Primitive { ty: Ty::U16, in_facts: "u16", in_source: "char" },
+    Primitive { ty: Ty::I32, in_facts: "i32", in_source: "int" },
+    Primitive { ty: Ty::I64, in_facts: "i64", in_source: "long" },
+    Primitive { ty: Ty::F32, in_facts: "f32", in_source: "float" },
+    Primitive { ty: Ty::F64, in_facts: "f64", in_source: "double" },
+    Primitive { ty: Ty::Int, in_facts: "int", in_source: "int" },
 ];
 
 static TYPES: Table<Ty> = Table::new();
 
 impl Ty {
     pub fn class(class: Class) -> Ty {
-        static CLASSES: Table<Class> = Table::new();
-        if &*class.name == OBJECT { Ty::Object } else { Ty::Class(CLASSES.intern(class)) }
+        static CLASSES: Table<Annotated<Class, Option<Role>>> = Table::new();
+        let ty = Ty::Class(CLASSES.intern_with(class, |class| Role::of(&class.name)));
+        if ty.has_role(Role::Root) { Ty::Object } else { ty }
+    }
+
+    pub fn has_role(self, role: Role) -> bool {
+        matches!(self, Ty::Class(class) if class.meaning == Some(role))
+    }
+
+    /// Whether it is a subtype of a class that has the role.
+    pub fn is_below(self, role: Role) -> bool {
+        platform::classes_with(role).any(|class| self.is_subtype_of(Ty::named(class)))
     }
 
     /// A reference type of which only the name is known.
@@ -114,12 +126,18 @@ impl Ty {
         matches!(self, Ty::Seq(_)) || self.is_real() || self.struct_name().is_some()
     }
 
+    /// By its name in facts, or else by that in source text.
     pub fn primitive(name: &str) -> Option<Ty> {
-        PRIMITIVES.iter().find(|entry| entry.1 == name).map(|entry| entry.0).or_else(|| Ty::java_primitive(name))
+        let in_facts = PRIMITIVES.iter().find(|primitive| primitive.in_facts == name);
+        in_facts.map(|primitive| primitive.ty).or_else(|| Ty::source_primitive(name))
     }
 
-    pub fn java_primitive(name: &str) -> Option<Ty> {
-        PRIMITIVES.iter().find(|entry| entry.2 == name).map(|entry| entry.0)
+    pub fn source_primitive(name: &str) -> Option<Ty> {
+        PRIMITIVES.iter().find(|primitive| primitive.in_source == name).map(|primitive| primitive.ty)
+    }
+
+    fn as_primitive(self) -> Option<&'static Primitive> {
+        PRIMITIVES.iter().find(|primitive| primitive.ty == self)
     }
 
     pub fn array(self) -> Ty {
@@ -187,7 +205,8 @@ impl Ty {
     }
 
     pub fn holds(self, (low, high): (i128, i128)) -> bool {
-        self.range().0 <= low && high <= self.range().1
+        let (least, greatest) = self.range();
+        least <= low && high <= greatest
     }
 
     pub fn wrap(self, value: i128) -> i128 {
@@ -232,7 +251,7 @@ impl Ty {
     }
 
     pub fn may_be_array(self) -> bool {
-        !matches!(self, Ty::Class(class) if !ARRAY_INTERFACES.contains(&&*class.name))
+        !matches!(self, Ty::Class(_)) || self.has_role(Role::AboveArrays)
     }
 
     /// Whether surely no object has both types.
@@ -250,19 +269,6 @@ impl Ty {
         }
     }
 
-    /// Whether javac surely accepts a cast from one type to the other, and so their comparison.
-    pub fn is_castable_to(self, other: Ty) -> bool {
-        use ClassKind::{Interface, Open};
-        match (self, other) {
-            _ if self.is_subtype_of(other) || other.is_subtype_of(self) => true,
-            (Ty::Class(one), Ty::Class(other)) => {
-                matches!((one.kind, other.kind), (Interface, Interface | Open) | (Open, Interface))
-            }
-            (Ty::Array(one), Ty::Array(other)) => one.is_castable_to(*other),
-            _ => false,
-        }
-    }
-
     /// Whether the name of this type's field means that field on an object of the other type too.
     pub fn shows_fields_in(self, object: Ty) -> bool {
         self == object || self == Ty::Object || matches!(object, Ty::Class(class) if class.distinct_fields)
@@ -276,20 +282,21 @@ impl Ty {
         matches!(self, Ty::Class(class) if class.immutable)
     }
 
-    pub fn java_name(self) -> String {
+    /// As a cast in a condition spells it.
+    pub fn source_name(self) -> String {
         match self {
             Ty::Class(class) => class.source_name.to_string(),
-            Ty::Array(element) | Ty::List(element) | Ty::Seq(element) => element.java_name() + "[]",
-            _ => PRIMITIVES.iter().find(|entry| entry.0 == self).map_or(OBJECT, |entry| entry.2).to_owned(),
+            Ty::Array(element) | Ty::List(element) | Ty::Seq(element) => element.source_name() + "[]",
+            _ => self.as_primitive().map_or(OBJECT, |primitive| primitive.in_source).to_owned(),
         }
     }
 
-    /// The Java name without its package.
+    /// That name without its package.
     pub fn short_name(self) -> String {
-        let name = self.java_name();
+        let name = self.source_name();
         let package = match self.innermost() {
             Ty::Class(class) => class.name.rfind('.').map_or(0, |dot| dot + 1),
-            Ty::Object | Ty::Null => "java.lang.".len(),
+            Ty::Object | Ty::Null => OBJECT.len() - SHORT_OBJECT.len(),
             _ => 0,
         };
         name.get(package..).unwrap_or(&name).to_owned()
@@ -305,7 +312,7 @@ impl fmt::Display for Ty {
             Ty::List(element) if **element == Ty::Object => f.write_str("ref[]"),
             Ty::Array(element) | Ty::List(element) => write!(f, "{}[]", **element),
             Ty::Seq(element) => write!(f, "{}{{}}", **element),
-            _ => f.write_str(PRIMITIVES.iter().find(|entry| entry.0 == *self).map_or(OBJECT, |entry| entry.1)),
+            _ => f.write_str(self.as_primitive().map_or(OBJECT, |primitive| primitive.in_facts)),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::expr::{Expr, Interned, Member, MemberKind, Op, Style, Sym, Table, Ty, has, spelling};
+use crate::platform;
 
 pub type Cmd = Interned<Command>;
 
@@ -175,10 +176,10 @@ impl Command {
         if let Command::Call { callee, .. } = *self { Some(callee) } else { None }
     }
 
-    /// The object that it builds, if it calls a constructor of the JVM.
+    /// The object that it builds, if it calls a constructor.
     pub fn constructed(&self) -> Option<Expr> {
         let Command::Call { callee, args, .. } = self else { return None };
-        args.first().copied().filter(|_| callee.contains(".<init>("))
+        args.first().copied().filter(|_| platform::is_constructor(callee))
     }
 
     /// The variable that it assigns and the terms that it reads.

@@ -1,5 +1,6 @@
 //! Procedures as facts: the only form in which a program reaches the analyses.
 
+pub mod callee;
 mod command;
 pub mod flows;
 mod inline;
@@ -86,7 +87,7 @@ pub struct Header {
     pub group: Sym,
     /// As in source.
     pub signature: String,
-    /// The JVM's generic signature.
+    /// Its signature with type variables, as its platform stores it.
     pub generics: Option<Sym>,
     pub file: Sym,
     pub line: u32,

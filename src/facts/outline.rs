@@ -4,21 +4,12 @@ use super::Procedure;
 use super::flows::Flows;
 use crate::expr::Sym;
 
-/// Goes before a reference, to make the key of a callee that the front end cannot tell.
-pub const UNKNOWN_CALLEE: &str = "unknown ";
-/// Goes before the key of a method, to make that of its model.
-pub const MODEL: &str = "model ";
+pub use super::callee::method_name;
 
-/// Stands between the key of a method and what a copy of it is for, to make the key of that copy.
-pub const SPECIALISED: &str = " for ";
+pub const UNKNOWN_CALLEE: &str = super::callee::UNKNOWN;
+pub const SPECIALISED: &str = super::callee::SPECIALISED;
 
 type Name = &'static str;
-
-/// The key of the method that this is a specialised copy of, if it is one.
-pub fn general(key: &str) -> Option<&str> {
-    let end = key.rfind(')')?;
-    key[end..].find(SPECIALISED).map(|at| &key[..end + at])
-}
 
 #[derive(Default)]
 pub struct Outline {
@@ -42,7 +33,9 @@ impl Outline {
     pub fn add_procedure(&mut self, key: Sym, file: Sym, line: u32, is_exported: bool) {
         self.procedure.push((key.as_str(),));
         self.declared_at.push((key.as_str(), file.as_str(), line.into()));
-        self.modifier.extend(is_exported.then_some((key.as_str(), "exported")));
+        if is_exported {
+            self.modifier.push((key.as_str(), "exported"));
+        }
     }
 
     /// For a procedure that did not come from a class file, so that its header and its commands tell all there is.
@@ -54,20 +47,11 @@ impl Outline {
         }
         self.add_procedure(header.key, header.file, header.line, header.public);
         self.modifier.push((key, if header.public { "public" } else { "private" }));
-        self.modifier.extend(header.synthetic.then_some((key, "synthetic")));
+        if header.synthetic {
+            self.modifier.push((key, "synthetic"));
+        }
         for callee in body.commands().filter_map(|command| command.callee()).map(Sym::as_str) {
-            let reference = referenced(callee);
-            self.invokes.push((key, "direct", general(reference).unwrap_or(reference)));
+            self.invokes.push((key, "direct", super::callee::method_key(callee)));
         }
     }
-}
-
-/// The class and the name in a callee's key.
-pub fn method_name(key: &str) -> &str {
-    referenced(key.split('(').next().unwrap_or(key))
-}
-
-/// A callee's key without the word that says how it is known.
-fn referenced(key: &str) -> &str {
-    [UNKNOWN_CALLEE, MODEL].iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(key)
 }

@@ -9,7 +9,7 @@ use crate::analysis::numeric::DomainKind;
 use crate::analysis::steps::effect::Effect;
 use crate::engine::schema::Inputs;
 use crate::expr::{Expr, Sym};
-use crate::facts::outline::MODEL;
+use crate::facts::callee::CalleeKind;
 use crate::facts::summary::{Summary, is_result};
 use crate::facts::{Assertion, Body, Command, Edge, Origin, Point, Procedure, Shape};
 use crate::settings;
@@ -76,7 +76,9 @@ pub fn of(procedure: &Procedure, options: &Options, summary_of: &dyn Fn(Sym) -> 
     if options.check && !procedure.header.library {
         add_checked(&mut inputs, procedure);
     }
-    inputs.enabled.extend((options.check && procedure.header.key.starts_with(MODEL)).then_some(("as stated",)));
+    if options.check && CalleeKind::of(&procedure.header.key).is_model() {
+        inputs.enabled.push(("as stated",));
+    }
     inputs
 }
 

@@ -2,7 +2,7 @@
 
 use super::extract::Candidate;
 use crate::expr::{Expr, Sym};
-use crate::facts::outline::general;
+use crate::facts::callee::general;
 use crate::facts::summary::{Requirement, Summary};
 use crate::facts::{Origin, Point, Procedure};
 

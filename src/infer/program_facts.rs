@@ -6,7 +6,7 @@ use super::{Inference, present};
 use crate::engine::ProgramFacts;
 use crate::engine::schema::{Inputs, program};
 use crate::error::Result;
-use crate::facts::outline::{UNKNOWN_CALLEE, general};
+use crate::facts::callee::{CalleeKind, general};
 use crate::facts::{Point, Procedure};
 use crate::parallel;
 
@@ -29,7 +29,7 @@ impl ProgramFacts for Inference<'_> {
         if is_wanted("unbound") && !outline.reference.is_empty() {
             let (callees, mut seen) = (procedures.iter().flat_map(Procedure::callees), FxHashSet::default());
             let unbound = callees.filter(|&key| seen.insert(key)).map(|key| key.as_str());
-            inputs.unbound = unbound.filter_map(|key| Some((key, key.strip_prefix(UNKNOWN_CALLEE)?))).collect();
+            inputs.unbound = unbound.filter_map(|key| Some((key, CalleeKind::of(key).unknown()?))).collect();
         }
         for (_, Procedure { header, body, .. }) in self.program.reported().filter(|_| is_wanted("line")) {
             let lines = (0..).map(Point).zip(&body.points).filter(|(_, info)| info.line != 0);

@@ -11,6 +11,7 @@ use crate::expr::{Sym, Ty, has, hash_of};
 use crate::facts::summary::{Interface, Requirement, Summary};
 use crate::facts::{Place, Procedure, Write};
 use crate::order::Order;
+use crate::platform;
 use crate::settings::{self, Overruns};
 
 #[derive(Clone)]
@@ -41,7 +42,7 @@ impl Analysed {
 }
 
 pub fn analyse(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
-    let is_initialiser = procedure.header.inputs.is_empty() && procedure.header.name.ends_with(".<clinit>");
+    let is_initialiser = procedure.header.inputs.is_empty() && platform::is_class_initialiser(&procedure.header.name);
     if is_initialiser && !options.check && procedure.body.points.len() > settings::current().initialiser_points.get() {
         return Ok(Analysed::of(Summary::unknown(None)));
     }

@@ -6,8 +6,9 @@ use std::path::Path;
 use super::{Entry, NECESSARY};
 use crate::error::{Error, Result};
 use crate::expr::pointers::READ_ONLY;
-use crate::expr::{Expr, MemberKind, Op, Style};
+use crate::expr::{Expr, MemberKind, Op};
 use crate::facts::intrinsics::CLASHING_NAMES;
+use crate::printers::acsl;
 use crate::prose::{listed, printable};
 use crate::syntax::source::read_text;
 use crate::{files, limits};
@@ -92,7 +93,7 @@ impl Unit<'_> {
             conditions.iter_mut().for_each(|it| *it = it.replace(param, Expr::input(&new_name, param.ty())));
         }
         if !conditions.is_empty() {
-            let clauses = conditions.iter().map(|condition| format!("requires {};", condition.print(Style::Acsl)));
+            let clauses = conditions.iter().map(|condition| format!("requires {};", acsl::print(*condition)));
             text += &format!("/*@ {} */\n", listed(clauses, "\n    "));
         }
         text + &signature + ";\n"

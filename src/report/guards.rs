@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use super::{Entry, NECESSARY};
-use crate::expr::spelling::{is_java_identifier, is_word, quoted};
-use crate::expr::{Expr, Op, Quantified, Style, Sym, Ty};
+use crate::expr::spelling::{is_word, quoted};
+use crate::expr::{Expr, Op, Quantified, Sym, Ty};
 use crate::facts::Header;
+use crate::platform::java::is_identifier;
+use crate::printers::java;
 use crate::prose::listed;
 
 /// The guards of one analysed class.
@@ -30,7 +32,7 @@ struct Guard {
 
 pub fn identifier(text: &str) -> String {
     let word: String = text.chars().map(|c| if c != '$' && is_word(&format!("_{c}")) { c } else { '_' }).collect();
-    if is_java_identifier(&word) { word } else { format!("_{word}_") }
+    if is_identifier(&word) { word } else { format!("_{word}_") }
 }
 
 /// Source that compiles whatever encoding javac assumes.
@@ -42,7 +44,7 @@ pub fn ascii(source: &str) -> String {
 }
 
 fn declared(variables: &[Expr]) -> String {
-    listed(variables.iter().map(|variable| format!("{} {variable}", variable.ty().java_name())), ", ")
+    listed(variables.iter().map(|variable| format!("{} {variable}", variable.ty().source_name())), ", ")
 }
 
 impl Guard {
@@ -59,7 +61,7 @@ impl Guard {
     fn expression(&mut self, condition: Expr, scope: &[(Expr, Expr)]) -> String {
         let names: Vec<&str> = scope.iter().filter_map(|entry| entry.1.name()).map(Sym::as_str).collect();
         let text =
-            |term: Expr| scope.iter().fold(term, |term, &(old, new)| term.replace(old, new)).print(Style::Java(&names));
+            |term: Expr| java::print(scope.iter().fold(term, |term, &(old, new)| term.replace(old, new)), &names);
         match (condition.op(), condition.quantified()) {
             (op @ (Op::And | Op::Or), _) => {
                 let parts: Vec<String> = condition.args().iter().map(|&part| self.operand(part, scope)).collect();
@@ -88,7 +90,7 @@ impl Guard {
     ) -> String {
         let index = self.fresh("k", variable.ty());
         let body = self.expression(body, &[scope, &[(variable, index)]].concat());
-        let (name, ty) = (format!("{}Loop{}", self.name, self.loops.len() + 1), index.ty().java_name());
+        let (name, ty) = (format!("{}Loop{}", self.name, self.loops.len() + 1), index.ty().source_name());
         let decides = if universal { format!("!({body})") } else { body };
         let lines = [
             format!("\n    private static boolean {name}({}) {{\n", declared(used)),
@@ -104,7 +106,7 @@ impl Guard {
 /// Whether Java source outside the package can call the method and declare its parameters.
 fn can_be_guarded(header: &Header) -> bool {
     let has_name =
-        |input: &Expr| input.name().is_some_and(|name| header.receiver() == Some(*input) || is_java_identifier(&name));
+        |input: &Expr| input.name().is_some_and(|name| header.receiver() == Some(*input) || is_identifier(&name));
     header.public && !header.synthetic && header.inputs.iter().all(|input| !input.ty().is_hidden() && has_name(input))
 }
 
@@ -113,7 +115,8 @@ fn guard_name(header: &Header, params: &[Expr], taken: &mut FxHashSet<String>) -
     let method = if header.is_constructor() { "New" } else { header.name.rsplit('.').next().unwrap_or_default() };
     let mut method = identifier(method);
     method.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
-    let (mut name, types) = (format!("check{method}"), listed(params.iter().map(|param| param.ty().java_name()), ","));
+    let (mut name, types) =
+        (format!("check{method}"), listed(params.iter().map(|param| param.ty().source_name()), ","));
     while !taken.insert(format!("{name}({types})")) {
         name.push('_');
     }

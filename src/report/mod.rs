@@ -16,11 +16,12 @@ pub mod text;
 use rustc_hash::FxHashSet;
 
 use crate::analysis::exhaustive::memory::Range;
-use crate::expr::{Expr, Style, Sym};
+use crate::expr::{Expr, Sym};
 use crate::facts::summary::Requirement;
 use crate::facts::{Header, Kind, Note, Procedure, TraceStep};
 use crate::infer::{Analysed, Inference, Presented, present};
 use crate::parallel;
+use crate::printers::java;
 use crate::settings;
 
 /// What every generated file says of itself.
@@ -82,7 +83,7 @@ impl Entry<'_> {
     }
 
     pub fn java(&self, condition: Expr) -> String {
-        condition.print(Style::Java(&self.header.param_names()))
+        java::print(condition, &self.header.param_names())
     }
 }
 

@@ -112,6 +112,7 @@ fn is_allowed(table: &[(String, Vec<String>)], module: &str, import: &str) -> bo
     match (layer_of(module), layer_of(import)) {
         _ if is_top(module) || is_top(import) => is_top(module),
         (_, None) => true,
+        (_, Some((layer, _))) if layer == "platform" => true,
         (None, Some(_)) => false,
         _ if is_within(import, "front::jvm") && !is_within(module, "front") => false,
         (Some((importer, allowed)), Some((other, _))) => {
@@ -156,4 +157,24 @@ fn an_import_is_seen_in_any_form() {
         fn f() { println!(\"{}\", crate::infer::run()); } // crate::verify";
     let expected = ["logic::prover", "report::self", "report::json", "expr::walk", "infer::run"];
     assert_eq!(imports("expr::boolean", text), expected);
+}
+
+/// The folders that serve every input language.
+const CORE: [&str; 6] = ["expr", "logic", "facts", "analysis", "engine", "infer"];
+
+fn names_a_language(line: &str) -> bool {
+    let line = line.to_lowercase();
+    ["java", "jdk", "jvm", "jml", "acsl", "kotlin", "<init>", "<clinit>"].iter().any(|name| line.contains(name))
+}
+
+#[test]
+fn the_core_names_no_source_language() {
+    // The list of the languages is the one place that must name them.
+    let files = CORE.iter().flat_map(|folder| sources(&repo(&format!("src/{folder}"))));
+    for file in files.filter(|file| !file.ends_with("facts/language.rs")) {
+        for line in read(&file).lines().filter(|line| !line.contains("is_identifier as is_java_identifier")) {
+            assert!(!names_a_language(line), "{file} names a source language: {line}");
+        }
+    }
+    assert!(names_a_language(r#"key.starts_with("java.util.Map.size(")"#) && names_a_language(r#"name == "<init>""#));
 }

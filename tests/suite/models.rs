@@ -150,7 +150,34 @@ fn run_trials(models: &str) -> Output {
 
 #[test]
 fn every_model_holds_on_a_real_jvm() {
-    run_trials(&files_in(&repo("models")).iter().map(read).collect::<String>()).ok();
+    run_trials(&built_in(".models")).ok();
+}
+
+fn built_in(ending: &str) -> String {
+    files_in(&repo("models")).iter().filter(|file| file.ends_with(ending)).map(read).collect()
+}
+
+#[test]
+fn every_intrinsic_is_an_observer_of_the_models() {
+    let mut observers = Vec::new();
+    let mut class = String::new();
+    for line in built_in(".models").lines().filter(|line| !line.trim_start().starts_with("//")) {
+        let words: Vec<&str> = line.split('(').next().unwrap().split_whitespace().collect();
+        if let Some(at) = words.iter().position(|word| ["class", "interface"].contains(word)) {
+            let name = words[at + 1];
+            class = if name.contains('.') { name.to_owned() } else { format!("java.lang.{name}") };
+        } else if words.contains(&"observer") || words.contains(&"ghost") {
+            observers.push(format!("{class}.{}", words.last().unwrap()));
+        }
+    }
+    let table = built_in(".intrinsics");
+    let rows = table.lines().filter(|line| !line.starts_with("//")).filter_map(|line| line.split_once(' '));
+    let members: Vec<_> = rows.filter(|(word, _)| !word.ends_with("type")).collect();
+    assert!(!members.is_empty());
+    for (word, names) in members {
+        let first = names.trim_start().split([' ', '(']).next().unwrap();
+        assert!(observers.iter().any(|observer| observer == first), "no model declares {first}, for `{word}`");
+    }
 }
 
 #[test]

@@ -1,47 +1,40 @@
 //! Prints comparisons the way round, and with the names, that a person would.
 
-use super::members::{are_comparable, is_erased};
 use super::*;
 use crate::order::Order;
+use crate::platform::notation;
 
 impl Printer<'_> {
     pub(super) fn comparison(&mut self, atom: Expr, holds: bool) -> Piece {
         let equality = if holds { "==" } else { "!=" };
         match atom.view() {
             (Op::HasClass(class), &[object]) if self.style != Style::Exact => {
-                let is_narrower = is_erased(object) && class.is_subtype_of(object.ty());
-                let object =
-                    if is_narrower || !self.is_java() { self.term(object) } else { self.cast(Ty::Object, object) };
-                Piece(
-                    format!("{}.getClass() {equality} {}.class", object.at(level::ATOM), self.type_name(class)),
-                    level::EQUALITY,
-                )
+                let object = self.reference(object, Use::ClassTested { object, class }).at(level::ATOM);
+                let text = format!("{object}.getClass() {equality} {}.class", self.type_name(class));
+                Piece { text, level: level::EQUALITY }
             }
-            (Op::HasClass(class), &[object]) if holds => Piece(
-                format!("{} instanceof == {}", self.term(object).at(level::ORDER), self.type_name(class)),
-                level::ORDER,
-            ),
+            (Op::HasClass(class), &[object]) if holds => {
+                let text = format!("{} instanceof == {}", self.term(object).at(level::ORDER), self.type_name(class));
+                Piece { text, level: level::ORDER }
+            }
             (Op::Le, &[left, right]) => self.ordering(left, right, holds),
             (Op::Eq, &[left, right]) if let Some(value) = right.as_int() => self.against(left, equality, value),
             (Op::FloatEq, &[left, right]) if left == right && self.style != Style::Exact => {
-                let test = format!("{}.isNaN({})", self.float_class(left.ty()), self.term(left).0);
-                if holds { Piece(format!("!{test}"), level::PREFIX) } else { Piece(test, level::ATOM) }
+                let test = format!("{}.isNaN({})", self.float_class(left.ty()), self.text(left));
+                if holds { prefixed(format!("!{test}")) } else { super::atom(test) }
             }
             (Op::Eq | Op::FloatEq, &[left, right]) => {
-                let mut sides = [self.term(left), self.term(right)];
-                if self.is_java() && left.ty().is_reference() && !are_comparable(left, right) {
-                    sides[0] = self.cast(Ty::Object, left);
-                }
+                let mut sides = [self.reference(left, Use::Compared { left, right }), self.term(right)];
                 if !right.is_constant() && atom.op() == Op::Eq {
-                    sides.order_by(|a, b| a.0.cmp(&b.0));
+                    sides.order_by(|a, b| a.text.cmp(&b.text));
                 }
                 let [left, right] = sides;
-                infix(Piece(left.at(level::ORDER), level::ORDER), equality, right, level::EQUALITY)
+                infix(Piece { text: left.at(level::ORDER), level: level::ORDER }, equality, right, level::EQUALITY)
             }
             (op @ (Op::FloatLt | Op::FloatLe), &[left, right]) if holds => {
                 self.oriented(left, if op == Op::FloatLt { "<" } else { "<=" }, right)
             }
-            _ => Piece(format!("!{}", self.term(atom).at(level::ATOM)), level::PREFIX),
+            _ => prefixed(format!("!{}", self.term(atom).at(level::ATOM))),
         }
     }
 
@@ -80,7 +73,8 @@ impl Printer<'_> {
         if !matches!(left.op(), Op::Sum(_)) || left.ty() != Ty::Int {
             return infix(self.term(left), sign, self.integer(value, left.ty()), level::ORDER);
         }
-        let (plus, minus): (Vec<_>, Vec<_>) = Linear::unwrapped(left).terms.into_iter().partition(|term| term.1 > 0);
+        let (plus, minus): (Vec<_>, Vec<_>) =
+            Linear::unwrapped(left).terms.into_iter().partition(|&(_, factor)| factor > 0);
         let (sign, value) = match (sign, value) {
             (">=", 1) => (">", 0),
             ("<=", -1) => ("<", 0),
@@ -97,11 +91,8 @@ impl Printer<'_> {
     /// Compares an enum's ordinal with a number, by the name of the constant that has it.
     fn against_constant(&mut self, ordinal: Expr, sign: &str, position: i128) -> Option<Piece> {
         let value = ordinal.enum_value().filter(|value| self.style != Style::Exact && !value.ty().is_hidden())?;
-        let name = value
-            .ty()
-            .constants()
-            .get(usize::try_from(position).ok()?)
-            .filter(|name| spelling::is_java_identifier(name))?;
+        let name =
+            value.ty().constants().get(usize::try_from(position).ok()?).filter(|name| notation::is_identifier(name))?;
         let constant = format!("{}.{name}", self.holder(value.ty()));
         Some(match sign {
             "==" | "!=" => infix(self.term(value), sign, atom(constant), level::ORDER),
@@ -121,7 +112,7 @@ impl Printer<'_> {
         };
         let (one, other) = (self.term(left), self.term(right));
         let swaps = match weight(left).cmp(&weight(right)) {
-            std::cmp::Ordering::Equal if sign == mirrored => one.0 > other.0,
+            std::cmp::Ordering::Equal if sign == mirrored => one.text > other.text,
             std::cmp::Ordering::Equal => sign.starts_with('>'),
             order => order.is_gt(),
         };

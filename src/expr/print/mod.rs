@@ -1,34 +1,30 @@
-//! Terms as text: the `.imp` syntax and Java, which share their operators.
+//! Terms as text, in the `.imp` syntax. A `Dialect` turns that into another language with the same operators.
 
-mod c;
 mod comparisons;
+mod dialect;
 mod members;
 mod numbers;
+mod pointers;
 mod quantifiers;
 mod reals;
 
-use super::elements::SIZE;
+pub use dialect::{Binding, Dialect, Range, Use};
+
 use super::spelling::{self, character, quoted};
 use super::{Arith, Expr, Linear, Member, MemberKind, Op, Quantified, Ty};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Style<'a> {
-    /// The `.imp` syntax, for people.
+pub enum Style {
+    /// For people.
     Imp,
     /// The same, with classes by their simple names.
     Brief,
-    /// The `.imp` syntax with unique names, which parses back to the same term.
+    /// With unique names, so that it parses back to the same term.
     Exact,
-    /// Java, where these names are taken and so cannot name a lambda's parameter.
-    Java(&'a [&'a str]),
-    /// The Java Modeling Language.
-    Jml(&'a [&'a str]),
-    /// The specification language of Frama-C.
-    Acsl,
 }
 
 /// Precedence, loosest first.
-mod level {
+pub mod level {
     pub const CONDITIONAL: u8 = 0;
     pub const OR: u8 = 1;
     pub const AND: u8 = 2;
@@ -44,50 +40,82 @@ mod level {
     pub const ATOM: u8 = 12;
 }
 
-/// Text, and the precedence of its outermost operator.
-struct Piece(String, u8);
+pub struct Piece {
+    pub text: String,
+    /// The precedence of its outermost operator.
+    pub level: u8,
+}
 
 impl Piece {
-    fn at(self, needed: u8) -> String {
-        if self.1 < needed { format!("({})", self.0) } else { self.0 }
+    /// The text as an operand that needs this precedence.
+    pub fn at(self, needed: u8) -> String {
+        if self.level < needed { format!("({})", self.text) } else { self.text }
     }
 }
 
-fn atom(text: impl Into<String>) -> Piece {
-    Piece(text.into(), level::ATOM)
+pub fn atom(text: impl Into<String>) -> Piece {
+    Piece { text: text.into(), level: level::ATOM }
+}
+
+/// Text that starts with a sign or a cast.
+pub fn prefixed(text: String) -> Piece {
+    Piece { text, level: level::PREFIX }
+}
+
+pub fn number(text: String, is_negative: bool) -> Piece {
+    if is_negative { prefixed(text) } else { atom(text) }
 }
 
 fn infix(left: Piece, sign: &str, right: Piece, level: u8) -> Piece {
-    Piece([&left.at(level), " ", sign, " ", &right.at(level + 1)].concat(), level)
+    Piece { text: [&left.at(level), " ", sign, " ", &right.at(level + 1)].concat(), level }
 }
 
-struct Printer<'a> {
-    style: Style<'a>,
+/// The name that an enclosing quantifier gives to its variable, or to the element at that.
+struct Binder {
+    term: Expr,
+    name: String,
+}
+
+pub struct Printer<'a> {
+    style: Style,
+    dialect: &'a dyn Dialect,
     root: Expr,
-    binders: Vec<(Expr, String)>,
+    binders: Vec<Binder>,
 }
 
 impl Expr {
     pub fn print(self, style: Style) -> String {
-        Printer { style, root: self, binders: Vec::new() }.term(self).0
+        Printer { style, dialect: &dialect::Imp, root: self, binders: Vec::new() }.text(self)
+    }
+
+    pub fn print_in(self, dialect: &dyn Dialect) -> String {
+        Printer { style: Style::Imp, dialect, root: self, binders: Vec::new() }.text(self)
     }
 }
 
 impl Printer<'_> {
-    fn is_java(&self) -> bool {
-        matches!(self.style, Style::Java(_) | Style::Jml(_))
+    pub fn text(&mut self, term: Expr) -> String {
+        self.term(term).text
     }
 
-    fn term(&mut self, term: Expr) -> Piece {
-        if let Some(element) = term.as_element().filter(|_| self.style != Style::Exact) {
-            return self.element(term, element);
+    /// The form that people know a term by, where it has one that hides how the term is built.
+    fn familiar(&mut self, term: Expr) -> Option<Piece> {
+        if let Some(element) = term.as_element() {
+            return Some(self.element(term, element));
         }
-        if let Some(piece) = self.of_c(term).or_else(|| self.of_reals(term)) {
+        let dialect = self.dialect;
+        self.of_pointers(term).or_else(|| dialect.term(self, term)).or_else(|| self.of_reals(term))
+    }
+
+    pub fn term(&mut self, term: Expr) -> Piece {
+        if self.style != Style::Exact
+            && let Some(piece) = self.familiar(term)
+        {
             return piece;
         }
         match term.view() {
             (Op::Bool(value), _) => atom(value.to_string()),
-            (Op::Int(value), _) => self.integer(value, if self.is_java() { Ty::I32 } else { Ty::Int }),
+            (Op::Int(value), _) => self.integer(value, self.dialect.literal_type()),
             (Op::Float(bits), _) => self.float(f64::from_bits(bits), term.ty()),
             (Op::Null, _) => atom("null"),
             (Op::Text(text), _) => atom(quoted(&text)),
@@ -95,66 +123,65 @@ impl Printer<'_> {
             (Op::Input(name) | Op::Var(name), _) if self.style == Style::Exact => atom(spelling::token(&name)),
             (Op::Input(name) | Op::Var(name), _) => atom(&*name),
             (Op::Bound(binder), _) => {
-                let named = self.binders.iter().rev().find(|known| known.0.op() == term.op());
-                atom(named.map_or_else(|| format!("k{binder}"), |known| known.1.clone()))
+                let named = self.binders.iter().rev().find(|known| known.term.op() == term.op());
+                atom(named.map_or_else(|| format!("k{binder}"), |known| known.name.clone()))
             }
             (Op::Fresh(name), _) => atom(format!("new#{name}")),
             (Op::Opaque(text), _) => atom(format!("`{}`", text.replace('`', "``"))),
             (Op::Sum(_), _) => self.sum(&Linear::unwrapped(term), term.ty()),
             (Op::Scale(factor), &[inner]) => self.product(factor, inner, term.ty()),
             (Op::Arith(op), &[left, right]) => self.arith(op, term.ty(), left, right),
-            (Op::Negate, &[inner]) => Piece(format!("-{}", self.term(inner).at(level::ATOM)), level::PREFIX),
+            (Op::Negate, &[inner]) => prefixed(format!("-{}", self.term(inner).at(level::ATOM))),
             (Op::Convert, &[inner]) => self.cast(term.ty(), inner),
             (Op::Not, &[inner]) => self.comparison(inner, false),
             (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq | Op::HasClass(_), _) => {
                 self.comparison(term, true)
             }
             (Op::InstanceOf(ty), &[object]) => {
-                let object = self.comparable(object, ty);
+                let object = self.reference(object, Use::Converted { object, to: ty });
                 infix(object, "instanceof", atom(self.type_name(ty)), level::ORDER)
             }
             (Op::And, parts) => self.joined(parts, " && ", level::AND),
             (Op::Or, parts) => self.joined(parts, " || ", level::OR),
             (Op::Ite, &[test, one, other]) => {
                 let [test, one, other] = [test, one, other].map(|part| self.term(part).at(level::OR));
-                Piece(format!("{test} ? {one} : {other}"), level::CONDITIONAL)
+                Piece { text: format!("{test} ? {one} : {other}"), level: level::CONDITIONAL }
             }
             (Op::Length, &[array]) => atom(self.term(array).at(level::ATOM) + ".length"),
             (Op::Index, &[array, index]) => {
                 let typed = array.ty().element() == Some(term.ty());
                 let array = if typed { self.term(array) } else { self.cast(term.ty().array(), array) };
-                atom(format!("{}[{}]", array.at(level::ATOM), self.term(index).0))
+                atom(format!("{}[{}]", array.at(level::ATOM), self.text(index)))
             }
-            (Op::Update, &[array, index, value]) => atom(format!(
-                "{}{{{} <- {}}}",
-                self.term(array).at(level::ATOM),
-                self.term(index).0,
-                self.term(value).0
-            )),
+            (Op::Update, &[array, index, value]) => {
+                atom(format!("{}{{{} <- {}}}", self.term(array).at(level::ATOM), self.text(index), self.text(value)))
+            }
             (Op::Read(member), args) => self.read(member, args),
             (_, args) => match term.quantified() {
                 Some(quantified) => self.quantifier(quantified),
-                None => atom(format!("unknown({})", self.joined(args, ", ", level::CONDITIONAL).0)),
+                None => atom(format!("unknown({})", self.joined(args, ", ", level::CONDITIONAL).text)),
             },
         }
     }
 
     fn joined(&mut self, parts: &[Expr], sign: &str, level: u8) -> Piece {
-        Piece(parts.iter().map(|&part| self.term(part).at(level)).collect::<Vec<_>>().join(sign), level)
+        let texts: Vec<String> = parts.iter().map(|&part| self.term(part).at(level)).collect();
+        Piece { text: texts.join(sign), level }
     }
 
     fn type_name(&self, ty: Ty) -> String {
         match self.style {
             Style::Exact => ty.to_string(),
             Style::Brief => ty.short_name(),
-            _ => ty.java_name(),
+            Style::Imp => ty.source_name(),
         }
     }
 
     fn cast(&mut self, ty: Ty, inner: Expr) -> Piece {
-        let inner = if ty.is_reference() { self.comparable(inner, ty) } else { self.term(inner) };
+        let usage = Use::Converted { object: inner, to: ty };
+        let inner = if ty.is_reference() { self.reference(inner, usage) } else { self.term(inner) };
         // `(T) -x` would read as a subtraction.
-        let needed = if inner.0.starts_with('-') { level::ATOM } else { level::PREFIX };
-        Piece(format!("({}) {}", self.type_name(ty), inner.at(needed)), level::PREFIX)
+        let needed = if inner.text.starts_with('-') { level::ATOM } else { level::PREFIX };
+        prefixed(format!("({}) {}", self.type_name(ty), inner.at(needed)))
     }
 }

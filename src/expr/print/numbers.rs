@@ -5,31 +5,31 @@ use crate::order::Order;
 
 /// The least value of a type has no positive counterpart, and equals its own negation.
 fn sign_and_size(value: i128, ty: Ty) -> (&'static str, i128) {
-    if value >= 0 || ty.wraps() && value == ty.range().0 { ("+", value) } else { ("-", -value) }
+    let (least, _) = ty.range();
+    if value >= 0 || ty.wraps() && value == least { ("+", value) } else { ("-", -value) }
 }
 
 impl Printer<'_> {
     /// A constant that meets an operand of the given type.
     pub(super) fn integer(&self, value: i128, ty: Ty) -> Piece {
-        let limits = [(Ty::I32, "Integer"), (Ty::I64, "Long")];
-        let is_limit = |(width, _): &&(Ty, &str)| [width.range().0, width.range().1].contains(&value);
-        let is_wide = matches!(ty, Ty::I32 | Ty::I64) && self.style != Style::Exact;
-        if let Some((_, class)) = limits.iter().find(is_limit).filter(|_| is_wide) {
-            return atom(format!("{}.{}_VALUE", self.in_java_lang(class), if value < 0 { "MIN" } else { "MAX" }));
+        if matches!(ty, Ty::I32 | Ty::I64) && self.style != Style::Exact {
+            for (width, class) in [(Ty::I32, "Integer"), (Ty::I64, "Long")] {
+                let (least, greatest) = width.range();
+                if value == least || value == greatest {
+                    let end = if value == least { "MIN" } else { "MAX" };
+                    return atom(format!("{}.{end}_VALUE", self.dialect.number_class(class)));
+                }
+            }
         }
         if ty == Ty::U16 && self.style != Style::Exact && (32..127).contains(&value) {
             return atom(character(value as u16));
         }
         let suffix = if ty != Ty::Int && !Ty::I32.holds((value, value)) { "L" } else { "" };
-        Piece(format!("{value}{suffix}"), if value < 0 { level::PREFIX } else { level::ATOM })
-    }
-
-    pub(super) fn in_java_lang(&self, class: &str) -> String {
-        if self.is_java() { format!("java.lang.{class}") } else { class.to_owned() }
+        number(format!("{value}{suffix}"), value < 0)
     }
 
     pub(super) fn float_class(&self, ty: Ty) -> String {
-        self.in_java_lang(if ty == Ty::F32 { "Float" } else { "Double" })
+        self.dialect.number_class(if ty == Ty::F32 { "Float" } else { "Double" })
     }
 
     pub(super) fn float(&self, value: f64, ty: Ty) -> Piece {
@@ -45,13 +45,13 @@ impl Printer<'_> {
             _ if ty == Ty::F32 => format!("{:?}f", value as f32),
             _ => format!("{value:?}"),
         };
-        Piece(text, if value.is_sign_negative() { level::PREFIX } else { level::ATOM })
+        number(text, value.is_sign_negative())
     }
 
     /// An operand, cast where the text would otherwise compute in another width than `ty`.
     pub(super) fn widened(&mut self, operand: Expr, ty: Ty) -> Piece {
         match operand.as_int() {
-            Some(value) if ty == Ty::I64 => Piece(format!("{value}L"), level::PREFIX),
+            Some(value) if ty == Ty::I64 => prefixed(format!("{value}L")),
             _ if self.has_width(operand, ty) => self.term(operand),
             _ => self.cast(ty, operand),
         }
@@ -66,7 +66,7 @@ impl Printer<'_> {
         let term = self.widened(term, ty);
         match factor {
             1 => term,
-            -1 => Piece(format!("-{}", term.at(level::ATOM)), level::PREFIX),
+            -1 => prefixed(format!("-{}", term.at(level::ATOM))),
             _ => infix(self.integer(factor, ty), "*", term, level::PRODUCT),
         }
     }
@@ -74,7 +74,7 @@ impl Printer<'_> {
     /// Positive terms come first, and the constant last unless no term is positive.
     pub(super) fn sum(&mut self, linear: &Linear, ty: Ty) -> Piece {
         let mut terms = linear.terms.to_vec();
-        terms.order_by_costly_key(|&(term, factor)| (factor < 0, self.term(term).0));
+        terms.order_by_costly_key(|&(term, factor)| (factor < 0, self.text(term)));
         let Some(&(first, first_factor)) = terms.first() else { return self.integer(linear.constant, ty) };
         let constant_leads = linear.constant > 0 && first_factor < 0;
         let mut text = match constant_leads {
@@ -91,7 +91,7 @@ impl Printer<'_> {
         if size == 0 || constant_leads { text } else { infix(text, sign, self.integer(size, ty), level::SUM) }
     }
 
-    pub(super) fn arith(&mut self, op: Arith, ty: Ty, left: Expr, right: Expr) -> Piece {
+    pub fn arith(&mut self, op: Arith, ty: Ty, left: Expr, right: Expr) -> Piece {
         let (sign, level) = match op {
             Arith::Add => ("+", level::SUM),
             Arith::Sub => ("-", level::SUM),

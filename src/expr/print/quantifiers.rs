@@ -1,79 +1,60 @@
 //! Prints quantifiers, and the elements of collections.
 
 use super::*;
-use crate::expr::elements::Element;
+use crate::expr::elements::{Element, Part};
+use crate::platform::Role;
 
 impl Printer<'_> {
     pub(super) fn quantifier(&mut self, quantified: Quantified) -> Piece {
-        let is_plain = matches!(self.style, Style::Exact | Style::Jml(_));
-        if let Some((term, element)) = quantified.sole_element().filter(|_| !is_plain) {
-            return self.over_elements(quantified, term, element);
+        if self.style != Style::Exact
+            && self.dialect.binds_elements()
+            && let Some((term, element)) = quantified.sole_element()
+        {
+            let collection = self.collection(element);
+            let binding = self.bind(quantified, term, ["e", "f", "g"]);
+            return atom(self.dialect.over_elements(&binding, &collection));
         }
-        let name = self.unused(["k", "j", "m"]);
         let ty = quantified.variable.ty();
-        let range = quantified.range.map(|(low, high)| match self.style {
-            Style::Exact => (self.widened(low, ty).0, self.term(high).0),
-            Style::Jml(_) | Style::Acsl => (self.term(low).at(level::SHIFT), self.term(high).at(level::SHIFT)),
-            _ => (self.term(low).0, self.term(high).0),
+        let range = quantified.range.map(|(low, high)| {
+            let low = if self.style == Style::Exact { self.widened(low, ty) } else { self.term(low) };
+            Range { ty, low, high: self.term(high) }
         });
-        self.binders.push((quantified.variable, name.clone()));
-        let body = self.term(quantified.body).0;
-        self.binders.pop();
-        let pick = |universal: &'static str, existential| if quantified.universal { universal } else { existential };
-        atom(match (self.style, range) {
-            (Style::Java(_), Some((low, high))) => {
-                let stream = if ty == Ty::I64 { "LongStream" } else { "IntStream" };
-                format!(
-                    "java.util.stream.{stream}.range({low}, {high}).{}({name} -> {body})",
-                    pick("allMatch", "anyMatch")
-                )
-            }
-            (Style::Jml(_), Some((low, high))) => {
-                let ty = ty.java_name();
-                format!("({} {ty} {name}; {low} <= {name} && {name} < {high}; {body})", pick("\\forall", "\\exists"))
-            }
-            (Style::Acsl, Some((low, high))) => {
-                let (word, sign) = (pick("\\forall", "\\exists"), pick("==>", "&&"));
-                format!("({word} integer {name}; {low} <= {name} < {high} {sign} ({body}))")
-            }
-            (_, Some((low, high))) => format!("{}({low}, {high}, {name} => {body})", pick("ForAll", "Exists")),
-            (_, None) => format!("{}({name} => {body})", pick("ForAll", "Exists")),
+        let binding = self.bind(quantified, quantified.variable, ["k", "j", "m"]);
+        atom(match range {
+            Some(range) => self.dialect.over_range(&binding, range),
+            None => format!("{}({} => {})", binding.pick("ForAll", "Exists"), binding.name, binding.body),
         })
     }
 
-    fn unused(&self, usual: [&str; 3]) -> String {
+    /// Prints the body, with one of the usual names for the term if any is free.
+    fn bind(&mut self, quantified: Quantified, term: Expr, usual: [&str; 3]) -> Binding {
         let mut names = usual.map(String::from).into_iter().chain((1..).map(|n| format!("{}{n}", usual[0])));
-        names.find(|name| !self.is_taken(name)).unwrap_or_default()
-    }
-
-    fn over_elements(&mut self, quantified: Quantified, term: Expr, element: Element) -> Piece {
-        let (collection, name) = (self.collection(element), self.unused(["e", "f", "g"]));
-        self.binders.push((term, name.clone()));
-        let body = self.term(quantified.body).0;
+        let name = names.find(|name| !self.is_taken(name)).unwrap_or_default();
+        self.binders.push(Binder { term, name: name.clone() });
+        let body = self.text(quantified.body);
         self.binders.pop();
-        atom(match (self.is_java(), quantified.universal) {
-            (true, true) => format!("{collection}.stream().allMatch({name} -> {body})"),
-            (true, false) => format!("{collection}.stream().anyMatch({name} -> {body})"),
-            (false, true) => format!("ForAll({collection}, {name} => {body})"),
-            (false, false) => format!("Exists({collection}, {name} => {body})"),
-        })
+        Binding { universal: quantified.universal, name, body }
     }
 
     fn collection(&mut self, Element { holder, part, .. }: Element) -> String {
         let object = match holder.op() {
-            Op::Read(member) if self.is_java() => self.receiver(member, holder.args()[0]),
+            Op::Read(member) if self.dialect.is_compiled() => self.receiver(member, holder.args()[0]),
             _ => self.term(holder.args()[0]).at(level::ATOM),
         };
-        object + &part.map(|part| format!(".{part}()")).unwrap_or_default()
+        match part {
+            Part::Whole => object,
+            Part::Key => object + ".keySet()",
+            Part::Value => object + ".values()",
+        }
     }
 
     pub(super) fn element(&mut self, term: Expr, element: Element) -> Piece {
-        if let Some((_, name)) = self.binders.iter().rev().find(|known| known.0 == term) {
-            return atom(name);
+        if let Some(binder) = self.binders.iter().rev().find(|binder| binder.term == term) {
+            return atom(&binder.name);
         }
-        let (collection, index) = (self.collection(element), self.term(element.index).0);
+        let (collection, index) = (self.collection(element), self.text(element.index));
         let ty = element.holder.args()[0].ty();
-        let is_list = element.part.is_none() && !ty.is_hidden() && ty.is_subtype_of(Ty::named("java.util.List"));
+        let is_list = element.part == Part::Whole && !ty.is_hidden() && ty.is_below(Role::List);
         atom(if is_list { format!("{collection}.get({index})") } else { format!("{collection}.toArray()[{index}]") })
     }
 }

@@ -6,10 +6,8 @@ use crate::expr::{Real, has};
 
 impl Printer<'_> {
     pub(super) fn of_reals(&mut self, term: Expr) -> Option<Piece> {
-        if self.style == Style::Exact {
-            return None;
-        }
-        let ((operation, holds), is_literal) = (signed(term), |real: &Real| matches!(real, Real::Literal(_)));
+        let (operation, holds) = signed(term);
+        let is_literal = |real: &Real| matches!(real, Real::Literal(_));
         if let (Op::Eq, &[one, other]) = operation.view()
             && let Some(Real::Literal(digits)) = [one, other].into_iter().filter_map(Expr::as_real).find(is_literal)
         {
@@ -18,7 +16,7 @@ impl Printer<'_> {
         }
         Some(match operation.as_real()? {
             Real::Literal(digits) => atom(digits),
-            Real::OfInteger(integer) => Piece(format!("(float) {}", self.term(integer).at(level::ATOM)), level::PREFIX),
+            Real::OfInteger(integer) => prefixed(format!("(float) {}", self.term(integer).at(level::ATOM))),
             Real::Arith(sign @ ("+" | "-"), left, right) => infix(self.term(left), sign, self.term(right), level::SUM),
             Real::Arith(sign, left, right) => infix(self.term(left), sign, self.term(right), level::PRODUCT),
             Real::AtMost(left, right) if !left.has(has::VAR | has::INPUT) => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{MEMBER_FLAGS, MemberRow, Namesakes, TYPE_FLAGS, TypeRow, declarations, flag_words};
-use crate::expr::{Class, ClassKind, Expr, Interned, Member, MemberInfo, MemberKind, Op, Style, Ty};
+use crate::expr::{Class, ClassKind, Expr, Member, MemberInfo, MemberKind, Op, Style, Ty};
 use crate::facts::{Place, Write};
 use crate::order::Order;
 
@@ -56,7 +56,7 @@ impl Collector {
     }
 
     pub fn rows(self, namesakes: &Namesakes) -> (Vec<TypeRow>, Vec<MemberRow>) {
-        let class = |ty: &Ty| if let Ty::Class(class) = *ty { Some(class) } else { None };
+        let class = |ty: &Ty| if let Ty::Class(class) = *ty { Some(&**class.get()) } else { None };
         let mut types: Vec<TypeRow> = self.classes.iter().filter_map(class).map(type_row).collect();
         types.order_by(|one, other| {
             (&one.name, &one.flags, &one.supers).cmp(&(&other.name, &other.flags, &other.supers))
@@ -65,7 +65,7 @@ impl Collector {
     }
 }
 
-fn type_row(class: Interned<Class>) -> TypeRow {
+fn type_row(class: &Class) -> TypeRow {
     let [interface, open, is_final] =
         [ClassKind::Interface, ClassKind::Open, ClassKind::Final].map(|kind| class.kind == kind);
     let flags = [class.hidden, class.immutable, class.incomplete, interface, open, is_final, class.distinct_fields];
@@ -81,7 +81,7 @@ fn type_row(class: Interned<Class>) -> TypeRow {
 
 fn member_row(member: &Member) -> MemberRow {
     let MemberInfo { is_static, fixed, hidden, non_null, non_negative, unique, erased, overridable, vetted, .. } =
-        **member;
+        ***member;
     let observer = member.kind == MemberKind::Observer;
     let flags = [observer, is_static, fixed, hidden, non_null, non_negative, unique, erased, overridable, vetted];
     let stated = |condition: Expr| if condition.is_true() { String::new() } else { condition.print(Style::Exact) };

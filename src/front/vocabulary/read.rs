@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{Linked, MEMBER_FLAGS, MemberRow, Scope, TYPE_FLAGS, TypeRow, explain, parse_flags};
-use crate::expr::spelling::{is_java_identifier, is_word};
+use crate::expr::spelling::is_word;
 use crate::expr::{Class, ClassKind, Expr, Member, MemberInfo, MemberKind, OBJECT, Op, RESULT, Sym, Ty};
+use crate::platform::notation::is_identifier;
 use crate::syntax::ast::TypeName;
 use crate::syntax::lexer::Dialect;
 use crate::syntax::parser::Parser;
@@ -22,7 +23,7 @@ impl Vocabulary {
         let (name, mut supers) = (Sym::new(&row.name), row.supers.clone());
         supers.sort_unstable();
         let source_name = if row.source.is_empty() { name } else { Sym::new(&row.source) };
-        let hidden = hidden || !source_name.split('.').all(is_java_identifier);
+        let hidden = hidden || !source_name.split('.').all(is_identifier);
         let kind = match (interface, open, is_final) {
             (true, false, false) => ClassKind::Interface,
             (false, true, false) => ClassKind::Open,

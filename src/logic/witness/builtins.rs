@@ -1,6 +1,7 @@
 //! The observers that are plain functions of numbers. Their models cannot say what they compute.
 
 use crate::expr::Member;
+use crate::platform::Intrinsic;
 
 /// A float is held as the bits of an `f64`.
 pub fn as_real(value: i128) -> f64 {
@@ -13,26 +14,25 @@ pub fn of_real(real: f64) -> i128 {
 
 /// What an observer gives for its first argument.
 pub fn function_of(member: Member) -> Option<fn(i128) -> i128> {
-    let (name, _) = member.key.strip_prefix("java.lang.").filter(|_| member.is_static)?.split_once('(')?;
-    Some(match name {
-        "Math.abs" => |x| of_real(as_real(x).abs()),
-        "Math.floor" => |x| of_real(as_real(x).floor()),
-        "Math.ceil" => |x| of_real(as_real(x).ceil()),
-        "Math.rint" => |x| of_real(as_real(x).round_ties_even()),
-        "Math.sqrt" => |x| of_real(as_real(x).sqrt()),
-        "Double.isInfinite" | "Float.isInfinite" => |x| as_real(x).is_infinite().into(),
-        "Double.isFinite" | "Float.isFinite" => |x| as_real(x).is_finite().into(),
-        "Double.doubleToRawLongBits" => |x| (x as i64).into(),
-        "Double.longBitsToDouble" => |x| (x as u64).into(),
-        "Float.floatToRawIntBits" => |x| ((as_real(x) as f32).to_bits() as i32).into(),
-        "Float.intBitsToFloat" => |x| of_real(f32::from_bits(x as u32).into()),
-        "Integer.bitCount" => |x| (x as u32).count_ones().into(),
-        "Integer.numberOfLeadingZeros" => |x| (x as u32).leading_zeros().into(),
-        "Integer.numberOfTrailingZeros" => |x| (x as u32).trailing_zeros().into(),
-        "Integer.highestOneBit" => |x| (x as u32).checked_ilog2().map_or(0, |bit| (1_u32 << bit) as i32).into(),
-        "Long.bitCount" => |x| (x as u64).count_ones().into(),
-        "Long.numberOfLeadingZeros" => |x| (x as u64).leading_zeros().into(),
-        "Long.numberOfTrailingZeros" => |x| (x as u64).trailing_zeros().into(),
+    Some(match member.intrinsic().filter(|_| member.is_static)? {
+        Intrinsic::Abs => |x| of_real(as_real(x).abs()),
+        Intrinsic::Floor => |x| of_real(as_real(x).floor()),
+        Intrinsic::Ceiling => |x| of_real(as_real(x).ceil()),
+        Intrinsic::RoundToEven => |x| of_real(as_real(x).round_ties_even()),
+        Intrinsic::SquareRoot => |x| of_real(as_real(x).sqrt()),
+        Intrinsic::IsInfinite => |x| as_real(x).is_infinite().into(),
+        Intrinsic::IsFinite => |x| as_real(x).is_finite().into(),
+        Intrinsic::BitsOfF64 => |x| (x as i64).into(),
+        Intrinsic::F64OfBits => |x| (x as u64).into(),
+        Intrinsic::BitsOfF32 => |x| ((as_real(x) as f32).to_bits() as i32).into(),
+        Intrinsic::F32OfBits => |x| of_real(f32::from_bits(x as u32).into()),
+        Intrinsic::CountOnes32 => |x| (x as u32).count_ones().into(),
+        Intrinsic::LeadingZeros32 => |x| (x as u32).leading_zeros().into(),
+        Intrinsic::TrailingZeros32 => |x| (x as u32).trailing_zeros().into(),
+        Intrinsic::HighestBit32 => |x| (x as u32).checked_ilog2().map_or(0, |bit| (1_u32 << bit) as i32).into(),
+        Intrinsic::CountOnes64 => |x| (x as u64).count_ones().into(),
+        Intrinsic::LeadingZeros64 => |x| (x as u64).leading_zeros().into(),
+        Intrinsic::TrailingZeros64 => |x| (x as u64).trailing_zeros().into(),
         _ => return None,
     })
 }

@@ -7,12 +7,13 @@ use super::runs::{is_private_state, is_text_file};
 use super::version::{Version, demands};
 use crate::expr::literal::simplify_cheaply;
 use crate::expr::pointers::Primitive;
-use crate::expr::{Expr, Op, Quantified, STRING, Sym, Ty, has};
+use crate::expr::{Expr, Op, Quantified, Sym, has};
 use crate::facts::Kind;
 use crate::facts::summary::Requirement;
 use crate::front::contracts::{Contract, InputSet, Run};
 use crate::logic::prover::Context;
 use crate::logic::witness::{self, Overflow};
+use crate::platform::Role;
 
 /// Tried for a string, beside the constants that the conditions mention.
 const TEXTS: [&str; 9] = ["", " ", "a", "A", "1", "-1", "a a", " a ", "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"];
@@ -173,7 +174,7 @@ fn has_texts(condition: Expr, strings: usize) -> bool {
         return condition.find(&reads_text).is_none() && is_possible(condition);
     };
     let is_subject = |term: Expr| {
-        let is_string = matches!(term.ty(), Ty::Class(class) if &*class.name == STRING);
+        let is_string = term.ty().has_role(Role::Text);
         is_string && !term.is_constant() && !is_opaque(term) && !term.is_open()
     };
     let Some(subject) = opaque.find(&is_subject).filter(|_| strings > 0) else { return false };

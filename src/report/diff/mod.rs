@@ -16,7 +16,7 @@ use version::{class_of, unless_overridden};
 
 use super::short_name;
 use crate::expr::{Expr, Sym};
-use crate::facts::outline::method_name;
+use crate::facts::callee::method_name;
 use crate::facts::summary::{Requirement, Summary};
 use crate::front::contracts::{Contract, Run};
 use crate::infer::{is_visible, present};

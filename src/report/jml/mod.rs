@@ -14,10 +14,11 @@ use super::annotated::remark;
 use super::guards::{ascii, identifier};
 use super::{Entry, GENERATED, NECESSARY};
 use crate::classes::{ClassInfo, INITIALISER, flag, split_descriptor};
-use crate::expr::{Expr, Style, Sym};
+use crate::expr::{Expr, Sym};
 use crate::facts::Header;
 use crate::facts::summary::Requirement;
 use crate::front::Program;
+use crate::printers::jml;
 use crate::prose::listed;
 
 /// Damaged classes can enclose each other in a circle.
@@ -111,7 +112,7 @@ impl<'a> Writer<'a> {
         }
         let params = header.param_names();
         for clause in self.clauses(entry) {
-            text += &format!("    //@ requires {};{}\n", clause.condition.print(Style::Jml(&params)), remark(clause));
+            text += &format!("    //@ requires {};{}\n", jml::print(clause.condition, &params), remark(clause));
         }
         text + &format!("    {};\n", self.signature(header, class_name, names))
     }

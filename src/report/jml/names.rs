@@ -95,7 +95,8 @@ impl<'a> Names<'a> {
         let element = descriptor.trim_start_matches('[');
         let brackets = "[]".repeat(descriptor.len() - element.len());
         let Some(class) = class_in(element) else {
-            return element.chars().next().and_then(primitive).map(|ty| ty.java_name()).unwrap_or_default() + &brackets;
+            return element.chars().next().and_then(primitive).map(|ty| ty.source_name()).unwrap_or_default()
+                + &brackets;
         };
         let Path { package, outermost, members } = Path::of(&class, self.classes);
         let is_simple = package.is_empty() || self.meanings.get(&outermost) == Some(&package);

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::classes::{CONSTRUCTOR, ClassInfo, flag, split_descriptor};
 use crate::expr::{OBJECT, Sym};
-use crate::facts::outline::{UNKNOWN_CALLEE, general};
+use crate::facts::callee::{CalleeKind, general};
 use crate::facts::{Header, Procedure};
 use crate::front::Program;
 
@@ -75,7 +75,7 @@ impl<'a> Overrides<'a> {
     /// An override of a generic method has other parameters than that, and the compiler links the two by a bridge.
     fn has_bridge(&self, class: &ClassInfo, header: &Header, name: &str) -> bool {
         let is_this_method = |key: &Sym| {
-            let key = key.strip_prefix(UNKNOWN_CALLEE).unwrap_or(key);
+            let key = CalleeKind::of(key).unknown().unwrap_or(key);
             general(key).unwrap_or(key) == &*header.key
         };
         let mut bridges = class.methods.iter().filter(|method| method.is(flag::BRIDGE) && &*method.name == name);

@@ -4,7 +4,7 @@ use super::expressions::truth;
 use super::{Lowering, Value};
 use crate::expr::Expr;
 use crate::facts::Kind;
-use crate::facts::outline::UNKNOWN_CALLEE;
+use crate::facts::callee::CalleeKind;
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
 
@@ -30,7 +30,7 @@ impl<'a> Lowering<'a> {
             }
         }
         let given: Vec<Expr> = values.into_iter().map(Value::term).collect();
-        self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), None, &given);
+        self.intrinsic(CalleeKind::Unknown(name).key(), None, &given);
     }
 
     /// Whether a pointer into the array may go on beyond it, so that `infer` forgets where it ends. One into a row often

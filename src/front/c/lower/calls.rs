@@ -5,8 +5,7 @@ use super::objects::Life;
 use super::{Lowering, Place, Value};
 use crate::expr::pointers::Primitive;
 use crate::expr::{Expr, Sym, Ty};
-use crate::facts::intrinsics::{LOG, TICK};
-use crate::facts::outline::UNKNOWN_CALLEE;
+use crate::facts::callee::{Builtin, CalleeKind};
 use crate::facts::{Command, Kind};
 use crate::front::c::known;
 use crate::front::c::linking::{Found, Symbol, params_of};
@@ -172,7 +171,7 @@ impl<'a> Lowering<'a> {
     fn call_unknown(&mut self, name: &str, doubt: &str, site: &Site) {
         if !self.is_proving() {
             let args: Vec<Expr> = site.args.iter().map(|&(value, _)| value.term()).collect();
-            return self.intrinsic(&format!("{UNKNOWN_CALLEE}{name}"), site.result, &args);
+            return self.intrinsic(CalleeKind::Unknown(name).key(), site.result, &args);
         }
         let any = self.unmodelled_value(&format!("a call of `{name}`, which {doubt}"), site.ty);
         site.result.into_iter().for_each(|result| self.emit(Command::Assign(result, any.term())));
@@ -202,7 +201,7 @@ impl<'a> Lowering<'a> {
         let (name, args) = (call.callee_name(), call.inner.get(1..).unwrap_or_default());
         match (name, args) {
             _ if self.fails(call) => self.check(Expr::bool(false), Kind::Assert),
-            ("__ASTREE_wait_for_clock", []) if self.is_proving() => self.intrinsic(TICK, None, &[]),
+            ("__ASTREE_wait_for_clock", []) if self.is_proving() => self.intrinsic(Builtin::Tick.key(), None, &[]),
             ("__ASTREE_wait_for_clock", []) => {}
             ("__ASTREE_log_vars", _) if self.is_proving() => self.log(call),
             ("__ASTREE_log_vars", _) => args.iter().filter(|arg| arg.has_effect()).for_each(|arg| self.discard(arg)),
@@ -242,7 +241,7 @@ impl<'a> Lowering<'a> {
             let is_place =
                 node.is("ArraySubscriptExpr") || node.named().is_some_and(|named| named.kind.ends_with("VarDecl"));
             let value = if is_place { self.read(node) } else { self.value(node) };
-            self.intrinsic(&format!("{LOG}{}", spelling(node)), None, &[value.term()]);
+            self.intrinsic(Builtin::Log(&spelling(node)).key(), None, &[value.term()]);
         }
     }
 }

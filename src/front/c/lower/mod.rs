@@ -248,8 +248,8 @@ impl<'a> Lowering<'a> {
         self.body.assert(self.at, condition, kind, self.line);
     }
 
-    fn intrinsic(&mut self, key: &str, result: Option<Expr>, args: &[Expr]) {
-        self.emit(Command::Call { result, callee: Sym::new(key), args: args.to_vec() });
+    fn intrinsic(&mut self, callee: Sym, result: Option<Expr>, args: &[Expr]) {
+        self.emit(Command::Call { result, callee, args: args.to_vec() });
     }
 
     /// No run goes on from here.

@@ -7,7 +7,7 @@ use super::scopes::Ending;
 use super::{Lowering, Place, Pointer, Value};
 use crate::expr::pointers::{COMPOUND_LITERAL, Primitive, READ_ONLY, STRING_LITERAL};
 use crate::expr::{Expr, MemberInfo, Sym, Ty};
-use crate::facts::intrinsics::{NEW_CONSTANT, NEW_OBJECT, ZERO};
+use crate::facts::callee::Builtin;
 use crate::facts::{Command, Write};
 use crate::front::c::known;
 use crate::front::c::survey::has_variable_size;
@@ -108,7 +108,8 @@ impl<'a> Lowering<'a> {
         let (element, Some(length)) = ty.as_object() else { return self.unknown_place("an array with no length") };
         let (object, count) = (self.variable(name, element.in_facts().list()), Expr::int(length.into()));
         if self.is_proving() {
-            self.intrinsic(if ty.is_read_only() { NEW_CONSTANT } else { NEW_OBJECT }, Some(object), &[count]);
+            let allocate = if ty.is_read_only() { Builtin::NewConstant } else { Builtin::NewObject };
+            self.intrinsic(allocate.key(), Some(object), &[count]);
             self.at_end_of(life, Ending::Object(object));
         } else {
             // A new array of the facts holds zeros.
@@ -210,7 +211,7 @@ impl<'a> Lowering<'a> {
     fn clear_and_fill(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
         let is_list = initialiser.is("InitListExpr") || matches!(ty.shape, Shape::Array(..));
         if let (Place::At(object) | Place::Array(object), true) = (place, is_list && self.is_proving()) {
-            self.intrinsic(ZERO, None, &[object.base]);
+            self.intrinsic(Builtin::Zero.key(), None, &[object.base]);
         }
         self.initialising(ty, |this| this.fill(place, ty, initialiser));
     }

@@ -4,7 +4,7 @@ use super::Lowering;
 use super::objects::Life;
 use crate::expr::Expr;
 use crate::facts::Point;
-use crate::facts::intrinsics::END;
+use crate::facts::callee::Builtin;
 use crate::front::c::tree::{Id, Node};
 
 /// What happens as a scope is left.
@@ -94,7 +94,7 @@ impl<'a> Lowering<'a> {
     fn end(&mut self, endings: &[Ending]) {
         for &ending in endings.iter().rev() {
             match ending {
-                Ending::Object(object) => self.intrinsic(END, None, &[object]),
+                Ending::Object(object) => self.intrinsic(Builtin::End.key(), None, &[object]),
                 Ending::Scalar(scalar) => self.unset(scalar),
                 Ending::Cleanup => self.unmodelled("a cleanup function"),
             }

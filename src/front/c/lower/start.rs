@@ -3,7 +3,8 @@
 use super::objects::string_object;
 use super::{Context, Lowering};
 use crate::expr::Sym;
-use crate::facts::intrinsics::{INCOMPLETE, START};
+use crate::facts::callee::Builtin;
+use crate::facts::intrinsics::INCOMPLETE;
 use crate::facts::{Body, Header, Language, Point, Procedure};
 use crate::front::c::Gap;
 
@@ -15,7 +16,7 @@ pub fn start(context: &Context, gaps: Vec<Gap>) -> Vec<Procedure> {
     all.extend(initialisers);
     all.extend(gaps.into_iter().map(naming));
     for (number, procedure) in all.iter_mut().enumerate() {
-        procedure.header.key = Sym::new(&format!("{START} {number}"));
+        procedure.header.key = Builtin::Start(number).key();
     }
     all
 }

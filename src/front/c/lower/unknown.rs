@@ -1,7 +1,7 @@
 //! Lowers what is not modelled. It may do anything, and `alarms` names it.
 
 use super::{Lowering, Place, Value};
-use crate::facts::intrinsics::UNMODELLED;
+use crate::facts::callee::Builtin;
 use crate::facts::{Command, Write};
 use crate::front::c::tree::Node;
 use crate::front::c::types::{Shape, Type};
@@ -9,7 +9,7 @@ use crate::front::c::types::{Shape, Type};
 impl<'a> Lowering<'a> {
     pub(super) fn unmodelled(&mut self, what: &str) {
         match self.is_proving() {
-            true => self.intrinsic(&format!("{UNMODELLED}{what}"), None, &[]),
+            true => self.intrinsic(Builtin::Unmodelled(what).key(), None, &[]),
             false => self.emit(Command::Clobber(Write::ANYTHING)),
         }
     }

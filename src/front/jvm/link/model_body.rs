@@ -6,7 +6,7 @@ use super::models::{Model, Models};
 use crate::error::suggestion;
 use crate::expr::literal::implies;
 use crate::expr::{Expr, Member, MemberInfo, MemberKind, NEWBORN, Op, RECEIVER, RESULT, Sym, Ty};
-use crate::facts::outline::MODEL;
+use crate::facts::callee::CalleeKind;
 use crate::facts::{Assertion, Body, Command, Header, Kind, Language, Place, Point, Procedure, Write};
 use crate::front::jvm::read::class::{CONSTRUCTOR, Dispatch, Reference, descriptor_of};
 use crate::syntax::ast::{Ast, TypeName};
@@ -169,7 +169,7 @@ impl Scope<'_> {
         body.finish(entry);
         let Signature { name, descriptor, inputs, .. } = signature;
         let header = Header {
-            key: Sym::new(&format!("{MODEL}{name}{descriptor}")),
+            key: CalleeKind::Model(&format!("{name}{descriptor}")).key(),
             name: Sym::new(&name),
             language: Language::Jvm,
             descriptor: Some(Sym::new(&descriptor)),
@@ -222,7 +222,7 @@ impl Names for Scope<'_> {
 
     fn ty(&self, name: TypeName) -> Parsed<Ty> {
         let base =
-            Ty::java_primitive(&name.base).unwrap_or_else(|| self.linker.hierarchy.class_type(qualify(name.base)));
+            Ty::source_primitive(&name.base).unwrap_or_else(|| self.linker.hierarchy.class_type(qualify(name.base)));
         Ok((0..name.dimensions).fold(base, |ty, _| ty.array()))
     }
 }

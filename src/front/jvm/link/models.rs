@@ -11,6 +11,7 @@ use crate::expr::{Expr, Member, Op, Sym, Ty, has};
 use crate::facts::summary::is_result;
 use crate::facts::{Assertion, Command, Procedure};
 use crate::front::jvm::read::class::Dispatch;
+use crate::platform::Intrinsic;
 use crate::syntax::source::{Source, Span};
 use crate::warnings::warn;
 
@@ -170,6 +171,10 @@ impl Models {
 
     pub fn observer(&self, key: Sym) -> Option<Member> {
         self.observers.iter().rev().copied().find(|member| member.key == key)
+    }
+
+    pub fn intrinsic(&self, intrinsic: Intrinsic) -> Option<Member> {
+        self.observers.iter().rev().copied().find(|member| member.is(intrinsic))
     }
 
     /// The observer whose key starts so.

@@ -4,10 +4,10 @@
 //! that nothing is known of what it gives, whether the collection has changed or other code has advanced it.
 
 use super::flow::{Lowered, Lowering, Role, Value};
-use crate::expr::elements::{ENTRIES, ITERATED, KEY, LISTING, SIZE, VALUE};
 use crate::expr::{Expr, Quantified, Sym, Ty};
 use crate::facts::{Assertion, Command, Kind};
 use crate::front::jvm::read::class::*;
+use crate::platform::Intrinsic;
 
 pub const ITERABLE: &str = "java.lang.Iterable";
 pub const COLLECTION: &str = "java.util.Collection";
@@ -36,7 +36,7 @@ impl Lowering<'_> {
                 self.for_each(object, action, &[], keeps_order)
             }
             ("forEach", "(Ljava/util/function/BiConsumer;)V", _, &[action]) if is(self, "java.util.Map") => {
-                self.for_each(object, action, &[KEY, VALUE], false)
+                self.for_each(object, action, &[Intrinsic::EntryKey, Intrinsic::EntryValue], false)
             }
             _ => None,
         };
@@ -71,17 +71,20 @@ impl Lowering<'_> {
             && !linker.departures.walking_apart(reference).any(may_be)
     }
 
-    fn observed(&self, key: &str, object: Expr) -> Option<Expr> {
-        Some(Expr::read(self.linker.models.observer_like(key)?, &[object]))
+    fn observed(&self, intrinsic: Intrinsic, object: Expr) -> Option<Expr> {
+        Some(Expr::read(self.linker.models.intrinsic(intrinsic)?, &[object]))
     }
 
     fn size_and_element(&self, collection: Expr, index: Expr) -> Option<(Expr, Expr)> {
-        Some((self.observed(SIZE, collection)?, self.observed(LISTING, collection)?.at(index, Ty::Object)))
+        Some((
+            self.observed(Intrinsic::Size, collection)?,
+            self.observed(Intrinsic::Listing, collection)?.at(index, Ty::Object),
+        ))
     }
 
     /// Gives a variable the collection as a walk that starts here sees it.
     fn seen_from_here(&mut self, collection: Expr) -> Option<Expr> {
-        let seen = self.observed(ITERATED, collection)?;
+        let seen = self.observed(Intrinsic::Iterated, collection)?;
         Some(self.named(Value::of(seen, Ty::Object), None).term)
     }
 
@@ -119,7 +122,7 @@ impl Lowering<'_> {
     }
 
     fn copy_elements(&mut self, collection: Value) -> Option<Lowered<()>> {
-        let elements = self.observed(LISTING, collection.term)?;
+        let elements = self.observed(Intrinsic::Listing, collection.term)?;
         let diverted = self.call_may_throw();
         self.push_copy(elements, elements.ty());
         Some(diverted)
@@ -138,16 +141,22 @@ impl Lowering<'_> {
 
     /// `parts` has the observers that take the entry of a map apart. Only a list promises to go in the order of its
     /// iterator. Elsewhere the elements are known only to an action that writes nothing, since no order matters to that.
-    fn for_each(&mut self, object: Value, action: Value, parts: &[&str], keeps_order: bool) -> Option<Lowered<()>> {
+    fn for_each(
+        &mut self,
+        object: Value,
+        action: Value,
+        parts: &[Intrinsic],
+        keeps_order: bool,
+    ) -> Option<Lowered<()>> {
         let descriptor = Sym::new(if parts.is_empty() { ONE_OBJECT } else { TWO_OBJECTS });
         if !self.runs_lambda(action, Sym::new("accept"), descriptor, parts.len().max(1)) {
             return None;
         }
-        let collection = if parts.is_empty() { object.term } else { self.observed(ENTRIES, object.term)? };
+        let collection = if parts.is_empty() { object.term } else { self.observed(Intrinsic::Entries, object.term)? };
         let (seen, index) = (self.seen_from_here(collection)?, self.variable(Ty::I32, None));
         let (size, element) = self.size_and_element(seen, index)?;
         let args =
-            parts.iter().map(|part| self.observed(part, element)).chain(parts.is_empty().then_some(Some(element)));
+            parts.iter().map(|&part| self.observed(part, element)).chain(parts.is_empty().then_some(Some(element)));
         let args: Vec<Value> = args.map(|term| Some(Value::of(term?, Ty::Object))).collect::<Option<_>>()?;
         let are_known = keeps_order || self.is_inert(action);
         Some(self.repeat(index, size, |this| {

@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
-use crate::expr::spelling::is_java_identifier;
 use crate::expr::{Expr, Op, Sym, Ty, has};
 use crate::facts::{Body, Command, Point, Write};
 use crate::front::jvm::link::copies::Lambda;
@@ -15,6 +14,7 @@ use crate::front::jvm::link::hierarchy::Method;
 use crate::front::jvm::link::linker::{Linker, Target};
 use crate::front::jvm::read::blocks::Blocks;
 use crate::front::jvm::read::class::{Code, Handler, Sort, flag};
+use crate::platform::java;
 
 /// Why a method's code makes no sense.
 pub type Lowered<T> = Result<T, &'static str>;
@@ -188,7 +188,7 @@ impl<'a> Lowering<'a> {
         let local = slot.and_then(|slot| {
             self.code.locals.iter().find(|local| usize::from(local.slot) == slot && near(&local.range))
         });
-        let wanted = local.map(|local| local.name).filter(|name| is_java_identifier(name));
+        let wanted = local.map(|local| local.name).filter(|name| java::is_identifier(name));
         let mut name = wanted.filter(|name| !self.names.contains(name));
         for number in self.names.len().. {
             match name.filter(|&name| self.names.insert(name)) {

@@ -1,10 +1,11 @@
 //! A method's names and its declaration, as its source would have them.
 
-use crate::expr::{Expr, NEWBORN, RECEIVER, Sym, Ty, spelling};
+use crate::expr::{Expr, NEWBORN, RECEIVER, Sym, Ty};
 use crate::facts::{Header, Language};
 use crate::front::jvm::link::hierarchy::Method;
 use crate::front::jvm::link::linker::Linker;
 use crate::front::jvm::read::class::*;
+use crate::platform::java;
 
 const MODIFIERS: [(u16, &str); 4] = [
     (flag::PUBLIC, "public "),
@@ -63,10 +64,8 @@ fn param_names(code: &Code, params: &[Ty], is_static: bool, class: &str) -> Vec<
             code.locals.iter().find(|local| local.slot == slot && local.range.start == 0).map(|local| local.name);
         let declared =
             code.param_names.get(position).copied().flatten().filter(|_| code.param_names.len() == params.len());
-        let usable = [local, declared]
-            .into_iter()
-            .flatten()
-            .find(|name| spelling::is_java_identifier(name) && !name.starts_with('$'));
+        let usable =
+            [local, declared].into_iter().flatten().find(|name| java::is_identifier(name) && !name.starts_with('$'));
         let mut name = usable.map_or_else(|| format!("arg{position}"), |name| name.to_string());
         // A parameter named like a package would hide that package from the clauses.
         while names.contains(&name) || name == "java" || class.split_once('.').is_some_and(|parts| parts.0 == name) {

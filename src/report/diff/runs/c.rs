@@ -1,8 +1,8 @@
 //! What the facts of C for `infer` leave out: some checks, and the values that go through pointers.
 
 use crate::expr::{Expr, Op, has};
+use crate::facts::callee::CalleeKind;
 use crate::facts::intrinsics::INCOMPLETE;
-use crate::facts::outline::UNKNOWN_CALLEE;
 use crate::facts::{Assertion, Body, Command, Edge, Kind, Point, Procedure, as_variable};
 use crate::front::contracts::InputSet;
 
@@ -19,13 +19,13 @@ pub fn is_c(procedure: &Procedure) -> bool {
 }
 
 fn is_among(functions: &str, key: &str) -> bool {
-    key.strip_prefix(UNKNOWN_CALLEE).is_some_and(|name| functions.split_whitespace().any(|listed| listed == name))
+    CalleeKind::of(key).unknown().is_some_and(|name| functions.split_whitespace().any(|listed| listed == name))
 }
 
 /// Whether a call of an unknown function has all that decides it. Older facts give no arguments, and none give the
 /// pointer that a call goes through, which they describe in words.
 pub fn tells_arguments(key: &str, args: &[Expr]) -> bool {
-    !args.is_empty() && key.strip_prefix(UNKNOWN_CALLEE).is_some_and(|name| !name.contains(' '))
+    !args.is_empty() && CalleeKind::of(key).unknown().is_some_and(|name| !name.contains(' '))
 }
 
 /// For a function of the standard library: the arguments that it may reject.

@@ -4,10 +4,12 @@ use super::library::{self, Behaviour};
 use super::path::{Frame, Path};
 use super::{Ended, Search, Step, c, can_be_followed};
 use crate::classes::exceptions::{catches_runtime, exceptions_of};
-use crate::expr::{Expr, Op, RESULT, Sym, Ty, formats, has};
-use crate::facts::outline::{MODEL, UNKNOWN_CALLEE};
+use crate::expr::{Expr, Op, RESULT, Sym, Ty, has};
+use crate::facts::callee::CalleeKind;
 use crate::facts::{Assertion, Body, Command, Edge, Procedure, Write};
 use crate::front::contracts::InputSet;
+use crate::platform::Specifier;
+use crate::platform::java::formats;
 
 /// A deeper call is not followed.
 const DEEPEST: usize = 16;
@@ -20,7 +22,7 @@ impl<'a> Search<'a> {
         let mut args: Vec<Expr> = written.iter().map(|&arg| self.evaluate(path, arg)).collect();
         let caller = path.frame().procedure;
         let is_told = c::is_c(caller) && c::tells_arguments(&key, &args);
-        if key.starts_with(UNKNOWN_CALLEE) && !caller.header.language.is_managed() && !is_told {
+        if CalleeKind::of(&key).unknown().is_some() && !caller.header.language.is_managed() && !is_told {
             args.push(self.symbols.unknown(Ty::Int, InputSet::ALL));
         }
         let behaviour =
@@ -36,7 +38,7 @@ impl<'a> Search<'a> {
         }
         let reach = path.heap.reach(&args, &self.symbols);
         let callee = self.callee(key, &args).filter(|callee| callee.header.inputs.len() == args.len());
-        let is_model = |callee: &Procedure| callee.header.key.starts_with(MODEL);
+        let is_model = |callee: &Procedure| CalleeKind::of(&callee.header.key).is_model();
         // A library's code is long, and matters only where it sees what the search is about.
         let matters = |callee: &Procedure| {
             !callee.header.library
@@ -154,7 +156,7 @@ impl<'a> Search<'a> {
             return false;
         }
         let count = path.heap.read(values.length(), &mut self.symbols).as_int().unwrap_or(0);
-        let is_met = |(position, conversion): (usize, char)| {
+        let is_met = |Specifier { position, conversion }| {
             let value = path.heap.read(values.at(Expr::int(position as i128), Ty::Object), &mut self.symbols);
             (position as i128) < count && library::converts(conversion, value.ty())
         };
@@ -198,7 +200,7 @@ impl<'a> Search<'a> {
     /// The assertion is false on this path, which goes on only if a caller has a handler for it.
     pub(super) fn fail(&mut self, path: &mut Path<'a>, assertion: &Assertion) -> Step {
         // A model need not name the exception, and the code that it stands for may throw another first.
-        let is_modelled = path.frame().procedure.header.key.starts_with(MODEL);
+        let is_modelled = CalleeKind::of(&path.frame().procedure.header.key).is_model();
         let catches = |handler: Ty| {
             let Ty::Class(class) = handler else { return false };
             match assertion.exception {

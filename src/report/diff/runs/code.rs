@@ -6,7 +6,7 @@ use super::{fields, library};
 use crate::classes::{CONSTRUCTOR, flag};
 use crate::expr::{ClassKind, Expr, Op, Sym, Ty};
 use crate::facts::Procedure;
-use crate::facts::outline::UNKNOWN_CALLEE;
+use crate::facts::callee::CalleeKind;
 use crate::facts::summary::Summary;
 use crate::infer::Inference;
 use crate::report::diff::hierarchy::Hierarchy;
@@ -28,7 +28,7 @@ pub struct Code<'a> {
 
 /// The class, the name and the descriptor in the key of a call that the front end could not bind.
 fn named_by(key: &str) -> Option<(Sym, Sym, Sym)> {
-    let key = key.strip_prefix(UNKNOWN_CALLEE)?;
+    let key = CalleeKind::of(key).unknown()?;
     let (method, descriptor) = key.split_at(key.find('(')?);
     let (class, name) = method.rsplit_once('.')?;
     Some((Sym::new(class), Sym::new(name), Sym::new(descriptor)))

@@ -3,7 +3,7 @@
 use crate::classes::{is_of_the_jdk, split_descriptor};
 use crate::expr::pointers::Primitive;
 use crate::expr::{Expr, MemberKind, Op, STRING, Sym, Ty};
-use crate::facts::outline::{MODEL, UNKNOWN_CALLEE, general};
+use crate::facts::callee::{CalleeKind, method_key};
 use crate::facts::{Command, Procedure};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,8 +60,7 @@ struct Method<'a> {
 
 impl Method<'_> {
     fn of(key: &str) -> Option<Method<'_>> {
-        let key = key.strip_prefix(MODEL).or(key.strip_prefix(UNKNOWN_CALLEE)).unwrap_or(key);
-        let key = Some(general(key).unwrap_or(key)).filter(|key| key.starts_with("java."))?;
+        let key = Some(method_key(key)).filter(|key| key.starts_with("java."))?;
         let (method, descriptor) = key.split_at(key.find('(')?);
         let (class, name) = method.rsplit_once('.')?;
         Some(Method { class, name, descriptor })
@@ -109,7 +108,8 @@ pub fn behaviour(key: &str) -> Behaviour {
         Behaviour::Container
     } else if LOCKS.contains(&method.class) && lists("lock unlock", method.name) {
         Behaviour::SelfContained
-    } else if key.starts_with(MODEL) && (EXACT_MODELS.iter().any(is_exact) || is_container && method.name == "isEmpty")
+    } else if CalleeKind::of(key).is_model()
+        && (EXACT_MODELS.iter().any(is_exact) || is_container && method.name == "isEmpty")
     {
         Behaviour::AsModelled
     } else {

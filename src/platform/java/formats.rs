@@ -1,10 +1,14 @@
 //! Reads the format strings of `java.util.Formatter`.
 
+use crate::platform::Specifier;
+
 const CONVERSIONS: &str = "bBhHsScCdoxXeEfgGaA";
 
-/// Each specifier that takes an argument: the argument's position, and the conversion. `None` for a malformed format.
-pub fn specifiers(format: &str) -> Option<Vec<(usize, char)>> {
-    let (mut found, mut rest, mut ordinary) = (Vec::<(usize, char)>::new(), format, 0..);
+/// Each specifier that takes an argument. `None` for a malformed format.
+pub fn specifiers(format: &str) -> Option<Vec<Specifier>> {
+    let mut found = Vec::<Specifier>::new();
+    let mut rest = format;
+    let mut unnumbered = 0..;
     while let Some((_, after)) = rest.split_once('%') {
         let (modifiers, tail) = after.split_at(after.find(|c: char| !c.is_ascii_digit() && !"$-#+ ,(<.".contains(c))?);
         let mut letters = tail.chars();
@@ -15,14 +19,16 @@ pub fn specifiers(format: &str) -> Option<Vec<(usize, char)>> {
             return None;
         }
         rest = letters.as_str();
-        let numbered = modifiers.split_once('$').and_then(|parts| parts.0.parse::<u16>().ok()?.checked_sub(1));
+        let numbered = modifiers.split_once('$').and_then(|(number, _)| number.parse::<u16>().ok()?.checked_sub(1));
         let position = match numbered {
             _ if "%n".contains(conversion) => None,
-            _ if modifiers.contains('<') => found.last().map(|last| last.0),
+            _ if modifiers.contains('<') => found.last().map(|last| last.position),
             Some(position) => Some(position.into()),
-            None => ordinary.next(),
+            None => unnumbered.next(),
         };
-        found.extend(position.map(|position| (position, conversion)));
+        if let Some(position) = position {
+            found.push(Specifier { position, conversion });
+        }
     }
     Some(found)
 }

@@ -57,14 +57,19 @@ fn main() -> ExitCode {
 
 fn generate() -> Outcome<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let (of_procedures, of_program) = (read_folder("")?, read_folder("program/")?);
+    let (of_program, of_procedures): (Vec<_>, Vec<_>) =
+        read_folder("")?.into_iter().partition(|file| file.name.starts_with("program/"));
     let listing = of_procedures.iter().chain(&of_program).map(|RuleFile { name, text }| quote!((#name, #text)));
     fs::write(out.join("rule_files.rs"), quote!(&[#(#listing),*]).to_string())?;
 
     let rules = RuleSet::read(&of_procedures)?;
     fs::write(out.join("settings.rs"), settings::definition(&rules)?.to_string())?;
     let is_ascent_only = env::var_os("CARGO_FEATURE_ASCENT_ONLY").is_some();
-    let code = if is_ascent_only { ascent::program(&rules) } else { program::compile(&rules) };
+    let code = if is_ascent_only {
+        ascent::program(&rules) + &ascent::for_questions(&rules)
+    } else {
+        program::compile(&rules)
+    };
     fs::write(out.join("procedure_rules.rs"), code)?;
 
     let rules = RuleSet::read(&of_program)?;
@@ -85,15 +90,23 @@ fn compile_example(name: &str, given: &str, out: &Path) -> Outcome<()> {
     Ok(fs::write(out.join(format!("{name}.rs")), format!("{constant}\n{program}"))?)
 }
 
-/// The rule files of a folder within `rules`, in order.
+/// The rule files of a folder within `rules` in order, and then those of its subfolders.
 fn read_folder(prefix: &str) -> Outcome<Vec<RuleFile>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(Path::new("rules").join(prefix))? {
-        let path = entry?.path();
-        if let Some(name) = path.file_name().and_then(|name| name.to_str()).filter(|name| name.ends_with(".dl")) {
+    let folder = Path::new("rules").join(prefix);
+    let mut names = Vec::new();
+    for entry in fs::read_dir(&folder)? {
+        names.push(entry?.file_name().to_string_lossy().into_owned());
+    }
+    names.sort();
+    let (mut files, mut below) = (Vec::new(), Vec::new());
+    for name in names {
+        let path = folder.join(&name);
+        if path.is_dir() {
+            below.extend(read_folder(&format!("{prefix}{name}/"))?);
+        } else if name.ends_with(".dl") {
             files.push(RuleFile { name: format!("{prefix}{name}"), text: fs::read_to_string(&path)? });
         }
     }
-    files.sort_by(|one, other| one.name.cmp(&other.name));
+    files.append(&mut below);
     Ok(files)
 }

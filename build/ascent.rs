@@ -2,20 +2,13 @@
 
 use quote::{format_ident, quote};
 
-use super::rule_set::RuleSet;
+use super::rule_set::{Rule, RuleSet};
+use crate::datalog::Relation;
 
-/// An Ascent program named `Tables`. Each rule has lines of its own, after its place, for the compiler's messages.
+/// An Ascent program named `Tables`.
 pub fn program(set: &RuleSet) -> String {
-    let declarations = set.relations.iter().map(|relation| {
-        let keyword = format_ident!("{}", if relation.lattice { "lattice" } else { "relation" });
-        let (name, columns) = (relation.field(), relation.column_types());
-        quote!(#keyword #name(#(#columns),*);)
-    });
-    let header = quote!(pub struct Tables; #(#declarations)*);
-    let rules = set.rules.iter().map(|rule| format!("// {}\n{}\n", rule.place(), rule.text(rule.syntax.span)));
-    let (names, fields) =
-        (set.relations.iter().map(|relation| relation.name), set.relations.iter().map(|it| it.field()));
-    let count = set.relations.len();
+    let names = set.relations.iter().map(|relation| relation.name);
+    let (fields, count) = (set.relations.iter().map(Relation::field), set.relations.len());
     let sizes = quote! {
         impl Tables {
             /// The number of rows in each relation.
@@ -24,5 +17,41 @@ pub fn program(set: &RuleSet) -> String {
             }
         }
     };
-    format!("ascent::ascent! {{\n{header}\n{}}}\n{sizes}\n", String::from_iter(rules))
+    format!("{}{sizes}\n", invocation("Tables", set.relations.iter(), set.rules.iter()))
+}
+
+/// A second program, with the rules that answer the extractor's questions. The first gives it the other rows.
+pub fn for_questions(set: &RuleSet) -> String {
+    let read = set.read_for_question();
+    let used = (0..set.relations.len()).filter(|number| set.of_question[*number] || read.contains(number));
+    let rules = set.rules.iter().filter(|rule| set.answers_questions(rule));
+    let copied = read.iter().map(|&number| set.relations[number].field());
+    let start = quote! {
+        impl Tables {
+            pub fn for_question(&self) -> Round {
+                let mut round = Round::default();
+                #(round.#copied = self.#copied.clone();)*
+                round
+            }
+        }
+    };
+    format!("{}{start}\n", invocation("Round", used.map(|number| &set.relations[number]), rules))
+}
+
+/// Each rule has lines of its own, after its place, for the compiler's messages.
+fn invocation<'a>(
+    name: &str,
+    relations: impl Iterator<Item = &'a Relation>,
+    rules: impl Iterator<Item = &'a Rule<'a>>,
+) -> String {
+    let mut text = format!("ascent::ascent! {{\npub struct {name};\n");
+    for relation in relations {
+        let keyword = format_ident!("{}", if relation.lattice { "lattice" } else { "relation" });
+        let (name, columns) = (relation.field(), relation.column_types());
+        text += &format!("{}\n", quote!(#keyword #name(#(#columns),*);));
+    }
+    for rule in rules {
+        text += &format!("// {}\n{}\n", rule.place(), rule.text(rule.syntax.span));
+    }
+    text + "}\n"
 }

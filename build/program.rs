@@ -17,12 +17,29 @@ struct Compiler<'a> {
 
 pub fn compile(set: &RuleSet) -> String {
     let mut compiler = Compiler { set, indexes: Vec::new(), functions: Vec::new() };
-    let steps: TokenStream = set.components.iter().map(|component| compiler.component(component)).collect();
+    let (mut all_steps, mut question_steps) = (TokenStream::new(), TokenStream::new());
+    for component in &set.components {
+        let step = compiler.component(component);
+        if component.rules.iter().any(|&number| set.answers_questions(&set.rules[number])) {
+            question_steps.extend(step.clone());
+        }
+        all_steps.extend(step);
+    }
     let tables = tables(set, &compiler.indexes);
+    let of_question = (0..set.relations.len()).filter(|&relation| set.of_question[relation]);
+    let read_for_question = set.read_for_question();
     let in_order = quote! {
+        pub const OF_QUESTION: Relations = Relations::of(&[#(#of_question),*]);
+        pub const READ_FOR_QUESTION: Relations = Relations::of(&[#(#read_for_question),*]);
+
         pub fn apply_all_rules(tables: &mut Tables) {
             let mut news = Vec::new();
-            #steps
+            #all_steps
+        }
+
+        pub fn apply_to_question(tables: &mut Tables) {
+            let mut news = Vec::new();
+            #question_steps
         }
     };
     format!("{tables}\n{in_order}\n{}", compiler.functions.concat())
@@ -76,7 +93,9 @@ fn tables(set: &RuleSet, indexes: &[Index]) -> TokenStream {
         let row = relation.row(types.iter().map(|ty| quote!(#ty)).collect());
         fields.extend(quote!(pub #table: Relation<#row>,));
         let mut cleared = quote!(self.#table.clear(););
-        for (position, Index { columns, .. }) in indexes.iter().enumerate().filter(|(_, it)| it.relation == number) {
+        for (position, Index { columns, .. }) in
+            indexes.iter().enumerate().filter(|(_, index)| index.relation == number)
+        {
             let (index, update) = (format_ident!("index{position}"), format_ident!("update_index{position}"));
             let key = columns.iter().map(|&column| relation.column(&format_ident!("row"), column));
             fields.extend(quote!(#index: Index,));
@@ -91,7 +110,7 @@ fn tables(set: &RuleSet, indexes: &[Index]) -> TokenStream {
         clearing.extend(quote!(#number => { #cleared }));
     }
     let (names, tables) =
-        (set.relations.iter().map(|relation| relation.name), set.relations.iter().map(|it| it.field()));
+        (set.relations.iter().map(|relation| relation.name), set.relations.iter().map(|relation| relation.field()));
     let (count, numbers) = (set.relations.len(), 0..set.relations.len());
     quote! {
         pub const RELATIONS: usize = #count;

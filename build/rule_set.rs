@@ -6,7 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::format_ident;
 
 use crate::datalog::relations::declare_all;
-use crate::datalog::strata::{Component, components};
+use crate::datalog::strata::{Component, QUESTIONS, components, depending_on};
 use crate::datalog::{self, Checker, Problem, Relation, Scope, View, syntax};
 use crate::syntax::span::{Fault, Span};
 
@@ -22,6 +22,8 @@ pub struct RuleSet<'a> {
     pub components: Vec<Component>,
     /// The facts of `setting`. They are no rules here, since `--set` may change them.
     pub settings: Vec<(&'static str, i64)>,
+    /// By relation, whether it depends on the extractor's question about a clause.
+    pub of_question: Vec<bool>,
     view: View,
 }
 
@@ -64,7 +66,21 @@ impl<'a> RuleSet<'a> {
             rules.push(Rule { syntax, file });
         }
         let components = components(&relations, &checked).map_err(located)?;
-        Ok(RuleSet { relations, rules, components, settings, view })
+        let questions = QUESTIONS.iter().filter_map(|name| view.get(name).copied());
+        let of_question = depending_on(questions, &relations, &checked);
+        Ok(RuleSet { relations, rules, components, settings, of_question, view })
+    }
+
+    /// Whether the rule is applied anew for each question.
+    pub fn answers_questions(&self, rule: &Rule) -> bool {
+        rule.syntax.heads.iter().any(|head| self.of_question[self.number(head)])
+    }
+
+    /// The relations that such rules use, and that are the same for every question.
+    pub fn read_for_question(&self) -> BTreeSet<usize> {
+        let answering = self.rules.iter().filter(|rule| self.answers_questions(rule));
+        let used = answering.flat_map(|rule| rule.atoms().chain(&rule.syntax.heads)).map(|atom| self.number(atom));
+        used.filter(|&relation| !self.of_question[relation]).collect()
     }
 
     /// The position of the atom's relation.

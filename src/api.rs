@@ -1,7 +1,9 @@
 //! The library's interface: build a procedure or load a program, infer, read the clauses.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::engine::Configuration;
 use crate::error::{Error, Result};
 use crate::facts::Kind;
 use crate::facts::summary::Requirement;
@@ -61,8 +63,31 @@ impl Procedure {
     }
 }
 
+/// The bounds and switches that shape results. The default has the values of `rules/settings.dl`.
+///
+/// A [`Program`] keeps those that it was made with, so one process may work under several at once.
+#[derive(Clone, Default)]
+pub struct Settings(Arc<Configuration>);
+
+impl Settings {
+    /// The default ones, but for these names and values, as `--set` takes them.
+    pub fn new<'a>(chosen: impl IntoIterator<Item = (&'a str, i64)>) -> Result<Settings> {
+        let chosen: Vec<_> = chosen.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        Ok(Settings(Arc::new(Configuration::compiled(&chosen)?)))
+    }
+
+    /// Runs the work on threads whose stacks are deep enough for any input that is accepted.
+    fn run<T: Send>(&self, work: impl FnOnce(&Configuration) -> Result<T> + Send) -> Result<T> {
+        let Settings(configuration) = self;
+        parallel::workers(0)?.install(|| configuration.settings.lend(|| work(configuration)))
+    }
+}
+
 /// Procedures that are ready to be analysed.
-pub struct Program(front::Program);
+pub struct Program {
+    loaded: front::Program,
+    settings: Settings,
+}
 
 /// What one procedure demands of its callers.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -96,38 +121,55 @@ pub struct Clause {
     pub line: Option<u32>,
 }
 
-/// Runs the work on threads whose stacks are deep enough for any input that is accepted.
-fn on_workers<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    parallel::workers(0)?.install(work)
-}
-
 impl Program {
-    fn of(procedures: Vec<facts::Procedure>) -> Program {
-        Program(front::Program { procedures, ..front::Program::default() })
+    fn of(procedures: Vec<facts::Procedure>, settings: &Settings) -> Program {
+        Program { loaded: front::Program { procedures, ..front::Program::default() }, settings: settings.clone() }
     }
 
     /// A program of procedures that were built as facts. They may call each other by name.
     pub fn from_procedures(procedures: impl IntoIterator<Item = Procedure>) -> Result<Program> {
+        Program::from_procedures_with(procedures, &Settings::default())
+    }
+
+    /// As [`Program::from_procedures`], to be analysed under these settings.
+    pub fn from_procedures_with(
+        procedures: impl IntoIterator<Item = Procedure>,
+        settings: &Settings,
+    ) -> Result<Program> {
         let rows: Vec<_> = procedures.into_iter().flat_map(|procedure| procedure.rows).collect();
-        on_workers(|| tables::from_rows(rows).map(Program::of))
+        Ok(Program::of(settings.run(|_| tables::from_rows(rows))?, settings))
     }
 
     /// A program from its text. The name's extension, `.imp`, `.sil` or `.pi`, says in which language it is.
     pub fn from_source(name: &str, source: &str) -> Result<Program> {
+        Program::from_source_with(name, source, &Settings::default())
+    }
+
+    /// As [`Program::from_source`], to be analysed under these settings.
+    pub fn from_source_with(name: &str, source: &str, settings: &Settings) -> Result<Program> {
         let dialect: Option<Dialect> = text::dialect_of(&files::extension(Path::new(name)));
         let dialect = dialect.ok_or_else(|| Error::invalid(name, "expected a name that ends in .imp, .sil or .pi"))?;
-        on_workers(|| text::read(&Source::new(name, source), dialect).map(Program::of))
+        Ok(Program::of(settings.run(|_| text::read(&Source::new(name, source), dialect))?, settings))
     }
 
     /// Reads anything that the command line takes as input. Callees are sought on the class path, then in the JDK.
     pub fn load(inputs: &[PathBuf], class_path: &[PathBuf]) -> Result<Program> {
+        Program::load_with(inputs, class_path, &Settings::default())
+    }
+
+    /// As [`Program::load`], to be read and analysed under these settings.
+    pub fn load_with(inputs: &[PathBuf], class_path: &[PathBuf], settings: &Settings) -> Result<Program> {
         let request = Request { inputs: inputs.to_vec(), class_path: class_path.to_vec(), ..Request::default() };
-        on_workers(|| front::Program::load(&request, Options::default().engine).map(Program))
+        let loaded = settings.run(|configuration| {
+            let request = Request { settings: configuration.settings, ..request };
+            front::Program::load(&request, configuration.engine.clone())
+        })?;
+        Ok(Program { loaded, settings: settings.clone() })
     }
 
     /// The parts of the input that could not be read, and were left out.
     pub fn skipped(&self) -> &[Error] {
-        &self.0.diagnostics.damage
+        &self.loaded.diagnostics.damage
     }
 
     /// The contract of each procedure, by the default analyses.
@@ -137,8 +179,10 @@ impl Program {
 
     /// The contract of each procedure, by these analyses.
     pub fn infer_with(&self, analyses: &[Analysis]) -> Result<Vec<Contract>> {
-        on_workers(|| {
-            Ok(report::entries(&infer::run(&self.0, &Options::of(analyses), &|_| ())?).iter().map(contract).collect())
+        self.settings.run(|configuration| {
+            let options = Options::of(analyses).under(configuration);
+            let inference = infer::run(&self.loaded, &options, &|_| ())?;
+            Ok(report::entries(&inference).iter().map(contract).collect())
         })
     }
 }

@@ -53,7 +53,7 @@ mod verify;
 mod warnings;
 mod workbench;
 
-pub use api::{Clause, Contract, Procedure, Program};
+pub use api::{Clause, Contract, Procedure, Program, Settings};
 pub use error::{Error, Result};
 pub use facts::Kind;
 pub use infer::Analysis;

@@ -69,6 +69,7 @@ pub mod exhaustive;
 mod findings;
 pub mod forward;
 pub mod lattices;
+pub mod noise;
 pub mod numeric;
 mod parts;
 pub mod segments;
@@ -101,6 +102,7 @@ topics! {
     "Loops and their cursors": cursors::functions,
     "Segmentations": segments::functions,
     "Numeric domains": numeric::functions,
+    "Noise": noise,
     "Findings": findings,
     "Concrete states": exhaustive::functions,
 }

@@ -17,6 +17,7 @@ pub mod types {
     pub use crate::analysis::forward::state::{Bindings, State};
     pub use crate::analysis::lattices::Offset;
     use crate::analysis::lattices::{Set, Via};
+    pub use crate::analysis::noise::Clauses;
     pub use crate::analysis::numeric::element::Numeric;
     pub use crate::analysis::numeric::sweep::{Flows, Sweep};
     pub use crate::analysis::segments::segmentation::Segmentation;
@@ -106,7 +107,7 @@ macro_rules! define_values {
 
 define_values! {
     special { Int: i64, Bool: bool, Point: Point, Origin: Origin, Cmd: Cmd, Write: Write }
-    plain { Name, Expr, Effect, Summary, State, Pairs, Walk, Numeric, Sweep, Memory }
+    plain { Name, Expr, Effect, Summary, State, Pairs, Walk, Numeric, Sweep, Memory, Clauses }
     lattices { Names, Conditions, Checks, Bindings, Arrivals, Options, Changes, Followers, Offset, Segmentation, Flows }
 }
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::args::{Alarms, AlarmsFormat, Common, Start};
 use super::{Status, progress, session};
 use crate::alarms::{self, Job};
+use crate::engine::Configuration;
 use crate::error::Result;
 use crate::facts::Header;
 use crate::front::c::environment::Environment;
@@ -49,8 +50,8 @@ impl Start {
     }
 }
 
-pub fn run(args: &Alarms) -> Result<Status> {
-    let (options, common) = (args.common.options()?, &args.common);
+pub fn run(args: &Alarms, configuration: &Configuration) -> Result<Status> {
+    let (options, common) = (args.common.options(configuration), &args.common);
     let (program, environment) = args.start.load(&args.inputs, common, &options)?;
     let job = args.start.job(&program, environment)?;
     let outcome = progress::spinning("proving", || alarms::run(&job, &options))?;

@@ -7,7 +7,8 @@ use clap::CommandFactory;
 
 use super::args::{self, CheckFormat, Cli, Command, Format, InferFormat};
 use super::{Status, config, destination, inspect, session};
-use crate::engine::RULE_FILES;
+use crate::engine::Configuration;
+use crate::engine::rule_files::RULE_FILES;
 use crate::error::{Error, Result};
 use crate::front::Request;
 use crate::front::tables::{self};
@@ -21,29 +22,30 @@ use crate::{files, profile};
 
 pub fn run(mut command: Command, argument_files: &[PathBuf]) -> Result<Status> {
     config::apply(&mut command)?;
-    let Some(common) = command.common().cloned() else { return dispatch(command) };
+    let Some(common) = command.common().cloned() else { return dispatch(command, &Configuration::default()) };
     destination::check(&command, &common, argument_files)?;
-    let settings = common.read_settings()?;
+    let configuration = common.configuration()?;
+    let work = || configuration.settings.lend(|| dispatch(command, &configuration));
     if !common.profile {
-        return settings.lend(|| dispatch(command));
+        return work();
     }
     profile::start();
-    let status = profile::stage("the whole run", || settings.lend(|| dispatch(command)));
+    let status = profile::stage("the whole run", work);
     let _ = std::io::stderr().write_all(profile::report().as_bytes());
     status
 }
 
-fn dispatch(command: Command) -> Result<Status> {
+fn dispatch(command: Command, configuration: &Configuration) -> Result<Status> {
     match command {
-        Command::Infer(args) => infer(&args),
-        Command::Check(args) => check(&args),
-        Command::Alarms(args) => super::alarms::run(&args),
-        Command::Diff(args) => super::diff::run(&args),
-        Command::Facts(args) => facts(&args),
-        Command::Query(args) => inspect::query(&args),
-        Command::Explain(args) => inspect::explain(&args),
-        Command::Invariants(args) => super::invariants::run(&args),
-        Command::Verify(args) => verify(&args),
+        Command::Infer(args) => infer(&args, configuration),
+        Command::Check(args) => check(&args, configuration),
+        Command::Alarms(args) => super::alarms::run(&args, configuration),
+        Command::Diff(args) => super::diff::run(&args, configuration),
+        Command::Facts(args) => facts(&args, configuration),
+        Command::Query(args) => inspect::query(&args, configuration),
+        Command::Explain(args) => inspect::explain(&args, configuration),
+        Command::Invariants(args) => super::invariants::run(&args, configuration),
+        Command::Verify(args) => verify(&args, configuration),
         Command::Rules(args) => {
             files::check_folder(&args.output)?;
             let rules: Vec<_> =
@@ -58,8 +60,8 @@ fn dispatch(command: Command) -> Result<Status> {
     }
 }
 
-fn infer(args: &args::Infer) -> Result<Status> {
-    let (options, common) = (args.common.options()?, &args.common);
+fn infer(args: &args::Infer, configuration: &Configuration) -> Result<Status> {
+    let (options, common) = (args.common.options(configuration), &args.common);
     let folder = args.folder()?;
     let mut request = common.request(&args.inputs);
     request.with_outline |= args.format == InferFormat::Jml;
@@ -93,8 +95,8 @@ fn infer(args: &args::Infer) -> Result<Status> {
     Ok(status)
 }
 
-fn check(args: &args::Check) -> Result<Status> {
-    let (options, common) = (Options { check: true, ..args.common.options()? }, &args.common);
+fn check(args: &args::Check, configuration: &Configuration) -> Result<Status> {
+    let (options, common) = (Options { check: true, ..args.common.options(configuration) }, &args.common);
     let known = args.baseline.as_deref().map(findings::Baseline::read).transpose()?.unwrap_or_default();
     let program = session::load(&Request { keep_doomed: true, ..common.request(&args.inputs) }, &options)?;
     let inference = session::infer(&program, &options)?;
@@ -125,7 +127,7 @@ fn names(inputs: &[PathBuf]) -> String {
     listed(inputs.iter().map(|input| input.file_name().unwrap_or(input.as_os_str()).display()), ", ")
 }
 
-fn facts(args: &args::Facts) -> Result<Status> {
+fn facts(args: &args::Facts, configuration: &Configuration) -> Result<Status> {
     let folder = args.common.output_folder("`facts`")?;
     if !args.common.contracts.is_empty() {
         return Err(Error::Usage(
@@ -138,13 +140,13 @@ fn facts(args: &args::Facts) -> Result<Status> {
             "a folder of facts does not record --closed-world; give it to `infer` on the classes".to_owned(),
         ));
     }
-    let program = session::load(&args.common.request(&args.inputs), &args.common.options()?)?;
+    let program = session::load(&args.common.request(&args.inputs), &args.common.options(configuration))?;
     files::write_folder(folder, &tables::dump(&program.procedures, args.format)?, args.force)?;
     Ok(session::status(&program, false))
 }
 
-fn verify(args: &args::Verify) -> Result<Status> {
-    let options = args.common.options()?;
+fn verify(args: &args::Verify, configuration: &Configuration) -> Result<Status> {
+    let options = args.common.options(configuration);
     let mut program = session::load(&args.common.request(&args.inputs), &options)?;
     for procedure in program.procedures.iter_mut().filter(|_| args.no_runtime_assertions) {
         procedure.body.assertions.retain(|assertion| !assertion.kind.is_implicit());

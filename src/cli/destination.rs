@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::{self, Command, Common, InferFormat};
 use super::includes;
-use crate::engine::interpreter::rule_files;
+use crate::engine::rule_files::RuleFiles;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::front::{self, c, tables};
@@ -78,7 +78,7 @@ impl Reads {
         if self.inputs.iter().flat_map(|input| front::files_of(input)).any(|path| is_it(&path)) {
             return Some("an input");
         }
-        if self.rules.iter().flat_map(|folder| rule_files(folder)).any(|path| is_it(&path)) {
+        if self.rules.iter().flat_map(|folder| RuleFiles::paths(folder)).any(|path| is_it(&path)) {
             return Some("a file of rules");
         }
         // A manifest or the JDK may lead to any class, and clang to any header.

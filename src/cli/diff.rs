@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::args::{Common, Diff, Format};
 use super::{Status, progress, session};
+use crate::engine::Configuration;
 use crate::error::Result;
 use crate::files;
 use crate::front::contracts::{self, ContractFile};
@@ -48,8 +49,8 @@ impl Side {
     }
 }
 
-pub fn run(args: &Diff) -> Result<Status> {
-    let (common, options) = (&args.common, args.common.options()?);
+pub fn run(args: &Diff, configuration: &Configuration) -> Result<Status> {
+    let (common, options) = (&args.common, args.common.options(configuration));
     let (before, after) = (Side::read(&args.old, common, &options)?, Side::read(&args.new, common, &options)?);
     let (mut old_results, mut new_results) = (None, None);
     let (old, new) = (before.version(&options, &mut old_results)?, after.version(&options, &mut new_results)?);

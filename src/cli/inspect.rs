@@ -4,19 +4,20 @@ use std::path::{Path, PathBuf};
 
 use super::args::{self, ExplainFormat, QueryFormat};
 use super::{Status, progress, session};
-use crate::engine::interpreter::{Database, Rules, Scope, rule_sources};
+use crate::engine::Configuration;
+use crate::engine::interpreter::{Database, Scope};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::front::Request;
 use crate::front::tables::file::Form;
-use crate::infer::{Inference, present};
+use crate::infer::{Inference, Options, present};
 use crate::workbench::derivation::Derivations;
 use crate::workbench::query::{Query, Question};
 use crate::workbench::table::{self, Table};
 use crate::workbench::{catalogue, dot, explain};
 
-pub fn query(args: &args::Query) -> Result<Status> {
-    let (common, sources) = (&args.common, rule_sources(args.common.rules.as_deref())?);
+pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status> {
+    let common = &args.common;
     let scope = if args.program { Scope::Program } else { Scope::Procedure };
     let folder = args.folder();
     let is_question = args.query.is_some() || folder.is_some() || !args.show.is_empty();
@@ -28,7 +29,7 @@ pub fn query(args: &args::Query) -> Result<Status> {
         let listing = if args.functions {
             catalogue::functions()
         } else {
-            catalogue::relations(&Rules::new(sources, None)?, scope)
+            catalogue::relations(&configuration.rules(None)?, scope)
         };
         return common.emit(listing).map(|()| Status::Clean);
     };
@@ -39,7 +40,8 @@ pub fn query(args: &args::Query) -> Result<Status> {
     }
     let question =
         Question { text: args.query.as_deref(), scope, shown: &args.show, last_only, fact_folders: &args.facts };
-    let (query, options) = (Query::parse(&question, sources)?, common.options()?);
+    let query = Query::parse(&question, configuration)?;
+    let options = Options { keeps_questions: query.needs_questions(), ..common.options(configuration) };
     let written: Vec<PathBuf> = match folder {
         Some(folder) => query.names().map(|name| folder.join(file_name(name, args.format))).collect(),
         None => common.output_file().into_iter().map(Path::to_owned).collect(),
@@ -93,8 +95,8 @@ fn write_tables(tables: &[Table], args: &args::Query, folder: Option<&Path>) -> 
     }
 }
 
-pub fn explain(args: &args::Explain) -> Result<Status> {
-    let (options, rules) = (args.common.options()?, Rules::new(rule_sources(args.common.rules.as_deref())?, None)?);
+pub fn explain(args: &args::Explain, configuration: &Configuration) -> Result<Status> {
+    let (options, rules) = (args.common.options(configuration), configuration.rules(None)?);
     let request =
         Request { only: vec![args.procedure.clone()], ..args.common.request(std::slice::from_ref(&args.input)) };
     let (program, slice) = (session::load(&request, &options)?, rules.slice_for_inference());

@@ -3,6 +3,7 @@
 use super::args::{Format, Invariants};
 use super::{Status, session};
 use crate::alarms::{self, Job};
+use crate::engine::Configuration;
 use crate::error::{Error, Result};
 use crate::front::{Program, c};
 use crate::infer::Options;
@@ -13,7 +14,7 @@ use crate::workbench::interpreted;
 use crate::workbench::invariants::{self, Direction, Domain};
 use crate::workbench::listing::Listing;
 
-pub fn run(args: &Invariants) -> Result<Status> {
+pub fn run(args: &Invariants, configuration: &Configuration) -> Result<Status> {
     let has_start = args.start.entry.is_some() || args.start.environment.is_some();
     let is_plain_c =
         args.inputs.iter().any(|input| c::is_input(input)) && args.direction != Direction::Backward && !args.rounds;
@@ -27,7 +28,7 @@ pub fn run(args: &Invariants) -> Result<Status> {
         _ => has_start.then_some("--entry and --environment are for the domain `all`"),
     };
     refusal.map_or(Ok(()), |cause| Err(Error::Usage(cause.to_owned())))?;
-    let options = args.common.options()?;
+    let options = args.common.options(configuration);
     let (program, listings) =
         if domain == Domain::All { of_alarms(args, &options)? } else { of_rules(args, domain, &options)? };
     match args.format {

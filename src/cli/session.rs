@@ -5,15 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::args::Common;
 use super::{Status, progress};
-use crate::engine::Engine;
-use crate::engine::interpreter::{rule_sources, stated_settings};
+use crate::engine::Configuration;
+use crate::engine::rule_files::RuleFiles;
 use crate::error::{Error, Result};
 use crate::files::{self, Content};
 use crate::front::{Program, Request};
 use crate::infer::{self, Analysis, Inference, Options};
 use crate::profile;
 use crate::prose::printable;
-use crate::settings::{self, Settings};
 
 /// A diagnostic. There is nowhere to report a failure to write it.
 pub fn say(level: &str, message: &dyn std::fmt::Display) {
@@ -43,18 +42,16 @@ impl Common {
         }
     }
 
-    pub fn read_settings(&self) -> Result<&'static Settings> {
-        let stated = self.rules.as_deref().map(stated_settings).transpose()?;
-        Settings::new(&stated.unwrap_or_default(), &self.set)
+    pub fn configuration(&self) -> Result<Configuration> {
+        match &self.rules {
+            Some(folder) => Configuration::interpreted(RuleFiles::read(folder)?, &self.set),
+            None => Configuration::compiled(&self.set),
+        }
     }
 
-    pub fn options(&self) -> Result<Options> {
-        let engine = match &self.rules {
-            Some(folder) => Engine::interpreting(rule_sources(Some(folder))?)?,
-            None => Engine::Compiled,
-        };
+    pub fn options(&self, configuration: &Configuration) -> Options {
         let analyses = if self.analysis.is_empty() { &Analysis::DEFAULT[..] } else { &self.analysis };
-        Ok(Options { engine: engine.into(), range: self.range, settings: settings::current(), ..Options::of(analyses) })
+        Options { range: self.range, ..Options::of(analyses).under(configuration) }
     }
 
     pub fn emit(&self, content: impl AsRef<[u8]>) -> Result<()> {

@@ -5,6 +5,9 @@ use petgraph::graph::DiGraph;
 
 use super::{Item, Problem, Relation, Rule};
 
+/// The relations in which the extractor asks about a clause, after the other rules of a procedure have run.
+pub const QUESTIONS: [&str; 4] = ["raw_clause", "raw_bound", "tidy_clause", "clause_beside"];
+
 /// Rules that depend on each other.
 pub struct Component {
     /// The relations that they both derive and read, in order.
@@ -39,6 +42,22 @@ pub fn components(relations: &[Relation], rules: &[Rule]) -> Result<Vec<Componen
         }
     }
     Ok(components)
+}
+
+/// For each relation, whether it is one of the `given` ones or depends on one.
+pub fn depending_on(given: impl IntoIterator<Item = usize>, relations: &[Relation], rules: &[Rule]) -> Vec<bool> {
+    let mut derived_from = vec![Vec::new(); relations.len()];
+    for rule in rules {
+        for atom in rule.atoms() {
+            derived_from[atom.relation].extend(rule.heads.iter().map(|head| head.relation));
+        }
+    }
+    let (mut depends, mut pending) = (vec![false; relations.len()], Vec::from_iter(given));
+    while let Some(relation) = pending.pop() {
+        depends[relation] = true;
+        pending.append(&mut derived_from[relation]);
+    }
+    depends
 }
 
 /// A relation must be complete before it is negated or aggregated.

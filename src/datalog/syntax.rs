@@ -43,6 +43,24 @@ pub enum Item {
     Aggregate(Term, Term, Atom),
 }
 
+impl File {
+    /// Gives a relation another name, wherever it is declared or used.
+    pub fn rename(&mut self, old: Sym, new: Sym) {
+        let mut names: Vec<&mut Sym> = self.declarations.iter_mut().map(|declaration| &mut declaration.name).collect();
+        for Rule { heads, body, .. } in &mut self.rules {
+            names.extend(heads.iter_mut().map(|head| &mut head.relation));
+            for item in body {
+                if let Item::Atom(atom) | Item::Not(atom) | Item::Aggregate(_, _, atom) = item {
+                    names.push(&mut atom.relation);
+                }
+            }
+        }
+        for name in names.into_iter().filter(|name| **name == old) {
+            *name = new;
+        }
+    }
+}
+
 impl Rule {
     /// The name and the value, if it is a fact of the relation that states a setting.
     pub fn as_setting(&self, relation: &str) -> Option<(&'static str, i64)> {

@@ -1,4 +1,4 @@
-//! The built-in rules that Ascent compiles: those of the program, and with `ascent-only` those of the procedures too.
+//! The built-in rules of the program, as Ascent compiles them.
 
 /// Includes the Ascent program of a rule set, with a `derive` that fills the relations of its schema and reads them.
 macro_rules! compiled {
@@ -36,66 +36,4 @@ pub mod program {
     pub fn run(inputs: Inputs) -> Outputs {
         derive(Box::default(), inputs, None)
     }
-}
-
-#[cfg(feature = "ascent-only")]
-#[allow(clippy::all, unused, reason = "the code is generated")]
-pub mod procedure {
-    use crate::engine::schema::{Inputs, Outputs};
-    use crate::facts::Procedure;
-
-    compiled!("/procedure_rules.rs", with_schema);
-
-    pub fn run(procedure: &Procedure, inputs: Inputs) -> Outputs {
-        let mut tables = Box::<Tables>::default();
-        tables.setting = crate::settings::current().rows();
-        derive(tables, inputs, Some(procedure.subject()))
-    }
-}
-
-/// Makes the rules' lattices those of Ascent.
-#[cfg(feature = "ascent-only")]
-mod lattices {
-    use std::cmp::Ordering;
-
-    use crate::analysis::lattices::{Join, Keyed, Offset, Set};
-    use crate::analysis::segments::segmentation::Segmentation;
-
-    fn order<T: Join>(one: &T, other: &T) -> Option<Ordering> {
-        match (one.clone().absorb(other), other.clone().absorb(one)) {
-            (false, false) => Some(Ordering::Equal),
-            (true, false) => Some(Ordering::Less),
-            (false, true) => Some(Ordering::Greater),
-            (true, true) => None,
-        }
-    }
-
-    macro_rules! lattice {
-        ($({$($generics:tt)*})? $name:ty) => {
-            impl $(<$($generics)*>)? PartialOrd for $name {
-                fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-                    order(self, other)
-                }
-            }
-
-            impl $(<$($generics)*>)? ascent::Lattice for $name {
-                /// Rules only ever join, so this just picks the lesser of two.
-                fn meet_mut(&mut self, other: Self) -> bool {
-                    let is_lesser = other < *self;
-                    if is_lesser {
-                        *self = other;
-                    }
-                    is_lesser
-                }
-
-                fn join_mut(&mut self, other: Self) -> bool {
-                    self.absorb(&other)
-                }
-            }
-        };
-    }
-
-    lattice!({T: Keyed} Set<T>);
-    lattice!(Offset);
-    lattice!(Segmentation);
 }

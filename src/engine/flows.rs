@@ -47,7 +47,7 @@ impl FlowRules for Engine {
     fn conclude(&self, flows: &Flows) -> Result<Conclusions> {
         let program::Outputs { never_null, exact_class, array_length, number_range, constant_table, steady, .. } =
             match self {
-                Engine::Compiled => by_ascent::program::run(program::Inputs::of_flows(flows)),
+                Engine::Compiled(_) => by_ascent::program::run(program::Inputs::of_flows(flows)),
                 Engine::Interpreted(interpreter) => {
                     let mut database = Database::new(&interpreter.rules, &interpreter.flow_slice, false);
                     database.derive_early(&Alone(flows, Procedure::default()))?;

@@ -1,27 +1,34 @@
 //! Evaluates the rules, those of the program and those of one procedure. Ascent compiles the first, and our generator the
 //! second. The interpreter runs edited rules of both.
 
+#[cfg(feature = "ascent-only")]
+mod ascent_only;
 mod by_ascent;
+mod configuration;
 mod flows;
 #[cfg(not(feature = "ascent-only"))]
 mod generated;
 pub mod interpreter;
+pub mod noise;
+pub mod rule_files;
 pub mod schema;
 
+use std::cell::RefCell;
 use std::sync::{PoisonError, RwLock};
 
 #[cfg(feature = "ascent-only")]
-use by_ascent::procedure::run as run_procedure;
+use ascent_only::run as run_procedure;
+pub use configuration::Configuration;
 #[cfg(not(feature = "ascent-only"))]
 use generated::run as run_procedure;
-use interpreter::{Database, Phase, RuleSources, Rules, Slice, Store};
+use interpreter::{Database, Phase, Rules, Slice, Store};
+use noise::IsDropped;
+use rule_files::RuleFiles;
 use schema::{Inputs, Outputs, program};
 
 use crate::error::Result;
 use crate::facts::Procedure;
-
-/// The built-in rule files, each with its name.
-pub const RULE_FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rule_files.rs"));
+use crate::settings::Settings;
 
 /// Where the rules get their inputs. Procedures go by their numbers.
 pub trait ProgramFacts: Sync {
@@ -33,10 +40,9 @@ pub trait ProgramFacts: Sync {
     fn inputs(&self, number: usize) -> Result<Inputs>;
 }
 
-#[derive(Default)]
 pub enum Engine {
-    #[default]
-    Compiled,
+    /// With the settings that the rules read as facts.
+    Compiled(&'static Settings),
     Interpreted(Box<Interpreter>),
 }
 
@@ -48,9 +54,15 @@ pub struct Interpreter {
     program: RwLock<Store>,
 }
 
+impl Default for Engine {
+    fn default() -> Engine {
+        Engine::Compiled(Settings::built_in())
+    }
+}
+
 impl Engine {
-    pub fn interpreting(sources: RuleSources) -> Result<Engine> {
-        let rules = Rules::new(sources, None)?;
+    pub fn interpreting(files: &RuleFiles) -> Result<Engine> {
+        let rules = Rules::new(files, None)?;
         let (slice, program) = (rules.slice_for_inference(), RwLock::new(Store::new(&rules)));
         Ok(Engine::Interpreted(Box::new(Interpreter { flow_slice: rules.slice_for_flows(), rules, slice, program })))
     }
@@ -69,10 +81,36 @@ impl Engine {
     }
 
     pub fn run(&self, procedure: &Procedure, inputs: Inputs) -> Result<Outputs> {
-        let Engine::Interpreted(interpreter) = self else { return Ok(run_procedure(procedure, inputs)) };
+        self.run_then(procedure, inputs, |outputs, _| outputs)
+    }
+
+    /// Runs the rules, and keeps what they have derived while the `rest` asks them about clauses.
+    pub fn run_then<T>(
+        &self,
+        procedure: &Procedure,
+        inputs: Inputs,
+        rest: impl FnOnce(Outputs, IsDropped) -> T,
+    ) -> Result<T> {
+        let interpreter = match self {
+            Engine::Compiled(settings) => return Ok(run_procedure(procedure, inputs, settings, rest)),
+            Engine::Interpreted(interpreter) => interpreter,
+        };
         let program = interpreter.program.read().unwrap_or_else(PoisonError::into_inner);
         let empty = Database::new(&interpreter.rules, &interpreter.slice, false);
         let mut database = empty.for_procedure(procedure, inputs, &program);
-        database.derive(Phase::Procedure).map(|()| database.outputs())
+        database.derive(Phase::Procedure)?;
+        let outputs = database.outputs();
+        let (database, failure) = (RefCell::new(database), RefCell::new(None));
+        let is_dropped = |question| {
+            if failure.borrow().is_some() {
+                return false;
+            }
+            database.borrow_mut().answer(question).unwrap_or_else(|error| {
+                failure.replace(Some(error));
+                false
+            })
+        };
+        let result = rest(outputs, &is_dropped);
+        failure.into_inner().map_or(Ok(result), Err)
     }
 }

@@ -1,4 +1,5 @@
-//! The relations that pass between the tool and the rules. `facts.dl`, `findings.dl` and `program/facts.dl` document each.
+//! The relations that pass between the tool and the rules. `facts.dl`, `clauses.dl`, `findings.dl` and
+//! `program/facts.dl` document each.
 
 use crate::analysis::value::types::*;
 use crate::analysis::value::{Datum, Type, Value};
@@ -30,11 +31,19 @@ macro_rules! with_schema {
                 note(Point, Name, Name);
                 proving(Point, i64);
                 loop_size(Point, i64);
+                procedure_name(Name);
+                raw_clause(Expr);
+                raw_bound(Expr, Origin, Clauses);
+                tidy_clause(Expr, Origin);
+                clause_beside(Expr, Origin, Clauses);
+                final_clauses(Clauses);
+                // These start empty. They are here because the answers to the extractor rest on them in any rule set.
+                noise(Name);
+                overflow_counts(Origin);
+                dropped(Expr, Name);
             }
             outputs {
                 precondition(Expr, Origin, Name);
-                noise(Name);
-                overflow_counts(Origin);
                 returns(State);
                 writes(Write);
                 state(Point, State);

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::expr::{Expr, Sym, has};
 use crate::facts::summary::{Requirement, Summary};
 use crate::facts::{Kind, Procedure, Shape};
-use crate::settings::{self, Overruns};
+use crate::settings::Overruns;
 
 /// Conditions that hold on return, of a procedure that writes nothing and has the `known` clauses anyway.
 pub fn ensured(
@@ -19,13 +19,14 @@ pub fn ensured(
     for exit in Shape::of(&procedure.body).exits() {
         asserting.body.assert(exit, case, Kind::Assert, procedure.body.line(exit));
     }
-    let clauses = Overruns::aside(|| -> Result<Vec<Requirement>> {
-        let outputs = options.engine.run(&asserting, inputs::of(&asserting, options, summary_of))?;
-        let policy = Policy::of(&outputs);
-        Ok(extract::requirements(&asserting, outputs.precondition, &policy))
+    let clauses = Overruns::aside(|| {
+        options.engine.run_then(&asserting, inputs::of(&asserting, options, summary_of), |outputs, is_dropped| {
+            let policy = Policy { is_dropped, settings: options.settings };
+            extract::requirements(&asserting, extract::candidates(&outputs.precondition), policy)
+        })
     })?;
     let is_new =
         |condition: &Expr| !condition.has(has::OPAQUE) && known.iter().all(|clause| clause.condition != *condition);
     let conditions = clauses.iter().map(|clause| clause.condition).filter(is_new);
-    Ok(conditions.take(settings::current().summary_cases.get()).map(|condition| case.negated().or(condition)).collect())
+    Ok(conditions.take(options.settings.summary_cases.get()).map(|condition| case.negated().or(condition)).collect())
 }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::expr::{Expr, Member, MemberKind, Op, Sym, Ty};
 use crate::facts::summary::Requirement;
 use crate::facts::{Body, Command, Kind, Origin, Point, Procedure, Shape, as_variable};
-use crate::settings;
+use crate::settings::Settings;
 
 /// An input, with the values that pick it out. Inputs that agree so far go on to decide the same term.
 #[derive(Clone)]
@@ -19,6 +19,7 @@ struct Input {
 }
 
 struct Space {
+    settings: &'static Settings,
     range: Range,
     fields: Vec<Member>,
     inputs: Vec<Input>,
@@ -41,7 +42,7 @@ impl Input {
 impl Space {
     /// Adds each input that fills the holes of this one.
     fn fill(&mut self, input: Input, holes: &[Hole]) {
-        let most = settings::current().exhaustive_inputs.get();
+        let most = self.settings.exhaustive_inputs.get();
         let Some((&hole @ (term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= most)
         else {
             return self.inputs.push(input);
@@ -51,7 +52,7 @@ impl Space {
             ty if ty.is_integer() => {
                 self.range.values().filter(|value| ty.holds(value.range())).take(most + 1).collect()
             }
-            ty if ty.is_reference() && depth <= settings::current().exhaustive_input_depth.get() => {
+            ty if ty.is_reference() && depth <= self.settings.exhaustive_input_depth.get() => {
                 return self.fill_reference(input, hole, rest);
             }
             // What is left unset makes any run that reads it unknown.
@@ -87,7 +88,7 @@ impl Space {
                 self.fields.iter().map(|&field| (Expr::read(field, &[term]), Expr::read(field, &[object]), depth));
             return self.fill(input, &Vec::from_iter(fields.chain(rest.iter().copied())));
         };
-        for length in 0..=settings::current().exhaustive_array_length.get_as::<i128>() {
+        for length in 0..=self.settings.exhaustive_array_length.get_as::<i128>() {
             let elements =
                 (0..length).map(Expr::int).map(|index| (term.at(index, element), object.at(index, element), depth));
             let holes: Vec<Hole> = elements.chain(rest.iter().copied()).collect();
@@ -115,16 +116,14 @@ fn fields_read(body: &Body) -> Vec<Member> {
 }
 
 /// Every input of a procedure whose calls are inlined, unless the runs from them could be too many.
-fn enumerate(procedure: &Procedure, range: Range) -> Result<Vec<Input>> {
+fn enumerate(procedure: &Procedure, &Options { range, settings, .. }: &Options) -> Result<Vec<Input>> {
     let (Procedure { header, body, .. }, assigned) = (procedure, procedure.assigned_params());
     let place = |input: Expr| if assigned.iter().any(|param| param.1 == input) { as_variable(input) } else { input };
     let holes: Vec<Hole> = header.inputs.iter().map(|&input| (input, place(input), 0)).collect();
-    let mut space = Space { range, fields: fields_read(body), inputs: Vec::new() };
+    let mut space = Space { settings, range, fields: fields_read(body), inputs: Vec::new() };
     space.fill(Input { memory: Memory::new(range), decisions: Vec::new(), objects: Vec::new() }, &holes);
     let states = space.inputs.len() as f64 * body.points.len() as f64 * range.width().powi(freedom(procedure));
-    if space.inputs.len() > settings::current().exhaustive_inputs.get()
-        || states > settings::current().exhaustive_states.get_as::<f64>()
-    {
+    if space.inputs.len() > settings.exhaustive_inputs.get() || states > settings.exhaustive_states.get_as::<f64>() {
         let advice = "pass a narrower --range, or leave it out with --only";
         let cause = format!("`{}` has too many states to enumerate over {range}; {advice}", header.name);
         return Err(Error::invalid(header.group, cause));
@@ -151,19 +150,19 @@ fn freedom(procedure: &Procedure) -> i32 {
 }
 
 /// Refuses a procedure whose space is too large, before any is run.
-pub fn admit(procedure: &Procedure, range: Range) -> Result<()> {
-    enumerate(procedure, range).map(drop)
+pub fn admit(procedure: &Procedure, options: &Options) -> Result<()> {
+    enumerate(procedure, options).map(drop)
 }
 
 /// The inputs of the rules for a procedure whose calls are inlined.
-pub fn add_inputs(inputs: &mut Inputs, procedure: &Procedure, range: Range) -> Result<()> {
-    inputs.concrete_input = (0..).zip(enumerate(procedure, range)?.into_iter().map(|input| input.memory)).collect();
+pub fn add_inputs(inputs: &mut Inputs, procedure: &Procedure, options: &Options) -> Result<()> {
+    inputs.concrete_input = (0..).zip(enumerate(procedure, options)?.into_iter().map(|input| input.memory)).collect();
     Ok(())
 }
 
 /// Clauses that reject the bad inputs and no others. The procedure's calls are inlined.
 pub fn requirements(procedure: &Procedure, options: &Options) -> Result<Vec<Requirement>> {
-    let all = enumerate(procedure, options.range)?;
+    let all = enumerate(procedure, options)?;
     let mut given = inputs::of(procedure, &Options::of(&[]), &|_| None);
     given.concrete_input = (0..).zip(all.iter().map(|input| input.memory.clone())).collect();
     let outputs = options.engine.run(procedure, given)?;

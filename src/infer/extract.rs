@@ -1,7 +1,5 @@
 //! Reduces the derived conditions to a minimal list of clauses over the inputs.
 
-use std::rc::Rc;
-
 use super::Policy;
 use super::present::is_visible;
 use super::tidy::minimise;
@@ -12,51 +10,42 @@ use crate::facts::summary::Requirement;
 use crate::facts::{Kind, Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;
 use crate::order::Order;
-use crate::settings;
 
-/// A condition, its origin, and the analysis that found it.
-pub type Candidate = (Expr, Origin, &'static str);
+/// A condition on its way to becoming a clause.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub condition: Expr,
+    pub origin: Origin,
+    /// The one that found it.
+    pub analysis: &'static str,
+}
 
 /// Of several analyses that find one clause, the simplest gets the credit.
 const SIMPLEST_FIRST: [&str; 5] = ["propagation", "backward", "forward", "segments", "numeric"];
 
-pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, policy: &Policy) -> Vec<Requirement> {
+/// From the rows of `precondition`.
+pub fn candidates(rows: &[(Expr, Origin, &'static str)]) -> Vec<Candidate> {
+    rows.iter().map(|&(condition, origin, analysis)| Candidate { condition, origin, analysis }).collect()
+}
+
+pub fn requirements(procedure: &Procedure, candidates: Vec<Candidate>, policy: Policy) -> Vec<Requirement> {
     if candidates.is_empty() {
         return Vec::new();
     }
-    let (variables, inputs): (Vec<Expr>, Vec<Expr>) = procedure.assigned_params().into_iter().unzip();
-    candidates.retain(|candidate| candidate.0.ty() == Ty::Bool && !candidate.0.is_open());
-    for (condition, ..) in &mut candidates {
-        *condition = clause::weaken(condition.instantiate(&variables, &inputs), &|term| term.has(has::LOCAL));
-    }
-    let simplicity = |analysis: &str| SIMPLEST_FIRST.iter().position(|known| *known == analysis).unwrap_or(usize::MAX);
-    candidates.order_by_key(|&(condition, origin, analysis)| {
-        (simplicity(analysis), analysis, origin.order(), condition.digest(), origin.whole_loop)
-    });
-    let mut seen = rustc_hash::FxHashSet::default();
-    candidates.retain(|candidate| seen.insert(candidate.0));
-    let pairs = Pairs::of(candidates.iter().map(|candidate| Check(candidate.0, candidate.1)));
-    let (visible, hidden) = (
-        visible_part(&pairs, policy),
-        pairs.retain(|condition| !is_visible(condition) && policy.is_telling(condition)),
-    );
-    let analysis = |condition: Expr, origin: Origin| {
-        let found = candidates
-            .iter()
-            .find(|candidate| candidate.0 == condition)
-            .or_else(|| candidates.iter().find(|candidate| candidate.1 == origin));
-        found.map_or("backward", |candidate| candidate.2)
-    };
-    let hidden = hidden.without(&visible);
-    let candidate = |pair: &Rc<Pair>| (pair.condition(), pair.origin, analysis(pair.condition(), pair.origin));
-    let mut clauses: Vec<Candidate> = visible.items().iter().chain(hidden.items()).map(candidate).collect();
+    let candidates = over_inputs(procedure, candidates);
+    let pairs = Pairs::of(candidates.iter().map(|candidate| Check(candidate.condition, candidate.origin)));
+    let visible = visible_part(&pairs, policy);
+    let hidden = pairs.retain(|condition| !is_visible(condition) && policy.keeps_raw(condition)).without(&visible);
+    let mut clauses: Vec<Candidate> =
+        visible.items().iter().chain(hidden.items()).map(|pair| credited(pair, &candidates)).collect();
     // Of two bounds from one assertion, the lower is read first.
-    clauses.order_by_key(|clause| (clause.1.order(), clause.0.disjuncts().any(|part| part.op() == Op::Le)));
-    policy.drop_middle_bounds(&mut clauses);
-    budget::with_fuel(settings::current().prover_steps.get_as::<u32>(), || minimise(&mut clauses));
-    policy.drop_noise(&mut clauses, &procedure.header);
-    clauses.retain(|clause| clause.1.kind != Kind::Type);
-    let requirement = |(condition, origin, analysis): Candidate| Requirement {
+    clauses
+        .order_by_key(|clause| (clause.origin.order(), clause.condition.disjuncts().any(|part| part.op() == Op::Le)));
+    policy.drop_bounds(&mut clauses);
+    budget::with_fuel(policy.settings.prover_steps.get_as::<u32>(), || minimise(&mut clauses));
+    policy.drop_tidy(&mut clauses);
+    clauses.retain(|clause| clause.origin.kind != Kind::Type);
+    let requirement = |Candidate { condition, origin, analysis }| Requirement {
         condition,
         trace: trace(procedure, origin),
         analysis: Sym::new(analysis),
@@ -64,19 +53,45 @@ pub fn requirements(procedure: &Procedure, mut candidates: Vec<Candidate>, polic
     clauses.into_iter().map(requirement).collect()
 }
 
+/// The conditions, weakened until they speak of the inputs alone, each once and in a fixed order.
+fn over_inputs(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Vec<Candidate> {
+    let (variables, inputs): (Vec<Expr>, Vec<Expr>) = procedure.assigned_params().into_iter().unzip();
+    candidates.retain(|candidate| candidate.condition.ty() == Ty::Bool && !candidate.condition.is_open());
+    for Candidate { condition, .. } in &mut candidates {
+        *condition = clause::weaken(condition.instantiate(&variables, &inputs), &|term| term.has(has::LOCAL));
+    }
+    let simplicity = |analysis: &str| SIMPLEST_FIRST.iter().position(|known| *known == analysis).unwrap_or(usize::MAX);
+    candidates.order_by_key(|&Candidate { condition, origin, analysis }| {
+        (simplicity(analysis), analysis, origin.order(), condition.digest(), origin.whole_loop)
+    });
+    let mut seen = rustc_hash::FxHashSet::default();
+    candidates.retain(|candidate| seen.insert(candidate.condition));
+    candidates
+}
+
+/// The pair, with the analysis that found its condition, or else something from its assertion.
+fn credited(pair: &Pair, found: &[Candidate]) -> Candidate {
+    let (condition, origin) = (pair.condition(), pair.origin);
+    let same = found.iter().find(|candidate| candidate.condition == condition);
+    let source = same.or_else(|| found.iter().find(|candidate| candidate.origin == origin));
+    Candidate { condition, origin, analysis: source.map_or("backward", |candidate| candidate.analysis) }
+}
+
 /// The pairs that callers can see, with what the others say between them about visible state.
-fn visible_part(pairs: &Pairs, policy: &Policy) -> Pairs {
-    let visible = pairs.forget(&|term| !is_visible(term)).retain(|condition| policy.is_telling(condition));
+fn visible_part(pairs: &Pairs, policy: Policy) -> Pairs {
+    let visible = pairs.forget(&|term| !is_visible(term)).retain(|condition| policy.keeps_raw(condition));
     visible.both(&Pairs::of(pairs.items().iter().filter_map(|pair| presence(pair))))
 }
 
 /// The clause with `x != null` for each test of the class of `x`, where the class is hidden or one of several.
 fn presence(pair: &Pair) -> Option<Check> {
     let weakened = |part: Expr| if let (Op::InstanceOf(_), &[object]) = part.view() { object.not_null() } else { part };
-    pair.literals.iter().find(|part| matches!(part.op(), Op::InstanceOf(_)))?;
+    if !pair.literals.iter().any(|part| matches!(part.op(), Op::InstanceOf(_))) {
+        return None;
+    }
     let weaker = Expr::any(pair.literals.iter().copied().map(weakened));
-    (is_visible(weaker) && (weaker.op() != Op::Or || !is_visible(pair.condition())))
-        .then_some(Check(weaker, pair.origin))
+    let adds_something = is_visible(weaker) && (weaker.op() != Op::Or || !is_visible(pair.condition()));
+    adds_something.then_some(Check(weaker, pair.origin))
 }
 
 /// Where the origin is, from this procedure down to the assertion.

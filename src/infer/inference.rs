@@ -97,7 +97,14 @@ impl<'a> Inference<'a> {
         };
         let mut inputs = super::inputs::of(procedure, self.options, &summary);
         if self.options.analyses.contains(&Analysis::Exhaustive) {
-            exhaustive::add_inputs(&mut inputs, procedure, self.options.range)?;
+            exhaustive::add_inputs(&mut inputs, procedure, self.options)?;
+        }
+        if let Some(result) = self.result(number).filter(|_| self.options.keeps_questions) {
+            for question in &result.questions {
+                question.clone().add_to(&mut inputs);
+            }
+            let left = result.clauses.iter().chain(&result.summary.requires).map(|clause| clause.condition);
+            inputs.final_clauses.push((left.collect(),));
         }
         Ok(inputs)
     }
@@ -107,7 +114,7 @@ impl<'a> Inference<'a> {
         let find = |key: Sym| self.number(key).map(|number| &self.program.procedures[number]);
         let inlined: Vec<_> =
             self.program.reported().map(|(number, procedure)| (number, inlined(procedure, &find))).collect();
-        inlined.iter().try_for_each(|(_, procedure)| exhaustive::admit(procedure, self.options.range))?;
+        inlined.iter().try_for_each(|(_, procedure)| exhaustive::admit(procedure, self.options))?;
         let found: Vec<_> = parallel::map(&inlined, |(_, procedure)| exhaustive::requirements(procedure, self.options));
         for ((number, _), clauses) in inlined.iter().zip(found) {
             let clauses = clauses?;

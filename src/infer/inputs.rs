@@ -12,14 +12,13 @@ use crate::expr::{Expr, Sym};
 use crate::facts::callee::CalleeKind;
 use crate::facts::summary::{Summary, is_result};
 use crate::facts::{Assertion, Body, Command, Edge, Origin, Point, Procedure, Shape};
-use crate::settings;
 
 impl Inputs {
     /// What the edge does, with a call replaced by what its summary says.
     pub fn effect(&self, edge: &Edge) -> Effect {
         let Some(cmd) = edge.cmd else { return Effect::anything() };
-        let callee = self.summary.iter().find(|entry| entry.0 == cmd);
-        callee.map_or_else(|| Effect::of(cmd), |entry| Effect::of_call(cmd, &entry.1))
+        let callee = self.summary.iter().find(|&&(call, _)| call == cmd);
+        callee.map_or_else(|| Effect::of(cmd), |(_, summary)| Effect::of_call(cmd, summary))
     }
 
     /// For the numeric invariants of these passes alone, and the status of each assertion.
@@ -59,6 +58,7 @@ pub fn of(procedure: &Procedure, options: &Options, summary_of: &dyn Fn(Sym) -> 
     let mut inputs = Inputs {
         entry: vec![(Point(0),)],
         param: (0..).zip(procedure.header.inputs.iter().copied()).collect(),
+        procedure_name: vec![(procedure.header.name.as_str(),)],
         unchanged: body.unchanged.clone(),
         reassigned: procedure.assigned_params(),
         fan_in: counts(&shape.fan_in),
@@ -99,11 +99,11 @@ fn add_assertions(inputs: &mut Inputs, body: &Body) {
             inputs.origin.push((point, condition, Origin { rank, exception, ..Origin::at(point, kind) }));
         }
     }
-    inputs.assert = inputs.origin.iter().map(|row| (row.0, row.1)).collect();
+    inputs.assert = inputs.origin.iter().map(|&(point, condition, _)| (point, condition)).collect();
 }
 
 fn add_summaries(inputs: &mut Inputs, summary_of: &dyn Fn(Sym) -> Option<Summary>) {
-    let count = inputs.cmd.iter().filter(|row| row.2.callee().is_some()).count();
+    let count = inputs.cmd.iter().filter(|(_, _, cmd)| cmd.callee().is_some()).count();
     let mut seen = FxHashSet::with_capacity_and_hasher(count, FxBuildHasher);
     inputs.summary.reserve_exact(count);
     for &(_, _, cmd) in &inputs.cmd {
@@ -118,33 +118,34 @@ fn add_summaries(inputs: &mut Inputs, summary_of: &dyn Fn(Sym) -> Option<Summary
 
 /// Turns on the analyses that were asked for, as far as the procedure's size allows.
 fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, options: &Options) {
-    let body = &procedure.body;
-    let conditions = inputs.assert.len() + inputs.summary.iter().map(|entry| entry.1.requires.len()).sum::<usize>();
-    let too_large = conditions * body.points.len() > settings::current().propagation_work.get();
+    let (body, settings) = (&procedure.body, options.settings);
+    let inherited: usize = inputs.summary.iter().map(|(_, summary)| summary.requires.len()).sum();
+    let conditions = inputs.assert.len() + inherited;
+    let too_large = conditions * body.points.len() > settings.propagation_work.get();
     inputs.enabled.reserve(options.analyses.len());
     for &analysis in &options.analyses {
         match analysis {
             Analysis::Propagation if too_large && options.analyses.len() > 1 => {
-                settings::current().propagation_work.note_overrun()
+                settings.propagation_work.note_overrun()
             }
-            Analysis::Segments if segments_work(body, shape) > settings::current().segments_work.get() => {
-                settings::current().segments_work.note_overrun()
+            Analysis::Segments if segments_work(body, shape) > settings.segments_work.get() => {
+                settings.segments_work.note_overrun()
             }
             Analysis::Numeric if options.numeric_always => inputs.enabled.extend([("numeric",), ("numeric always",)]),
             _ => inputs.enabled.push((analysis.name(),)),
         }
     }
     let most_points = match (options.numeric_always, procedure.header.language.is_managed()) {
-        (true, _) => settings::current().numeric_points.get(),
-        (false, false) => settings::current().numeric_points.get() / 10,
-        (false, true) => settings::current().numeric_points.get() / 100,
+        (true, _) => settings.numeric_points.get(),
+        (false, false) => settings.numeric_points.get() / 10,
+        (false, true) => settings.numeric_points.get() / 100,
     };
     let may_pay = options.analyses.contains(&Analysis::Numeric) && !shape.loops.bodies.is_empty();
     if (may_pay || options.numeric_always) && body.points.len() <= most_points {
-        let last_pass = 2 * settings::current().numeric_rounds.get_as::<i64>() - 1;
+        let last_pass = 2 * settings.numeric_rounds.get_as::<i64>() - 1;
         (inputs.domain, inputs.passes) = (vec![(DomainKind::Polyhedra.name(),)], vec![(0, last_pass)]);
     } else if options.numeric_always {
-        settings::current().numeric_points.note_overrun();
+        settings.numeric_points.note_overrun();
     }
 }
 
@@ -152,7 +153,9 @@ fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, options: &O
 pub fn for_alarms(procedure: &Procedure) -> Inputs {
     let inputs = of(procedure, &Options::of(&[]), &|_| None);
     let mut sizes = BTreeMap::new();
-    inputs.in_loop.iter().for_each(|&(_, head)| *sizes.entry(head).or_default() += 1);
+    for &(_, head) in &inputs.in_loop {
+        *sizes.entry(head).or_default() += 1;
+    }
     // With no entry, the forward analysis does not start.
     let proving = vec![(Point(0), procedure.body.points.len() as i64)];
     Inputs { entry: Vec::new(), proving, loop_size: sizes.into_iter().collect(), ..inputs }
@@ -166,7 +169,9 @@ fn add_checked(inputs: &mut Inputs, Procedure { header, body, .. }: &Procedure) 
     inputs.caught = body.catches.iter().map(|&(point, class)| (point, Expr::var("caught", class))).collect();
     inputs.note = body.notes.iter().map(|note| (note.point, note.kind.as_str(), note.text.as_str())).collect();
     inputs.note.push((Point(0), "name", header.name.as_str()));
-    inputs.note.extend(body.has_finally.then_some((Point(0), "finally", "")));
+    if body.has_finally {
+        inputs.note.push((Point(0), "finally", ""));
+    }
 }
 
 fn segments_work(body: &Body, shape: &Shape) -> usize {

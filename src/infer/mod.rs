@@ -7,7 +7,7 @@ pub mod faults;
 mod inference;
 pub mod inputs;
 mod model;
-mod policy;
+mod noise;
 mod present;
 mod program_facts;
 mod recursion;
@@ -20,13 +20,13 @@ use std::sync::Arc;
 
 pub use extract::trace;
 pub use inference::Inference;
-pub use policy::Policy;
+pub use noise::Policy;
 pub use present::{Presented, is_visible, present};
 pub use schedule::run;
 pub use summarise::Analysed;
 
 use crate::analysis::exhaustive::memory::Range;
-use crate::engine::Engine;
+use crate::engine::{Configuration, Engine};
 use crate::order::Order;
 use crate::settings::Settings;
 
@@ -70,6 +70,8 @@ pub struct Options {
     pub range: Range,
     /// Also find what must fail.
     pub check: bool,
+    /// Each result keeps what the extractor has asked the rules, for a query to read.
+    pub keeps_questions: bool,
 }
 
 impl Options {
@@ -86,7 +88,12 @@ impl Options {
             numeric_always,
             range: Range { low: -4, high: 4 },
             check: false,
+            keeps_questions: false,
         }
+    }
+
+    pub fn under(self, configuration: &Configuration) -> Options {
+        Options { engine: configuration.engine.clone(), settings: configuration.settings, ..self }
     }
 }
 

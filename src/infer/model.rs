@@ -24,24 +24,34 @@ impl<'a> Model<'a> {
 
     /// In the procedure's own names.
     pub fn candidates(&self) -> impl Iterator<Item = Candidate> {
-        self.summary.requires.iter().zip(Origin::DERIVED..).map(|(clause, rank)| {
-            let condition = clause.condition.instantiate(&self.summary.inputs, &self.procedure.header.inputs);
-            let Some(excuse) = self.excuse else {
-                // A subclass may answer the observers of the model in its own way.
-                let this = self.procedure.header.receiver().filter(|&this| !this.is_new() && condition.mentions(this));
-                let condition = this.map_or(condition, |this| this.has_class(this.ty()).negated().or(condition));
-                return (condition, Origin::inherited(Point(0), rank, clause.trace), "propagation");
-            };
+        self.summary.requires.iter().zip(Origin::DERIVED..).map(|(clause, rank)| self.candidate(clause, rank))
+    }
+
+    fn candidate(&self, clause: &Requirement, rank: u32) -> Candidate {
+        let Procedure { header, body, .. } = self.procedure;
+        let mut condition = clause.condition.instantiate(&self.summary.inputs, &header.inputs);
+        if let Some(excuse) = self.excuse {
             // It is listed among the procedure's own clauses, where its line stands.
-            let point =
-                self.procedure.body.points.iter().position(|point| point.line == clause.trace.line).unwrap_or(0);
-            (excuse.or(condition), Origin::inherited(Point(point as u32), rank, clause.trace), clause.analysis.as_str())
-        })
+            let point = body.points.iter().position(|point| point.line == clause.trace.line).unwrap_or(0);
+            let origin = Origin::inherited(Point(point as u32), rank, clause.trace);
+            return Candidate { condition: excuse.or(condition), origin, analysis: clause.analysis.as_str() };
+        }
+        // A subclass may answer the observers of the model in its own way.
+        if let Some(this) = header.receiver()
+            && !this.is_new()
+            && condition.mentions(this)
+        {
+            condition = this.has_class(this.ty()).negated().or(condition);
+        }
+        Candidate { condition, origin: Origin::inherited(Point(0), rank, clause.trace), analysis: "propagation" }
     }
 
     /// A copy is the same method to a reader, so the step into it is left out.
     pub fn shorten_traces(&self, clauses: &mut [Requirement]) {
-        for clause in clauses.iter_mut().filter(|_| self.excuse.is_some()) {
+        if self.excuse.is_none() {
+            return;
+        }
+        for clause in clauses {
             let in_copy =
                 clause.trace.next.filter(|&next| self.summary.requires.iter().any(|required| required.trace == next));
             clause.trace = in_copy.unwrap_or(clause.trace);

@@ -13,7 +13,6 @@ use crate::facts::summary::{Interface, Requirement, Summary};
 use crate::facts::{Command, Graph, Kind, Origin, Point, Procedure, Write};
 use crate::logic::prover::Context;
 use crate::order::Order;
-use crate::settings;
 
 /// What the members are taken to write before anything is known of them.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +36,7 @@ struct Group<'a> {
 pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Vec<(u32, Analysed)>> {
     let order = callees_first(&inference.program.procedures, calls, members);
     let group = Group { inference, calls, order, latest: RefCell::default() };
-    let is_small = members.len() <= settings::current().recursion_small_group.get();
+    let is_small = members.len() <= inference.options.settings.recursion_small_group.get();
     let mut results =
         if is_small && !group.calls_a_writer(members) { group.by_induction(Writes::Nothing)? } else { None };
     if results.is_none() {
@@ -96,7 +95,7 @@ impl Group<'_> {
     /// from the others. A good run ends, so those that are left at a fixpoint hold by induction on the depth of calls.
     fn by_induction(&self, assumption: Writes) -> Result<Option<Vec<Analysed>>> {
         let mut guesses = self.assuming(assumption, |procedure| vec![never_returns(procedure)]);
-        for _ in 0..settings::current().induction_rounds.get() {
+        for _ in 0..self.inference.options.settings.induction_rounds.get() {
             let mut is_fixpoint = true;
             for &member in &self.order {
                 let key = self.procedure(member).header.key;
@@ -122,7 +121,7 @@ impl Group<'_> {
     /// Unrolls the members, from summaries that hold if the assumption does. `None` if it does not.
     fn rounds(&self, assumption: Writes, mut current: Assumed) -> Result<Option<Vec<Analysed>>> {
         let mut results = Vec::new();
-        for _ in 0..settings::current().recursion_rounds.get() {
+        for _ in 0..self.inference.options.settings.recursion_rounds.get() {
             results.clear();
             for &member in &self.order {
                 let Some(analysed) = self.analyse(member, assumption, &current)? else { return Ok(None) };

@@ -1,18 +1,21 @@
 //! Analyses one procedure, given the summaries of its callees.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::extract::{self, Candidate};
 use super::faults::{self, Fault};
 use super::model::Model;
 use super::{Options, Policy, cases, inputs, views};
+use crate::engine::noise::{IsDropped, Question};
+use crate::engine::schema::Outputs;
 use crate::error::Result;
 use crate::expr::{Sym, Ty, has, hash_of};
 use crate::facts::summary::{Interface, Requirement, Summary};
 use crate::facts::{Place, Procedure, Write};
 use crate::order::Order;
 use crate::platform;
-use crate::settings::{self, Overruns};
+use crate::settings::{BOUND_NOTE, Overruns};
 
 #[derive(Clone)]
 pub struct Analysed {
@@ -25,6 +28,8 @@ pub struct Analysed {
     pub faults: Vec<Fault>,
     /// In a recursive group: the summaries of the group's members that this result rests on.
     pub assumed: Vec<(Sym, Summary)>,
+    /// For a query: what the extractor has asked the rules.
+    pub questions: Vec<Question>,
 }
 
 type SummaryOf<'a> = &'a dyn Fn(Sym) -> Option<Summary>;
@@ -37,18 +42,21 @@ impl Analysed {
             overruns: Overruns::default(),
             faults: Vec::new(),
             assumed: Vec::new(),
+            questions: Vec::new(),
         }
     }
 }
 
 pub fn analyse(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
     let is_initialiser = procedure.header.inputs.is_empty() && platform::is_class_initialiser(&procedure.header.name);
-    if is_initialiser && !options.check && procedure.body.points.len() > settings::current().initialiser_points.get() {
+    if is_initialiser && !options.check && procedure.body.points.len() > options.settings.initialiser_points.get() {
         return Ok(Analysed::of(Summary::unknown(None)));
     }
     let (result, overruns) = Overruns::during(|| {
-        for note in procedure.body.notes.iter().filter(|note| &*note.kind == settings::BOUND_NOTE) {
-            options.settings.named(&note.text).into_iter().for_each(settings::Setting::note_overrun);
+        for note in procedure.body.notes.iter().filter(|note| &*note.kind == BOUND_NOTE) {
+            if let Some(bound) = options.settings.named(&note.text) {
+                bound.note_overrun();
+            }
         }
         run_rules(procedure, options, summary_of)
     });
@@ -56,54 +64,77 @@ pub fn analyse(procedure: &Procedure, options: &Options, summary_of: SummaryOf) 
 }
 
 fn run_rules(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
-    let outputs = options.engine.run(procedure, inputs::of(procedure, options, summary_of))?;
-    let policy = Policy::of(&outputs);
+    let inputs = inputs::of(procedure, options, summary_of);
+    let (outputs, Extracted { requires, for_people, questions }) =
+        options.engine.run_then(procedure, inputs, |outputs, is_dropped| {
+            let extracted = extract_clauses(procedure, &outputs, is_dropped, options, summary_of);
+            (outputs, extracted)
+        })?;
     let is_checked = options.check && !procedure.header.library;
     let faults = if is_checked { faults::of(procedure, &outputs, summary_of) } else { Vec::new() };
-    let (requires, clauses) = extract_clauses(procedure, outputs.precondition, &policy, summary_of);
     // Rules that say nothing of the exit leave callers knowing nothing.
     let (writes, mut outcome) = match &outputs.returns[..] {
-        [(state,)] => (bounded(outputs.writes.into_iter().map(|row| row.0).collect()), state.outcome()),
+        [(state,)] => {
+            let writes = outputs.writes.into_iter().map(|(write,)| write).collect();
+            (bounded(writes, options.settings.summary_writes.get()), state.outcome())
+        }
         _ => (Summary::unknown(Some(&procedure.header)).writes.clone(), Default::default()),
     };
     let mut result_cases = outputs.result_case;
-    result_cases.order_by_key(|row| row.0.digest());
-    for (case,) in result_cases.into_iter().filter(|row| writes.is_empty() && row.0.ty() == Ty::Bool) {
-        outcome.ensures.extend(cases::ensured(procedure, case, &requires, options, summary_of)?);
+    result_cases.order_by_key(|(case,)| case.digest());
+    for (case,) in result_cases {
+        if writes.is_empty() && case.ty() == Ty::Bool {
+            outcome.ensures.extend(cases::ensured(procedure, case, &requires, options, summary_of)?);
+        }
     }
     let interface = Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome };
-    Ok(Analysed { clauses, faults, ..Analysed::of(Summary(Arc::new(interface))) })
+    Ok(Analysed { clauses: for_people, faults, questions, ..Analysed::of(Summary(Arc::new(interface))) })
 }
 
-/// Those for callers' analyses, and those for people. The first read the state itself, which fewer writes hide than a view.
+struct Extracted {
+    /// For callers' analyses. They read the state itself, which fewer writes hide than a view.
+    requires: Vec<Requirement>,
+    for_people: Vec<Requirement>,
+    questions: Vec<Question>,
+}
+
 fn extract_clauses(
     procedure: &Procedure,
-    mut candidates: Vec<Candidate>,
-    policy: &Policy,
+    outputs: &Outputs,
+    is_dropped: IsDropped,
+    options: &Options,
     summary_of: SummaryOf,
-) -> (Vec<Requirement>, Vec<Requirement>) {
-    let model = Model::of(procedure, summary_of);
+) -> Extracted {
+    let questions = RefCell::new(Vec::new());
+    let ask_and_keep = |question: Question| {
+        questions.borrow_mut().push(question.clone());
+        is_dropped(question)
+    };
+    let is_dropped: IsDropped = if options.keeps_questions { &ask_and_keep } else { is_dropped };
+    let (model, mut candidates) = (Model::of(procedure, summary_of), extract::candidates(&outputs.precondition));
     candidates.extend(model.iter().flat_map(Model::candidates));
-    let extract = |candidates| {
-        let mut clauses = extract::requirements(procedure, candidates, policy);
-        model.iter().for_each(|model| model.shorten_traces(&mut clauses));
+    let extract = |candidates: Vec<Candidate>| {
+        let mut clauses =
+            extract::requirements(procedure, candidates, Policy { is_dropped, settings: options.settings });
+        if let Some(model) = &model {
+            model.shorten_traces(&mut clauses);
+        }
         clauses
     };
-    let (restated, mut requires) = (views::restated(procedure, &candidates), extract(candidates));
+    let restated = views::restated(procedure, &candidates);
+    let mut requires = extract(candidates);
     let for_people = restated.map_or_else(|| requires.clone(), extract);
     requires.retain(|clause| !clause.condition.has(has::OPAQUE));
-    (requires, for_people)
+    Extracted { requires, for_people, questions: questions.take() }
 }
 
 /// A short list, in a fixed order, that covers all of the writes.
-fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
+fn bounded(mut writes: Vec<Write>, most: usize) -> Vec<Write> {
     let widenings: [fn(Write) -> Write; 3] = [
         |write| write,
-        |write| match write.place {
-            _ if write.reaches_fixed_fields() || write.is_to_new_object() => {
-                Write { place: Place::Construction, ..write }
-            }
-            _ => write,
+        |write| {
+            let is_construction = write.reaches_fixed_fields() || write.is_to_new_object();
+            if is_construction { Write { place: Place::Construction, ..write } } else { write }
         },
         |write| if write.reaches_fixed_fields() { write } else { Write::ANYTHING },
     ];
@@ -114,7 +145,7 @@ fn bounded(mut writes: Vec<Write>) -> Vec<Write> {
         }
         writes.order_by_costly_key(hash_of);
         writes.dedup();
-        if writes.len() <= settings::current().summary_writes.get() {
+        if writes.len() <= most {
             break;
         }
     }

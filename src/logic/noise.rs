@@ -1,124 +1,64 @@
-//! The tests behind the sorts of noise that `rules/noise.dl` names.
+//! The small tests from which the rules tell which clauses are noise.
 
 use super::bounds::Bound;
 use super::inequalities::{System, sides};
 use super::prover::Context;
-use super::witness::{self, Overflow};
 use crate::cache::Cache;
 use crate::expr::literal::signed;
-use crate::expr::{Expr, Linear, MemberKind, Op, RECEIVER, Style, has};
+use crate::expr::{Expr, Linear, MemberKind, Op, RECEIVER, has};
 use crate::settings;
 
-/// A clause with no more nodes is not measured as text.
-const SURELY_SHORT: u32 = 12;
-
-/// Which sorts are dropped.
-#[derive(Clone, Copy, Default)]
-pub struct Noise {
-    unbreakable: bool,
-    constants: bool,
-    invariants: bool,
-    sprawl: bool,
+/// Whether what is written to its fields makes the clause hold.
+pub fn follows_from_writes(clause: Expr) -> bool {
+    /// Each method of a class asks about the same few fields.
+    static ANSWERS: Cache<(Expr, usize), bool> = Cache::new();
+    let follows = || Context::of(clause.invariants()).proves(clause);
+    clause.has(has::INVARIANT) && ANSWERS.get((clause, settings::current().identity()), follows)
 }
 
-impl Noise {
-    pub fn named<'a>(sorts: impl Iterator<Item = &'a str>) -> Noise {
-        let mut noise = Noise::default();
-        for sort in sorts {
-            match sort {
-                "unbreakable" => noise.unbreakable = true,
-                "constants" => noise.constants = true,
-                "invariants" => noise.invariants = true,
-                "sprawl" => noise.sprawl = true,
-                _ => {}
-            }
-        }
-        noise
-    }
-
-    pub fn drops_unbreakable(self) -> bool {
-        self.unbreakable
-    }
-
-    /// The tests that are cheap enough for every assertion. `tests` hold where it stands.
-    pub fn shows_at_a_glance(self, clause: Expr, tests: &[Expr]) -> bool {
-        self.constants && (reads_private_constant(clause) || judges_constant(clause))
-            || self.follows_from_writes(clause)
-            || self.invariants && judges_own_state(clause)
-            || self.unbreakable && (only_sizes_overflow(clause) || follows_from_models(clause, tests))
-    }
-
-    /// Whether what is written to its fields makes the clause hold.
-    pub fn follows_from_writes(self, clause: Expr) -> bool {
-        /// Each method of a class asks about the same few fields.
-        static ANSWERS: Cache<(Expr, usize), bool> = Cache::new();
-        let follows = || Context::of(clause.invariants()).proves(clause);
-        self.invariants && clause.has(has::INVARIANT) && ANSWERS.get((clause, settings::current().identity()), follows)
-    }
-
-    /// Whether a clause of a contract is up to a class initialiser.
-    pub fn is_about_constants(self, clause: Expr) -> bool {
-        let is_about_callers = clause.is_false() || clause.has(has::INPUT | has::OPAQUE | has::MUTABLE);
-        self.constants
-            && (!is_about_callers
-                || clause.disjuncts().any(is_set_constant)
-                || reads_private_constant(clause)
-                || judges_constant(clause)
-                || reads_state_of_constant(clause))
-            || self.invariants && judges_own_state(clause)
-    }
-
-    /// Whether a clause that the object's own class does not test for is one of its invariants.
-    pub fn is_invariant(self, clause: Expr, others: &[Expr]) -> bool {
-        // A later clause may need it in order to be evaluated.
-        let is_followed = |reference: Expr| {
-            let follows = |term: Expr| {
-                matches!(term.op(), Op::Read(_) | Op::Length | Op::Index) && term.args().first() == Some(&reference)
-            };
-            others.iter().any(|other| other.contains(has::READ, &follows))
-        };
+/// The field that the clause asks not to be null, if a constructor or a subclass is in charge of it.
+pub fn field_asked_for(clause: Expr) -> Option<Expr> {
+    let last = clause.disjuncts().last();
+    for literal in clause.disjuncts() {
         // Before the last place, a test of a field that may well be null is a path condition.
-        let last = clause.disjuncts().last();
-        let is_set = |literal| set_field(literal).filter(|&field| is_vetted(field) || Some(literal) == last);
-        match clause.disjuncts().find_map(is_set) {
-            _ if !self.invariants || !clause.has(has::READ) => false,
-            Some(field) => !is_followed(field),
-            None => last.is_some_and(|last| is_about_own_vetted_state(last) || is_own_count(last)),
+        if let Some(field) = set_field(literal)
+            && (is_vetted(field) || Some(literal) == last)
+        {
+            return Some(field);
         }
     }
+    None
+}
 
-    pub fn is_sprawling(self, clause: Expr) -> bool {
-        let reads_elements = clause.contains(has::READ, &Expr::is_listing);
-        let lists_types = clause.op() == Op::Or && super::clause::further_types(clause.args()) > 1;
-        let longest = if reads_elements || lists_types {
-            &settings::current().element_clause_length
-        } else {
-            &settings::current().clause_length
-        };
-        self.sprawl && clause.size() > SURELY_SHORT && !longest.admits(clause.print(Style::Brief).len())
-    }
+/// Whether one of the clauses reads a field, the length or an element of the reference.
+pub fn is_read_through(reference: Expr, clauses: &[Expr]) -> bool {
+    let reads_it = |term: Expr| {
+        matches!(term.op(), Op::Read(_) | Op::Length | Op::Index) && term.args().first() == Some(&reference)
+    };
+    clauses.iter().any(|clause| clause.contains(has::READ, &reads_it))
+}
 
-    /// Whether no call is found that breaks the clause and meets the others.
-    pub fn is_unbreakable(self, clause: Expr, others: &[Expr], overflow: Overflow) -> bool {
-        let holds_ideally = || {
-            overflow == Overflow::Avoided
-                && (is_weaker_bound(clause, others) || System::refutes_ideally(clause.disjuncts().map(Expr::negated)))
-        };
-        self.unbreakable
-            && !is_plainly_breakable(clause, others)
-            && (clause.has(has::WRAPPING_SUM) && holds_ideally() || !witness::exists(clause, others, overflow))
-    }
+/// Whether its last alternative bounds a number that only the receiver's class writes.
+pub fn bounds_own_number(clause: Expr) -> bool {
+    clause.disjuncts().last().is_some_and(|last| is_about_own_vetted_state(last) || is_own_count(last))
+}
+
+/// `at + 1 < a.length` among `at < a.length` and `at + 2 < a.length`.
+pub fn is_middle_bound(clause: Expr, all: &[Expr]) -> bool {
+    let Some(middle) = Bound::of(clause) else { return false };
+    let slacks: Vec<i128> = all.iter().filter_map(|&other| middle.slack(&Bound::of(other)?)).collect();
+    slacks.iter().any(|&slack| slack > 0) && slacks.iter().any(|&slack| slack < 0)
 }
 
 /// `at + 1 < a.length` beside `at + 3 < a.length`.
-fn is_weaker_bound(clause: Expr, others: &[Expr]) -> bool {
+pub fn is_weaker_bound(clause: Expr, others: &[Expr]) -> bool {
     let Some(of_clause) = Bound::of(clause) else { return false };
     let alike = others.iter().filter(|other| other.names() == clause.names()).filter_map(|&other| Bound::of(other));
     alike.filter_map(|other| of_clause.slack(&other)).any(|slack| slack > 0)
 }
 
 /// Most clauses are `x != null` or `n >= 0`, and the prover has already held them against the others.
-fn is_plainly_breakable(clause: Expr, others: &[Expr]) -> bool {
+pub fn is_plainly_breakable(clause: Expr, others: &[Expr]) -> bool {
     let is_quantified_alike = |other: &Expr| other.has(has::QUANTIFIER) && other.names() & clause.names() != 0;
     let is_tiny = clause.size() <= 4 && !clause.has(has::READ) && clause.op() != Op::FloatEq;
     clause.is_false() || (is_tiny || tests_one_field(clause)) && !others.iter().any(is_quantified_alike)
@@ -126,16 +66,17 @@ fn is_plainly_breakable(clause: Expr, others: &[Expr]) -> bool {
 
 /// `this.next != null`, or `!this.closed`.
 fn tests_one_field(literal: Expr) -> bool {
-    let tested = match signed(literal).0.view() {
+    let (atom, _) = signed(literal);
+    let tested = match atom.view() {
         (Op::Eq, &[reference, null]) if null.op() == Op::Null => reference,
-        _ => signed(literal).0,
+        _ => atom,
     };
     let (Op::Read(member), &[object]) = tested.view() else { return false };
     member.kind == MemberKind::Field && matches!(object.op(), Op::Input(_))
 }
 
 /// `CONSTANT != null`.
-fn is_set_constant(literal: Expr) -> bool {
+pub fn is_set_constant(literal: Expr) -> bool {
     let tests = |constant: Expr| constant.ty().is_reference() && literal == constant.not_null();
     literal.op() == Op::Not && literal.find(&is_final_static).is_some_and(tests)
 }
@@ -173,7 +114,7 @@ fn is_about_own_vetted_state(literal: Expr) -> bool {
 }
 
 /// `Duration.ZERO.getNano()` has one value, which the analysis does not know.
-fn reads_state_of_constant(clause: Expr) -> bool {
+pub fn reads_state_of_constant(clause: Expr) -> bool {
     let is_state = |term: Expr| match term.view() {
         (Op::Read(member), &[object]) => member.fixed && member.kind == MemberKind::Field && is_final_static(object),
         _ => false,
@@ -186,12 +127,12 @@ fn is_final_static(term: Expr) -> bool {
 }
 
 /// No caller can see its value, or give it one.
-fn reads_private_constant(clause: Expr) -> bool {
+pub fn reads_private_constant(clause: Expr) -> bool {
     clause.contains(has::HIDDEN, &|part| is_final_static(part) && !part.is_constant())
 }
 
 /// Whether an alternative asks something of a constant string that could not be decided, as whether it is a pattern.
-fn judges_constant(clause: Expr) -> bool {
+pub fn judges_constant(clause: Expr) -> bool {
     let is_judged = |term: Expr| match term.view() {
         (Op::Read(member), [text, ..]) => member.is_static && matches!(text.op(), Op::Text(_)),
         _ => false,
@@ -200,7 +141,7 @@ fn judges_constant(clause: Expr) -> bool {
 }
 
 /// Whether it applies a function that only the models know to something other than an argument of the call.
-fn judges_own_state(clause: Expr) -> bool {
+pub fn judges_own_state(clause: Expr) -> bool {
     let is_own = |term: &Expr| term.has(has::READ | has::FRESH) || term.is_this();
     let is_judged = |term: Expr| {
         matches!(term.op(), Op::Read(member) if member.hidden && member.is_static)
@@ -210,18 +151,17 @@ fn judges_own_state(clause: Expr) -> bool {
 }
 
 /// One like `a.length + 1 >= 0`.
-fn only_sizes_overflow(clause: Expr) -> bool {
-    let is_size = |term: &(Expr, i128)| term.0.is_size();
+pub fn only_sizes_overflow(clause: Expr) -> bool {
     let on_sizes = |literal: &Expr| {
         let ideal = sides(*literal).and_then(|(left, right)| Linear::difference(left, right, &mut |_| true));
-        ideal.is_some_and(|ideal| ideal.terms.iter().all(is_size))
+        ideal.is_some_and(|ideal| ideal.terms.iter().all(|(term, _)| term.is_size()))
     };
     clause.has(has::WRAPPING_SUM)
         && clause.has(has::READ)
         && System::refutes_ideally(clause.disjuncts().filter(on_sizes).map(Expr::negated))
 }
 
-fn follows_from_models(clause: Expr, tests: &[Expr]) -> bool {
+pub fn follows_from_models(clause: Expr, tests: &[Expr]) -> bool {
     let related = || tests.iter().copied().filter(|test| test.names() & clause.names() != 0);
     clause.disjuncts().any(|literal| sides(literal).is_some())
         && related().chain([clause]).any(|condition| condition.has(has::ENSURED))

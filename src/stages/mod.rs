@@ -9,7 +9,7 @@ use crate::analysis::numeric::DomainKind;
 use crate::analysis::numeric::element::Numeric;
 use crate::analysis::steps::effect::Effect;
 use crate::engine::Engine;
-use crate::engine::interpreter::rule_sources;
+use crate::engine::rule_files::RuleFiles;
 use crate::error::Result;
 use crate::expr::{Expr, Ty};
 use crate::front::jvm::Classes;
@@ -30,7 +30,7 @@ pub struct Summarised<'a>(Inference<'a>);
 
 /// What the rules derived for each procedure.
 #[derive(Clone)]
-pub struct Derived(Vec<(infer::Policy, Vec<extract::Candidate>)>);
+pub struct Derived(Vec<Vec<extract::Candidate>>);
 
 pub fn read(jar: &Path) -> Result<Read> {
     let entries: Vec<Entry> = Listing::of(jar, 0)?.classes.into_iter().map(|class| class.1).collect();
@@ -63,23 +63,23 @@ impl Lowered {
 impl Summarised<'_> {
     /// Runs the rules on each of the jar's methods, on this thread.
     pub fn rules(&self, interpreted: bool) -> Result<Derived> {
-        let engine = if interpreted { Engine::interpreting(rule_sources(None)?)? } else { Engine::Compiled };
+        let engine = if interpreted { Engine::interpreting(&RuleFiles::built_in()?)? } else { Engine::default() };
         let derive = |(number, procedure)| {
             let outputs = engine.run(procedure, self.0.inputs(number)?)?;
-            Ok((infer::Policy::of(&outputs), outputs.precondition))
+            Ok(extract::candidates(&outputs.precondition))
         };
         self.0.program.reported().map(derive).collect::<Result<_>>().map(Derived)
     }
 
-    /// Gives the number of public clauses.
-    pub fn extract(&self, derived: Derived) -> usize {
-        let clauses = self
-            .0
-            .program
-            .reported()
-            .zip(derived.0)
-            .map(|((_, procedure), (policy, found))| extract::requirements(procedure, found, &policy));
-        clauses.map(|clauses| infer::present(&clauses).requires.len()).sum()
+    /// Gives the number of public clauses. The rules are not at hand, so no noise is dropped.
+    pub fn extract(&self, Derived(derived): Derived) -> usize {
+        let Summarised(inference) = self;
+        let policy = infer::Policy { is_dropped: &|_| false, settings: inference.options.settings };
+        let mut count = 0;
+        for ((_, procedure), found) in inference.program.reported().zip(derived) {
+            count += infer::present(&extract::requirements(procedure, found, policy)).requires.len();
+        }
+        count
     }
 }
 

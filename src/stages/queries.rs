@@ -5,7 +5,8 @@ use std::path::PathBuf;
 pub use crate::analysis::functions::*;
 pub use crate::analysis::value::types::{Cmd, Expr, Name, Point};
 use crate::analysis::value::{Datum, Value};
-use crate::engine::interpreter::{Database, Phase, Rules, Scope, Slice, rule_sources};
+use crate::engine::interpreter::{Database, Phase, Rules, Scope, Slice};
+use crate::engine::rule_files::{RuleFile, RuleFiles};
 use crate::error::Result;
 use crate::front::{Program, Request};
 use crate::infer::{Inference, Options};
@@ -26,7 +27,7 @@ impl Rows {
 
 /// The rows of some built-in relations, as program rules see them.
 pub fn facts_of(jars: Vec<PathBuf>, relations: &[&str]) -> Result<Vec<Rows>> {
-    let (rules, options) = (Rules::new(rule_sources(None)?, None)?, Options::default());
+    let (rules, options) = (Rules::new(&RuleFiles::built_in()?, None)?, Options::default());
     let request = Request { inputs: jars, with_outline: true, ..Request::default() };
     let program = Program::load(&request, options.engine.clone())?;
     let wanted: Vec<usize> = relations.iter().filter_map(|name| rules.relation(Scope::Program, name)).collect();
@@ -38,7 +39,8 @@ pub fn facts_of(jars: Vec<PathBuf>, relations: &[&str]) -> Result<Vec<Rows>> {
 
 /// Runs a query that declares the given relations, and counts the rows of another.
 pub fn interpret(text: &str, given: &[(&str, &Rows)], counted: &str) -> Result<usize> {
-    let rules = Rules::new(Vec::new(), Some((Scope::Program, Source::new("query", text))))?;
+    let query = RuleFile::parse(Scope::Program, Source::new("query", text))?;
+    let rules = Rules::new(&RuleFiles::default(), Some(&query))?;
     let relation = |name: &str| rules.relation(Scope::Program, name);
     let slice = Slice::of(&rules, relation(counted));
     let mut database = Database::new(&rules, &slice, false);

@@ -9,7 +9,6 @@ use crate::expr::Expr;
 use crate::facts::{Origin, Point, Procedure, Shape};
 use crate::infer::{Inference, trace};
 use crate::order::Order;
-use crate::settings;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Direction {
@@ -50,7 +49,7 @@ pub fn listing(
         inference.options.engine.run(procedure, inference.inputs(number)?.for_invariants(kind, first, last))
     };
     let iterates = direction == Direction::Both && domain != Domain::Formulas;
-    let outputs = run(0, if iterates { 2 * settings::current().invariant_rounds.get_as::<i64>() } else { 0 })?;
+    let outputs = run(0, if iterates { 2 * inference.options.settings.invariant_rounds.get_as::<i64>() } else { 0 })?;
     let mut statuses = outputs.status;
     statuses.order_by_key(|row| row.2.order());
     let passes = if domain == Domain::Formulas {

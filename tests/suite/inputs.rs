@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use insta::assert_snapshot;
 
-use crate::support::{BINARY, Scratch, assert_same, files_in, finish, read, repo};
+use crate::support::{BINARY, Scratch, assert_same, finish, read, repo};
 
 /// Ways to save one text.
 pub const ENCODINGS: [fn(&str) -> Vec<u8>; 6] = [
@@ -35,11 +35,7 @@ fn every_encoding_of_the_rules_gives_the_same() {
     let tour = repo("examples/tour.imp");
     for encode in ENCODINGS {
         let scratch = Scratch::new();
-        for path in [files_in(&repo("rules")), files_in(&repo("rules/program"))]
-            .concat()
-            .into_iter()
-            .filter(|path| path.ends_with(".dl"))
-        {
+        for path in crate::rules::rule_files() {
             let (folder, name) = path.strip_prefix(&repo("")).unwrap().rsplit_once('/').unwrap();
             scratch.write(&format!("{folder}/{}", name.to_uppercase()), encode(&read(&path)));
         }

@@ -34,6 +34,7 @@ mod reading;
 mod released;
 mod rules;
 mod scale;
+mod settings;
 mod summaries;
 mod support;
 mod targets;

@@ -2,6 +2,19 @@
 
 use crate::support::{Scratch, assert_same, files_in, java, repo};
 
+/// The full path of each built-in rule file, in whatever folder.
+pub fn rule_files() -> Vec<String> {
+    let (mut files, mut pending) = (Vec::new(), vec![repo("rules")]);
+    while let Some(path) = pending.pop() {
+        if path.ends_with(".dl") {
+            files.push(path);
+        } else {
+            pending.extend(files_in(&path));
+        }
+    }
+    files
+}
+
 /// Compiled rules, interpreted rules and dumped facts in both forms give the same conditions.
 #[track_caller]
 pub fn assert_all_routes_agree(scratch: &Scratch, input: &str) {
@@ -67,6 +80,49 @@ fn a_deleted_file_takes_its_clauses_along() {
     assert_eq!(scratch.conditions(&args)["f"], ["n > 0"]);
     std::fs::remove_file(scratch.path("rules/propagation.dl")).unwrap();
     assert_eq!(scratch.conditions(&args)["f"], [""; 0]);
+}
+
+const NOISY: &str = "public class T {
+    static final int[] TABLE = new int[9];
+    public static int table(int at) { return TABLE[at]; }
+    public static int[] joined(int[] a, int[] b) { return a == null || b == null ? a : new int[a.length + b.length]; }
+    public static int ring(int[] a, int n) { return a == null || a.length == 0 || n <= 0 ? 0 : a[(n - 1) % a.length]; }
+    public static int three(int[] a, int at) { return a[at] + a[at + 1] + a[at + 2]; }
+}";
+
+#[test]
+fn a_query_gives_the_clauses_that_were_dropped() {
+    let scratch = Scratch::with("T.java", NOISY);
+    scratch.javac("classes", &["T.java"]);
+    let kept = scratch.conditions(&["classes"]);
+    let all = scratch.conditions(&["classes", "--set", "drop_noise=0"]);
+    let rows = scratch.run(&["query", "classes", "dropped(c, why)", "--format", "tabs"]).ok();
+    let rows: Vec<Vec<&str>> = rows.lines().map(|line| line.split('\t').collect()).collect();
+    for method in ["T.joined([I[I)[I", "T.ring([II)I", "T.three([II)I"] {
+        assert!(all[method].len() > kept[method].len(), "{method}");
+        assert!(rows.iter().any(|row| row[0] == method && row[2] == "unbreakable"), "{method}: {rows:?}");
+    }
+    for row in &rows {
+        assert!(!kept[row[0]].iter().any(|clause| clause == row[1]), "{row:?} is in the contract");
+    }
+    let none = scratch.run(&["query", "classes", "dropped", "--format", "tabs", "--set", "drop_noise=0"]).ok();
+    assert_eq!(none, "");
+}
+
+#[test]
+fn a_new_rule_drops_a_clause_from_the_contract_and_the_summary() {
+    let scratch = editable();
+    scratch.write(
+        "g.imp",
+        "int share(int n, int by) { assert(n > 0); return n / by; } void g(int a, int b) { share(a, b); }",
+    );
+    assert_eq!(scratch.conditions(&["g.imp", "--rules", "rules"])["g"], ["a > 0", "b != 0"]);
+    let rule = r#"dropped(c, "mine") <-- tidy_clause(c, o), if !is_inherited(o), param(1, x), if mentions(c, x);"#;
+    scratch.write("rules/mine.dl", rule);
+    let found = scratch.conditions(&["g.imp", "--rules", "rules"]);
+    assert_eq!([&found["share"][..], &found["g"][..]], [["n > 0"], ["a > 0"]]);
+    let rows = scratch.run(&["query", "g.imp", "dropped", "--rules", "rules", "--format", "tabs"]).ok();
+    assert_eq!(rows, "share\tby != 0\tmine\n");
 }
 
 #[test]

@@ -1,12 +1,9 @@
 //! Functions on the states of the forward analysis.
 
-use std::cell::LazyCell;
-
 use crate::analysis::backward::pairs::Check;
 use crate::analysis::forward::state::Binding;
 use crate::analysis::lattices::Via;
 use crate::analysis::value::types::*;
-use crate::logic::noise::Noise;
 
 functions! {
     /// The state on return, where these conditions on the result hold too. Those that read the heap are left out.
@@ -30,12 +27,6 @@ functions! {
     fn evaluate_checks(s: State, checks: Checks) -> Pairs {
         let reached = checks.items().iter().filter(|_| s.is_reached());
         Pairs::of(reached.map(|check| Check(s.evaluate(check.0), check.1)))
-    }
-
-    /// The pairs without those that are plainly noise of these sorts, given the tests on the way to the state.
-    fn telling(pairs: Pairs, s: State, sorts: Names) -> Pairs {
-        let noise = LazyCell::new(|| Noise::named(sorts.items().iter().copied()));
-        pairs.retain(|b| !noise.shows_at_a_glance(b, s.tests()))
     }
 
     /// The state of the runs that meet the pairs.

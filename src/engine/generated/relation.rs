@@ -24,6 +24,20 @@ impl<R> Relation<R> {
         self.rows = rows;
     }
 
+    /// Adds one row that the tool gives.
+    pub fn give(&mut self, row: R, number: usize, progress: &mut Progress) {
+        self.rows.push(row);
+        progress.grew(number, self.rows.len());
+    }
+
+    /// The rows, for the tool. They stay here too if rules will read them again.
+    pub fn output(&mut self, is_read_again: bool) -> Vec<R>
+    where
+        R: Clone,
+    {
+        if is_read_again { self.rows.clone() } else { self.rows.drain(..).collect() }
+    }
+
     pub fn clear(&mut self) {
         self.rows.clear();
         self.by_key.clear();

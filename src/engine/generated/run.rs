@@ -40,6 +40,8 @@ pub fn seen<T>(value: &impl Borrow<T>) -> &T {
 }
 
 impl Relations {
+    pub const ALL: Relations = Relations([u64::MAX; WORDS]);
+
     pub const fn of(mut numbers: &[usize]) -> Relations {
         let mut words = [0; WORDS];
         while let [number, rest @ ..] = numbers {
@@ -47,6 +49,11 @@ impl Relations {
             numbers = rest;
         }
         Relations(words)
+    }
+
+    #[inline]
+    pub fn contains(&self, relation: usize) -> bool {
+        self.0[relation / 64] >> (relation % 64) & 1 == 1
     }
 
     #[inline]
@@ -77,6 +84,14 @@ impl Progress {
             self.filled.insert(relation);
             self.waiting.insert(relation);
         }
+    }
+
+    /// No rule is under way, so no row that has risen is still waiting.
+    #[inline]
+    fn forget(&mut self, relation: usize) {
+        self.filled.remove(relation);
+        self.waiting.remove(relation);
+        (self.lengths[relation], self.led[relation]) = (0, 0);
     }
 
     pub fn rose(&mut self, relation: usize, row: u32) {
@@ -147,13 +162,16 @@ pub fn tallies<T: RuleSet>(tables: &mut T) -> impl Iterator<Item = (&'static str
     T::NAMES.iter().copied().zip(tallies)
 }
 
-/// Readies the tables for other inputs.
-pub fn clear<T: RuleSet>(tables: &mut T) {
-    let Progress { filled, .. } = std::mem::take(tables.progress());
-    for (at, mut word) in filled.0.into_iter().enumerate() {
+/// Empties these relations.
+pub fn clear<T: RuleSet>(tables: &mut T, relations: Relations) {
+    for at in 0..WORDS {
+        let mut word = tables.progress().filled.0[at] & relations.0[at];
         while word != 0 {
-            tables.clear(64 * at + word.trailing_zeros() as usize);
+            let relation = 64 * at + word.trailing_zeros() as usize;
+            tables.clear(relation);
+            tables.progress().forget(relation);
             word &= word - 1;
         }
     }
+    tables.progress().times.clear();
 }

@@ -6,6 +6,7 @@ use super::{declare, heads};
 use crate::analysis;
 use crate::datalog::relations::declare_all;
 use crate::datalog::{Checker, Problem, Relation, Rule, Scope, Type, View, Vocabulary, syntax};
+use crate::engine::rule_files::RuleFile;
 use crate::engine::schema;
 
 pub struct Program {
@@ -22,18 +23,12 @@ pub struct Program {
 
 /// A scope's own relations hide those of the other, and a query's hide both. So rules keep their meaning whatever the
 /// other files come to declare.
-pub fn program(files: &[syntax::File], scopes: &[Scope], has_query: bool) -> Result<Program, Problem> {
+pub fn program(files: &[&RuleFile], has_query: bool) -> Result<Program, Problem> {
     let (base, vocabulary) = (files.len() - usize::from(has_query), analysis::vocabulary());
     let (mut relations, mut declared) = (Vec::new(), [View::default(), View::default()]);
     for (index, file) in files[..base].iter().enumerate() {
-        declare_all(
-            file,
-            index,
-            scopes[index],
-            &mut relations,
-            &mut declared[scopes[index] as usize],
-            Some(&vocabulary),
-        )?;
+        let view = &mut declared[file.scope as usize];
+        declare_all(&file.syntax, index, file.scope, &mut relations, view, Some(&vocabulary))?;
     }
     let [of_procedures, of_program] = &mut declared;
     let interface = declare::interface(schema::interface(), Scope::Procedure, &mut relations, of_procedures)?;
@@ -51,7 +46,7 @@ pub fn program(files: &[syntax::File], scopes: &[Scope], has_query: bool) -> Res
     let mut views: [View; 2] = [overlaid(of_program, of_procedures), overlaid(&lifted, of_program)];
 
     let (mut rules, mut fillable) = (Vec::new(), Vec::new());
-    for (index, (file, &scope)) in files.iter().zip(scopes).enumerate() {
+    for (index, &&RuleFile { scope, syntax: ref file, .. }) in files.iter().enumerate() {
         let view = &mut views[scope as usize];
         if index == base {
             fillable = declare_query(file, index, scope, &mut relations, view, &vocabulary)?;

@@ -13,8 +13,9 @@ use super::store::{Store, Table};
 use super::strata::{Phase, Slice, Stratum};
 use super::{Rules, Scope};
 use crate::analysis::value::Value;
+use crate::engine::noise::Question;
 use crate::engine::schema::{Inputs, Outputs};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::facts::Procedure;
 use crate::profile::{self, Tally};
 
@@ -167,14 +168,34 @@ impl<'a> Database<'a> {
         if profile::is_on() {
             self.add_to_profile(phase);
         }
-        outcome.map_err(|overrun| {
-            let (rule, name) = (&rules.rules[overrun.rule], rules.relations[overrun.relation].name);
-            let place =
-                self.procedure().map(|procedure| format!(" in `{}`", procedure.header.name)).unwrap_or_default();
-            let message =
-                format!("the rules for `{name}` do not converge{place}: stopped at the limit of {}", overrun.limit);
-            rules.sources[rule.file].error(rule.span.fault(message))
-        })
+        outcome.map_err(|overrun| self.divergence(&overrun))
+    }
+
+    /// Whether the rules drop the question's clause. Only what depends on the question is derived anew.
+    pub fn answer(&mut self, question: Question) -> Result<bool> {
+        let (rules, asked) = (self.rules, Cell::Expr(question.clause()));
+        let (name, row) = question.into_row();
+        let (Some(relation), Some(dropped)) = (rules.given_to_procedures(name), rules.given_to_procedures("dropped"))
+        else {
+            return Ok(false);
+        };
+        self.store.forget_question(rules);
+        self.add(relation, row);
+        for stratum in self.slice.strata(rules, Phase::Procedure) {
+            if stratum.derived.iter().any(|&relation| rules.of_question[relation]) {
+                self.saturate(stratum).map_err(|overrun| self.divergence(&overrun))?;
+            }
+        }
+        let dropped = &self.store.tables[dropped];
+        Ok((0..dropped.len()).any(|row| dropped.row(row)[0] == asked))
+    }
+
+    fn divergence(&self, overrun: &Overrun) -> Error {
+        let (rule, name) = (&self.rules.rules[overrun.rule], self.rules.relations[overrun.relation].name);
+        let place = self.procedure().map(|procedure| format!(" in `{}`", procedure.header.name)).unwrap_or_default();
+        let message =
+            format!("the rules for `{name}` do not converge{place}: stopped at the limit of {}", overrun.limit);
+        self.rules.sources[rule.file].error(rule.span.fault(message))
     }
 
     fn add_to_profile(&self, phase: Phase) {

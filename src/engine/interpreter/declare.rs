@@ -1,7 +1,7 @@
 //! Declares the relations that no file does: those that the tool fills and reads, and the lifted ones.
 
-use super::sources::BUILT_IN;
 use crate::datalog::{Problem, Relation, Scope, Type, View};
+use crate::engine::rule_files::BUILT_IN;
 use crate::prose::listed;
 
 /// Finds the relations that the tool fills and reads. Whatever a rule set leaves out is there all the same.

@@ -13,17 +13,19 @@ mod join;
 mod operators;
 mod plan;
 mod program;
-mod sources;
 mod store;
 mod strata;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 pub use database::{Database, Fact};
-pub use sources::{RuleSources, rule_files, rule_sources, stated_settings};
 pub use store::Store;
 pub use strata::{Phase, Slice};
 
+use super::rule_files::{BUILT_IN, RuleFile, RuleFiles};
+pub use crate::datalog::strata::QUESTIONS;
+use crate::datalog::strata::depending_on;
 use crate::datalog::{Problem, Rule, View};
 pub use crate::datalog::{Relation, Scope, syntax};
 use crate::error::Result;
@@ -34,7 +36,7 @@ const TARGET: usize = super::schema::program::INPUTS;
 
 /// A checked program, ready to run.
 pub struct Rules {
-    pub sources: Vec<Source>,
+    pub sources: Vec<Arc<Source>>,
     pub relations: Vec<Relation>,
     /// The relations that the query declares, which the user's files may fill.
     pub fillable: Vec<usize>,
@@ -47,24 +49,27 @@ pub struct Rules {
     interface: Vec<usize>,
     program_interface: Vec<usize>,
     current: usize,
+    /// By relation, whether it depends on the extractor's question about a clause.
+    of_question: Vec<bool>,
     /// By scope.
     views: [View; 2],
 }
 
 impl Rules {
     /// A query need not declare the relations that it derives.
-    pub fn new(sources: RuleSources, query: Option<(Scope, Source)>) -> Result<Rules> {
-        let has_query = query.is_some();
-        let (scopes, sources): (Vec<Scope>, Vec<Source>) = sources.into_iter().chain(query).unzip();
-        let mut parsed = sources::parse(&sources)?;
-        sources::override_settings(&mut parsed);
+    pub fn new(files: &RuleFiles, query: Option<&RuleFile>) -> Result<Rules> {
+        let files: Vec<&RuleFile> = files.files.iter().chain(query).collect();
+        let sources: Vec<Arc<Source>> = files.iter().map(|file| file.source.clone()).collect();
         let located = |Problem(file, fault)| sources[file].error(fault);
-        let checked = check::program(&parsed, &scopes, has_query).map_err(located)?;
+        let checked = check::program(&files, query.is_some()).map_err(located)?;
         let mut planner = plan::Planner::new(&checked);
         let (strata, phases) = strata::order(&checked, &mut planner).map_err(located)?;
         let indexes = planner.indexes;
         let check::Program { relations, rules, interface, program_interface, current, fillable, views } = checked;
+        let questions = QUESTIONS.iter().filter_map(|name| find_in(&interface, &relations, name));
+        let of_question = depending_on(questions, &relations, &rules);
         Ok(Rules {
+            of_question,
             sources,
             relations,
             fillable,
@@ -90,12 +95,12 @@ impl Rules {
 
     /// The relation by this name that the tool fills for each procedure.
     pub fn given_to_procedures(&self, name: &str) -> Option<usize> {
-        self.interface.iter().copied().find(|&relation| self.relations[relation].name == name)
+        find_in(&self.interface, &self.relations, name)
     }
 
     /// The same for the program.
     pub fn given_to_program(&self, name: &str) -> Option<usize> {
-        self.program_interface.iter().copied().find(|&relation| self.relations[relation].name == name)
+        find_in(&self.program_interface, &self.relations, name)
     }
 
     /// Every rule of the procedures, and the program rules that they or the tool read.
@@ -133,4 +138,9 @@ impl Rules {
         let (rule, source) = (&self.rules[rule], &self.sources[self.rules[rule].file]);
         format!("{}:{}", source.name, source.line(rule.span))
     }
+}
+
+/// The relation of an interface that the tool knows by this name. It may have been renamed to avoid a user's own.
+fn find_in(interface: &[usize], relations: &[Relation], name: &str) -> Option<usize> {
+    interface.iter().copied().find(|&relation| relations[relation].name.trim_start_matches(BUILT_IN) == name)
 }

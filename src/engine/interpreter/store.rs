@@ -47,6 +47,22 @@ impl Store {
         }
     }
 
+    /// Empties the relations that depend on the extractor's question.
+    pub fn forget_question(&mut self, rules: &Rules) {
+        for (table, &is_of_question) in self.tables.iter_mut().zip(&rules.of_question) {
+            if is_of_question {
+                table.cells.clear();
+                table.keys.clear();
+            }
+        }
+        for (index, indexed) in self.indexes.iter_mut().zip(&rules.indexes) {
+            if rules.of_question[indexed.0] {
+                index.rows.clear();
+                index.seen = 0;
+            }
+        }
+    }
+
     pub fn refresh(&mut self, number: usize, Indexed(relation, columns): &Indexed, pool: &Pool) {
         let (index, table) = (&mut self.indexes[number], &self.tables[*relation]);
         for row in index.seen..table.len() {

@@ -11,9 +11,10 @@ use wanted::Wanted;
 use super::derivation::{Bodies, Derivations};
 use super::table::Table;
 use crate::analysis::value::Value;
-use crate::engine::ProgramFacts;
-use crate::engine::interpreter::{Database, Phase, RuleSources, Rules, Scope, Slice};
+use crate::engine::interpreter::{Database, Phase, QUESTIONS, Rules, Scope, Slice};
+use crate::engine::rule_files::RuleFile;
 use crate::engine::schema::program;
+use crate::engine::{Configuration, ProgramFacts};
 use crate::error::{Error, Result};
 use crate::front::Request;
 use crate::infer::Inference;
@@ -53,12 +54,18 @@ fn rules_in(text: &str) -> Result<Option<Source>> {
 }
 
 impl Query {
-    pub fn parse(question: &Question, sources: RuleSources) -> Result<Query> {
-        let (scope, files) = (question.scope, sources.len());
-        let query = question.text.map(rules_in).transpose()?.flatten();
+    pub fn parse(question: &Question, configuration: &Configuration) -> Result<Query> {
+        let scope = question.scope;
+        let mut query = None;
+        if let Some(text) = question.text
+            && let Some(source) = rules_in(text)?
+        {
+            query = Some(RuleFile::parse(scope, source)?);
+        }
         let atom = question.text.filter(|_| query.is_none());
-        let derived_in = if query.is_some() { files..files + 1 } else { 0..files };
-        let rules = Rules::new(sources, query.map(|source| (scope, source)))?;
+        let rules = configuration.rules(query.as_ref())?;
+        let files = rules.sources.len();
+        let derived_in = if query.is_some() { files - 1..files } else { 0..files };
         let named = atom.into_iter().chain(question.shown.iter().map(String::as_str));
         let mut wanted = named.map(|text| Wanted::parse(text, &rules, scope)).collect::<Result<Vec<_>>>()?;
         if wanted.is_empty() {
@@ -91,10 +98,20 @@ impl Query {
         self.rules.given_to_program(name).is_some_and(|relation| self.slice.needs(relation))
     }
 
+    fn needs_of_procedures(&self, name: &str) -> bool {
+        self.rules.given_to_procedures(name).is_some_and(|relation| self.slice.needs(relation))
+    }
+
+    /// Whether it reads the clauses that the extractor has put before the rules.
+    pub fn needs_questions(&self) -> bool {
+        QUESTIONS.iter().chain(&["final_clauses"]).any(|name| self.needs_of_procedures(name))
+    }
+
     /// Whether the procedures must be analysed first. Which analyses are `enabled` depends on the callees' clauses.
     pub fn needs_results(&self) -> bool {
-        let needs = |name| self.rules.given_to_procedures(name).is_some_and(|relation| self.slice.needs(relation));
-        ["summary", "enabled"].into_iter().any(needs) || program::RESULTS.iter().any(|name| self.needs_of_program(name))
+        ["summary", "enabled"].iter().any(|name| self.needs_of_procedures(name))
+            || self.needs_questions()
+            || program::RESULTS.iter().any(|name| self.needs_of_program(name))
     }
 
     /// Asks the front ends for no more than the query needs.

@@ -15,27 +15,29 @@ use crate::prose::listed;
 ///
 /// It adds nothing to a tuple's hash: rules derive one such value for each key, so the other columns spread enough.
 #[derive(Default)]
-pub struct Shared<T>(pub Rc<T>);
+pub struct Shared<T> {
+    value: Rc<T>,
+}
 
 impl<T> Shared<T> {
     pub fn new(value: T) -> Self {
-        Self(Rc::new(value))
+        Self { value: Rc::new(value) }
     }
 
     pub fn is(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
+        Rc::ptr_eq(&self.value, &other.value)
     }
 }
 
 impl<T> Clone for Shared<T> {
     fn clone(&self) -> Self {
-        Self(Rc::clone(&self.0))
+        Self { value: Rc::clone(&self.value) }
     }
 }
 
 impl<T: PartialEq> PartialEq for Shared<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.is(other) || *self.0 == *other.0
+        self.is(other) || *self.value == *other.value
     }
 }
 
@@ -49,7 +51,7 @@ impl<T> std::ops::Deref for Shared<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.0
+        &self.value
     }
 }
 
@@ -61,13 +63,17 @@ pub trait Join: Clone + PartialEq {
 
 impl Join for i64 {
     fn absorb(&mut self, other: &i64) -> bool {
-        std::mem::replace(self, *other.max(self)) < *other
+        let grows = *other > *self;
+        *self = *other.max(self);
+        grows
     }
 }
 
 impl Join for bool {
     fn absorb(&mut self, other: &bool) -> bool {
-        !std::mem::replace(self, *self || *other) && *other
+        let grows = *other && !*self;
+        *self |= *other;
+        grows
     }
 }
 
@@ -78,19 +84,22 @@ pub trait Keyed: Clone + PartialEq {
 
 /// A set in a fixed order, joined by union.
 #[derive(Clone)]
-pub struct Set<T>(Option<Shared<SmallVec<[T; 2]>>>);
+pub struct Set<T> {
+    /// `None` if there are none.
+    items: Option<Shared<SmallVec<[T; 2]>>>,
+}
 
 impl<T: Keyed> Set<T> {
     pub fn empty() -> Self {
-        Self(None)
+        Self { items: None }
     }
 
     pub fn items(&self) -> &[T] {
-        self.0.as_ref().map_or(&[], |items| items)
+        self.items.as_ref().map_or(&[], |items| items)
     }
 
     pub fn one(item: T) -> Self {
-        Self(Some(Shared::new(smallvec![item])))
+        Self { items: Some(Shared::new(smallvec![item])) }
     }
 }
 
@@ -99,20 +108,20 @@ impl<T: Keyed> FromIterator<T> for Set<T> {
         let mut items: SmallVec<[T; 2]> = items.into_iter().collect();
         items.order_by_key(T::key);
         items.dedup_by_key(|item| item.key());
-        Self((!items.is_empty()).then(|| Shared::new(items)))
+        Self { items: (!items.is_empty()).then(|| Shared::new(items)) }
     }
 }
 
 impl<T: Keyed> Join for Set<T> {
     fn absorb(&mut self, other: &Self) -> bool {
-        let Some(items) = &mut self.0 else {
-            self.0 = other.0.clone();
-            return self.0.is_some();
+        let Some(items) = &mut self.items else {
+            self.items = other.items.clone();
+            return self.items.is_some();
         };
         let before = items.len();
         for item in other.items() {
             if let Err(at) = items.binary_search_by_key(&item.key(), T::key) {
-                Rc::make_mut(&mut items.0).insert(at, item.clone());
+                Rc::make_mut(&mut items.value).insert(at, item.clone());
             }
         }
         items.len() > before
@@ -121,7 +130,7 @@ impl<T: Keyed> Join for Set<T> {
 
 impl<T: Keyed> PartialEq for Set<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
+        self.items == other.items
     }
 }
 
@@ -146,7 +155,7 @@ pub struct Via<T> {
 
 impl<T> Via<T> {
     pub fn new(from: Point, to: Point, effect: &Effect, value: T) -> Self {
-        Self { edge: (u64::from(from.0) << 32 | u64::from(to.0), effect.identity), value }
+        Self { edge: (u64::from(from.number()) << 32 | u64::from(to.number()), effect.identity), value }
     }
 
     pub fn edge(&self) -> (u64, u64) {
@@ -166,19 +175,22 @@ impl<T: fmt::Display> fmt::Display for Via<T> {
     }
 }
 
-/// A constant distance, or `None` for one that varies.
+/// How far a variable has moved.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Offset(pub Option<i64>);
+pub struct Offset {
+    /// `None` if it varies.
+    pub distance: Option<i64>,
+}
 
 impl Join for Offset {
     fn absorb(&mut self, other: &Self) -> bool {
-        self != other && self.0.take().is_some()
+        self != other && self.distance.take().is_some()
     }
 }
 
 impl fmt::Display for Offset {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.0 {
+        match self.distance {
             Some(distance) => write!(f, "{distance:+}"),
             None => f.write_str("varies"),
         }

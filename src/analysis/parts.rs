@@ -12,9 +12,13 @@ fn evaluated(command: &Command) -> Vec<Expr> {
 
 fn distinct_parts(terms: &[Expr], is_wanted: fn(Expr) -> bool) -> Vec<Expr> {
     let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
-    terms
-        .iter()
-        .for_each(|term| term.visit(&mut |part| found.extend((is_wanted(part) && seen.insert(part)).then_some(part))));
+    for term in terms {
+        term.visit(&mut |part| {
+            if is_wanted(part) && seen.insert(part) {
+                found.push(part);
+            }
+        });
+    }
     found
 }
 

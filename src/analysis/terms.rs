@@ -93,7 +93,11 @@ functions! {
     /// The variables and inputs that occur in the term.
     fn variables(term: Expr) -> Vec<Expr> {
         let mut found = Vec::new();
-        term.visit(&mut |part| found.extend(part.name().map(|_| part)));
+        term.visit(&mut |part| {
+            if part.name().is_some() {
+                found.push(part);
+            }
+        });
         found
     }
 

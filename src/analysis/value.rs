@@ -120,7 +120,7 @@ impl Value {
     /// Orders points and numbers. Everything else is ordered by its text.
     pub fn rank(&self) -> i64 {
         match self {
-            Value::Point(point) => point.0.into(),
+            Value::Point(point) => point.number().into(),
             Value::Int(value) => *value,
             _ => 0,
         }

@@ -72,20 +72,36 @@ impl Linear {
     }
 
     pub fn add_term(&mut self, term: Expr, factor: i128) -> Option<()> {
-        if let Some(at) = self.terms.iter().position(|known| known.0 == term) {
-            self.terms[at].1 = self.terms[at].1.checked_add(factor)?;
-            if self.terms[at].1 == 0 {
+        let found = self.unknowns().position(|known| known == term);
+        if let Some(at) = found {
+            let (_, coefficient) = &mut self.terms[at];
+            *coefficient = coefficient.checked_add(factor)?;
+            if *coefficient == 0 {
                 self.terms.remove(at);
             }
         } else if factor != 0 {
-            let at = self.terms.partition_point(|known| known.0.digest() < term.digest());
+            let at = self.terms.partition_point(|(known, _)| known.digest() < term.digest());
             self.terms.insert(at, (term, factor));
         }
         Some(())
     }
 
+    /// The terms without their coefficients.
+    pub fn unknowns(&self) -> impl Iterator<Item = Expr> {
+        self.terms.iter().map(|&(term, _)| term)
+    }
+
+    pub fn coefficients(&self) -> impl Iterator<Item = i128> {
+        self.terms.iter().map(|&(_, factor)| factor)
+    }
+
+    /// Whether the first coefficient is positive. Of a sum and its negation, that picks one.
+    pub fn leads_positively(&self) -> bool {
+        self.coefficients().next().is_some_and(i128::is_positive)
+    }
+
     pub fn coefficient(&self, term: Expr) -> i128 {
-        self.terms.iter().find(|known| known.0 == term).map_or(0, |known| known.1)
+        self.terms.iter().find(|&&(known, _)| known == term).map_or(0, |&(_, factor)| factor)
     }
 
     pub fn negated(&self) -> Linear {
@@ -98,7 +114,7 @@ impl Linear {
     }
 
     pub fn is_small(&self) -> bool {
-        self.terms.iter().map(|term| term.1).chain([self.constant]).all(|n| n.unsigned_abs() < LARGEST as u128)
+        self.coefficients().chain([self.constant]).all(|n| n.unsigned_abs() < LARGEST as u128)
     }
 
     /// The greatest common divisor of the coefficients.
@@ -109,12 +125,12 @@ impl Linear {
             }
             a
         };
-        self.terms.iter().fold(0, |so_far, term| if so_far == 1 { 1 } else { gcd(term.1.abs(), so_far) })
+        self.coefficients().fold(0, |so_far, factor| if so_far == 1 { 1 } else { gcd(factor.abs(), so_far) })
     }
 
     pub fn range(&self) -> (i128, i128) {
         let add = |total: Option<i128>, bound: i128, factor: i128| {
-            total?.checked_add(Some(bound).filter(|bound| bound.abs() < HUGE)?.checked_mul(factor)?)
+            if bound.abs() < HUGE { total?.checked_add(bound.checked_mul(factor)?) } else { None }
         };
         let (mut low, mut high) = (Some(self.constant), Some(self.constant));
         for &(term, factor) in &self.terms {
@@ -144,10 +160,10 @@ impl Linear {
 
 impl Expr {
     pub fn arith(op: Arith, ty: Ty, left: Expr, right: Expr) -> Expr {
-        let simpler = if ty.is_float() {
-            left.as_float().zip(right.as_float()).and_then(|(a, b)| fold_floats(op, a, b)).map(|x| Expr::float(x, ty))
-        } else {
-            simplify_integers(op, ty, left, right)
+        let simpler = match (left.as_float(), right.as_float()) {
+            _ if !ty.is_float() => simplify_integers(op, ty, left, right),
+            (Some(a), Some(b)) => fold_floats(op, a, b).map(|value| Expr::float(value, ty)),
+            _ => None,
         };
         simpler.unwrap_or_else(|| Expr::raw(Op::Arith(op), ty, &[left, right]))
     }
@@ -163,9 +179,10 @@ impl Expr {
     /// The term as a division by a positive constant.
     pub fn as_quotient(self) -> Option<Quotient> {
         let (Op::Arith(op), &[dividend, by]) = self.view() else { return None };
-        let (by, is_natural) = (by.as_int()?, || dividend.range().0 >= 0);
+        let by = by.as_int()?;
+        let is_natural = || dividend.least() >= 0;
         let divisor = match op {
-            Arith::Div => Some(by).filter(|by| (1..1 << 62).contains(by))?,
+            Arith::Div if (1..1 << 62).contains(&by) => by,
             Arith::Shr | Arith::Ushr if op == Arith::Shr || is_natural() => 1 << shift_count(by, self.ty())?,
             _ => return None,
         };
@@ -207,18 +224,24 @@ impl Expr {
         !self.ty().wraps() || self.ty().holds(Linear::unwrapped(self).range())
     }
 
+    /// The lower bound of `range`.
+    pub fn least(self) -> i128 {
+        let (least, _) = self.range();
+        least
+    }
+
     /// Bounds that an integer term has in every state.
     pub fn range(self) -> (i128, i128) {
-        let whole = self.ty().range();
+        let whole @ (_, greatest) = self.ty().range();
         let narrower = match self.view() {
             (Op::Int(value), _) => (value, value),
-            (Op::Length, _) => (0, whole.1),
-            (Op::Read(member), _) if member.non_negative => self.ordinals().unwrap_or((0, whole.1)),
+            (Op::Length, _) => (0, greatest),
+            (Op::Read(member), _) if member.non_negative => self.ordinals().unwrap_or((0, greatest)),
             (Op::Sum(_), _) => Linear::unwrapped(self).range(),
             (Op::Convert, &[inner]) if inner.ty().is_integer() => inner.range(),
             (Op::Ite, &[_, one, other]) => {
-                let (one, other) = (one.range(), other.range());
-                (one.0.min(other.0), one.1.max(other.1))
+                let ((low, high), (other_low, other_high)) = (one.range(), other.range());
+                (low.min(other_low), high.max(other_high))
             }
             (Op::Arith(op), &[left, right]) => operation_range(op, self.ty(), left.range(), right).unwrap_or(whole),
             _ => whole,
@@ -238,13 +261,20 @@ fn operation_range(op: Arith, ty: Ty, (low, high): (i128, i128), right: Expr) ->
         Arith::Shr | Arith::Ushr if op == Arith::Shr || low >= 0 => {
             Some((low >> shift_count(by, ty)?, high >> shift_count(by, ty)?))
         }
-        Arith::Ushr if shift_count(by, ty)? > 0 => Some((0, (2 * ty.range().1 + 1) >> shift_count(by, ty)?)),
+        Arith::Ushr if shift_count(by, ty)? > 0 => Some((0, all_bits(ty) >> shift_count(by, ty)?)),
         _ => None,
     }
 }
 
 fn shift_count(by: i128, ty: Ty) -> Option<u32> {
-    ty.wraps().then_some(by as u32 & if ty == Ty::I64 { 63 } else { 31 })
+    let mask = if ty == Ty::I64 { 63 } else { 31 };
+    ty.wraps().then_some(by as u32 & mask)
+}
+
+/// The greatest unsigned number that is as wide as the signed type.
+fn all_bits(ty: Ty) -> i128 {
+    let (_, greatest) = ty.range();
+    2 * greatest + 1
 }
 
 fn simplify_integers(op: Arith, ty: Ty, left: Expr, right: Expr) -> Option<Expr> {
@@ -282,7 +312,7 @@ pub fn fold_integers(op: Arith, ty: Ty, a: i128, b: i128) -> Option<i128> {
         Arith::Xor => Some(a ^ b),
         Arith::Shl => Some(a << shift_count(b, ty)?),
         Arith::Shr => Some(a >> shift_count(b, ty)?),
-        Arith::Ushr => Some((a & (2 * ty.range().1 + 1)) >> shift_count(b, ty)?),
+        Arith::Ushr => Some((a & all_bits(ty)) >> shift_count(b, ty)?),
         Arith::Add | Arith::Sub | Arith::Mul => None,
     }
 }

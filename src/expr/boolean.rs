@@ -69,12 +69,14 @@ impl Expr {
     }
 
     fn parts(self, splits: bool) -> impl Iterator<Item = Expr> {
-        (if splits { self.args() } else { &[] }).iter().copied().chain((!splits).then_some(self))
+        let (several, whole) = if splits { (self.args(), None) } else { (&[][..], Some(self)) };
+        several.iter().copied().chain(whole)
     }
 
     pub fn ite(test: Expr, one: Expr, other: Expr) -> Expr {
         match (test.op(), one.op(), other.op()) {
-            (Op::Bool(holds), ..) => [other, one][usize::from(holds)],
+            (Op::Bool(true), ..) => one,
+            (Op::Bool(false), ..) => other,
             _ if one == other => one,
             (_, Op::Bool(true), _) => test.or(other),
             (_, Op::Bool(false), _) => test.negated().and(other),
@@ -104,8 +106,13 @@ fn common_type(one: Expr, other: Expr) -> Ty {
         (a, b) if b.is_subtype_of(a) => a,
         (a, b) if a.is_integer() && b.is_integer() => {
             let fits = |ty: Ty| ty.holds(one.range()) && ty.holds(other.range());
-            let narrow = a != Ty::I64 && b != Ty::I64 && fits(Ty::I32);
-            [Ty::Int, Ty::I64, Ty::I32][usize::from(fits(Ty::I64)) + usize::from(narrow)]
+            if a != Ty::I64 && b != Ty::I64 && fits(Ty::I32) {
+                Ty::I32
+            } else if fits(Ty::I64) {
+                Ty::I64
+            } else {
+                Ty::Int
+            }
         }
         _ => Ty::Object,
     }

@@ -11,9 +11,12 @@ impl Expr {
         if self.ty().is_float() {
             return compare_floats(Op::FloatLe, self, other);
         }
-        let (left, right) = (self.range(), other.range());
-        if self == other || left.1 <= right.0 || left.0 > right.1 {
-            return Expr::bool(self == other || left.1 <= right.0);
+        let ((low, high), (other_low, other_high)) = (self.range(), other.range());
+        if self == other || high <= other_low {
+            return Expr::bool(true);
+        }
+        if low > other_high {
+            return Expr::bool(false);
         }
         if let Some(split) = over_constant_cases(self, other, Expr::at_most) {
             return split;
@@ -47,17 +50,18 @@ impl Expr {
         let divisor = linear.divisor();
         let terms = linear.terms.iter().map(|&(term, factor)| (term, factor / divisor)).collect();
         let (sum, limit) = (Linear { terms, constant: 0 }, (-linear.constant).div_euclid(divisor));
-        if sum.terms.len() == 1 || sum.terms.iter().any(|term| is_unbounded(term.0)) {
-            return Some(if sum.terms[0].1 > 0 {
+        if sum.terms.len() == 1 || sum.unknowns().any(is_unbounded) {
+            return Some(if sum.leads_positively() {
                 plain_le(sum.to_expr(Ty::Int), Expr::int(limit))
             } else {
                 plain_le(sum.negated().to_expr(Ty::Int), Expr::int(-limit - 1)).negated()
             });
         }
         let side = |sign: i128, constant: i128| {
-            let terms = sum.terms.iter().filter(|term| term.1.signum() == sign).map(|term| (term.0, term.1.abs()));
+            let with_sign = sum.terms.iter().filter(|(_, factor)| factor.signum() == sign);
+            let terms = with_sign.map(|&(term, factor)| (term, factor.abs()));
             let side = Linear { terms: terms.collect(), constant };
-            let ty = if side.terms.iter().any(|term| term.0.ty() == Ty::I64) { Ty::I64 } else { Ty::I32 };
+            let ty = if side.unknowns().any(|term| term.ty() == Ty::I64) { Ty::I64 } else { Ty::I32 };
             ty.holds(side.range()).then(|| side.to_expr(ty))
         };
         let weak = |left: i128, right: i128| Some(plain_le(side(1, left)?, side(-1, right)?));
@@ -119,7 +123,7 @@ impl Expr {
     }
 }
 
-/// `x.getClass() == T.class`.
+/// The comparison of an object's class with a class literal.
 fn class_test(read: Expr, literal: Expr) -> Option<Expr> {
     let Op::ClassOf(class @ Ty::Class(_)) = literal.op() else { return None };
     Some(read.object_of_class()?.has_class(class))
@@ -138,7 +142,10 @@ fn plain_le(left: Expr, right: Expr) -> Expr {
     let of = |left: Expr, right: Expr| {
         by_dividend(left, right).unwrap_or_else(|| Expr::raw(Op::Le, Ty::Bool, &[left, right]))
     };
-    left.as_int().map_or_else(|| of(left, right), |value| of(right, Expr::int(value - 1)).negated())
+    match left.as_int() {
+        Some(value) => of(right, Expr::int(value - 1)).negated(),
+        None => of(left, right),
+    }
 }
 
 /// `n / 4 <= 0` is `n <= 3`.
@@ -180,8 +187,8 @@ fn equal_integers(left: Expr, right: Expr) -> Expr {
     if left.is_constant() && !right.is_constant() {
         return equal_integers(right, left);
     }
-    let (span, other) = (left.range(), right.range());
-    if span.1 < other.0 || other.1 < span.0 {
+    let ((low, high), (right_low, right_high)) = (left.range(), right.range());
+    if high < right_low || right_high < low {
         return Expr::bool(false);
     }
     if let Some(split) = over_constant_cases(left, right, Expr::equals) {
@@ -192,12 +199,13 @@ fn equal_integers(left: Expr, right: Expr) -> Expr {
     }
     match (right.as_int(), left.view()) {
         (Some(_), (Op::Sum(0), [_]))
-            if let Some(solved) = equal_modulo(left, right, left.ty()).filter(|_| left.ty().wraps()) =>
+            if left.ty().wraps()
+                && let Some(solved) = equal_modulo(left, right, left.ty()) =>
         {
             return solved;
         }
-        (Some(value), _) if value == span.0 => return left.at_most(right),
-        (Some(value), _) if value == span.1 => return right.at_most(left),
+        (Some(value), _) if value == low => return left.at_most(right),
+        (Some(value), _) if value == high => return right.at_most(left),
         // Adding a constant is invertible, wrapping or not.
         (Some(value), (Op::Sum(offset), _)) if left.ty().wraps() && offset != 0 => {
             return left.offset(-offset, left.ty()).equals(Expr::int(left.ty().wrap(value - offset)));
@@ -206,7 +214,7 @@ fn equal_integers(left: Expr, right: Expr) -> Expr {
     }
     let wrapping = [left, right].into_iter().find(|side| matches!(side.op(), Op::Sum(_)) && side.ty().wraps());
     let moved = match wrapping.map(Expr::ty) {
-        Some(ty) if ty.holds(span) && ty.holds(other) => equal_modulo(left, right, ty),
+        Some(ty) if ty.holds((low, high)) && ty.holds((right_low, right_high)) => equal_modulo(left, right, ty),
         _ if unbounded(left, right) => equal_exactly(left, right),
         _ => None,
     };
@@ -281,7 +289,9 @@ fn is_number(value: Expr) -> Expr {
 
 /// `(int) x == x` says that `x` fits.
 fn survives_cast(cast: Expr, value: Expr) -> Option<Expr> {
+    if cast.op() != Op::Convert || cast.args()[0] != value {
+        return None;
+    }
     let (low, high) = cast.ty().range();
-    (cast.op() == Op::Convert && cast.args()[0] == value)
-        .then(|| Expr::int(low).at_most(value).and(value.at_most(Expr::int(high))))
+    Some(Expr::int(low).at_most(value).and(value.at_most(Expr::int(high))))
 }

@@ -23,7 +23,7 @@ pub enum Part {
 
 impl Expr {
     /// The only operand, if this calls the intrinsic.
-    pub(super) fn operand_of(self, intrinsic: Intrinsic) -> Option<Expr> {
+    fn operand_of(self, intrinsic: Intrinsic) -> Option<Expr> {
         match self.view() {
             (Op::Read(member), &[operand]) if member.is(intrinsic) => Some(operand),
             _ => None,

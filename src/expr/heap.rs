@@ -75,7 +75,10 @@ impl Expr {
     }
 
     fn receiver_of(self, intrinsic: Intrinsic) -> Option<Expr> {
-        self.operand_of(intrinsic).filter(|_| matches!(self.op(), Op::Read(member) if member.fixed))
+        match self.view() {
+            (Op::Read(member), &[receiver]) if member.fixed && member.is(intrinsic) => Some(receiver),
+            _ => None,
+        }
     }
 
     /// The least and the greatest value, if this is the ordinal of an enum whose constants are known.

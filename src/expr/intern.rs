@@ -34,7 +34,9 @@ pub struct Entry<T> {
 }
 
 /// A pointer to the one copy of a value.
-pub struct Interned<T: 'static>(&'static Entry<T>);
+pub struct Interned<T: 'static> {
+    entry: &'static Entry<T>,
+}
 
 /// A value with a meaning that follows from it, and so is no part of its hash.
 #[derive(Debug)]
@@ -51,16 +53,28 @@ impl<T, M> std::ops::Deref for Annotated<T, M> {
     }
 }
 
-struct Values<T: 'static>(HashTable<(u64, Interned<T>)>);
+/// It repeats the hash, so that a search reads no other memory.
+struct Slot<T: 'static> {
+    hash: u64,
+    value: Interned<T>,
+}
+
+struct Values<T: 'static> {
+    slots: HashTable<Slot<T>>,
+}
 
 #[repr(align(64))]
-struct Shard<T: 'static>(Mutex<Values<T>>);
+struct Shard<T: 'static> {
+    values: Mutex<Values<T>>,
+}
 
-pub(crate) struct Table<T: 'static>([Shard<T>; SHARDS]);
+pub(crate) struct Table<T: 'static> {
+    shards: [Shard<T>; SHARDS],
+}
 
 impl<T> Table<T> {
     pub const fn new() -> Self {
-        Self([const { Shard(Mutex::new(Values(HashTable::new()))) }; SHARDS])
+        Self { shards: [const { Shard { values: Mutex::new(Values { slots: HashTable::new() }) } }; SHARDS] }
     }
 
     pub fn find_or_add(&self, hash: u64, matches: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> Interned<T> {
@@ -78,7 +92,7 @@ impl<T> Table<T> {
     }
 
     fn lock(&self, hash: u64) -> MutexGuard<'_, Values<T>> {
-        self.0[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.shards[(hash >> 40) as usize % SHARDS].values.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -94,28 +108,28 @@ impl<T: Hash + Eq, M> Table<Annotated<T, M>> {
 
 impl<T> Values<T> {
     fn find(&self, hash: u64, matches: impl Fn(&T) -> bool) -> Option<Interned<T>> {
-        self.0.find(hash, |(other, known)| *other == hash && matches(known)).map(|found| found.1)
+        self.slots.find(hash, |slot| slot.hash == hash && matches(&slot.value)).map(|slot| slot.value)
     }
 
     fn add(&mut self, hash: u64, value: T) -> Interned<T> {
-        let added = Interned(arena().alloc(Entry { hash, value }));
-        self.0.insert_unique(hash, (hash, added), |entry| entry.0);
+        let added = Interned { entry: arena().alloc(Entry { hash, value }) };
+        self.slots.insert_unique(hash, Slot { hash, value: added }, |slot| slot.hash);
         added
     }
 }
 
 impl<T> Interned<T> {
     pub fn get(self) -> &'static T {
-        &self.0.value
+        &self.entry.value
     }
 
     pub fn digest(self) -> u64 {
-        self.0.hash
+        self.entry.hash
     }
 
     /// A hash that reads no memory. It differs between runs, so nothing may be ordered by it.
     pub fn address(self) -> usize {
-        std::ptr::from_ref(self.0).addr()
+        std::ptr::from_ref(self.entry).addr()
     }
 }
 
@@ -129,7 +143,7 @@ impl<T> Copy for Interned<T> {}
 
 impl<T> PartialEq for Interned<T> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.0, other.0)
+        std::ptr::eq(self.entry, other.entry)
     }
 }
 
@@ -137,7 +151,7 @@ impl<T> Eq for Interned<T> {}
 
 impl<T> Hash for Interned<T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.hash);
+        state.write_u64(self.entry.hash);
     }
 }
 
@@ -145,36 +159,38 @@ impl<T> std::ops::Deref for Interned<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.0.value
+        &self.entry.value
     }
 }
 
 impl<T: fmt::Debug> fmt::Debug for Interned<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.value.fmt(f)
+        self.entry.value.fmt(f)
     }
 }
 
 /// An interned string.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Sym(Interned<&'static str>);
+pub struct Sym {
+    text: Interned<&'static str>,
+}
 
 impl Sym {
     pub fn new(text: &str) -> Self {
         static TABLE: Table<&str> = Table::new();
-        Self(TABLE.find_or_add(hash_of(text), |known| *known == text, || arena().alloc_str(text)))
+        Self { text: TABLE.find_or_add(hash_of(text), |known| *known == text, || arena().alloc_str(text)) }
     }
 
     pub fn as_str(self) -> &'static str {
-        *self.0
+        *self.text
     }
 
     pub fn digest(self) -> u64 {
-        self.0.digest()
+        self.text.digest()
     }
 
     pub fn address(self) -> usize {
-        self.0.address()
+        self.text.address()
     }
 }
 

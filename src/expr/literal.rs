@@ -11,6 +11,30 @@ pub fn signed(literal: Expr) -> (Expr, bool) {
     if let (Op::Not, &[atom]) = literal.view() { (atom, false) } else { (literal, true) }
 }
 
+/// The literal without its negation, if it has one.
+pub fn atom_of(literal: Expr) -> Expr {
+    Signed::of(literal).atom
+}
+
+#[derive(Clone, Copy)]
+struct Signed {
+    atom: Expr,
+    holds: bool,
+}
+
+impl Signed {
+    fn of(literal: Expr) -> Signed {
+        let (atom, holds) = signed(literal);
+        Signed { atom, holds }
+    }
+
+    /// The negation of the literal, which costs no new term.
+    fn denying(literal: Expr) -> Signed {
+        let (atom, holds) = signed(literal);
+        Signed { atom, holds: !holds }
+    }
+}
+
 /// One bit, the same for any two literals of which one can imply the other.
 pub fn subject(literal: Expr) -> u64 {
     1 << (literal.subject() >> 26)
@@ -27,7 +51,7 @@ struct Span {
 }
 
 impl Span {
-    fn of(atom: Expr, holds: bool) -> Option<Span> {
+    fn of(Signed { atom, holds }: Signed) -> Option<Span> {
         let (op @ (Op::Le | Op::Eq), &[left, right]) = atom.view() else { return None };
         if !left.ty().is_integer() {
             return None;
@@ -82,50 +106,45 @@ impl Span {
     }
 }
 
-fn comparable_spans(one: (Expr, bool), other: (Expr, bool)) -> Option<(Span, Span)> {
-    if one.0.subject() != other.0.subject() {
+fn comparable_spans(one: Signed, other: Signed) -> Option<(Span, Span)> {
+    if one.atom.subject() != other.atom.subject() {
         return None;
     }
-    let (one, other) = (Span::of(one.0, one.1)?, Span::of(other.0, other.1)?);
+    let (one, other) = (Span::of(one)?, Span::of(other)?);
     (one.left == other.left && one.right == other.right).then_some((one, other))
 }
 
 #[inline]
 pub fn implies(known: Expr, goal: Expr) -> bool {
-    known.subject() == goal.subject() && entails(signed(known), signed(goal))
+    known.subject() == goal.subject() && entails(Signed::of(known), Signed::of(goal))
 }
 
 #[inline]
 pub fn contradict(one: Expr, other: Expr) -> bool {
-    one.subject() == other.subject() && entails(signed(one), denied(other))
+    one.subject() == other.subject() && entails(Signed::of(one), Signed::denying(other))
 }
 
 /// Whether one of the two always holds.
 #[inline]
 pub fn cover(one: Expr, other: Expr) -> bool {
-    one.subject() == other.subject() && entails(denied(one), signed(other))
+    one.subject() == other.subject() && entails(Signed::denying(one), Signed::of(other))
 }
 
-fn denied(literal: Expr) -> (Expr, bool) {
-    let (atom, holds) = signed(literal);
-    (atom, !holds)
-}
-
-fn entails(known: (Expr, bool), goal: (Expr, bool)) -> bool {
-    if known.0 == goal.0 {
-        return known.1 == goal.1;
+fn entails(known: Signed, goal: Signed) -> bool {
+    if known.atom == goal.atom {
+        return known.holds == goal.holds;
     }
     if let Some((known, goal)) = comparable_spans(known, goal) {
         return known.is_within(goal);
     }
-    match (known.1, goal.1) {
-        (true, _) => asserted_entails(known.0, goal),
-        (false, false) => asserted_entails(goal.0, (known.0, true)),
-        (false, true) => dual_quantifiers(known.0, goal.0),
+    match (known.holds, goal.holds) {
+        (true, _) => asserted_entails(known.atom, goal),
+        (false, false) => asserted_entails(goal.atom, Signed { holds: true, ..known }),
+        (false, true) => dual_quantifiers(known.atom, goal.atom),
     }
 }
 
-fn asserted_entails(known: Expr, (goal, holds): (Expr, bool)) -> bool {
+fn asserted_entails(known: Expr, Signed { atom: goal, holds }: Signed) -> bool {
     match (known.view(), goal.view()) {
         ((Op::InstanceOf(sub) | Op::HasClass(sub), object), (Op::InstanceOf(class), same)) if object == same => {
             if holds { sub.is_subtype_of(class) } else { sub.excludes(class) }
@@ -159,24 +178,43 @@ fn dual_quantifiers(one: Expr, other: Expr) -> bool {
         && one.negated() == other
 }
 
+/// The term lies in `low..=high`.
+struct FloatSpan {
+    term: Expr,
+    low: f64,
+    high: f64,
+}
+
+impl FloatSpan {
+    fn of(comparison: Expr) -> Option<FloatSpan> {
+        let (op, &[left, right]) = comparison.view() else { return None };
+        let (term, low, high) = match (op, left.as_float(), right.as_float()) {
+            (Op::FloatEq, _, Some(value)) => (left, value, value),
+            (Op::FloatLt, _, Some(value)) => (left, f64::NEG_INFINITY, value.next_down()),
+            (Op::FloatLe, _, Some(value)) => (left, f64::NEG_INFINITY, value),
+            (Op::FloatLt, Some(value), _) => (right, value.next_up(), f64::INFINITY),
+            (Op::FloatLe, Some(value), _) => (right, value, f64::INFINITY),
+            _ => return None,
+        };
+        Some(FloatSpan { term, low, high })
+    }
+}
+
 /// A float comparison that holds rules out NaN, and bounds its operands.
 fn floats_entail(known: Expr, goal: Expr, holds: bool) -> bool {
     let (&[a, b], &[c, d]) = (known.args(), goal.args()) else { return false };
     if goal.op() == Op::FloatEq && c == d {
         return holds && (a == c || b == c);
     }
-    let interval = |op: Op, left: Expr, right: Expr| match (op, left.as_float(), right.as_float()) {
-        (Op::FloatEq, _, Some(value)) => Some((left, value, value)),
-        (Op::FloatLt, _, Some(value)) => Some((left, f64::NEG_INFINITY, value.next_down())),
-        (Op::FloatLe, _, Some(value)) => Some((left, f64::NEG_INFINITY, value)),
-        (Op::FloatLt, Some(value), _) => Some((right, value.next_up(), f64::INFINITY)),
-        (Op::FloatLe, Some(value), _) => Some((right, value, f64::INFINITY)),
-        _ => None,
-    };
     let finite = [a, b, c, d].iter().all(|side| side.as_float().is_none_or(f64::is_finite));
-    match (interval(known.op(), a, b), interval(goal.op(), c, d)) {
-        (Some(known), Some(goal)) if finite && known.0 == goal.0 && holds => goal.1 <= known.1 && known.2 <= goal.2,
-        (Some(known), Some(goal)) if finite && known.0 == goal.0 => known.2 < goal.1 || goal.2 < known.1,
+    match (FloatSpan::of(known), FloatSpan::of(goal)) {
+        (Some(known), Some(goal)) if finite && known.term == goal.term => {
+            if holds {
+                goal.low <= known.low && known.high <= goal.high
+            } else {
+                known.high < goal.low || goal.high < known.low
+            }
+        }
         _ => {
             known.op() == Op::FloatLt
                 && if holds { goal.op() == Op::FloatLe && (a, b) == (c, d) } else { (a, b) == (d, c) }
@@ -185,7 +223,7 @@ fn floats_entail(known: Expr, goal: Expr, holds: bool) -> bool {
 }
 
 /// The one literal that says what these two do, if there is one.
-fn meet(one: (Expr, bool), other: (Expr, bool)) -> Option<Expr> {
+fn meet(one: Signed, other: Signed) -> Option<Expr> {
     match comparable_spans(one, other) {
         Some((one, other)) => one.meet(other),
         None => ordered_number(one, other).or_else(|| ordered_number(other, one)),
@@ -193,21 +231,17 @@ fn meet(one: (Expr, bool), other: (Expr, bool)) -> Option<Expr> {
 }
 
 /// `x > 0.0` from `!(x <= 0.0)` and `x == x`.
-fn ordered_number((comparison, holds): (Expr, bool), (test, is_number): (Expr, bool)) -> Option<Expr> {
-    let ((op @ (Op::FloatLt | Op::FloatLe), &[left, right]), (Op::FloatEq, &[value, same])) =
-        (comparison.view(), test.view())
-    else {
+fn ordered_number(comparison: Signed, test: Signed) -> Option<Expr> {
+    let (op @ (Op::FloatLt | Op::FloatLe), &[left, right]) = comparison.atom.view() else { return None };
+    let (Op::FloatEq, &[value, same]) = test.atom.view() else { return None };
+    if comparison.holds || !test.holds || value != same || left != value && right != value {
         return None;
-    };
+    }
     let is_ordered = |side: Expr| side == value || side.as_float().is_some_and(|constant| !constant.is_nan());
-    let opposite = || if op == Op::FloatLt { right.at_most(left) } else { right.less_than(left) };
-    (!holds
-        && is_number
-        && value == same
-        && comparison.args().contains(&value)
-        && is_ordered(left)
-        && is_ordered(right))
-    .then(opposite)
+    if !is_ordered(left) || !is_ordered(right) {
+        return None;
+    }
+    Some(if op == Op::FloatLt { right.at_most(left) } else { right.less_than(left) })
 }
 
 fn is_unrelated(parts: &[Expr], new: Expr) -> bool {
@@ -227,17 +261,14 @@ pub fn conjoin(parts: &mut Literals, new: Expr) -> bool {
         return true;
     }
     parts.retain(|part| !implies(new, *part));
-    let both = |part: Expr| meet(signed(part), signed(new));
-    match parts.iter().enumerate().find_map(|(at, &part)| Some((at, both(part)?))) {
-        Some((at, merged)) => {
+    for at in 0..parts.len() {
+        if let Some(both) = meet(Signed::of(parts[at]), Signed::of(new)) {
             parts.remove(at);
-            merged.conjuncts().all(|part| conjoin(parts, part))
-        }
-        None => {
-            parts.push(new);
-            true
+            return both.conjuncts().all(|part| conjoin(parts, part));
         }
     }
+    parts.push(new);
+    true
 }
 
 /// Adds a disjunct to a list, keeping it free of redundancy. False if the disjunction is now true.
@@ -253,17 +284,14 @@ pub fn disjoin(parts: &mut Literals, new: Expr) -> bool {
         return true;
     }
     parts.retain(|part| !implies(*part, new));
-    let either = |part: Expr| meet(denied(part), denied(new)).map(Expr::negated);
-    match parts.iter().enumerate().find_map(|(at, &part)| Some((at, either(part)?))) {
-        Some((at, merged)) => {
+    for at in 0..parts.len() {
+        if let Some(neither) = meet(Signed::denying(parts[at]), Signed::denying(new)) {
             parts.remove(at);
-            merged.disjuncts().all(|part| disjoin(parts, part))
-        }
-        None => {
-            parts.push(new);
-            true
+            return neither.negated().disjuncts().all(|part| disjoin(parts, part));
         }
     }
+    parts.push(new);
+    true
 }
 
 /// Decides the literals of a condition that one of the known literals decides alone.

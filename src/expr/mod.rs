@@ -170,7 +170,9 @@ pub struct Node {
 
 /// A term or a condition.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Expr(Interned<Node>);
+pub struct Expr {
+    node: Interned<Node>,
+}
 
 const RECENT: usize = 1 << 13;
 
@@ -207,7 +209,7 @@ fn is_visible(op: Op, args: &[Expr]) -> bool {
 
 fn subject(op: Op, args: &[Expr]) -> u32 {
     let digest = match (op, args) {
-        (Op::Not, [atom]) => return atom.0.subject,
+        (Op::Not, [atom]) => return atom.node.subject,
         (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, [left, right]) if left != right => {
             args.iter().filter(|side| !side.is_constant()).fold(0, |digest, side| digest ^ side.digest())
         }
@@ -221,7 +223,7 @@ fn subject(op: Op, args: &[Expr]) -> u32 {
 impl Node {
     fn new(op: Op, ty: Ty, args: &[Expr]) -> Self {
         let bit = |name: Sym| 1 << (name.digest() >> 58);
-        let (flags, names) = match op {
+        let (mut flags, names) = match op {
             Op::Var(name) => (has::VAR, bit(name)),
             Op::Input(name) => (has::INPUT, bit(name)),
             Op::Fresh(name) => (has::FRESH, bit(name)),
@@ -237,11 +239,17 @@ impl Node {
             Op::Read(member) => (has::READ, bit(member.key)),
             _ => (0, 0),
         };
-        let flags = if is_visible(op, args) { flags } else { flags | has::HIDDEN };
-        let is_ensured = matches!(op, Op::Read(member) if !member.ensures.is_true());
-        let flags = if is_ensured { flags | has::ENSURED } else { flags };
-        let has_invariant = matches!(op, Op::Read(member) if !member.invariant.is_true());
-        let flags = if has_invariant { flags | has::INVARIANT } else { flags };
+        if !is_visible(op, args) {
+            flags |= has::HIDDEN;
+        }
+        if let Op::Read(member) = op {
+            if !member.ensures.is_true() {
+                flags |= has::ENSURED;
+            }
+            if !member.invariant.is_true() {
+                flags |= has::INVARIANT;
+            }
+        }
         let highest_binder =
             if let Op::Bound(binder) | Op::ForAll(binder) | Op::Exists(binder) = op { binder } else { 0 };
         let mut node = Self {
@@ -256,10 +264,10 @@ impl Node {
             highest_binder,
         };
         for arg in args {
-            node.names |= arg.0.names;
-            node.flags |= arg.0.flags;
-            node.size = node.size.saturating_add(arg.0.size);
-            node.highest_binder = node.highest_binder.max(arg.0.highest_binder);
+            node.names |= arg.node.names;
+            node.flags |= arg.node.flags;
+            node.size = node.size.saturating_add(arg.node.size);
+            node.highest_binder = node.highest_binder.max(arg.node.highest_binder);
         }
         node
     }
@@ -273,22 +281,25 @@ impl Expr {
         let matches = |node: &Node| node.op == op && node.ty == ty && node.args == args;
         RECENT_TERMS.with(|recent| {
             let slot = &recent[(hash >> 20) as usize % RECENT];
-            slot.get()
-                .and_then(|(digest, known)| (digest == hash && matches(&known.0)).then_some(known))
-                .unwrap_or_else(|| {
-                    let term = Expr(TABLE.find_or_add(hash, matches, || Node::new(op, ty, args)));
-                    slot.set(Some((hash, term)));
-                    term
-                })
+            if let Some((digest, known)) = slot.get()
+                && digest == hash
+                && matches(&known.node)
+            {
+                return known;
+            }
+            let term = Expr { node: TABLE.find_or_add(hash, matches, || Node::new(op, ty, args)) };
+            slot.set(Some((hash, term)));
+            term
         })
     }
 
     /// `make` may ask for the companions of other terms, so it runs under no lock.
     fn companion(self, make: impl FnOnce() -> Expr) -> Expr {
-        self.0.companion.get().copied().unwrap_or_else(|| {
-            let made = make();
-            *self.0.companion.get_or_init(|| made)
-        })
+        if let Some(&known) = self.node.companion.get() {
+            return known;
+        }
+        let made = make();
+        *self.node.companion.get_or_init(|| made)
     }
 
     pub fn bool(value: bool) -> Expr {
@@ -339,15 +350,15 @@ impl Expr {
     }
 
     pub fn op(self) -> Op {
-        self.0.op
+        self.node.op
     }
 
     pub fn ty(self) -> Ty {
-        self.0.ty
+        self.node.ty
     }
 
     pub fn args(self) -> &'static [Expr] {
-        self.0.args
+        self.node.args
     }
 
     pub fn view(self) -> (Op, &'static [Expr]) {
@@ -356,24 +367,24 @@ impl Expr {
 
     /// The number of nodes, counted as a tree.
     pub fn size(self) -> u32 {
-        self.0.size
+        self.node.size
     }
 
     pub fn has(self, flags: u16) -> bool {
-        self.0.flags & flags != 0
+        self.node.flags & flags != 0
     }
 
     pub fn subject(self) -> u32 {
-        self.0.subject
+        self.node.subject
     }
 
     pub fn names(self) -> u64 {
-        self.0.names
+        self.node.names
     }
 
     /// A hash of the content: the same on every run, so it can order terms.
     pub fn digest(self) -> u64 {
-        self.0.digest()
+        self.node.digest()
     }
 
     pub fn name(self) -> Option<Sym> {
@@ -389,11 +400,11 @@ impl Expr {
     }
 
     pub fn is_true(self) -> bool {
-        matches!(self.0.op, Op::Bool(true))
+        matches!(self.node.op, Op::Bool(true))
     }
 
     pub fn is_false(self) -> bool {
-        matches!(self.0.op, Op::Bool(false))
+        matches!(self.node.op, Op::Bool(false))
     }
 
     /// Whether it is an object that did not exist, for anyone else, when the procedure started.

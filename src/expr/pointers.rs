@@ -35,13 +35,16 @@ const KEYS: [(Primitive, &str); 6] = [
 
 impl Primitive {
     pub fn of(member: Member) -> Option<Primitive> {
-        let name = member.key.strip_prefix('@').map(|_| member.key.split(' ').next().unwrap_or_default())?;
-        KEYS.iter().find(|known| known.1 == name).map(|known| known.0)
+        if !member.key.starts_with('@') {
+            return None;
+        }
+        let name = member.key.split(' ').next()?;
+        KEYS.iter().find(|&&(_, key)| key == name).map(|&(primitive, _)| primitive)
     }
 
     /// Its call, which gives a value of the type.
     pub fn call(self, args: &[Expr], ty: Ty) -> Expr {
-        let key = KEYS[self as usize].1;
+        let (_, key) = KEYS[self as usize];
         let input = |(at, arg): (usize, &Expr)| {
             Expr::input(&format!("p{at}"), if self == Primitive::Moved { arg.ty() } else { arg.ty().erased() })
         };

@@ -1,7 +1,7 @@
 //! Quantifiers. A binder's number exceeds every number inside it, so substitution never captures.
 
 use super::{Expr, Linear, Op, Ty};
-use crate::expr::literal::{signed, simplify_cheaply};
+use crate::expr::literal::{atom_of, simplify_cheaply};
 use crate::settings;
 
 /// The parts of a quantifier.
@@ -24,7 +24,7 @@ impl Quantified {
     /// Binds `variable`, which may be any variable that is free in the body.
     pub fn bind(self) -> Expr {
         let parts = self.range.iter().flat_map(|&(low, high)| [low, high]).chain([self.body]);
-        let binder = parts.map(|part| part.0.highest_binder).max().unwrap_or(0).saturating_add(1);
+        let binder = parts.map(|part| part.node.highest_binder).max().unwrap_or(0).saturating_add(1);
         let variable = Expr::raw(Op::Bound(binder), self.variable.ty(), &[]);
         Quantified { variable, body: self.body.replace(self.variable, variable), ..self }.simplified()
     }
@@ -49,10 +49,8 @@ impl Quantified {
         if high.at_most(low).is_true() {
             return Expr::bool(true);
         }
-        if let Some((low, high)) = low
-            .as_int()
-            .zip(high.as_int())
-            .filter(|(low, high)| high - low <= settings::current().unrolled_range.get_as::<i128>())
+        if let (Some(low), Some(high)) = (low.as_int(), high.as_int())
+            && high - low <= settings::current().unrolled_range.get_as::<i128>()
         {
             return Expr::all((low..high).map(|index| self.body.replace(self.variable, Expr::int(index))));
         }
@@ -87,22 +85,22 @@ impl Quantified {
         let (top, stand_in) = (index.plus(self.variable), Expr::var("$index", Ty::Int));
         let body = self.body.replace(index, stand_in);
         let is_falling = index.ty() == Ty::Int && !top.mentions(self.variable) && !body.mentions(self.variable);
-        let range = [high, low].map(|bound| top.minus(bound).offset(1, Ty::Int)).into();
-        (is_falling && top.0.highest_binder == 0).then(|| Quantified {
-            body: body.replace(stand_in, self.variable),
-            range: Some(range),
-            ..self
-        })
+        if !is_falling || top.node.highest_binder != 0 {
+            return None;
+        }
+        let mirrored = |bound: Expr| top.minus(bound).offset(1, Ty::Int);
+        let range = Some((mirrored(high), mirrored(low)));
+        Some(Quantified { body: body.replace(stand_in, self.variable), range, ..self })
     }
 
     /// A bound that is linear in the variable holds throughout the range when it holds at both ends.
     fn at_both_ends(self, inner: &[Expr], low: Expr, high: Expr) -> Option<Expr> {
         let &[bound] = inner else { return None };
-        let (Op::Le, &[left, right]) = signed(bound).0.view() else { return None };
+        let (Op::Le, &[left, right]) = atom_of(bound).view() else { return None };
         let difference = Linear::difference(left, right, &mut Expr::never_wraps)?;
-        let linear = difference.terms.iter().all(|term| term.0 == self.variable || !term.0.mentions(self.variable));
+        let is_linear = difference.unknowns().all(|term| term == self.variable || !term.mentions(self.variable));
         let at = |index| bound.replace(self.variable, index);
-        linear.then(|| at(low).and(at(high.offset(-1, self.variable.ty()))))
+        is_linear.then(|| at(low).and(at(high.offset(-1, self.variable.ty()))))
     }
 }
 

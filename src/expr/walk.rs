@@ -8,8 +8,12 @@ use super::{Arith, Expr, Op, Quantified, has, hash_of};
 
 const REMEMBERED: usize = 1 << 11;
 
-/// A term, the first and the last of its new operands, and what came of them.
-type Rebuilt = ([Expr; 3], Expr);
+#[derive(Clone, Copy)]
+struct Rebuilt {
+    /// A term, and the first and the last of its new operands.
+    question: [Expr; 3],
+    answer: Expr,
+}
 
 thread_local! {
     /// The clauses at one point share their literals, and the analyses make the same substitutions in them.
@@ -32,14 +36,16 @@ impl Expr {
             [one, other] if self.args().len() == 2 => [self, one, other],
             _ => return self.rebuild(args),
         };
-        let addresses: (usize, usize, usize) = question.map(|term| term.0.address()).into();
+        let addresses: (usize, usize, usize) = question.map(|term| term.node.address()).into();
         let slot = (hash_of(&addresses) >> 32) as usize % REMEMBERED;
-        if let Some((_, known)) = REBUILT.with(|all| all[slot].get()).filter(|known| known.0 == question) {
-            return known;
+        if let Some(known) = REBUILT.with(|all| all[slot].get())
+            && known.question == question
+        {
+            return known.answer;
         }
-        let rebuilt = self.rebuild(args);
-        REBUILT.with(|all| all[slot].set(Some((question, rebuilt))));
-        rebuilt
+        let answer = self.rebuild(args);
+        REBUILT.with(|all| all[slot].set(Some(Rebuilt { question, answer })));
+        answer
     }
 
     fn rebuild(self, args: &[Expr]) -> Expr {
@@ -86,7 +92,8 @@ impl Expr {
     /// Changes the operands of a read that names a place, which stays a read of the same kind.
     pub fn map_place(self, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
         let args: SmallVec<[Expr; 4]> = self.args().iter().copied().map(change).collect();
-        Some(self.with_args(&args)).filter(|place| place.op() == self.op()).unwrap_or(self)
+        let place = self.with_args(&args);
+        if place.op() == self.op() { place } else { self }
     }
 
     /// Rewrites from the leaves up, skipping subterms in which none of the `flags` occurs.
@@ -122,7 +129,7 @@ impl Expr {
     fn may_mention(self, part: Expr) -> bool {
         self.names() & part.names() == part.names()
             && self.size() > part.size()
-            && self.0.flags & part.0.flags == part.0.flags
+            && self.node.flags & part.node.flags == part.node.flags
     }
 
     pub fn mentions(self, part: Expr) -> bool {
@@ -141,7 +148,9 @@ impl Expr {
 
     /// Visits every subterm, operands first.
     pub fn visit(self, visitor: &mut impl FnMut(Expr)) {
-        self.args().iter().for_each(|arg| arg.visit(visitor));
+        for arg in self.args() {
+            arg.visit(visitor);
+        }
         visitor(self);
     }
 
@@ -160,7 +169,7 @@ impl Expr {
     pub fn is_open(self) -> bool {
         fn open(term: Expr, binders: &mut Vec<u8>) -> bool {
             match term.op() {
-                _ if term.0.highest_binder == 0 => false,
+                _ if term.node.highest_binder == 0 => false,
                 Op::Bound(binder) => !binders.contains(&binder),
                 Op::ForAll(binder) | Op::Exists(binder) => {
                     binders.push(binder);
@@ -181,7 +190,9 @@ impl Expr {
         }
         let mut found = Vec::new();
         for operand in self.args().iter().flat_map(|arg| arg.operands()) {
-            found.extend((!found.contains(&operand)).then_some(operand));
+            if !found.contains(&operand) {
+                found.push(operand);
+            }
         }
         found
     }

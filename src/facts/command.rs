@@ -134,9 +134,11 @@ impl Write {
 
     /// `*`, `x.*`, `x.**`, `x.f` or `a[*]`, with `*` for any object and `*.f` or `T[*]` accordingly.
     pub fn print(self, style: Style) -> String {
-        let target = self.target.map_or_else(|| "*".to_owned(), |target| format!("({})", target.print(style)));
-        let plain = self.target.filter(|target| target.name().is_some()).map(|target| target.print(style));
-        let target = plain.unwrap_or(target);
+        let target = match self.target {
+            None => "*".to_owned(),
+            Some(target) if target.name().is_some() => target.print(style),
+            Some(target) => format!("({})", target.print(style)),
+        };
         match self.place {
             Place::State if self.target.is_none() => target,
             Place::Views => "views".to_owned(),
@@ -179,7 +181,7 @@ impl Command {
     /// The object that it builds, if it calls a constructor.
     pub fn constructed(&self) -> Option<Expr> {
         let Command::Call { callee, args, .. } = self else { return None };
-        args.first().copied().filter(|_| platform::is_constructor(callee))
+        if platform::is_constructor(callee) { args.first().copied() } else { None }
     }
 
     /// The variable that it assigns and the terms that it reads.

@@ -28,8 +28,10 @@ fn at_depth(term: Expr, depth: usize) -> Expr {
 impl Inliner<'_> {
     /// Gives the copy's entry and exits. A callee's assertions take the line of the outermost call.
     fn copy(&mut self, procedure: &Procedure, depth: usize, line: Option<u32>) -> (Point, Vec<Point>) {
-        let (source, first) = (&procedure.body, self.body.points.len() as u32);
-        let (moved, local) = (|point: Point| Point(point.0 + first), |term: Expr| at_depth(term, depth));
+        let source = &procedure.body;
+        let first = self.body.points.len() as u32;
+        let moved = |point: Point| Point(point.number() + first);
+        let local = |term: Expr| at_depth(term, depth);
         self.body.points.extend(&source.points);
         let copied = |assertion: &Assertion| Assertion {
             point: moved(assertion.point),
@@ -49,25 +51,26 @@ impl Inliner<'_> {
                 other => other,
             });
             let line = line.unwrap_or(source.line(edge.from));
-            if command.as_ref().and_then(|command| self.call(from, to, command, depth + 1, line)).is_none() {
+            if !command.as_ref().is_some_and(|command| self.call(from, to, command, depth + 1, line)) {
                 self.body.edges.push(Edge { from, to, cmd: command.map(Command::intern) });
             }
         }
         (Point(first), super::Shape::of(source).exits().map(moved).collect())
     }
 
-    fn call(&mut self, from: Point, to: Point, command: &Command, depth: usize, line: u32) -> Option<()> {
-        let Command::Call { result, callee, args } = command else { return None };
-        let affordable = depth <= settings::current().inlining_depth.get()
+    /// Says whether the command is a call that it has replaced.
+    fn call(&mut self, from: Point, to: Point, command: &Command, depth: usize, line: u32) -> bool {
+        let Command::Call { result, callee, args } = command else { return false };
+        let Some(callee) = (self.find)(*callee) else { return false };
+        let is_affordable = depth <= settings::current().inlining_depth.get()
             && self.body.points.len() < settings::current().inlining_points.get();
-        let callee = (self.find)(*callee).filter(|callee| affordable && callee.header.inputs.len() == args.len())?;
-        let passed = callee
-            .header
-            .inputs
-            .iter()
-            .zip(args)
-            .map(|(&input, &arg)| Command::Assign(at_depth(as_variable(input), depth), arg));
-        let ready = passed.fold(from, |at, assignment| self.body.then(at, assignment, line));
+        if !is_affordable || callee.header.inputs.len() != args.len() {
+            return false;
+        }
+        let mut ready = from;
+        for (&input, &arg) in callee.header.inputs.iter().zip(args) {
+            ready = self.body.then(ready, Command::Assign(at_depth(as_variable(input), depth), arg), line);
+        }
         let (entry, exits) = self.copy(callee, depth, Some(line));
         self.body.edge(ready, entry, Command::Skip);
         let returned = callee
@@ -79,7 +82,9 @@ impl Inliner<'_> {
             (Some(result), Some(returned)) => Command::Assign(result, at_depth(returned, depth)),
             (result, _) => result.map_or(Command::Skip, Command::Havoc),
         };
-        exits.into_iter().for_each(|exit| self.body.edge(exit, to, back.clone()));
-        Some(())
+        for exit in exits {
+            self.body.edge(exit, to, back.clone());
+        }
+        true
     }
 }

@@ -9,8 +9,12 @@ pub struct Graph {
 impl Graph {
     pub fn new(nodes: usize, edges: impl Iterator<Item = (u32, u32)> + Clone) -> Graph {
         let mut starts = vec![0; nodes + 2];
-        edges.clone().for_each(|(from, _)| starts[from as usize + 2] += 1);
-        (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        for (from, _) in edges.clone() {
+            starts[from as usize + 2] += 1;
+        }
+        for at in 2..starts.len() {
+            starts[at] += starts[at - 1];
+        }
         let mut targets = vec![0; starts[nodes + 1] as usize];
         for (from, to) in edges {
             targets[starts[from as usize + 1] as usize] = to;
@@ -83,7 +87,7 @@ pub struct Loops {
 
 impl Loops {
     pub fn of(graph: &Graph) -> Loops {
-        let mut heads: Vec<u32> = graph.edges().filter(|(from, to)| to <= from).map(|edge| edge.1).collect();
+        let mut heads: Vec<u32> = graph.edges().filter(|(from, to)| to <= from).map(|(_, head)| head).collect();
         if heads.is_empty() {
             return Loops::default();
         }

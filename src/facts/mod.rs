@@ -35,8 +35,13 @@ use crate::profile;
 pub struct Point(pub u32);
 
 impl Point {
+    pub fn number(self) -> u32 {
+        let Point(number) = self;
+        number
+    }
+
     pub fn index(self) -> usize {
-        self.0 as usize
+        self.number() as usize
     }
 }
 
@@ -119,8 +124,13 @@ impl Header {
     /// The types, each once, whose views may make the clauses of this procedure visible.
     pub fn viewed_types(&self) -> Vec<Ty> {
         let mut types = Vec::new();
-        for input in self.inputs.iter().filter(|input| self.public && !self.library && !input.is_new()) {
-            types.extend(Some(input.ty()).filter(|ty| matches!(ty, Ty::Class(_)) && !types.contains(ty)));
+        if !self.public || self.library {
+            return types;
+        }
+        for input in self.inputs.iter().filter(|input| !input.is_new()) {
+            if matches!(input.ty(), Ty::Class(_)) && !types.contains(&input.ty()) {
+                types.push(input.ty());
+            }
         }
         types
     }
@@ -136,6 +146,7 @@ pub struct Body {
     pub points: Vec<PointInfo>,
     pub edges: Vec<Edge>,
     pub assertions: Vec<Assertion>,
+    /// Conditions that keep their value on the edge between two points.
     pub unchanged: Vec<(Point, Point, Expr)>,
     /// The exceptions that the program catches around the call that leaves a point.
     pub catches: Vec<(Point, Ty)>,
@@ -169,8 +180,8 @@ impl View {
     /// In the order in which they are tried: the largest state first, then those of the models, then by name.
     pub fn ranked(mut views: Vec<View>) -> Arc<[View]> {
         views.order_by_costly_key(|view| {
-            let is_own = matches!(view.shown.op(), Op::Read(member) if member.owner == view.this.ty());
-            (std::cmp::Reverse(view.state.size()), is_own, view.shown.to_string().len(), view.shown.to_string())
+            let is_from_code = matches!(view.shown.op(), Op::Read(member) if member.owner == view.this.ty());
+            (std::cmp::Reverse(view.state.size()), is_from_code, view.shown.to_string().len(), view.shown.to_string())
         });
         views.into()
     }
@@ -216,7 +227,7 @@ impl Body {
         let name = self.points.get(point.index()).and_then(|info| info.name);
         fmt::from_fn(move |f| match name {
             Some(name) => f.write_str(&name),
-            None => write!(f, "{}", point.0),
+            None => write!(f, "{}", point.number()),
         })
     }
 
@@ -233,11 +244,12 @@ impl Body {
     /// Every term of the commands and assertions.
     pub fn terms(&self) -> impl Iterator<Item = Expr> {
         let conditions = self.assertions.iter().map(|assertion| assertion.condition);
-        self.commands().flat_map(Command::terms).chain(conditions).chain(self.unchanged.iter().map(|row| row.2))
+        let kept = self.unchanged.iter().map(|&(_, _, condition)| condition);
+        self.commands().flat_map(Command::terms).chain(conditions).chain(kept)
     }
 
     pub fn graph(&self) -> Graph {
-        Graph::new(self.points.len(), self.edges.iter().map(|edge| (edge.from.0, edge.to.0)))
+        Graph::new(self.points.len(), self.edges.iter().map(|edge| (edge.from.number(), edge.to.number())))
     }
 
     /// Leads each edge past a point at which nothing happens, and which nothing else leads to. `finish` then drops it.
@@ -248,14 +260,18 @@ impl Body {
             ways_out[edge.from.index()] += 1;
         }
         let mut onward: Vec<Option<Point>> = vec![None; self.points.len()];
-        for edge in self.edges.iter().filter(|edge| ways_in[edge.from.index()] == 1 && ways_out[edge.from.index()] == 1)
-        {
-            onward[edge.from.index()] = edge.cmd.filter(|cmd| **cmd == Command::Skip).map(|_| edge.to);
+        for edge in &self.edges {
+            let from = edge.from.index();
+            if ways_in[from] == 1 && ways_out[from] == 1 && edge.cmd.is_some_and(|cmd| *cmd == Command::Skip) {
+                onward[from] = Some(edge.to);
+            }
         }
-        let marked = self.assertions.iter().map(|assertion| assertion.point);
-        let marked =
-            marked.chain(self.notes.iter().map(|note| note.point)).chain(self.catches.iter().map(|&(point, _)| point));
-        marked.for_each(|point| onward[point.index()] = None);
+        let asserting = self.assertions.iter().map(|assertion| assertion.point);
+        let noted = self.notes.iter().map(|note| note.point);
+        let catching = self.catches.iter().map(|&(point, _)| point);
+        for point in asserting.chain(noted).chain(catching) {
+            onward[point.index()] = None;
+        }
         for edge in &mut self.edges {
             edge.to = onward[edge.to.index()].unwrap_or(edge.to);
         }
@@ -270,12 +286,17 @@ impl Body {
             self.points[entry.index()].name =
                 self.points[first.index()].name.map(|name| Sym::new(&format!("before {name}")));
         }
-        let order = self.graph().reverse_postorder(entry.0);
+        let order = self.graph().reverse_postorder(entry.number());
         let mut numbers = vec![None; self.points.len()];
         for (new, &old) in order.iter().enumerate() {
             numbers[old as usize] = Some(Point(new as u32));
         }
-        let renumber = |point: &mut Point| numbers[point.index()].map(|new| *point = new).is_some();
+        // Says whether the point is kept.
+        let renumber = |point: &mut Point| {
+            let Some(new) = numbers[point.index()] else { return false };
+            *point = new;
+            true
+        };
         self.points = order.iter().map(|&old| self.points[old as usize]).collect();
         self.edges.retain_mut(|edge| renumber(&mut edge.from) && renumber(&mut edge.to));
         self.assertions.retain_mut(|assertion| renumber(&mut assertion.point));
@@ -298,23 +319,29 @@ impl Procedure {
     /// A procedure whose body calls every parameter a variable. Those that nothing changes become inputs.
     pub fn from_variables(mut header: Header, mut body: Body, entry: Point) -> Procedure {
         body.finish(entry);
-        let wild = body.edges.iter().any(|edge| edge.cmd.is_none());
+        let may_assign_any = body.edges.iter().any(|edge| edge.cmd.is_none());
         let assigned: FxHashSet<Expr> = body.commands().filter_map(Command::assigned).collect();
         let is_receiver = |param: &Expr| header.receiver() == Some(*param);
-        let steady: Vec<Expr> = header
+        let unassigned: Vec<Expr> = header
             .inputs
             .iter()
             .copied()
-            .filter(|param| is_receiver(param) || !wild && !assigned.contains(param))
+            .filter(|param| is_receiver(param) || !may_assign_any && !assigned.contains(param))
             .collect();
-        let inputs: Vec<Expr> = steady.iter().map(|&param| as_input(param)).collect();
-        let change = |term: Expr| term.instantiate(&steady, &inputs);
-        body.edges.iter_mut().for_each(|edge| edge.cmd = edge.cmd.map(|cmd| cmd.map_terms(change).intern()));
-        body.assertions.iter_mut().for_each(|assertion| assertion.condition = change(assertion.condition));
-        body.unchanged.iter_mut().for_each(|row| row.2 = change(row.2));
+        let inputs: Vec<Expr> = unassigned.iter().map(|&param| as_input(param)).collect();
+        let change = |term: Expr| term.instantiate(&unassigned, &inputs);
+        for edge in &mut body.edges {
+            edge.cmd = edge.cmd.map(|cmd| cmd.map_terms(change).intern());
+        }
+        for assertion in &mut body.assertions {
+            assertion.condition = change(assertion.condition);
+        }
+        for (_, _, condition) in &mut body.unchanged {
+            *condition = change(*condition);
+        }
         body.spec.map_terms(change);
-        let variables = header.inputs.clone();
-        header.inputs.iter_mut().for_each(|param| *param = as_input(*param));
+        let variables = std::mem::take(&mut header.inputs);
+        header.inputs = variables.iter().copied().map(as_input).collect();
         // A postcondition speaks of the parameters as the caller passed them.
         body.spec.post = body.spec.post.map(|post| post.instantiate(&variables, &header.inputs));
         Procedure { header, body, ..Procedure::default() }
@@ -325,10 +352,10 @@ impl Procedure {
         if self.header.params().is_empty() {
             return Vec::new();
         }
-        let wild = self.body.edges.iter().any(|edge| edge.cmd.is_none());
+        let may_assign_any = self.body.edges.iter().any(|edge| edge.cmd.is_none());
         let names: SmallVec<[Sym; 16]> =
             self.body.commands().filter_map(|command| command.assigned()?.name()).collect();
-        let assigned = |input: &&Expr| wild || input.name().is_some_and(|name| names.contains(&name));
+        let assigned = |input: &&Expr| may_assign_any || input.name().is_some_and(|name| names.contains(&name));
         self.header.params().iter().filter(assigned).map(|&input| (as_variable(input), input)).collect()
     }
 

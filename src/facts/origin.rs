@@ -71,11 +71,12 @@ impl Kind {
 
     /// Its name in JSON and in fact files.
     pub fn name(self) -> &'static str {
-        Kind::NAMES[self as usize].1
+        let (_, name) = Kind::NAMES[self as usize];
+        name
     }
 
     pub(crate) fn from_name(name: &str) -> Option<Kind> {
-        Kind::NAMES.iter().find(|entry| entry.1.eq_ignore_ascii_case(name)).map(|entry| entry.0)
+        Kind::NAMES.iter().find(|(_, known)| known.eq_ignore_ascii_case(name)).map(|&(kind, _)| kind)
     }
 
     /// What a procedure does that fails such an assertion.

@@ -29,7 +29,7 @@ impl Shape {
         members
             .iter()
             .flat_map(|&member| body.edges_from(Point(member)))
-            .filter(|edge| members.binary_search(&edge.to.0).is_err())
+            .filter(|edge| members.binary_search(&edge.to.number()).is_err())
             .count()
     }
 }

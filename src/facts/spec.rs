@@ -35,6 +35,8 @@ impl Spec {
 
     pub(super) fn map_terms(&mut self, change: impl Fn(Expr) -> Expr) {
         let cuts = self.cuts.iter_mut().flat_map(|cut| cut.rank.iter_mut().chain([&mut cut.invariant]));
-        cuts.chain(&mut self.rank).chain(&mut self.post).for_each(|term| *term = change(*term));
+        for term in cuts.chain(&mut self.rank).chain(&mut self.post) {
+            *term = change(*term);
+        }
     }
 }

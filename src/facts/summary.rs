@@ -86,7 +86,8 @@ impl std::ops::Deref for Summary {
     type Target = Interface;
 
     fn deref(&self) -> &Interface {
-        &self.0
+        let Summary(interface) = self;
+        interface
     }
 }
 
@@ -102,10 +103,7 @@ impl fmt::Display for Summary {
         let fresh = self.outcome.fresh.map(|ty| format!("returns a new {ty}"));
         let ensures = self.outcome.ensures.iter().map(|condition| format!("ensures {condition}"));
         let holds = self.outcome.holds.iter().map(|(place, value)| format!("ensures {place} is {value}"));
-        write!(
-            f,
-            "{{{}}}",
-            listed(requires.chain(writes).chain(returns).chain(fresh).chain(ensures).chain(holds), "; ")
-        )
+        let parts = requires.chain(writes).chain(returns).chain(fresh).chain(ensures).chain(holds);
+        write!(f, "{{{}}}", listed(parts, "; "))
     }
 }

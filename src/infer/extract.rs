@@ -33,7 +33,9 @@ pub fn requirements(procedure: &Procedure, candidates: Vec<Candidate>, policy: P
         return Vec::new();
     }
     let candidates = over_inputs(procedure, candidates);
-    let pairs = Pairs::of(candidates.iter().map(|candidate| Check(candidate.condition, candidate.origin)));
+    let pairs = Pairs::of(
+        candidates.iter().map(|candidate| Check { condition: candidate.condition, origin: candidate.origin }),
+    );
     let visible = visible_part(&pairs, policy);
     let hidden = pairs.retain(|condition| !is_visible(condition) && policy.keeps_raw(condition)).without(&visible);
     let mut clauses: Vec<Candidate> =
@@ -91,7 +93,7 @@ fn presence(pair: &Pair) -> Option<Check> {
     }
     let weaker = Expr::any(pair.literals.iter().copied().map(weakened));
     let adds_something = is_visible(weaker) && (weaker.op() != Op::Or || !is_visible(pair.condition()));
-    adds_something.then_some(Check(weaker, pair.origin))
+    adds_something.then_some(Check { condition: weaker, origin: pair.origin })
 }
 
 /// Where the origin is, from this procedure down to the assertion.

@@ -39,13 +39,13 @@ fn normal_form(condition: Expr, splits: &mut u32) -> Clauses {
         (Op::Or, parts) => distribute(parts, splits),
         // Lifting conditionals out may yet make it small enough.
         _ if !settings::current().literal_size.admits(condition.size().div_ceil(4) as usize) => Clauses::new(),
-        _ => match split(condition).filter(|_| *splits > 0) {
-            Some(cases) => {
+        _ => match split(condition) {
+            Some(cases) if *splits > 0 => {
                 *splits -= 1;
                 normal_form(cases, splits)
             }
-            None if !is_small(condition) => Clauses::new(),
-            None => smallvec![Literals::from_slice(&[condition])],
+            _ if !is_small(condition) => Clauses::new(),
+            _ => smallvec![Literals::from_slice(&[condition])],
         },
     }
 }
@@ -74,7 +74,12 @@ pub fn further_types(clause: &[Expr]) -> usize {
 /// The disjunction of two clauses, unless it is trivial or too wide.
 pub fn union(one: &[Expr], other: &[Expr]) -> Option<Literals> {
     let mut both = Literals::from_slice(one);
-    (other.iter().all(|&part| literal::disjoin(&mut both, part)) && is_narrow(&both)).then_some(both)
+    for &part in other {
+        if !literal::disjoin(&mut both, part) {
+            return None;
+        }
+    }
+    is_narrow(&both).then_some(both)
 }
 
 pub fn subsumes(stronger: &[Expr], weaker: &[Expr]) -> bool {

@@ -23,14 +23,20 @@ pub enum Bounds {
 struct Row {
     coefficients: SmallVec<[i64; 8]>,
     constant: i128,
-    /// The unknowns with a positive coefficient, and those with a negative one, as bits.
-    signs: [u128; 2],
+    signs: Signs,
+}
+
+/// The unknowns with a positive coefficient, and those with a negative one, as bits.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Signs {
+    positive: u128,
+    negative: u128,
 }
 
 /// Whether the rows, each at most zero, surely have no integer solution.
 pub fn is_infeasible(given: &[&Linear], bounds: Bounds) -> bool {
     let mut unknowns = SmallVec::<[Expr; 8]>::new();
-    for &(term, _) in given.iter().flat_map(|row| &row.terms) {
+    for term in given.iter().flat_map(|row| row.unknowns()) {
         if !unknowns.contains(&term) && unknowns.len() < MOST_UNKNOWNS {
             unknowns.push(term);
         }
@@ -43,13 +49,17 @@ pub fn is_infeasible(given: &[&Linear], bounds: Bounds) -> bool {
         }
         Some(coefficients)
     };
-    if !given.iter().all(|row| dense(row).is_none_or(|coefficients| insert(&mut rows, coefficients, row.constant))) {
-        return true;
+    for row in given {
+        if let Some(coefficients) = dense(row)
+            && !insert(&mut rows, coefficients, row.constant)
+        {
+            return true;
+        }
     }
     let wide = if bounds == Bounds::All { HUGE } else { i32::MAX.into() };
     for (at, term) in unknowns.iter().enumerate() {
         let (low, high) = term.range();
-        for (sign, bound) in [(1, high), (-1, low)].into_iter().filter(|bound| bound.1.abs() < wide) {
+        for (sign, bound) in [(1, high), (-1, low)].into_iter().filter(|(_, bound)| bound.abs() < wide) {
             let coefficients = (0..unknowns.len()).map(|other| if other == at { sign } else { 0 }).collect();
             if !insert(&mut rows, coefficients, -i128::from(sign) * bound) {
                 return true;
@@ -60,20 +70,28 @@ pub fn is_infeasible(given: &[&Linear], bounds: Bounds) -> bool {
 }
 
 fn eliminate(mut rows: Vec<Row>) -> bool {
+    let usual_rows = settings::current().prover_rows.get();
     loop {
         // An unknown with only one sign can be taken far enough to meet all its rows.
-        let signs = rows.iter().fold([0, 0], |all, row| [all[0] | row.signs[0], all[1] | row.signs[1]]);
-        let one_sided = signs[0] ^ signs[1];
+        let mut seen = Signs::default();
+        for row in &rows {
+            seen.positive |= row.signs.positive;
+            seen.negative |= row.signs.negative;
+        }
+        let one_sided = seen.positive ^ seen.negative;
         if one_sided != 0 {
-            rows.retain(|row| (row.signs[0] | row.signs[1]) & one_sided == 0);
+            rows.retain(|row| (row.signs.positive | row.signs.negative) & one_sided == 0);
             continue;
         }
-        let count = |at: usize, side: usize| rows.iter().filter(|row| row.signs[side] >> at & 1 == 1).count();
-        let left = (0..128 - signs[0].leading_zeros() as usize).filter(|at| signs[0] >> at & 1 == 1);
-        let Some(at) = left.min_by_key(|&at| count(at, 0) * count(at, 1)) else { return false };
+        let new_rows = |at: &usize| {
+            let uppers = rows.iter().filter(|row| row.signs.positive >> at & 1 == 1).count();
+            let lowers = rows.iter().filter(|row| row.signs.negative >> at & 1 == 1).count();
+            uppers * lowers
+        };
+        let left = (0..128 - seen.positive.leading_zeros() as usize).filter(|at| seen.positive >> at & 1 == 1);
+        let Some(at) = left.min_by_key(new_rows) else { return false };
         let bounding: Vec<Row> = rows.extract_if(.., |row| row.coefficients[at] != 0).collect();
-        let limit =
-            rows.len().max(settings::current().prover_rows.get() / 2) + settings::current().prover_rows.get() / 2;
+        let limit = rows.len().max(usual_rows / 2) + usual_rows / 2;
         for upper in bounding.iter().filter(|row| row.coefficients[at] > 0) {
             for lower in bounding.iter().filter(|row| row.coefficients[at] < 0) {
                 let (a, b) = (-lower.coefficients[at], upper.coefficients[at]);
@@ -82,7 +100,7 @@ fn eliminate(mut rows: Vec<Row>) -> bool {
                 if !insert(&mut rows, coefficients, i128::from(a) * upper.constant + i128::from(b) * lower.constant) {
                     return true;
                 }
-                if rows.len() > limit || rows.len() > 8 * settings::current().prover_rows.get() {
+                if rows.len() > limit || rows.len() > 8 * usual_rows {
                     return false;
                 }
             }
@@ -92,9 +110,13 @@ fn eliminate(mut rows: Vec<Row>) -> bool {
 
 /// Adds a row in lowest terms. False if it can never hold.
 fn insert(rows: &mut Vec<Row>, mut coefficients: SmallVec<[i64; 8]>, mut constant: i128) -> bool {
-    let (mut signs, mut divisor, mut largest) = ([0, 0], 0, 0);
-    for (at, &factor) in coefficients.iter().enumerate().filter(|entry| *entry.1 != 0) {
-        signs[usize::from(factor < 0)] |= 1 << at;
+    let (mut signs, mut divisor, mut largest) = (Signs::default(), 0, 0);
+    for (at, &factor) in coefficients.iter().enumerate().filter(|&(_, &factor)| factor != 0) {
+        if factor > 0 {
+            signs.positive |= 1 << at;
+        } else {
+            signs.negative |= 1 << at;
+        }
         largest = factor.unsigned_abs().max(largest);
         let mut other = if divisor == 1 { 0 } else { factor.unsigned_abs() };
         while other != 0 {
@@ -111,7 +133,9 @@ fn insert(rows: &mut Vec<Row>, mut coefficients: SmallVec<[i64; 8]>, mut constan
         return true;
     }
     if divisor > 1 {
-        coefficients.iter_mut().for_each(|factor| *factor /= divisor as i64);
+        for factor in &mut coefficients {
+            *factor /= divisor as i64;
+        }
         constant = -(-constant).div_euclid(divisor.into());
     }
     match rows.iter_mut().find(|known| known.signs == signs && known.coefficients == coefficients) {

@@ -2,7 +2,7 @@
 
 use super::elimination::{Bounds, is_infeasible};
 use crate::cache::Cache;
-use crate::expr::literal::{Literals, signed};
+use crate::expr::literal::{Literals, atom_of, signed};
 use crate::expr::{Expr, Linear, Op, Quotient, has};
 use crate::settings;
 
@@ -12,7 +12,7 @@ pub struct System {
     /// Each is at most zero.
     rows: Vec<Linear>,
     /// Each differs from zero.
-    holes: Vec<Linear>,
+    nonzero: Vec<Linear>,
     /// Wrapping sums that are not yet known to equal their exact value.
     doubtful: Vec<Expr>,
     /// The quotients that rows already tie to their dividends.
@@ -27,7 +27,7 @@ enum Limit {
 
 /// The two sides of an integer comparison.
 pub fn sides(literal: Expr) -> Option<(Expr, Expr)> {
-    match signed(literal).0.view() {
+    match atom_of(literal).view() {
         (Op::Le | Op::Eq, &[left, right]) if left.ty().is_integer() => Some((left, right)),
         _ => None,
     }
@@ -67,7 +67,9 @@ impl System {
     /// `exact` says which sums count as their exact value.
     fn unsettled(literals: impl IntoIterator<Item = Expr>, exact: &mut impl FnMut(Expr) -> bool) -> System {
         let mut system = System::default();
-        literals.into_iter().for_each(|literal| system.add(literal, exact));
+        for literal in literals {
+            system.add(literal, exact);
+        }
         system
     }
 
@@ -84,13 +86,13 @@ impl System {
             (Op::Le, true) => self.rows.push(difference),
             (Op::Le, false) => self.rows.push(above(&difference)),
             (_, true) => self.rows.extend([difference.negated(), difference]),
-            (_, false) => self.holes.push(difference),
+            (_, false) => self.nonzero.push(difference),
         }
     }
 
     /// Notes what is known of the unknowns in a row.
     fn introduce(&mut self, row: &Linear, exact: &mut impl FnMut(Expr) -> bool) {
-        for &(term, _) in &row.terms {
+        for term in row.unknowns() {
             if matches!(term.op(), Op::Sum(_)) && term.has(has::WRAPPING_SUM) && !self.doubtful.contains(&term) {
                 self.doubtful.push(term);
                 self.introduce(&Linear::unwrapped(term), exact);
@@ -154,15 +156,15 @@ impl System {
         rows.push(row);
         let mut at = 0;
         while let Some(&row) = rows.get(at) {
-            rows.extend(rest.extract_if(.., |other| other.terms.iter().any(|term| row.coefficient(term.0) != 0)));
+            rows.extend(rest.extract_if(.., |other| other.unknowns().any(|term| row.coefficient(term) != 0)));
             at += 1;
         }
         is_infeasible(&rows, bounds)
     }
 
     pub fn ends_in_contradiction(mut self) -> bool {
-        for hole in std::mem::take(&mut self.holes).into_iter().take(6) {
-            let (positive, negative) = (above(&hole), above(&hole.negated()));
+        for row in std::mem::take(&mut self.nonzero).into_iter().take(6) {
+            let (positive, negative) = (above(&row), above(&row.negated()));
             if self.refuted_with(&positive, Bounds::Narrow) {
                 self.rows.push(negative);
             } else if self.refuted_with(&negative, Bounds::Narrow) {

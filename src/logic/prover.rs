@@ -2,7 +2,7 @@
 
 use super::inequalities::{System, sides};
 use crate::budget;
-use crate::expr::literal::{self, Literals, signed, simplify_cheaply};
+use crate::expr::literal::{self, Literals, atom_of, signed, simplify_cheaply};
 use crate::expr::{Expr, Linear, Op, Quantified, has};
 use crate::settings;
 
@@ -30,19 +30,25 @@ pub struct Context {
 impl Context {
     pub fn of(conditions: impl IntoIterator<Item = Expr>) -> Context {
         let mut context = Context::default();
-        conditions.into_iter().for_each(|condition| context.assume(condition));
+        for condition in conditions {
+            context.assume(condition);
+        }
         context
     }
 
     pub fn with(&self, conditions: impl IntoIterator<Item = Expr>) -> Context {
         let mut context = self.clone();
-        conditions.into_iter().for_each(|condition| context.assume(condition));
+        for condition in conditions {
+            context.assume(condition);
+        }
         context
     }
 
     pub fn assume(&mut self, condition: Expr) {
         let mut pending: Literals = condition.conjuncts().collect();
-        while let Some(next) = pending.pop().filter(|_| !self.contradictory) {
+        while !self.contradictory
+            && let Some(next) = pending.pop()
+        {
             let next = simplify_cheaply(next, &self.units);
             match next.op() {
                 Op::Bool(true) => {}
@@ -75,8 +81,11 @@ impl Context {
             && one.ty().is_reference()
             && other.op() != Op::Null
         {
-            let present = [(one, other), (other, one)].into_iter().filter(|sides| sides.0.not_null().is_true());
-            pending.extend(present.map(|sides| sides.1.not_null()));
+            for (side, opposite) in [(one, other), (other, one)] {
+                if side.not_null().is_true() {
+                    pending.push(opposite.not_null());
+                }
+            }
         }
     }
 
@@ -109,7 +118,13 @@ impl Context {
                 inner.assume(outside.or(body).replace(known.variable, variable));
             }
         }
-        inner.with(quantified.range.map(|(low, high)| low.less_than(high)).into_iter().chain(quantified.in_range()))
+        if let Some((low, high)) = quantified.range {
+            inner.assume(low.less_than(high));
+        }
+        for bound in quantified.in_range() {
+            inner.assume(bound);
+        }
+        inner
     }
 
     pub fn is_contradictory(&self) -> bool {
@@ -138,12 +153,17 @@ impl Context {
             return true;
         }
         let relevant = |disjunction: &&Expr| disjunction.args().len() <= 3 && disjunction.names() & !names == 0;
-        splits > 0
-            && self.disjunctions.iter().filter(relevant).take(2).any(|&disjunction| {
-                let mut rest = self.clone();
-                rest.disjunctions.retain(|other| *other != disjunction);
-                disjunction.disjuncts().all(|case| rest.with([case]).refutes(names, splits - 1))
-            })
+        if splits == 0 {
+            return false;
+        }
+        for &disjunction in self.disjunctions.iter().filter(relevant).take(2) {
+            let mut rest = self.clone();
+            rest.disjunctions.retain(|other| *other != disjunction);
+            if disjunction.disjuncts().all(|case| rest.with([case]).refutes(names, splits - 1)) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Whether a known `ForAll` is contradicted at its first or last index.
@@ -193,7 +213,7 @@ impl Context {
         }
         let shortened = |is_exact: &dyn Fn(Expr) -> bool| {
             let moved = Expr::not_positive(&Linear::difference(left, right, &mut |sum| is_exact(sum))?)?;
-            (signed(moved).0.size() < atom.size()).then(|| if holds { moved } else { moved.negated() })
+            (atom_of(moved).size() < atom.size()).then(|| if holds { moved } else { moved.negated() })
         };
         // Showing that a sum does not wrap is costly, so it is first asked whether that could help.
         let could_help = |closed: Option<Expr>| shortened(&|sum| Some(sum) != closed).is_some();

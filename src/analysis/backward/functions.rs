@@ -13,11 +13,11 @@ functions! {
     fn no_checks() -> Checks { Checks::empty() }
 
     /// One assertion.
-    fn check(b: Expr, o: Origin) -> Checks { Checks::one(Check(*b, *o)) }
+    fn check(b: Expr, o: Origin) -> Checks { Checks::one(Check { condition: *b, origin: *o }) }
 
     /// Each assertion, with its origin.
     fn each_check(checks: Checks) -> Vec<(Expr, Origin)> {
-        checks.items().iter().map(|check| (check.0, check.1)).collect()
+        checks.items().iter().map(|check| (check.condition, check.origin)).collect()
     }
 
     /// The assertions as pairs with no path condition.
@@ -27,7 +27,9 @@ functions! {
     fn no_pairs() -> Pairs { Pairs::default() }
 
     /// The demand that a run at the point does not block on the condition.
-    fn assumed(p: Point, b: Expr) -> Pairs { Pairs::of([Check(*b, Origin::at(*p, Kind::Termination))]) }
+    fn assumed(p: Point, b: Expr) -> Pairs {
+        Pairs::of([Check { condition: *b, origin: Origin::at(*p, Kind::Termination) }])
+    }
 
     /// Each pair as the condition `!path || assertion`, with its origin.
     fn clauses(pairs: Pairs) -> Vec<(Expr, Origin)> {

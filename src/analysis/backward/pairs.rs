@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::lattices::{Keyed, Set, Shared};
 use crate::analysis::steps::effect::Action;
-use crate::expr::literal::{self, Literals, signed};
+use crate::expr::literal::{self, Literals, atom_of, signed};
 use crate::expr::{Expr, Op, has};
 use crate::facts::{Kind, Origin};
 use crate::logic::clause;
@@ -22,13 +22,16 @@ const PENDING_FACTOR: usize = 3;
 
 /// An assertion that is not yet in clause form.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Check(pub Expr, pub Origin);
+pub struct Check {
+    pub condition: Expr,
+    pub origin: Origin,
+}
 
 pub type Checks = Set<Check>;
 
 impl Keyed for Check {
     fn key(&self) -> (u64, u64) {
-        (self.1.rank.into(), self.0.digest())
+        (self.origin.rank.into(), self.condition.digest())
     }
 }
 
@@ -86,68 +89,83 @@ fn blame(first: &Pair, second: &Pair) -> Origin {
 type List = SmallVec<[Rc<Pair>; 8]>;
 
 #[derive(Clone, PartialEq, Eq, Hash, Default)]
-pub struct Pairs(Option<Shared<List>>);
+pub struct Pairs {
+    /// `None` if there are none.
+    pairs: Option<Shared<List>>,
+}
 
 /// A set under construction, in which no pair subsumes or shortens another.
 #[derive(Default)]
-struct Builder(List);
+struct Builder {
+    pairs: List,
+}
 
 impl Builder {
     fn add(&mut self, mut new: Rc<Pair>) {
-        if !self.0.iter().any(|known| known.bears_on(&new)) {
+        if !self.pairs.iter().any(|known| known.bears_on(&new)) {
             return self.push(new);
         }
         loop {
-            if self.0.iter().any(|known| known.subsumes(&new)) {
+            if self.pairs.iter().any(|known| known.subsumes(&new)) {
                 return;
             }
-            match self.0.iter().find_map(|known| known.shortens(&new)) {
+            match self.pairs.iter().find_map(|known| known.shortens(&new)) {
                 Some(shorter) => new = shorter,
                 None => break,
             }
         }
-        self.0.retain(|known| !new.subsumes(known));
+        self.pairs.retain(|known| !new.subsumes(known));
         let mut shortened = Vec::new();
-        self.0.retain(|known| new.shortens(known).map(|shorter| shortened.push(shorter)).is_none());
+        self.pairs.retain(|known| {
+            let Some(shorter) = new.shortens(known) else { return true };
+            shortened.push(shorter);
+            false
+        });
         self.push(new);
-        shortened.into_iter().for_each(|pair| self.add(pair));
+        for pair in shortened {
+            self.add(pair);
+        }
     }
 
     fn push(&mut self, new: Rc<Pair>) {
-        self.0.push(new);
+        self.pairs.push(new);
         let most_pending = PENDING_FACTOR * settings::current().clauses_per_point.get();
-        if self.0.len() > 2 * most_pending {
+        if self.pairs.len() > 2 * most_pending {
             self.trim(most_pending);
         }
     }
 
     fn add_condition(&mut self, condition: Expr, origin: Origin) {
-        clause::clauses(condition).into_iter().for_each(|literals| self.add(Pair::new(literals, origin)));
+        for literals in clause::clauses(condition) {
+            self.add(Pair::new(literals, origin));
+        }
     }
 
     fn trim(&mut self, most: usize) {
-        if self.0.len() > most {
-            self.0.order_by_key(|pair| (pair.literals.len(), pair.origin.order()));
-            self.0.truncate(most);
+        if self.pairs.len() > most {
+            self.pairs.order_by_key(|pair| (pair.literals.len(), pair.origin.order()));
+            self.pairs.truncate(most);
             settings::current().clauses_per_point.note_overrun();
         }
     }
 
     fn finish(mut self) -> Pairs {
         self.trim(settings::current().clauses_per_point.get());
-        Pairs((!self.0.is_empty()).then(|| Shared::new(self.0)))
+        Pairs { pairs: (!self.pairs.is_empty()).then(|| Shared::new(self.pairs)) }
     }
 }
 
 impl Pairs {
     pub fn of(checks: impl IntoIterator<Item = Check>) -> Pairs {
         let mut builder = Builder::default();
-        checks.into_iter().for_each(|check| builder.add_condition(check.0, check.1));
+        for Check { condition, origin } in checks {
+            builder.add_condition(condition, origin);
+        }
         builder.finish()
     }
 
     pub fn items(&self) -> &[Rc<Pair>] {
-        self.0.as_ref().map_or(&[], |pairs| pairs)
+        self.pairs.as_ref().map_or(&[], |pairs| pairs)
     }
 
     pub fn is_false(&self) -> bool {
@@ -155,14 +173,17 @@ impl Pairs {
     }
 
     pub fn both(&self, other: &Pairs) -> Pairs {
-        if self.0.is_none() || other.0.is_none() {
-            return if self.0.is_none() { other } else { self }.clone();
+        if self.pairs.is_none() || other.pairs.is_none() {
+            return if self.pairs.is_none() { other } else { self }.clone();
         }
-        let mut builder = Builder(self.items().into());
+        let mut builder = Builder { pairs: self.items().into() };
         // The pairs of one set have already been held against each other.
-        match self.items().iter().any(|ours| other.items().iter().any(|pair| ours.bears_on(pair))) {
-            true => other.items().iter().for_each(|pair| builder.add(pair.clone())),
-            false => builder.0.extend(other.items().iter().cloned()),
+        if self.items().iter().any(|ours| other.items().iter().any(|pair| ours.bears_on(pair))) {
+            for pair in other.items() {
+                builder.add(pair.clone());
+            }
+        } else {
+            builder.pairs.extend(other.items().iter().cloned());
         }
         builder.finish()
     }
@@ -173,11 +194,15 @@ impl Pairs {
 
     /// The pairs of either set that the other implies.
     pub fn shared(&self, other: &Pairs) -> Pairs {
-        if self.0.as_ref().zip(other.0.as_ref()).is_some_and(|(ours, other)| ours.is(other)) {
+        if let (Some(ours), Some(others)) = (&self.pairs, &other.pairs)
+            && ours.is(others)
+        {
             return self.clone();
         }
-        let mut builder = Builder(self.items().iter().filter(|pair| other.implies(pair)).cloned().collect());
-        other.items().iter().filter(|pair| self.implies(pair)).for_each(|pair| builder.add(pair.clone()));
+        let mut builder = Builder { pairs: self.items().iter().filter(|pair| other.implies(pair)).cloned().collect() };
+        for pair in other.items().iter().filter(|pair| self.implies(pair)) {
+            builder.add(pair.clone());
+        }
         builder.finish()
     }
 
@@ -186,7 +211,8 @@ impl Pairs {
     }
 
     fn filtered(&self, keep: impl Fn(&Rc<Pair>) -> bool) -> Pairs {
-        self.parted_by(|pair| !keep(pair)).map_or_else(|| self.clone(), |(_, kept)| Builder(kept).finish())
+        let Some((_, kept)) = self.parted_by(|pair| !keep(pair)) else { return self.clone() };
+        Builder { pairs: kept }.finish()
     }
 
     /// The pairs that pass the test and the others, if any pass.
@@ -194,7 +220,8 @@ impl Pairs {
         let first = self.items().iter().position(&test)?;
         let (mut passing, mut others) = (List::from(&self.items()[first..=first]), List::from(&self.items()[..first]));
         for pair in &self.items()[first + 1..] {
-            if test(pair) { &mut passing } else { &mut others }.push(pair.clone());
+            let side = if test(pair) { &mut passing } else { &mut others };
+            side.push(pair.clone());
         }
         Some((passing, others))
     }
@@ -205,7 +232,7 @@ impl Pairs {
 
     /// Adds a condition to each path condition.
     pub fn guarded(&self, guard: Expr) -> Pairs {
-        if self.0.is_none() {
+        if self.pairs.is_none() {
             return Pairs::default();
         }
         let mut builder = Builder::default();
@@ -226,11 +253,13 @@ impl Pairs {
         }
         let shared = self.shared(other);
         let (ours, others) = (self.without(&shared), other.without(&shared));
-        let mut builder = Builder(shared.items().into());
+        let mut builder = Builder { pairs: shared.items().into() };
         let products = ours.items().iter().flat_map(|one| others.items().iter().map(move |two| (one, two)));
         let unions = products
             .filter_map(|(one, two)| Some(Pair::new(clause::union(&one.literals, &two.literals)?, blame(one, two))));
-        settings::current().resolvents.limit(unions).for_each(|pair| builder.add(pair));
+        for pair in settings::current().resolvents.limit(unions) {
+            builder.add(pair);
+        }
         builder.finish()
     }
 
@@ -238,11 +267,11 @@ impl Pairs {
     pub fn map(&self, affected: impl Fn(Expr) -> bool, change: impl Fn(Expr) -> Expr) -> Pairs {
         let touched = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| affected(part));
         let Some((changed, same)) = self.parted_by(touched) else { return self.clone() };
-        let mut builder = Builder(same);
+        let mut builder = Builder { pairs: same };
         // Pairs share their path conditions.
         let mut known = SmallVec::<[(Expr, Expr); 16]>::new();
-        let mut image = |part: Expr| match known.iter().find(|entry| entry.0 == part) {
-            Some(entry) => entry.1,
+        let mut image = |part: Expr| match known.iter().find(|&&(earlier, _)| earlier == part) {
+            Some(&(_, image)) => image,
             None => {
                 let image = if affected(part) { change(part) } else { part };
                 known.push((part, image));
@@ -260,23 +289,25 @@ impl Pairs {
 
     /// The pairs that must hold before an action, guard apart, for these to hold after it.
     pub fn undo(&self, action: &Action) -> Pairs {
-        if self.0.is_none() {
+        if self.pairs.is_none() {
             return Pairs::default();
         }
-        let hopeful = self.filtered(|pair| !self.is_bound_to_be_forgotten(pair, action));
-        let before = hopeful.map(|part| action.changes(part), |part| action.needed_for(part));
+        let surviving = self.filtered(|pair| !self.is_bound_to_be_forgotten(pair, action));
+        let before = surviving.map(|part| action.changes(part), |part| action.needed_for(part));
         if action.keeps.is_empty() {
             return before;
         }
         // A kept condition moves as a whole, even where its parts do not.
-        let moves = |&kept: &Expr| {
-            let origin = self.items().first()?.origin;
-            let parts = Pairs::of([Check(kept, origin)]);
-            let exact = Expr::all(parts.items().iter().map(|pair| pair.condition())) == kept;
-            let first = self.items().iter().find(|pair| parts.items().iter().any(|part| pair.subsumes(part)))?;
-            (exact && parts.items().iter().all(|part| self.implies(part))).then_some(Check(kept, first.origin))
-        };
-        before.both(&Pairs::of(action.keeps.iter().filter_map(moves)))
+        before.both(&Pairs::of(action.keeps.iter().filter_map(|&kept| self.as_one_check(kept))))
+    }
+
+    /// The condition with an origin, if the set implies each of its clauses and those say all that it does.
+    fn as_one_check(&self, condition: Expr) -> Option<Check> {
+        let parts = Pairs::of([Check { condition, origin: self.items().first()?.origin }]);
+        let is_exact = Expr::all(parts.items().iter().map(|part| part.condition())) == condition;
+        let first = self.items().iter().find(|pair| parts.items().iter().any(|part| pair.subsumes(part)))?;
+        let is_implied = is_exact && parts.items().iter().all(|part| self.implies(part));
+        is_implied.then_some(Check { condition, origin: first.origin })
     }
 
     /// Whether the action erases one of the pair's literals, and no other pair could resolve that literal away.
@@ -288,14 +319,14 @@ impl Pairs {
 
     /// What follows without the `unwanted` terms: their pairs are resolved against each other, then weakened away.
     pub fn forget(&self, unwanted: &impl Fn(Expr) -> bool) -> Pairs {
-        let tainted = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| unwanted(part));
-        let Some((mut open, clean)) = self.parted_by(tainted) else { return self.clone() };
-        let mut builder = Builder(clean);
+        let has_unwanted = |pair: &Rc<Pair>| pair.literals.iter().any(|&part| unwanted(part));
+        let Some((mut open, clean)) = self.parted_by(has_unwanted) else { return self.clone() };
+        let mut builder = Builder { pairs: clean };
         let (mut next, limit) = (1, open.len() + settings::current().resolvents.get() / 4);
         while let Some(one) = open.get(next).cloned() {
             for earlier in 0..next {
                 match resolve(&open[earlier], &one, unwanted) {
-                    Some(found) if !tainted(&found) => builder.add(found),
+                    Some(found) if !has_unwanted(&found) => builder.add(found),
                     Some(found) if open.iter().any(|known| known.subsumes(&found)) => {}
                     Some(found) if open.len() < limit => open.push(found),
                     Some(_) => settings::current().resolvents.note_overrun(),
@@ -304,10 +335,10 @@ impl Pairs {
             }
             next += 1;
         }
-        for pair in
-            open.iter().filter(|pair| pair.literals.iter().all(|&part| !unwanted(part) || part.has(has::QUANTIFIER)))
-        {
-            builder.add_condition(clause::weaken(pair.condition(), unwanted), pair.origin);
+        for pair in &open {
+            if pair.literals.iter().all(|&part| !unwanted(part) || part.has(has::QUANTIFIER)) {
+                builder.add_condition(clause::weaken(pair.condition(), unwanted), pair.origin);
+            }
         }
         builder.finish()
     }
@@ -315,7 +346,7 @@ impl Pairs {
 
 /// Whether `resolve` could make anything of the two.
 fn may_resolve(one: Expr, other: Expr) -> bool {
-    let is_bound = |literal: Expr| signed(literal).0.op() == Op::Le;
+    let is_bound = |literal: Expr| atom_of(literal).op() == Op::Le;
     one.subject() == other.subject() || is_bound(one) && is_bound(other) && one.names() & other.names() != 0
 }
 
@@ -337,26 +368,42 @@ fn resolve(one: &Pair, other: &Pair, unwanted: &impl Fn(Expr) -> bool) -> Option
                 continue;
             };
             let mut literals = rest(other, right);
-            literals.extend((!bridge.is_false()).then_some(bridge));
+            if !bridge.is_false() {
+                literals.push(bridge);
+            }
             return Some(Pair::new(clause::union(&rest(one, left), &literals)?, blame(other, one)));
         }
     }
     None
 }
 
+/// `low <= high`, or `low < high`.
+struct Inequality {
+    low: Expr,
+    high: Expr,
+    is_strict: bool,
+}
+
+impl Inequality {
+    fn of(literal: Expr) -> Option<Inequality> {
+        let (atom, holds) = signed(literal);
+        let (Op::Le, &[left, right]) = atom.view() else { return None };
+        Some(match right.as_int() {
+            _ if holds => Inequality { low: left, high: right, is_strict: false },
+            Some(limit) => Inequality { low: Expr::int(limit + 1), high: left, is_strict: false },
+            None => Inequality { low: right, high: left, is_strict: true },
+        })
+    }
+}
+
 /// From `a <= x` and `x <= b` with only `x` unwanted, `a <= b`; strictly if either is strict.
 fn chain(lower: Expr, upper: Expr, unwanted: &impl Fn(Expr) -> bool) -> Option<Expr> {
-    let ordered = |part: Expr| match signed(part) {
-        (atom, _) if atom.op() != Op::Le => None,
-        (atom, true) => Some((atom.args()[0], atom.args()[1], false)),
-        (atom, false) => Some(match atom.args()[1].as_int() {
-            Some(limit) => (Expr::int(limit + 1), atom.args()[0], false),
-            None => (atom.args()[1], atom.args()[0], true),
-        }),
-    };
-    let ((low, middle, first), (same, high, second)) = (ordered(lower)?, ordered(upper)?);
-    let chained = middle == same && !unwanted(low) && !unwanted(high);
-    chained.then(|| if first || second { low.less_than(high) } else { low.at_most(high) })
+    let (lower, upper) = (Inequality::of(lower)?, Inequality::of(upper)?);
+    if lower.high != upper.low || unwanted(lower.low) || unwanted(upper.high) {
+        return None;
+    }
+    let is_strict = lower.is_strict || upper.is_strict;
+    Some(if is_strict { lower.low.less_than(upper.high) } else { lower.low.at_most(upper.high) })
 }
 
 impl fmt::Display for Pair {
@@ -378,6 +425,6 @@ impl fmt::Display for Pairs {
 
 impl fmt::Display for Check {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.fmt(f)
+        self.condition.fmt(f)
     }
 }

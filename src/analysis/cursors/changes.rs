@@ -20,6 +20,13 @@ pub enum Change {
 
 pub type Changes = Set<Change>;
 
+/// A write of a loop, as seen from outside it.
+pub struct LoopWrite {
+    pub write: Write,
+    /// Its distance from the cursor, if it writes only behind that.
+    trail: Option<i64>,
+}
+
 impl Keyed for Change {
     fn key(&self) -> (u64, u64) {
         match self {
@@ -36,9 +43,11 @@ fn name_key(name: Expr) -> u64 {
 
 impl Changes {
     pub fn of(action: &Action) -> Changes {
-        let names = action.assigns.map(|assigns| assigns.0).into_iter().chain(action.allocates.map(|new| new.object));
-        let wild = action.wild.then_some(Change::EveryVariable);
-        names.map(Change::Name).chain(action.all_writes().map(Change::Heap)).chain(wild).collect()
+        let assigned = action.assigns.map(|(variable, _)| Change::Name(variable));
+        let allocated = action.allocates.map(|new| Change::Name(new.object));
+        let written = action.all_writes().map(Change::Heap);
+        let others = action.wild.then_some(Change::EveryVariable);
+        assigned.into_iter().chain(allocated).chain(written).chain(others).collect()
     }
 
     pub fn renames(&self, leaf: Expr) -> bool {
@@ -55,24 +64,27 @@ impl Changes {
         &self.items()[self.items().partition_point(|change| matches!(change, Change::Name(_)))..]
     }
 
-    /// Each write, to any object unless its target stays the same throughout, with its distance if it is a trail.
-    pub fn writes(&self) -> Vec<(Write, Option<i64>)> {
-        let steady = |target: &Expr| !target.has(has::MUTABLE) && !self.renames_part_of(*target);
-        let settled = |change: &Change| match *change {
-            Change::Heap(write) => Some((write, None)),
-            Change::Trail(write, distance) => Some((write, Some(distance))),
-            _ => None,
-        };
-        // An object that the loop allocates is nothing that was there before it.
-        let lasting =
-            |write: &Write| write.target.is_none_or(|target| !matches!(target.op(), Op::Fresh(_)) || steady(&target));
-        let writes = self.heap().iter().filter_map(settled).filter(|entry| lasting(&entry.0));
-        let widened = |write: Write| match write.target.filter(steady) {
-            None if write.target.is_some() && write.reaches_fixed_fields() => None,
-            None => Some(write.to_any_object()),
-            Some(_) => Some(write),
-        };
-        writes.filter_map(|(write, distance)| Some((widened(write)?, distance))).collect()
+    /// Each write, to any object unless its target stays the same throughout.
+    pub fn writes(&self) -> Vec<LoopWrite> {
+        let mut writes = Vec::new();
+        for change in self.heap() {
+            let (mut write, trail) = match *change {
+                Change::Heap(write) => (write, None),
+                Change::Trail(write, distance) => (write, Some(distance)),
+                Change::Name(_) | Change::EveryVariable => continue,
+            };
+            if let Some(target) = write.target
+                && (target.has(has::MUTABLE) || self.renames_part_of(target))
+            {
+                // An object that the loop allocates or constructs is nothing that was there before it.
+                if matches!(target.op(), Op::Fresh(_)) || write.reaches_fixed_fields() {
+                    continue;
+                }
+                write = write.to_any_object();
+            }
+            writes.push(LoopWrite { write, trail });
+        }
+        writes
     }
 
     pub fn renames_part_of(&self, term: Expr) -> bool {
@@ -87,7 +99,8 @@ impl Changes {
     pub fn affected(&self) -> impl Fn(Expr) -> bool {
         let writes = LazyCell::new(|| self.writes());
         move |term| {
-            self.renames_part_of(term) || term.has(has::READ) && writes.iter().any(|(write, ..)| write.affects(term))
+            self.renames_part_of(term)
+                || term.has(has::READ) && writes.iter().any(|LoopWrite { write, .. }| write.affects(term))
         }
     }
 
@@ -105,9 +118,10 @@ impl Changes {
                 if self.renames(part) {
                     return known(part).unwrap_or_else(|| part.unknown());
                 }
-                let threats =
-                    writes.iter().filter(|(_, distance)| distance.is_none_or(|distance| !passed(part, distance)));
-                let mut hits = threats.filter_map(|(write, _)| write.hits(part)).peekable();
+                let threats = writes
+                    .iter()
+                    .filter(|LoopWrite { trail, .. }| trail.is_none_or(|distance| !passed(part, distance)));
+                let mut hits = threats.filter_map(|threat| threat.write.hits(part)).peekable();
                 if hits.peek().is_none() { part } else { Expr::ite(Expr::any(hits), part.unknown(), part) }
             })
         }

@@ -17,30 +17,30 @@ functions! {
 
     /// The variable to which the effect adds a constant.
     fn incremented(e: Effect) -> Option<Expr> {
-        let (x, value) = e.assigns?;
-        (distance(value?, x)? != 0).then_some(x)
+        let (x, value) = e.known_value()?;
+        (distance(value, x)? != 0).then_some(x)
     }
 
     /// The distance zero.
-    fn no_offset() -> Offset { Offset(Some(0)) }
+    fn no_offset() -> Offset { Offset { distance: Some(0) } }
 
     /// The variable's distance after the effect.
     fn moved(d: Offset, x: Expr, e: Effect) -> Offset {
-        let by = if e.changes(*x) { e.assigns.and_then(|assigns| distance(assigns.1?, *x)) } else { Some(0) };
-        Offset(d.0.zip(by).map(|(so_far, by)| so_far + by))
+        let by = if e.changes(*x) { e.known_value().and_then(|(_, value)| distance(value, *x)) } else { Some(0) };
+        Offset { distance: d.distance.zip(by).map(|(so_far, by)| so_far + by) }
     }
 
     /// Whether the distance is zero.
-    fn is_zero(d: Offset) -> bool { d.0 == Some(0) }
+    fn is_zero(d: Offset) -> bool { d.distance == Some(0) }
 
     /// The distance, unless it varies.
-    fn constant_offset(d: Offset) -> Option<i64> { d.0 }
+    fn constant_offset(d: Offset) -> Option<i64> { d.distance }
 
     /// The walk of a loop that stays while `b` holds, and moves `x` up or down by one on each turn.
-    fn walk_of(b: Expr, x: Expr, stride: Offset) -> Option<Walk> { Walk::of(*b, *x, stride.0?) }
+    fn walk_of(b: Expr, x: Expr, stride: Offset) -> Option<Walk> { Walk::of(*b, *x, stride.distance?) }
 
     /// The same for a loop that moves `x` by more than one.
-    fn strided_walk_of(b: Expr, x: Expr, stride: Offset) -> Option<Walk> { Walk::strided(*b, *x, stride.0?) }
+    fn strided_walk_of(b: Expr, x: Expr, stride: Offset) -> Option<Walk> { Walk::strided(*b, *x, stride.distance?) }
 
     /// Whether the walk skips indexes.
     fn is_strided(w: Walk) -> bool { w.stride > 1 }
@@ -65,7 +65,7 @@ functions! {
 
     /// The write and its distance from the cursor, if the effect stores into an element near it.
     fn store_near(w: Walk, e: Effect) -> Option<(Write, i64)> {
-        let (place, _) = e.store.filter(|store| store.0.op() == Op::Index)?;
+        let (place, _) = e.store.filter(|(place, _)| place.op() == Op::Index)?;
         Some((Write::of_store(place), distance(place.args()[1], w.cursor)?))
     }
 }

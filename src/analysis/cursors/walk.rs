@@ -5,7 +5,7 @@ use std::fmt;
 use crate::analysis::backward::pairs::{Check, Pairs};
 use crate::analysis::cursors::changes::Changes;
 use crate::analysis::lattices::{Keyed, Set};
-use crate::expr::literal::{self, signed};
+use crate::expr::literal::{self, atom_of, signed};
 use crate::expr::{Arith, Expr, Linear, Op, Quantified, Ty, has};
 use crate::facts::Origin;
 use crate::logic::inequalities::sides;
@@ -58,21 +58,21 @@ impl Walk {
     /// The walk of a loop that goes on while the test holds, if the test bounds the cursor in its direction.
     pub fn of(stays: Expr, cursor: Expr, step: i64) -> Option<Walk> {
         let (atom, holds) = signed(stays);
-        let (left, right) = sides(stays).filter(|_| step.abs() == 1)?;
+        if step.abs() != 1 {
+            return None;
+        }
+        let (left, right) = sides(stays)?;
         let ty = cursor.ty();
         let (bound, cursor_is_left) = match ty {
             Ty::Int => solve(left, right, cursor)?,
-            _ if left == cursor || right == cursor => {
-                if left == cursor {
-                    (right, true)
-                } else {
-                    (left, false)
-                }
-            }
+            _ if left == cursor => (right, true),
+            _ if right == cursor => (left, false),
             // `i + c < n`, where `n - c` cannot wrap.
             _ => {
-                let ahead = distance(right, cursor)
-                    .filter(|&ahead| ahead > 0 && step > 0 && atom.op() == Op::Le && left.range().0 >= 0)?;
+                let ahead = distance(right, cursor)?;
+                if ahead <= 0 || step < 0 || atom.op() != Op::Le || left.least() < 0 {
+                    return None;
+                }
                 (left.offset(-i128::from(ahead), ty), false)
             }
         };
@@ -87,8 +87,10 @@ impl Walk {
 
     /// A cursor that skips values may skip the one that a test for equality waits for.
     pub fn strided(stays: Expr, cursor: Expr, by: i64) -> Option<Walk> {
-        let is_ordered = by.abs() > 1 && signed(stays).0.op() == Op::Le;
-        Walk::of(stays, cursor, by.signum()).filter(|_| is_ordered).map(|walk| Walk { stride: by.abs(), ..walk })
+        if by.abs() <= 1 || atom_of(stays).op() != Op::Le {
+            return None;
+        }
+        Some(Walk { stride: by.abs(), ..Walk::of(stays, cursor, by.signum())? })
     }
 
     /// That the cursor may pass over the index. Equal remainders show that it does not, and cannot overflow.
@@ -124,37 +126,44 @@ impl Walk {
         if each.items().is_empty() {
             return Pairs::default();
         }
-        let (index, (low, high)) = (self.index(), self.range());
+        let index = self.index();
         let ahead = |read: Expr, trail: i64| {
-            let from_cursor = read.args().get(1).filter(|_| read.op() == Op::Index).and_then(|&at| distance(at, index));
-            from_cursor.is_some_and(|from_cursor| (from_cursor - trail) * self.step >= 0)
+            let (Op::Index, &[_, at]) = read.view() else { return false };
+            distance(at, index).is_some_and(|from_cursor| (from_cursor - trail) * self.step >= 0)
         };
         let at_index = changes.pre_image(|variable| self.value_at(index, variable, followers), ahead);
         let moving = each.map(changes.affected(), at_index);
-        let stays = self.stays.replace(self.cursor, index);
-        let quantified =
-            moving.items().iter().filter(|pair| pair.literals.iter().any(|part| part.mentions(index))).map(|pair| {
-                let body = Expr::any(pair.literals.iter().copied().filter(|&part| !literal::contradict(part, stays)));
-                let body = self.skips(index).or(body);
-                let all = Quantified { universal: true, variable: index, range: Some((low, high)), body }.bind();
-                // A range that no array bounds would take too long to check, and says little: its far end stands for it.
-                let last =
-                    || high.at_most(low).or(body.replace(index, self.stop.offset((-self.step).into(), index.ty())));
-                let is_bounded = reads_at(body, index) || self.stride > 1 && body.has(has::READ);
-                let demand = self.without_wrapping_stop(if is_bounded { all } else { last() });
-                Check(demand, Origin { whole_loop: true, ..pair.origin })
-            });
-        let quantified = Pairs::of(
-            quantified.filter(|check| settings::current().quantifier_depth.admits(depth(check.0))).collect::<Vec<_>>(),
-        );
+        let mut checks = Vec::new();
+        for pair in moving.items().iter().filter(|pair| pair.literals.iter().any(|part| part.mentions(index))) {
+            let condition = self.without_wrapping_stop(self.at_every_index(&pair.literals));
+            if settings::current().quantifier_depth.admits(depth(condition)) {
+                checks.push(Check { condition, origin: Origin { whole_loop: true, ..pair.origin } });
+            }
+        }
+        let quantified = Pairs::of(checks);
         if self.enters_if_not_empty() { quantified } else { quantified.guarded(self.stays) }
+    }
+
+    /// That a clause about `index()` holds at each index that the cursor comes to.
+    fn at_every_index(&self, clause: &[Expr]) -> Expr {
+        let (index, (low, high)) = (self.index(), self.range());
+        let stays = self.stays.replace(self.cursor, index);
+        let body = Expr::any(clause.iter().copied().filter(|&part| !literal::contradict(part, stays)));
+        let body = self.skips(index).or(body);
+        let all = Quantified { universal: true, variable: index, range: Some((low, high)), body }.bind();
+        if reads_at(body, index) || self.stride > 1 && body.has(has::READ) {
+            return all;
+        }
+        // A range that no array bounds would take too long to check, and says little: its far end stands for it.
+        let last = self.stop.offset((-self.step).into(), index.ty());
+        high.at_most(low).or(body.replace(index, last))
     }
 
     /// The range of `k <= n` reads as empty where `n + 1` wraps. But then no run goes all the way, so that is no excuse.
     fn without_wrapping_stop(&self, demand: Expr) -> Expr {
         let (low, high) = self.range();
         let is_empty = high.at_most(low);
-        if signed(self.stays).0.op() != Op::Le || !is_empty.has(has::WRAPPING_SUM) {
+        if atom_of(self.stays).op() != Op::Le || !is_empty.has(has::WRAPPING_SUM) {
             return demand;
         }
         let clause = |clause: Expr| {
@@ -170,7 +179,7 @@ impl Walk {
 
     /// What the test's way out demands, as a demand on the first turn, of a run that goes all the way.
     pub fn at_the_end(&self, after: &Pairs, changes: &Changes, followers: &Followers) -> Pairs {
-        let at_stop = |variable| self.value_at(self.stop, variable, followers).filter(|_| self.stride == 1);
+        let at_stop = |variable| if self.stride == 1 { self.value_at(self.stop, variable, followers) } else { None };
         let at_stop = changes.pre_image(at_stop, |_, _| false);
         let before_stop =
             if self.step > 0 { self.cursor.less_than(self.stop) } else { self.stop.less_than(self.cursor) };
@@ -184,7 +193,7 @@ impl Walk {
             return Pairs::default();
         }
         let on_cursor = tests.iter().filter(|&&test| test != self.stays && test.mentions(self.cursor));
-        let conditions = Pairs::of(on_cursor.map(|&test| Check(test, origin))).both(after);
+        let conditions = Pairs::of(on_cursor.map(|&test| Check { condition: test, origin })).both(after);
         let (index, (low, high)) = (self.index(), self.range());
         let at_index = changes.pre_image(|variable| (variable == self.cursor).then_some(index), |_, _| false);
         let moving = conditions.map(changes.affected(), at_index);
@@ -196,7 +205,7 @@ impl Walk {
         if !settings::current().quantifier_depth.admits(depth(some)) || body.mentions(index) && !reads_at(body, index) {
             Pairs::default()
         } else {
-            Pairs::of([Check(stray.or(some), Origin { whole_loop: true, ..origin })])
+            Pairs::of([Check { condition: stray.or(some), origin: Origin { whole_loop: true, ..origin } }])
         }
     }
 }
@@ -204,7 +213,10 @@ impl Walk {
 /// For `left` against `right` over unbounded integers: what the cursor is compared with, and on which side it stands.
 fn solve(left: Expr, right: Expr, cursor: Expr) -> Option<(Expr, bool)> {
     let mut rest = Linear::difference(left, right, &mut |sum| sum.ty() == Ty::Int)?;
-    let sign = Some(rest.coefficient(cursor)).filter(|sign| sign.abs() == 1)?;
+    let sign = rest.coefficient(cursor);
+    if sign.abs() != 1 {
+        return None;
+    }
     rest.add_term(cursor, -sign)?;
     Some((if sign > 0 { rest.negated() } else { rest }.to_expr(Ty::Int), sign > 0))
 }

@@ -34,11 +34,24 @@ impl fmt::Display for Range {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Cell {
+    place: Expr,
+    value: Expr,
+}
+
+/// What a command can lead to.
+pub struct Successors {
+    pub memories: Vec<Memory>,
+    /// There are no others.
+    pub is_complete: bool,
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Memory {
     range: Range,
-    /// Places and their values, sorted. An object is a place too, which holds whether it started out zeroed.
-    cells: Rc<Vec<(Expr, Expr)>>,
+    /// Sorted by place. An object is a place too, which holds whether it started out zeroed.
+    cells: Rc<Vec<Cell>>,
 }
 
 impl Memory {
@@ -47,25 +60,26 @@ impl Memory {
     }
 
     fn get(&self, place: Expr) -> Option<Expr> {
-        self.cells.iter().find(|cell| cell.0 == place).map(|cell| cell.1)
+        self.cells.iter().find(|cell| cell.place == place).map(|cell| cell.value)
     }
 
     /// `None` if the value is out of range.
     pub fn with(&self, place: Expr, value: Expr) -> Option<Memory> {
         let fits = value.as_int().is_none_or(|value| (self.range.low.into()..=self.range.high.into()).contains(&value));
-        let mut cells: Vec<(Expr, Expr)> = self.cells.iter().copied().filter(|cell| cell.0 != place).collect();
-        cells.insert(cells.partition_point(|cell| cell.0.digest() < place.digest()), (place, value));
+        let mut cells: Vec<Cell> = self.cells.iter().copied().filter(|cell| cell.place != place).collect();
+        cells.insert(cells.partition_point(|cell| cell.place.digest() < place.digest()), Cell { place, value });
         // No variable's range cuts short a length.
         (fits || place.op() == Op::Length).then(|| Memory { range: self.range, cells: Rc::new(cells) })
     }
 
     /// A new object, and the memory that has it.
     pub fn allocate(&self, ty: Ty, zeroed: bool) -> Option<(Expr, Memory)> {
-        let count = self.cells.iter().filter(|cell| matches!(cell.0.op(), Op::Fresh(_))).count();
+        let count = self.cells.iter().filter(|cell| matches!(cell.place.op(), Op::Fresh(_))).count();
+        if count >= settings::current().exhaustive_objects.get() {
+            return None;
+        }
         let object = Expr::raw(Op::Fresh(Sym::new(&count.to_string())), ty, &[]);
-        self.with(object, Expr::bool(zeroed))
-            .filter(|_| count < settings::current().exhaustive_objects.get())
-            .map(|memory| (object, memory))
+        Some((object, self.with(object, Expr::bool(zeroed))?))
     }
 
     /// `None` where the value depends on something that the memory does not hold.
@@ -80,7 +94,7 @@ impl Memory {
                 let (low, high) = (self.evaluate(low)?.as_int()?, self.evaluate(high)?.as_int()?);
                 let instances = (low..high)
                     .map(|index| self.evaluate(quantified.body.replace(quantified.variable, Expr::int(index))));
-                (high - low <= LONGEST_QUANTIFIER).then(|| decide(!quantified.universal, instances))?
+                if high - low <= LONGEST_QUANTIFIER { decide(!quantified.universal, instances) } else { None }
             }
             _ => {
                 let value = self.located(term)?;
@@ -99,41 +113,55 @@ impl Memory {
     fn default_of(&self, read: Expr) -> Option<Expr> {
         let is_cell =
             read.op() == Op::Index || matches!(read.op(), Op::Read(member) if member.kind == MemberKind::Field);
-        Expr::default_of(read.ty())
-            .filter(|_| is_cell && read.args().first().and_then(|&object| self.get(object)).is_some_and(Expr::is_true))
+        let is_zeroed = is_cell && self.get(*read.args().first()?)?.is_true();
+        if is_zeroed { Expr::default_of(read.ty()) } else { None }
     }
 
-    /// The memories after the command, and whether those are all. Calls must have been inlined.
-    pub fn run(&self, command: &Command) -> (Vec<Memory>, bool) {
-        let only = |next: Option<Memory>| (Vec::from_iter(next.clone()), next.is_some());
-        match *command {
-            Command::Skip => only(Some(self.clone())),
+    /// Calls must have been inlined.
+    pub fn run(&self, command: &Command) -> Successors {
+        let (memories, is_complete) = match *command {
             Command::Assume(condition) => match self.evaluate(condition) {
-                Some(holds) => (Vec::from_iter(holds.is_true().then(|| self.clone())), true),
-                None => only(None),
+                Some(holds) if holds.is_true() => (vec![self.clone()], true),
+                outcome => (Vec::new(), outcome.is_some()),
             },
-            Command::Assign(variable, value) => only(self.evaluate(value).and_then(|value| self.with(variable, value))),
-            Command::Store(place, value) => {
-                let place = self.located(place).filter(|place| place.has(has::READ));
-                only(place.zip(self.evaluate(value)).and_then(|(place, value)| self.with(place, value)))
-            }
             Command::Havoc(variable) if variable.ty() == Ty::Bool => {
-                ([true, false].into_iter().filter_map(|value| self.with(variable, Expr::bool(value))).collect(), true)
+                (self.with_each(variable, [true, false].map(Expr::bool)), true)
             }
-            Command::Havoc(variable) if variable.ty().is_integer() => (
-                self.range
-                    .values()
-                    .filter(|value| variable.ty().holds(value.range()))
-                    .filter_map(|value| self.with(variable, value))
-                    .collect(),
-                false,
-            ),
-            Command::New(variable, ty, length) => only(self.allocate(ty, true).and_then(|(object, memory)| {
-                let memory = length
-                    .map_or(Some(memory.clone()), |length| memory.with(object.length(), self.evaluate(length)?))?;
+            Command::Havoc(variable) if variable.ty().is_integer() => {
+                let values = self.range.values().filter(|value| variable.ty().holds(value.range()));
+                (self.with_each(variable, values), false)
+            }
+            _ => match self.sole_successor(command) {
+                Some(next) => (vec![next], true),
+                None => (Vec::new(), false),
+            },
+        };
+        Successors { memories, is_complete }
+    }
+
+    fn with_each(&self, variable: Expr, values: impl IntoIterator<Item = Expr>) -> Vec<Memory> {
+        values.into_iter().filter_map(|value| self.with(variable, value)).collect()
+    }
+
+    /// `None` where it is not known, or out of range.
+    fn sole_successor(&self, command: &Command) -> Option<Memory> {
+        match *command {
+            Command::Skip => Some(self.clone()),
+            Command::Assign(variable, value) => self.with(variable, self.evaluate(value)?),
+            Command::Store(place, value) => {
+                let place = self.located(place).filter(|place| place.has(has::READ))?;
+                self.with(place, self.evaluate(value)?)
+            }
+            Command::New(variable, ty, length) => {
+                let (object, mut memory) = self.allocate(ty, true)?;
+                if let Some(length) = length {
+                    memory = memory.with(object.length(), self.evaluate(length)?)?;
+                }
                 memory.with(variable, object)
-            })),
-            Command::Havoc(_) | Command::Clobber(_) | Command::Copy(..) | Command::Call { .. } => only(None),
+            }
+            Command::Assume(_) | Command::Havoc(_) | Command::Clobber(_) | Command::Copy(..) | Command::Call { .. } => {
+                None
+            }
         }
     }
 }
@@ -152,8 +180,8 @@ fn decide(decisive: bool, values: impl Iterator<Item = Option<Expr>>) -> Option<
 
 impl fmt::Display for Memory {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let places = self.cells.iter().filter(|cell| !matches!(cell.0.op(), Op::Fresh(_)));
-        let mut cells: Vec<String> = places.map(|(place, value)| format!("{place} = {value}")).collect();
+        let places = self.cells.iter().filter(|cell| !matches!(cell.place.op(), Op::Fresh(_)));
+        let mut cells: Vec<String> = places.map(|Cell { place, value }| format!("{place} = {value}")).collect();
         cells.order_by(Ord::cmp);
         write!(f, "{{{}}}", listed(cells, ", "))
     }

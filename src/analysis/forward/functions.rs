@@ -15,7 +15,7 @@ functions! {
     fn no_bindings() -> Bindings { Bindings::empty() }
 
     /// One variable with its value.
-    fn binding(x: Expr, value: Expr) -> Bindings { Bindings::one(Binding(*x, *value)) }
+    fn binding(x: Expr, value: Expr) -> Bindings { Bindings::one(Binding { term: *x, value: *value }) }
 
     /// The state on entry.
     fn initial_state(values: Bindings) -> State { State::initial(values) }
@@ -25,8 +25,8 @@ functions! {
 
     /// The same for assertions. Where no run arrives, there are none.
     fn evaluate_checks(s: State, checks: Checks) -> Pairs {
-        let reached = checks.items().iter().filter(|_| s.is_reached());
-        Pairs::of(reached.map(|check| Check(s.evaluate(check.0), check.1)))
+        let reached = if s.is_reached() { checks.items() } else { &[] };
+        Pairs::of(reached.iter().map(|check| Check { condition: s.evaluate(check.condition), ..*check }))
     }
 
     /// The state of the runs that meet the pairs.

@@ -12,29 +12,34 @@ type Way = SmallVec<[Expr; 8]>;
 /// The ways to a point, each a sequence of tests on entry values.
 ///
 /// An input that passes all the tests of one way must arrive or fail on the way, and no other input arrives.
-/// `None` is the widening: nothing is known.
 #[derive(Clone, PartialEq)]
-pub struct Path(Option<Rc<[Way]>>);
+pub struct Path {
+    /// `None` is the widening: nothing is known.
+    ways: Option<Rc<[Way]>>,
+}
 
 impl Path {
-    pub const UNKNOWN: Path = Path(None);
+    pub const UNKNOWN: Path = Path { ways: None };
 
     pub fn start() -> Path {
-        Path(Some(Rc::new([Way::new()])))
+        Path { ways: Some(Rc::new([Way::new()])) }
     }
 
     pub fn is_known(&self) -> bool {
-        self.0.is_some()
+        self.ways.is_some()
     }
 
     pub fn then(&self, test: Expr) -> Path {
-        let short =
-            self.0.as_ref().filter(|ways| ways.iter().all(|way| way.len() < settings::current().path_length.get()));
-        Path(short.map(|ways| ways.iter().map(|way| way.iter().copied().chain([test]).collect()).collect()))
+        let Some(ways) = &self.ways else { return Path::UNKNOWN };
+        if ways.iter().any(|way| way.len() >= settings::current().path_length.get()) {
+            return Path::UNKNOWN;
+        }
+        let longer = |way: &Way| way.iter().copied().chain([test]).collect();
+        Path { ways: Some(ways.iter().map(longer).collect()) }
     }
 
     pub fn join(&self, other: &Path) -> Path {
-        let (Some(ours), Some(others)) = (&self.0, &other.0) else { return Path::UNKNOWN };
+        let (Some(ours), Some(others)) = (&self.ways, &other.ways) else { return Path::UNKNOWN };
         let mut ways = ours.to_vec();
         for mut way in others.iter().cloned() {
             // Two ways that part at their last test are one way without it.
@@ -44,16 +49,16 @@ impl Path {
             }
             ways.push(way);
         }
-        Path((ways.len() <= settings::current().path_ways.get()).then(|| ways.into()))
+        if ways.len() <= settings::current().path_ways.get() { Path { ways: Some(ways.into()) } } else { Path::UNKNOWN }
     }
 
     pub fn condition(&self) -> Option<Expr> {
-        self.0.as_ref().map(|ways| any_way(ways, 0))
+        self.ways.as_ref().map(|ways| any_way(ways, 0))
     }
 
     /// A condition that holds on this path and not on the other.
     pub fn apart_from(&self, other: &Path) -> Option<Expr> {
-        let (ours, others) = (self.0.as_ref()?, other.0.as_ref()?);
+        let (ours, others) = (self.ways.as_ref()?, other.ways.as_ref()?);
         let common = |at: &usize| {
             ours.iter().chain(others.iter()).all(|way| way.get(*at).is_some() && way.get(*at) == ours[0].get(*at))
         };

@@ -24,6 +24,11 @@ pub struct Cone {
 /// The inequalities so far that a ray meets with equality, as bits.
 type Tight = [u64; MOST_ROWS / 64];
 
+struct Ray {
+    vector: Vector,
+    tight: Tight,
+}
+
 fn dot(one: &[BigInt], other: &[BigInt]) -> BigInt {
     one.iter().zip(other).filter(|(a, b)| !a.is_zero() && !b.is_zero()).map(|(a, b)| a * b).sum()
 }
@@ -36,7 +41,9 @@ fn combine(a: &BigInt, one: &[BigInt], b: &BigInt, other: &[BigInt]) -> Vector {
         .filter(|x| !x.is_zero())
         .fold(BigInt::ZERO, |so_far, x| if so_far.is_one() { so_far } else { so_far.gcd(x) });
     if divisor > BigInt::ONE {
-        vector.iter_mut().for_each(|x| *x /= &divisor);
+        for x in &mut vector {
+            *x /= &divisor;
+        }
     }
     vector
 }
@@ -61,28 +68,35 @@ impl Cone {
             return Err(TooCostly);
         }
         let unit = |at: usize| (0..width).map(|other| BigInt::from(u8::from(other == at))).collect();
-        let (mut lines, mut rays): (Vec<Vector>, Vec<(Vector, Tight)>) = ((0..width).map(unit).collect(), Vec::new());
+        let mut lines: Vec<Vector> = (0..width).map(unit).collect();
+        let mut rays: Vec<Ray> = Vec::new();
         let mut all = Tight::default();
-        let rows = self.lines.iter().map(|row| (row, None)).chain(self.rays.iter().zip((0..).map(Some)));
+        let rows = self.lines.iter().map(|row| (row, None)).chain(self.rays.iter().zip((0_usize..).map(Some)));
         for (row, number) in rows {
             let mark = |mut tight: Tight| {
-                number.into_iter().for_each(|number: usize| tight[number / 64] |= 1 << (number % 64));
+                if let Some(number) = number {
+                    tight[number / 64] |= 1 << (number % 64);
+                }
                 tight
             };
             if let Some(pivot) = take_crossing(&mut lines, row) {
                 let slope = dot(&pivot, row);
-                for vector in lines.iter_mut().chain(rays.iter_mut().map(|(ray, _)| ray)) {
+                for vector in lines.iter_mut().chain(rays.iter_mut().map(|ray| &mut ray.vector)) {
                     slide(vector, &dot(vector, row), &pivot, &slope);
                 }
-                rays.iter_mut().for_each(|(_, tight)| *tight = mark(*tight));
+                for ray in &mut rays {
+                    ray.tight = mark(ray.tight);
+                }
                 // An inequality leaves half of the line.
-                rays.extend(number.map(|_| (pivot, all)));
+                if number.is_some() {
+                    rays.push(Ray { vector: pivot, tight: all });
+                }
             } else {
                 rays = cut(rays, row, number.is_some(), mark)?;
             }
             all = mark(all);
         }
-        Ok(Cone { lines, rays: rays.into_iter().map(|ray| ray.0).collect() })
+        Ok(Cone { lines, rays: rays.into_iter().map(|ray| ray.vector).collect() })
     }
 
     /// Solves each equality for its first term, and removes that term from every other row. The form is then unique.
@@ -93,9 +107,13 @@ impl Cone {
             let mut pivot = self.lines[at].clone();
             let column = lead(&pivot);
             let Some(sign) = pivot.get(column).map(BigInt::signum) else { break };
-            pivot.iter_mut().for_each(|x| *x *= &sign);
-            let others = self.lines.iter_mut().enumerate().filter(|entry| entry.0 != at).map(|entry| entry.1);
-            others.chain(&mut self.rays).for_each(|row| slide(row, &row[column].clone(), &pivot, &pivot[column]));
+            for x in &mut pivot {
+                *x *= &sign;
+            }
+            let others = self.lines.iter_mut().enumerate().filter(|&(other, _)| other != at).map(|(_, line)| line);
+            for row in others.chain(&mut self.rays) {
+                slide(row, &row[column].clone(), &pivot, &pivot[column]);
+            }
         }
     }
 
@@ -107,35 +125,34 @@ impl Cone {
             let product = row[column].clone();
             slide(&mut row, &product, &pivot, &pivot[column]);
         }
-        row.pop().filter(|_| row.iter().all(BigInt::is_zero))
+        let constant = row.pop()?;
+        row.iter().all(BigInt::is_zero).then_some(constant)
     }
 }
 
 /// Keeps the rays on the right side of the row, and adds one where the row cuts the edge between two neighbours.
-fn cut(
-    rays: Vec<(Vector, Tight)>,
-    row: &[BigInt],
-    inequality: bool,
-    mark: impl Fn(Tight) -> Tight,
-) -> Result<Vec<(Vector, Tight)>, TooCostly> {
-    let products: Vec<BigInt> = rays.iter().map(|ray| dot(&ray.0, row)).collect();
+fn cut(rays: Vec<Ray>, row: &[BigInt], inequality: bool, mark: impl Fn(Tight) -> Tight) -> Result<Vec<Ray>, TooCostly> {
+    let products: Vec<BigInt> = rays.iter().map(|ray| dot(&ray.vector, row)).collect();
     let side = |sign: Sign| (0..rays.len()).filter(|&at| products[at].sign() == sign).collect::<Vec<_>>();
     let (mut kept, outside) = (Vec::new(), side(Sign::Minus));
     for inside in side(Sign::Plus) {
         for &out in &outside {
-            let common: Tight = std::array::from_fn(|word| rays[inside].1[word] & rays[out].1[word]);
-            let covers = |other: &usize| common.iter().zip(rays[*other].1).all(|(bits, tight)| bits & !tight == 0);
+            let common: Tight = std::array::from_fn(|word| rays[inside].tight[word] & rays[out].tight[word]);
+            let covers = |other: &usize| common.iter().zip(rays[*other].tight).all(|(bits, tight)| bits & !tight == 0);
             if !(0..rays.len()).filter(|&other| other != inside && other != out).any(|other| covers(&other)) {
-                kept.push((combine(&products[inside], &rays[out].0, &products[out], &rays[inside].0), mark(common)));
+                let vector = combine(&products[inside], &rays[out].vector, &products[out], &rays[inside].vector);
+                kept.push(Ray { vector, tight: mark(common) });
             }
         }
         if kept.len() > settings::current().polyhedron_rays.get() {
             return Err(TooCostly);
         }
     }
-    for ((ray, tight), product) in rays.into_iter().zip(products) {
-        if product.is_zero() || inequality && product.is_positive() {
-            kept.push((ray, if product.is_zero() { mark(tight) } else { tight }));
+    for (ray, product) in rays.into_iter().zip(products) {
+        if product.is_zero() {
+            kept.push(Ray { tight: mark(ray.tight), ..ray });
+        } else if inequality && product.is_positive() {
+            kept.push(ray);
         }
     }
     if kept.len() > settings::current().polyhedron_rays.get() { Err(TooCostly) } else { Ok(kept) }

@@ -13,6 +13,13 @@ pub struct Constraint {
     pub equality: bool,
 }
 
+pub enum Normalised {
+    /// One whose numbers are too large to compute with counts as this too.
+    Always,
+    Never,
+    Sometimes(Constraint),
+}
+
 impl Constraint {
     pub fn at_most_zero(linear: Linear) -> Constraint {
         Constraint { linear, equality: false }
@@ -25,32 +32,40 @@ impl Constraint {
     /// The sum of the terms is at most the bound.
     pub fn bound(terms: &[(Expr, i128)], bound: i128) -> Constraint {
         let mut linear = Linear { constant: -bound, ..Linear::default() };
-        terms.iter().for_each(|&(term, factor)| _ = linear.add_term(term, factor));
+        for &(term, factor) in terms {
+            linear.add_term(term, factor);
+        }
         Constraint::at_most_zero(linear)
     }
 
-    /// In lowest terms and tightened for integers. `Err` says whether it always holds or never does.
-    ///
-    /// One whose numbers are too large to compute with counts as always holding.
-    pub fn normalised(mut self) -> Result<Constraint, bool> {
+    /// In lowest terms and tightened for integers.
+    pub fn normalised(mut self) -> Normalised {
         let linear = &mut self.linear;
-        if linear.terms.is_empty() || !linear.is_small() {
-            return Err(!linear.terms.is_empty() || linear.constant == 0 || linear.constant < 0 && !self.equality);
+        if linear.terms.is_empty() {
+            let holds = if self.equality { linear.constant == 0 } else { linear.constant <= 0 };
+            return if holds { Normalised::Always } else { Normalised::Never };
         }
-        let divisor = linear.divisor() * if self.equality { linear.terms[0].1.signum() } else { 1 };
+        if !linear.is_small() {
+            return Normalised::Always;
+        }
+        let divisor = if self.equality && !linear.leads_positively() { -linear.divisor() } else { linear.divisor() };
         if self.equality && linear.constant % divisor != 0 {
-            return Err(false);
+            return Normalised::Never;
         }
-        linear.terms.iter_mut().for_each(|term| term.1 /= divisor);
+        for (_, factor) in &mut linear.terms {
+            *factor /= divisor;
+        }
         linear.constant = -(-linear.constant).div_euclid(divisor);
-        Ok(self)
+        Normalised::Sometimes(self)
     }
 
     /// With a sum in place of the term. `None` if the numbers grow too large.
     pub fn with(mut self, term: Expr, value: &Linear) -> Option<Constraint> {
         let (factor, linear) = (self.linear.coefficient(term), &mut self.linear);
         linear.add_term(term, -factor)?;
-        value.terms.iter().try_for_each(|&(other, weight)| linear.add_term(other, weight.checked_mul(factor)?))?;
+        for &(other, weight) in &value.terms {
+            linear.add_term(other, weight.checked_mul(factor)?)?;
+        }
         linear.constant = linear.constant.checked_add(value.constant.checked_mul(factor)?)?;
         Some(self)
     }
@@ -61,7 +76,7 @@ impl Constraint {
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Expr> {
-        self.linear.terms.iter().map(|term| term.0)
+        self.linear.unknowns()
     }
 
     /// As a condition, where it can be written without a sum that may wrap.
@@ -75,11 +90,14 @@ pub fn tidy(constraints: impl IntoIterator<Item = Constraint>) -> Option<Vec<Con
     let mut halves: FxHashMap<_, i128> = FxHashMap::default();
     for constraint in constraints {
         match constraint.normalised() {
-            Err(true) => {}
-            Err(false) => return None,
-            Ok(constraint) => constraint.halves().for_each(|Linear { terms, constant }| {
-                halves.entry(terms).and_modify(|known| *known = constant.max(*known)).or_insert(constant);
-            }),
+            Normalised::Always => {}
+            Normalised::Never => return None,
+            Normalised::Sometimes(constraint) => {
+                for Linear { terms, constant } in constraint.halves() {
+                    let tightest = halves.entry(terms).or_insert(constant);
+                    *tightest = constant.max(*tightest);
+                }
+            }
         }
     }
     let mut tidied = Vec::with_capacity(halves.len());
@@ -87,16 +105,15 @@ pub fn tidy(constraints: impl IntoIterator<Item = Constraint>) -> Option<Vec<Con
         let linear = Linear { terms: terms.clone(), constant };
         match halves.get(&linear.negated().terms).map(|opposite| opposite + constant) {
             Some(1..) => return None,
-            Some(0) => tidied.extend((terms[0].1 > 0).then(|| Constraint::zero(linear))),
+            Some(0) if linear.leads_positively() => tidied.push(Constraint::zero(linear)),
+            // The opposite half gives the equality.
+            Some(0) => {}
             _ => tidied.push(Constraint::at_most_zero(linear)),
         }
     }
-    tidied.order_by_costly_key(|c| {
-        (
-            !c.equality,
-            c.linear.terms.len(),
-            c.linear.terms.iter().map(|term| (term.0.digest(), term.1)).collect::<Vec<_>>(),
-        )
+    tidied.order_by_costly_key(|Constraint { linear, equality }| {
+        let terms: Vec<_> = linear.terms.iter().map(|&(term, factor)| (term.digest(), factor)).collect();
+        (!equality, terms.len(), terms)
     });
     Some(tidied)
 }
@@ -113,7 +130,9 @@ pub fn dimensions<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> 
 pub fn partition<T>(items: Vec<T>, terms: impl Fn(&T) -> Vec<Expr>) -> Vec<Vec<T>> {
     let (mut sets, mut first) = (petgraph::unionfind::UnionFind::new(items.len()), FxHashMap::default());
     for (at, item) in items.iter().enumerate() {
-        terms(item).into_iter().for_each(|term| _ = sets.union(*first.entry(term).or_insert(at), at));
+        for term in terms(item) {
+            sets.union(*first.entry(term).or_insert(at), at);
+        }
     }
     let (mut groups, mut numbers) = (Vec::<Vec<T>>::new(), FxHashMap::default());
     for (at, item) in items.into_iter().enumerate() {

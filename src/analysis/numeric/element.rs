@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use super::DomainKind;
-use super::constraint::{Constraint, dimensions, partition};
+use super::constraint::{Constraint, Normalised, dimensions, partition};
 use crate::expr::{Expr, Linear, Op};
 use crate::order::Order;
 use crate::settings;
@@ -56,8 +56,10 @@ impl Numeric {
 
     /// The most constraints in one block of a polyhedron. It is 0 in the other domains, whose terms bound it.
     pub fn sides(&self) -> usize {
-        let polyhedra = self.blocks.iter().flatten().filter(|_| self.kind == DomainKind::Polyhedra);
-        polyhedra.map(|block| block.constraints.len()).max().unwrap_or(0)
+        if self.kind != DomainKind::Polyhedra {
+            return 0;
+        }
+        self.blocks.iter().flatten().map(|block| block.constraints.len()).max().unwrap_or(0)
     }
 
     /// The blocks that stay, with new constraints that share no term with them.
@@ -146,11 +148,14 @@ impl Numeric {
 
     pub fn entails(&self, goal: &Constraint) -> bool {
         let related = self.blocks.iter().flatten().filter(|block| goal.terms().any(|term| block.terms.contains(&term)));
-        self.is_bottom()
-            || goal.clone().normalised().map_or_else(
-                |holds| holds && goal.linear.is_small(),
-                |goal| self.kind.domain().entails(&constraints_of(related), &goal),
-            )
+        if self.is_bottom() {
+            return true;
+        }
+        match goal.clone().normalised() {
+            Normalised::Always => goal.linear.is_small(),
+            Normalised::Never => false,
+            Normalised::Sometimes(goal) => self.kind.domain().entails(&constraints_of(related), &goal),
+        }
     }
 
     /// Whether the other is surely a subset of this.
@@ -198,8 +203,9 @@ impl Numeric {
 
     /// As conditions, leaving out what the others imply and what cannot be written without a sum that may wrap.
     pub fn conditions(&self) -> Vec<Expr> {
-        let mut conditions = Vec::from_iter(self.is_bottom().then(|| Expr::bool(false)));
-        for block in self.blocks.iter().flatten() {
+        let Some(blocks) = &self.blocks else { return vec![Expr::bool(false)] };
+        let mut conditions = Vec::new();
+        for block in blocks {
             let mut kept = block.constraints.clone();
             for at in (0..kept.len()).rev() {
                 let constraint = kept.remove(at);

@@ -4,7 +4,7 @@ use crate::analysis::cursors::walk::distance;
 use crate::analysis::lattices::Via;
 use crate::analysis::numeric::{DomainKind, is_tracked};
 use crate::analysis::value::types::*;
-use crate::expr::literal::signed;
+use crate::expr::literal::atom_of;
 use crate::expr::{Linear, Op, Ty};
 use crate::facts::Kind;
 use crate::logic::inequalities::sides;
@@ -13,7 +13,7 @@ use crate::order::Order;
 
 fn linear(b: Expr) -> bool {
     let is_sum_of_tracked =
-        |side: Expr| Linear::of(side, &mut |_| true).is_some_and(|sum| sum.terms.iter().all(|term| is_tracked(term.0)));
+        |side: Expr| Linear::of(side, &mut |_| true).is_some_and(|sum| sum.unknowns().all(is_tracked));
     match b.op() {
         Op::And | Op::Or => b.args().iter().all(|&part| linear(part)),
         _ => b.is_false() || sides(b).is_some_and(|(left, right)| is_sum_of_tracked(left) && is_sum_of_tracked(right)),
@@ -37,7 +37,7 @@ functions! {
 
     /// The states that may pass the assertions.
     fn assume_checks(s: Numeric, checks: Checks) -> Numeric {
-        checks.items().iter().fold(s.clone(), |so_far, check| so_far.assume(check.0))
+        checks.items().iter().fold(s.clone(), |so_far, check| so_far.assume(check.condition))
     }
 
     /// The states after the effect.
@@ -54,7 +54,13 @@ functions! {
 
     /// The condition, or `true` or `false` where the states decide it.
     fn decided(b: Expr, s: Numeric) -> Expr {
-        [true, false].into_iter().find(|&holds| s.proves(if holds { *b } else { b.negated() })).map_or(*b, Expr::bool)
+        if s.proves(*b) {
+            Expr::bool(true)
+        } else if s.proves(b.negated()) {
+            Expr::bool(false)
+        } else {
+            *b
+        }
     }
 
     /// The effect, blocked if none of the states passes its guard.
@@ -86,19 +92,20 @@ functions! {
 
     /// Whether the first effect moves a counter toward the bound at which the second's guard holds.
     fn approaches(e: Effect, out: Effect) -> bool {
-        let toward = || {
-            let ((x, value), stays) = (e.assigns?, out.guard?.negated());
-            Walk::of(stays, x, distance(value?, x)?.signum()).filter(|_| signed(stays).0.op() == Op::Le)
-        };
-        toward().is_some()
+        let (Some((x, value)), Some(leaves)) = (e.known_value(), out.guard) else { return false };
+        let Some(step) = distance(value, x) else { return false };
+        let stays = leaves.negated();
+        atom_of(stays).op() == Op::Le && Walk::of(stays, x, step.signum()).is_some()
     }
 
     /// The origin of a suspect that implies the condition; else of the last one if `any` will do; else termination.
     fn blame(b: Expr, suspects: Checks, p: Point, any: bool) -> Origin {
         let mut suspects = suspects.items().to_vec();
-        suspects.order_by_key(|suspect| suspect.1.order());
-        let direct = suspects.iter().find(|suspect| !suspect.0.is_false() && Context::of([suspect.0]).proves(*b));
-        direct.or(suspects.last().filter(|_| *any)).map_or(Origin::at(*p, Kind::Termination), |suspect| suspect.1)
+        suspects.order_by_key(|suspect| suspect.origin.order());
+        let implies_it = |condition: Expr| !condition.is_false() && Context::of([condition]).proves(*b);
+        let direct = suspects.iter().find(|suspect| implies_it(suspect.condition));
+        let fallback = if *any { suspects.last() } else { None };
+        direct.or(fallback).map_or(Origin::at(*p, Kind::Termination), |suspect| suspect.origin)
     }
 
     /// Nothing from any edge.

@@ -10,9 +10,11 @@ use crate::settings;
 
 pub struct Intervals;
 
-/// Upper bounds of `term` and of `-term`, by the sign.
 #[derive(Default)]
-pub struct Bounds(FxHashMap<(Expr, i128), i128>);
+pub struct Bounds {
+    /// Those of `term` and of `-term`, by the term and the sign.
+    upper: FxHashMap<(Expr, i128), i128>,
+}
 
 impl Bounds {
     /// The bounds that follow from each constraint with those of its other terms.
@@ -22,29 +24,34 @@ impl Bounds {
         let mut bounds = Bounds::default();
         let relates_terms = rows.iter().any(|row| row.terms.len() > 1);
         let passes = if relates_terms { settings::current().interval_passes.get() } else { 1 };
-        std::iter::repeat_n(&rows, passes).flatten().for_each(|row| bounds.tighten(row));
+        for _ in 0..passes {
+            for row in &rows {
+                bounds.tighten(row);
+            }
+        }
         bounds
     }
 
     fn tighten(&mut self, row: &Linear) {
         for &(term, factor) in &row.terms {
             let Some(room) = self.room(row, &[term]) else { continue };
-            let known = self.0.entry((term, factor.signum())).or_insert(i128::MAX);
+            let known = self.upper.entry((term, factor.signum())).or_insert(i128::MAX);
             *known = room.div_euclid(factor.abs()).min(*known);
         }
     }
 
     /// The most that the row's `kept` terms can add up to, given the least that its others can.
     pub fn room(&self, row: &Linear, kept: &[Expr]) -> Option<i128> {
-        let mut others = row.terms.iter().filter(|term| !kept.contains(&term.0));
-        let room = others.try_fold(-row.constant, |room, &(term, factor)| {
-            room.checked_add(self.0.get(&(term, -factor.signum()))?.checked_mul(factor.abs())?)
-        })?;
-        Some(room).filter(|room| room.unsigned_abs() < 1 << 100)
+        let mut room = -row.constant;
+        for &(term, factor) in row.terms.iter().filter(|(term, _)| !kept.contains(term)) {
+            let most_given_back = self.upper.get(&(term, -factor.signum()))?;
+            room = room.checked_add(most_given_back.checked_mul(factor.abs())?)?;
+        }
+        (room.unsigned_abs() < 1 << 100).then_some(room)
     }
 
     pub fn constraints(&self) -> impl Iterator<Item = Constraint> {
-        self.0.iter().map(|(&signed, &bound)| Constraint::bound(&[signed], bound))
+        self.upper.iter().map(|(&signed, &bound)| Constraint::bound(&[signed], bound))
     }
 }
 
@@ -59,7 +66,8 @@ impl Domain for Intervals {
 
     fn join(&self, one: &[Constraint], other: &[Constraint]) -> Outcome {
         let (one, other) = (Bounds::around(one), Bounds::around(other));
-        let shared = one.0.iter().filter_map(|(signed, bound)| Some((*signed, *bound.max(other.0.get(signed)?))));
-        Ok(tidy(Bounds(shared.collect()).constraints()))
+        let shared =
+            one.upper.iter().filter_map(|(signed, bound)| Some((*signed, *bound.max(other.upper.get(signed)?))));
+        Ok(tidy(Bounds { upper: shared.collect() }.constraints()))
     }
 }

@@ -29,28 +29,32 @@ impl<'a> Matrix<'a> {
         }
         let nodes = 2 * dimensions.len();
         let mut matrix = Matrix { dimensions, bounds: vec![vec![UNBOUNDED; nodes]; nodes] };
-        (0..nodes).for_each(|node| matrix.bounds[node][node] = 0);
+        for node in 0..nodes {
+            matrix.bounds[node][node] = 0;
+        }
         let around = Bounds::around(constraints);
         for constraint in constraints.iter().cloned().chain(around.constraints()) {
-            constraint.halves().for_each(|row| matrix.add(&row, &around));
+            for row in constraint.halves() {
+                matrix.add(&row, &around);
+            }
         }
         Ok(matrix.close().then_some(matrix))
     }
 
     /// Any two terms of one weight give an octagonal bound, once the others are at their least.
     fn add(&mut self, row: &Linear, around: &Bounds) {
-        for (at, &one) in row.terms.iter().enumerate() {
-            let weight = one.1.abs();
-            for &other in row.terms[at..].iter().filter(|other| other.1.abs() == weight) {
-                let Some(room) = around.room(row, &[one.0, other.0]) else { continue };
+        for (at, &(term, factor)) in row.terms.iter().enumerate() {
+            let weight = factor.abs();
+            for &(other, other_factor) in row.terms[at..].iter().filter(|(_, factor)| factor.abs() == weight) {
+                let Some(room) = around.room(row, &[term, other]) else { continue };
                 // A term with itself stands for `x + x`.
-                let bound = room.div_euclid(weight) * if one == other { 2 } else { 1 };
-                self.restrict(self.node(one), self.node(other) ^ 1, bound);
+                let bound = room.div_euclid(weight) * if term == other { 2 } else { 1 };
+                self.restrict(self.node(term, factor), self.node(other, other_factor) ^ 1, bound);
             }
         }
     }
 
-    fn node(&self, (term, factor): (Expr, i128)) -> usize {
+    fn node(&self, term: Expr, factor: i128) -> usize {
         2 * self.dimensions.iter().position(|&known| known == term).unwrap_or(0) + usize::from(factor < 0)
     }
 
@@ -61,15 +65,16 @@ impl<'a> Matrix<'a> {
 
     fn hull(mut self, other: Matrix) -> Self {
         let entries = self.bounds.iter_mut().flatten().zip(other.bounds.iter().flatten());
-        entries.for_each(|(entry, &other)| *entry = other.max(*entry));
+        for (entry, &other) in entries {
+            *entry = other.max(*entry);
+        }
         self
     }
 
     /// What the bounds on single terms give for `a - b`.
     fn through_singles(&self, a: usize, b: usize) -> i128 {
-        Some(sum(self.bounds[a][a ^ 1], self.bounds[b ^ 1][b]))
-            .filter(|&twice| twice < UNBOUNDED)
-            .map_or(UNBOUNDED, |twice| twice.div_euclid(2))
+        let twice = sum(self.bounds[a][a ^ 1], self.bounds[b ^ 1][b]);
+        if twice < UNBOUNDED { twice.div_euclid(2) } else { UNBOUNDED }
     }
 
     /// Shortest paths, then rounding, then the bounds that singles give. Says whether there is a solution.
@@ -79,14 +84,20 @@ impl<'a> Matrix<'a> {
             let onward = self.bounds[via].clone();
             for row in self.bounds.iter_mut().filter(|row| row[via] < UNBOUNDED) {
                 let first = row[via];
-                row.iter_mut().zip(&onward).for_each(|(bound, &second)| *bound = sum(first, second).min(*bound));
+                for (bound, &second) in row.iter_mut().zip(&onward) {
+                    *bound = sum(first, second).min(*bound);
+                }
             }
         }
-        for node in (0..nodes).filter(|&node| self.bounds[node][node ^ 1] < UNBOUNDED).collect::<Vec<_>>() {
-            self.bounds[node][node ^ 1] &= !1;
+        for node in 0..nodes {
+            if self.bounds[node][node ^ 1] < UNBOUNDED {
+                self.bounds[node][node ^ 1] &= !1;
+            }
         }
-        for (a, b) in (0..nodes).flat_map(|a| (0..nodes).map(move |b| (a, b))) {
-            self.bounds[a][b] = self.bounds[a][b].min(self.through_singles(a, b));
+        for a in 0..nodes {
+            for b in 0..nodes {
+                self.bounds[a][b] = self.bounds[a][b].min(self.through_singles(a, b));
+            }
         }
         (0..nodes).all(|node| self.bounds[node][node] >= 0)
     }
@@ -96,11 +107,16 @@ impl<'a> Matrix<'a> {
         let signed = |node: usize| (self.dimensions[node / 2], if node.is_multiple_of(2) { 1 } else { -1 });
         let nodes: Vec<usize> =
             (0..self.bounds.len()).filter(|node| !dropped.contains(&self.dimensions[node / 2])).collect();
-        let pairs =
-            nodes.iter().flat_map(|&a| nodes.iter().map(move |&b| (a, b))).filter(|&(a, b)| a != b && a / 2 <= b / 2);
-        let telling =
-            pairs.filter(|&(a, b)| self.bounds[a][b] < if a == b ^ 1 { UNBOUNDED } else { self.through_singles(a, b) });
-        tidy(telling.map(|(a, b)| Constraint::bound(&[signed(a), signed(b ^ 1)], self.bounds[a][b])))
+        let mut constraints = Vec::new();
+        for &a in &nodes {
+            for &b in nodes.iter().filter(|&&b| a != b && a / 2 <= b / 2) {
+                let implied = if a == b ^ 1 { UNBOUNDED } else { self.through_singles(a, b) };
+                if self.bounds[a][b] < implied {
+                    constraints.push(Constraint::bound(&[signed(a), signed(b ^ 1)], self.bounds[a][b]));
+                }
+            }
+        }
+        tidy(constraints)
     }
 }
 

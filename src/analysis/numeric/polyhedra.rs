@@ -30,7 +30,8 @@ fn row(linear: &Linear, dimensions: &[Expr]) -> Vector {
 fn cone<'a>(constraints: impl IntoIterator<Item = &'a Constraint>, dimensions: &[Expr]) -> Cone {
     let mut cone = Cone::default();
     for constraint in constraints {
-        if constraint.equality { &mut cone.lines } else { &mut cone.rays }.push(row(&constraint.linear, dimensions));
+        let rows = if constraint.equality { &mut cone.lines } else { &mut cone.rays };
+        rows.push(row(&constraint.linear, dimensions));
     }
     cone
 }
@@ -46,14 +47,15 @@ fn generators(mut constraints: Cone, width: usize, affine: bool) -> Result<Optio
 
 /// The constraints of the least polyhedron that holds the generators. One with numbers too large is left out.
 fn hull(generators: Option<Cone>, dimensions: &[Expr]) -> Outcome {
-    let Some(mut cone) = generators.map(|generators| generators.dual(dimensions.len() + 1)).transpose()? else {
-        return Ok(None);
-    };
+    let Some(generators) = generators else { return Ok(None) };
+    let mut cone = generators.dual(dimensions.len() + 1)?;
     cone.reduce();
     let constraint = |row: &Vector, equality: bool| {
         let values = row.iter().map(|value| i128::try_from(value).ok()?.checked_neg()).collect::<Option<Vec<_>>>()?;
         let mut linear = Linear { constant: values[dimensions.len()], ..Linear::default() };
-        dimensions.iter().zip(values).try_for_each(|(&term, factor)| linear.add_term(term, factor))?;
+        for (&term, factor) in dimensions.iter().zip(values) {
+            linear.add_term(term, factor)?;
+        }
         Some(Constraint { linear, equality })
     };
     let equalities = cone.lines.iter().filter_map(|row| constraint(row, true));
@@ -66,21 +68,24 @@ fn close(constraints: &[Constraint], dropped: &[Expr], affine: bool) -> Outcome 
     dimensions.order_by_key(|term| !dropped.contains(term));
     let gone = dimensions.iter().filter(|term| dropped.contains(term)).count();
     let mut generators = generators(cone(constraints, &dimensions), dimensions.len() + 1, affine)?;
-    generators
-        .iter_mut()
-        .flat_map(|cone| cone.lines.iter_mut().chain(&mut cone.rays))
-        .for_each(|vector| drop(vector.drain(..gone)));
+    if let Some(cone) = &mut generators {
+        for vector in cone.lines.iter_mut().chain(&mut cone.rays) {
+            vector.drain(..gone);
+        }
+    }
     hull(generators, &dimensions[gone..])
 }
 
 fn join(one: &[Constraint], other: &[Constraint], affine: bool) -> Outcome {
     let dimensions = dimensions(one.iter().chain(other));
-    let sides = [one, other].map(|side| generators(cone(side, &dimensions), dimensions.len() + 1, affine));
-    let both =
-        sides.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().reduce(|one, other| Cone {
-            lines: [one.lines, other.lines].concat(),
-            rays: [one.rays, other.rays].concat(),
-        });
+    let mut both: Option<Cone> = None;
+    for side in [one, other] {
+        if let Some(Cone { lines, rays }) = generators(cone(side, &dimensions), dimensions.len() + 1, affine)? {
+            let both = both.get_or_insert_default();
+            both.lines.extend(lines);
+            both.rays.extend(rays);
+        }
+    }
     hull(both, &dimensions)
 }
 

@@ -54,8 +54,10 @@ impl Sweep {
     pub fn next(&self, delivered: &Flows, tests: &[Expr]) -> Option<Sweep> {
         let pairs: Vec<(Guess, &Numeric)> =
             delivered.items().iter().map(|via| (self.guess(via.edge()), &via.value)).collect();
-        let is_covered = |(guess, value): &(Guess, &Numeric)| guess.value.includes(value);
-        let narrowed = self.narrowed.or_else(|| pairs.iter().all(is_covered).then_some(0));
+        let mut narrowed = self.narrowed;
+        if narrowed.is_none() && pairs.iter().all(|(guess, value)| guess.value.includes(value)) {
+            narrowed = Some(0);
+        }
         let guesses: Vec<Guess> = match narrowed {
             Some(done)
                 if done >= settings::current().narrowing_sweeps.get_as::<u32>()
@@ -66,10 +68,7 @@ impl Sweep {
             Some(_) => {
                 pairs.into_iter().map(|(guess, value)| Guess { value: guess.value.narrow(value), ..guess }).collect()
             }
-            None => pairs
-                .into_iter()
-                .map(|pair| if is_covered(&pair) { pair.0 } else { self.grown(pair.0, pair.1, tests) })
-                .collect(),
+            None => pairs.into_iter().map(|(guess, value)| self.grown(guess, value, tests)).collect(),
         };
         Some(Sweep {
             round: self.round + 1,
@@ -80,6 +79,9 @@ impl Sweep {
     }
 
     fn grown(&self, guess: Guess, delivered: &Numeric, tests: &[Expr]) -> Guess {
+        if guess.value.includes(delivered) {
+            return guess;
+        }
         let joined = guess.value.join(delivered);
         let value = if guess.growth < settings::current().widening_delay.get_as() {
             joined

@@ -16,23 +16,32 @@ pub fn is_tracked(term: Expr) -> bool {
         || matches!(term.op(), Op::Length | Op::Read(_)) && term.args().iter().all(|arg| arg.name().is_some())
 }
 
-/// The ranges of the sum's terms where they say more than the types do, and the terms that are not tracked.
-fn side_conditions(linear: &Linear) -> (Vec<Constraint>, Vec<Expr>) {
+/// What must go with a sum into a constraint.
+struct SideConditions {
+    /// The ranges of its terms, where they say more than the types do.
+    bounds: Vec<Constraint>,
+    untracked: Vec<Expr>,
+}
+
+fn side_conditions(linear: &Linear) -> SideConditions {
     let mut bounds = Vec::new();
-    for &(term, _) in &linear.terms {
+    for term in linear.unknowns() {
         let ((low, high), (least, most)) = (term.range(), term.ty().promoted().range());
-        bounds.extend((low > least).then(|| Constraint::bound(&[(term, -1)], -low)));
-        bounds.extend((high < most && high < HUGE).then(|| Constraint::bound(&[(term, 1)], high)));
+        if low > least {
+            bounds.push(Constraint::bound(&[(term, -1)], -low));
+        }
+        if high < most && high < HUGE {
+            bounds.push(Constraint::bound(&[(term, 1)], high));
+        }
     }
-    (bounds, linear.terms.iter().map(|term| term.0).filter(|&term| !is_tracked(term)).collect())
+    SideConditions { bounds, untracked: linear.unknowns().filter(|&term| !is_tracked(term)).collect() }
 }
 
 fn conditional_in(term: Expr) -> Option<Expr> {
-    (term.has(has::ITE)
+    let is_worth_splitting = term.has(has::ITE)
         && !term.has(has::QUANTIFIER)
-        && term.size() <= settings::current().numeric_split_size.get_as::<u32>())
-    .then(|| term.find(&|part| part.op() == Op::Ite))
-    .flatten()
+        && term.size() <= settings::current().numeric_split_size.get_as::<u32>();
+    if is_worth_splitting { term.find(&|part| part.op() == Op::Ite) } else { None }
 }
 
 impl Numeric {
@@ -77,7 +86,7 @@ impl Numeric {
         else {
             return self.clone();
         };
-        let (bounds, untracked) = side_conditions(&difference);
+        let SideConditions { bounds, untracked } = side_conditions(&difference);
         let with = |constraint: Constraint| self.refine(bounds.iter().cloned().chain([constraint]), &untracked);
         let below_zero = |linear: Linear| Constraint::at_most_zero(linear.plus(1));
         match (atom.op(), holds) {
@@ -103,7 +112,8 @@ impl Numeric {
         match action.allocates {
             Some(new) => Some((variable.length(), new.length?)),
             None if variable.ty().element().is_some() => Some((variable.length(), value?.length())),
-            None => Some((variable, value?)).filter(|_| variable.ty().is_integer()),
+            None if variable.ty().is_integer() => Some((variable, value?)),
+            None => None,
         }
     }
 
@@ -115,7 +125,7 @@ impl Numeric {
             None => guarded.refine([], &guarded.changed_by(action)),
         };
         let equations =
-            action.holds.iter().filter(|entry| entry.0.ty().is_integer()).map(|&(read, value)| read.equals(value));
+            action.holds.iter().filter(|(read, _)| read.ty().is_integer()).map(|&(read, value)| read.equals(value));
         action.ensures.iter().copied().chain(equations).fold(assigned, |so_far, fact| so_far.assume(fact))
     }
 
@@ -127,12 +137,9 @@ impl Numeric {
         let Some(mut equation) = Linear::of(value, &mut |sum| self.never_wraps(sum)) else {
             return self.refine([], &dropped);
         };
-        let (mut added, untracked) = side_conditions(&equation);
-        dropped.extend(
-            untracked
-                .into_iter()
-                .chain(equation.terms.iter().map(|term| term.0).filter(|&other| action.changes(other))),
-        );
+        let SideConditions { bounds: mut added, untracked } = side_conditions(&equation);
+        dropped.extend(untracked);
+        dropped.extend(equation.unknowns().filter(|&other| action.changes(other)));
         equation.add_term(new, -1);
         added.push(Constraint::zero(equation));
         self.refine(added, &dropped).rename(new, term)
@@ -140,16 +147,16 @@ impl Numeric {
 
     /// The states from which the action can lead into this element. Only those `within` are of interest.
     pub fn before(&self, action: &Action, within: &Numeric) -> Numeric {
-        let defined = Numeric::defined_by(action).filter(|defined| self.terms().any(|term| term == defined.0));
-        let others: Vec<Expr> = self
-            .changed_by(action)
-            .into_iter()
-            .filter(|&term| defined.is_none_or(|defined| term != defined.0))
-            .collect();
-        let rest = self.refine([], &others);
-        let earlier =
-            defined.map_or_else(|| rest.clone(), |(term, value)| rest.unassign(term, value, within)).meet(within);
-        action.guard.map_or_else(|| earlier.clone(), |guard| earlier.assume(guard))
+        let mut changed = self.changed_by(action);
+        let earlier = match Numeric::defined_by(action) {
+            Some((defined, value)) if self.terms().any(|term| term == defined) => {
+                changed.retain(|&term| term != defined);
+                self.refine([], &changed).unassign(defined, value, within)
+            }
+            _ => self.refine([], &changed),
+        };
+        let earlier = earlier.meet(within);
+        if let Some(guard) = action.guard { earlier.assume(guard) } else { earlier }
     }
 
     fn unassign(&self, term: Expr, value: Expr, within: &Numeric) -> Numeric {
@@ -158,7 +165,7 @@ impl Numeric {
         }
         match Linear::of(value, &mut |sum| within.never_wraps(sum)) {
             Some(linear) => {
-                let (bounds, untracked) = side_conditions(&linear);
+                let SideConditions { bounds, untracked } = side_conditions(&linear);
                 self.substitute(term, &linear, bounds, &untracked)
             }
             None => self.refine([], &[term]),
@@ -169,7 +176,7 @@ impl Numeric {
 /// The bounds that a test suggests for widening: each side of it, and each with one step to spare.
 pub fn thresholds(condition: Expr) -> Vec<Constraint> {
     let difference = sides(condition).and_then(|(left, right)| Linear::difference(left, right, &mut |_| true));
-    let usable = difference.filter(|linear| linear.is_small() && linear.terms.iter().all(|term| is_tracked(term.0)));
+    let usable = difference.filter(|linear| linear.is_small() && linear.unknowns().all(is_tracked));
     let shifted = |linear: Linear| [1, 0, -1].map(|by| Constraint::at_most_zero(linear.plus(by)));
     usable.into_iter().flat_map(|linear| [linear.negated(), linear]).flat_map(shifted).collect()
 }

@@ -44,7 +44,21 @@ pub struct Segments {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Segmentation(Shared<Segments>);
+pub struct Segmentation {
+    segments: Shared<Segments>,
+}
+
+/// Where a bound stands in each of two segmentations.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Positions {
+    ours: usize,
+    theirs: usize,
+}
+
+struct SharedBound {
+    at: Positions,
+    terms: Vec<Expr>,
+}
 
 impl Segments {
     fn position(&self, term: Expr) -> Option<usize> {
@@ -57,7 +71,9 @@ impl Segments {
 
     /// Drops the terms that fail the test, and merges the segments around a bound that has none left.
     fn retain(&mut self, keep: impl Fn(Expr) -> bool) {
-        self.bounds.iter_mut().for_each(|bound| bound.retain(|&term| keep(term)));
+        for bound in &mut self.bounds {
+            bound.retain(|&term| keep(term));
+        }
         while let Some(at) = (1..self.marks.len()).find(|&at| self.bounds[at].is_empty()) {
             self.bounds.remove(at);
             let merged = self.marks.remove(at);
@@ -65,36 +81,44 @@ impl Segments {
         }
     }
 
-    /// Unification: keeps the bounds that both sides have, and joins the marks between them.
-    fn unify(&self, other: &Segments) -> Segments {
-        let ends = (self.marks.len(), other.marks.len());
-        let mut shared: Vec<((usize, usize), Vec<Expr>)> = vec![((0, 0), Vec::new())];
-        let mut placed: Vec<_> = self
-            .bounds
-            .iter()
-            .flatten()
-            .filter_map(|&term| Some(((self.position(term)?, other.position(term)?), term)))
-            .collect();
-        placed.order_by_key(|entry| entry.0);
-        for (at, term) in placed {
-            match shared.last_mut() {
-                Some(last) if last.0 == at => last.1.push(term),
-                Some(last) if last.0.1 > at.1 => {}
-                _ => shared.push((at, vec![term])),
+    /// The bounds that both sides have in one order, from the start to the `ends`.
+    fn shared_bounds(&self, other: &Segments, ends: Positions) -> Vec<SharedBound> {
+        let mut placed = Vec::new();
+        for &term in self.bounds.iter().flatten() {
+            if let (Some(ours), Some(theirs)) = (self.position(term), other.position(term)) {
+                placed.push((Positions { ours, theirs }, term));
             }
         }
-        if shared.last().is_some_and(|last| last.0 != ends) {
-            shared.push((ends, Vec::new()));
+        placed.order_by_key(|&(at, _)| at);
+        let mut shared = vec![SharedBound { at: Positions { ours: 0, theirs: 0 }, terms: Vec::new() }];
+        for (at, term) in placed {
+            match shared.last_mut() {
+                Some(last) if last.at == at => last.terms.push(term),
+                Some(last) if last.at.theirs > at.theirs => {}
+                _ => shared.push(SharedBound { at, terms: vec![term] }),
+            }
         }
-        let marks = shared
-            .windows(2)
-            .map(|two| self.between(two[0].0.0, two[1].0.0).join(other.between(two[0].0.1, two[1].0.1)));
-        let vanishes = shared.iter().rev().nth(1).is_some_and(|before| before.0.0 == ends.0 || before.0.1 == ends.1);
+        if shared.last().is_some_and(|last| last.at != ends) {
+            shared.push(SharedBound { at: ends, terms: Vec::new() });
+        }
+        shared
+    }
+
+    /// Unification: keeps the bounds that both sides have, and joins the marks between them.
+    fn unify(&self, other: &Segments) -> Segments {
+        let ends = Positions { ours: self.marks.len(), theirs: other.marks.len() };
+        let shared = self.shared_bounds(other, ends);
+        let mut marks = Vec::new();
+        for [from, to] in shared.array_windows() {
+            marks.push(self.between(from.at.ours, to.at.ours).join(other.between(from.at.theirs, to.at.theirs)));
+        }
+        let last_start = shared.iter().rev().nth(1).map(|bound| bound.at);
+        let last_vanishes = last_start.is_some_and(|at| at.ours == ends.ours || at.theirs == ends.theirs);
         Segments {
             walk: self.walk,
-            marks: marks.collect(),
-            last_may_be_empty: self.last_may_be_empty || other.last_may_be_empty || vanishes,
-            bounds: shared.into_iter().map(|entry| sorted(entry.1)).collect(),
+            marks,
+            last_may_be_empty: self.last_may_be_empty || other.last_may_be_empty || last_vanishes,
+            bounds: shared.into_iter().map(|bound| sorted(bound.terms)).collect(),
         }
     }
 }
@@ -111,28 +135,29 @@ impl Segmentation {
         first.dedup();
         first.retain(|&term| term != walk.stop);
         let bounds = vec![sorted(first), vec![walk.stop]];
-        Segmentation(Shared::new(Segments { walk, bounds, marks: vec![mark], last_may_be_empty: true }))
+        Segmentation { segments: Shared::new(Segments { walk, bounds, marks: vec![mark], last_may_be_empty: true }) }
     }
 
     fn update(&self, change: impl FnOnce(&mut Segments)) -> Segmentation {
-        let mut segments = Segments::clone(&self.0);
+        let mut segments = Segments::clone(&self.segments);
         change(&mut segments);
-        Segmentation(Shared::new(segments))
+        Segmentation { segments: Shared::new(segments) }
     }
 
     /// Restates the bounds after an action. Adding a constant to the cursor is invertible; anything else loses it.
     pub fn after(&self, action: &Action) -> Segmentation {
-        let cursor = self.0.walk.cursor;
-        let moved =
-            action.assigns.filter(|assigns| assigns.0 == cursor).and_then(|assigns| distance(assigns.1?, cursor));
+        let cursor = self.segments.walk.cursor;
+        let moved = match action.known_value() {
+            Some((variable, value)) if variable == cursor => distance(value, cursor),
+            _ => None,
+        };
         match moved {
             _ if !action.changes(cursor) => self.clone(),
             Some(by) => self.update(|segments| {
                 let before = cursor.offset((-by).into(), cursor.ty());
-                segments
-                    .bounds
-                    .iter_mut()
-                    .for_each(|bound| *bound = sorted(bound.iter().map(|term| term.replace(cursor, before)).collect()));
+                for bound in &mut segments.bounds {
+                    *bound = sorted(bound.iter().map(|term| term.replace(cursor, before)).collect());
+                }
                 // Only the cursor's neighbours matter, and dropping the rest bounds an inner loop that moves it.
                 segments.retain(|term| distance(term, cursor).is_none_or(|far| far.abs() <= 2));
             }),
@@ -142,7 +167,7 @@ impl Segmentation {
 
     /// The segment that starts at the cursor, if it is the last.
     fn ahead(&self) -> Option<usize> {
-        self.0.position(self.0.walk.cursor).filter(|at| at + 1 == self.0.marks.len())
+        self.segments.position(self.segments.walk.cursor).filter(|at| at + 1 == self.segments.marks.len())
     }
 
     /// After the test lets the loop go on.
@@ -163,7 +188,7 @@ impl Segmentation {
 
     /// Gives the element at the cursor a mark. Where its place is not known, any element may have got it.
     pub fn marked(&self, mark: Mark) -> Segmentation {
-        let (walk, place) = (self.0.walk, self.0.position(self.0.walk.cursor));
+        let (walk, place) = (self.segments.walk, self.segments.position(self.segments.walk.cursor));
         let step = |term: Expr| term.offset(walk.step.into(), walk.cursor.ty());
         self.update(|segments| match place {
             Some(at) if segments.position(step(walk.cursor)) == Some(at + 1) => segments.marks[at] = mark,
@@ -174,29 +199,35 @@ impl Segmentation {
                 segments.marks.insert(at, mark);
                 segments.last_may_be_empty = true;
             }
-            _ => segments.marks.iter_mut().for_each(|old| *old = old.join(mark)),
+            _ => {
+                for old in &mut segments.marks {
+                    *old = old.join(mark);
+                }
+            }
         })
     }
 
     pub fn is_all(&self, mark: Mark) -> bool {
-        self.0.between(0, self.0.marks.len()).join(mark) == mark
+        self.segments.between(0, self.segments.marks.len()).join(mark) == mark
     }
 
     /// Whether every element from the cursor on has the mark.
     pub fn is_ahead_all(&self, mark: Mark) -> bool {
-        self.0.position(self.0.walk.cursor).is_some_and(|at| self.0.between(at, self.0.marks.len()).join(mark) == mark)
+        let segments = &self.segments;
+        let Some(at) = segments.position(segments.walk.cursor) else { return false };
+        segments.between(at, segments.marks.len()).join(mark) == mark
     }
 }
 
 impl Join for Segmentation {
     fn absorb(&mut self, other: &Self) -> bool {
-        if self.0.is(&other.0) {
+        if self.segments.is(&other.segments) {
             return false;
         }
-        let unified = self.0.unify(&other.0);
-        let changed = unified != *self.0;
+        let unified = self.segments.unify(&other.segments);
+        let changed = unified != *self.segments;
         if changed {
-            self.0 = Shared::new(unified);
+            self.segments = Shared::new(unified);
         }
         changed
     }
@@ -205,7 +236,7 @@ impl Join for Segmentation {
 /// The paper's notation, with lower indexes on the left.
 impl fmt::Display for Segmentation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Segments { walk, bounds, marks, last_may_be_empty } = &*self.0;
+        let Segments { walk, bounds, marks, last_may_be_empty } = &*self.segments;
         let shift = i128::from(walk.step < 0);
         let term = |term: &Expr| term.offset(shift, walk.cursor.ty()).to_string().replace(' ', "");
         let mut bounds: Vec<String> =

@@ -24,6 +24,15 @@ pub struct Allocation {
     pub original: Option<Expr>,
 }
 
+/// What is known of a variable whose value is not.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Case {
+    /// About the variable.
+    literal: Expr,
+    /// What must hold for the literal to be false.
+    otherwise: Expr,
+}
+
 /// Every term here is read in the state before the edge, but for `ensures` and `holds`.
 #[derive(Clone, PartialEq, Eq, Default)]
 pub struct Action {
@@ -32,8 +41,8 @@ pub struct Action {
     pub guard: Option<Expr>,
     /// A variable and its new value, where that is known.
     pub assigns: Option<(Expr, Option<Expr>)>,
-    /// Where that is not known: literals about the variable, each with what must hold for it to be false.
-    pub cases: Vec<(Expr, Expr)>,
+    /// Where that is not known.
+    pub cases: Vec<Case>,
     pub store: Option<(Expr, Expr)>,
     pub writes: SmallVec<[Write; 1]>,
     pub allocates: Option<Allocation>,
@@ -46,7 +55,9 @@ pub struct Action {
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub struct Effect(Rc<Action>);
+pub struct Effect {
+    action: Rc<Action>,
+}
 
 impl Hash for Effect {
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -58,7 +69,7 @@ impl std::ops::Deref for Effect {
     type Target = Action;
 
     fn deref(&self) -> &Action {
-        &self.0
+        &self.action
     }
 }
 
@@ -67,16 +78,20 @@ fn fresh(variable: Expr, ty: Ty) -> Expr {
 }
 
 /// The fact's one literal about the variable and its other alternatives, if the action leaves those alone.
-fn as_case(fact: Expr, variable: Expr, action: &Action) -> Option<(Expr, Expr)> {
+fn as_case(fact: Expr, variable: Expr, action: &Action) -> Option<Case> {
     if fact.op() != Op::Or {
         return None;
     }
     let (about, others): (Literals, Literals) = fact.disjuncts().partition(|part| part.mentions(variable));
     let (&[literal], otherwise) = (&about[..], Expr::any(others)) else { return None };
-    (!otherwise.is_false() && !action.changes(otherwise)).then_some((literal, otherwise))
+    (!otherwise.is_false() && !action.changes(otherwise)).then_some(Case { literal, otherwise })
 }
 
 impl Effect {
+    fn new(action: Action) -> Effect {
+        Effect { action: Rc::new(action) }
+    }
+
     /// The effect of a command. A call's is that of an unknown callee.
     pub fn of(cmd: Cmd) -> Effect {
         let mut action = Action { identity: cmd.digest(), ..Action::default() };
@@ -98,12 +113,14 @@ impl Effect {
                 action.assigns = Some((variable, None));
             }
             Command::Call { result, .. } => {
-                let built = cmd.constructed().map(|object| Write { place: Place::Construction, target: Some(object) });
-                action.writes.extend(built.into_iter().chain([Write::ANYTHING]));
+                if let Some(object) = cmd.constructed() {
+                    action.writes.push(Write { place: Place::Construction, target: Some(object) });
+                }
+                action.writes.push(Write::ANYTHING);
                 action.assigns = result.map(|variable| (variable, None));
             }
         }
-        Effect(Rc::new(action))
+        Effect::new(action)
     }
 
     pub fn of_call(cmd: Cmd, callee: &Summary) -> Effect {
@@ -124,9 +141,9 @@ impl Effect {
         };
         if !outcome.ensures.is_empty() || !outcome.holds.is_empty() {
             // These are read after the call, when an argument's term may no longer give the value that was passed.
-            let lasting = |&arg: &Expr| if action.changes(arg) { arg.unknown() } else { arg };
+            let passed_value = |&arg: &Expr| if action.changes(arg) { arg.unknown() } else { arg };
             let (inputs, given): (Literals, Literals) =
-                callee.inputs.iter().copied().zip(args.iter().map(lasting)).unzip();
+                callee.inputs.iter().copied().zip(args.iter().map(passed_value)).unzip();
             let after = |term: Expr| {
                 let (mut inputs, mut given) = (Literals::from_slice(&inputs), Literals::from_slice(&given));
                 if let Some(returned) = term.find(&is_result) {
@@ -139,7 +156,7 @@ impl Effect {
             action.cases = action.ensures.iter().filter_map(|&fact| as_case(fact, result?, &action)).collect();
             action.holds = outcome.holds.iter().filter_map(|&(place, value)| after(place).zip(after(value))).collect();
         }
-        Effect(Rc::new(action))
+        Effect::new(action)
     }
 
     pub fn assigning(variable: Expr, value: Expr) -> Action {
@@ -148,18 +165,18 @@ impl Effect {
 
     /// The effect of an edge with no command.
     pub fn anything() -> Effect {
-        Effect(Rc::new(Action { wild: true, writes: [Write::ANYTHING].into(), ..Action::default() }))
+        Effect::new(Action { wild: true, writes: [Write::ANYTHING].into(), ..Action::default() })
     }
 
     pub fn keeping(&self, conditions: impl Iterator<Item = Expr>) -> Effect {
-        Effect(Rc::new(Action { keeps: conditions.collect(), ..Action::clone(self) }))
+        Effect::new(Action { keeps: conditions.collect(), ..Action::clone(self) })
     }
 
     /// The same effect, which also makes this write.
     pub fn writing(&self, write: Write) -> Effect {
         let mut action = Action::clone(self);
         action.writes.push(write);
-        Effect(Rc::new(action))
+        Effect::new(action)
     }
 
     /// The effect where older objects may be views of new ones.
@@ -169,7 +186,7 @@ impl Effect {
 
     /// The same edge, which no run takes.
     pub fn blocked(&self) -> Effect {
-        Effect(Rc::new(Action { identity: self.identity, guard: Some(Expr::bool(false)), ..Action::default() }))
+        Effect::new(Action { identity: self.identity, guard: Some(Expr::bool(false)), ..Action::default() })
     }
 
     /// Rewrites the terms that are read before the edge.
@@ -183,7 +200,7 @@ impl Effect {
             ..new
         });
         let write = |write: &Write| write.map_target(&change);
-        let case = |&(literal, otherwise): &(Expr, Expr)| (literal, change(otherwise));
+        let case = |case: &Case| Case { otherwise: change(case.otherwise), ..*case };
         if (guard, assigns, store, allocates) == (self.guard, self.assigns, self.store, self.allocates)
             && self.writes.iter().all(|written| write(written) == *written)
             && self.cases.iter().all(|condition| case(condition) == *condition)
@@ -193,19 +210,7 @@ impl Effect {
         let (writes, cases) = (self.writes.iter().map(write).collect(), self.cases.iter().map(case).collect());
         let (ensures, holds, keeps) = (self.ensures.clone(), self.holds.clone(), self.keeps.clone());
         let Action { identity, wild, .. } = **self;
-        Effect(Rc::new(Action {
-            identity,
-            guard,
-            assigns,
-            cases,
-            store,
-            writes,
-            allocates,
-            ensures,
-            holds,
-            wild,
-            keeps,
-        }))
+        Effect::new(Action { identity, guard, assigns, cases, store, writes, allocates, ensures, holds, wild, keeps })
     }
 }
 
@@ -220,13 +225,18 @@ impl Action {
     }
 
     pub fn all_writes(&self) -> impl Iterator<Item = Write> {
-        self.writes.iter().copied().chain(self.store.map(|store| Write::of_store(store.0)))
+        self.writes.iter().copied().chain(self.store.map(|(place, _)| Write::of_store(place)))
     }
 
-    /// The variable and the value, if it does nothing else.
-    pub fn assignment(&self) -> Option<(Expr, Expr)> {
-        let (variable, value) = self.assigns.filter(|_| !self.touches_heap() && self.keeps.is_empty())?;
+    /// The variable, if it gets a value that is known, and that value.
+    pub fn known_value(&self) -> Option<(Expr, Expr)> {
+        let (variable, value) = self.assigns?;
         Some((variable, value?))
+    }
+
+    /// The same, if it does nothing else.
+    pub fn assignment(&self) -> Option<(Expr, Expr)> {
+        if self.touches_heap() || !self.keeps.is_empty() { None } else { self.known_value() }
     }
 
     /// Whether the term may have another value after the edge.
@@ -244,14 +254,14 @@ impl Action {
 
     /// Whether it is plain that nothing before the edge tells whether the literal holds after it.
     pub fn erases(&self, literal: Expr) -> bool {
-        let is_blunt = self.cases.is_empty() && self.allocates.is_none() && self.keeps.is_empty();
+        let says_no_more = self.cases.is_empty() && self.allocates.is_none() && self.keeps.is_empty();
         let loses_variable = || match self.assigns {
             Some((variable, None)) => literal.mentions(variable),
             _ => false,
         };
         let loses_read =
             || literal.has(has::MUTABLE) && self.writes.contains(&Write::ANYTHING) && !self.gives_value_to(literal);
-        is_blunt && !literal.has(has::QUANTIFIER) && (loses_variable() || loses_read())
+        says_no_more && !literal.has(has::QUANTIFIER) && (loses_variable() || loses_read())
     }
 
     fn gives_value_to(&self, term: Expr) -> bool {
@@ -267,13 +277,13 @@ impl Action {
         if !self.changes(term) {
             return term;
         }
-        let born = self.allocates.map(|new| new.object.unknown());
+        let allocated = self.allocates.map(|new| new.object.unknown());
         match (term.op(), self.assigns) {
             (Op::Var(_), Some((variable, value))) if variable == term => {
-                return born.or(value).unwrap_or_else(|| term.unknown());
+                return allocated.or(value).unwrap_or_else(|| term.unknown());
             }
             (Op::Var(_) | Op::Opaque(_), _) => return term.unknown(),
-            (Op::Fresh(_), _) => return born.unwrap_or(term),
+            (Op::Fresh(_), _) => return allocated.unwrap_or(term),
             _ => {}
         }
         let args: SmallVec<[Expr; 4]> = term.args().iter().map(|&arg| self.pre_image(arg)).collect();
@@ -281,26 +291,29 @@ impl Action {
         if rebuilt.op() != term.op() || !matches!(term.op(), Op::Length | Op::Index | Op::Read(_)) {
             return rebuilt;
         }
-        match self.allocates.filter(|_| args.first().copied() == born) {
-            Some(new) => new.initial(rebuilt).unwrap_or(rebuilt),
-            None => self.read_after(rebuilt),
+        match self.allocates {
+            Some(new) if args.first().copied() == allocated => new.initial(rebuilt).unwrap_or(rebuilt),
+            _ => self.read_after(rebuilt),
         }
     }
 
     /// What must hold before the edge for the literal to hold after it.
     pub fn needed_for(&self, literal: Expr) -> Expr {
-        let ruled_out = self.cases.iter().filter(|case| contradict(case.0, literal));
-        ruled_out.fold(self.pre_image(literal), |so_far, case| so_far.and(case.1))
+        let mut needed = self.pre_image(literal);
+        for case in self.cases.iter().filter(|case| contradict(case.literal, literal)) {
+            needed = needed.and(case.otherwise);
+        }
+        needed
     }
 
     fn read_after(&self, read: Expr) -> Expr {
-        let lost = |writes: &mut dyn Iterator<Item = Write>| {
-            Expr::ite(Expr::any(writes.filter_map(|write| write.hits(read))), read.unknown(), read)
-        };
         match self.store {
             Some((place, value)) if let Some(same) = same_place(place, read) => Expr::ite(same, value, read),
             _ if self.all_writes().all(|write| write.hits(read).is_none()) => read,
-            _ => lost(&mut self.all_writes()),
+            _ => {
+                let is_hit = Expr::any(self.all_writes().filter_map(|write| write.hits(read)));
+                Expr::ite(is_hit, read.unknown(), read)
+            }
         }
     }
 }
@@ -312,7 +325,8 @@ impl Allocation {
             Op::Length => self.length,
             Op::Index if let Some(original) = self.original => Some(original.at(read.args()[1], read.ty())),
             Op::Read(member) if member.kind == MemberKind::Observer => None,
-            _ => Expr::default_of(read.ty()).filter(|_| self.zeroed),
+            _ if self.zeroed => Expr::default_of(read.ty()),
+            _ => None,
         }
     }
 }

@@ -37,13 +37,14 @@ functions! {
         let clauses = s.requires.iter().zip(Origin::DERIVED..).map(|(clause, rank)| {
             (clause.condition.instantiate(&s.inputs, args), Origin::inherited(*p, rank, clause.trace))
         });
-        clauses.filter(|clause| !clause.0.is_true()).collect()
+        clauses.filter(|(condition, _)| !condition.is_true()).collect()
     }
 
     /// The guard of the first effect, if the second's is its negation. It answers for one order of the two only.
     fn decides(e: Effect, f: Effect) -> Option<Expr> {
-        let (one, other) = e.guard.zip(f.guard).filter(|_| e.identity < f.identity)?;
-        (one.negated() == other || other.negated() == one).then_some(one)
+        let (one, other) = (e.guard?, f.guard?);
+        let decides = e.identity < f.identity && (one.negated() == other || other.negated() == one);
+        decides.then_some(one)
     }
 
     /// The condition that the effect assumes.

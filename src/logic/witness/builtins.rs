@@ -14,7 +14,10 @@ pub fn of_real(real: f64) -> i128 {
 
 /// What an observer gives for its first argument.
 pub fn function_of(member: Member) -> Option<fn(i128) -> i128> {
-    Some(match member.intrinsic().filter(|_| member.is_static)? {
+    if !member.is_static {
+        return None;
+    }
+    Some(match member.intrinsic()? {
         Intrinsic::Abs => |x| of_real(as_real(x).abs()),
         Intrinsic::Floor => |x| of_real(as_real(x).floor()),
         Intrinsic::Ceiling => |x| of_real(as_real(x).ceil()),

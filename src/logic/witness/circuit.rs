@@ -99,7 +99,9 @@ impl Circuit {
         if overflow == Overflow::Avoided {
             self.exact.extend((first..self.nodes.len()).filter(|&at| may_overflow(&self.nodes[at])));
         }
-        known_facts(condition).into_iter().for_each(|fact| self.add_roots(fact));
+        for fact in known_facts(condition) {
+            self.add_roots(fact);
+        }
     }
 
     /// Requires that no term of a clause fails, where all of them are evaluated.
@@ -108,7 +110,9 @@ impl Circuit {
         for literal in broken.conjuncts().filter(|part| part.op() != Op::Or) {
             literal.visit(&mut |term| needs.extend(term.domain()));
         }
-        needs.into_iter().for_each(|need| self.require(need, Overflow::Allowed));
+        for need in needs {
+            self.require(need, Overflow::Allowed);
+        }
     }
 
     fn add_roots(&mut self, condition: Expr) {
@@ -125,7 +129,8 @@ impl Circuit {
             return known;
         }
         let is_opaque = term.quantified().is_some();
-        let args: SmallVec<_> = term.args().iter().filter(|_| !is_opaque).map(|&arg| self.add(arg)).collect();
+        let operands = if is_opaque { &[] } else { term.args() };
+        let args: SmallVec<_> = operands.iter().map(|&arg| self.add(arg)).collect();
         let source = self.source(term);
         let its_bit = if let Source::Unknown(number, _) = source { 1 << number.min(63) } else { 0 };
         let unknowns = args.iter().fold(its_bit, |bits, &arg: &usize| bits | self.nodes[arg].unknowns);
@@ -188,7 +193,8 @@ impl Circuit {
     }
 
     fn operate(&self, node: &Node, values: &[i128]) -> i128 {
-        let (mut all, arg) = (node.args.iter().map(|&at| values[at]), |at: usize| values[node.args[at]]);
+        let mut all = node.args.iter().map(|&at| values[at]);
+        let arg = |at: usize| values[node.args[at]];
         let rounded = |real: f64| of_real(if node.ty == Ty::F32 { f64::from(real as f32) } else { real });
         match node.op {
             Op::Sum(constant) => all.fold(constant, i128::saturating_add),
@@ -234,7 +240,7 @@ fn plausible_range(term: Expr) -> (i128, i128) {
         Ty::Bool => (0, 1),
         _ if let Some(ordinals) = term.ordinals() => ordinals,
         _ if term.is_size() => (0, settings::current().plausible_size.get_as()),
-        Ty::Int => (term.range().0.max(-LARGEST), LARGEST),
+        Ty::Int => (term.least().max(-LARGEST), LARGEST),
         ty if ty.is_integer() => term.range(),
         _ => (i128::MIN, i128::MAX),
     }

@@ -4,8 +4,11 @@ use crate::expr::{Expr, Op, has};
 
 pub fn known_facts(condition: Expr) -> Vec<Expr> {
     let mut terms = Vec::new();
-    condition
-        .visit(&mut |term| terms.extend((term.has(has::READ | has::INPUT) && !terms.contains(&term)).then_some(term)));
+    condition.visit(&mut |term| {
+        if term.has(has::READ | has::INPUT) && !terms.contains(&term) {
+            terms.push(term);
+        }
+    });
     let modelled = terms.iter().filter(|term| term.has(has::ENSURED)).map(|term| term.ensured());
     let enums = terms.iter().filter_map(|&term| is_some_constant(term, &terms));
     modelled.chain(enums).chain(terms.iter().flat_map(|&term| of_same_class(term))).collect()
@@ -13,11 +16,16 @@ pub fn known_facts(condition: Expr) -> Vec<Expr> {
 
 /// An enum has no values but its constants, which matters where all of them are mentioned.
 fn is_some_constant(value: Expr, terms: &[Expr]) -> Option<Expr> {
-    let count = Some(value.ty().constants().len()).filter(|&count| count > 0 && !value.is_constant())?;
+    let count = value.ty().constants().len();
+    if count == 0 || value.is_constant() {
+        return None;
+    }
     let constants: Vec<Expr> =
         terms.iter().copied().filter(|term| term.is_constant() && term.ty() == value.ty()).collect();
-    (constants.len() == count)
-        .then(|| Expr::any(constants.into_iter().chain([Expr::null()]).map(|constant| value.equals(constant))))
+    if constants.len() != count {
+        return None;
+    }
+    Some(Expr::any(constants.into_iter().chain([Expr::null()]).map(|constant| value.equals(constant))))
 }
 
 /// Two objects of one class have the same types.

@@ -41,11 +41,18 @@ pub struct Search {
 
 /// What is wrong with the present choice.
 #[derive(Default)]
-struct Complaints {
+struct Defects {
     /// The unknowns that could mend something, as bits.
     unknowns: u64,
     /// How far apart the sides of the unmet comparisons are.
     gaps: Vec<i128>,
+}
+
+/// The values that a comparison has on its two sides.
+struct Sides {
+    left: i128,
+    right: i128,
+    ty: Ty,
 }
 
 impl Search {
@@ -54,7 +61,10 @@ impl Search {
         let plain = |(number, unknown): (i128, &Unknown)| match unknown.ty {
             ty if ty.is_float() => of_real(1.0),
             ty if ty.is_reference() => number,
-            _ => 1.clamp(unknown.range.0, unknown.range.1),
+            _ => {
+                let (low, high) = unknown.range;
+                1.clamp(low, high)
+            }
         };
         let chosen = given.iter().copied().chain((1..).zip(&circuit.unknowns).skip(given.len()).map(plain)).collect();
         let (values, weights) = (vec![0; circuit.nodes.len()], vec![1.0; circuit.roots.len() + 1]);
@@ -67,10 +77,10 @@ impl Search {
             if cost == 0.0 {
                 return Some(self.chosen);
             }
-            let complaints = self.complaints(circuit);
-            if !self.improve(circuit, &complaints, cost) {
+            let defects = self.defects(circuit);
+            if !self.improve(circuit, &defects, cost) {
                 self.dead_ends += 1;
-                self.escape(circuit, &complaints, self.dead_ends);
+                self.escape(circuit, &defects, self.dead_ends);
             }
         }
         (self.cost(circuit) == 0.0).then_some(self.chosen)
@@ -136,65 +146,81 @@ impl Search {
     /// The difference between the sides of a comparison of numbers.
     fn gap(&self, circuit: &Circuit, literal: usize) -> f64 {
         match self.sides(circuit, literal) {
-            Some((left, right, ty)) if ty.is_integer() => left.saturating_sub(right) as f64,
-            Some((left, right, ty)) if ty.is_float() => (as_real(left) - as_real(right)).abs().min(f64::MAX),
+            Some(Sides { left, right, ty }) if ty.is_integer() => left.saturating_sub(right) as f64,
+            Some(Sides { left, right, ty }) if ty.is_float() => (as_real(left) - as_real(right)).abs().min(f64::MAX),
             _ => 0.0,
         }
     }
 
-    fn sides(&self, circuit: &Circuit, literal: usize) -> Option<(i128, i128, Ty)> {
+    fn sides(&self, circuit: &Circuit, literal: usize) -> Option<Sides> {
         match (circuit.nodes[literal].op, &circuit.nodes[literal].args[..]) {
             (Op::Not, &[atom]) => self.sides(circuit, atom),
             (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, &[left, right]) => {
-                Some((self.values[left], self.values[right], circuit.nodes[left].ty))
+                Some(Sides { left: self.values[left], right: self.values[right], ty: circuit.nodes[left].ty })
             }
             _ => None,
         }
     }
 
-    fn complaints(&self, circuit: &Circuit) -> Complaints {
-        let (mut complaints, mut unmet) = (Complaints::default(), circuit.roots.clone());
+    fn defects(&self, circuit: &Circuit) -> Defects {
+        let (mut defects, mut unmet) = (Defects::default(), circuit.roots.clone());
         while let Some(at) = unmet.pop() {
             match circuit.nodes[at].op {
                 _ if self.values[at] == 1 => {}
                 Op::And | Op::Or => unmet.extend(&circuit.nodes[at].args),
                 _ => {
-                    complaints.unknowns |= circuit.nodes[at].unknowns;
-                    let sides = self.sides(circuit, at).filter(|sides| sides.2.is_integer());
-                    complaints.gaps.extend(sides.map(|(left, right, _)| left.saturating_sub(right)));
+                    defects.unknowns |= circuit.nodes[at].unknowns;
+                    if let Some(Sides { left, right, ty }) = self.sides(circuit, at)
+                        && ty.is_integer()
+                    {
+                        defects.gaps.push(left.saturating_sub(right));
+                    }
                 }
             }
         }
-        self.overflows(circuit).for_each(|at| complaints.unknowns |= circuit.nodes[at].unknowns);
-        complaints
+        for at in self.overflows(circuit) {
+            defects.unknowns |= circuit.nodes[at].unknowns;
+        }
+        defects
     }
 
     /// Makes the best change, or the first that meets one more condition. Says whether any change helped.
-    fn improve(&mut self, circuit: &Circuit, complaints: &Complaints, cost: f64) -> bool {
-        let mut best = (cost, None);
-        'unknowns: for number in suspects(circuit, complaints) {
+    fn improve(&mut self, circuit: &Circuit, defects: &Defects, cost: f64) -> bool {
+        let mut least_cost = cost;
+        let mut best_change = None;
+        'unknowns: for number in suspects(circuit, defects) {
             let before = self.chosen[number];
-            for candidate in distinct(&self.candidates(circuit, number, &complaints.gaps), before) {
+            for candidate in distinct(&self.candidates(circuit, number, &defects.gaps), before) {
                 self.chosen[number] = candidate;
-                let changed = self.trial(circuit);
+                let new_cost = self.trial(circuit);
                 self.chosen[number] = before;
-                if changed < best.0 {
-                    best = (changed, Some((number, candidate)));
+                if new_cost < least_cost {
+                    least_cost = new_cost;
+                    best_change = Some((number, candidate));
                 }
-                if changed <= cost - 1.0 {
+                if new_cost <= cost - 1.0 {
                     break 'unknowns;
                 }
             }
         }
-        best.1.map(|(number, value)| self.chosen[number] = value).is_some()
+        let Some((number, value)) = best_change else { return false };
+        self.chosen[number] = value;
+        true
     }
 
-    fn escape(&mut self, circuit: &Circuit, complaints: &Complaints, dead_ends: usize) {
+    fn escape(&mut self, circuit: &Circuit, defects: &Defects, dead_ends: usize) {
         self.cost(circuit);
         let unmet = circuit.roots.iter().map(|&root| self.values[root] != 1);
         let unmet: Vec<bool> = unmet.chain([self.overflows(circuit).next().is_some()]).collect();
-        self.weights.iter_mut().zip(unmet).filter(|entry| entry.1).for_each(|entry| *entry.0 *= 2.0);
-        for number in suspects(circuit, complaints).filter(|_| dead_ends.is_multiple_of(PATIENCE)) {
+        for (weight, is_unmet) in self.weights.iter_mut().zip(unmet) {
+            if is_unmet {
+                *weight *= 2.0;
+            }
+        }
+        if !dead_ends.is_multiple_of(PATIENCE) {
+            return;
+        }
+        for number in suspects(circuit, defects) {
             let candidates = Vec::from_iter(distinct(&self.candidates(circuit, number, &[]), self.chosen[number]));
             if let Some(at) = (7 * dead_ends + 3 * number).checked_rem(candidates.len()) {
                 self.chosen[number] = candidates[at];
@@ -210,7 +236,7 @@ impl Search {
         };
         let constants = circuit.nodes.iter().filter(|node| is_alike(node.ty)).filter_map(|node| node.constant());
         let others =
-            circuit.unknowns.iter().zip(&self.chosen).filter(|other| is_alike(other.0.ty)).map(|other| *other.1);
+            circuit.unknowns.iter().zip(&self.chosen).filter(|(other, _)| is_alike(other.ty)).map(|(_, &value)| value);
         match unknown.ty {
             Ty::Bool => smallvec![1 - now],
             ty if ty.is_float() => real_candidates(ty, as_real(now), constants.chain(others).map(as_real)),
@@ -220,14 +246,11 @@ impl Search {
                 let near = constants.flat_map(|value| [value, value + 1, value - 1, -value]);
                 let (low, high) = unknown.range;
                 let usual = [0, -1, 1, 2, 3, now + 1, now - 1, -now, now * 2, now / 2, high, low, 1 << 16];
-                let leaps = LEAPS.into_iter().filter(|_| self.dead_ends > 0);
                 let mut all = Candidates::new();
-                steps
-                    .chain(usual)
-                    .chain(near)
-                    .chain(others)
-                    .chain(leaps)
-                    .for_each(|value| all.push(value.clamp(low, high)));
+                steps.chain(usual).chain(near).chain(others).for_each(|value| all.push(value.clamp(low, high)));
+                if self.dead_ends > 0 {
+                    all.extend(LEAPS.map(|value| value.clamp(low, high)));
+                }
                 all
             }
             _ => [0, number as i128 + 1].into_iter().chain(constants).chain(others).collect(),
@@ -243,8 +266,8 @@ fn distinct(all: &[i128], now: i128) -> impl Iterator<Item = i128> {
         .map(|(_, &value)| value)
 }
 
-fn suspects(circuit: &Circuit, complaints: &Complaints) -> impl Iterator<Item = usize> + use<> {
-    let bits = complaints.unknowns;
+fn suspects(circuit: &Circuit, defects: &Defects) -> impl Iterator<Item = usize> + use<> {
+    let bits = defects.unknowns;
     (0..circuit.unknowns.len()).rev().filter(move |number| bits >> number.min(&63) & 1 == 1)
 }
 

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::Binding;
 use crate::analysis::forward::path::Path;
 use crate::analysis::steps::effect::{Action, same_place};
 use crate::expr::literal::simplify_cheaply;
@@ -13,8 +14,8 @@ type List<T> = SmallVec<[T; 6]>;
 
 #[derive(PartialEq)]
 pub struct Known {
-    /// Variables and reads, each with its value, the newest last.
-    pub values: List<(Expr, Expr)>,
+    /// The newest last.
+    pub values: List<Binding>,
     /// What tests have shown.
     pub tests: List<Expr>,
     /// What assertions and callees have shown.
@@ -48,13 +49,13 @@ pub fn push_bounded<T>(list: &mut List<T>, item: T, bound: usize) {
 }
 
 impl Known {
-    pub fn on_entry(values: impl Iterator<Item = (Expr, Expr)>) -> Known {
+    pub fn on_entry(values: &[Binding]) -> Known {
         let (tests, facts, dirty) = Default::default();
-        Known { values: values.collect(), tests, facts, dirty, touched: false, path: Path::start() }
+        Known { values: List::from_slice(values), tests, facts, dirty, touched: false, path: Path::start() }
     }
 
     pub fn value(&self, term: Expr) -> Option<Expr> {
-        self.values.iter().find(|entry| entry.0 == term).map(|entry| entry.1)
+        self.values.iter().find(|binding| binding.term == term).map(|binding| binding.value)
     }
 
     pub fn decide(&self, condition: Expr) -> Expr {
@@ -97,57 +98,66 @@ impl Known {
             && value.size() <= settings::current().value_size.get_as::<u32>()
             && matches!(term.op(), Op::Var(_) | Op::Length | Op::Index | Op::Read(_))
         {
-            self.values.retain(|entry| entry.0 != term);
-            push_bounded(&mut self.values, (term, value), settings::current().state_values.get());
+            self.values.retain(|binding| binding.term != term);
+            push_bounded(&mut self.values, Binding { term, value }, settings::current().state_values.get());
         }
     }
 
     pub fn forget(&mut self, changes: impl Fn(Expr) -> bool) {
-        self.values.retain(|&mut (term, value)| !changes(term) && !changes(value));
+        self.values.retain(|&mut Binding { term, value }| !changes(term) && !changes(value));
         self.tests.retain(|test| !changes(*test));
         self.facts.retain(|fact| !changes(*fact));
     }
 
-    pub fn soil(&mut self, write: Write) {
-        let covered = self.dirty.contains(&Write::ANYTHING) && !write.reaches_fixed_fields();
-        match write.visible().filter(|write| !covered && !self.dirty.contains(write)) {
-            Some(write)
-                if self.dirty.len() < settings::current().state_writes.get() || write.reaches_fixed_fields() =>
-            {
-                self.dirty.push(write)
-            }
-            Some(_) => self.dirty.push(Write::ANYTHING),
-            None => {}
+    pub fn add_fact(&mut self, fact: Expr) {
+        push_bounded(&mut self.facts, fact, settings::current().state_facts.get());
+    }
+
+    pub fn note_write(&mut self, write: Write) {
+        let is_covered = self.dirty.contains(&Write::ANYTHING) && !write.reaches_fixed_fields();
+        let Some(write) = write.visible() else { return };
+        if is_covered || self.dirty.contains(&write) {
+            return;
         }
+        let has_room = self.dirty.len() < settings::current().state_writes.get();
+        self.dirty.push(if has_room || write.reaches_fixed_fields() { write } else { Write::ANYTHING });
+    }
+
+    /// A store leaves alone the other elements of its array.
+    fn spared_by(&self, action: &Action) -> Vec<Binding> {
+        let Some((place, _)) = action.store.filter(|(place, _)| place.op() == Op::Index) else { return Vec::new() };
+        let is_spared = |&Binding { term, value }: &Binding| {
+            same_place(place, term).is_some_and(Expr::is_false)
+                && !term.args().iter().any(|&arg| action.changes(arg))
+                && !action.changes(value)
+        };
+        self.values.iter().copied().filter(is_spared).collect()
     }
 
     pub fn apply(&mut self, action: &Action) {
         self.touched = true;
-        let spared: Vec<(Expr, Expr)> = match action.store {
-            // A store leaves alone the other elements of its array.
-            Some((place, _)) if place.op() == Op::Index => {
-                let elsewhere = |read: Expr| {
-                    same_place(place, read).is_some_and(Expr::is_false)
-                        && !read.args().iter().any(|&arg| action.changes(arg))
-                };
-                self.values.iter().copied().filter(|&(read, value)| elsewhere(read) && !action.changes(value)).collect()
-            }
-            _ => Vec::new(),
-        };
+        let spared = self.spared_by(action);
         self.forget(|term| action.changes(term));
-        spared.into_iter().for_each(|(read, value)| self.bind(read, value));
-        action.all_writes().for_each(|write| self.soil(write));
+        for Binding { term, value } in spared {
+            self.bind(term, value);
+        }
+        for write in action.all_writes() {
+            self.note_write(write);
+        }
         let lasts = |term: &Expr| !action.changes(*term);
         match (action.assigns, action.allocates) {
             (Some((variable, _)), Some(new)) => {
                 self.bind(variable, new.object);
-                new.length.filter(lasts).into_iter().for_each(|length| self.bind(new.object.length(), length));
+                if let Some(length) = new.length.filter(lasts) {
+                    self.bind(new.object.length(), length);
+                }
             }
             (Some((variable, Some(value))), None) if lasts(&value) => self.bind(variable, value),
             _ => {}
         }
-        if let Some((place, value)) =
-            action.store.filter(|(place, value)| lasts(value) && place.args().iter().all(lasts))
+        if let Some((place, value)) = action.store
+            && lasts(&value)
+            && place.args().iter().all(lasts)
         {
             self.bind(place, value);
         }
@@ -158,10 +168,9 @@ impl Known {
             self.bind(read.map_place(&mut |arg| self.evaluate(arg)), self.evaluate(value));
         }
         for &condition in &action.ensures {
-            let condition = self.evaluate(condition);
-            condition
-                .conjuncts()
-                .for_each(|fact| push_bounded(&mut self.facts, fact, settings::current().state_facts.get()));
+            for fact in self.evaluate(condition).conjuncts() {
+                self.add_fact(fact);
+            }
         }
     }
 
@@ -175,13 +184,15 @@ impl Known {
             touched: self.touched || other.touched,
             path: self.path.join(&other.path),
         };
-        other.dirty.iter().for_each(|&write| joined.soil(write));
+        for &write in &other.dirty {
+            joined.note_write(write);
+        }
         let test = std::cell::LazyCell::new(|| {
             self.path.apart_from(&other.path).filter(|&test| self.is_from_entry(test) && other.is_from_entry(test))
         });
-        for &(term, ours) in &self.values {
+        for &Binding { term, value: ours } in &self.values {
             match other.value(term) {
-                Some(same) if same == ours => joined.values.push((term, ours)),
+                Some(same) if same == ours => joined.values.push(Binding { term, value: ours }),
                 Some(theirs)
                     if !ours.has(has::LOCAL)
                         && !theirs.has(has::LOCAL)
@@ -192,14 +203,14 @@ impl Known {
                 _ => {}
             }
         }
-        for &(term, _) in self.values.iter().chain(&other.values) {
+        for &Binding { term, .. } in self.values.iter().chain(&other.values) {
             if matches!(term.op(), Op::Var(_)) && term.ty().is_reference() && joined.value(term).is_none() {
                 let present = term.not_null();
                 if !joined.facts.contains(&present)
                     && self.evaluate(present).is_true()
                     && other.evaluate(present).is_true()
                 {
-                    push_bounded(&mut joined.facts, present, settings::current().state_facts.get());
+                    joined.add_fact(present);
                 }
             }
         }

@@ -9,10 +9,14 @@ use rustc_hash::FxBuildHasher;
 const SHARDS: usize = 16;
 
 /// Two threads may both compute a result, so it must not depend on who does.
-pub struct Cache<K, V>([Shard<K, V>; SHARDS]);
+pub struct Cache<K, V> {
+    shards: [Shard<K, V>; SHARDS],
+}
 
 #[repr(align(64))]
-struct Shard<K, V>(RwLock<HashTable<Entry<K, V>>>);
+struct Shard<K, V> {
+    table: RwLock<HashTable<Entry<K, V>>>,
+}
 
 #[derive(Clone)]
 struct Entry<K, V> {
@@ -30,11 +34,11 @@ impl<K, V> Default for Cache<K, V> {
 
 impl<K, V> Cache<K, V> {
     pub const fn new() -> Self {
-        Self([const { Shard(RwLock::new(HashTable::new())) }; SHARDS])
+        Self { shards: [const { Shard { table: RwLock::new(HashTable::new()) } }; SHARDS] }
     }
 
     fn shard(&self, hash: u64) -> &RwLock<HashTable<Entry<K, V>>> {
-        &self.0[(hash >> 40) as usize % SHARDS].0
+        &self.shards[(hash >> 40) as usize % SHARDS].table
     }
 }
 
@@ -63,7 +67,7 @@ impl<K: Hash + Eq + Clone, V: Clone> Cache<K, V> {
 
     /// In no fixed order.
     pub fn entries(&self) -> Vec<(K, V)> {
-        let copied = |shard: &Shard<K, V>| shard.0.read().unwrap_or_else(PoisonError::into_inner).clone();
-        self.0.iter().flat_map(copied).map(|entry| (entry.key, entry.value)).collect()
+        let copied = |shard: &Shard<K, V>| shard.table.read().unwrap_or_else(PoisonError::into_inner).clone();
+        self.shards.iter().flat_map(copied).map(|entry| (entry.key, entry.value)).collect()
     }
 }

@@ -138,5 +138,8 @@ pub fn write_folder(folder: &Path, files: &[(PathBuf, Vec<u8>)], replace: bool) 
         std::fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(Error::io(&path))?;
         staged.push((stage(&path, |out: Out| out.write_all(content))?.into_temp_path(), path));
     }
-    staged.into_iter().try_for_each(|(file, path)| file.persist(&path).map_err(|failed| Error::io(&path)(failed.error)))
+    for (file, path) in staged {
+        file.persist(&path).map_err(|failed| Error::io(&path)(failed.error))?;
+    }
+    Ok(())
 }

@@ -56,8 +56,11 @@ pub fn is_on() -> bool {
 }
 
 pub fn stage<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
-    let (start, done) = (Instant::now(), work());
-    profile().stages.extend(is_on().then(|| (name, start.elapsed())));
+    let start = Instant::now();
+    let done = work();
+    if is_on() {
+        profile().stages.push((name, start.elapsed()));
+    }
     done
 }
 
@@ -81,8 +84,10 @@ pub fn add_run(procedure: Option<Subject>, relations: impl Iterator<Item = (&'st
 /// The costliest lines, each after its time and its rows.
 fn table(heading: &str, mut lines: Vec<(Tally, String)>) -> String {
     let mut total = Tally::default();
-    lines.iter().for_each(|line| total.add(line.0));
-    lines.order_by_key(|line| Reverse(line.0.time));
+    for &(tally, _) in &lines {
+        total.add(tally);
+    }
+    lines.order_by_key(|(tally, _)| Reverse(tally.time));
     let all = (total, format!("all {}", lines.len()));
     let mut text = format!("\n{:>9} {:>11}  {heading}\n", "seconds", "rows");
     for (Tally { rows, time }, label) in lines.into_iter().take(SHOWN).chain([all]) {
@@ -94,17 +99,22 @@ fn table(heading: &str, mut lines: Vec<(Tally, String)>) -> String {
 pub fn report() -> String {
     let profile = profile();
     let mut text = format!("{:>9}  stage\n", "seconds");
-    profile.stages.iter().for_each(|(name, time)| _ = writeln!(text, "{:9.3}  {name}", time.as_secs_f64()));
-    let relation = |(&(name, is_program), &tally): (&(&str, bool), &Tally)| {
-        (tally, format!("{name}{}", if is_program { ", of the program" } else { "" }))
-    };
-    text += &table("relation", profile.relations.iter().map(relation).collect());
-    let procedure =
-        |(&(key, points), &(runs, tally)): (&Subject, &(usize, Tally))| (tally, format!("{runs:5} {points:7}  {key}"));
-    text += &table(" runs  points  procedure", profile.procedures.iter().map(procedure).collect());
-    let sizes = profile.procedures.iter().map(|(&(_, points), &(runs, _))| (runs, runs * points));
-    let (runs, points) =
-        sizes.fold((0, 0), |(runs, points), (more_runs, more_points)| (runs + more_runs, points + more_points));
-    let _ = writeln!(text, "\nThe rules ran {}, on {}.", counted(runs, "time"), counted(points, "point"));
+    for (name, time) in &profile.stages {
+        let _ = writeln!(text, "{:9.3}  {name}", time.as_secs_f64());
+    }
+    let mut relations = Vec::new();
+    for (&(name, is_program), &tally) in &profile.relations {
+        relations.push((tally, format!("{name}{}", if is_program { ", of the program" } else { "" })));
+    }
+    text += &table("relation", relations);
+    let mut procedures = Vec::new();
+    let (mut all_runs, mut all_points) = (0, 0);
+    for (&(key, points), &(runs, tally)) in &profile.procedures {
+        procedures.push((tally, format!("{runs:5} {points:7}  {key}")));
+        all_runs += runs;
+        all_points += runs * points;
+    }
+    text += &table(" runs  points  procedure", procedures);
+    let _ = writeln!(text, "\nThe rules ran {}, on {}.", counted(all_runs, "time"), counted(all_points, "point"));
     printable_lines(text.lines())
 }

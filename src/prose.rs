@@ -22,3 +22,8 @@ pub fn listed<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, separato
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// Whether the word is on a list that has white space between its words.
+pub fn has_word(list: &str, word: &str) -> bool {
+    list.split_whitespace().any(|listed| listed == word)
+}

@@ -27,7 +27,7 @@ fn names_method(text: &str, name: &str) -> bool {
 
 /// The types of the parameters of a JVM method, as Java writes them.
 fn parameters(key: &str) -> Option<Vec<String>> {
-    generics::method(key).map(|signature| signature.0)
+    generics::method(key).map(|(params, _)| params)
 }
 
 /// Whether a pattern such as `StringUtils.join(int[], char)` means this method. It may name the parameters too.
@@ -76,24 +76,33 @@ pub fn choose(patterns: &[String], procedures: impl Iterator<Item = (String, Sym
             &|name, _| names_parts(pattern, name),
             &|name, _| name.contains(pattern.as_str()),
         ];
-        let matching = |test: &&dyn Fn(&str, &str) -> bool| {
-            procedures.iter().filter(|(name, key)| test(name, key)).map(|entry| entry.1).collect::<Vec<_>>()
+        let matching = |test: Test| -> Vec<Sym> {
+            procedures.iter().filter(|(name, key)| test(name, key)).map(|&(_, key)| key).collect()
         };
-        let hint = || {
-            let method = pattern.split('(').next().unwrap_or(pattern).trim();
-            let overloads = procedures.iter().filter(|(name, _)| pattern.contains('(') && names_method(method, name));
-            let overloads: Vec<String> =
-                overloads.filter_map(|(_, key)| Some(format!("({})", parameters(key)?.join(", ")))).collect();
-            let names =
-                procedures.iter().flat_map(|(name, _)| [name.as_str(), name.rsplit('.').next().unwrap_or(name)]);
-            if overloads.is_empty() {
-                suggestion(pattern, names)
-            } else {
-                format!("; `{method}` takes {}", overloads.join(" or "))
-            }
+        let Some(found) = tests.into_iter().map(matching).find(|found| !found.is_empty()) else {
+            return Err(Error::Usage(format!("no procedure matches `{pattern}`{}", hint(pattern, &procedures))));
         };
-        let found = tests.iter().map(matching).find(|found| !found.is_empty());
-        chosen.extend(found.ok_or_else(|| Error::Usage(format!("no procedure matches `{pattern}`{}", hint())))?);
+        chosen.extend(found);
     }
     Ok(Some(chosen))
+}
+
+/// For a pattern that matches nothing: the overloads of its method, or else a name like it.
+fn hint(pattern: &str, procedures: &[(String, Sym)]) -> String {
+    if let Some((method, _)) = pattern.split_once('(') {
+        let method = method.trim();
+        let mut overloads = Vec::new();
+        for (name, key) in procedures {
+            if names_method(method, name)
+                && let Some(types) = parameters(key)
+            {
+                overloads.push(format!("({})", types.join(", ")));
+            }
+        }
+        if !overloads.is_empty() {
+            return format!("; `{method}` takes {}", overloads.join(" or "));
+        }
+    }
+    let names = procedures.iter().flat_map(|(name, _)| [name.as_str(), name.rsplit('.').next().unwrap_or(name)]);
+    suggestion(pattern, names)
 }

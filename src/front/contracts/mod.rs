@@ -164,8 +164,12 @@ impl ContractFile {
     fn vocabulary(&self, linked: Option<&dyn Linked>) -> Result<Vocabulary> {
         let invalid = |cause: String| Error::invalid(&self.path, cause);
         let mut vocabulary = Vocabulary::default();
-        self.stored.types.iter().try_for_each(|row| vocabulary.add_type(row, linked)).map_err(invalid)?;
-        self.stored.members.iter().try_for_each(|row| vocabulary.add_member(row, linked)).map_err(invalid)?;
+        for row in &self.stored.types {
+            vocabulary.add_type(row, linked).map_err(invalid)?;
+        }
+        for row in &self.stored.members {
+            vocabulary.add_member(row, linked).map_err(invalid)?;
+        }
         Ok(vocabulary)
     }
 
@@ -192,7 +196,8 @@ fn default_key(name: Sym, descriptor: Option<Sym>) -> Sym {
 
 impl StoredSummary {
     pub fn of(header: &Header, summary: &Summary, namesakes: &Namesakes) -> StoredSummary {
-        let (exact, outcome) = (|term: Expr| namesakes.term(term).print(Style::Exact), &summary.outcome);
+        let outcome = &summary.outcome;
+        let exact = |term: Expr| namesakes.term(term).print(Style::Exact);
         let clause = |clause: &Requirement| StoredClause {
             term: exact(clause.condition),
             analysis: clause.analysis,
@@ -218,37 +223,38 @@ impl StoredSummary {
         let inputs = vocabulary.inputs(&self.inputs)?;
         let ty = |name: &Option<String>| name.as_deref().map(|name| vocabulary.parse_type(name)).transpose();
         let before = vocabulary.scope(&inputs);
-        let after = vocabulary
-            .scope(&[inputs.clone(), Vec::from_iter(ty(&self.result)?.map(|ty| Expr::var(RESULT, ty)))].concat());
-        let clause = |clause: &StoredClause| {
-            let trace = chain(&clause.trace, clause.kind, ty(&clause.exception)?).ok_or("a clause has no trace")?;
-            Ok(Requirement { condition: before.condition(&clause.term)?, trace, analysis: clause.analysis })
-        };
-        let write = |text: &String| {
-            explain(
-                text,
-                Parser::whole(text, Dialect::Facts, WriteSyntax::parse).and_then(|syntax| before.write(&syntax)),
-            )
-        };
-        let holds = |(read, value): &(String, String)| Ok((after.term(read)?, after.term(value)?));
-        let outcome = Outcome {
+        let mut with_result = inputs.clone();
+        if let Some(result) = ty(&self.result)? {
+            with_result.push(Expr::var(RESULT, result));
+        }
+        let after = vocabulary.scope(&with_result);
+        let mut outcome = Outcome {
             value: self.returns.as_deref().map(|value| before.term(value)).transpose()?,
             fresh: ty(&self.fresh)?,
             ensures: self.ensures.iter().map(|condition| after.condition(condition)).collect::<Result<_, _>>()?,
-            holds: self.holds.iter().map(holds).collect::<Result<_, String>>()?,
+            holds: Vec::new(),
         };
-        let requires = self.requires.iter().map(clause).collect::<Result<_, String>>()?;
-        Ok(Summary(Arc::new(Interface {
-            requires,
-            writes: self.writes.iter().map(write).collect::<Result<_, _>>()?,
-            outcome,
-            inputs,
-        })))
+        for (read, value) in &self.holds {
+            outcome.holds.push((after.term(read)?, after.term(value)?));
+        }
+        let mut requires = Vec::new();
+        for clause in &self.requires {
+            let trace = chain(&clause.trace, clause.kind, ty(&clause.exception)?).ok_or("a clause has no trace")?;
+            requires.push(Requirement { condition: before.condition(&clause.term)?, trace, analysis: clause.analysis });
+        }
+        let mut writes = Vec::new();
+        for text in &self.writes {
+            let syntax = explain(text, Parser::whole(text, Dialect::Facts, WriteSyntax::parse))?;
+            writes.push(explain(text, before.write(&syntax))?);
+        }
+        Ok(Summary(Arc::new(Interface { requires, writes, outcome, inputs })))
     }
 }
 
 fn chain(steps: &[(Sym, Sym, u32)], kind: Kind, exception: Option<Ty>) -> Option<Trace> {
-    steps.iter().rev().fold(None, |next, &(procedure, file, line)| {
-        Some(TraceStep { procedure, file, line, kind, exception, next }.intern())
-    })
+    let mut next = None;
+    for &(procedure, file, line) in steps.iter().rev() {
+        next = Some(TraceStep { procedure, file, line, kind, exception, next }.intern());
+    }
+    next
 }

@@ -9,19 +9,26 @@ use crate::front::vocabulary::{Namesakes, Scope};
 
 /// Some of a procedure's inputs, by position. Those beyond the last bit share it.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct InputSet(u64);
+pub struct InputSet {
+    bits: u64,
+}
 
 impl InputSet {
-    pub const NONE: InputSet = InputSet(0);
-    pub const ALL: InputSet = InputSet(u64::MAX);
+    pub const NONE: InputSet = InputSet { bits: 0 };
+    pub const ALL: InputSet = InputSet { bits: u64::MAX };
 
     fn at(position: usize) -> InputSet {
-        InputSet(1 << position.min(63))
+        InputSet { bits: 1 << position.min(63) }
     }
 
     fn of(inputs: &[Expr], is_member: impl Fn(Expr) -> bool) -> InputSet {
-        let positions = (0..inputs.len()).filter(|&position| is_member(inputs[position]));
-        positions.fold(InputSet::NONE, |set, position| set | InputSet::at(position))
+        let mut set = InputSet::NONE;
+        for (position, &input) in inputs.iter().enumerate() {
+            if is_member(input) {
+                set |= InputSet::at(position);
+            }
+        }
+        set
     }
 
     /// Those of the inputs that occur in any of the terms.
@@ -34,7 +41,7 @@ impl InputSet {
     }
 
     pub fn meets(self, other: InputSet) -> bool {
-        self.0 & other.0 != 0
+        self.bits & other.bits != 0
     }
 
     pub fn covers(self, other: InputSet) -> bool {
@@ -46,7 +53,7 @@ impl BitOr for InputSet {
     type Output = InputSet;
 
     fn bitor(self, other: InputSet) -> InputSet {
-        InputSet(self.0 | other.0)
+        InputSet { bits: self.bits | other.bits }
     }
 }
 
@@ -108,8 +115,10 @@ impl StoredRun {
     }
 
     pub(super) fn restore(&self, inputs: &[Expr], scope: &Scope) -> Result<Run, String> {
-        let condition =
-            |text: &Option<String>| text.as_deref().map_or(Ok(Expr::bool(true)), |text| scope.condition(text));
+        let condition = |text: &Option<String>| match text {
+            Some(text) => scope.condition(text),
+            None => Ok(Expr::bool(true)),
+        };
         Ok(Run {
             given: condition(&self.given)?,
             ranges: condition(&self.ranges)?,

@@ -35,11 +35,13 @@ impl Syntax {
         }
         if is_keyword && parser.accept("havoc") {
             let variable = |parser: &mut Parser| {
-                parser.expression().ok().filter(|ast| matches!(ast.form, Form::Name(_)) && parser.at_end())
+                let ast = parser.expression().ok()?;
+                (matches!(ast.form, Form::Name(_)) && parser.at_end()).then_some(ast)
             };
-            return parser
-                .attempt(variable)
-                .map_or_else(|| WriteSyntax::parse(parser).map(Syntax::Clobber), |ast| Ok(Syntax::Havoc(ast)));
+            return Ok(match parser.attempt(variable) {
+                Some(variable) => Syntax::Havoc(variable),
+                None => Syntax::Clobber(WriteSyntax::parse(parser)?),
+            });
         }
         let is_copy = parser.is_at(2, "=") && parser.accept("copy");
         let first = parser.expression()?;
@@ -55,17 +57,21 @@ impl Syntax {
     pub fn note(&self, usage: &mut Usage, scope: &Scope, signatures: &Signatures) {
         if let Syntax::Assign(_, call) | Syntax::Call(call) = self
             && let Form::Call(callee) = call.form
+            && let Some(params) = signatures.get(&callee)
         {
-            call.parts
-                .iter()
-                .zip(signatures.get(&callee).into_iter().flatten())
-                .for_each(|(arg, &ty)| _ = usage.note(arg, ty, scope));
+            for (arg, &ty) in call.parts.iter().zip(params) {
+                usage.note(arg, ty, scope);
+            }
         }
         match self {
             Syntax::Skip => {}
             Syntax::Assume(condition) => _ = usage.note(condition, Ty::Bool, scope),
             Syntax::Havoc(ast) | Syntax::Call(ast) => _ = usage.note(ast, Ty::Void, scope),
-            Syntax::Clobber(write) => write.target.iter().for_each(|target| _ = usage.note(target, Ty::Object, scope)),
+            Syntax::Clobber(write) => {
+                if let Some(target) = &write.target {
+                    usage.note(target, Ty::Object, scope);
+                }
+            }
             Syntax::Assign(target, value) | Syntax::Copy(target, value) => {
                 _ = usage.equate(target, value, Ty::Void, scope)
             }
@@ -87,21 +93,22 @@ impl Syntax {
         let is_variable = matches!(place.op(), Op::Var(_)) && matches!(target.form, Form::Name(_));
         let is_place = matches!(place.op(), Op::Read(member) if member.kind == MemberKind::Field || !member.is_static)
             || place.op() == Op::Index && place.args()[0].ty().is_reference();
-        match value.map(|value| (value.form, value)) {
-            None if is_variable => Ok(Command::Havoc(place)),
-            Some((Form::Call(name), value)) if is_variable && scope.vocabulary.member(name).is_none() => {
+        let refusal = || Err(target.span.fault("this cannot be assigned to"));
+        let Some(value) = value else { return if is_variable { Ok(Command::Havoc(place)) } else { refusal() } };
+        match value.form {
+            Form::Call(name) if is_variable && scope.vocabulary.member(name).is_none() => {
                 call(Some(place), value, scope, signatures)
             }
-            Some((Form::New(name), value)) if is_variable => {
+            Form::New(name) if is_variable => {
                 let length = value.parts.first().map(|length| elaborator.term_of(length, Ty::Int)).transpose()?;
                 let ty = scope.ty(name)?;
-                coerce(Expr::var("", ty), Ty::Object, value.span)
-                    .and_then(|object| coerce(object, place.ty(), value.span))?;
+                let object = coerce(Expr::var("", ty), Ty::Object, value.span)?;
+                coerce(object, place.ty(), value.span)?;
                 Ok(Command::New(place, ty, length))
             }
-            Some((_, value)) if is_variable => Ok(Command::Assign(place, elaborator.term_of(value, place.ty())?)),
-            Some((_, value)) if is_place => Ok(Command::Store(place, elaborator.term_of(value, place.ty())?)),
-            _ => Err(target.span.fault("this cannot be assigned to")),
+            _ if is_variable => Ok(Command::Assign(place, elaborator.term_of(value, place.ty())?)),
+            _ if is_place => Ok(Command::Store(place, elaborator.term_of(value, place.ty())?)),
+            _ => refusal(),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::{PROC_FLAGS, SCHEMAS, views};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Style, Sym};
 use crate::facts::{Command, Point, Procedure};
-use crate::front::vocabulary::{Collector, Namesakes, flag_words};
+use crate::front::vocabulary::{Collector, MemberRow, Namesakes, flag_words};
 use crate::parallel;
 use crate::prose::listed;
 
@@ -24,7 +24,9 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
     }
     let mut relations = Relations::default();
     for of_procedure in parallel::map(procedures, |procedure| rows(procedure, &namesakes)) {
-        relations.iter_mut().zip(of_procedure).for_each(|(all, rows)| all.extend(rows));
+        for (all, rows) in relations.iter_mut().zip(of_procedure) {
+            all.extend(rows);
+        }
     }
     let (types, members) = collector.rows(&namesakes);
     let [.., classes, extends, member_rows, view_rows] = &mut relations;
@@ -33,11 +35,14 @@ pub fn dump(procedures: &[Procedure], form: Form) -> Result<Vec<(PathBuf, Vec<u8
         extends.extend(row.supers.iter().map(|class| vec![row.name.clone(), class.to_string()]));
         classes.push(vec![row.name, row.source, row.flags, listed(row.constants, ";"), listed(row.exposed, ";")]);
     }
-    member_rows.extend(members.into_iter().map(|m| {
-        vec![m.key, m.r#type, m.name, m.owner, m.flags, m.getter, m.length, m.inputs, m.domain, m.ensures, m.invariant]
-    }));
-    let contents = SCHEMAS.iter().zip(&relations).map(|(schema, rows)| file::render(form, schema.columns, rows));
-    super::file_names(form).zip(contents).map(|(name, content)| Ok((name, content?))).collect()
+    for MemberRow { key, r#type, name, owner, flags, getter, length, inputs, domain, ensures, invariant } in members {
+        member_rows.push(vec![key, r#type, name, owner, flags, getter, length, inputs, domain, ensures, invariant]);
+    }
+    let mut files = Vec::new();
+    for (name, (schema, rows)) in super::file_names(form).zip(SCHEMAS.iter().zip(&relations)) {
+        files.push((name, file::render(form, schema.columns, rows)?));
+    }
+    Ok(files)
 }
 
 /// The classes and members that the procedures mention.
@@ -45,9 +50,15 @@ pub fn vocabulary_of(procedures: &[Procedure]) -> Collector {
     let mut collector = Collector::default();
     for Procedure { header, body, .. } in procedures {
         collector.declares_classes = header.language.is_managed();
-        header.inputs.iter().copied().chain(body.terms()).for_each(|term| collector.term(term));
-        let thrown = body.assertions.iter().filter_map(|assertion| assertion.exception);
-        thrown.chain(body.catches.iter().map(|catch| catch.1)).for_each(|ty| collector.ty(ty));
+        for term in header.inputs.iter().copied().chain(body.terms()) {
+            collector.term(term);
+        }
+        for thrown in body.assertions.iter().filter_map(|assertion| assertion.exception) {
+            collector.ty(thrown);
+        }
+        for &(_, caught) in &body.catches {
+            collector.ty(caught);
+        }
         for command in body.commands() {
             match *command {
                 Command::Clobber(write) => collector.write(write),
@@ -58,7 +69,8 @@ pub fn vocabulary_of(procedures: &[Procedure]) -> Collector {
     }
     for view in views::all(procedures) {
         collector.declares_classes = true;
-        [view.shown, view.state].into_iter().for_each(|term| collector.term(term));
+        collector.term(view.shown);
+        collector.term(view.state);
     }
     collector
 }
@@ -76,18 +88,20 @@ fn rows(Procedure { header, body, model, .. }: &Procedure, namesakes: &Namesakes
     let row = |cells: &[&dyn ToString]| {
         [header.key.to_string()].into_iter().chain(cells.iter().map(|cell| cell.to_string())).collect::<Vec<_>>()
     };
-    let (name, exact) = (|point: Point| body.point_name(point), |term: Expr| namesakes.term(term).print(Style::Exact));
+    let name = |point: Point| body.point_name(point);
+    let exact = |term: Expr| namesakes.term(term).print(Style::Exact);
     let optional = |text: Option<Sym>| text.unwrap_or_default();
     proc.push(row(&[&name(Point(0))]));
     param.extend(header.inputs.iter().enumerate().map(|(position, input)| row(&[&position, input, &input.ty()])));
     let mut edges = FxHashSet::default();
     for edge in &body.edges {
-        succ.extend(edges.insert((edge.from, edge.to)).then(|| row(&[&name(edge.from), &name(edge.to)])));
-        cmd.extend(
-            edge.cmd.map(|command| {
-                row(&[&name(edge.from), &name(edge.to), &stored(&command, namesakes).print(Style::Exact)])
-            }),
-        );
+        let (from, to) = (name(edge.from), name(edge.to));
+        if edges.insert((edge.from, edge.to)) {
+            succ.push(row(&[&from, &to]));
+        }
+        if let Some(command) = edge.cmd {
+            cmd.push(row(&[&from, &to, &stored(&command, namesakes).print(Style::Exact)]));
+        }
     }
     for assertion in &body.assertions {
         let exception = assertion.exception.map(|ty| ty.to_string()).unwrap_or_default();
@@ -99,17 +113,20 @@ fn rows(Procedure { header, body, model, .. }: &Procedure, namesakes: &Namesakes
             &exception,
         ]));
     }
-    unchanged
-        .extend(body.unchanged.iter().map(|&(from, to, condition)| row(&[&name(from), &name(to), &exact(condition)])));
+    for &(from, to, condition) in &body.unchanged {
+        unchanged.push(row(&[&name(from), &name(to), &exact(condition)]));
+    }
     let mut names: FxHashSet<_> = header.inputs.iter().map(|input| input.name()).collect();
-    var.extend(
-        body.terms()
-            .flat_map(Expr::variables)
-            .filter(|variable| names.insert(variable.name()))
-            .map(|variable| row(&[&variable, &variable.ty()])),
-    );
-    let points = (0..body.points.len() as u32).map(Point);
-    line.extend(points.filter(|&point| body.line(point) != 0).map(|point| row(&[&name(point), &body.line(point)])));
+    for variable in body.terms().flat_map(Expr::variables) {
+        if names.insert(variable.name()) {
+            var.push(row(&[&variable, &variable.ty()]));
+        }
+    }
+    for point in (0..body.points.len() as u32).map(Point) {
+        if body.line(point) != 0 {
+            line.push(row(&[&name(point), &body.line(point)]));
+        }
+    }
     catch.extend(body.catches.iter().map(|(point, exception)| row(&[&name(*point), exception])));
     note.extend(body.notes.iter().map(|remark| row(&[&name(remark.point), &remark.kind, &remark.text])));
     let flags = flag_words(PROC_FLAGS, [!header.public, header.synthetic, header.library, body.has_finally]);

@@ -34,6 +34,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// The number of cells up to the last that is not empty.
+    pub(super) fn filled_width(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
     /// Where the row, read as a header, names the column.
     fn places_of(&self, column: &str) -> impl Iterator<Item = usize> {
         (0..self.cells.len()).filter(move |&at| self.cells[at].eq_ignore_ascii_case(column))
@@ -71,7 +76,8 @@ pub fn files_of<'a>(name: &str, entries: &'a [PathBuf]) -> Vec<&'a PathBuf> {
         let named = entries.iter().filter(|path| path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(name)));
         named.filter(|path| extensions.contains(&&*files::extension(path))).collect::<Vec<_>>()
     };
-    Some(with(&["csv", "facts"])).filter(|found| !found.is_empty()).unwrap_or_else(|| with(&["tsv"]))
+    let found = with(&["csv", "facts"]);
+    if found.is_empty() { with(&["tsv"]) } else { found }
 }
 
 pub fn file_of<'a>(name: &str, entries: &'a [PathBuf]) -> Result<Option<&'a PathBuf>> {
@@ -93,9 +99,9 @@ pub fn read(schema: Schema, entries: &[PathBuf]) -> Result<Table> {
         "tsv" => with_header(&text, schema, &table).or_else(|_| without_header(&text, schema, &table))?,
         _ => without_header(&text, schema, &table)?,
     };
-    for Row { line, cells } in &rows.rows {
-        let cells = rows.arranged(cells, schema, &layout).map_err(|cause| table.fault(*line, cause))?;
-        table.rows.push(Row { line: *line, cells });
+    for row in &rows.rows {
+        let cells = rows.arranged(row, schema, &layout).map_err(|cause| table.fault(row.line, cause))?;
+        table.rows.push(Row { line: row.line, cells });
     }
     Ok(table)
 }
@@ -106,17 +112,12 @@ struct Rows {
     quoting: bool,
 }
 
-/// Without the empty cells at the end.
-fn filled_width(cells: &[String]) -> usize {
-    cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
-}
-
 impl Rows {
     /// The cells of one row in the order of the schema, or what is wrong with them.
-    fn arranged(&self, cells: &[String], schema: Schema, layout: &Layout) -> Result<Vec<String>, String> {
+    fn arranged(&self, row: &Row, schema: Schema, layout: &Layout) -> Result<Vec<String>, String> {
         let width = layout.iter().flatten().map(|at| at + 1).fold(self.width, usize::max);
-        let filled = filled_width(cells);
-        let is_short = layout[..schema.required].iter().flatten().any(|&at| at >= cells.len());
+        let filled = row.filled_width();
+        let is_short = layout[..schema.required].iter().flatten().any(|&at| at >= row.cells.len());
         if filled > width || is_short {
             let present = schema.columns.iter().zip(layout).filter(|(_, at)| at.is_some());
             let names = listed(present.map(|(name, _)| name), ", ");
@@ -124,7 +125,7 @@ impl Rows {
             let advice = if may_hold_separator { "; put a cell that holds the separator in quotes" } else { "" };
             return Err(format!("expected {width} columns ({names}), found {filled}{advice}"));
         }
-        let cell = |at: &Option<usize>| at.and_then(|at| cells.get(at)).cloned().unwrap_or_default();
+        let cell = |at: &Option<usize>| at.and_then(|at| row.cells.get(at)).cloned().unwrap_or_default();
         let arranged: Vec<String> = layout.iter().map(cell).collect();
         // `about` needs its columns, but a procedure may have no file.
         let must_be_filled = if schema.name == ABOUT.name { 1 } else { schema.required };
@@ -165,11 +166,13 @@ pub(super) fn records(text: &str, delimiter: u8, quoting: bool) -> impl Iterator
 }
 
 fn unquoted(cell: &str) -> Cow<'_, str> {
-    let inside = cell
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-        .filter(|inside| !inside.replace("\"\"", "").contains('"'));
-    inside.map_or(cell.into(), |inside| inside.replace("\"\"", "\"").into())
+    if let Some(rest) = cell.strip_prefix('"')
+        && let Some(inside) = rest.strip_suffix('"')
+        && !inside.replace("\"\"", "").contains('"')
+    {
+        return inside.replace("\"\"", "\"").into();
+    }
+    cell.into()
 }
 
 fn with_header(text: &str, schema: Schema, table: &Table) -> Result<(Rows, Layout)> {
@@ -182,7 +185,7 @@ fn with_header(text: &str, schema: Schema, table: &Table) -> Result<(Rows, Layou
             return Err(table.fault(header.line, format!("the header names the column `{twice}` twice")));
         }
         let rows = rows.collect::<csv::Result<_>>().map_err(|error| Error::invalid(&table.path, error))?;
-        return Ok((Rows { rows, width: filled_width(&header.cells), quoting: true }, layout(&header)));
+        return Ok((Rows { rows, width: header.filled_width(), quoting: true }, layout(&header)));
     }
     if text.trim().is_empty() {
         return Ok((Rows { rows: Vec::new(), width: 0, quoting: true }, Vec::new()));
@@ -199,7 +202,9 @@ fn without_header(text: &str, schema: Schema, table: &Table) -> Result<(Rows, La
     let is_header =
         |row: &Row| row.cells.iter().zip(schema.columns).all(|(cell, name)| cell.eq_ignore_ascii_case(name));
     let below_title = rows.iter().take(TITLE_ROWS).position(|row| row.cells.len() >= schema.required);
-    if let Some(header) = below_title.filter(|&at| is_header(&rows[at])) {
+    if let Some(header) = below_title
+        && is_header(&rows[header])
+    {
         rows.drain(..=header);
     }
     let width = rows.first().map_or(0, |first| first.cells.len()).clamp(schema.required, schema.columns.len());
@@ -217,7 +222,10 @@ fn is_character_literal(cell: &str) -> bool {
 }
 
 fn unguarded(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| looks_like_formula(rest) && !is_character_literal(cell)).unwrap_or(cell)
+    match cell.strip_prefix('\'') {
+        Some(rest) if looks_like_formula(rest) && !is_character_literal(cell) => rest,
+        _ => cell,
+    }
 }
 
 /// The rows as a file. In CSV an apostrophe keeps a cell from being run as a formula, and is dropped on reading.
@@ -240,10 +248,11 @@ fn with_commas(columns: &[&str], rows: &[Vec<String>]) -> Result<Vec<u8>> {
     let guarded = |cell: &String| {
         if looks_like_formula(cell) && !is_character_literal(cell) { format!("'{cell}") } else { cell.clone() }
     };
+    let failed = |error: csv::Error| Error::Usage(error.to_string());
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let written = writer
-        .write_record(columns)
-        .and_then(|()| rows.iter().try_for_each(|row| writer.write_record(row.iter().map(guarded))));
-    written.map_err(|error| Error::Usage(error.to_string()))?;
+    writer.write_record(columns).map_err(failed)?;
+    for row in rows {
+        writer.write_record(row.iter().map(guarded)).map_err(failed)?;
+    }
     writer.into_inner().map_err(|error| Error::Usage(error.to_string()))
 }

@@ -21,10 +21,12 @@ impl<'a> NamedGraph<'a> {
         let entry = graph.add(proc.cell(1));
         for row in succs {
             let edge = (graph.add(row.cell(1)), graph.add(row.cell(2)));
-            graph.edges.extend(graph.known_edges.insert(edge).then_some(edge));
+            if graph.known_edges.insert(edge) {
+                graph.edges.push(edge);
+            }
         }
-        if !succs.is_empty() && graph.edges.iter().all(|edge| edge.0 != entry && edge.1 != entry) {
-            return proc.check(Err(format!(
+        if !succs.is_empty() && graph.edges.iter().all(|&(from, to)| from != entry && to != entry) {
+            return Err(proc.fault(format!(
                 "the entry `{}` is on no edge of `{}` in `succ`",
                 proc.cell(1),
                 proc.cell(0)
@@ -42,24 +44,21 @@ impl<'a> NamedGraph<'a> {
     }
 
     pub fn point(&self, row: Located) -> Result<Point> {
-        row.check(self.points.get(row.cell(1)).copied().ok_or_else(|| {
-            format!(
-                "`{}` has no point `{}`: it is neither the entry nor on an edge in `succ`",
-                row.cell(0),
-                row.cell(1)
-            )
-        }))
+        let (proc, name) = (row.cell(0), row.cell(1));
+        match self.points.get(name) {
+            Some(&point) => Ok(point),
+            None => {
+                Err(row
+                    .fault(format!("`{proc}` has no point `{name}`: it is neither the entry nor on an edge in `succ`")))
+            }
+        }
     }
 
     pub fn edge(&self, row: Located) -> Result<(Point, Point)> {
-        let edge = self
-            .points
-            .get(row.cell(1))
-            .copied()
-            .zip(self.points.get(row.cell(2)).copied())
-            .filter(|edge| self.known_edges.contains(edge));
-        row.check(edge.ok_or_else(|| {
-            format!("`succ` has no edge from `{}` to `{}` in `{}`", row.cell(1), row.cell(2), row.cell(0))
-        }))
+        let (proc, from, to) = (row.cell(0), row.cell(1), row.cell(2));
+        match (self.points.get(from), self.points.get(to)) {
+            (Some(&from), Some(&to)) if self.known_edges.contains(&(from, to)) => Ok((from, to)),
+            _ => Err(row.fault(format!("`succ` has no edge from `{from}` to `{to}` in `{proc}`"))),
+        }
     }
 }

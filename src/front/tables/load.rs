@@ -53,10 +53,12 @@ pub fn read(folder: &Path, entries: &[PathBuf]) -> Result<Vec<Procedure>> {
 
 /// Procedures from rows in memory, each with the name of its relation.
 pub fn from_rows(rows: Vec<(&str, Vec<String>)>) -> Result<Vec<Procedure>> {
-    let table = |&schema: &Schema| {
-        Table::of_rows(schema, rows.iter().filter(|row| row.0 == schema.name).map(|row| row.1.clone()))
-    };
-    build(Path::new("facts"), &SCHEMAS.iter().map(table).collect::<Vec<_>>())
+    let mut tables = Vec::new();
+    for schema in SCHEMAS {
+        let of_relation = rows.iter().filter(|(relation, _)| *relation == schema.name);
+        tables.push(Table::of_rows(schema, of_relation.map(|(_, cells)| cells.clone())));
+    }
+    build(Path::new("facts"), &tables)
 }
 
 fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
@@ -71,12 +73,12 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
     let vocabulary = vocabulary(classes, extends, members)?;
     let grouped = group(procs, of_bodies)?;
     let drafts = parallel::try_map(&grouped, |rows| Draft::parse(rows, &vocabulary))?;
-    let declares = |draft: &&Draft| has_params && (!draft.params.is_empty() || !draft.rows.of(ABOUT).is_empty());
-    let signatures: Signatures = drafts
-        .iter()
-        .filter(declares)
-        .map(|draft| (draft.key(), draft.params.iter().map(|param| param.ty()).collect()))
-        .collect();
+    let mut signatures = Signatures::default();
+    for draft in &drafts {
+        if has_params && (!draft.params.is_empty() || !draft.rows.of(ABOUT).is_empty()) {
+            signatures.insert(draft.key(), draft.params.iter().map(|param| param.ty()).collect());
+        }
+    }
     let fields = field_types(&drafts, &signatures);
     let build = |draft: Draft| draft.build(fields.clone(), &signatures, folder, has_params);
     let mut procedures = parallel::try_map(drafts, build)?;
@@ -102,18 +104,18 @@ fn field_types(drafts: &[Draft], signatures: &Signatures) -> Usage {
 fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocabulary> {
     let mut supers: FxHashMap<&str, Vec<Sym>> = rows_of(classes).map(|row| (row.cell(0), Vec::new())).collect();
     for row in rows_of(extends) {
-        row.check(supers.get_mut(row.cell(0)).ok_or_else(|| format!("`class` has no row for `{}`", row.cell(0))))?
-            .push(Sym::new(row.cell(1)));
+        let Some(of_class) = supers.get_mut(row.cell(0)) else {
+            return Err(row.fault(format!("`class` has no row for `{}`", row.cell(0))));
+        };
+        of_class.push(Sym::new(row.cell(1)));
     }
     let mut vocabulary = Vocabulary::default();
     for row in rows_of(classes) {
         let [name, source, flags] = std::array::from_fn(|at| row.cell(at).to_owned());
         let [constants, exposed] =
             [3, 4].map(|at| row.cell(at).split_terminator(';').map(|item| Sym::new(item.trim())).collect());
-        row.check(vocabulary.add_type(
-            &TypeRow { supers: supers[row.cell(0)].clone(), name, source, flags, constants, exposed },
-            None,
-        ))?;
+        let class = TypeRow { supers: supers[row.cell(0)].clone(), name, source, flags, constants, exposed };
+        row.check(vocabulary.add_type(&class, None))?;
     }
     for row in rows_of(members) {
         let [key, r#type, name, owner, flags, getter, length, inputs, domain, ensures, invariant] =
@@ -124,7 +126,7 @@ fn vocabulary(classes: &Table, extends: &Table, members: &Table) -> Result<Vocab
     Ok(vocabulary)
 }
 
-/// `own` has the other relations whose first column is the procedure.
+/// `of_bodies` has the other relations whose first column is the procedure.
 fn group<'a>(procs: &'a Table, of_bodies: &'a [Table]) -> Result<Vec<Rows<'a>>> {
     let (mut grouped, mut numbers) = (Vec::<Rows>::new(), FxHashMap::default());
     for row in rows_of(procs) {
@@ -133,15 +135,17 @@ fn group<'a>(procs: &'a Table, of_bodies: &'a [Table]) -> Result<Vec<Rows<'a>>> 
             grouped.len() - 1
         });
         if grouped[number].proc.cell(1) != row.cell(1) {
-            return row.check(Err(format!("the procedure `{}` already has another entry", row.cell(0))));
+            return Err(row.fault(format!("the procedure `{}` already has another entry", row.cell(0))));
         }
     }
     for (relation, table) in (1..).zip(of_bodies) {
         for row in rows_of(table) {
-            let unknown = || {
-                format!("`proc` has no procedure `{}`{}", row.cell(0), suggestion(row.cell(0), numbers.keys().copied()))
+            let key = row.cell(0);
+            let Some(&number) = numbers.get(key) else {
+                let hint = suggestion(key, numbers.keys().copied());
+                return Err(row.fault(format!("`proc` has no procedure `{key}`{hint}")));
             };
-            grouped[*row.check(numbers.get(row.cell(0)).ok_or_else(unknown))?].others[relation].push(row);
+            grouped[number].others[relation].push(row);
         }
     }
     Ok(grouped)
@@ -154,14 +158,16 @@ fn variable(row: Located, column: usize, vocabulary: &Vocabulary) -> Result<Expr
 
 /// In the order of their positions.
 fn params(rows: &[Located], vocabulary: &Vocabulary) -> Result<Vec<Expr>> {
-    let placed = rows.iter().map(|&row| Ok((row.number(1, "position")?, variable(row, 2, vocabulary)?, row)));
-    let mut placed = placed.collect::<Result<Vec<_>>>()?;
+    let mut placed = Vec::new();
+    for &row in rows {
+        placed.push((row.number(1, "position")?, variable(row, 2, vocabulary)?, row));
+    }
     placed.order_by_key(|&(position, ..)| position);
     placed.dedup_by_key(|&mut (position, param, _)| (position, param));
     let (mut names, mut positions) = (FxHashSet::default(), FxHashSet::default());
     for &(position, param, row) in &placed {
         if !names.insert(param.name()) || !positions.insert(position) {
-            return row.check(Err("another parameter has the same name or position".to_owned()));
+            return Err(row.fault("another parameter has the same name or position"));
         }
     }
     Ok(placed.into_iter().map(|(_, param, _)| param).collect())
@@ -202,11 +208,12 @@ impl<'a> Draft<'a> {
     fn note(&self, usage: &mut Usage, signatures: &Signatures) {
         usage.learnt = true;
         while std::mem::take(&mut usage.learnt) {
-            self.assertions
-                .iter()
-                .chain(&self.unchanged)
-                .for_each(|(_, condition)| _ = usage.note(condition, Ty::Bool, &self.scope));
-            self.commands.iter().for_each(|(_, command)| command.note(usage, &self.scope, signatures));
+            for (_, condition) in self.assertions.iter().chain(&self.unchanged) {
+                usage.note(condition, Ty::Bool, &self.scope);
+            }
+            for (_, command) in &self.commands {
+                command.note(usage, &self.scope, signatures);
+            }
         }
     }
 
@@ -260,17 +267,22 @@ fn all_variables(body: &Body) -> Vec<Expr> {
 fn procedure(key: Sym, inputs: Vec<Expr>, body: Body, about: Option<Located>, folder: &Path) -> Result<Procedure> {
     let cell = |column: usize| about.map(|row| row.cell(column)).filter(|cell| !cell.is_empty()).map(Sym::new);
     let [_, file, _, name, group, signature, flags, descriptor, generics, model] = std::array::from_fn(cell);
-    let [private, synthetic, library, has_finally] =
-        about.map_or(Ok([false; 4]), |row| row.check(parse_flags(PROC_FLAGS, &flags.unwrap_or_default())))?;
+    let [private, synthetic, library, has_finally] = match about {
+        Some(row) => row.check(parse_flags(PROC_FLAGS, &flags.unwrap_or_default()))?,
+        None => [false; 4],
+    };
     let name = name.unwrap_or(key);
-    let params = || listed(inputs.iter().map(|input| format!("{} {input}", input.ty())), ", ");
+    let signature = match signature {
+        Some(stated) => stated.to_string(),
+        None => format!("{name}({})", listed(inputs.iter().map(|input| format!("{} {input}", input.ty())), ", ")),
+    };
     let header = Header {
         key,
         name,
         language: Language::of_stored(descriptor),
         descriptor,
         group: group.or(file).unwrap_or_else(|| Sym::new(&folder.display().to_string())),
-        signature: signature.map_or_else(|| format!("{name}({})", params()), |signature| signature.to_string()),
+        signature,
         generics,
         file: file.unwrap_or_default(),
         line: about.map_or(Ok(0), |row| row.number(2, "line"))?,

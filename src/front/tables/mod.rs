@@ -78,10 +78,9 @@ pub fn file_names(form: file::Form) -> impl Iterator<Item = PathBuf> {
 pub fn check_form(folder: &Path, form: file::Form) -> Result<()> {
     let entries = if folder.is_dir() { files::entries(folder)? } else { Vec::new() };
     let other = files_among(&entries).find(|path| ![form.extension(), "tsv"].contains(&&*files::extension(path)));
-    other.map_or(Ok(()), |path| {
-        Err(Error::invalid(
-            path.display(),
-            "this folder holds facts in the other form; remove them or choose another folder",
-        ))
-    })
+    let Some(path) = other else { return Ok(()) };
+    Err(Error::invalid(
+        path.display(),
+        "this folder holds facts in the other form; remove them or choose another folder",
+    ))
 }

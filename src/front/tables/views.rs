@@ -30,7 +30,7 @@ pub fn attach(table: &Table, vocabulary: &Vocabulary, procedures: &mut [Procedur
         let term = |at: usize| row.check(vocabulary.scope(&[this]).term(row.cell(at)));
         let (shown, state) = (term(1)?, term(2)?);
         if shown.ty().erased().promoted() != state.ty().erased().promoted() {
-            return row.check(Err(format!("the view has the type `{}`, but its state `{}`", shown.ty(), state.ty())));
+            return Err(row.fault(format!("the view has the type `{}`, but its state `{}`", shown.ty(), state.ty())));
         }
         by_class.entry(this.ty()).or_default().push(View { this, shown, state });
     }

@@ -20,11 +20,17 @@ pub struct Collector {
 
 impl Collector {
     pub fn ty(&mut self, ty: Ty) {
-        self.classes.extend(Some(ty.innermost()).filter(|ty| self.declares_classes && matches!(ty, Ty::Class(_))));
+        if self.declares_classes
+            && let class @ Ty::Class(_) = ty.innermost()
+        {
+            self.classes.insert(class);
+        }
     }
 
     pub fn write(&mut self, write: Write) {
-        write.target.into_iter().for_each(|target| self.term(target));
+        if let Some(target) = write.target {
+            self.term(target);
+        }
         if let Place::Field(member) = write.place {
             self.member(member);
         }
@@ -32,8 +38,11 @@ impl Collector {
 
     fn member(&mut self, member: Member) {
         if self.known_members.insert(member) {
-            [member.owner, member.ty].into_iter().for_each(|ty| self.ty(ty));
-            member.inputs.iter().chain([&member.domain, &member.ensures]).for_each(|&term| self.term(term));
+            self.ty(member.owner);
+            self.ty(member.ty);
+            for &term in member.inputs.iter().chain([&member.domain, &member.ensures]) {
+                self.term(term);
+            }
             self.members.push(member);
         }
     }
@@ -42,7 +51,9 @@ impl Collector {
         if !self.seen.insert(term) {
             return;
         }
-        term.args().iter().for_each(|&arg| self.term(arg));
+        for &arg in term.args() {
+            self.term(arg);
+        }
         self.ty(term.ty());
         match term.op() {
             Op::InstanceOf(ty) | Op::HasClass(ty) | Op::ClassOf(ty) => self.ty(ty),

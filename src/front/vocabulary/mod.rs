@@ -12,6 +12,7 @@ pub use scope::{Scope, WriteSyntax};
 use serde::{Deserialize, Serialize};
 
 use crate::expr::{Expr, Member, MemberInfo, Style, Sym, Ty};
+use crate::prose::{has_word, listed};
 use crate::syntax::source::Parsed;
 
 #[derive(Serialize, Deserialize, Default)]
@@ -66,22 +67,18 @@ pub trait Linked {
 }
 
 pub fn flag_words<const N: usize>(names: [&str; N], set: [bool; N]) -> String {
-    names.iter().zip(set).filter(|flag| flag.1).map(|flag| *flag.0).collect::<Vec<_>>().join(" ")
+    listed(names.into_iter().zip(set).filter(|&(_, is_set)| is_set).map(|(name, _)| name), " ")
 }
 
 pub fn parse_flags<const N: usize>(names: [&str; N], words: &str) -> Result<[bool; N], String> {
     match words.split_whitespace().find(|word| !names.contains(word)) {
         Some(word) => Err(format!("unknown flag `{word}`: expected one of {}", names.join(", "))),
-        None => Ok(names.map(|name| words.split_whitespace().any(|word| word == name))),
+        None => Ok(names.map(|name| has_word(words, name))),
     }
 }
 
 pub fn declarations(variables: &[Expr]) -> String {
-    variables
-        .iter()
-        .map(|variable| format!("{} {}", variable.ty(), variable.print(Style::Exact)))
-        .collect::<Vec<_>>()
-        .join(", ")
+    listed(variables.iter().map(|variable| format!("{} {}", variable.ty(), variable.print(Style::Exact))), ", ")
 }
 
 /// A fault in a short text, with where in the text it is.

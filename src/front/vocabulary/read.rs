@@ -133,15 +133,16 @@ impl Vocabulary {
         };
         let declared = self.classes.get(&name.base).copied();
         let bounded = declared.is_some() || plain.is_some() && !["int", "bool", "ref"].contains(&&*name.base);
-        let wrap = |ty: Ty, _| {
-            if name.by_value {
+        let mut ty = plain.or(declared).unwrap_or_else(|| Ty::named(&name.base));
+        for _ in 0..name.dimensions {
+            ty = if name.by_value {
                 ty.seq()
             } else if bounded {
                 ty.array()
             } else {
                 ty.list()
-            }
-        };
-        (0..name.dimensions).fold(plain.or(declared).unwrap_or_else(|| Ty::named(&name.base)), wrap)
+            };
+        }
+        ty
     }
 }

@@ -37,43 +37,51 @@ impl WriteSyntax {
     pub fn parse(parser: &mut Parser) -> Parsed<WriteSyntax> {
         let span = parser.span();
         let target = if parser.accept("(") {
-            Some(parser.expression().and_then(|inner| parser.expect(")").map(|()| inner))?)
+            let object = parser.expression()?;
+            parser.expect(")")?;
+            Some(object)
         } else if parser.accept("*") {
             None
         } else {
             Some(Ast::leaf(Form::Name(parser.name()?), span))
         };
-        let part = if parser.accept("[") {
-            Part::Elements(parser.type_name().and_then(|ty| parser.expect("]").map(|()| ty))?)
-        } else if target.is_none() && parser.accept("?") {
-            Part::Whole(Place::Shared)
-        } else if target.is_none() && parser.at_end() {
-            Part::Whole(Place::State)
-        } else if parser.expect(".").map(|()| parser.accept("*"))? {
-            Part::Whole(if parser.accept("*") { Place::Construction } else { Place::State })
-        } else if target.is_none() && parser.accept("?") {
-            Part::Whole(Place::Objects)
-        } else {
-            Part::Field(parser.name()?)
-        };
-        Ok(WriteSyntax { target, part, span })
+        Ok(WriteSyntax { part: Part::parse(parser, target.is_some())?, target, span })
+    }
+}
+
+impl Part {
+    fn parse(parser: &mut Parser, has_target: bool) -> Parsed<Part> {
+        if parser.accept("[") {
+            let element = parser.type_name()?;
+            parser.expect("]")?;
+            return Ok(Part::Elements(element));
+        }
+        if !has_target && parser.accept("?") {
+            return Ok(Part::Whole(Place::Shared));
+        }
+        if !has_target && parser.at_end() {
+            return Ok(Part::Whole(Place::State));
+        }
+        parser.expect(".")?;
+        if parser.accept("*") {
+            return Ok(Part::Whole(if parser.accept("*") { Place::Construction } else { Place::State }));
+        }
+        if !has_target && parser.accept("?") {
+            return Ok(Part::Whole(Place::Objects));
+        }
+        Ok(Part::Field(parser.name()?))
     }
 }
 
 impl Scope<'_> {
     pub fn term(&self, text: &str) -> Result<Expr, String> {
-        explain(
-            text,
-            Parser::whole(text, Dialect::Facts, Parser::expression).and_then(|ast| Elaborator::new(self).term(&ast)),
-        )
+        let ast = explain(text, Parser::whole(text, Dialect::Facts, Parser::expression))?;
+        explain(text, Elaborator::new(self).term(&ast))
     }
 
     pub fn condition(&self, text: &str) -> Result<Expr, String> {
-        explain(
-            text,
-            Parser::whole(text, Dialect::Facts, Parser::expression)
-                .and_then(|ast| Elaborator::new(self).condition(&ast)),
-        )
+        let ast = explain(text, Parser::whole(text, Dialect::Facts, Parser::expression))?;
+        explain(text, Elaborator::new(self).condition(&ast))
     }
 
     pub fn write(&self, syntax: &WriteSyntax) -> Parsed<Write> {
@@ -82,16 +90,24 @@ impl Scope<'_> {
         let place = match syntax.part {
             Part::Whole(place) => place,
             Part::Field(name) => Place::Field(self.field(name, syntax.span)?),
-            Part::Elements(name) => Place::Elements(
-                target.and_then(|array| array.ty().element()).unwrap_or_else(|| self.vocabulary.resolve(name)).erased(),
-            ),
+            Part::Elements(name) => {
+                let of_target = target.and_then(|array| array.ty().element());
+                Place::Elements(of_target.unwrap_or_else(|| self.vocabulary.resolve(name)).erased())
+            }
         };
         Ok(Write { place, target })
     }
 
     fn field(&self, name: Sym, span: Span) -> Parsed<Member> {
-        let guessed = || self.usage.map(|usage| MemberInfo::field(name, usage.type_of(Subject::Field(name))).intern());
-        self.vocabulary.member(name).or_else(guessed).ok_or_else(|| span.fault(format!("unknown field `{name}`")))
+        match (self.vocabulary.member(name), self.usage) {
+            (Some(declared), _) => Ok(declared),
+            (None, Some(usage)) => Ok(MemberInfo::field(name, usage.type_of(Subject::Field(name))).intern()),
+            (None, None) => Err(span.fault(format!("unknown field `{name}`"))),
+        }
+    }
+
+    fn static_member(&self, name: Sym) -> Option<Member> {
+        self.vocabulary.member(name).filter(|member| member.is_static)
     }
 
     fn observer(&self, name: Sym, span: Span) -> Parsed<Member> {
@@ -104,15 +120,17 @@ impl Scope<'_> {
 
 impl Names for Scope<'_> {
     fn variable(&self, name: Sym, span: Span) -> Parsed<Expr> {
-        match (self.variables.get(&name), self.vocabulary.member(name).filter(|member| member.is_static), self.usage) {
-            (Some(&variable), ..) => Ok(variable),
-            (_, Some(member), _) => observe(member, &[], span),
-            (.., Some(usage)) => Ok(Expr::var(&name, usage.type_of(Subject::Variable(name)))),
-            _ => Err(span.fault(format!(
-                "unknown variable `{name}`{}",
-                suggestion(&name, self.variables.keys().map(|known| known.as_str()))
-            ))),
+        if let Some(&variable) = self.variables.get(&name) {
+            return Ok(variable);
         }
+        if let Some(member) = self.static_member(name) {
+            return observe(member, &[], span);
+        }
+        if let Some(usage) = self.usage {
+            return Ok(Expr::var(&name, usage.type_of(Subject::Variable(name))));
+        }
+        let hint = suggestion(&name, self.variables.keys().map(|known| known.as_str()));
+        Err(span.fault(format!("unknown variable `{name}`{hint}")))
     }
 
     fn member(&self, object: Expr, name: Sym, args: Option<&[Expr]>, span: Span) -> Parsed<Expr> {
@@ -135,8 +153,10 @@ impl Names for Scope<'_> {
 
 impl Declared for Scope<'_> {
     fn variable(&self, name: Sym) -> Option<Ty> {
-        let constant = || self.vocabulary.member(name).filter(|member| member.is_static).map(|member| member.ty);
-        self.variables.get(&name).map(|variable| variable.ty()).or_else(constant)
+        match self.variables.get(&name) {
+            Some(variable) => Some(variable.ty()),
+            None => Some(self.static_member(name)?.ty),
+        }
     }
 
     fn field(&self, name: Sym) -> Option<Ty> {

@@ -82,7 +82,10 @@ impl Loader {
         let (in_c, others): (Vec<PathBuf>, Vec<PathBuf>) =
             request.inputs.iter().cloned().partition(|input| c::is_input(input) && !input.is_dir());
         if let Some(first) = in_c.first() {
-            loader.link(c::read(&in_c, &request.compiler_options, request.environment.as_ref())?, first);
+            loader.link(
+                c::read(&in_c, &request.compiler_options, request.environment.as_ref(), request.settings)?,
+                first,
+            );
         }
         for input in &others {
             let module = if input.exists() { None } else { Jdk::module(loader.jdk.as_ref(), input)? };

@@ -93,7 +93,8 @@ impl Job {
     pub fn target(&self) -> Result<Target> {
         let failed = || Error::io(&self.file);
         let mut probe = tempfile::tempfile().map_err(failed())?;
-        probe.write_all(target::PROBE.as_bytes()).and_then(|()| probe.rewind()).map_err(failed())?;
+        probe.write_all(target::PROBE.as_bytes()).map_err(failed())?;
+        probe.rewind().map_err(failed())?;
         let mut clang = self.clang()?;
         clang.args(["-x", "c", "-"]).stdin(probe);
         let (tree, _) = self.run(clang)?;

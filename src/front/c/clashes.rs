@@ -11,8 +11,12 @@ use crate::prose::listed;
 
 /// The declarations outside functions, with the constants of their enums.
 fn declarations(unit: &Unit) -> impl Iterator<Item = &Node> {
-    let with_constants = |top| std::iter::once(top).chain(Node::children(top).filter(|it| it.is("EnumConstantDecl")));
-    unit.tree.inner.iter().flat_map(with_constants).filter(|declaration| !declaration.name.is_empty())
+    let mut all = Vec::new();
+    for top in &unit.tree.inner {
+        all.push(top);
+        all.extend(top.children().filter(|child| child.is("EnumConstantDecl")));
+    }
+    all.into_iter().filter(|declaration| !declaration.name.is_empty())
 }
 
 /// Whether no other file can mean the same by it.
@@ -29,16 +33,20 @@ pub fn clashing_names(linked: &Linked) -> Vec<Sym> {
     let mut declarers: FxHashMap<Sym, usize> = FxHashMap::default();
     for unit in linked.units {
         // To mention a tag is no clash.
-        let declared = declarations(unit).filter(|it| !it.is("RecordDecl") || it.defines_record());
+        let declared = declarations(unit).filter(|node| !node.is("RecordDecl") || node.defines_record());
         for name in declared.map(|declaration| declaration.name).collect::<FxHashSet<_>>() {
             *declarers.entry(name).or_default() += 1;
         }
     }
-    let of_unit = |unit: &Unit| {
-        let is_in_its_file = |declaration: &&Node| declaration.loc.file.ends_with(".c");
-        let private = declarations(unit).filter(is_in_its_file).filter(|declaration| is_private(declaration));
-        let names = private.map(|declaration| declaration.name).filter(|name| declarers[name] > 1);
-        Sym::new(&listed(names.map(Sym::as_str).collect::<BTreeSet<_>>(), " "))
-    };
-    linked.units.iter().map(of_unit).collect()
+    let mut of_units = Vec::new();
+    for unit in linked.units {
+        let mut names = BTreeSet::new();
+        for declaration in declarations(unit) {
+            if declaration.loc.file.ends_with(".c") && is_private(declaration) && declarers[&declaration.name] > 1 {
+                names.insert(declaration.name.as_str());
+            }
+        }
+        of_units.push(Sym::new(&listed(names, " ")));
+    }
+    of_units
 }

@@ -34,7 +34,10 @@ fn program_name(word: &str) -> &str {
 /// The options that a compiler has by its name, such as `arm-none-eabi-gcc-12`. `None` for an unknown compiler.
 fn defaults_of(compiler: &str) -> Option<Vec<String>> {
     let is_version = |text: &str| text.chars().all(|c| c.is_ascii_digit() || c == '.');
-    let name = compiler.rsplit_once('-').filter(|(_, end)| is_version(end)).map_or(compiler, |(name, _)| name);
+    let name = match compiler.rsplit_once('-') {
+        Some((name, end)) if is_version(end) => name,
+        _ => compiler,
+    };
     let (triple, family) = name.rsplit_once('-').unwrap_or(("", name));
     if !COMPILERS.contains(&family) {
         return None;
@@ -71,16 +74,17 @@ pub fn jobs_of(database: &Path, gaps: &mut Vec<Gap>) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
     for Recorded { directory, file, arguments, command } in recorded {
         let folder = Path::new(".").join(database.parent().unwrap_or(Path::new(""))).join(directory);
-        let (named, file) = (file.display().to_string(), std::path::absolute(folder.join(&file)));
-        let file = file.map_err(Error::io(database))?;
+        let named = file.display().to_string();
+        let file = std::path::absolute(folder.join(&file)).map_err(Error::io(database))?;
         let Some(words) = arguments.or_else(|| shlex::split(&command?)) else {
             return Err(invalid(format!("there is no readable command for {}", file.display())));
         };
         if files::extension(&file) == "c" {
             let mut options = options_of(words, &file, &folder, gaps);
             // Clang is given the full path, and `__FILE__` must be what it is in the build.
-            if let Some(prefix) =
-                file.display().to_string().strip_suffix(&named).filter(|it| !it.is_empty() && !it.contains('='))
+            if let Some(prefix) = file.display().to_string().strip_suffix(&named)
+                && !prefix.is_empty()
+                && !prefix.contains('=')
             {
                 options.of_text.push(format!("-fmacro-prefix-map={prefix}="));
             }

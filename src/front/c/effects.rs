@@ -72,7 +72,9 @@ pub struct Summaries<'a> {
 pub fn visit_evaluated<'a>(node: &'a Node, visitor: &mut impl FnMut(&'a Node)) {
     if !node.is("UnaryExprOrTypeTraitExpr") {
         visitor(node);
-        node.children().for_each(|child| visit_evaluated(child, visitor));
+        for child in node.children() {
+            visit_evaluated(child, visitor);
+        }
     }
 }
 
@@ -141,10 +143,15 @@ impl<'a> Summaries<'a> {
         if self.linked.units[unit].field(node).is_some_and(|field| field.is_in_union) {
             self.mark_punned(&node.ty);
         }
-        let is_cast = |part: &&Node| &*part.sort == "BitCast" && !is_outside(part.child(0).bare());
-        let casts: Vec<&Node> = node.children().filter(is_cast).filter(|_| !is_outside(node)).collect();
-        for pointer in casts.into_iter().flat_map(|cast| [cast, cast.child(0)]) {
-            pointer.ty.pointee().into_iter().for_each(|pointee| self.mark_punned(pointee));
+        for cast in node.children().filter(|child| &*child.sort == "BitCast") {
+            if is_outside(cast.child(0).bare()) || is_outside(node) {
+                continue;
+            }
+            for pointer in [cast, cast.child(0)] {
+                if let Some(pointee) = pointer.ty.pointee() {
+                    self.mark_punned(pointee);
+                }
+            }
         }
     }
 
@@ -219,7 +226,9 @@ impl<'a> Summaries<'a> {
         if let Some(known) = self.of_functions.borrow().get(&key) {
             return Rc::clone(known);
         }
-        let (mut effects, mut pending, mut seen) = (Effects::default(), vec![key], FxHashSet::default());
+        let mut effects = Effects::default();
+        let mut pending = vec![key];
+        let mut seen = FxHashSet::default();
         while let Some(next) = pending.pop() {
             if !seen.insert(next) {
                 continue;
@@ -239,7 +248,6 @@ impl<'a> Summaries<'a> {
     }
 
     fn add_body(&self, Found { unit, node }: Found, effects: &mut Effects, callees: &mut Vec<Sym>) {
-        let is_shared = |access: &Access| !matches!(access.root, Root::Local(_));
         let body = body_of(node).unwrap_or(node);
         let survey = Survey::of(body, true);
         visit_evaluated(body, &mut |part| {
@@ -249,8 +257,9 @@ impl<'a> Summaries<'a> {
                 return;
             }
             match self.action(unit, part) {
-                Some(Action::Read(access)) => effects.reads.extend(Some(access).filter(is_shared)),
-                Some(Action::Write(access)) => effects.writes.extend(Some(access).filter(is_shared)),
+                Some(Action::Read(access) | Action::Write(access)) if matches!(access.root, Root::Local(_)) => {}
+                Some(Action::Read(access)) => _ = effects.reads.insert(access),
+                Some(Action::Write(access)) => _ = effects.writes.insert(access),
                 Some(Action::Call(_)) => effects.is_unknown = true,
                 None => effects.is_unknown |= part.is("CleanupAttr"),
             }

@@ -30,7 +30,7 @@ pub struct Range {
 fn without_comments(text: &str) -> String {
     let (mut plain, mut rest) = (String::new(), text);
     let opens_comment = |rest: &str, at: usize| rest[at + 1..].starts_with(['/', '*']);
-    while let Some((start, _)) = rest.match_indices('/').find(|slash| opens_comment(rest, slash.0)) {
+    while let Some((start, _)) = rest.match_indices('/').find(|&(at, _)| opens_comment(rest, at)) {
         let close = if rest[start..].starts_with("//") { "\n" } else { "*/" };
         let end = rest[start + 2..].find(close).map_or(rest.len(), |at| start + 2 + at + close.len());
         plain += &(rest[..start].to_owned() + &" ".repeat(end - start));
@@ -64,7 +64,9 @@ fn number(text: &str, outward: f64) -> Option<f64> {
 
 impl Environment {
     pub fn read(path: &Path) -> Result<Environment> {
-        let (source, mut environment, mut start) = (Source::read(path)?, Environment::default(), 0);
+        let source = Source::read(path)?;
+        let mut environment = Environment::default();
+        let mut start = 0;
         for directive in without_comments(&source.text).split(';') {
             let first = start + directive.len() - directive.trim_start().len();
             let span = Span { start: first as u32, end: (first + directive.trim().len()) as u32 };
@@ -78,7 +80,10 @@ impl Environment {
     }
 
     fn add(&mut self, directive: &str, place: String) -> Result<(), String> {
-        let (name, argument) = directive.split_once('(').filter(|_| directive.ends_with(')')).ok_or(EXPECTED)?;
+        if !directive.ends_with(')') {
+            return Err(EXPECTED.to_owned());
+        }
+        let (name, argument) = directive.split_once('(').ok_or(EXPECTED)?;
         let argument = argument.trim_matches(|c: char| c == '(' || c == ')' || c.is_whitespace());
         match name.trim() {
             "__ASTREE_max_clock" => self.limit_clock(argument),
@@ -98,7 +103,8 @@ impl Environment {
     /// From `name [low, high]`.
     fn add_range(&mut self, argument: &str, place: String) -> Result<(), String> {
         let (name, range) = argument.strip_suffix(']').and_then(|open| open.rsplit_once('[')).ok_or(EXPECTED)?;
-        let (name, (low, high)) = (name.trim().trim_end_matches(','), range.split_once(',').ok_or(EXPECTED)?);
+        let name = name.trim().trim_end_matches(',');
+        let (low, high) = range.split_once(',').ok_or(EXPECTED)?;
         let (low, high) = number(low, -1.0).zip(number(high, 1.0)).ok_or("the bounds of a range must be numbers")?;
         if low > high {
             Err("this range is empty".to_owned())

@@ -1,6 +1,7 @@
 //! The closed lists of the nodes and attributes that are modelled.
 
 use super::tree::Node;
+use crate::prose::has_word;
 
 const STATEMENTS: &str = "
     NullStmt CompoundStmt DeclStmt IfStmt WhileStmt DoStmt ForStmt SwitchStmt CaseStmt DefaultStmt LabelStmt
@@ -31,20 +32,16 @@ const IDLE_IN_GCC: &str = "
     retain packed cold hot always_inline noinline deprecated visibility warn_unused_result format nothrow leaf fd_arg
     null_terminated_string_arg";
 
-fn is_on(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|listed| listed == word)
-}
-
 fn is_attribute_on(list: &str, attribute: &Node) -> bool {
-    is_on(list, attribute.kind.trim_end_matches("Attr"))
+    has_word(list, attribute.kind.trim_end_matches("Attr"))
 }
 
 pub fn is_statement(node: &Node) -> bool {
-    is_on(STATEMENTS, &node.kind) && !node.declares_in_test && !node.initialises_in_test
+    has_word(STATEMENTS, &node.kind) && !node.declares_in_test && !node.initialises_in_test
 }
 
 pub fn is_declaration(node: &Node) -> bool {
-    is_on(DECLARATIONS, &node.kind)
+    has_word(DECLARATIONS, &node.kind)
 }
 
 pub fn is_expression(node: &Node) -> bool {
@@ -86,7 +83,7 @@ pub fn is_unknown_builtin(node: &Node) -> bool {
 pub fn is_mathematical(name: &str) -> bool {
     let name = name.strip_prefix("__builtin_").unwrap_or(name);
     let on_floats = "fabs fmin fmax sin cos sqrt floor ceil trunc round";
-    is_on("abs labs llabs", name) || is_on(on_floats, name.strip_suffix('f').unwrap_or(name))
+    has_word("abs labs llabs", name) || has_word(on_floats, name.strip_suffix('f').unwrap_or(name))
 }
 
 /// For a function of the standard library whose last argument counts bytes: how many arguments at the start point to them.
@@ -100,9 +97,9 @@ pub fn blocks_of(name: &str) -> Option<usize> {
 
 /// The first attribute of the declaration or statement that is on no list.
 pub fn unknown_attribute(node: &Node) -> Option<&Node> {
-    let is_known =
-        |attribute| [IDLE_ATTRIBUTES, MODELLED_ATTRIBUTES].iter().any(|list| is_attribute_on(list, attribute));
-    node.attributes().find(|attribute| !is_known(attribute))
+    node.attributes().find(|attribute| {
+        !is_attribute_on(IDLE_ATTRIBUTES, attribute) && !is_attribute_on(MODELLED_ATTRIBUTES, attribute)
+    })
 }
 
 pub fn renames(attribute: &Node) -> bool {
@@ -111,7 +108,7 @@ pub fn renames(attribute: &Node) -> bool {
 
 /// For one that clang has dropped.
 pub fn is_idle_attribute(name: &str) -> bool {
-    is_on(IDLE_IN_GCC, name)
+    has_word(IDLE_IN_GCC, name)
 }
 
 /// As the source spells it, near enough.

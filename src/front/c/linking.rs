@@ -92,7 +92,7 @@ impl Unit {
 
     /// The one that the expression reads, if it is a member.
     pub fn field(&self, node: &Node) -> Option<&Field> {
-        self.declared.fields.get(&node.target).filter(|_| node.is("MemberExpr"))
+        if node.is("MemberExpr") { self.declared.fields.get(&node.target) } else { None }
     }
 }
 
@@ -127,7 +127,7 @@ fn agree(one: &Type, other: &Type) -> bool {
         _ => one.is_like(other),
     };
     let qualifiers = |ty: &Type| (ty.is_read_only(), ty.is_all_volatile());
-    let (one_element, other_element) = (one.as_object().0, other.as_object().0);
+    let (one_element, other_element) = (one.object_element(), other.object_element());
     let loses_volatile = one_element.loses_volatile_as(other_element) || other_element.loses_volatile_as(one_element);
     same_shape && qualifiers(one) == qualifiers(other) && !loses_volatile
 }
@@ -154,8 +154,11 @@ impl<'a> Symbol<'a> {
         let is_weak = !weak_units.is_empty() && strength(&chosen) < Strength::Tentative;
         // A weak alias that has lost is gone.
         let lasts = |found: &&Found| found.unit == chosen.unit || !weak_units.contains(&found.unit);
-        let renaming =
-            declarations.iter().filter(lasts).flat_map(|found| found.node.attributes()).find(|a| known::renames(a));
+        let renaming = declarations
+            .iter()
+            .filter(lasts)
+            .flat_map(|found| found.node.attributes())
+            .find(|attribute| known::renames(attribute));
         let disagrees = |found: &Found| {
             found.node.kind != chosen.node.kind || found.node.is("VarDecl") && !agree(&found.node.ty, &chosen.node.ty)
         };
@@ -208,7 +211,10 @@ impl<'a> Linked<'a> {
 
     /// That of a function or a static variable. A function that is called with no declaration goes by its name.
     pub fn key(&self, unit: usize, declaration: &Node) -> Option<Sym> {
-        self.keys.get(&(unit, declaration.id)).copied().or(declaration.is("FunctionDecl").then_some(declaration.name))
+        match self.keys.get(&(unit, declaration.id)) {
+            Some(&key) => Some(key),
+            None => declaration.is("FunctionDecl").then_some(declaration.name),
+        }
     }
 
     /// That of the function that a call names.
@@ -218,10 +224,16 @@ impl<'a> Linked<'a> {
 
     fn find_uses(&mut self, unit: usize, node: &Node) {
         if node.is("UnaryOperator") && &*node.sort == "&" {
-            let field = self.units[unit].field(node.child(0).bare()).map(|field| field.key);
-            self.addressed.extend(field.or(node.child(0).named().and_then(|named| self.key(unit, named))));
+            if let Some(field) = self.units[unit].field(node.child(0).bare()) {
+                self.addressed.insert(field.key);
+            } else if let Some(named) = node.child(0).named()
+                && let Some(key) = self.key(unit, named)
+            {
+                self.addressed.insert(key);
+            }
         }
-        if let Some(named) = node.declaration.as_deref().filter(|_| node.is("DeclRefExpr"))
+        if node.is("DeclRefExpr")
+            && let Some(named) = node.declaration.as_deref()
             && let Some(key) = self.key(unit, named)
         {
             self.used.insert(key);
@@ -229,7 +241,10 @@ impl<'a> Linked<'a> {
                 self.pointed_to.push(key);
             }
         }
-        self.used.extend(self.callee_key(unit, node));
+        if let Some(callee) = self.callee_key(unit, node) {
+            self.used.insert(callee);
+        }
+        // To call a function by its name does not use it as a value.
         for child in node.children().skip(usize::from(node.callee().is_some())) {
             self.find_uses(unit, child);
         }
@@ -256,8 +271,9 @@ impl<'a> Linked<'a> {
 
     /// The definition that a call of the function runs, if that is sure.
     pub fn callable(&self, key: Sym) -> Option<Found<'a>> {
-        let found = self.symbols.get(&key).filter(|_| self.doubt(key).is_none())?.chosen;
-        (matches!(found.node.ty.shape, Shape::Function(_)) && body_of(found.node).is_some()).then_some(found)
+        let found = self.symbols.get(&key)?.chosen;
+        let has_code = matches!(found.node.ty.shape, Shape::Function(_)) && body_of(found.node).is_some();
+        (has_code && self.doubt(key).is_none()).then_some(found)
     }
 
     /// The symbols, in order.
@@ -273,7 +289,9 @@ fn declarations_in(units: &[Unit], unit: usize) -> Vec<(Sym, Found<'_>)> {
         if units.len() > 1 { format!("{}:{name}", units[unit].file.display()) } else { name.to_owned() }
     };
     for top in units[unit].tree.inner.iter().filter(|top| top.is("FunctionDecl") || top.is("VarDecl")) {
-        internal.extend((&*top.sort == "static").then_some(top.name));
+        if &*top.sort == "static" {
+            internal.insert(top.name);
+        }
         let mut count = 0;
         top.visit(&mut |node| {
             let key = match (&*node.kind, &*node.sort) {

@@ -32,6 +32,7 @@ use rustc_hash::FxHashMap;
 use crate::error::Result;
 use crate::expr::Sym;
 use crate::facts::Procedure;
+use crate::settings::Settings;
 use crate::warnings::warn;
 use crate::{files, parallel};
 
@@ -58,12 +59,14 @@ pub fn is_input(path: &Path) -> bool {
 fn jobs(inputs: &[PathBuf], options: &[String], gaps: &mut Vec<Gap>) -> Result<Vec<Job>> {
     let mut all = Vec::new();
     for input in inputs {
-        match files::extension(input) == "c" {
-            true => all.push(Job { file: input.clone(), folder: None, options: Options::default() }),
-            false => all.extend(database::jobs_of(input, gaps)?),
+        if files::extension(input) == "c" {
+            all.push(Job { file: input.clone(), folder: None, options: Options::default() });
+        } else {
+            all.extend(database::jobs_of(input, gaps)?);
         }
     }
-    let (mut jobs, mut positions, mut unknown) = (Vec::<Job>::new(), FxHashMap::default(), Vec::new());
+    let mut jobs: Vec<Job> = Vec::new();
+    let mut positions = FxHashMap::default();
     for mut job in all {
         job.options.add(options.to_vec(), Path::new(""), Author::User);
         let file = job.file.canonicalize().unwrap_or_else(|_| job.file.clone());
@@ -74,6 +77,7 @@ fn jobs(inputs: &[PathBuf], options: &[String], gaps: &mut Vec<Gap>) -> Result<V
             None => jobs.push(job),
         }
     }
+    let mut unknown = Vec::new();
     for job in &jobs {
         for option in &job.options.unknown {
             if !unknown.contains(&option) {
@@ -87,11 +91,18 @@ fn jobs(inputs: &[PathBuf], options: &[String], gaps: &mut Vec<Gap>) -> Result<V
 
 /// With an environment, the facts are for `alarms`: they have every check, and name whatever they leave out. Without
 /// one they are for `infer`, and leave out whatever a good run might not meet.
-pub fn read(inputs: &[PathBuf], options: &[String], environment: Option<&Environment>) -> Result<Vec<Procedure>> {
+pub fn read(
+    inputs: &[PathBuf],
+    options: &[String],
+    environment: Option<&Environment>,
+    settings: &Settings,
+) -> Result<Vec<Procedure>> {
     let mut gaps = Vec::new();
     let jobs = jobs(inputs, options, &mut gaps)?;
-    for gap in gaps.iter().filter(|_| environment.is_none()) {
-        warn(format!("{}: not modelled: {}", gap.file, gap.what));
+    if environment.is_none() {
+        for gap in &gaps {
+            warn(format!("{}: not modelled: {}", gap.file, gap.what));
+        }
     }
     let parsed = parallel::try_map(&jobs, |job| Ok((job.tree()?, job.target()?)))?;
     let (mut units, mut records) = (Vec::new(), resolve::Records::default());
@@ -106,8 +117,11 @@ pub fn read(inputs: &[PathBuf], options: &[String], environment: Option<&Environ
     }
     let linked = Linked::new(&units, environment.is_some());
     let effects = effects::Summaries::new(&linked);
-    let ranges = environment.map(|environment| inputs::ranges(environment, &linked)).transpose()?.unwrap_or_default();
-    let context = lower::Context { linked: &linked, effects: &effects, ranges, literals: Default::default() };
+    let ranges = match environment {
+        Some(environment) => inputs::ranges(environment, &linked)?,
+        None => inputs::Ranges::default(),
+    };
+    let context = lower::Context { settings, linked: &linked, effects: &effects, ranges, literals: Default::default() };
     let mut procedures = lower::functions(&context);
     if environment.is_some() {
         gaps.extend(outside::gaps(&linked, &effects, &context.ranges));

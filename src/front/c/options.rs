@@ -65,21 +65,32 @@ pub enum Author {
     Database,
 }
 
-fn is_on(list: &str, option: &str) -> bool {
-    list.split_whitespace().any(|pattern| WildMatch::new(pattern).matches(option))
+fn matches_any(patterns: &str, option: &str) -> bool {
+    patterns.split_whitespace().any(|pattern| WildMatch::new(pattern).matches(option))
+}
+
+/// The words in the file that `@file` names.
+fn response_file(word: &str, folder: &Path) -> Option<Vec<String>> {
+    let file = folder.join(word.strip_prefix('@')?);
+    if !file.is_file() {
+        return None;
+    }
+    shlex::split(&read_text(&file, limits::SOURCE_BYTES).ok()?.replace('\r', ""))
 }
 
 /// With the words of each `@file` in its place. One that cannot be read stays, and so is unknown.
 fn expanded(words: Vec<String>, folder: &Path, depth: usize) -> Vec<String> {
     let mut all = Vec::new();
     for word in words {
-        let file = word.strip_prefix('@').map(|name| folder.join(name));
-        let file = file.filter(|file| file.is_file() && depth < limits::RESPONSE_NESTING);
-        let text = file.and_then(|file| read_text(&file, limits::SOURCE_BYTES).ok());
-        match text.and_then(|text| shlex::split(&text.replace('\r', ""))) {
-            Some(inner) if all.len() < limits::COMPILER_OPTIONS => all.extend(expanded(inner, folder, depth + 1)),
-            _ if let Some(inner) = word.strip_prefix("-Wp,") => all.extend(inner.split(',').map(str::to_owned)),
-            _ => all.push(word),
+        if depth < limits::RESPONSE_NESTING
+            && let Some(inner) = response_file(&word, folder)
+            && all.len() < limits::COMPILER_OPTIONS
+        {
+            all.extend(expanded(inner, folder, depth + 1));
+        } else if let Some(inner) = word.strip_prefix("-Wp,") {
+            all.extend(inner.split(',').map(str::to_owned));
+        } else {
+            all.push(word);
         }
     }
     all
@@ -98,15 +109,20 @@ impl Options {
             };
             match option.as_str() {
                 "-target" => self.of_target.push(format!("--target={}", value())),
-                "-x" => self.unknown.extend(Some(value()).filter(|name| name != "c").map(|name| format!("-x {name}"))),
+                "-x" => {
+                    let language = value();
+                    if language != "c" {
+                        self.unknown.push(format!("-x {language}"));
+                    }
+                }
                 // CMake names the header too.
                 "-include-pch" if wrapper.is_some() => drop(value()),
                 "-include-pch" => self.unknown.push(format!("-include-pch {}", value())),
-                name if is_on(IDLE_WITH_VALUE, name) => drop(value()),
-                name if is_on(OF_TEXT, name) => self.of_text.extend([option.clone(), value()]),
+                name if matches_any(IDLE_WITH_VALUE, name) => drop(value()),
+                name if matches_any(OF_TEXT, name) => self.of_text.extend([option.clone(), value()]),
                 name if OF_TEXT.split(' ').any(|start| name.starts_with(start)) => self.of_text.push(option),
-                name if is_on(OF_TARGET, name) => self.of_target.push(option),
-                name if wrapper.is_none() && is_on(IDLE, name) && !is_on(NOT_IDLE, name) => {}
+                name if matches_any(OF_TARGET, name) => self.of_target.push(option),
+                name if wrapper.is_none() && matches_any(IDLE, name) && !matches_any(NOT_IDLE, name) => {}
                 "-fno-pch-timestamp" => {}
                 // A source file, or the value of an unknown option.
                 name if author == Author::Database && !name.starts_with(['-', '@']) => {}

@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 use super::effects::{Action, Summaries, visit_evaluated};
 use super::known;
 use super::tree::{Id, Node};
-use crate::settings;
 
 /// How the steps that interfere with others are evaluated, before the rest of their region.
 pub enum Schedule {
@@ -51,11 +50,13 @@ struct Planner<'a, 's> {
     effects: &'s Summaries<'s>,
     unit: usize,
     is_proving: bool,
+    /// The most orders that are tried for one region.
+    most_orders: usize,
     plans: Plans<'a>,
 }
 
-pub fn plans<'a>(body: &'a Node, unit: usize, effects: &Summaries, is_proving: bool) -> Plans<'a> {
-    let mut planner = Planner { effects, unit, is_proving, plans: Plans::default() };
+pub fn plans<'a>(body: &'a Node, unit: usize, effects: &Summaries, is_proving: bool, most_orders: usize) -> Plans<'a> {
+    let mut planner = Planner { effects, unit, is_proving, most_orders, plans: Plans::default() };
     planner.find_regions(body);
     planner.plans
 }
@@ -87,8 +88,12 @@ fn pending_writes<'a>(node: &'a Node, found: &mut Vec<&'a Node>) {
     if node.is("CallExpr") || node.is("StmtExpr") || node.is("UnaryExprOrTypeTraitExpr") || known::is_opaque(node) {
         return;
     }
-    found.extend(Some(node).filter(|node| node.is_update()));
-    node.children().skip(usize::from(is_sequence(node))).for_each(|child| pending_writes(child, found));
+    if node.is_update() {
+        found.push(node);
+    }
+    for child in node.children().skip(usize::from(is_sequence(node))) {
+        pending_writes(child, found);
+    }
 }
 
 impl Step<'_> {
@@ -105,6 +110,13 @@ impl Step<'_> {
     fn may_stop(&self) -> bool {
         self.jumps || self.actions.iter().any(|(action, _)| matches!(action, Action::Call(callee) if callee.may_stop))
     }
+}
+
+/// Two nodes, in different steps, whose order may matter.
+struct Clash<'a> {
+    one: &'a Node,
+    other: &'a Node,
+    has_call: bool,
 }
 
 /// What has been found of the steps of a region.
@@ -126,7 +138,10 @@ impl<'a> Planner<'a, '_> {
             return;
         }
         if !node.is_expression() || is_wrapper || is_sequence(node) {
-            return node.children().for_each(|child| self.find_regions(child));
+            for child in node.children() {
+                self.find_regions(child);
+            }
+            return;
         }
         if !node.has_effect() {
             return;
@@ -144,15 +159,21 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn find_steps(&self, node: &'a Node, path: &mut Vec<&'a Node>, steps: &mut Vec<Step<'a>>) {
-        let (mut actions, is_sequence) = (Vec::new(), is_sequence(node));
-        let mut add_action =
-            |part: &'a Node| actions.extend(self.effects.action(self.unit, part).map(|done| (done, part)));
+        let is_sequence = is_sequence(node);
+        let mut actions = Vec::new();
+        let mut add_action = |part: &'a Node| {
+            if let Some(action) = self.effects.action(self.unit, part) {
+                actions.push((action, part));
+            }
+        };
         let is_whole = is_sequence || known::is_opaque(node);
         if is_whole {
             visit_evaluated(node, &mut add_action);
         } else if !node.is("UnaryExprOrTypeTraitExpr") {
             path.push(node);
-            node.children().for_each(|child| self.find_steps(child, path, steps));
+            for child in node.children() {
+                self.find_steps(child, path, steps);
+            }
             path.pop();
             // The call at the root comes last, so what it does is of no concern.
             if !path.is_empty() || !node.is("CallExpr") {
@@ -184,12 +205,16 @@ impl<'a> Planner<'a, '_> {
         chosen.sort_unstable();
         chosen.dedup();
         let mixes = !conflicts.apart.is_empty() && !conflicts.pairs.is_empty();
-        let orders = (!conflicts.interleaves && !mixes).then(|| orders(steps, &chosen, &conflicts.pairs)).flatten();
-        let schedule = match orders {
-            Some(orders) => Schedule::Orders(orders),
-            None if !conflicts.interleaves && !mixes && are_alike(steps, &chosen) => Schedule::Alike,
-            None if conflicts.is_beyond_the_heap => Schedule::Unknown,
-            None => Schedule::Blurred,
+        let is_separable = !conflicts.interleaves && !mixes;
+        let schedule = if is_separable && let Some(orders) = orders(steps, &chosen, &conflicts.pairs, self.most_orders)
+        {
+            Schedule::Orders(orders)
+        } else if is_separable && are_alike(steps, &chosen) && chosen.len() <= self.most_orders {
+            Schedule::Alike
+        } else if conflicts.is_beyond_the_heap {
+            Schedule::Unknown
+        } else {
+            Schedule::Blurred
         };
         Plan {
             steps: chosen.iter().map(|&at| steps[at].node).collect(),
@@ -207,13 +232,13 @@ impl<'a> Planner<'a, '_> {
             for (other_action, other_node) in &other.actions {
                 if self.effects.interfere(one_action, other_action) {
                     let has_call = matches!(one_action, Action::Call(_)) || matches!(other_action, Action::Call(_));
-                    clashes.push((*one_node, *other_node, has_call));
+                    clashes.push(Clash { one: one_node, other: other_node, has_call });
                 }
             }
         }
         let mut matters = one.jumps && can_fail_or_act(other) || other.jumps && can_fail_or_act(one);
         conflicts.is_beyond_the_heap |= matters;
-        for &(one_node, other_node, has_call) in &clashes {
+        for &Clash { one: one_node, other: other_node, has_call } in &clashes {
             let places = [one_node.child(0), other_node.child(0)];
             let is_undefined = !has_call && !one.shares_a_list_with(other);
             if is_undefined && self.is_proving && !one.is_sequence && !other.is_sequence {
@@ -222,7 +247,7 @@ impl<'a> Planner<'a, '_> {
                 matters = true;
                 conflicts.interleaves |= is_undefined;
                 conflicts.interleaves |=
-                    !std::ptr::eq(one_node, clashes[0].0) || !std::ptr::eq(other_node, clashes[0].1);
+                    !std::ptr::eq(one_node, clashes[0].one) || !std::ptr::eq(other_node, clashes[0].other);
                 conflicts.is_beyond_the_heap |= !has_call;
             }
         }
@@ -238,14 +263,19 @@ impl<'a> Planner<'a, '_> {
             return;
         }
         let mut pending = Vec::new();
-        step.node.children().for_each(|operand| pending_writes(operand, &mut pending));
-        let is_assignment = |node: &&Node| &*node.sort == "=";
-        let next_in_chain = |node: &&'a Node| Some(node.child(1).bare()).filter(is_assignment);
-        let chain: Vec<&Node> = std::iter::successors(Some(step.node).filter(is_assignment), next_in_chain).collect();
+        for operand in step.node.children() {
+            pending_writes(operand, &mut pending);
+        }
+        let mut chain = Vec::new();
+        let mut link = step.node;
+        while &*link.sort == "=" {
+            chain.push(link.id);
+            link = link.child(1).bare();
+        }
         for inner in pending {
             let places = [inner.child(0), step.node.child(0)];
             // Both writes of `*p = *q = 0` store one value, so their order cannot show.
-            let is_harmless = chain.iter().any(|link| link.id == inner.id) && !is_same_place(places[0], places[1]);
+            let is_harmless = chain.contains(&inner.id) && !is_same_place(places[0], places[1]);
             let overlaps =
                 self.effects.action(self.unit, inner).is_some_and(|done| self.effects.interfere(&done, write));
             if overlaps && !is_harmless {
@@ -258,9 +288,7 @@ impl<'a> Planner<'a, '_> {
 fn are_alike(steps: &[Step], chosen: &[usize]) -> bool {
     let first = steps[chosen[0]].node;
     let is_plain = first.is("CallExpr") && !first.ty.is_aggregate() && !first.inner.iter().any(Node::has_effect);
-    is_plain
-        && chosen.len() <= settings::current().evaluation_orders.get()
-        && chosen.iter().all(|&at| steps[at].node.is_same_code(first))
+    is_plain && chosen.iter().all(|&at| steps[at].node.is_same_code(first))
 }
 
 fn can_fail_or_act(step: &Step) -> bool {
@@ -286,8 +314,7 @@ fn early_operands<'a>(steps: &[Step<'a>], steps_are_moved: bool) -> Vec<&'a Node
 }
 
 /// The orders of the chosen steps, without those that only swap neighbours that do not interfere. `None` beyond the bound.
-fn orders(steps: &[Step], chosen: &[usize], pairs: &[(usize, usize)]) -> Option<Vec<Vec<usize>>> {
-    let most = settings::current().evaluation_orders.get();
+fn orders(steps: &[Step], chosen: &[usize], pairs: &[(usize, usize)], most: usize) -> Option<Vec<Vec<usize>>> {
     if chosen.len() > most {
         return None;
     }

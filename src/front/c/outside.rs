@@ -72,7 +72,9 @@ impl<'a> Search<'a> {
     fn definition(&mut self, symbol: &Symbol) {
         let Found { unit, node } = symbol.chosen;
         // An alias matters only where it is used.
-        if let Some(attribute) = symbol.unknown_attribute().filter(|_| !symbol.has_attribute("AliasAttr")) {
+        if let Some(attribute) = symbol.unknown_attribute()
+            && !symbol.has_attribute("AliasAttr")
+        {
             self.add(
                 unit,
                 node.loc,

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::known;
-use super::resolve::bracketed;
+use super::resolve::bracket_contents;
 use super::tree::{Id, Node};
 
 pub const SIZE_WITH_EFFECTS: &str = "a variable-length array whose size may have effects";
@@ -30,8 +30,7 @@ pub struct Survey {
 /// The sizes in the node's types that are no constants, as text. The tree does not have their code.
 pub fn variable_sizes(node: &Node) -> impl Iterator<Item = &'static str> {
     let texts = node.type_name.into_iter().chain(node.other_type_name).map(|name| name.plain().as_str());
-    let sizes = texts.flat_map(|text| text.match_indices('[').map(|(start, _)| bracketed(&text[start..]).0));
-    sizes.filter(|size| !size.bytes().all(|byte| byte.is_ascii_digit()))
+    texts.flat_map(bracket_contents).filter(|size| !size.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 /// For the text of a size.
@@ -88,8 +87,10 @@ impl Survey {
             }
             "ForStmt" | "WhileStmt" | "DoStmt" => {
                 let body = if node.is("DoStmt") { 0 } else { node.inner.len().saturating_sub(1) };
-                for (_, head) in node.inner.iter().enumerate().filter(|&(position, _)| position != body) {
-                    self.find_loose_jumps(head);
+                for (position, part) in node.inner.iter().enumerate() {
+                    if position != body {
+                        self.find_loose_jumps(part);
+                    }
                 }
             }
             _ if known::is_opaque(node) => {
@@ -103,7 +104,9 @@ impl Survey {
         if node.is("BreakStmt") || node.is("ContinueStmt") {
             self.jumps_in_heads.insert(node.id);
         } else if !["ForStmt", "WhileStmt", "DoStmt"].contains(&&*node.kind) {
-            node.children().for_each(|child| self.find_loose_jumps(child));
+            for child in node.children() {
+                self.find_loose_jumps(child);
+            }
         }
     }
 
@@ -124,7 +127,10 @@ impl Survey {
 
     /// `infer` takes it that no run is long enough to count through 64 bits.
     fn trust_wide_counter(&mut self, variable: &Node, body: &Node) {
-        let start = variable.init.and_then(|_| variable.child(0).bare().integer());
+        if variable.init.is_none() {
+            return;
+        }
+        let start = variable.child(0).bare().integer();
         let is_wide = variable.ty.integer().is_some_and(|ty| ty.bits == 64) && !variable.ty.is_volatile;
         let is_plain = variable.sort.is_empty() && !self.addressed.contains(&variable.id);
         if is_wide && is_plain && start.is_some_and(|start| (0..1 << 31).contains(&start)) {

@@ -24,10 +24,13 @@ impl Texts {
 
     /// From one place to the first character at another. What a macro makes has the text of the macro's use.
     pub fn between(&self, first: Location, last: Location) -> String {
+        if first.file != last.file {
+            return String::new();
+        }
         let mut files = self.files.borrow_mut();
         let read = || read_bytes(&self.folder.join(&*first.file), limits::SOURCE_BYTES).unwrap_or_default();
         let bytes = files.entry(first.file).or_insert_with(read);
-        let part = bytes.get(first.offset as usize..=last.offset as usize).filter(|_| first.file == last.file);
+        let part = bytes.get(first.offset as usize..=last.offset as usize);
         String::from_utf8_lossy(part.unwrap_or_default()).into_owned()
     }
 }

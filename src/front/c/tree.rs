@@ -166,7 +166,9 @@ impl<R: Read> Read for Unindented<R> {
             let chunk = &chunk[..chunk.len().min(out.len())];
             let (taken, mut rest) = (chunk.len(), chunk);
             while !rest.is_empty() {
-                while let Some(more) = rest.strip_prefix(b"        ").filter(|_| self.starts_line) {
+                while self.starts_line
+                    && let Some(more) = rest.strip_prefix(b"        ")
+                {
                     rest = more;
                 }
                 let length = rest.iter().position(|&byte| byte == b'\n').map_or(rest.len(), |at| at + 1);
@@ -225,9 +227,14 @@ impl Node {
     }
 
     pub fn integer(&self) -> Option<i128> {
-        let (value, text) = (self.value.as_ref()?, self.text());
-        let truth = value.as_bool().or_else(|| text.parse().ok()).map(i128::from);
-        truth.or_else(|| value.as_i64().map(i128::from)).or_else(|| text.parse().ok())
+        let value = self.value.as_ref()?;
+        if let Some(truth) = value.as_bool().or_else(|| self.text().parse().ok()) {
+            return Some(truth.into());
+        }
+        match value.as_i64() {
+            Some(number) => Some(number.into()),
+            None => self.text().parse().ok(),
+        }
     }
 
     pub fn is_expression(&self) -> bool {
@@ -277,8 +284,11 @@ impl Node {
 
     /// For an element of an array, that array. One behind a pointer does not count.
     pub fn subscripted_array(&self) -> Option<&Node> {
-        let operands = self.inner.iter().filter(|_| self.is("ArraySubscriptExpr")).map(Node::without_parentheses);
-        operands.filter(|operand| &*operand.sort == "ArrayToPointerDecay").map(|decay| decay.child(0)).next()
+        if !self.is("ArraySubscriptExpr") {
+            return None;
+        }
+        let mut operands = self.inner.iter().map(Node::without_parentheses);
+        Some(operands.find(|operand| &*operand.sort == "ArrayToPointerDecay")?.child(0))
     }
 
     /// The struct or the array that this is a part of, with no pointer between them.
@@ -295,7 +305,7 @@ impl Node {
 
     /// The variable that the place is, or lies within.
     pub fn root_variable(&self) -> Option<&Node> {
-        self.with_wholes().last().filter(|root| root.is("DeclRefExpr"))?.declaration.as_deref()
+        self.with_wholes().last()?.referenced()
     }
 
     /// Whether control may go from here to another statement.
@@ -322,12 +332,19 @@ impl Node {
 
     /// The variable or function that it names.
     pub fn named(&self) -> Option<&Node> {
-        Some(self.bare()).filter(|bare| bare.is("DeclRefExpr"))?.declaration.as_deref()
+        self.bare().referenced()
+    }
+
+    /// The declaration that it refers to, if it is just a name.
+    fn referenced(&self) -> Option<&Node> {
+        if self.is("DeclRefExpr") { self.declaration.as_deref() } else { None }
     }
 
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node)) {
         visitor(self);
-        self.children().for_each(|child| child.visit(visitor));
+        for child in self.children() {
+            child.visit(visitor);
+        }
     }
 
     pub fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {

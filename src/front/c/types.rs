@@ -80,14 +80,25 @@ pub struct Layout {
 type Assumed = Vec<[*const Record; 2]>;
 
 impl Integer {
+    pub fn least(self) -> i128 {
+        if self.is_signed { -self.half() } else { 0 }
+    }
+
+    pub fn greatest(self) -> i128 {
+        self.least() + 2 * self.half() - 1
+    }
+
+    /// Half the number of its values.
+    fn half(self) -> i128 {
+        1 << (self.bits.max(1) - 1)
+    }
+
     pub fn range(self) -> (i128, i128) {
-        let half = 1 << (self.bits.max(1) - 1);
-        if self.is_signed { (-half, half - 1) } else { (0, 2 * half - 1) }
+        (self.least(), self.greatest())
     }
 
     pub fn holds(self, value: i128) -> bool {
-        let (low, high) = self.range();
-        (low..=high).contains(&value)
+        (self.least()..=self.greatest()).contains(&value)
     }
 }
 
@@ -196,9 +207,14 @@ impl Type {
         if self.is_aggregate() { Ty::Object.list() } else { self.in_facts() }
     }
 
-    /// The type of the elements of an object that holds it, and their number.
-    pub fn as_object(&self) -> (&Type, Option<u64>) {
-        if let Shape::Array(element, length) = &self.shape { (element, *length) } else { (self, Some(1)) }
+    /// The type of the elements of an object that holds it.
+    pub fn object_element(&self) -> &Type {
+        if let Shape::Array(element, _) = &self.shape { element } else { self }
+    }
+
+    /// The number of those elements.
+    pub fn object_length(&self) -> Option<u64> {
+        if let Shape::Array(_, length) = self.shape { length } else { Some(1) }
     }
 
     /// Whether the two differ in nothing but qualifiers. No value of an unknown type is followed, so all are alike.
@@ -246,7 +262,10 @@ impl Type {
             Shape::Record(record) if !record.is_union && record.definition.get()?.is_plain && !target.pads_structs => {
                 let (mut size, mut widest) = (0_u64, 1);
                 for field in record.fields() {
-                    let member = field.ty.layout(target).filter(|_| !field.ty.is_realigned)?;
+                    if field.ty.is_realigned {
+                        return None;
+                    }
+                    let member = field.ty.layout(target)?;
                     size = size.checked_next_multiple_of(member.alignment?)?.checked_add(member.size)?;
                     widest = widest.max(member.alignment?);
                 }

@@ -10,7 +10,10 @@ use crate::front::c::types::{Integer, Shape, Type};
 
 /// What holds of any value of the type.
 pub fn bounds(term: Expr, ty: &Type) -> Vec<Expr> {
-    ty.integer().map_or_else(Vec::new, |integer| within(term, integer.range()).to_vec())
+    match ty.integer() {
+        Some(integer) => within(term, integer.range()).to_vec(),
+        None => Vec::new(),
+    }
 }
 
 fn within(term: Expr, (low, high): (i128, i128)) -> [Expr; 2] {
@@ -18,13 +21,19 @@ fn within(term: Expr, (low, high): (i128, i128)) -> [Expr; 2] {
 }
 
 fn operator(sign: &str) -> Option<Arith> {
-    use Arith::*;
-    let signs = ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"];
-    signs
-        .into_iter()
-        .zip([Add, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr])
-        .find(|&(known, _)| known == sign)
-        .map(|(_, op)| op)
+    Some(match sign {
+        "+" => Arith::Add,
+        "-" => Arith::Sub,
+        "*" => Arith::Mul,
+        "/" => Arith::Div,
+        "%" => Arith::Rem,
+        "&" => Arith::And,
+        "|" => Arith::Or,
+        "^" => Arith::Xor,
+        "<<" => Arith::Shl,
+        ">>" => Arith::Shr,
+        _ => return None,
+    })
 }
 
 fn comparison(sign: &str, left: Expr, right: Expr) -> Option<Expr> {
@@ -57,7 +66,8 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn wrapped(&mut self, value: Expr, ty: Integer) -> Expr {
-        let ((low, high), (least, most)) = (ty.range(), value.range());
+        let (low, high) = ty.range();
+        let (least, most) = value.range();
         if low <= least && most <= high {
             value
         } else {
@@ -70,7 +80,9 @@ impl<'a> Lowering<'a> {
         if !ty.is_signed || self.unit().target.signed_wraps {
             return self.wrapped(exact, ty);
         }
-        within(exact, ty.range()).into_iter().for_each(|bound| self.check(bound, Kind::Overflow));
+        for bound in within(exact, ty.range()) {
+            self.check(bound, Kind::Overflow);
+        }
         exact
     }
 
@@ -79,7 +91,8 @@ impl<'a> Lowering<'a> {
         if !self.is_proving() || value.as_float().is_some_and(f64::is_finite) {
             return value;
         }
-        let (value, largest) = (self.saved(value), if value.ty() == Ty::F32 { f32::MAX.into() } else { f64::MAX });
+        let largest = if value.ty() == Ty::F32 { f32::MAX.into() } else { f64::MAX };
+        let value = self.saved(value);
         let [low, high] = [-largest, largest].map(|bound| Expr::float(bound, value.ty()));
         self.check(low.at_most(value).and(value.at_most(high)), Kind::Float);
         value
@@ -90,7 +103,7 @@ impl<'a> Lowering<'a> {
         Value::Number(match (&*node.sort, &node.ty.shape) {
             ("-", Shape::Float(ty)) => operand.negate(*ty),
             ("-", Shape::Integer(ty)) => self.fitted(operand.negate(Ty::Int), *ty),
-            (_, Shape::Integer(ty)) => Expr::int(if ty.is_signed { -1 } else { ty.range().1 }).minus(operand),
+            (_, Shape::Integer(ty)) => Expr::int(if ty.is_signed { -1 } else { ty.greatest() }).minus(operand),
             _ => return self.unmodelled_value("arithmetic in this type", &node.ty),
         })
     }
@@ -129,11 +142,13 @@ impl<'a> Lowering<'a> {
             Arith::Add | Arith::Sub | Arith::Mul => return self.fitted(exact(op, right), ty),
             Arith::Div | Arith::Rem => {
                 self.check(right.differs_from(Expr::int(0)), Kind::Divisor);
-                let overflows = left.equals(Expr::int(ty.range().0)).and(right.equals(Expr::int(-1)));
+                let overflows = left.equals(Expr::int(ty.least())).and(right.equals(Expr::int(-1)));
                 self.check(overflows.negated().or(Expr::bool(!ty.is_signed)), Kind::Overflow);
             }
             Arith::Shl | Arith::Shr => {
-                within(right, (0, i128::from(ty.bits) - 1)).into_iter().for_each(|bound| self.check(bound, Kind::Shift))
+                for bound in within(right, (0, i128::from(ty.bits) - 1)) {
+                    self.check(bound, Kind::Shift);
+                }
             }
             _ => {}
         }
@@ -141,7 +156,10 @@ impl<'a> Lowering<'a> {
         match (op, left.as_int().zip(scale)) {
             (Arith::Shr, Some((value, scale))) => Expr::int(value.div_euclid(scale)),
             (Arith::Shl, _) => {
-                let shifted = scale.map_or_else(|| exact(op, right), |scale| exact(Arith::Mul, Expr::int(scale)));
+                let shifted = match scale {
+                    Some(scale) => exact(Arith::Mul, Expr::int(scale)),
+                    None => exact(op, right),
+                };
                 // Compilers define a shift into the sign bit, so only `alarms` holds the code to the standard.
                 if !self.is_proving() || !ty.is_signed {
                     return self.wrapped(shifted, ty);
@@ -155,7 +173,7 @@ impl<'a> Lowering<'a> {
 
     /// A pointer may go as far as one past the end of its object.
     pub(super) fn advance(&mut self, pointer: Pointer, ty: &Type) -> Value {
-        if !ty.pointee().is_some_and(|pointee| !matches!(pointee.shape, Shape::Void | Shape::Unknown)) {
+        if ty.pointee().is_none_or(|pointee| matches!(pointee.shape, Shape::Void | Shape::Unknown)) {
             return self.unmodelled_value("arithmetic on a pointer to this type", ty);
         }
         if self.is_proving() && pointer.offset.as_int() != Some(0) {
@@ -172,14 +190,19 @@ impl<'a> Lowering<'a> {
         let shares_object = Expr::bool(is_same).or(Primitive::SameObject.call(&[left.base, right.base], Ty::Bool));
         if sign != "==" && sign != "!=" {
             self.check(shares_object.or(Expr::bool(!self.is_proving())), Kind::Pointer);
-            return comparison(sign, one, other).map_or_else(|| one.minus(other), Expr::as_flag);
+            return match comparison(sign, one, other) {
+                Some(test) => test.as_flag(),
+                None => one.minus(other),
+            };
         }
-        let equal = match [left, right].iter().position(|side| side.base == Expr::null()) {
-            Some(null) => truth(Value::Pointer([right, left][null])).negated(),
-            None if is_same || self.is_proving() => {
-                Expr::ite(shares_object, one.equals(other), left.whole().equals(right.whole()))
-            }
-            None => left.whole().equals(right.whole()),
+        let equal = if left.base == Expr::null() {
+            truth(Value::Pointer(right)).negated()
+        } else if right.base == Expr::null() {
+            truth(Value::Pointer(left)).negated()
+        } else if is_same || self.is_proving() {
+            Expr::ite(shares_object, one.equals(other), left.whole().equals(right.whole()))
+        } else {
+            left.whole().equals(right.whole())
         };
         if sign == "==" { equal } else { equal.negated() }.as_flag()
     }
@@ -203,12 +226,12 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn narrowed(&mut self, number: Expr, from: Integer, to: Integer) -> Expr {
-        let ((low, high), (least, most)) = (to.range(), from.range());
-        if low <= least && most <= high { number } else { self.wrapped(number, to) }
+        if to.holds(from.least()) && to.holds(from.greatest()) { number } else { self.wrapped(number, to) }
     }
 
     fn truncated(&mut self, number: Expr, to: Integer) -> Expr {
-        let (wide, (low, high)) = (number.convert(Ty::F64), to.range());
+        let wide = number.convert(Ty::F64);
+        let (low, high) = to.range();
         let [below, least, above] = [low - 1, low, high + 1].map(|bound| Expr::float(bound as f64, Ty::F64));
         // One below the least `long` is no `double`.
         let lower = if below == least { least.at_most(wide) } else { below.less_than(wide) };

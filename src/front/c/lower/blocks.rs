@@ -19,7 +19,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn move_block(&mut self, name: &str, args: &'a [Node], blocks: usize) {
         let typed: Vec<&Node> = args.iter().map(typed_pointer).collect();
         let values: Vec<Value> = (1..).zip(&typed).map(|(next, arg)| self.value_before(arg, &args[next..])).collect();
-        if let Some(&Value::Number(count)) = values.last().filter(|_| typed[2].ty.integer().is_some()) {
+        if let Some(&Value::Number(count)) = values.last()
+            && typed[2].ty.integer().is_some()
+        {
             let is_idle = count.at_most(Expr::int(0));
             for (&value, arg) in values.iter().zip(typed).take(blocks) {
                 let Value::Pointer(pointer) = value else { continue };

@@ -38,7 +38,11 @@ fn is_variadic(function: &Node) -> bool {
 /// The operands of `(x, y)`.
 fn listed<'a>(node: &'a Node, found: &mut Vec<&'a Node>) {
     match (&*node.bare().kind, &*node.bare().sort) {
-        ("BinaryOperator", ",") => node.bare().inner.iter().for_each(|part| listed(part, found)),
+        ("BinaryOperator", ",") => {
+            for part in &node.bare().inner {
+                listed(part, found);
+            }
+        }
         _ => found.push(node.bare()),
     }
 }
@@ -69,19 +73,20 @@ impl<'a> Lowering<'a> {
     /// A number. A caller of `infer`'s functions may pass a pointer to any function.
     pub(super) fn function_address(&mut self, node: &Node) -> Value {
         let key = node.named().and_then(|named| self.linked.key(self.unit, named)).unwrap_or_default();
-        let position = self.linked.pointed_to.iter().position(|&pointed| pointed == key).filter(|_| self.is_proving());
-        let symbol = self.linked.symbols.get(&key);
-        match position {
-            Some(_) if let Some(doubt) = symbol.and_then(|symbol| symbol.doubt.as_ref()) => {
-                self.unmodelled_value(&format!("the address of `{key}`, which {doubt}"), &node.ty)
-            }
-            Some(position) if symbol.is_some_and(|symbol| symbol.is_weak && !symbol.is_defined()) => {
-                let exists = truth(self.any_value(&node.ty));
-                Value::Number(Expr::ite(exists, Expr::int(position as i128 + 1), Expr::int(0)))
-            }
-            Some(position) => Value::Number(Expr::int(position as i128 + 1)),
-            None => self.any_value(&node.ty),
+        let position = self.linked.pointed_to.iter().position(|&pointed| pointed == key);
+        let number = match position {
+            Some(position) if self.is_proving() => Expr::int(position as i128 + 1),
+            _ => return self.any_value(&node.ty),
+        };
+        let Some(symbol) = self.linked.symbols.get(&key) else { return Value::Number(number) };
+        if let Some(doubt) = &symbol.doubt {
+            return self.unmodelled_value(&format!("the address of `{key}`, which {doubt}"), &node.ty);
         }
+        if symbol.is_weak && !symbol.is_defined() {
+            let exists = truth(self.any_value(&node.ty));
+            return Value::Number(Expr::ite(exists, number, Expr::int(0)));
+        }
+        Value::Number(number)
     }
 
     pub(super) fn call(&mut self, node: &'a Node, is_used: bool) -> Value {
@@ -89,32 +94,47 @@ impl<'a> Lowering<'a> {
             return value;
         }
         let (callee, given) = (node.child(0), node.inner.get(1..).unwrap_or_default());
-        let direct = self.linked.callee_key(self.unit, node);
-        let pointer = direct.is_none().then(|| self.value_before(callee, given).term());
-        let args: Vec<(Value, &Type)> =
-            (1..).zip(given).map(|(next, arg)| (self.value_before(arg, &given[next..]), &arg.ty)).collect();
-        let object = match node.ty.is_aggregate().then(|| self.new_object("", &node.ty, Life::FullExpression)) {
-            Some(Place::At(object)) => Some(Value::Pointer(object)),
-            _ => None,
+        let target = match self.linked.callee_key(self.unit, node) {
+            Some(key) => Target::Named(key),
+            None => Target::Behind(self.value_before(callee, given).term()),
         };
-        let result =
-            (!matches!(node.ty.shape, Shape::Void | Shape::Record(_))).then(|| self.temporary(node.ty.in_facts()));
+        let mut args = Vec::new();
+        for (position, arg) in given.iter().enumerate() {
+            args.push((self.value_before(arg, &given[position + 1..]), &arg.ty));
+        }
+        let mut object = None;
+        if node.ty.is_aggregate()
+            && let Place::At(new) = self.new_object("", &node.ty, Life::FullExpression)
+        {
+            object = Some(Value::Pointer(new));
+        }
+        let result = match node.ty.shape {
+            Shape::Void | Shape::Record(_) => None,
+            _ => Some(self.temporary(node.ty.in_facts())),
+        };
         let site = Site { args, result, object, ty: &node.ty, is_used };
-        match (direct, pointer) {
-            (Some(key), _) => self.call_function(key, &site),
-            (None, pointer) => self.call_through(pointer.unwrap_or(Expr::int(0)), &site),
+        match target {
+            Target::Named(key) => self.call_function(key, &site),
+            Target::Behind(pointer) => {
+                self.call_through(pointer, &site);
+                if self.is_proving() && is_typed_noreturn(callee) {
+                    self.check(Expr::bool(false), Kind::Attribute);
+                }
+            }
         }
-        if self.is_proving() && direct.is_none() && is_typed_noreturn(callee) {
-            self.check(Expr::bool(false), Kind::Attribute);
-        }
-        if let Some(result) = result.filter(|_| is_used && self.is_proving()) {
+        if is_used
+            && self.is_proving()
+            && let Some(result) = result
+        {
             self.check(Primitive::IsSet.call(&[result], Ty::Bool), Kind::Uninitialised);
         }
         object.or(result.map(Value::of)).unwrap_or(Value::Nothing)
     }
 
     fn call_function(&mut self, key: Sym, site: &Site) {
-        let symbol = self.linked.symbols.get(&key).filter(|_| self.is_proving());
+        // Only `alarms` holds a call to the attributes of its callee.
+        let symbol = if self.is_proving() { self.linked.symbols.get(&key) } else { None };
+        let has_attribute = |kind: &str| symbol.is_some_and(|symbol| symbol.has_attribute(kind));
         let Some(function) = self.linked.callable(key).map(|found| found.node).filter(|found| site.suits(found)) else {
             self.call_unknown(&key, self.linked.doubt(key).unwrap_or("is defined with other types"), site);
             if symbol.is_some_and(never_returns) {
@@ -126,10 +146,16 @@ impl<'a> Lowering<'a> {
             self.check_arguments(symbol, site);
         }
         let declared = site.args.iter().take(params_of(function).count()).map(|&(value, _)| value);
-        let args = declared.chain(site.object.filter(|_| self.is_proving())).map(Value::term).collect();
-        let (call, after) = (Command::Call { result: site.result, callee: key, args }, self.point());
+        let mut args: Vec<Expr> = declared.map(Value::term).collect();
+        if self.is_proving()
+            && let Some(object) = site.object
+        {
+            args.push(object.term());
+        }
+        let call = Command::Call { result: site.result, callee: key, args };
+        let after = self.point();
         // The compiler leaves out an idle call of such a function, even one that would never end.
-        let is_pure = symbol.is_some_and(|it| it.has_attribute("PureAttr") || it.has_attribute("ConstAttr"));
+        let is_pure = has_attribute("PureAttr") || has_attribute("ConstAttr");
         if is_pure && !site.is_used {
             self.alternatively(|this| this.jump(after));
             self.emit(call);
@@ -140,31 +166,34 @@ impl<'a> Lowering<'a> {
         if symbol.is_some_and(never_returns) {
             self.check(Expr::bool(false), Kind::Attribute);
         }
-        if let Some(result) = site.result.filter(|_| symbol.is_some_and(|it| it.has_attribute("ReturnsNonNullAttr"))) {
+        if let Some(result) = site.result
+            && has_attribute("ReturnsNonNullAttr")
+        {
             self.check(truth(Value::of(result)), Kind::Attribute);
         }
     }
 
-    /// Only the source tells which parameters the `nonnull` of a function lists. Behind a macro, it counts for all.
     fn check_arguments(&mut self, callee: &Symbol, site: &Site) {
         for (position, &(value, ty)) in site.args.iter().enumerate() {
-            let is_marked = |Found { unit, node: function }: Found| {
-                let lists_it = |attribute: &Node| {
-                    let text = self.linked.units[unit].texts.between(attribute.range.begin, attribute.range.end);
-                    let list =
-                        text.trim_start_matches('_').strip_prefix("nonnull").and_then(|rest| rest.split_once('('));
-                    let is_it =
-                        |number: &str| number.trim().parse::<usize>().map_or(true, |number| number == position + 1);
-                    list.is_none_or(|(_, numbers)| numbers.trim_end_matches(')').split(',').any(is_it))
-                };
-                let param = params_of(function).nth(position);
-                function.attributes().filter(|attribute| attribute.is("NonNullAttr")).any(lists_it)
-                    || param.is_some_and(|param| param.has_attribute("NonNullAttr"))
-            };
-            if matches!(ty.shape, Shape::Pointer(_)) && callee.declarations.iter().any(|&found| is_marked(found)) {
+            let is_marked = |&declaration: &Found| self.is_marked_non_null(declaration, position);
+            if matches!(ty.shape, Shape::Pointer(_)) && callee.declarations.iter().any(is_marked) {
                 self.check(truth(value), Kind::Attribute);
             }
         }
+    }
+
+    /// Only the source tells which parameters the `nonnull` of a function lists. Behind a macro, it counts for all.
+    fn is_marked_non_null(&self, Found { unit, node: function }: Found, position: usize) -> bool {
+        for attribute in function.attributes().filter(|attribute| attribute.is("NonNullAttr")) {
+            let text = self.linked.units[unit].texts.between(attribute.range.begin, attribute.range.end);
+            let Some(rest) = text.trim_start_matches('_').strip_prefix("nonnull") else { return true };
+            let Some((_, numbers)) = rest.split_once('(') else { return true };
+            let may_be_it = |number: &str| number.trim().parse::<usize>().map_or(true, |number| number == position + 1);
+            if numbers.trim_end_matches(')').split(',').any(may_be_it) {
+                return true;
+            }
+        }
+        params_of(function).nth(position).is_some_and(|param| param.has_attribute("NonNullAttr"))
     }
 
     /// `doubt` is the rest of a sentence that starts with "which".
@@ -174,7 +203,9 @@ impl<'a> Lowering<'a> {
             return self.intrinsic(CalleeKind::Unknown(name).key(), site.result, &args);
         }
         let any = self.unmodelled_value(&format!("a call of `{name}`, which {doubt}"), site.ty);
-        site.result.into_iter().for_each(|result| self.emit(Command::Assign(result, any.term())));
+        if let Some(result) = site.result {
+            self.emit(Command::Assign(result, any.term()));
+        }
     }
 
     fn call_through(&mut self, pointer: Expr, site: &Site) {
@@ -185,7 +216,7 @@ impl<'a> Lowering<'a> {
         let (pointer, after) = (self.saved(pointer), self.point());
         self.check(pointer.differs_from(Expr::int(0)), Kind::Null);
         for (number, &key) in (1..).zip(&self.linked.pointed_to) {
-            let [chosen, other] = [(); 2].map(|()| self.point());
+            let [chosen, other] = self.points();
             self.fork(pointer.equals(Expr::int(number)), chosen, other);
             self.at = chosen;
             self.call_function(key, site);
@@ -204,11 +235,15 @@ impl<'a> Lowering<'a> {
             ("__ASTREE_wait_for_clock", []) if self.is_proving() => self.intrinsic(Builtin::Tick.key(), None, &[]),
             ("__ASTREE_wait_for_clock", []) => {}
             ("__ASTREE_log_vars", _) if self.is_proving() => self.log(call),
-            ("__ASTREE_log_vars", _) => args.iter().filter(|arg| arg.has_effect()).for_each(|arg| self.discard(arg)),
+            ("__ASTREE_log_vars", _) => {
+                for arg in args.iter().filter(|arg| arg.has_effect()) {
+                    self.discard(arg);
+                }
+            }
             _ if self.calls_its_own(call) => return None,
             ("__ASTREE_assert" | "__VERIFIER_assert" | "assert", [condition]) => self.require(condition),
             ("__ASTREE_known_fact" | "__VERIFIER_assume" | "assume", [condition]) => {
-                let [holds, never] = [(); 2].map(|()| self.point());
+                let [holds, never] = self.points();
                 self.branch(condition, holds, never);
                 self.body.edge(never, self.exit, Command::Assume(Expr::bool(false)));
                 self.at = holds;
@@ -236,7 +271,9 @@ impl<'a> Lowering<'a> {
 
     fn log(&mut self, call: &'a Node) {
         let mut shown = Vec::new();
-        call.inner.iter().skip(1).for_each(|arg| listed(arg, &mut shown));
+        for arg in call.inner.iter().skip(1) {
+            listed(arg, &mut shown);
+        }
         for node in shown {
             let is_place =
                 node.is("ArraySubscriptExpr") || node.named().is_some_and(|named| named.kind.ends_with("VarDecl"));
@@ -244,6 +281,13 @@ impl<'a> Lowering<'a> {
             self.intrinsic(Builtin::Log(&spelling(node)).key(), None, &[value.term()]);
         }
     }
+}
+
+/// The function that a call runs.
+enum Target {
+    Named(Sym),
+    /// The one that this pointer leads to.
+    Behind(Expr),
 }
 
 /// What a call passes, and where its result goes.

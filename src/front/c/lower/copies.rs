@@ -6,9 +6,6 @@ use crate::facts::Command;
 use crate::front::c::environment::Range;
 use crate::front::c::types::{Shape, Type};
 
-/// A struct is copied value by value, so one with more of them is not modelled.
-const LONGEST_COPY: u64 = 8192;
-
 fn values_in(ty: &Type) -> u64 {
     match &ty.shape {
         Shape::Array(element, length) => length.unwrap_or(0).saturating_mul(values_in(element).max(1)),
@@ -70,7 +67,8 @@ impl Lowering<'_> {
     }
 
     fn copy_from(&mut self, source: Source, to: Pointer, from: Pointer, ty: &Type) {
-        if !self.is_proving() || values_in(ty) > LONGEST_COPY {
+        // A struct is copied value by value.
+        if !self.is_proving() || values_in(ty) > self.context.settings.struct_copy_values.get_as() {
             return self.unmodelled("a copy of a large struct");
         }
         let (to, from) = (self.saved_pointer(to), self.saved_pointer(from));

@@ -29,7 +29,11 @@ impl<'a> Lowering<'a> {
     pub(super) fn discard(&mut self, node: &'a Node) {
         match (&*node.kind, &*node.sort) {
             ("ParenExpr", _) | ("CStyleCastExpr", "ToVoid") => self.discard(node.child(0)),
-            ("BinaryOperator", ",") => node.inner.iter().for_each(|part| self.discard(part)),
+            ("BinaryOperator", ",") => {
+                for part in &node.inner {
+                    self.discard(part);
+                }
+            }
             ("UnaryOperator", "++" | "--") if !node.ty.is_unknown() => {
                 self.order_operands(node);
                 self.step(node, false);
@@ -46,7 +50,11 @@ impl<'a> Lowering<'a> {
     pub(super) fn require(&mut self, node: &'a Node) {
         match (&*node.kind, &*node.sort) {
             ("ParenExpr", _) => self.require(node.child(0)),
-            ("BinaryOperator", "&&") => node.inner.iter().for_each(|part| self.require(part)),
+            ("BinaryOperator", "&&") => {
+                for part in &node.inner {
+                    self.require(part);
+                }
+            }
             _ => {
                 let condition = self.test(node);
                 self.check(condition, Kind::Assert);
@@ -58,8 +66,8 @@ impl<'a> Lowering<'a> {
         if let Some(&value) = self.orders.evaluated.get(&node.id) {
             return value;
         }
-        let outer =
-            (std::mem::replace(&mut self.line, node.range.begin.line), std::mem::take(&mut self.fills_constant));
+        let outer_line = std::mem::replace(&mut self.line, node.range.begin.line);
+        let filled_constant = std::mem::take(&mut self.fills_constant);
         self.order_operands(node);
         if self.is_proving() && has_variable_size(node) {
             self.unmodelled("a variable-length array");
@@ -69,7 +77,8 @@ impl<'a> Lowering<'a> {
             Value::Number(large) if large.size() > LARGEST_TERM => Value::Number(self.saved(large)),
             value => value,
         };
-        (self.line, self.fills_constant) = outer;
+        self.line = outer_line;
+        self.fills_constant = filled_constant;
         value
     }
 
@@ -80,7 +89,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn evaluate(&mut self, node: &'a Node) -> Value {
-        let (operand, number) = (node.child(0), |value: i128| Value::Number(Expr::int(value)));
+        let operand = node.child(0);
         match (&*node.kind, &*node.sort) {
             _ if known::is_opaque(node) => self.opaque(node),
             ("IntegerLiteral" | "CharacterLiteral" | "CXXBoolLiteralExpr", _)
@@ -114,9 +123,11 @@ impl<'a> Lowering<'a> {
                 self.discard(operand);
                 self.value(node.child(1))
             }
-            ("BinaryOperator", "&&" | "||") => self.either(node, node, |_, is_true| number(is_true.into())),
+            ("BinaryOperator", "&&" | "||") => {
+                self.either(node, node, |_, is_true| Value::Number(Expr::int(is_true.into())))
+            }
             ("ConditionalOperator", _) => {
-                self.either(node, operand, |this, is_true| this.value(node.child(2 - usize::from(is_true))))
+                self.either(node, operand, |this, is_true| this.value(node.child(if is_true { 1 } else { 2 })))
             }
             ("BinaryOperator", "=") => {
                 let place = self.place_before(operand, node.child(1));
@@ -124,15 +135,7 @@ impl<'a> Lowering<'a> {
                 self.store(place, &self.stored_type(operand), value)
             }
             ("CompoundAssignOperator", _) => self.compound(node),
-            ("BinaryOperator", sign) => self.element_count(node).unwrap_or_else(|| {
-                let (left, right) = (self.value_before(operand, &node.inner[1..]), self.value(node.child(1)));
-                let has_no_size = |side: &Node| side.ty.pointee().is_some_and(|pointee| !pointee.takes_room());
-                let is_null = |side: Value| side.term() == Expr::null();
-                if node.inner.iter().all(has_no_size) && !is_null(left) && !is_null(right) {
-                    return self.unmodelled_value("pointers to what may have no size", &node.ty);
-                }
-                self.binary(sign, left, right, &node.ty)
-            }),
+            ("BinaryOperator", _) => self.binary_operator(node),
             ("CallExpr", _) => self.call(node, true),
             ("StmtExpr", _) => self.block_value(node),
             // A member of a struct that a call has returned.
@@ -141,15 +144,33 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    fn binary_operator(&mut self, node: &'a Node) -> Value {
+        if let Some(count) = self.element_count(node) {
+            return count;
+        }
+        let left = self.value_before(node.child(0), &node.inner[1..]);
+        let right = self.value(node.child(1));
+        let has_no_size = |side: &Node| side.ty.pointee().is_some_and(|pointee| !pointee.takes_room());
+        if node.inner.iter().all(has_no_size) && left.term() != Expr::null() && right.term() != Expr::null() {
+            return self.unmodelled_value("pointers to what may have no size", &node.ty);
+        }
+        self.binary(&node.sort, left, right, &node.ty)
+    }
+
     /// The value of one of two arms, by the test.
     fn either(&mut self, node: &'a Node, test: &'a Node, arm: impl Fn(&mut Self, bool) -> Value) -> Value {
-        let [yes, no, after] = [(); 3].map(|()| self.point());
-        let result = (!matches!(node.ty.shape, Shape::Void)).then(|| self.temporary(node.ty.as_value()));
+        let [yes, no, after] = self.points();
+        let result = match node.ty.shape {
+            Shape::Void => None,
+            _ => Some(self.temporary(node.ty.as_value())),
+        };
         self.branch(test, yes, no);
         for (start, is_true) in [(yes, true), (no, false)] {
             self.at = start;
             let value = arm(self, is_true);
-            result.into_iter().for_each(|result| self.emit(Command::Assign(result, value.term())));
+            if let Some(result) = result {
+                self.emit(Command::Assign(result, value.term()));
+            }
             self.arrive(after);
         }
         result.map_or(Value::Nothing, Value::of)
@@ -159,16 +180,19 @@ impl<'a> Lowering<'a> {
     fn block_value(&mut self, node: &'a Node) -> Value {
         let block = node.child(0);
         self.forget_labels(block);
-        let Some((last, before)) = block.inner.split_last().filter(|_| !matches!(node.ty.shape, Shape::Void)) else {
-            self.statement(block);
-            return Value::Nothing;
+        let (last, before) = match block.inner.split_last() {
+            Some(split) if !matches!(node.ty.shape, Shape::Void) => split,
+            _ => {
+                self.statement(block);
+                return Value::Nothing;
+            }
         };
         if !last.is_expression() {
             return self.give_up(node, "a statement expression that ends with a label");
         }
         let result = self.slot(&node.ty);
         self.in_block(block, |this| {
-            before.iter().for_each(|statement| this.statement(statement));
+            this.statements(before);
             let value = this.value(last);
             this.fill_slot(result, value, &node.ty);
         });
@@ -177,7 +201,8 @@ impl<'a> Lowering<'a> {
 
     fn compound(&mut self, node: &'a Node) -> Value {
         let (target, sign) = (node.child(0), node.sort.trim_end_matches('='));
-        let (place, ty) = (self.place_before(target, node.child(1)), self.stored_type(target));
+        let place = self.place_before(target, node.child(1));
+        let ty = self.stored_type(target);
         let right = self.value(node.child(1));
         let old = self.load(place, &ty, target);
         let left = self.convert(old, &ty, &node.other_ty);
@@ -189,7 +214,8 @@ impl<'a> Lowering<'a> {
     /// `++` and `--`.
     fn step(&mut self, node: &'a Node, gives_old: bool) -> Value {
         let (target, sign) = (node.child(0), &node.sort[..1]);
-        let (place, ty) = (self.place(target), self.stored_type(target));
+        let place = self.place(target);
+        let ty = self.stored_type(target);
         let old = self.load(place, &ty, target);
         let old = if gives_old { self.saved_value(old) } else { old };
         let one = Value::Number(if let Shape::Float(ty) = ty.shape { Expr::float(1.0, ty) } else { Expr::int(1) });
@@ -221,8 +247,13 @@ impl<'a> Lowering<'a> {
                 self.note_misaligned(node);
                 let place = self.place(operand);
                 let is_kept = !self.is_proving() && !self.survey.subscripted.contains(&node.id);
-                let first = (!is_kept || !self.may_be_overrun(operand)).then(|| self.first_element(place, &operand.ty));
-                first.flatten().map_or_else(|| self.any_value(&node.ty), Value::Pointer)
+                if is_kept && self.may_be_overrun(operand) {
+                    return self.any_value(&node.ty);
+                }
+                match self.first_element(place, &operand.ty) {
+                    Some(first) => Value::Pointer(first),
+                    None => self.any_value(&node.ty),
+                }
             }
             _ if operand.ty.loses_volatile_as(&node.ty) => {
                 self.discard(operand);
@@ -263,7 +294,10 @@ impl<'a> Lowering<'a> {
 
     /// What `sizeof` measures, if the node is one.
     fn measured(node: &Node) -> Option<&Type> {
-        let node = Some(node.bare()).filter(|bare| bare.is("UnaryExprOrTypeTraitExpr") && &*bare.name == "sizeof")?;
+        let node = node.bare();
+        if !node.is("UnaryExprOrTypeTraitExpr") || &*node.name != "sizeof" {
+            return None;
+        }
         Some(if node.other_type_name.is_some() { &node.other_ty } else { &node.child(0).ty })
     }
 
@@ -278,7 +312,7 @@ impl<'a> Lowering<'a> {
     fn element_count(&self, node: &Node) -> Option<Value> {
         let (whole, part) = (Self::measured(node.child(0))?, Self::measured(node.child(1))?);
         let Shape::Array(element, Some(length)) = &whole.shape else { return None };
-        (&*node.sort == "/" && element.is_like(part) && element.takes_room())
-            .then(|| Value::Number(Expr::int((*length).into())))
+        let is_count = &*node.sort == "/" && element.is_like(part) && element.takes_room();
+        is_count.then(|| Value::Number(Expr::int((*length).into())))
     }
 }

@@ -63,8 +63,9 @@ impl<'a> Lowering<'a> {
         header.inputs = params_of(node).zip(&names).map(|(param, name)| self.input(param, name)).collect();
         let inputs = header.inputs.clone();
         if self.is_proving() && result.is_aggregate() {
-            header.inputs.push(Expr::var("$result", Ty::Object.list()));
-            self.result_object = header.inputs.last().map(|&base| Pointer { extent: Some(1), ..Pointer::to(base) });
+            let base = Expr::var("$result", Ty::Object.list());
+            header.inputs.push(base);
+            self.result_object = Some(Pointer { extent: Some(1), ..Pointer::to(base) });
         }
         let first_obstacle = self.check_array_parameters(node, &inputs).or_else(|| self.obstacle_in(body));
         if let Some(what) = first_obstacle {
@@ -73,9 +74,13 @@ impl<'a> Lowering<'a> {
                 self.emit(Command::Havoc(Expr::var(RESULT, result.in_facts())));
             }
         } else {
-            self.orders = order::Orders::new(plans(body, self.unit, self.context.effects, self.is_proving()));
+            let most_orders = self.context.settings.evaluation_orders.get();
+            self.orders =
+                order::Orders::new(plans(body, self.unit, self.context.effects, self.is_proving(), most_orders));
             self.in_block(node, |this| {
-                params_of(node).zip(inputs).for_each(|(param, input)| this.receive(param, input, body));
+                for (param, input) in params_of(node).zip(inputs) {
+                    this.receive(param, input, body);
+                }
                 this.statement(body);
             });
             if self.is_proving() && !matches!(result.shape, Shape::Void | Shape::Record(_)) {
@@ -92,15 +97,22 @@ impl<'a> Lowering<'a> {
     fn obstacle_in(&mut self, body: &Node) -> Option<String> {
         let mut first = None;
         body.visit(&mut |node| {
-            let returns_twice = || {
-                let key = self.linked.callee_key(self.unit, node);
-                key.and_then(|key| self.linked.symbols.get(&key)).is_some_and(|it| it.has_attribute("ReturnsTwiceAttr"))
-            };
-            if first.is_none() {
-                first = obstacle(node).or_else(|| returns_twice().then(|| "a call that may return twice".to_owned()));
-                self.line = if first.is_some() { node.range.begin.line } else { self.line };
+            if first.is_some() {
+                return;
+            }
+            first = obstacle(node);
+            if first.is_none() && self.may_return_twice(node) {
+                first = Some("a call that may return twice".to_owned());
+            }
+            if first.is_some() {
+                self.line = node.range.begin.line;
             }
         });
         first
+    }
+
+    fn may_return_twice(&self, call: &Node) -> bool {
+        let Some(key) = self.linked.callee_key(self.unit, call) else { return false };
+        self.linked.symbols.get(&key).is_some_and(|callee| callee.has_attribute("ReturnsTwiceAttr"))
     }
 }

@@ -25,7 +25,7 @@ impl<'a> Lowering<'a> {
         let result = match (&call.ty.shape, name.strip_suffix('f').unwrap_or(name), args) {
             (Shape::Integer(ty), "abs" | "labs" | "llabs", [only]) if ty.is_signed => {
                 let value = self.argument(only);
-                self.check(Expr::int(ty.range().0).less_than(value), Kind::Overflow);
+                self.check(Expr::int(ty.least()).less_than(value), Kind::Overflow);
                 Expr::ite(value.less_than(Expr::int(0)), value.negate(Ty::Int), value)
             }
             (&Shape::Float(ty), "fabs", [only]) => {

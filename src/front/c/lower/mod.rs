@@ -34,9 +34,11 @@ use super::tree::Id;
 use super::types::{Shape, Type};
 use crate::expr::{Expr, Sym, Ty};
 use crate::facts::{Body, Command, Header, Kind, Point, Procedure};
+use crate::settings::Settings;
 
 /// What the functions of a program share.
 pub struct Context<'a> {
+    pub settings: &'a Settings,
     pub linked: &'a Linked<'a>,
     pub effects: &'a Summaries<'a>,
     pub ranges: Ranges<'a>,
@@ -69,10 +71,16 @@ struct Pointer {
 /// What an assignment may have on its left.
 #[derive(Clone, Copy)]
 enum Place {
-    /// With whether it may have no value yet.
-    Variable(Expr, bool),
+    Variable {
+        variable: Expr,
+        may_be_unset: bool,
+    },
     /// The variables for the base and the offset of a pointer.
-    Pair(Expr, Expr, bool),
+    Pair {
+        base: Expr,
+        offset: Expr,
+        may_be_unset: bool,
+    },
     /// A field or a static variable that no pointer leads to.
     Cell(Expr),
     /// An element that has not been checked yet.
@@ -119,7 +127,10 @@ impl Pointer {
 
     /// How many elements lie from its base to the end of its object.
     fn length(self) -> Expr {
-        self.extent.map_or_else(|| self.base.length(), |extent| Expr::int(extent.into()))
+        match self.extent {
+            Some(extent) => Expr::int(extent.into()),
+            None => self.base.length(),
+        }
     }
 
     fn whole(self) -> Expr {
@@ -183,22 +194,26 @@ impl<'a> Lowering<'a> {
         Procedure::from_variables(header, self.body, Point(0))
     }
 
+    /// With a number after its name, if that is empty or taken.
     fn variable(&mut self, name: &str, ty: Ty) -> Expr {
-        let numbered = (self.names.len()..).map(|number| format!("{name}${number}"));
-        let mut wanted = [name.to_owned()].into_iter().filter(|name| !name.is_empty()).chain(numbered);
-        Expr::var(&wanted.find(|name| self.names.insert(name.clone())).unwrap_or_default(), ty)
+        let mut unique = name.to_owned();
+        let mut number = self.names.len();
+        while unique.is_empty() || !self.names.insert(unique.clone()) {
+            unique = format!("{name}${number}");
+            number += 1;
+        }
+        Expr::var(&unique, ty)
     }
 
     /// A variable that is free until the statement ends.
     fn temporary(&mut self, ty: Ty) -> Expr {
-        let free = self.temporaries.iter().position(|held| held.is_free && held.variable.ty() == ty);
-        let at = free.unwrap_or_else(|| {
-            let variable = self.variable("", ty);
-            self.temporaries.push(Temporary { variable, is_free: true });
-            self.temporaries.len() - 1
-        });
-        self.temporaries[at].is_free = false;
-        self.temporaries[at].variable
+        if let Some(free) = self.temporaries.iter_mut().find(|held| held.is_free && held.variable.ty() == ty) {
+            free.is_free = false;
+            return free.variable;
+        }
+        let variable = self.variable("", ty);
+        self.temporaries.push(Temporary { variable, is_free: false });
+        variable
     }
 
     /// The term, in a form that no later command of the statement changes.
@@ -232,6 +247,10 @@ impl<'a> Lowering<'a> {
         self.body.point(self.line)
     }
 
+    fn points<const COUNT: usize>(&mut self) -> [Point; COUNT] {
+        std::array::from_fn(|_| self.point())
+    }
+
     /// Goes to the point, and on from one that no run reaches.
     fn jump(&mut self, to: Point) {
         self.body.edge(self.at, to, Command::Skip);
@@ -259,7 +278,7 @@ impl<'a> Lowering<'a> {
 
     /// Lowers something that a run may do instead of what follows.
     fn alternatively(&mut self, lower: impl FnOnce(&mut Self)) {
-        let [instead, onward] = [(); 2].map(|()| self.point());
+        let [instead, onward] = self.points();
         self.body.edge(self.at, onward, Command::Skip);
         self.arrive(instead);
         lower(self);

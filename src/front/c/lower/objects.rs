@@ -49,9 +49,8 @@ fn bytes_of(literal: &str) -> Option<Vec<u8>> {
 
 /// The elements of a string literal, without the zeros at its end.
 fn characters(literal: &Node, ty: &Type) -> Option<Vec<i128>> {
-    let (element, length) = ty.as_object();
-    let is_signed = element.integer()?.is_signed;
-    let bytes = bytes_of(literal.text())?.into_iter().take(length? as usize);
+    let is_signed = ty.object_element().integer()?.is_signed;
+    let bytes = bytes_of(literal.text())?.into_iter().take(ty.object_length()? as usize);
     Some(bytes.map(|byte| if is_signed { (byte as i8).into() } else { byte.into() }).collect())
 }
 
@@ -99,14 +98,15 @@ impl<'a> Lowering<'a> {
         let qualifier = if node.ty.is_read_only() { READ_ONLY } else { "" };
         let name = Sym::new(&format!("{qualifier}{COMPOUND_LITERAL}{number}"));
         let info = MemberInfo { is_static: true, owner: Ty::Void, hidden: true, ..MemberInfo::field(name, Ty::Int) };
-        let object = member(info, &[], &node.ty, true, node.ty.as_object().1);
+        let object = member(info, &[], &node.ty, true, node.ty.object_length());
         self.fill(object, &node.ty, node.child(0));
         object
     }
 
     pub(super) fn new_object(&mut self, name: &str, ty: &Type, life: Life) -> Place {
-        let (element, Some(length)) = ty.as_object() else { return self.unknown_place("an array with no length") };
-        let (object, count) = (self.variable(name, element.in_facts().list()), Expr::int(length.into()));
+        let Some(length) = ty.object_length() else { return self.unknown_place("an array with no length") };
+        let object = self.variable(name, ty.object_element().in_facts().list());
+        let count = Expr::int(length.into());
         if self.is_proving() {
             let allocate = if ty.is_read_only() { Builtin::NewConstant } else { Builtin::NewObject };
             self.intrinsic(allocate.key(), Some(object), &[count]);
@@ -131,14 +131,14 @@ impl<'a> Lowering<'a> {
             _ if ty.is_aggregate() || self.survey.addressed.contains(&variable.id) => {
                 self.new_object(name, ty, Life::Block)
             }
-            Some(_) => Place::Pair(
-                self.variable(name, ty.in_facts()),
-                self.variable(&format!("{name}$offset"), Ty::Int),
+            Some(_) => Place::Pair {
+                base: self.variable(name, ty.in_facts()),
+                offset: self.variable(&format!("{name}$offset"), Ty::Int),
                 may_be_unset,
-            ),
-            None => Place::Variable(self.variable(name, ty.in_facts()), may_be_unset),
+            },
+            None => Place::Variable { variable: self.variable(name, ty.in_facts()), may_be_unset },
         };
-        if let Place::Variable(scalar, _) | Place::Pair(scalar, ..) = place {
+        if let Place::Variable { variable: scalar, .. } | Place::Pair { base: scalar, .. } = place {
             self.at_end_of(Life::Block, Ending::Scalar(scalar));
         }
         self.locals.insert(variable.id, place);
@@ -163,7 +163,7 @@ impl<'a> Lowering<'a> {
                 }
                 this.initialise(place, &node.ty, node.child(0));
             }),
-            (Place::Variable(scalar, _) | Place::Pair(scalar, ..), None) => self.unset(scalar),
+            (Place::Variable { variable: scalar, .. } | Place::Pair { base: scalar, .. }, None) => self.unset(scalar),
             _ => {}
         }
         if node.has_attribute("CleanupAttr") {
@@ -172,9 +172,10 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn unset(&mut self, scalar: Expr) {
-        match self.is_proving() {
-            true => self.emit(Command::Assign(scalar, Primitive::Unset.call(&[], scalar.ty()))),
-            false => self.emit(Command::Havoc(scalar)),
+        if self.is_proving() {
+            self.emit(Command::Assign(scalar, Primitive::Unset.call(&[], scalar.ty())));
+        } else {
+            self.emit(Command::Havoc(scalar));
         }
     }
 
@@ -210,7 +211,10 @@ impl<'a> Lowering<'a> {
 
     fn clear_and_fill(&mut self, place: Place, ty: &Type, initialiser: &'a Node) {
         let is_list = initialiser.is("InitListExpr") || matches!(ty.shape, Shape::Array(..));
-        if let (Place::At(object) | Place::Array(object), true) = (place, is_list && self.is_proving()) {
+        if is_list
+            && self.is_proving()
+            && let Place::At(object) | Place::Array(object) = place
+        {
             self.intrinsic(Builtin::Zero.key(), None, &[object.base]);
         }
         self.initialising(ty, |this| this.fill(place, ty, initialiser));
@@ -232,7 +236,10 @@ impl<'a> Lowering<'a> {
                 self.give_up(initialiser, "a range with effects");
             }
             (Shape::Array(element, _), _) => self.fill_array(place, ty, element, initialiser),
-            (Shape::Record(record), "InitListExpr") if let (Place::At(holder), false) = (place, record.is_union) => {
+            (Shape::Record(record), "InitListExpr")
+                if !record.is_union
+                    && let Place::At(holder) = place =>
+            {
                 let fields = record.fields().iter().filter(|field| !field.is_padding());
                 for (field, element) in fields.zip(initialiser.elements()) {
                     self.fill(self.field_place(holder, field), &field.ty, element);
@@ -278,7 +285,10 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn spell(&mut self, first: Pointer, text: &[i128]) {
-        for (at, &character) in text.iter().enumerate().take(if self.is_proving() { text.len() } else { 0 }) {
+        if !self.is_proving() {
+            return;
+        }
+        for (at, &character) in text.iter().enumerate() {
             self.write(first.base.at(nth(first, at).offset, Ty::Int), Expr::int(character));
         }
     }

@@ -15,9 +15,6 @@ use crate::front::c::tree::{Id, Node};
 const TOO_MANY_ORDERS: &str =
     "operands that act on each other in more orders than `evaluation_orders`, or within `&&`, `||` or `?:`";
 
-/// Each level multiplies the code.
-const DEEPEST_COPIES: usize = 3;
-
 #[derive(Default)]
 pub struct Orders<'a> {
     plans: FxHashMap<Id, Rc<Plan<'a>>>,
@@ -62,30 +59,30 @@ impl<'a> Lowering<'a> {
         self.forget(&plan);
         let makes_copies =
             !plan.early.is_empty() || matches!(&plan.schedule, Schedule::Orders(orders) if orders.len() > 1);
-        let is_too_deep = makes_copies && self.orders.copies_deep >= DEEPEST_COPIES;
+        let is_too_deep = makes_copies && self.orders.copies_deep >= self.context.settings.evaluation_nesting.get();
         if makes_copies && self.is_proving() {
             let lines = format!("{} {}", root.range.begin.line, root.range.end.line);
             self.body.note(self.at, REPEATED_LINES, Sym::new(&lines));
         }
-        for operand in plan.early.iter().filter(|_| !is_too_deep) {
-            self.try_out_aside(operand);
+        if !is_too_deep {
+            for operand in &plan.early {
+                self.try_out_aside(operand);
+            }
         }
         for &[one, other] in &plan.apart {
             self.orders.partners.entry(one.id).or_default().push(other);
             self.orders.partners.entry(other.id).or_default().push(one);
         }
         let slots: Vec<Value> = plan.steps.iter().map(|step| self.slot(&step.ty)).collect();
-        match if is_too_deep { &Schedule::Unknown } else { &plan.schedule } {
+        let schedule = if is_too_deep { &Schedule::Unknown } else { &plan.schedule };
+        match schedule {
             Schedule::Orders(orders) => self.in_each_order(&plan, &slots, orders),
             Schedule::Alike => {
-                let results: Vec<Value> = plan
-                    .steps
-                    .iter()
-                    .map(|step| {
-                        let value = self.value(step);
-                        self.saved_value(value)
-                    })
-                    .collect();
+                let mut results = Vec::new();
+                for step in &plan.steps {
+                    let value = self.value(step);
+                    results.push(self.saved_value(value));
+                }
                 for (step, slot) in plan.steps.iter().zip(slots) {
                     self.in_each_of(&results, |this, &result| this.fill_slot(slot, result, &step.ty));
                     self.orders.evaluated.insert(step.id, slot);
@@ -128,10 +125,14 @@ impl<'a> Lowering<'a> {
         });
         self.orders.copies_deep -= 1;
     }
+
     fn try_out(&mut self, operand: &'a Node) {
         if operand.is("InitListExpr") {
-            let elements = operand.elements().filter(|element| element.has_effect() || !element.ty.is_aggregate());
-            elements.filter(|element| !element.is("ImplicitValueInitExpr")).for_each(|element| self.try_out(element));
+            for element in operand.elements() {
+                if (element.has_effect() || !element.ty.is_aggregate()) && !element.is("ImplicitValueInitExpr") {
+                    self.try_out(element);
+                }
+            }
         } else if operand.is_lvalue() {
             self.place(operand);
         } else {
@@ -149,9 +150,11 @@ impl<'a> Lowering<'a> {
                 let step = plan.steps[position];
                 this.evaluate_into(slots[position], step);
                 // What is computed from this value may fail before a later step stops the run.
-                let holds_step =
-                    |operand: &&&Node| operand.children().any(|child| child.any(&|part| part.id == step.id));
-                plan.early.iter().filter(holds_step).for_each(|operand| this.try_out_aside(operand));
+                for operand in &plan.early {
+                    if operand.children().any(|child| child.any(&|part| part.id == step.id)) {
+                        this.try_out_aside(operand);
+                    }
+                }
             }
         });
         self.orders.copies_deep -= usize::from(orders.len() > 1);
@@ -195,7 +198,7 @@ impl<'a> Lowering<'a> {
             Place::Cell(cell) if let (Op::Read(_), &[holder]) = cell.view() => {
                 Address::Member(self.saved_pointer(Pointer::to(holder)))
             }
-            Place::Cell(_) | Place::Variable(..) | Place::Pair(..) => Address::Variable,
+            Place::Cell(_) | Place::Variable { .. } | Place::Pair { .. } => Address::Variable,
             Place::Array(_) | Place::Unknown => Address::Unknown,
         };
         self.orders.addresses.insert(node.id, address);

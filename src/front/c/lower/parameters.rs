@@ -8,7 +8,7 @@ use crate::facts::{Command, Kind};
 use crate::front::c::effects::Root;
 use crate::front::c::known;
 use crate::front::c::linking::params_of;
-use crate::front::c::resolve::bracketed;
+use crate::front::c::resolve::bracket_contents;
 use crate::front::c::survey::{SIZE_WITH_EFFECTS, may_have_effects, updates};
 use crate::front::c::tree::{Location, Node};
 
@@ -25,7 +25,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn parameter_names(&self, key: Sym, function: &Node, static_names: &FxHashSet<Sym>) -> Vec<String> {
         let hides_a_static = |name: Sym| {
             let is_named_so = |root: Root| match root {
-                Root::Static(key) => self.linked.symbols.get(&key).is_some_and(|it| it.chosen.node.name == name),
+                Root::Static(key) => {
+                    self.linked.symbols.get(&key).is_some_and(|symbol| symbol.chosen.node.name == name)
+                }
                 _ => false,
             };
             static_names.contains(&name)
@@ -63,9 +65,10 @@ impl<'a> Lowering<'a> {
             let is_here = |place: &Location| {
                 place.file == first.file && (position(first)..=position(last)).contains(&position(*place))
             };
-            let (is_warned_of, mut is_explained) = (self.unit().omitted.array_sizes.iter().any(is_here), false);
+            let is_warned_of = self.unit().omitted.array_sizes.iter().any(is_here);
+            let mut is_explained = false;
             let text = self.unit().texts.between(first, last);
-            for size in text.match_indices('[').map(|(start, _)| bracketed(&text[start..]).0) {
+            for size in bracket_contents(&text) {
                 let names: Vec<&str> = words(size).filter(|word| !QUALIFIERS.contains(word)).collect();
                 let names_an_input = names.iter().any(|name| input(name).is_some());
                 let is_a_word = size.chars().all(|c| c.is_alphanumeric() || c == '_' || c.is_whitespace());
@@ -96,9 +99,9 @@ impl<'a> Lowering<'a> {
         } else if param.ty.pointee().is_some() && !updates(body, param.id).is_empty() {
             let offset = self.variable(&format!("{input}$offset"), Ty::Int);
             self.emit(Command::Assign(offset, Expr::int(0)));
-            self.locals.insert(param.id, Place::Pair(input, offset, false));
+            self.locals.insert(param.id, Place::Pair { base: input, offset, may_be_unset: false });
         } else {
-            self.locals.insert(param.id, Place::Variable(input, false));
+            self.locals.insert(param.id, Place::Variable { variable: input, may_be_unset: false });
         }
     }
 }

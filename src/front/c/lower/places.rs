@@ -25,7 +25,8 @@ pub fn member(info: MemberInfo, holder: &[Expr], ty: &Type, is_object: bool, ext
     if !is_object {
         return Place::Cell(Expr::read(MemberInfo { ty: ty.in_facts(), ..info }.intern(), holder));
     }
-    let (list, length) = (ty.as_object().0.in_facts().list(), extent.and_then(|extent| extent.try_into().ok()));
+    let list = ty.object_element().in_facts().list();
+    let length = extent.and_then(|extent| extent.try_into().ok());
     // An `erased` one is an array in the source too.
     let erased = matches!(ty.shape, Shape::Array(..));
     let info = MemberInfo { ty: list, fixed: true, non_null: true, length, erased, ..info };
@@ -50,7 +51,7 @@ impl<'a> Lowering<'a> {
             MemberInfo { key, is_static: true, owner: Ty::Void, hidden, ..MemberInfo::field(variable.name, Ty::Int) };
         // A linker script names the start of a table so.
         let is_open = !is_defined && !matches!(variable.ty.shape, Shape::Array(..));
-        member(info, &[], &variable.ty, is_object, variable.ty.as_object().1.filter(|_| !is_open))
+        member(info, &[], &variable.ty, is_object, if is_open { None } else { variable.ty.object_length() })
     }
 
     /// The struct has been checked.
@@ -63,7 +64,13 @@ impl<'a> Lowering<'a> {
         let is_constant = self.is_proving() && field.ty.is_read_only();
         let key = if is_constant { Sym::new(&format!("{READ_ONLY}{}", field.key)) } else { field.key };
         let info = MemberInfo { key, hidden: field.name.is_empty(), ..MemberInfo::field(field.name, Ty::Int) };
-        member(info, &[holder.whole()], &field.ty, is_object, field.ty.as_object().1.filter(|length| !is_open(length)))
+        member(
+            info,
+            &[holder.whole()],
+            &field.ty,
+            is_object,
+            field.ty.object_length().filter(|length| !is_open(length)),
+        )
     }
 
     /// The place's first element, if it is an array.
@@ -74,8 +81,10 @@ impl<'a> Lowering<'a> {
             Place::At(row) => {
                 self.check_access(row);
                 let info = MemberInfo { hidden: true, ..MemberInfo::field(Sym::new("row"), Ty::Int) };
-                self.first_element(member(info, &[row.whole()], ty, true, ty.as_object().1), &Type::default())
-                    .filter(|_| matches!(ty.shape, Shape::Array(..)))
+                match member(info, &[row.whole()], ty, true, ty.object_length()) {
+                    Place::Array(first) => Some(first),
+                    _ => None,
+                }
             }
             _ => None,
         }
@@ -161,7 +170,7 @@ impl<'a> Lowering<'a> {
         // A device's register is often declared so, and placed by the linker.
         let is_register = self.linked.symbols.get(&key).is_some_and(|symbol| symbol.doubt.is_none() && !symbol.is_weak);
         if is_register && self.is_proving() && node.ty.is_volatile && !node.ty.is_aggregate() {
-            return Place::Variable(self.temporary(node.ty.in_facts()), false);
+            return Place::Variable { variable: self.temporary(node.ty.in_facts()), may_be_unset: false };
         }
         self.unknown_place(&format!("`{}`, which {doubt}", variable.name))
     }
@@ -177,10 +186,11 @@ impl<'a> Lowering<'a> {
     pub(super) fn address(&mut self, node: &'a Node) -> Value {
         self.note_misaligned(node);
         // `&((T *) 0)->field` is how old code finds an offset.
-        let is_offset = node.any(&|part| &*part.sort == "NullToPointer");
-        match if is_offset { Place::Unknown } else { self.place(node.child(0)) } {
+        if node.any(&|part| &*part.sort == "NullToPointer") {
+            return self.give_up(node, "an address within null");
+        }
+        match self.place(node.child(0)) {
             Place::At(pointer) => self.advance(pointer, &node.ty),
-            _ if is_offset => self.give_up(node, "an address within null"),
             _ => self.unmodelled_value("the address of a whole array", &node.ty),
         }
     }
@@ -195,7 +205,7 @@ impl<'a> Lowering<'a> {
         }
         if !is_exact && self.flow.is_in_loop_test && !pointer.offset.is_constant() {
             // As a test, it bounds a search that nothing else does.
-            let [inside, beyond] = [(); 2].map(|()| self.point());
+            let [inside, beyond] = self.points();
             self.body.note(self.at, "implicit", Sym::new(Kind::Bounds.name()));
             self.fork(pointer.offset.less_than(length), inside, beyond);
             self.body.assert(beyond, Expr::bool(false), Kind::Bounds, self.line);
@@ -211,8 +221,10 @@ impl<'a> Lowering<'a> {
             Place::Cell(cell) if !ty.is_unknown() => Some(cell),
             Place::At(pointer) => {
                 self.check_access(pointer);
-                (pointer.base.op() != Op::Null && !ty.is_unknown())
-                    .then(|| pointer.base.at(pointer.offset, ty.in_facts()))
+                if pointer.base.op() == Op::Null || ty.is_unknown() {
+                    return None;
+                }
+                Some(pointer.base.at(pointer.offset, ty.in_facts()))
             }
             _ => None,
         }
@@ -227,10 +239,13 @@ impl<'a> Lowering<'a> {
                 if range.is_none() && !ty.has_part(&|part| part.is_volatile) {
                     return Value::Pointer(object);
                 }
-                return self.snapshot(object, ty, range).map_or_else(|| self.any_value(ty), Value::Pointer);
+                return match self.snapshot(object, ty, range) {
+                    Some(copy) => Value::Pointer(copy),
+                    None => self.any_value(ty),
+                };
             }
-            Place::Variable(variable, may_be_unset) => (Value::of(variable), may_be_unset.then_some(variable)),
-            Place::Pair(base, offset, may_be_unset) => {
+            Place::Variable { variable, may_be_unset } => (Value::of(variable), may_be_unset.then_some(variable)),
+            Place::Pair { base, offset, may_be_unset } => {
                 (Value::Pointer(Pointer::to(base).plus(offset)), may_be_unset.then_some(base))
             }
             _ => match self.cell(place, ty) {
@@ -238,7 +253,9 @@ impl<'a> Lowering<'a> {
                 None => return self.any_value(ty),
             },
         };
-        if let Some(term) = may_be_unset.filter(|_| self.is_proving()) {
+        if self.is_proving()
+            && let Some(term) = may_be_unset
+        {
             self.check(Primitive::IsSet.call(&[term], Ty::Bool), Kind::Uninitialised);
         }
         let range = self.input_range(node);
@@ -272,16 +289,18 @@ impl<'a> Lowering<'a> {
                 self.copy(object, source, ty);
                 Value::Pointer(object)
             }
-            (Place::Variable(variable, _), _) => {
+            (Place::Variable { variable, .. }, _) => {
                 self.emit(Command::Assign(variable, value.term()));
                 Value::of(variable)
             }
-            (Place::Pair(base, offset, _), Value::Pointer(new)) => {
+            (Place::Pair { base, offset, .. }, Value::Pointer(new)) => {
                 let is_entangled = new.base != base && new.offset.mentions(base);
-                let moves =
-                    [(base, new.base), (offset, if is_entangled { self.saved(new.offset) } else { new.offset })];
-                for (to, from) in moves.into_iter().filter(|(to, from)| to != from) {
-                    self.emit(Command::Assign(to, from));
+                let new_offset = if is_entangled { self.saved(new.offset) } else { new.offset };
+                if new.base != base {
+                    self.emit(Command::Assign(base, new.base));
+                }
+                if new_offset != offset {
+                    self.emit(Command::Assign(offset, new_offset));
                 }
                 Value::Pointer(Pointer::to(base).plus(offset))
             }
@@ -308,8 +327,10 @@ impl<'a> Lowering<'a> {
             return self.emit(Command::Clobber(Write::ANYTHING));
         }
         self.emit(Command::Store(cell, value));
-        for ty in [Ty::Int].into_iter().chain(Some(cell.ty().erased()).filter(|&ty| ty != Ty::Int)) {
-            self.emit(Command::Clobber(Write { place: facts::Place::Elements(ty), target: None }));
+        let clobber_elements = |ty: Ty| Command::Clobber(Write { place: facts::Place::Elements(ty), target: None });
+        self.emit(clobber_elements(Ty::Int));
+        if cell.ty().erased() != Ty::Int {
+            self.emit(clobber_elements(cell.ty().erased()));
         }
     }
 }

@@ -48,10 +48,11 @@ impl<'a> Lowering<'a> {
         if !self.is_proving() || !test.any(&makes_objects) {
             return self.in_full_expression(test, |this| this.branch(test, yes, no));
         }
-        let (outer, arms) = (self.scopes.len(), [(); 2].map(|()| self.point()));
+        let outer = self.scopes.len();
+        let [if_true, if_false] = self.points();
         self.in_full_expression(test, |this| {
-            this.branch(test, arms[0], arms[1]);
-            for (arm, onward) in arms.into_iter().zip([yes, no]) {
+            this.branch(test, if_true, if_false);
+            for (arm, onward) in [(if_true, yes), (if_false, no)] {
                 this.at = arm;
                 this.leave(onward, outer);
             }

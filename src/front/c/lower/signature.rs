@@ -25,10 +25,9 @@ fn around_parameters(ty: &str) -> (&str, &str) {
         !["*", "unnamed ", "anonymous "].iter().any(|start| ty[open + 1..].starts_with(start))
             && !ty[..open].trim_end().ends_with("typeof")
     };
-    match ty.match_indices('(').map(|(open, _)| open).find(opens_parameters) {
-        Some(open) => (&ty[..open], bracketed(&ty[open..]).1),
-        None => (ty, ""),
-    }
+    let Some(open) = ty.match_indices('(').map(|(open, _)| open).find(opens_parameters) else { return (ty, "") };
+    let (_, after) = bracketed(&ty[open..]);
+    (&ty[..open], after)
 }
 
 pub fn header(key: Sym, function: &Node, names: &[String], unit: &Unit, is_static: bool) -> Header {
@@ -38,7 +37,9 @@ pub fn header(key: Sym, function: &Node, names: &[String], unit: &Unit, is_stati
     let (before, after) = around_parameters(ty);
     let mut params: Vec<String> =
         params_of(function).zip(names).map(|(param, name)| declaration(written(param), name)).collect();
-    params.extend(ty.strip_suffix(after).filter(|text| text.ends_with("...)")).map(|_| "...".to_owned()));
+    if ty.strip_suffix(after).is_some_and(|text| text.ends_with("...)")) {
+        params.push("...".to_owned());
+    }
     let params = if params.is_empty() { "void".to_owned() } else { listed(params, ", ") };
     let after = after.split(" __attribute__").next().unwrap_or_default();
     let declared = joined(before, &format!("{}({params})", function.name), after);

@@ -38,7 +38,9 @@ fn initialisers(context: &Context) -> Vec<Procedure> {
         for &(key, found) in run {
             lowering.line = found.node.loc.line;
             lowering.fill(lowering.static_place(key), &found.node.ty, found.node.child(0));
-            lowering.temporaries.iter_mut().for_each(|temporary| temporary.is_free = true);
+            for temporary in &mut lowering.temporaries {
+                temporary.is_free = true;
+            }
         }
         procedures.push(lowering.finish(header(linked.units[first.unit].path(first.node.loc.file))));
     }

@@ -49,8 +49,12 @@ impl<'a> Loop<'a> {
 
 /// The cases of a `switch`, without those of one inside it.
 fn cases_in<'a>(node: &'a Node, cases: &mut Vec<&'a Node>) {
-    cases.extend((node.is("CaseStmt") || node.is("DefaultStmt")).then_some(node));
-    node.inner.iter().filter(|child| !child.is("SwitchStmt")).for_each(|child| cases_in(child, cases));
+    if node.is("CaseStmt") || node.is("DefaultStmt") {
+        cases.push(node);
+    }
+    for child in node.inner.iter().filter(|child| !child.is("SwitchStmt")) {
+        cases_in(child, cases);
+    }
 }
 
 impl<'a> Lowering<'a> {
@@ -64,13 +68,25 @@ impl<'a> Lowering<'a> {
         code.visit(&mut |part| _ = self.flow.labels.remove(if part.is("LabelStmt") { &part.target } else { &part.id }));
     }
 
+    pub(super) fn statements(&mut self, statements: &'a [Node]) {
+        for statement in statements {
+            self.statement(statement);
+        }
+    }
+
     pub(super) fn statement(&mut self, node: &'a Node) {
         let were_free: Vec<bool> = self.temporaries.iter().map(|held| held.is_free).collect();
-        self.line = if node.kind.is_empty() { self.line } else { node.range.begin.line };
+        if !node.kind.is_empty() {
+            self.line = node.range.begin.line;
+        }
         match &*node.kind {
             "" | "NullStmt" => {}
-            "CompoundStmt" => self.in_block(node, |this| node.inner.iter().for_each(|child| this.statement(child))),
-            "DeclStmt" => node.inner.iter().for_each(|declaration| self.declaration(declaration)),
+            "CompoundStmt" => self.in_block(node, |this| this.statements(&node.inner)),
+            "DeclStmt" => {
+                for declaration in &node.inner {
+                    self.declaration(declaration);
+                }
+            }
             "IfStmt" => self.in_block(node, |this| this.conditional(node)),
             "WhileStmt" | "DoStmt" => self.in_block(node, |this| this.repeat(Loop::of(node))),
             "ForStmt" => self.in_block(node, |this| {
@@ -138,7 +154,7 @@ impl<'a> Lowering<'a> {
         if node.child(1).is("NullStmt") && self.fails(node.child(2)) {
             return self.in_full_expression(node.child(0), |this| this.require(node.child(0)));
         }
-        let [yes, no, after] = [(); 3].map(|()| self.point());
+        let [yes, no, after] = self.points();
         self.control(node.child(0), yes, no);
         for (start, arm) in [(yes, node.child(1)), (no, node.child(2))] {
             self.at = start;
@@ -148,7 +164,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn repeat(&mut self, parts: Loop<'a>) {
-        let [head, turn, next, done] = [(); 4].map(|()| self.point());
+        let [head, turn, next, done] = self.points();
         let target = |point: Point| Target { point, scopes: self.scopes.len(), statement: parts.id };
         let (on_break, on_continue) = (target(done), target(next));
         self.arrive(head);
@@ -180,17 +196,15 @@ impl<'a> Lowering<'a> {
             let key = this.value(node.child(0)).term();
             if this.has_temporary_objects() { this.saved(key) } else { key }
         });
-        let (done, mut cases) = (self.point(), Vec::new());
+        let done = self.point();
+        let mut cases = Vec::new();
         cases_in(node.child(1), &mut cases);
         for case in cases.iter().filter(|case| case.is("CaseStmt")) {
             // GNU C has `case 1 ... 5`.
             let [low, high] = [0, case.inner.len().saturating_sub(2)].map(|at| self.value(case.child(at)).term());
             let (label, other) = (self.label(case.id), self.point());
-            self.fork(
-                if low == high { key.equals(low) } else { low.at_most(key).and(key.at_most(high)) },
-                label,
-                other,
-            );
+            let is_chosen = if low == high { key.equals(low) } else { low.at_most(key).and(key.at_most(high)) };
+            self.fork(is_chosen, label, other);
             self.at = other;
         }
         let otherwise = cases.iter().find(|case| case.is("DefaultStmt")).map_or(done, |case| self.label(case.id));
@@ -203,8 +217,10 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn fork(&mut self, condition: Expr, yes: Point, no: Point) {
         self.body.points[self.at.index()].line = self.line;
-        for (test, to) in [(condition, yes), (condition.negated(), no)].into_iter().filter(|arm| !arm.0.is_false()) {
-            self.body.edge(self.at, to, if test.is_true() { Command::Skip } else { Command::Assume(test) });
+        for (test, to) in [(condition, yes), (condition.negated(), no)] {
+            if !test.is_false() {
+                self.body.edge(self.at, to, if test.is_true() { Command::Skip } else { Command::Assume(test) });
+            }
         }
         self.at = self.point();
     }

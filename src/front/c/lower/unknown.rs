@@ -8,9 +8,10 @@ use crate::front::c::types::{Shape, Type};
 
 impl<'a> Lowering<'a> {
     pub(super) fn unmodelled(&mut self, what: &str) {
-        match self.is_proving() {
-            true => self.intrinsic(Builtin::Unmodelled(what).key(), None, &[]),
-            false => self.emit(Command::Clobber(Write::ANYTHING)),
+        if self.is_proving() {
+            self.intrinsic(Builtin::Unmodelled(what).key(), None, &[]);
+        } else {
+            self.emit(Command::Clobber(Write::ANYTHING));
         }
     }
 
@@ -55,9 +56,10 @@ impl<'a> Lowering<'a> {
         node.visit(&mut |part| {
             let named = part.declaration.as_ref().and_then(|named| self.locals.get(&named.id)).copied();
             match named {
-                Some(Place::Variable(variable, _)) => self.emit(Command::Havoc(variable)),
-                Some(Place::Pair(base, offset, _)) => {
-                    [base, offset].into_iter().for_each(|it| self.emit(Command::Havoc(it)))
+                Some(Place::Variable { variable, .. }) => self.emit(Command::Havoc(variable)),
+                Some(Place::Pair { base, offset, .. }) => {
+                    self.emit(Command::Havoc(base));
+                    self.emit(Command::Havoc(offset));
                 }
                 _ => {}
             }
@@ -96,7 +98,7 @@ impl<'a> Lowering<'a> {
             _ => ty.layout(unit.target).is_none_or(|layout| layout.alignment != Some(1)),
         };
         let is_kept = !self.survey.subscripted.contains(&address.id);
-        if self.is_proving() && is_kept && is_packed() && needs_alignment(place.ty.as_object().0) {
+        if self.is_proving() && is_kept && is_packed() && needs_alignment(place.ty.object_element()) {
             self.unmodelled("a pointer to a packed member, which may be misaligned");
         }
     }

@@ -7,7 +7,7 @@ mod records;
 use std::sync::Arc;
 
 use names::Names;
-pub use names::bracketed;
+pub use names::{bracket_contents, bracketed};
 pub use records::Records;
 use rustc_hash::FxHashMap;
 
@@ -189,7 +189,9 @@ impl Resolver<'_> {
         for constant in node.inner.iter().filter(|child| child.is("EnumConstantDecl")) {
             let stated = constant.inner.iter().find(|child| child.kind.ends_with("Expr"));
             let value = stated.map_or(next, |stated| stated.bare().integer());
-            self.declared.constants.extend(value.map(|value| (constant.id, value)));
+            if let Some(value) = value {
+                self.declared.constants.insert(constant.id, value);
+            }
             values.push(value);
             next = value.and_then(|value| value.checked_add(1));
         }
@@ -212,8 +214,8 @@ impl Resolver<'_> {
     fn holder_of(&self, values: &[i128], is_packed: bool) -> Option<Integer> {
         let is_signed = self.target.has_signed_enums || values.iter().any(|&value| value < 0);
         let least = if is_packed || self.target.has_short_enums { 8 } else { self.target.int.bits };
-        let widths = self.target.integers().map(|ty| ty.bits).into_iter().filter(|&bits| bits >= least);
-        let holder = widths.map(|bits| Integer { bits, is_signed }).find(|ty| values.iter().all(|&v| ty.holds(v)))?;
+        let mut candidates = self.target.integers().into_iter().map(|ty| Integer { bits: ty.bits, is_signed });
+        let holder = candidates.find(|ty| ty.bits >= least && values.iter().all(|&value| ty.holds(value)))?;
         // Where enums are always signed, they are always `int`.
         (!self.target.has_signed_enums || holder.bits == self.target.int.bits).then_some(holder)
     }

@@ -35,7 +35,18 @@ pub fn bracketed(text: &str) -> (&str, &str) {
         depth += i32::from(c == '(' || c == '[') - i32::from(c == ')' || c == ']');
         depth == 0
     };
-    text.find(closes).filter(|&end| end > 0).map_or(("", ""), |end| (&text[1..end], &text[end + 1..]))
+    match text.find(closes) {
+        Some(end) if end > 0 => (&text[1..end], &text[end + 1..]),
+        _ => ("", ""),
+    }
+}
+
+/// The text inside each square bracket.
+pub fn bracket_contents(text: &str) -> impl Iterator<Item = &str> {
+    text.match_indices('[').map(|(start, _)| {
+        let (inside, _) = bracketed(&text[start..]);
+        inside
+    })
 }
 
 /// Takes the qualifiers off the start of the text.

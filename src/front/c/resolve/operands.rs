@@ -29,7 +29,7 @@ pub fn type_of(node: &Node, named: &FxHashMap<Id, Type>, declared: &Declared) ->
         ("ParenExpr" | "ConstantExpr", _) | ("UnaryOperator", "__extension__") => Some(first.clone()),
         ("ImplicitCastExpr", "LValueToRValue" | "NoOp") => unqualified(first),
         _ if node.is_update() => unqualified(first),
-        ("ImplicitCastExpr", "ArrayToPointerDecay") => Some(pointer_to(part_of(first, first.as_object().0))),
+        ("ImplicitCastExpr", "ArrayToPointerDecay") => Some(pointer_to(part_of(first, first.object_element()))),
         ("ImplicitCastExpr", "FunctionToPointerDecay") | ("UnaryOperator", "&") => Some(pointer_to(first.clone())),
         ("UnaryOperator", "*") => behind(first),
         ("ArraySubscriptExpr", _) => behind(first).or_else(|| behind(second)),

@@ -39,7 +39,9 @@ fn describe(ty: &Type, is_behind_pointer: bool) -> String {
 
 fn type_of(member: &Node, target: Target) -> Type {
     let mut ty = Type { is_bit_field: member.is_bit_field(), ..member.ty.clone() };
-    if let (Shape::Integer(integer), true) = (&mut ty.shape, member.is_bit_field()) {
+    if member.is_bit_field()
+        && let Shape::Integer(integer) = &mut ty.shape
+    {
         match member.child(0).bare().integer().and_then(|bits| bits.try_into().ok()) {
             // Compilers differ on the width in which they compute with a bit-field that is wider than `int`.
             Some(bits) if bits <= target.int.bits || bits == integer.bits => integer.bits = bits,
@@ -69,7 +71,11 @@ impl Records {
         let members: Vec<&Node> = declaration.inner.iter().filter(|child| child.is("FieldDecl")).collect();
         let is_plain = !declaration.any(&|part| part.is_attribute() || part.is_bit_field());
         let mut description = String::new();
-        declaration.visit(&mut |part| description += if part.is_attribute() { part.kind.as_str() } else { "" });
+        declaration.visit(&mut |part| {
+            if part.is_attribute() {
+                description += &part.kind;
+            }
+        });
         for member in &members {
             description += &format!("; {} {}", member.name, describe(&type_of(member, target), false));
         }

@@ -8,11 +8,10 @@ use super::domains::form::Form;
 use super::domains::interval::Interval;
 use super::domains::value::{Targets, Value};
 use super::operations::Known;
-use super::state::{self, Entry, State};
+use super::state::{Entry, State};
 use crate::expr::literal::signed;
 use crate::expr::pointers::Primitive;
 use crate::expr::{Expr, Op, Ty};
-use crate::settings;
 
 /// The next value of the type above a bound.
 fn next_above(bound: f64, ty: Ty) -> f64 {
@@ -24,15 +23,28 @@ fn next_above(bound: f64, ty: Ty) -> f64 {
     }
 }
 
+/// A part of a sum, as a term and its factor.
+fn scaled(part: Expr) -> (Expr, Interval) {
+    match part.view() {
+        (Op::Scale(factor), &[inner]) => (inner, Interval::of_integer(factor)),
+        _ => (part, Interval::of_integer(1)),
+    }
+}
+
 impl Frame<'_> {
     /// `None` if it holds in no run.
-    pub fn assume(&self, state: State, condition: Expr) -> Option<State> {
+    pub fn assume(&self, mut state: State, condition: Expr) -> Option<State> {
         let (atom, holds) = signed(condition);
         match atom.view() {
             (Op::Bool(value), _) => (value == holds).then_some(state),
-            (Op::And, parts) => parts.iter().try_fold(state, |state, &part| self.assume(state, part)),
+            (Op::And, parts) => {
+                for &part in parts {
+                    state = self.assume(state, part)?;
+                }
+                Some(state)
+            }
             (Op::Or, parts) => {
-                state::join_all(parts.iter().filter_map(|&part| self.assume(state.clone(), part)).collect(), self.cells)
+                self.join_all(parts.iter().filter_map(|&part| self.assume(state.clone(), part)).collect())
             }
             (Op::Eq, &[left, right]) if left.ty().is_reference() => self.compare_references(state, left, right, holds),
             (Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq, &[left, right]) => {
@@ -56,8 +68,9 @@ impl Frame<'_> {
                 vec![left.less_than(right), right.less_than(left)]
             }
             _ if condition.op() == Op::Or => condition.args().to_vec(),
-            _ if let Some(choice) = condition.find(&|part| part.op() == Op::Ite && !part.is_open()) => {
-                let [test, one, other] = [0, 1, 2].map(|at| choice.args()[at]);
+            _ if let Some(choice) = condition.find(&|part| part.op() == Op::Ite && !part.is_open())
+                && let &[test, one, other] = choice.args() =>
+            {
                 let case = |test: Expr, value: Expr| Expr::connect(Op::And, &[test, condition.replace(choice, value)]);
                 vec![case(test, one), case(test.negated(), other)]
             }
@@ -68,22 +81,27 @@ impl Frame<'_> {
 
     /// Gives the term's one cell a smaller value. Where there is no such cell, it only tells whether any value is left.
     pub fn narrow(&self, state: State, term: Expr, change: &dyn Fn(Value) -> Value) -> Option<State> {
-        match self.sole_place(&state, term) {
-            Some(cell) => self.narrow_cell(state, cell, &|value| change(value).typed(term.ty())),
-            None => (!change(self.evaluate(&state, term).value).typed(term.ty()).is_none()).then_some(state),
+        if let Some(cell) = self.sole_place(&state, term) {
+            return self.narrow_cell(state, cell, &|value| change(value).typed(term.ty()));
         }
+        let left = change(self.evaluate(&state, term).value).typed(term.ty());
+        if left.is_none() { None } else { Some(state) }
     }
 
     fn narrow_cell(&self, mut state: State, cell: Cell, change: &dyn Fn(Value) -> Value) -> Option<State> {
         let entry = state.read(cell, self.cells);
-        let value = Some(change(entry.value.clone())).filter(|value| !value.is_none())?;
+        let value = change(entry.value.clone());
+        if value.is_none() {
+            return None;
+        }
         if value == entry.value {
             return Some(state);
         }
-        let (decision, decided) =
-            (entry.decision.clone(), value.range.single().filter(|_| entry.value.range.single().is_none()));
+        let decision = entry.decision.clone();
+        let newly_decided = if entry.value.range.single().is_none() { value.range.single() } else { None };
         state.set(cell, Entry { value, ..entry.into_owned() });
-        for case in decision.iter().zip(decided).flat_map(|(decision, value)| &decision[usize::from(value != 0.0)]) {
+        let (Some(decision), Some(flag)) = (decision, newly_decided) else { return Some(state) };
+        for case in &decision[usize::from(flag != 0.0)] {
             if state.entry(case.cell).is_some_and(|held| held.symbol.number == case.symbol) {
                 state = self.narrow_cell(state, case.cell, &|value| value.meet(&case.value))?;
             }
@@ -95,22 +113,7 @@ impl Frame<'_> {
     fn refine(&self, state: State, term: Expr, range: Interval) -> Option<State> {
         let value = |part: Expr| self.evaluate(&state, part).value;
         match term.view() {
-            (Op::Sum(constant), parts) if term.ty() == Ty::Int => {
-                let scaled =
-                    |part: Expr| if let (Op::Scale(by), &[inner]) = part.view() { (inner, by) } else { (part, 1) };
-                let parts: Vec<(Expr, Interval)> = parts
-                    .iter()
-                    .map(|&part| scaled(part))
-                    .map(|(inner, factor)| (inner, Interval::of_integer(factor)))
-                    .collect();
-                let range_of = |value: Value| if value.may_be_unset { Interval::ALL } else { value.range };
-                let ranges: Vec<Interval> = parts.iter().map(|&(part, by)| by * range_of(value(part))).collect();
-                parts.iter().enumerate().try_fold(state, |state, (at, &(part, by))| {
-                    let others = ranges.iter().enumerate().filter(|other| other.0 != at);
-                    let rest = others.fold(Interval::of_integer(constant), |sum, other| sum + *other.1);
-                    self.refine(state, part, (range - rest).divided_by(by))
-                })
-            }
+            (Op::Sum(constant), parts) if term.ty() == Ty::Int => self.refine_sum(state, constant, parts, range),
             (Op::Convert, &[inner]) if inner.ty() == Ty::F32 && term.ty() == Ty::F64 => {
                 self.refine(state, inner, range)
             }
@@ -123,24 +126,40 @@ impl Frame<'_> {
         }
     }
 
+    /// Each part lies in what the others leave of the range.
+    fn refine_sum(&self, mut state: State, constant: i128, parts: &[Expr], range: Interval) -> Option<State> {
+        let mut ranges = Vec::with_capacity(parts.len());
+        for &part in parts {
+            let (inner, factor) = scaled(part);
+            let value = self.evaluate(&state, inner).value;
+            ranges.push(factor * if value.may_be_unset { Interval::ALL } else { value.range });
+        }
+        for (at, &part) in parts.iter().enumerate() {
+            let mut rest = Interval::of_integer(constant);
+            for &other in ranges[..at].iter().chain(&ranges[at + 1..]) {
+                rest = rest + other;
+            }
+            let (inner, factor) = scaled(part);
+            state = self.refine(state, inner, (range - rest).divided_by(factor))?;
+        }
+        Some(state)
+    }
+
     /// Whether the term is a primitive that gives just what its first operand holds.
     fn is_transparent(&self, state: &State, term: Expr) -> bool {
         let value = |part: Expr| self.evaluate(state, part).value;
         match term.as_primitive() {
             Some((Primitive::Behind, &[pointer])) => matches!(value(pointer).targets, Targets::Some(_)),
             Some((Primitive::Wrapped, &[inner, low, high])) => {
-                let (wrapped, bounds) = (value(inner), low.as_int().zip(high.as_int()));
-                bounds.is_some_and(|(low, high)| {
-                    wrapped.range.magnitude() < 1e30
-                        && low <= wrapped.range.low as i128
-                        && wrapped.range.high as i128 <= high
-                })
+                let range = value(inner).range;
+                let (Some(low), Some(high)) = (low.as_int(), high.as_int()) else { return false };
+                range.magnitude() < 1e30 && low <= range.low as i128 && range.high as i128 <= high
             }
             _ => false,
         }
     }
 
-    fn compare(&self, mut state: State, op: Op, sides: [Expr; 2], holds: bool) -> Option<State> {
+    fn compare(&self, mut state: State, op: Op, mut sides: [Expr; 2], holds: bool) -> Option<State> {
         let mut known = sides.map(|side| self.evaluate(&state, side));
         let (ty, is_equation) = (sides[0].ty(), matches!(op, Op::Eq | Op::FloatEq));
         // A comparison with NaN fails, whatever the other side is.
@@ -150,13 +169,12 @@ impl Frame<'_> {
         if is_equation && !holds {
             return self.differ(state, sides, &known);
         }
-        let mut sides = sides;
         if !holds {
             sides.reverse();
             known.reverse();
         }
         let is_strict = (op == Op::FloatLt) == holds;
-        let [one, other] = [0, 1].map(|at| known[at].value.range);
+        let (one, other) = (known[0].value.range, known[1].value.range);
         let excess = known[0].form.clone().plus(-Interval::ONE, &known[1].form);
         let is_finite = !ty.is_float() || one.magnitude().is_finite() && other.magnitude().is_finite();
         let gap = if is_finite && !excess.terms.is_empty() { excess.range_under(&state.tests) } else { Interval::ALL };
@@ -172,7 +190,8 @@ impl Frame<'_> {
             [Interval::new(f64::NEG_INFINITY, -above(-other.high)), Interval::new(above(one.low), f64::INFINITY)]
         };
         for at in 0..2 {
-            let (side_value, met) = (&known[at].value, known[at].value.range.meet(ranges[at]));
+            let side_value = &known[at].value;
+            let met = side_value.range.meet(ranges[at]);
             if met.is_empty() {
                 return None;
             }
@@ -182,11 +201,14 @@ impl Frame<'_> {
         }
         if is_finite && !excess.terms.is_empty() && (gap.high > 0.0 || is_equation) {
             let margin = if is_strict && !ty.is_float() { Interval::ONE } else { Interval::ZERO };
-            state.tests.extend(is_equation.then(|| Rc::new(excess.times(-Interval::ONE))));
+            if is_equation {
+                state.tests.push(Rc::new(excess.times(-Interval::ONE)));
+            }
             state.tests.push(Rc::new(excess.plus(margin, &Form::constant(Interval::ONE))));
-            state.tests.drain(..state.tests.len().saturating_sub(settings::current().remembered_tests.get()));
-            let related = [state.last_stored, state.last_compared];
-            state = related.into_iter().flatten().try_fold(state, |state, cell| self.bound_by_tests(state, cell))?;
+            state.keep_latest_tests(self.settings.remembered_tests.get());
+            for cell in [state.last_stored, state.last_compared].into_iter().flatten() {
+                state = self.bound_by_tests(state, cell)?;
+            }
         }
         state.last_compared =
             sides.iter().filter(|side| side.name().is_some()).find_map(|&side| self.sole_place(&state, side));
@@ -195,10 +217,10 @@ impl Frame<'_> {
 
     /// As in `if (++ring->next >= size)`, which tests a copy of the field. A join would forget the test itself.
     fn bound_by_tests(&self, state: State, cell: Cell) -> Option<State> {
-        let is_finite = |entry: &&Entry| !entry.is_float || entry.value.range.magnitude().is_finite();
-        let Some(entry @ Entry { form: Some(form), .. }) = state.entry(cell).filter(is_finite) else {
+        let Some(entry @ Entry { form: Some(form), .. }) = state.entry(cell) else { return Some(state) };
+        if entry.is_float && !entry.value.range.magnitude().is_finite() {
             return Some(state);
-        };
+        }
         let range = form.range_under(&state.tests);
         let range = if entry.is_float { range } else { range.whole() };
         self.narrow_cell(state, cell, &|value| value.restricted(range))
@@ -212,17 +234,18 @@ impl Frame<'_> {
         {
             return None;
         }
-        for (side, side_value, other) in
-            [(sides[0], &known[0].value, &known[1].value), (sides[1], &known[1].value, &known[0].value)]
-        {
-            let Some(excluded) =
-                other.range.single().filter(|&only| side_value.range.holds(only) && !side.is_constant())
-            else {
+        let (left, right) = (&known[0].value, &known[1].value);
+        for (side, side_value, other) in [(sides[0], left, right), (sides[1], right, left)] {
+            let Some(excluded) = other.range.single() else { continue };
+            if !side_value.range.holds(excluded) || side.is_constant() {
                 continue;
-            };
+            }
             let low = if side_value.range.low == excluded { next_above(excluded, ty) } else { f64::NEG_INFINITY };
             let high = if side_value.range.high == excluded { -next_above(-excluded, ty) } else { f64::INFINITY };
-            let rest = Some(Interval::new(low, high).meet(side_value.range)).filter(|rest| !rest.is_empty())?;
+            let rest = Interval::new(low, high).meet(side_value.range);
+            if rest.is_empty() {
+                return None;
+            }
             state = self.refine(state, side, rest)?;
             if excluded == 0.0 {
                 state = self.narrow(state, side, &|value| Value { is_nonzero: true, ..value })?;
@@ -247,7 +270,8 @@ impl Frame<'_> {
         };
         let may_share = one.may_be_null && other.may_be_null
             || one.targets.cells().iter().any(|array| other.targets.cells().contains(array));
-        (!holds || may_share || !is_start(&one) || !is_start(&other)).then_some(state)
+        let must_differ = !may_share && is_start(&one) && is_start(&other);
+        if holds && must_differ { None } else { Some(state) }
     }
 
     /// The cell for the length of what the variable holds.

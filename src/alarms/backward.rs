@@ -11,17 +11,22 @@ use crate::expr::{Expr, has};
 use crate::facts::callee::{Builtin, CalleeKind};
 use crate::facts::{Assertion, Command, Kind, Point, Procedure, Shape};
 use crate::infer::{Options, inputs};
-use crate::{parallel, settings};
+use crate::parallel;
 
 /// The procedure whose good runs are those in which the assertion at this position is the first to fail.
 fn failing_at(original: &Procedure, index: usize, invariants: &[(Point, Expr)]) -> Procedure {
     let mut procedure = original.clone();
-    let (body, Assertion { point, condition, line, .. }) = (&mut procedure.body, original.body.assertions[index]);
+    let body = &mut procedure.body;
+    let Assertion { point, condition, line, .. } = original.body.assertions[index];
     body.assertions.drain(index..original.body.assertions.partition_point(|assertion| assertion.point <= point));
     body.unchanged.clear();
-    invariants.iter().for_each(|&(point, known)| body.assert(point, known, Kind::Assert, line));
+    for &(point, known) in invariants {
+        body.assert(point, known, Kind::Assert, line);
+    }
     let passed = body.point(line);
-    body.edges.iter_mut().filter(|edge| edge.from == point).for_each(|edge| edge.from = passed);
+    for edge in body.edges.iter_mut().filter(|edge| edge.from == point) {
+        edge.from = passed;
+    }
     body.edge(point, passed, Command::Assume(condition));
     for exit in Shape::of(&original.body).exits() {
         body.assert(if exit == point { passed } else { exit }, Expr::bool(false), Kind::Assert, line);
@@ -32,35 +37,48 @@ fn failing_at(original: &Procedure, index: usize, invariants: &[(Point, Expr)]) 
 }
 
 fn has_no_good_run(procedure: &Procedure, options: &Options) -> Result<bool> {
-    let last_pass = 2 * settings::current().numeric_rounds.get_as::<i64>() - 1;
+    let last_pass = 2 * options.settings.numeric_rounds.get_as::<i64>() - 1;
     let given = inputs::of(procedure, &Options::of(&[]), &|_| None).for_invariants(DomainKind::Polyhedra, 0, last_pass);
     let states = options.engine.run(procedure, given)?.invariant;
     Ok(states.iter().any(|(_, point, states)| *point == Point(0) && states.is_bottom()))
 }
 
+/// An alarm from which it is worth going backward.
+struct Suspect {
+    procedure: usize,
+    assertion: usize,
+    invariants: Vec<(Point, Expr)>,
+}
+
+fn is_retraced(procedure: &Procedure, plan: &Plan, assertion: usize) -> bool {
+    let check = procedure.body.assertions[assertion];
+    // The rules do not know that an object's length goes with its life.
+    let ends_a_life = || {
+        procedure
+            .body
+            .commands()
+            .filter_map(Command::callee)
+            .any(|key| CalleeKind::of(&key) == CalleeKind::Builtin(Builtin::End))
+    };
+    plan.retraced.contains(&(check.point, check.condition)) && !(check.condition.has(has::READ) && ends_a_life())
+}
+
 pub fn drop_refuted(procedures: &[Procedure], plans: &[Plan], record: &mut Record, options: &Options) -> Result<()> {
-    let is_retraced = |&(number, index): &(usize, usize)| {
-        let (body, check) = (&procedures[number].body, procedures[number].body.assertions[index]);
-        // The rules do not know that an object's length goes with its life.
-        let ends_a_life = || {
-            body.commands()
-                .filter_map(Command::callee)
-                .any(|key| CalleeKind::of(&key) == CalleeKind::Builtin(Builtin::End))
-        };
-        plans[number].retraced.contains(&(check.point, check.condition))
-            && !(check.condition.has(has::READ) && ends_a_life())
-    };
-    let alarms = record.checks.iter().filter(|check| check.1.alarm.is_some()).map(|check| *check.0);
-    let with_invariants = |(number, index): (usize, usize)| {
-        let of_procedure = record.invariants.range((number, Point(0))..(number + 1, Point(0)));
-        (number, index, of_procedure.map(|(place, invariant)| (place.1, invariant.condition())).collect::<Vec<_>>())
-    };
-    let retraced: Vec<_> = alarms.filter(is_retraced).map(with_invariants).collect();
-    let refuted = parallel::try_map(&retraced, |(number, index, invariants)| {
-        has_no_good_run(&failing_at(&procedures[*number], *index, invariants), options)
+    let mut suspects = Vec::new();
+    for (&(procedure, assertion), check) in &record.checks {
+        if check.alarm.is_some() && is_retraced(&procedures[procedure], &plans[procedure], assertion) {
+            let of_procedure = record.invariants.range((procedure, Point(0))..(procedure + 1, Point(0)));
+            let invariants = of_procedure.map(|(&(_, point), invariant)| (point, invariant.condition())).collect();
+            suspects.push(Suspect { procedure, assertion, invariants });
+        }
+    }
+    let refuted = parallel::try_map(&suspects, |suspect| {
+        has_no_good_run(&failing_at(&procedures[suspect.procedure], suspect.assertion, &suspect.invariants), options)
     })?;
-    for ((number, index, _), _) in retraced.into_iter().zip(refuted).filter(|&(_, is_refuted)| is_refuted) {
-        record.checks.entry((number, index)).or_default().alarm = None;
+    for (suspect, is_refuted) in suspects.iter().zip(refuted) {
+        if is_refuted {
+            record.checks.entry((suspect.procedure, suspect.assertion)).or_default().alarm = None;
+        }
     }
     Ok(())
 }

@@ -6,10 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expr::pointers::{COMPOUND_LITERAL, READ_ONLY, STRING_LITERAL};
 use crate::expr::{Expr, Member, Sym};
-use crate::settings;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Cell(pub u32);
+pub struct Cell {
+    pub number: u32,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Key {
@@ -17,8 +18,10 @@ pub enum Key {
     Variable(usize, Expr),
     /// The object that the procedure with this number makes into the variable.
     Automatic(usize, Expr),
-    /// What holds all static variables, or the read-only ones.
-    Statics(bool),
+    /// What holds all static variables that can be written, or all that cannot.
+    Statics {
+        are_read_only: bool,
+    },
     Field(Cell, Sym),
     /// With no index, it stands for all elements of a long array.
     Element(Cell, Option<u32>),
@@ -48,33 +51,42 @@ struct Tables {
     constants: FxHashSet<Cell>,
 }
 
-#[derive(Default)]
-pub struct Cells(RefCell<Tables>);
+pub struct Cells {
+    tables: RefCell<Tables>,
+    /// One cell stands for all elements of a longer array.
+    longest_array: u64,
+}
 
 impl Cells {
+    pub fn new(longest_array: u64) -> Cells {
+        Cells { tables: RefCell::default(), longest_array }
+    }
+
     pub fn get(&self, key: Key, length: Option<u64>) -> Cell {
-        let tables = &mut *self.0.borrow_mut();
-        let fresh = Cell(tables.infos.len() as u32);
+        let tables = &mut *self.tables.borrow_mut();
+        let fresh = Cell { number: tables.infos.len() as u32 };
         let cell = *tables.numbers.entry(key).or_insert(fresh);
         if cell == fresh {
             let (root, is_summary) = match key {
                 Key::Variable(..) | Key::Length(_) => (None, false),
-                Key::Automatic(..) | Key::Statics(_) => (Some(cell), false),
+                Key::Automatic(..) | Key::Statics { .. } => (Some(cell), false),
                 Key::Field(outer, _) | Key::Element(outer, _) => {
-                    let outer = tables.infos[outer.0 as usize];
+                    let outer = tables.infos[outer.number as usize];
                     (outer.root, outer.is_summary || matches!(key, Key::Element(_, None)))
                 }
             };
             tables.infos.push(Info { key, root, length, is_summary });
-            root.into_iter().for_each(|root| tables.within.entry(root).or_default().push(cell));
+            if let Some(root) = root {
+                tables.within.entry(root).or_default().push(cell);
+            }
         }
-        let info = &mut tables.infos[cell.0 as usize];
+        let info = &mut tables.infos[cell.number as usize];
         info.length = length.or(info.length);
         cell
     }
 
     pub fn info(&self, cell: Cell) -> Info {
-        self.0.borrow().infos[cell.0 as usize]
+        self.tables.borrow().infos[cell.number as usize]
     }
 
     /// The keys of the fields that the cell is, or lies within.
@@ -88,11 +100,11 @@ impl Cells {
     }
 
     pub fn mark_constant(&self, object: Cell) {
-        self.0.borrow_mut().constants.insert(object);
+        self.tables.borrow_mut().constants.insert(object);
     }
 
     pub fn is_read_only(&self, cell: Cell) -> bool {
-        self.info(cell).root.is_some_and(|root| self.0.borrow().constants.contains(&root))
+        self.info(cell).root.is_some_and(|root| self.tables.borrow().constants.contains(&root))
             || self.fields_around(cell).any(|key| key.starts_with(READ_ONLY))
     }
 
@@ -100,12 +112,13 @@ impl Cells {
     pub fn has_own_address(&self, array: Cell) -> bool {
         let is_literal = |key: &str| key.starts_with(STRING_LITERAL) || key.starts_with(COMPOUND_LITERAL);
         let may_be_shared = self.fields_around(array).any(|key| key.strip_prefix(READ_ONLY).is_some_and(is_literal));
-        let is_constant_object = self.info(array).root.is_some_and(|root| self.0.borrow().constants.contains(&root));
+        let is_constant_object =
+            self.info(array).root.is_some_and(|root| self.tables.borrow().constants.contains(&root));
         self.info(array).length.is_some_and(|length| length > 0) && !may_be_shared && !is_constant_object
     }
 
     pub fn statics_of(&self, member: Member) -> Cell {
-        self.get(Key::Statics(member.key.starts_with(READ_ONLY)), None)
+        self.get(Key::Statics { are_read_only: member.key.starts_with(READ_ONLY) }, None)
     }
 
     /// A field of an element, or a static variable.
@@ -115,31 +128,34 @@ impl Cells {
 
     /// The elements of the array at those of these indexes that it has.
     pub fn elements(&self, array: Cell, indexes: impl Fn(u32) -> bool, (low, high): (f64, f64)) -> Vec<Cell> {
-        match self.info(array).length.filter(|&length| length <= settings::current().array_cells.get_as()) {
-            Some(length) => {
-                let wanted =
-                    (low as u32..=(high as u32).min(length as u32)).filter(|&at| u64::from(at) < length && indexes(at));
+        match self.info(array).length {
+            Some(length) if length <= self.longest_array => {
+                let in_range = low as u32..=(high as u32).min(length as u32);
+                let wanted = in_range.filter(|&at| u64::from(at) < length && indexes(at));
                 wanted.map(|at| self.get(Key::Element(array, Some(at)), None)).collect()
             }
-            None => vec![self.get(Key::Element(array, None), None)],
+            _ => vec![self.get(Key::Element(array, None), None)],
         }
     }
 
     /// The object itself is among them.
     pub fn within(&self, root: Cell) -> Vec<Cell> {
-        self.0.borrow().within.get(&root).cloned().unwrap_or_default()
+        self.tables.borrow().within.get(&root).cloned().unwrap_or_default()
     }
 
     pub fn note_holder(&self, holder: Cell, array: Cell) {
-        let Some(root) = self.info(array).root.filter(|&root| matches!(self.info(root).key, Key::Automatic(..))) else {
+        let Some(root) = self.info(array).root else { return };
+        if !matches!(self.info(root).key, Key::Automatic(..)) {
             return;
-        };
-        let mut tables = self.0.borrow_mut();
+        }
+        let mut tables = self.tables.borrow_mut();
         let holders = tables.holders.entry(root).or_default();
-        holders.extend((!holders.contains(&holder)).then_some(holder));
+        if !holders.contains(&holder) {
+            holders.push(holder);
+        }
     }
 
     pub fn holders(&self, root: Cell) -> Vec<Cell> {
-        self.0.borrow().holders.get(&root).cloned().unwrap_or_default()
+        self.tables.borrow().holders.get(&root).cloned().unwrap_or_default()
     }
 }

@@ -30,7 +30,10 @@ enum Verdict {
 }
 
 fn repeated_lines(note: &Note) -> Option<RangeInclusive<u32>> {
-    let (first, last) = note.text.split_once(' ').filter(|_| &*note.kind == REPEATED_LINES)?;
+    if &*note.kind != REPEATED_LINES {
+        return None;
+    }
+    let (first, last) = note.text.split_once(' ')?;
     Some(first.parse().ok()?..=last.parse().ok()?)
 }
 
@@ -41,7 +44,10 @@ impl Counts {
         for (number, Procedure { header, body, .. }) in procedures.iter().enumerate() {
             let repeated: Vec<_> = body.notes.iter().filter_map(repeated_lines).collect();
             let mut of_copies = FxHashMap::default();
-            for (index, assertion) in body.assertions.iter().enumerate().filter(|(_, it)| it.kind != Kind::Type) {
+            for (index, assertion) in body.assertions.iter().enumerate() {
+                if assertion.kind == Kind::Type {
+                    continue;
+                }
                 let verdict = match record.checks.get(&(number, index)) {
                     None if header.library => continue,
                     None => Verdict::Unreached,
@@ -56,7 +62,9 @@ impl Counts {
                     counts.add(verdict);
                 }
             }
-            of_copies.into_values().for_each(|verdict| counts.add(verdict));
+            for verdict in of_copies.into_values() {
+                counts.add(verdict);
+            }
         }
         counts
     }

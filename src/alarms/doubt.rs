@@ -30,8 +30,8 @@ impl Prover<'_> {
                 callers[callee].push(number);
             }
         }
-        let (mut holding, mut pending) =
-            (FxHashSet::default(), Vec::from_iter(places.iter().map(|&(number, _)| number)));
+        let mut holding = FxHashSet::default();
+        let mut pending: Vec<usize> = places.iter().map(|&(number, _)| number).collect();
         while let Some(number) = pending.pop() {
             if holding.insert(number) {
                 pending.extend(&callers[number]);
@@ -51,7 +51,9 @@ impl Prover<'_> {
                     || self.callee(edge).is_some_and(|callee| holding.contains(&callee))
             };
             let mut pending: Vec<Point> = body.edges.iter().filter(is_unmodelled).map(|edge| edge.to).collect();
-            pending.extend(body.noted(Point(0), INCOMPLETE).map(|_| Point(0)));
+            if body.noted(Point(0), INCOMPLETE).is_some() {
+                pending.push(Point(0));
+            }
             while let Some(point) = pending.pop() {
                 if behind.insert((number, point)) {
                     pending.extend(body.edges_from(point).iter().map(|edge| edge.to));
@@ -62,7 +64,9 @@ impl Prover<'_> {
         let mut escaped = FxHashSet::default();
         if self.job.is_start && !places.is_empty() {
             escaped.extend((0..procedures.len()).filter(|number| !self.job.entries.contains(number)));
-            escaped.extend(procedures.iter().flat_map(|it| &it.body.edges).filter_map(|edge| self.callee(edge)));
+            escaped.extend(
+                procedures.iter().flat_map(|procedure| &procedure.body.edges).filter_map(|edge| self.callee(edge)),
+            );
         }
         let is_total = holding.iter().any(|&number| CalleeKind::of(&procedures[number].header.key).is_start());
         Doubt { is_total, escaped, behind }

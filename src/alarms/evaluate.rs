@@ -22,10 +22,14 @@ impl Frame<'_> {
     /// The elements that the pointer may lead to, so much further.
     fn elements(&self, state: &State, pointer: Expr, index: &Value) -> Places {
         let pointer = self.evaluate(state, pointer).value;
-        let (range, congruence) = (pointer.range + index.range, pointer.congruence.plus(index.congruence));
+        if pointer.targets == Targets::Any {
+            return None;
+        }
+        let range = pointer.range + index.range;
+        let congruence = pointer.congruence.plus(index.congruence);
         let is_possible = |at: u32| !congruence.tighten(range.meet(Interval::exactly(at.into()))).is_empty();
         let within = |&array: &Cell| self.cells.elements(array, is_possible, (range.low, range.high));
-        (pointer.targets != Targets::Any).then(|| pointer.targets.cells().iter().flat_map(within).collect())
+        Some(pointer.targets.cells().iter().flat_map(within).collect())
     }
 
     fn fields(&self, state: &State, member: Member, args: &[Expr]) -> Places {
@@ -68,9 +72,13 @@ impl Frame<'_> {
                 let is_number = !ty.is_reference() && !value.range.is_empty();
                 Known { form: if is_number { entry.form() } else { Form::constant(value.range) }, value }
             }
-            Some(cells) => Known::of(
-                cells.iter().fold(Value::none(), |all, &cell| all.join(&state.read(cell, self.cells).value)).typed(ty),
-            ),
+            Some(cells) => {
+                let mut any_of = Value::none();
+                for &cell in cells {
+                    any_of = any_of.join(&state.read(cell, self.cells).value);
+                }
+                Known::of(any_of.typed(ty))
+            }
             None => Known::of(Value { may_be_unset: true, ..Value::any() }.typed(ty)),
         }
     }
@@ -88,7 +96,8 @@ impl Frame<'_> {
     }
 
     pub fn evaluate(&self, state: &State, term: Expr) -> Known {
-        let (ty, operand) = (term.ty(), |part: Expr| self.evaluate(state, part));
+        let ty = term.ty();
+        let operand = |part: Expr| self.evaluate(state, part);
         match term.view() {
             (Op::Int(value), _) => Known::of(Value::integer(value)),
             (Op::Float(bits), _) => operations::float(f64::from_bits(bits)),
@@ -107,10 +116,13 @@ impl Frame<'_> {
             }
             (Op::Read(member), _) if !member.non_null && !member.non_negative => self.read(state, term),
             (Op::Sum(constant), parts) => {
-                let sum = parts.iter().fold(Known::of(Value::integer(constant)), |sum, &part| match part.view() {
-                    (Op::Scale(factor), &[inner]) => operations::add(sum, factor, &operand(inner)),
-                    _ => operations::add(sum, 1, &operand(part)),
-                });
+                let mut sum = Known::of(Value::integer(constant));
+                for &part in parts {
+                    sum = match part.view() {
+                        (Op::Scale(factor), &[inner]) => operations::add(sum, factor, &operand(inner)),
+                        _ => operations::add(sum, 1, &operand(part)),
+                    };
+                }
                 operations::fit(sum.tightened(&state.tests, Ty::Int), ty)
             }
             (Op::Arith(op), &[left, right]) => {
@@ -121,18 +133,19 @@ impl Frame<'_> {
             (Op::Negate, &[inner]) => operations::negate(operand(inner)),
             (Op::Convert, &[inner]) => operations::convert(operand(inner), inner.ty(), ty),
             (Op::Ite, &[test, one, other]) => {
-                let case = |(test, case): (Expr, Expr)| Some(self.evaluate(&self.assume(state.clone(), test)?, case));
-                let cases = [(test, one), (test.negated(), other)].into_iter().filter_map(case);
-                cases
-                    .reduce(|one, other| Known::of(one.value.join(&other.value)))
-                    .unwrap_or_else(|| Known::of(Value::none()))
+                let case = |test: Expr, arm: Expr| Some(self.evaluate(&self.assume(state.clone(), test)?, arm));
+                match (case(test, one), case(test.negated(), other)) {
+                    (Some(one), Some(other)) => Known::of(one.value.join(&other.value)),
+                    (Some(only), None) | (None, Some(only)) => only,
+                    (None, None) => Known::of(Value::none()),
+                }
             }
             (
                 Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Le | Op::Eq | Op::FloatLt | Op::FloatLe | Op::FloatEq,
                 _,
             ) => {
-                let [may_hold, may_fail] =
-                    [term, term.negated()].map(|test| self.assume(state.clone(), test).is_some());
+                let may_hold = self.assume(state.clone(), term).is_some();
+                let may_fail = self.assume(state.clone(), term.negated()).is_some();
                 Known::of(Value::truth(may_hold, may_fail))
             }
             _ => {
@@ -145,10 +158,12 @@ impl Frame<'_> {
 
     /// Of all the arrays that the pointer may point into.
     pub fn whole_length(&self, pointer: &Value) -> Interval {
-        let length = |&array: &Cell| {
-            self.cells.info(array).length.map_or(Interval::NATURAL, |count| Interval::of_integer(count.into()))
-        };
-        pointer.targets.cells().iter().map(length).fold(Interval::EMPTY, |all, one| all.join(&one))
+        let mut lengths = Interval::EMPTY;
+        for &array in pointer.targets.cells() {
+            let length = self.cells.info(array).length;
+            lengths = lengths.join(&length.map_or(Interval::NATURAL, |count| Interval::of_integer(count.into())));
+        }
+        lengths
     }
 
     fn length(&self, state: &State, term: Expr, pointer: &Value) -> Known {
@@ -162,8 +177,10 @@ impl Frame<'_> {
     }
 
     fn primitive(&self, state: &State, primitive: Primitive, args: &[Expr], ty: Ty) -> Known {
-        let operand =
-            |at: usize| args.get(at).map_or_else(|| Known::of(Value::any()), |&arg| self.evaluate(state, arg));
+        let operand = |at: usize| match args.get(at) {
+            Some(&arg) => self.evaluate(state, arg),
+            None => Known::of(Value::any()),
+        };
         let first = operand(0);
         let is_known = matches!(first.value.targets, Targets::Some(_));
         Known::of(match primitive {
@@ -197,12 +214,13 @@ impl Frame<'_> {
                 Value::truth(!Value { may_be_unset: false, ..first.value.clone() }.is_none(), first.value.may_be_unset)
             }
             Primitive::Unset => Value::unset(),
-            Primitive::Wrapped => {
-                match args.get(1).and_then(|low| low.as_int()).zip(args.get(2).and_then(|high| high.as_int())) {
-                    Some(range) => return operations::wrap(first, range),
-                    None => Value::any().typed(ty),
-                }
+            Primitive::Wrapped
+                if let [_, low, high, ..] = args
+                    && let (Some(low), Some(high)) = (low.as_int(), high.as_int()) =>
+            {
+                return operations::wrap(first, (low, high));
             }
+            Primitive::Wrapped => Value::any().typed(ty),
         })
     }
 }

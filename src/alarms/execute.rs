@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Frame;
 use super::cells::Cell;
 use super::domains::Lattice;
-use super::domains::form::{Origin, Term};
+use super::domains::form::{Form, Origin};
 use super::domains::interval::Interval;
 use super::domains::relations;
 use super::domains::value::{Targets, Value};
@@ -13,7 +13,6 @@ use super::operations::Known;
 use super::state::{Entry, State};
 use crate::expr::{Expr, Op, Ty};
 use crate::facts::{Command, Place};
-use crate::settings;
 
 impl Frame<'_> {
     /// For any command but a call.
@@ -22,12 +21,16 @@ impl Frame<'_> {
             Command::Assume(condition) => return self.assume_by_cases(state, condition),
             // A flag keeps the runs for its two values apart, and where they meet it gets a decision.
             Command::Assign(place, value) | Command::Store(place, value) if let Some(cases) = by_cases(value) => {
-                let case =
-                    |(test, value): (Expr, Expr)| Some(self.assign(self.assume(state.clone(), test)?, place, value));
-                return cases.into_iter().filter_map(case).collect();
+                let mut after = Vec::new();
+                for (test, value) in cases {
+                    if let Some(chosen) = self.assume(state.clone(), test) {
+                        after.push(self.assign(chosen, place, value));
+                    }
+                }
+                return after;
             }
             Command::Assign(place, value) | Command::Store(place, value) => state = self.assign(state, place, value),
-            Command::Havoc(variable) => self.give(&mut state, variable, Known::of(Value::any().typed(variable.ty()))),
+            Command::Havoc(variable) => self.give_any(&mut state, variable),
             Command::New(variable, _, length) => self.allocate(&mut state, variable, length),
             Command::Copy(variable, source) => self.allocate(&mut state, variable, Some(source.length())),
             Command::Clobber(write) if write.place != Place::Shared => state.forget_heap(self.cells),
@@ -38,12 +41,8 @@ impl Frame<'_> {
 
     /// Of an object that is not C's, only the length is followed.
     fn allocate(&self, state: &mut State, variable: Expr, length: Option<Expr>) {
-        self.rebind(
-            state,
-            variable,
-            Known::of(Value { may_be_null: false, ..Value::any() }.typed(variable.ty())),
-            length,
-        );
+        let object = Value { may_be_null: false, ..Value::any() }.typed(variable.ty());
+        self.rebind(state, variable, Known::of(object), length);
     }
 
     /// Gives a reference variable a value, with its length in terms of the state before.
@@ -54,11 +53,10 @@ impl Frame<'_> {
         let (measured, packed) = (self.evaluate(state, length), self.packed(state, length));
         self.give(state, variable, known);
         if let Some(in_pack) = self.packed_variable(variable.length()) {
-            let relations = &state.relations;
-            state.relations = packed.map_or_else(
-                || relations::reset(relations, in_pack, measured.value.range),
-                |packed| packed.assigned(in_pack, relations),
-            );
+            state.relations = match packed {
+                Some(packed) => packed.assigned(in_pack, &state.relations),
+                None => relations::reset(&state.relations, in_pack, measured.value.range),
+            };
         }
         self.put(state, self.length_cell(variable), measured, Ty::Int);
     }
@@ -69,8 +67,8 @@ impl Frame<'_> {
             self.store(&mut state, place, known);
         } else if place.ty().is_reference() {
             self.rebind(&mut state, place, known, value.ty().element().map(|_| value.length()));
-        } else if let Some((variable, packed)) =
-            self.packed_variable(place).and_then(|in_pack| Some((in_pack, self.packed(&state, value)?)))
+        } else if let Some(variable) = self.packed_variable(place)
+            && let Some(packed) = self.packed(&state, value)
         {
             state.relations = packed.assigned(variable, &state.relations);
             self.put(&mut state, self.variable(place), known, place.ty());
@@ -78,6 +76,10 @@ impl Frame<'_> {
             self.give(&mut state, place, known);
         }
         state
+    }
+
+    pub fn give_any(&self, state: &mut State, variable: Expr) {
+        self.give(state, variable, Known::of(Value::any().typed(variable.ty())));
     }
 
     /// Gives a variable a value that the relations know only by its range.
@@ -115,28 +117,38 @@ impl Frame<'_> {
     }
 
     fn put(&self, state: &mut State, cell: Cell, Known { mut value, form }: Known, ty: Ty) {
-        value.targets.cells().iter().for_each(|&array| self.cells.note_holder(cell, array));
+        for &array in value.targets.cells() {
+            self.cells.note_holder(cell, array);
+        }
         let is_number = !ty.is_reference() && !value.may_be_unset && !value.range.is_empty();
-        let form = Some(form)
-            .filter(|form| is_number && (1..=settings::current().form_terms.get()).contains(&form.terms.len()));
-        if let Some(form) = form.as_ref().filter(|form| form.history().is_some() && value.timed.is_none()) {
-            value.timed = self.prover.job.environment.ticks.map(|_| Rc::new(form.timed(value.range, ty.is_float())));
-            let head = |term: &Term| {
-                if let Origin::Head(number, cell) = term.symbol.origin { Some((number, cell)) } else { None }
-            };
-            let filters = self.prover.filters.borrow();
-            if let Some(filter) = form
-                .terms
-                .iter()
-                .filter_map(head)
-                .find_map(|head_cell| filters.get(&head_cell))
-                .filter(|_| ty.is_float())
+        if !is_number || !(1..=self.settings.form_terms.get()).contains(&form.terms.len()) {
+            return state.set(cell, Entry::new(value, ty.is_float()));
+        }
+        if form.history().is_some() && value.timed.is_none() {
+            if self.prover.job.environment.ticks.is_some() {
+                value.timed = Some(Rc::new(form.timed(value.range, ty.is_float())));
+            }
+            if ty.is_float()
+                && let Some(range) = self.range_by_filter(&form)
             {
-                let (weights, rest) = filter.split(form);
-                value = value.restricted(filter.range_of(weights) + rest.range());
+                value = value.restricted(range);
             }
         }
-        state.set(cell, Entry { form: form.map(Rc::new), ..Entry::new(value, ty.is_float()) });
+        state.set(cell, Entry { form: Some(Rc::new(form)), ..Entry::new(value, ty.is_float()) });
+    }
+
+    /// What the first filter whose state the form reads says of it.
+    fn range_by_filter(&self, form: &Form) -> Option<Interval> {
+        let filters = self.prover.filters.borrow();
+        for term in &form.terms {
+            if let Origin::Head(number, cell) = term.symbol.origin
+                && let Some(filter) = filters.get(&(number, cell))
+            {
+                let (weights, rest) = filter.split(form);
+                return Some(filter.range_of(weights) + rest.range());
+            }
+        }
+        None
     }
 }
 

@@ -6,7 +6,7 @@ use super::domains::Lattice;
 use super::domains::value::Value;
 use crate::analysis::numeric::element::Numeric;
 use crate::expr::{Arith, Expr, Op, Ty};
-use crate::settings;
+use crate::settings::Settings;
 
 /// A larger bound of an integer is not stated.
 const LARGEST: f64 = 1e30;
@@ -25,31 +25,53 @@ pub struct Case {
 #[derive(Default)]
 pub struct Invariant {
     cases: Vec<Case>,
+    settings: &'static Settings,
 }
 
 /// What the value says of the term.
 pub fn conditions(term: Expr, value: &Value) -> Vec<Expr> {
     let (ty, range, congruence) = (term.ty(), value.range, value.congruence);
-    let constant = |bound: f64| match ty.is_float() {
-        true => bound.is_finite().then(|| Expr::float(bound + 0.0, ty)),
-        false => (bound.abs() < LARGEST).then(|| Expr::int(bound as i128)),
-    };
-    match range.single() {
-        _ if value.may_be_unset || value.may_be_nan || value.is_none() || ty.is_value() => Vec::new(),
-        _ if ty.is_reference() && range.is_empty() => vec![term.equals(Expr::null())],
-        _ if ty.is_reference() => Vec::from_iter((!value.may_be_null).then(|| term.not_null())),
-        only if ty == Ty::Bool => Vec::from_iter(only.map(|only| term.equals(Expr::bool(only != 0.0)))),
-        Some(only) => Vec::from_iter(constant(only).map(|only| term.equals(only))),
-        None => {
-            let (low, high) = (constant(range.low), constant(range.high));
-            let gap = constant(0.0).filter(|_| value.is_nonzero && range.holds(0.0));
-            let stride = (ty.is_integer() && congruence.modulus > 1).then(|| {
-                let moved = term.minus(Expr::int(congruence.remainder.into()));
-                Expr::arith(Arith::Rem, Ty::Int, moved, Expr::int(congruence.modulus.into())).equals(Expr::int(0))
-            });
-            let bounds = [low.map(|low| low.at_most(term)), high.map(|high| term.at_most(high))];
-            bounds.into_iter().chain([gap.map(|zero| term.differs_from(zero)), stride]).flatten().collect()
+    let mut conditions = Vec::new();
+    if value.may_be_unset || value.may_be_nan || value.is_none() || ty.is_value() {
+        return conditions;
+    }
+    if ty.is_reference() {
+        if range.is_empty() {
+            conditions.push(term.equals(Expr::null()));
+        } else if !value.may_be_null {
+            conditions.push(term.not_null());
         }
+    } else if let Some(only) = range.single() {
+        let only = if ty == Ty::Bool { Some(Expr::bool(only != 0.0)) } else { constant(only, ty) };
+        conditions.extend(only.map(|only| term.equals(only)));
+    } else if ty != Ty::Bool {
+        if let Some(low) = constant(range.low, ty) {
+            conditions.push(low.at_most(term));
+        }
+        if let Some(high) = constant(range.high, ty) {
+            conditions.push(term.at_most(high));
+        }
+        if value.is_nonzero
+            && range.holds(0.0)
+            && let Some(zero) = constant(0.0, ty)
+        {
+            conditions.push(term.differs_from(zero));
+        }
+        if ty.is_integer() && congruence.modulus > 1 {
+            let moved = term.minus(Expr::int(congruence.remainder.into()));
+            let remainder = Expr::arith(Arith::Rem, Ty::Int, moved, Expr::int(congruence.modulus.into()));
+            conditions.push(remainder.equals(Expr::int(0)));
+        }
+    }
+    conditions
+}
+
+/// The bound as a term, unless it is too large to state.
+fn constant(bound: f64, ty: Ty) -> Option<Expr> {
+    if ty.is_float() {
+        bound.is_finite().then(|| Expr::float(bound + 0.0, ty))
+    } else {
+        (bound.abs() < LARGEST).then(|| Expr::int(bound as i128))
     }
 }
 
@@ -58,10 +80,10 @@ impl Case {
         self.values.iter().find(|(known, _)| *known == term).map(|(_, value)| value)
     }
 
-    fn join(&self, other: &Case) -> Case {
+    fn join(&self, other: &Case, settings: &Settings) -> Case {
         let joined = |(term, value): &(Expr, Value)| Some((*term, value.join(other.value(*term)?)));
         let hull = self.relations.join(&other.relations);
-        let has_many_sides = hull.sides() > settings::current().invariant_sides.get();
+        let has_many_sides = hull.sides() > settings.invariant_sides.get();
         Case {
             values: self.values.iter().filter_map(joined).collect(),
             relations: if has_many_sides { self.relations.widen(&hull, &[]) } else { hull },
@@ -81,17 +103,21 @@ impl Case {
 }
 
 impl Invariant {
+    pub(super) fn new(settings: &'static Settings) -> Invariant {
+        Invariant { cases: Vec::new(), settings }
+    }
+
     /// Beyond `partitions` cases, the last one takes in the others.
     pub(super) fn add(&mut self, case: Case) {
-        let is_full = self.cases.len() >= settings::current().partitions.get();
+        let is_full = self.cases.len() >= self.settings.partitions.get();
         match self.cases.last_mut() {
-            Some(last) if is_full => *last = last.join(&case),
+            Some(last) if is_full => *last = last.join(&case, self.settings),
             _ => self.cases.push(case),
         }
     }
 
     fn joined(&self) -> Vec<Expr> {
-        let all = self.cases.iter().cloned().reduce(|so_far, case| so_far.join(&case));
+        let all = self.cases.iter().cloned().reduce(|so_far, case| so_far.join(&case, self.settings));
         all.map(|all| all.conditions()).unwrap_or_default()
     }
 
@@ -123,9 +149,7 @@ impl Invariant {
     pub fn remarks(&self) -> Vec<(&str, bool)> {
         let all = self.cases.iter().flat_map(|case| &case.remarks);
         let latest: BTreeMap<_, &String> = all.map(|remark| (remark.split(" is ").next(), remark)).collect();
-        latest
-            .into_values()
-            .map(|remark| (remark.as_str(), self.cases.iter().all(|case| case.remarks.contains(remark))))
-            .collect()
+        let holds_in_all = |remark: &String| self.cases.iter().all(|case| case.remarks.contains(remark));
+        latest.into_values().map(|remark| (remark.as_str(), holds_in_all(remark))).collect()
     }
 }

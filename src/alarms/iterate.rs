@@ -8,13 +8,12 @@ use super::execute::keeps_length;
 use super::operations::Known;
 use super::plan::Step;
 use super::state::{self, Entry, State};
-use super::{Frame, Prover};
+use super::{Caller, Frame, Prover};
 use crate::analysis::forward::state::as_in_source;
 use crate::expr::{Expr, Op, Sym};
 use crate::facts::callee::{Builtin, CalleeKind, method_name};
 use crate::facts::summary::is_result;
 use crate::facts::{Command, Edge, Kind, Point, intrinsics};
-use crate::settings;
 
 /// The states that wait at each point. Those that have returned wait at `RETURNED`.
 pub type Pending = FxHashMap<Point, Vec<State>>;
@@ -44,7 +43,9 @@ impl Frame<'_> {
         for step in steps {
             match step {
                 Step::Point(point) => {
-                    pending.remove(point).into_iter().for_each(|states| self.visit(*point, states, pending))
+                    if let Some(states) = pending.remove(point) {
+                        self.visit(*point, states, pending);
+                    }
                 }
                 Step::Loop(repeated) => self.run_loop(repeated, pending),
             }
@@ -56,12 +57,14 @@ impl Frame<'_> {
         let most = match edges {
             _ if self.plan.merges.contains(&point) => 1,
             [Edge { cmd: Some(cmd), .. }, _] if tests_temporary(cmd) => {
-                settings::current().partitions.get() * settings::current().partitions_at_test.get()
+                self.settings.partitions.get() * self.settings.partitions_at_test.get()
             }
-            _ => settings::current().partitions.get(),
+            _ => self.settings.partitions.get(),
         };
-        let states = state::at_most(most, states, self.cells);
-        states.iter().for_each(|state| self.observe(point, state));
+        let states = state::at_most(most, states, self.cells, self.settings);
+        for state in &states {
+            self.observe(point, state);
+        }
         let mut states: Vec<State> = states.into_iter().filter_map(|state| self.check(point, state)).collect();
         self.prover.work.set(self.prover.work.get() + states.len());
         if edges.is_empty() {
@@ -76,15 +79,20 @@ impl Frame<'_> {
         }
     }
 
+    /// The part of the state that passes the point's checks.
     fn check(&self, point: Point, mut state: State) -> Option<State> {
         let all = &self.procedure.body.assertions;
         let first = all.partition_point(|assertion| assertion.point < point);
-        for (index, assertion) in
-            all.iter().enumerate().skip(first).take_while(|(_, assertion)| assertion.point == point)
-        {
+        for (index, assertion) in (first..).zip(&all[first..]) {
+            if assertion.point != point {
+                break;
+            }
             let is_proved = self.assume(state.clone(), assertion.condition.negated()).is_none();
-            let unproved = (!is_proved).then(|| state.clone());
-            let passing = if is_proved { Some(state) } else { self.assume(state, assertion.condition) };
+            let (unproved, passing) = if is_proved {
+                (None, Some(state))
+            } else {
+                (Some(state.clone()), self.assume(state, assertion.condition))
+            };
             if assertion.kind != Kind::Type {
                 self.note_check(index, unproved.as_ref(), passing.is_some());
             }
@@ -113,8 +121,9 @@ impl Frame<'_> {
             let cases = self.execute(state, command);
             let is_split = is_choice || cases.len() > 1;
             for (case, mut state) in (0..).zip(cases) {
-                state.trace.extend(is_split.then_some(edge.to.0.wrapping_mul(8).wrapping_add(case)));
-                state.trace.drain(..state.trace.len().saturating_sub(settings::current().trace_length.get()));
+                if is_split {
+                    state.choices.remember(edge.to, case, self.settings.trace_length.get());
+                }
                 after.push(state);
             }
         }
@@ -123,8 +132,9 @@ impl Frame<'_> {
 
     fn change_anything(&self, mut state: State) -> State {
         state.forget_heap(self.cells);
-        let assignable = self.plan.variables.iter().filter(|variable| matches!(variable.op(), Op::Var(_)));
-        assignable.for_each(|&variable| self.give(&mut state, variable, Known::of(Value::any().typed(variable.ty()))));
+        for &variable in self.plan.variables.iter().filter(|variable| matches!(variable.op(), Op::Var(_))) {
+            self.give_any(&mut state, variable);
+        }
         state
     }
 
@@ -135,11 +145,13 @@ impl Frame<'_> {
             _ if states.is_empty() => return states,
             _ if let CalleeKind::Builtin(Builtin::Unmodelled(what)) = kind => what.to_owned(),
             _ if let CalleeKind::Builtin(builtin) = kind => {
-                states.iter_mut().for_each(|state| self.builtin(point, builtin, args, result, state));
+                for state in &mut states {
+                    self.builtin(point, builtin, args, result, state);
+                }
                 return states;
             }
             Some(number) if self.is_running(number) => format!("a recursive call of `{}`", method_name(&key)),
-            Some(_) if self.depth >= settings::current().call_depth.get() || self.prover.is_exhausted() => {
+            Some(_) if self.depth >= self.settings.call_depth.get() || self.prover.is_exhausted() => {
                 format!("a call of `{}`, beyond `call_depth` or the limit on work", method_name(&key))
             }
             Some(number) if !kind.is_model() => return self.enter(point, number, args, result, states),
@@ -148,7 +160,9 @@ impl Frame<'_> {
         self.note_unmodelled(point, &unknown);
         for state in &mut states {
             state.forget_heap(self.cells);
-            result.into_iter().for_each(|result| self.give(state, result, Known::of(Value::any().typed(result.ty()))));
+            if let Some(result) = result {
+                self.give_any(state, result);
+            }
         }
         states
     }
@@ -161,7 +175,7 @@ impl Frame<'_> {
         result: Option<Expr>,
         mut states: Vec<State>,
     ) -> Vec<State> {
-        let callee = self.prover.frame(number, Some((self, point)));
+        let callee = self.prover.frame(number, Some(Caller { frame: self, point }));
         for state in &mut states {
             for (&input, &arg) in callee.procedure.header.inputs.iter().zip(args) {
                 self.pass(state, arg, &callee, input);
@@ -174,7 +188,7 @@ impl Frame<'_> {
                 (Some(given), Some(result)) if given.ty().erased().promoted() == result.ty().erased().promoted() => {
                     callee.pass(state, given, self, result)
                 }
-                (_, Some(result)) => self.give(state, result, Known::of(Value::any().typed(result.ty()))),
+                (_, Some(result)) => self.give_any(state, result),
                 (_, None) => {}
             }
             callee.leave(state);
@@ -188,8 +202,12 @@ impl Frame<'_> {
         let has_length = term.ty().element().is_some() && keeps_length(variable, &known);
         let length = has_length.then(|| self.evaluate(state, term.length()).value);
         other.give(state, variable, known);
-        length.into_iter().for_each(|length| state.set(other.length_cell(variable), Entry::new(length, false)));
-        if let Some((in_pack, packed)) = other.packed_variable(variable).zip(packed) {
+        if let Some(length) = length {
+            state.set(other.length_cell(variable), Entry::new(length, false));
+        }
+        if let Some(in_pack) = other.packed_variable(variable)
+            && let Some(packed) = packed
+        {
             state.relations = packed.assigned(in_pack, &state.relations);
         }
     }
@@ -199,7 +217,9 @@ impl Frame<'_> {
         for &variable in &self.plan.variables {
             let has_length = variable.ty().element().is_some();
             state.remove(self.variable(variable));
-            has_length.then(|| self.length_cell(variable)).into_iter().for_each(|cell| state.remove(cell));
+            if has_length {
+                state.remove(self.length_cell(variable));
+            }
             packed.extend(self.packed_variable(if has_length { variable.length() } else { variable }));
         }
         if !packed.is_empty() {
@@ -231,9 +251,8 @@ impl Frame<'_> {
 impl Prover<'_> {
     /// Separate files may disagree about a procedure.
     fn fits(&self, number: usize, args: &[Expr]) -> bool {
-        let (inputs, sort) = (&self.job.procedures[number].header.inputs, |term: &Expr| {
-            (term.ty().is_reference(), term.ty().is_float())
-        });
+        let inputs = &self.job.procedures[number].header.inputs;
+        let sort = |term: &Expr| (term.ty().is_reference(), term.ty().is_float());
         inputs.iter().map(sort).eq(args.iter().map(sort))
     }
 }

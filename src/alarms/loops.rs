@@ -13,11 +13,10 @@ use super::domains::interval::Interval;
 use super::domains::value::Value;
 use super::domains::{Lattice, Thresholds};
 use super::iterate::Pending;
-use super::plan::Loop;
-use super::state::{self, Entry, State};
+use super::plan::{Loop, Unrolling};
+use super::state::{Entry, State};
 use crate::analysis::numeric::element::Numeric;
 use crate::analysis::numeric::thresholds;
-use crate::settings;
 
 /// The search for one loop's invariant.
 struct Search<'a> {
@@ -42,22 +41,23 @@ impl Frame<'_> {
     }
 
     pub fn run_loop(&self, repeated: &Loop, pending: &mut Pending) {
-        let ((few, many), started) = (repeated.unrolled, self.prover.work.get());
+        let Unrolling { few, many } = repeated.unrolled;
+        let started = self.prover.work.get();
         let mut states = pending.remove(&repeated.head).unwrap_or_default();
         let waiting = |pending: &Pending| pending.values().map(Vec::len).sum::<usize>();
         // The first turn also takes the runs that jump into the middle of the loop.
         let has_side_entry = pending.keys().any(|point| repeated.members.binary_search(point).is_ok());
         let before = waiting(pending);
-        let cost_of_visit = if self.plan.packed.is_empty() { 1 } else { settings::current().pack_work.get() };
+        let cost_of_visit = if self.plan.packed.is_empty() { 1 } else { self.settings.pack_work.get() };
         for turn in 0..few.max(many).max(has_side_entry.into()) {
             let work = (self.prover.work.get() - started) * cost_of_visit;
-            let is_cheap = work < settings::current().unrolling_work.get() && !self.prover.is_exhausted();
+            let is_cheap = work < self.settings.unrolling_work.get() && !self.prover.is_exhausted();
             if turn > 0 && (states.is_empty() || !is_cheap || turn >= few && waiting(pending) > before) {
                 break;
             }
             states = self.turn(repeated, states, pending);
         }
-        let Some(entered) = state::join_all(states.clone(), self.cells) else { return };
+        let Some(entered) = self.join_all(states.clone()) else { return };
         let mut search = Search::new(self, repeated, entered);
         let was_recording = self.prover.is_recording.replace(false);
         search.solve();
@@ -69,18 +69,29 @@ impl Frame<'_> {
             states = vec![search.start()];
         }
         self.prover.is_recording.set(was_recording);
-        let of_cells = |filter: &Rc<Filter>| {
-            filter.cells.iter().map(|&cell| ((search.number, cell), Rc::clone(filter))).collect::<Vec<_>>()
-        };
-        self.prover.filters.borrow_mut().extend(search.filters.iter().filter(|_| was_recording).flat_map(of_cells));
+        if was_recording {
+            for filter in &search.filters {
+                for &cell in &filter.cells {
+                    self.prover.filters.borrow_mut().insert((search.number, cell), Rc::clone(filter));
+                }
+            }
+        }
         self.turn(repeated, states, pending);
     }
 }
 
 impl<'a> Search<'a> {
     fn new(frame: &'a Frame<'a>, repeated: &'a Loop, entered: State) -> Search<'a> {
-        let (invariant, (growths, filters, filter_ranges)) = (entered.clone(), Default::default());
-        Search { frame, repeated, number: fresh_number(), entered, invariant, growths, filters, filter_ranges }
+        Search {
+            frame,
+            repeated,
+            number: fresh_number(),
+            invariant: entered.clone(),
+            entered,
+            growths: BTreeMap::new(),
+            filters: Vec::new(),
+            filter_ranges: FxHashMap::default(),
+        }
     }
 
     fn solve(&mut self) {
@@ -91,8 +102,9 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        for round in 1..=settings::current().narrowing_passes.get() {
-            if !self.narrow(last.as_ref()) || round == settings::current().narrowing_passes.get() {
+        let passes = self.frame.settings.narrowing_passes.get();
+        for round in 1..=passes {
+            if !self.narrow(last.as_ref()) || round == passes {
                 break;
             }
             last = self.pass();
@@ -102,10 +114,11 @@ impl<'a> Search<'a> {
     /// The invariant, with what the clock says of each cell.
     fn start(&self) -> State {
         let mut state = self.invariant.clone();
-        for (&cell, ticks) in
-            self.growths.keys().filter_map(|cell| Some((cell, self.frame.prover.job.environment.ticks?)))
-        {
-            if let Some(entry) = self.invariant.entry(cell).filter(|entry| entry.value.timed.is_some()) {
+        let Some(ticks) = self.frame.prover.job.environment.ticks else { return state };
+        for &cell in self.growths.keys() {
+            if let Some(entry) = self.invariant.entry(cell)
+                && entry.value.timed.is_some()
+            {
                 state.set(cell, Entry { value: entry.value.by_the_clock(ticks), ..entry.clone() });
             }
         }
@@ -115,18 +128,9 @@ impl<'a> Search<'a> {
     /// The state after one more turn, with what the filters say of their cells.
     fn pass(&mut self) -> Option<State> {
         let (cells, start) = (self.frame.cells, self.start());
-        let mut after =
-            state::join_all(self.frame.turn(self.repeated, vec![start.clone()], &mut Pending::default()), cells)?;
-        let varying = |&cell: &Cell| {
-            let (first, next, range) =
-                (self.entered.read(cell, cells), after.entry(cell)?, start.entry(cell)?.value.range);
-            let is_number =
-                |value: &Value| !value.may_be_nan && !value.may_be_unset && value.range.magnitude().is_finite();
-            let is_filtered =
-                next.is_float && [&first.value, &next.value, &start.entry(cell)?.value].into_iter().all(is_number);
-            is_filtered.then(|| (cell, Varying { first: first.form(), next: next.form(), range }))
-        };
-        self.filters = filter::find(self.number, &self.growths.keys().filter_map(varying).collect());
+        let returned = self.frame.turn(self.repeated, vec![start.clone()], &mut Pending::default());
+        let mut after = self.frame.join_all(returned)?;
+        self.filters = filter::find(self.number, &self.varying_floats(&start, &after), self.frame.settings);
         for filter in &self.filters {
             let ranges = self.filter_ranges.entry(filter.signature()).or_insert_with(|| filter.ranges_of_cells());
             for (&cell, &range) in filter.cells.iter().zip(ranges.iter()) {
@@ -137,6 +141,20 @@ impl<'a> Search<'a> {
         Some(after)
     }
 
+    /// The cells that the loop changes and that are finite floats on entry, at the start of a turn and after it.
+    fn varying_floats(&self, start: &State, after: &State) -> BTreeMap<Cell, Varying> {
+        let is_number = |value: &Value| !value.may_be_nan && !value.may_be_unset && value.range.magnitude().is_finite();
+        let mut varying = BTreeMap::new();
+        for &cell in self.growths.keys() {
+            let first = self.entered.read(cell, self.frame.cells);
+            let (Some(next), Some(at_start)) = (after.entry(cell), start.entry(cell)) else { continue };
+            if next.is_float && is_number(&first.value) && is_number(&next.value) && is_number(&at_start.value) {
+                varying.insert(cell, Varying { first: first.form(), next: next.form(), range: at_start.value.range });
+            }
+        }
+        varying
+    }
+
     fn set(&mut self, cell: Cell, value: Value, is_float: bool) {
         let symbol = Symbol::new(Origin::Head(self.number, cell));
         self.invariant.set(cell, Entry { value, symbol, form: None, decision: None, is_float, partly_written: None });
@@ -144,7 +162,9 @@ impl<'a> Search<'a> {
 
     /// Enlarges the invariant to hold the state, and says whether it had to.
     fn widen(&mut self, after: &State, round: usize) -> bool {
-        let (cells, plan, before, mut has_grown) = (self.frame.cells, self.frame.plan, self.invariant.clone(), false);
+        let Frame { cells, plan, settings, .. } = *self.frame;
+        let before = self.invariant.clone();
+        let mut has_grown = false;
         for cell in before.differences(after) {
             let (old, new) = (before.read(cell, cells), after.read(cell, cells));
             let is_unused = cells.info(cell).root.is_none() && before.entry(cell).is_none();
@@ -157,8 +177,9 @@ impl<'a> Search<'a> {
             let value = match *growths {
                 1 => old.value.join(&new.value),
                 count => {
-                    let is_late = count - 2 >= settings::current().threshold_steps.get();
-                    old.value.widen(&new.value, Thresholds(&plan.thresholds[usize::from(is_late)]))
+                    let is_late = count - 2 >= settings.threshold_steps.get();
+                    let thresholds = if is_late { &plan.coarse_thresholds } else { &plan.fine_thresholds };
+                    old.value.widen(&new.value, Thresholds(thresholds))
                 }
             };
             self.set(cell, value, old.is_float || new.is_float);
@@ -172,21 +193,21 @@ impl<'a> Search<'a> {
     }
 
     fn widened(&self, joined: &Numeric, round: usize) -> Numeric {
-        let tests = self.frame.plan.tests.iter().filter_map(|&test| self.frame.packed(&self.entered, test));
-        let tests = tests.filter(|packed| packed.others.is_empty()).take(settings::current().widening_thresholds.get());
-        match round.checked_sub(settings::current().widening_delay.get()) {
-            None => joined.clone(),
-            Some(steps) if steps >= 4 * settings::current().widening_steps.get() => Numeric::top(joined.kind),
-            Some(_) => self
-                .invariant
-                .relations
-                .widen(joined, &tests.flat_map(|packed| thresholds(packed.term)).collect::<Vec<_>>()),
+        let settings = self.frame.settings;
+        let Some(steps) = round.checked_sub(settings.widening_delay.get()) else { return joined.clone() };
+        if steps >= 4 * settings.widening_steps.get() {
+            return Numeric::top(joined.kind);
         }
+        let tests = self.frame.plan.tests.iter().filter_map(|&test| self.frame.packed(&self.entered, test));
+        let tests = tests.filter(|packed| packed.others.is_empty()).take(settings.widening_thresholds.get());
+        let stops: Vec<_> = tests.flat_map(|packed| thresholds(packed.term)).collect();
+        self.invariant.relations.widen(joined, &stops)
     }
 
     /// What enters the loop and what one more turn gives is an invariant too. Says whether it is a smaller one.
     fn narrow(&mut self, after: Option<&State>) -> bool {
-        let (cells, entered, mut has_shrunk) = (self.frame.cells, self.entered.clone(), false);
+        let (cells, entered) = (self.frame.cells, self.entered.clone());
+        let mut has_shrunk = false;
         let after = after.unwrap_or(&entered);
         for cell in self.growths.keys().copied().collect::<Vec<_>>() {
             let old = self.invariant.read(cell, cells).into_owned();
@@ -198,6 +219,8 @@ impl<'a> Search<'a> {
             self.set(cell, value, old.is_float);
         }
         let relations = self.invariant.relations.meet(&entered.relations.join(&after.relations));
-        has_shrunk | (std::mem::replace(&mut self.invariant.relations, relations.clone()) != relations)
+        has_shrunk |= relations != self.invariant.relations;
+        self.invariant.relations = relations;
+        has_shrunk
     }
 }

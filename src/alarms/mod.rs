@@ -32,19 +32,20 @@ use domains::value::Value;
 pub use invariant::Invariant;
 use operations::Known;
 use plan::Plan;
-use record::Record;
 pub use record::{Alarm, Remark, Status};
+use record::{Logged, Record};
 use rustc_hash::FxHashMap;
 use state::{Entry, State};
 
 use crate::analysis::numeric::DomainKind;
 use crate::error::Result;
-use crate::expr::{Expr, Sym};
+use crate::expr::Sym;
 use crate::facts::callee::CalleeKind;
 use crate::facts::{Kind, Point, Procedure};
 use crate::front::c::environment::Environment;
 use crate::infer::{Options, inputs};
-use crate::{parallel, settings};
+use crate::parallel;
+use crate::settings::Settings;
 
 /// What to analyse.
 pub struct Job<'a> {
@@ -86,6 +87,7 @@ impl Outcome {
 
 struct Prover<'a> {
     job: &'a Job<'a>,
+    settings: &'static Settings,
     numbers: FxHashMap<Sym, usize>,
     plans: Vec<Plan>,
     cells: Cells,
@@ -103,48 +105,52 @@ struct Prover<'a> {
 /// One call of a procedure.
 struct Frame<'a> {
     prover: &'a Prover<'a>,
+    settings: &'static Settings,
     cells: &'a Cells,
     number: usize,
     procedure: &'a Procedure,
     plan: &'a Plan,
     depth: usize,
-    caller: Option<(&'a Frame<'a>, Point)>,
+    caller: Option<Caller<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Caller<'a> {
+    frame: &'a Frame<'a>,
+    /// Where it makes the call.
+    point: Point,
 }
 
 pub fn run(job: &Job, options: &Options) -> Result<Outcome> {
+    options.settings.lend(|| prove(job, options))
+}
+
+fn prove(job: &Job, options: &Options) -> Result<Outcome> {
+    let settings = options.settings;
     let given: Vec<f64> = job.environment.ranges.iter().flat_map(|range| [range.low, range.high]).collect();
     let plan = |procedure: &Procedure| {
         Ok(Plan::of(procedure, options.engine.run(procedure, inputs::for_alarms(procedure))?, &given))
     };
+    let mut numbers = FxHashMap::default();
+    for (number, procedure) in job.procedures.iter().enumerate() {
+        numbers.entry(procedure.header.key).or_insert(number);
+    }
     let prover = Prover {
         job,
-        numbers: job
-            .procedures
-            .iter()
-            .enumerate()
-            .rev()
-            .map(|(number, procedure)| (procedure.header.key, number))
-            .collect(),
+        settings,
+        numbers,
         plans: parallel::try_map(job.procedures, plan)?,
-        cells: Cells::default(),
+        cells: Cells::new(settings.array_cells.get_as()),
         filters: RefCell::default(),
         is_recording: Counter::new(true),
         work: Counter::new(0),
-        most_work: if job.is_start {
-            settings::current().program_work.get()
-        } else {
-            settings::current().library_work.get()
-        },
+        most_work: if job.is_start { settings.program_work.get() } else { settings.library_work.get() },
         record: RefCell::default(),
     };
-    let first = prover.first_state();
-    for (&entry, first) in job.entries.iter().filter_map(|entry| Some((entry, first.as_ref()?))) {
-        let (frame, mut state) = (prover.frame(entry, None), first.clone());
-        let inputs = frame.procedure.header.inputs.iter();
-        let any = |input: Expr| Value { may_be_null: !input.is_receiver(), ..Value::any() }.typed(input.ty());
-        inputs.for_each(|&input| frame.give(&mut state, input, Known::of(any(input))));
-        prover.work.set(0);
-        frame.run(vec![state]);
+    if let Some(first) = prover.first_state() {
+        for &entry in &job.entries {
+            prover.run_from(entry, first.clone());
+        }
     }
     let mut record = prover.record.take();
     backward::drop_refuted(job.procedures, &prover.plans, &mut record, options)?;
@@ -152,10 +158,28 @@ pub fn run(job: &Job, options: &Options) -> Result<Outcome> {
 }
 
 impl<'a> Prover<'a> {
-    fn frame(&'a self, number: usize, caller: Option<(&'a Frame<'a>, Point)>) -> Frame<'a> {
-        let (procedure, plan, depth) =
-            (&self.job.procedures[number], &self.plans[number], caller.map_or(0, |(frame, _)| frame.depth + 1));
-        Frame { prover: self, cells: &self.cells, number, procedure, plan, depth, caller }
+    fn frame(&'a self, number: usize, caller: Option<Caller<'a>>) -> Frame<'a> {
+        Frame {
+            prover: self,
+            settings: self.settings,
+            cells: &self.cells,
+            number,
+            procedure: &self.job.procedures[number],
+            plan: &self.plans[number],
+            depth: caller.map_or(0, |caller| caller.frame.depth + 1),
+            caller,
+        }
+    }
+
+    /// Runs the procedure with any inputs.
+    fn run_from(&'a self, entry: usize, mut state: State) {
+        let frame = self.frame(entry, None);
+        for &input in &frame.procedure.header.inputs {
+            let any = Value { may_be_null: !input.is_receiver(), ..Value::any() }.typed(input.ty());
+            frame.give(&mut state, input, Known::of(any));
+        }
+        self.work.set(0);
+        frame.run(vec![state]);
     }
 
     fn is_exhausted(&self) -> bool {
@@ -163,18 +187,17 @@ impl<'a> Prover<'a> {
     }
 
     fn first_state(&'a self) -> Option<State> {
-        let mut state = State::new(if settings::current().pack_polyhedra.get() == 1 {
-            DomainKind::Polyhedra
-        } else {
-            DomainKind::Octagons
-        });
+        let domain = if self.settings.pack_polyhedra.get() == 1 { DomainKind::Polyhedra } else { DomainKind::Octagons };
+        let mut state = State::new(domain);
         let frames = (0..self.job.procedures.len()).map(|number| self.frame(number, None));
         let starts: Vec<Frame> = frames.filter(Frame::is_start).collect();
-        for is_constant in [false, true].into_iter().filter(|_| !starts.is_empty()) {
-            state.set(self.cells.get(Key::Statics(is_constant), None), Entry::new(Value::zero(), false));
+        if !starts.is_empty() {
+            for are_read_only in [false, true] {
+                state.set(self.cells.get(Key::Statics { are_read_only }, None), Entry::new(Value::zero(), false));
+            }
         }
         for start in starts {
-            state = state::join_all(start.run(vec![state]), &self.cells)?;
+            state = start.join_all(start.run(vec![state]))?;
         }
         if !self.job.is_start {
             state.forget_heap(&self.cells);
@@ -194,7 +217,7 @@ fn outcome(prover: &Prover, record: Record) -> Outcome {
             }
         }
     }
-    let shown = |(remark, (value, ty)): (Remark, (Value, _))| Remark {
+    let shown = |(remark, Logged { value, ty }): (Remark, Logged)| Remark {
         message: format!("{} is {}", remark.message, record::describe(&value, ty)),
         ..remark
     };
@@ -212,8 +235,13 @@ fn outcome(prover: &Prover, record: Record) -> Outcome {
 }
 
 impl Frame<'_> {
+    /// One state for all of them.
+    fn join_all(&self, states: Vec<State>) -> Option<State> {
+        states.into_iter().reduce(|so_far, next| so_far.join(&next, self.cells, self.settings))
+    }
+
     fn is_running(&self, number: usize) -> bool {
-        self.number == number || self.caller.is_some_and(|caller| caller.0.is_running(number))
+        self.number == number || self.caller.is_some_and(|caller| caller.frame.is_running(number))
     }
 
     fn is_start(&self) -> bool {

@@ -1,13 +1,15 @@
 //! Puts a state into the terms of its procedure, for an invariant.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::Frame;
 use super::cells::Cell;
-use super::domains::form::{Origin, Term};
+use super::domains::form::Origin;
 use super::domains::interval::Interval;
 use super::domains::value::{Timed, Value};
-use super::invariant::{Case, conditions};
+use super::invariant::{Case, Invariant, conditions};
 use super::record::operands;
 use super::state::{Entry, State};
 use crate::analysis::forward::state::as_in_source;
@@ -26,32 +28,43 @@ struct Held {
 
 /// With few digits, and rounded outward.
 fn brief(range: Interval) -> String {
-    let exact = |bound: f64| Some(format!("{:?}", bound + 0.0)).filter(|text| text.len() <= 8);
-    let outward = |bound: f64, sign: f64| {
-        exact(bound).unwrap_or_else(|| {
-            let rounded: f64 = format!("{:.6e}", bound + sign * bound.abs() * 1e-6).parse().unwrap_or(bound);
-            format!("{rounded:?}")
-        })
-    };
-    range
-        .single()
-        .and_then(exact)
-        .unwrap_or_else(|| format!("[{}, {}]", outward(range.low, -1.0), outward(range.high, 1.0)))
+    if let Some(text) = range.single().and_then(exactly) {
+        return text;
+    }
+    format!("[{}, {}]", outward(range.low, -1.0), outward(range.high, 1.0))
+}
+
+/// The number in full, if that is short.
+fn exactly(number: f64) -> Option<String> {
+    Some(format!("{:?}", number + 0.0)).filter(|text| text.len() <= 8)
+}
+
+fn outward(bound: f64, sign: f64) -> String {
+    if let Some(text) = exactly(bound) {
+        return text;
+    }
+    let rounded: f64 = format!("{:.6e}", bound + sign * bound.abs() * 1e-6).parse().unwrap_or(bound);
+    format!("{rounded:?}")
 }
 
 /// Its linear form, if the symbols of that are still held.
 fn form(held: &Held, all: &[Held]) -> Option<String> {
-    let form = held.entry.form.as_ref().filter(|_| held.entry.value.range.single().is_none())?;
-    let multiple = |term: &Term| {
+    if held.entry.value.range.single().is_some() {
+        return None;
+    }
+    let form = held.entry.form.as_ref()?;
+    let mut parts = Vec::new();
+    for term in &form.terms {
         let holder = all.iter().find(|other| other.entry.symbol.number == term.symbol.number)?.term;
-        Some(if term.factor == Interval::ONE {
-            holder.to_string()
+        if term.factor == Interval::ONE {
+            parts.push(holder.to_string());
         } else {
-            format!("{} * {holder}", brief(term.factor))
-        })
-    };
-    let mut parts: Vec<String> = form.terms.iter().map(multiple).collect::<Option<_>>()?;
-    parts.extend((form.constant != Interval::ZERO).then(|| brief(form.constant)));
+            parts.push(format!("{} * {holder}", brief(term.factor)));
+        }
+    }
+    if form.constant != Interval::ZERO {
+        parts.push(brief(form.constant));
+    }
     Some(format!("form: {} is in {}", held.term, listed(parts, " + ")))
 }
 
@@ -64,9 +77,11 @@ fn clock(held: &Held, ticks: f64) -> Option<String> {
         let (scale, growth) = (brief(Interval::around_zero(scale)), brief(Interval::new(0.0, growth)));
         return Some(format!("progression: {} is in {scale} * (1 + {growth}) ^ ticks", held.term));
     }
+    if !by_drift.is_finite() || drift.rate == Interval::ZERO {
+        return None;
+    }
     let (base, rate) = (brief(drift.base + drift.since), brief(drift.rate));
-    (by_drift.is_finite() && drift.rate != Interval::ZERO)
-        .then(|| format!("clock: {} is in {base} + {rate} * ticks", held.term))
+    Some(format!("clock: {} is in {base} + {rate} * ticks", held.term))
 }
 
 /// What each value of the flag implies.
@@ -77,9 +92,9 @@ fn decisions(flag: &Held, all: &[Held]) -> Vec<Expr> {
         let mut implied = Vec::new();
         for case in &decision[value] {
             let holder = all.iter().find(|held| held.cell == case.cell && held.entry.symbol.number == case.symbol);
-            implied.extend(
-                holder.into_iter().flat_map(|held| conditions(held.term, &case.value.clone().typed(held.term.ty()))),
-            );
+            if let Some(held) = holder {
+                implied.extend(conditions(held.term, &case.value.clone().typed(held.term.ty())));
+            }
         }
         if given.is_true() { given } else { given.negated().or(Expr::all(implied)) }
     };
@@ -92,7 +107,8 @@ impl Frame<'_> {
             || point == Point(0) || self.procedure.body.edges.iter().any(|edge| edge.to == point && point <= edge.from);
         if self.is_recording() && (self.prover.job.shows_all || !self.plan.retraced.is_empty() && is_cut()) {
             let case = self.case(state);
-            self.prover.record.borrow_mut().invariants.entry((self.number, point)).or_default().add(case);
+            let invariants = &mut self.prover.record.borrow_mut().invariants;
+            invariants.entry((self.number, point)).or_insert_with(|| Invariant::new(self.settings)).add(case);
         }
     }
 
@@ -102,12 +118,8 @@ impl Frame<'_> {
             let is_computed =
                 |part: Expr| part.op() == Op::Index && !part.args()[1].is_constant() || part.as_moved().is_some();
             let reads = self.procedure.body.terms().flat_map(operands).filter(|term| term.find(&is_computed).is_none());
-            let lengths = self
-                .plan
-                .variables
-                .iter()
-                .filter(|variable| variable.ty().element().is_some())
-                .map(|variable| variable.length());
+            let arrays = self.plan.variables.iter().filter(|variable| variable.ty().element().is_some());
+            let lengths = arrays.map(|array| array.length());
             let all: FxHashSet<Expr> = self.plan.variables.iter().copied().chain(lengths).chain(reads).collect();
             let mut all: Vec<Expr> = all.into_iter().filter(|&term| as_in_source(term).is_some()).collect();
             all.order_by_costly_key(|term| (term.to_string(), term.digest()));
@@ -115,26 +127,36 @@ impl Frame<'_> {
         })
     }
 
+    /// A place behind a pointer is shown only where that is surely there.
+    fn held(&self, state: &State, term: Expr) -> Option<Held> {
+        let is_there = term.args().first().is_none_or(|&holder| {
+            let holder = self.evaluate(state, holder).value;
+            !holder.may_be_null && !holder.may_be_unset
+        });
+        let cell = self.sole_place(state, term)?;
+        is_there.then(|| Held { term, cell, entry: state.read(cell, self.cells).into_owned() })
+    }
+
     fn case(&self, state: &State) -> Case {
-        let held = |&term: &Expr| {
-            // A place behind a pointer is shown only where that is surely there.
-            let is_there = term.args().first().is_none_or(|&holder| {
-                let holder = self.evaluate(state, holder).value;
-                !holder.may_be_null && !holder.may_be_unset
-            });
-            let cell = self.sole_place(state, term).filter(|_| is_there)?;
-            Some(Held { term, cell, entry: state.read(cell, self.cells).into_owned() })
-        };
-        let all: Vec<Held> = self.shown_terms().iter().filter_map(held).collect();
-        let ticks = self.prover.job.environment.ticks;
-        let remarks = |one: &Held| [form(one, &all), ticks.and_then(|ticks| clock(one, ticks)), self.filter(one, &all)];
-        let shown = all.iter().filter(|_| self.prover.job.shows_all);
+        let all: Vec<Held> = self.shown_terms().iter().filter_map(|&term| self.held(state, term)).collect();
         Case {
-            values: all.iter().map(|one| (one.term, self.evaluate(state, one.term).value)).collect(),
+            values: all.iter().map(|held| (held.term, self.evaluate(state, held.term).value)).collect(),
             relations: self.own_relations(state),
             decisions: all.iter().flat_map(|flag| decisions(flag, &all)).collect(),
-            remarks: shown.flat_map(remarks).flatten().collect(),
+            remarks: if self.prover.job.shows_all { self.remarks(&all) } else { BTreeSet::new() },
         }
+    }
+
+    fn remarks(&self, all: &[Held]) -> BTreeSet<String> {
+        let mut remarks = BTreeSet::new();
+        for held in all {
+            remarks.extend(form(held, all));
+            if let Some(ticks) = self.prover.job.environment.ticks {
+                remarks.extend(clock(held, ticks));
+            }
+            remarks.extend(self.filter(held, all));
+        }
+        remarks
     }
 
     /// The filter whose first cell this is, while its cells are as they were when the turn began.
@@ -164,6 +186,10 @@ impl Frame<'_> {
         let members: Vec<(Expr, Expr)> = terms.filter_map(|term| Some((self.packed_variable(term)?, term))).collect();
         let others: Vec<Expr> =
             state.relations.terms().filter(|&term| members.iter().all(|&(member, _)| member != term)).collect();
-        members.iter().fold(state.relations.refine([], &others), |so_far, &(member, term)| so_far.rename(member, term))
+        let mut relations = state.relations.refine([], &others);
+        for (member, term) in members {
+            relations = relations.rename(member, term);
+        }
+        relations
     }
 }

@@ -49,10 +49,8 @@ pub fn float(constant: f64) -> Known {
 
 /// A sum of integers plus a multiple of another.
 pub fn add(sum: Known, factor: i128, other: &Known) -> Known {
-    let (by, part) = (
-        Interval::of_integer(factor),
-        if other.value.may_be_unset { &integers(Interval::ALL, Congruence::ANY) } else { other },
-    );
+    let by = Interval::of_integer(factor);
+    let part = if other.value.may_be_unset { &integers(Interval::ALL, Congruence::ANY) } else { other };
     let congruence = sum.value.congruence.plus(part.value.congruence.times(Congruence::new(0, factor)));
     let is_nonzero = sum.value.range == Interval::ZERO && part.value.is_nonzero;
     let value = Value { congruence, is_nonzero, ..Value::within(sum.value.range + by * part.value.range) };
@@ -67,11 +65,11 @@ pub fn negate(Known { value, form }: Known) -> Known {
 pub fn wrap(known: Known, (low, high): (i128, i128)) -> Known {
     let (known, size) = (known.operand(), high - low + 1);
     let period = |bound: f64| (bound.abs() < 1e30).then(|| (bound as i128 - low).div_euclid(size));
-    match period(known.value.range.low).filter(|&first| Some(first) == period(known.value.range.high)) {
+    match (period(known.value.range.low), period(known.value.range.high)) {
         _ if known.value.range.is_empty() => known,
-        Some(0) => known,
-        Some(periods) => add(Known::of(Value::integer(-periods * size)), 1, &known),
-        None => integers(Interval::of_range((low, high)), known.value.congruence.modulo(size)),
+        (Some(0), Some(0)) => known,
+        (Some(first), Some(last)) if first == last => add(Known::of(Value::integer(-first * size)), 1, &known),
+        _ => integers(Interval::of_range((low, high)), known.value.congruence.modulo(size)),
     }
 }
 
@@ -133,15 +131,17 @@ pub fn binary(op: Arith, ty: Ty, left: Known, right: Known, is_square: bool) -> 
 fn on_integers(op: Arith, ty: Ty, left: Known, right: &Known, product: Interval) -> Known {
     let (one, other, any) = (left.value.range, right.value.range, Congruence::ANY);
     let exact = |range: Interval| range.single().filter(|only| only.abs() < 1e30).map(|only| only as i128);
-    if let Some(result) = exact(one).zip(exact(other)).and_then(|(a, b)| fold_integers(op, ty, a, b)) {
+    if let (Some(one), Some(other)) = (exact(one), exact(other))
+        && let Some(result) = fold_integers(op, ty, one, other)
+    {
         return Known::of(Value::integer(result));
     }
     // A divisor of zero has failed its check.
-    let divisors = [other.meet(Interval::ONE + Interval::NATURAL), other.meet(-Interval::ONE - Interval::NATURAL)];
+    let positive = other.meet(Interval::ONE + Interval::NATURAL);
+    let negative = other.meet(-Interval::ONE - Interval::NATURAL);
     let longest_shift = if ty == Ty::I32 { 31.0 } else { 63.0 };
-    let scale = Some(other)
-        .filter(|count| Interval::new(0.0, longest_shift).includes(count))
-        .map(|count| count.map(|bits| f64::from_bits((1023 + bits as u64) << 52)));
+    let power_of_two = |bits: f64| f64::from_bits((1023 + bits as u64) << 52);
+    let scale = Interval::new(0.0, longest_shift).includes(&other).then(|| other.map(power_of_two));
     match (op, scale) {
         _ if one.is_empty() || other.is_empty() => Known::of(Value::none()),
         (Arith::Add, _) => add(left, 1, right),
@@ -155,10 +155,10 @@ fn on_integers(op: Arith, ty: Ty, left: Known, right: &Known, product: Interval)
             }
         }
         (Arith::Div, _) => {
-            let range = one.divided_by(divisors[0]).join(&one.divided_by(divisors[1])).map(f64::trunc);
+            let range = one.divided_by(positive).join(&one.divided_by(negative)).map(f64::trunc);
             quotient(range, &left, other, Interval::around_zero(1.0))
         }
-        (Arith::Rem, _) if divisors[1].is_empty() && one.magnitude() < divisors[0].low => left,
+        (Arith::Rem, _) if negative.is_empty() && one.magnitude() < positive.low => left,
         (Arith::Rem, _) => {
             let largest = Interval::exactly(other.magnitude()) - Interval::ONE;
             let congruence = exact(other).map_or(any, |by| left.value.congruence.modulo(by));
@@ -186,9 +186,9 @@ fn quotient(range: Interval, dividend: &Known, divisor: Interval, loses: Interva
 fn bitwise(op: Arith, one: Interval, other: Interval) -> Interval {
     let natural_high = |range: Interval| if range.low >= 0.0 { range.high } else { f64::INFINITY };
     let needed = one.join(&other).join(&Interval::ZERO);
-    let largest = Some(needed.high.max(-needed.low - 1.0)).filter(|largest| *largest < 1e30);
+    let largest = needed.high.max(-needed.low - 1.0);
     // The least power of two that exceeds both.
-    let limit = largest.map_or(f64::INFINITY, |largest| (largest as u128 + 1).next_power_of_two() as f64);
+    let limit = if largest < 1e30 { (largest as u128 + 1).next_power_of_two() as f64 } else { f64::INFINITY };
     let high = (Interval::exactly(limit) - Interval::ONE).high;
     match op {
         Arith::And if one.low >= 0.0 || other.low >= 0.0 => {

@@ -25,8 +25,15 @@ pub struct Loop {
     pub steps: Vec<Step>,
     /// In order.
     pub members: Vec<Point>,
-    /// How many turns are taken one by one, and how many as long as no run leaves the loop.
-    pub unrolled: (usize, usize),
+    pub unrolled: Unrolling,
+}
+
+/// How many turns are taken one by one.
+#[derive(Clone, Copy, Default)]
+pub struct Unrolling {
+    pub few: usize,
+    /// As long as no run leaves the loop.
+    pub many: usize,
 }
 
 pub struct Plan {
@@ -35,8 +42,10 @@ pub struct Plan {
     pub packed: FxHashSet<Expr>,
     /// Its variables and inputs.
     pub variables: Vec<Expr>,
-    /// For a value that has grown a few times, and for one that has grown more often.
-    pub thresholds: [Vec<f64>; 2],
+    /// For a value that has grown a few times.
+    pub fine_thresholds: Vec<f64>,
+    /// For one that has grown more often.
+    pub coarse_thresholds: Vec<f64>,
     pub tests: Vec<Expr>,
     /// The assertions from whose failure it is worth going backward.
     pub retraced: FxHashSet<(Point, Expr)>,
@@ -45,14 +54,11 @@ pub struct Plan {
 }
 
 /// The points in an order in which only the edges to a loop's head go back.
-fn ordered(
-    body: &Body,
-    points: &[Point],
-    head: Option<Point>,
-    unrolled: &FxHashMap<Point, (usize, usize)>,
-) -> Vec<Step> {
+fn ordered(body: &Body, points: &[Point], head: Option<Point>, unrolled: &FxHashMap<Point, Unrolling>) -> Vec<Step> {
     let mut graph = DiGraphMap::<Point, ()>::new();
-    points.iter().for_each(|&point| _ = graph.add_node(point));
+    for &point in points {
+        graph.add_node(point);
+    }
     let edges = points.iter().flat_map(|&point| body.edges_from(point));
     for edge in edges.filter(|edge| Some(edge.to) != head && points.binary_search(&edge.to).is_ok()) {
         graph.add_edge(edge.from, edge.to, ());
@@ -69,35 +75,56 @@ fn ordered(
     kosaraju_scc(&graph).into_iter().rev().map(step).collect()
 }
 
-impl Plan {
-    /// `given` has the bounds of the program's inputs.
-    pub fn of(Procedure { header, body, .. }: &Procedure, chosen: Outputs, given: &[f64]) -> Plan {
-        let count = |turns: i64| turns.try_into().unwrap_or(0);
-        let unrolled = chosen.unroll.iter().map(|&(head, few, many)| (head, (count(few), count(many)))).collect();
-        let points: Vec<Point> = (0..body.points.len() as u32).map(Point).collect();
-        let mut variables: FxHashSet<Expr> = header.inputs.iter().copied().collect();
-        body.terms()
-            .for_each(|term| term.visit(&mut |part| variables.extend(matches!(part.op(), Op::Var(_)).then_some(part))));
-        let tests: Vec<Expr> = chosen.threshold_test.iter().map(|row| row.0).collect();
-        let mut constants = given.to_vec();
-        let mut add = |part: Expr| match part.op() {
+/// Its variables and inputs.
+fn variables_of(Procedure { header, body, .. }: &Procedure) -> Vec<Expr> {
+    let mut variables: FxHashSet<Expr> = header.inputs.iter().copied().collect();
+    for term in body.terms() {
+        term.visit(&mut |part| {
+            if matches!(part.op(), Op::Var(_)) {
+                variables.insert(part);
+            }
+        });
+    }
+    let mut variables = Vec::from_iter(variables);
+    variables.order_by_key(|variable| variable.digest());
+    variables
+}
+
+/// The finite numbers in the tests, and the neighbours of each integer.
+fn constants_in(tests: &[Expr]) -> Vec<f64> {
+    let mut constants = Vec::new();
+    for test in tests {
+        test.visit(&mut |part| match part.op() {
             Op::Int(value) => constants.extend([-1, 0, 1].map(|by| (value + by) as f64)),
             _ => constants.extend(part.as_float().filter(|value| value.is_finite())),
-        };
-        tests.iter().for_each(|test| test.visit(&mut add));
-        let mut coarse: Vec<f64> =
-            chosen.threshold.iter().map(|row| (row.0 as f64).abs()).chain(FLOAT_LIMITS).collect();
+        });
+    }
+    constants
+}
+
+impl Plan {
+    /// `given` has the bounds of the program's inputs.
+    pub fn of(procedure: &Procedure, chosen: Outputs, given: &[f64]) -> Plan {
+        let count = |turns: i64| turns.try_into().unwrap_or(0);
+        let mut unrolled = FxHashMap::default();
+        for (head, few, many) in chosen.unroll {
+            unrolled.insert(head, Unrolling { few: count(few), many: count(many) });
+        }
+        let points: Vec<Point> = (0..procedure.body.points.len() as u32).map(Point).collect();
+        let tests: Vec<Expr> = chosen.threshold_test.iter().map(|&(test,)| test).collect();
+        let mut coarse: Vec<f64> = chosen.threshold.iter().map(|&(stop,)| (stop as f64).abs()).collect();
+        coarse.extend(FLOAT_LIMITS);
         coarse.order_by(f64::total_cmp);
-        let mut fine: Vec<f64> = constants.into_iter().map(f64::abs).chain(coarse.iter().copied()).collect();
+        let mut fine: Vec<f64> = given.iter().copied().chain(constants_in(&tests)).map(f64::abs).collect();
+        fine.extend(&coarse);
         fine.order_by(f64::total_cmp);
-        let mut variables = Vec::from_iter(variables);
-        variables.order_by_key(|variable| variable.digest());
         Plan {
-            steps: ordered(body, &points, None, &unrolled),
-            merges: chosen.merge_traces.iter().map(|row| row.0).collect(),
-            packed: chosen.packed.iter().map(|row| row.0).collect(),
-            variables,
-            thresholds: [fine, coarse],
+            steps: ordered(&procedure.body, &points, None, &unrolled),
+            merges: chosen.merge_traces.iter().map(|&(point,)| point).collect(),
+            packed: chosen.packed.iter().map(|&(variable,)| variable).collect(),
+            variables: variables_of(procedure),
+            fine_thresholds: fine,
+            coarse_thresholds: coarse,
             tests,
             retraced: chosen.retraced.into_iter().collect(),
             shown: OnceLock::new(),

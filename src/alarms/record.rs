@@ -65,7 +65,13 @@ pub struct Record {
     /// The same, by procedure and point.
     pub unmodelled_points: BTreeSet<(usize, Point)>,
     /// The message is the name of what is shown.
-    pub logged: BTreeMap<Remark, (Value, Ty)>,
+    pub logged: BTreeMap<Remark, Logged>,
+}
+
+/// The values that a term has had at one place.
+pub struct Logged {
+    pub value: Value,
+    pub ty: Ty,
 }
 
 pub fn number(value: f64, ty: Ty) -> String {
@@ -86,28 +92,35 @@ pub fn describe(value: &Value, ty: Ty) -> String {
         Some(only) if ty == Ty::Bool => Some((only != 0.0).to_string()),
         Some(only) => Some(number(only, ty)),
         None => {
-            let stride =
-                (congruence.modulus > 1).then(|| format!(", {} modulo {}", congruence.remainder, congruence.modulus));
-            let gap = if value.is_nonzero && range.holds(0.0) { ", not 0" } else { "" };
-            Some(format!(
-                "in [{}, {}]{}{gap}",
-                number(range.low, ty),
-                number(range.high, ty),
-                stride.unwrap_or_default()
-            ))
+            let mut text = format!("in [{}, {}]", number(range.low, ty), number(range.high, ty));
+            if congruence.modulus > 1 {
+                text += &format!(", {} modulo {}", congruence.remainder, congruence.modulus);
+            }
+            if value.is_nonzero && range.holds(0.0) {
+                text += ", not 0";
+            }
+            Some(text)
         }
     };
-    let others = [(value.may_be_null, "null"), (value.may_be_nan, "NaN"), (value.may_be_unset, "unset")];
-    let others = others.into_iter().filter(|other| other.0).map(|other| other.1.to_owned());
-    numbers.into_iter().chain(others).collect::<Vec<_>>().join(" or ")
+    let mut alternatives = Vec::from_iter(numbers.as_deref());
+    for (is_possible, word) in [(value.may_be_null, "null"), (value.may_be_nan, "NaN"), (value.may_be_unset, "unset")] {
+        if is_possible {
+            alternatives.push(word);
+        }
+    }
+    alternatives.join(" or ")
 }
 
 /// The variables and the reads in the term, without the primitives around them.
 pub fn operands(term: Expr) -> Vec<Expr> {
-    let inside = |operand: Expr| {
-        operand.as_primitive().map_or(vec![operand], |(_, args)| args.iter().flat_map(|&arg| operands(arg)).collect())
-    };
-    term.operands().into_iter().flat_map(inside).collect()
+    let mut found = Vec::new();
+    for operand in term.operands() {
+        match operand.as_primitive() {
+            Some((_, args)) => found.extend(args.iter().flat_map(|&arg| operands(arg))),
+            None => found.push(operand),
+        }
+    }
+    found
 }
 
 impl Frame<'_> {
@@ -130,9 +143,11 @@ impl Frame<'_> {
 
     pub fn note_value(&self, point: Point, name: &str, term: Expr, state: &State) {
         if self.is_recording() {
-            let (value, logged) = (self.evaluate(state, term).value, &mut self.prover.record.borrow_mut().logged);
-            let known = &mut logged.entry(self.remark(point, name)).or_insert((Value::none(), term.ty())).0;
-            *known = known.join(&value);
+            let value = self.evaluate(state, term).value;
+            let logged = &mut self.prover.record.borrow_mut().logged;
+            let known =
+                logged.entry(self.remark(point, name)).or_insert(Logged { value: Value::none(), ty: term.ty() });
+            known.value = known.value.join(&value);
         }
     }
 
@@ -141,8 +156,11 @@ impl Frame<'_> {
             let checks = &mut self.prover.record.borrow_mut().checks;
             let check = checks.entry((self.number, index)).or_default();
             check.may_pass |= may_pass;
-            check.alarm =
-                check.alarm.take().or_else(|| Some(self.alarm(self.procedure.body.assertions[index], unproved?)));
+            if check.alarm.is_none()
+                && let Some(state) = unproved
+            {
+                check.alarm = Some(self.alarm(self.procedure.body.assertions[index], state));
+            }
         }
     }
 
@@ -151,19 +169,17 @@ impl Frame<'_> {
             let (header, Assertion { kind, exception, .. }) = (&frame.procedure.header, assertion);
             TraceStep { procedure: header.name, file: header.file, line, kind, exception, next }.intern()
         };
-        let callers = std::iter::successors(self.caller, |caller| caller.0.caller);
-        let first = step(self, assertion.line, None);
-        let trace =
-            callers.fold(first, |next, (frame, point)| step(frame, frame.procedure.body.line(point), Some(next)));
+        let mut trace = step(self, assertion.line, None);
+        for caller in std::iter::successors(self.caller, |caller| caller.frame.caller) {
+            trace = step(caller.frame, caller.frame.procedure.body.line(caller.point), Some(trace));
+        }
         let mut shown = operands(assertion.condition);
         shown.dedup();
-        let value = |operand: Expr| {
-            let name = as_in_source(operand);
-            (
-                name.unwrap_or(Expr::var("the value", operand.ty())),
-                describe(&self.evaluate(state, operand).value, operand.ty()),
-            )
-        };
-        Alarm { assertion, trace, values: shown.into_iter().map(value).collect(), never_passes: false }
+        let mut values = Vec::new();
+        for operand in shown {
+            let name = as_in_source(operand).unwrap_or(Expr::var("the value", operand.ty()));
+            values.push((name, describe(&self.evaluate(state, operand).value, operand.ty())));
+        }
+        Alarm { assertion, trace, values, never_passes: false }
     }
 }

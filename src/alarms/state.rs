@@ -12,7 +12,8 @@ use super::domains::value::{Targets, Timed, Value};
 use super::trie::Trie;
 use crate::analysis::numeric::DomainKind;
 use crate::analysis::numeric::element::Numeric;
-use crate::settings;
+use crate::facts::Point;
+use crate::settings::Settings;
 
 #[derive(Clone)]
 pub struct Entry {
@@ -22,8 +23,15 @@ pub struct Entry {
     pub form: Option<Rc<Form>>,
     pub decision: Option<Rc<Decision>>,
     pub is_float: bool,
-    /// Where only some runs have written it in this turn of a loop: that loop's number, and the range of what they wrote.
-    pub partly_written: Option<(u64, Interval)>,
+    /// Where only some runs have written it in this turn of a loop.
+    pub partly_written: Option<Written>,
+}
+
+/// The range of what has been written to a cell since the turn of a loop began.
+#[derive(Clone, Copy)]
+pub struct Written {
+    loop_number: u64,
+    range: Interval,
 }
 
 #[derive(Clone)]
@@ -36,8 +44,25 @@ pub struct State {
     /// The cell that was compared last. The next test is often one of its magnitude.
     pub last_compared: Option<Cell>,
     pub relations: Numeric,
-    /// The latest choices of its runs, which tell it from the other states at a point.
-    pub trace: Vec<u32>,
+    pub choices: Choices,
+}
+
+/// The latest choices of a state's runs, which tell it from the other states at a point.
+#[derive(Clone, Default, PartialEq)]
+pub struct Choices {
+    codes: Vec<u32>,
+}
+
+impl Choices {
+    /// The runs have gone to the target, as this case of the command on the way.
+    pub fn remember(&mut self, Point(target): Point, case: u32, most: usize) {
+        self.codes.push(target.wrapping_mul(8).wrapping_add(case));
+        keep_last(&mut self.codes, most);
+    }
+}
+
+fn keep_last<T>(items: &mut Vec<T>, most: usize) {
+    items.drain(..items.len().saturating_sub(most));
 }
 
 impl Entry {
@@ -47,14 +72,16 @@ impl Entry {
 
     /// The range of what has been written since the turn of this loop began.
     pub fn written_in(&self, number: u64) -> Interval {
-        self.since_head().filter(|&(head, _)| head == number).map_or(self.value.range, |(_, written)| written)
+        match self.since_head() {
+            Some(written) if written.loop_number == number => written.range,
+            _ => self.value.range,
+        }
     }
 
-    fn since_head(&self) -> Option<(u64, Interval)> {
-        if let Origin::Head(number, _) = self.symbol.origin {
-            Some((number, Interval::EMPTY))
-        } else {
-            self.partly_written
+    fn since_head(&self) -> Option<Written> {
+        match self.symbol.origin {
+            Origin::Head(loop_number, _) => Some(Written { loop_number, range: Interval::EMPTY }),
+            _ => self.partly_written,
         }
     }
 
@@ -68,30 +95,30 @@ impl Entry {
         }
     }
 
-    fn join(&self, other: &Entry, join: u64) -> Entry {
-        let (value, is_float) = (self.value.join(&other.value), self.is_float || other.is_float);
+    fn join(&self, other: &Entry, join: u64, settings: &Settings) -> Entry {
+        let value = self.value.join(&other.value);
         if Rc::ptr_eq(&self.symbol, &other.symbol) {
-            return Entry {
-                value,
-                decision: self.decision.clone().filter(|_| self.shares_decision(other)),
-                ..self.clone()
-            };
+            let decision = if self.shares_decision(other) { self.decision.clone() } else { None };
+            return Entry { value, decision, ..self.clone() };
         }
-        // A filter is followed through a join, unless a test has bounded it more tightly than its form does.
-        let sides = is_float
-            .then(|| [self, other].map(|side| side.form().shallower_than(settings::current().filter_joins.get())));
-        let share = settings::current().filter_clipping.get_as::<f64>() / 100.0;
-        let is_unclipped =
-            |sides: &[Form; 2]| sides.iter().all(|side| share * side.range().magnitude() <= value.range.magnitude());
-        let depth = sides.iter().flatten().filter_map(Form::history).max();
-        let origin = sides
-            .zip(depth)
-            .filter(|(sides, _)| is_unclipped(sides))
-            .map(|(sides, depth)| Origin::Joined(join, sides, depth + 1));
-        let number = self.since_head().or(other.since_head()).map(|(number, _)| number);
-        let partly_written = number.map(|number| (number, self.written_in(number).join(&other.written_in(number))));
-        let symbol = Symbol::new(origin.unwrap_or(Origin::Opaque));
-        Entry { symbol, value, form: None, decision: None, is_float, partly_written }
+        let is_float = self.is_float || other.is_float;
+        let origin = if is_float { self.joined_origin(other, &value, join, settings) } else { Origin::Opaque };
+        let partly_written = self.since_head().or(other.since_head()).map(|Written { loop_number, .. }| Written {
+            loop_number,
+            range: self.written_in(loop_number).join(&other.written_in(loop_number)),
+        });
+        Entry { symbol: Symbol::new(origin), value, form: None, decision: None, is_float, partly_written }
+    }
+
+    /// A filter is followed through a join, unless a test has bounded it more tightly than its form does.
+    fn joined_origin(&self, other: &Entry, joined: &Value, join: u64, settings: &Settings) -> Origin {
+        let sides = [self, other].map(|side| side.form().shallower_than(settings.filter_joins.get()));
+        let share = settings.filter_clipping.get_as::<f64>() / 100.0;
+        let is_unclipped = |side: &Form| share * side.range().magnitude() <= joined.range.magnitude();
+        match sides.iter().filter_map(Form::history).max() {
+            Some(depth) if sides.iter().all(is_unclipped) => Origin::Joined { join, sides, depth: depth + 1 },
+            _ => Origin::Opaque,
+        }
     }
 
     fn shares_decision(&self, other: &Entry) -> bool {
@@ -107,54 +134,71 @@ impl State {
             last_stored: None,
             last_compared: None,
             relations: Numeric::top(domain),
-            trace: Vec::new(),
+            choices: Choices::default(),
         }
     }
 
     pub fn entry(&self, cell: Cell) -> Option<&Entry> {
-        self.entries.get(cell.0)
+        self.entries.get(cell.number)
     }
 
     /// A cell that has not been written holds what its object was filled with, or else anything.
     pub fn read(&self, cell: Cell, cells: &Cells) -> Cow<'_, Entry> {
-        self.entry(cell).map(Cow::Borrowed).unwrap_or_else(|| {
-            let root = cells.info(cell).root;
-            let is_static = root.is_some_and(|root| matches!(cells.info(root).key, Key::Statics(_)));
-            let filled = root.and_then(|root| self.entry(root)).map(|entry| entry.value.clone());
-            Cow::Owned(Entry::new(filled.unwrap_or_else(|| Value { may_be_unset: !is_static, ..Value::any() }), false))
-        })
+        if let Some(entry) = self.entry(cell) {
+            return Cow::Borrowed(entry);
+        }
+        let root = cells.info(cell).root;
+        let value = match root.and_then(|root| self.entry(root)) {
+            Some(filled) => filled.value.clone(),
+            None => {
+                let is_static = root.is_some_and(|root| matches!(cells.info(root).key, Key::Statics { .. }));
+                Value { may_be_unset: !is_static, ..Value::any() }
+            }
+        };
+        Cow::Owned(Entry::new(value, false))
     }
 
     pub fn set(&mut self, cell: Cell, entry: Entry) {
-        self.entries.insert(cell.0, entry);
+        self.entries.insert(cell.number, entry);
     }
 
     pub fn remove(&mut self, cell: Cell) {
-        self.entries.remove(cell.0);
+        self.entries.remove(cell.number);
+    }
+
+    pub fn keep_latest_tests(&mut self, most: usize) {
+        keep_last(&mut self.tests, most);
     }
 
     pub fn written(&self) -> impl Iterator<Item = Cell> + use<> {
-        self.entries.keys().into_iter().map(Cell)
+        self.entries.keys().into_iter().map(|number| Cell { number })
     }
 
     pub fn differences(&self, other: &State) -> impl Iterator<Item = Cell> + use<> {
-        self.entries.differences(&other.entries).into_iter().map(Cell)
+        self.entries.differences(&other.entries).into_iter().map(|number| Cell { number })
     }
 
     /// Leaves only the variables and the read-only objects.
     pub fn forget_heap(&mut self, cells: &Cells) {
-        let is_kept =
-            |cell: &Cell| cells.info(*cell).root.is_none_or(|root| cells.info(root).key == Key::Statics(true));
-        self.written().filter(|cell| !is_kept(cell)).for_each(|cell| self.remove(cell));
+        for cell in self.written() {
+            if let Some(root) = cells.info(cell).root
+                && cells.info(root).key != (Key::Statics { are_read_only: true })
+            {
+                self.remove(cell);
+            }
+        }
     }
 
     /// After this, a pointer into the object points to nothing that is known.
     pub fn end_life(&mut self, root: Cell, cells: &Cells) {
-        cells.within(root).into_iter().for_each(|cell| self.remove(cell));
+        for cell in cells.within(root) {
+            self.remove(cell);
+        }
         for holder in cells.holders(root) {
-            let dangles =
-                |entry: &&Entry| entry.value.targets.cells().iter().any(|&array| cells.info(array).root == Some(root));
-            if let Some(value) = self.entry(holder).filter(dangles).map(|entry| entry.value.clone()) {
+            if let Some(entry) = self.entry(holder)
+                && entry.value.targets.cells().iter().any(|&array| cells.info(array).root == Some(root))
+            {
+                let value = entry.value.clone();
                 self.set(holder, Entry::new(Value { targets: Targets::Any, ..value }, false));
             }
         }
@@ -162,7 +206,9 @@ impl State {
 
     pub fn tick(&mut self) {
         for cell in self.written() {
-            if let Some(entry) = self.entry(cell).filter(|entry| entry.value.timed.is_some()) {
+            if let Some(entry) = self.entry(cell)
+                && entry.value.timed.is_some()
+            {
                 let Timed { drift, progression } = entry.value.timed();
                 let timed = Some(Rc::new(Timed { drift: drift.tick(), progression: progression.tick() }));
                 self.set(cell, Entry { value: Value { timed, ..entry.value.clone() }, ..entry.clone() });
@@ -170,7 +216,7 @@ impl State {
         }
     }
 
-    pub fn join(&self, other: &State, cells: &Cells) -> State {
+    pub fn join(&self, other: &State, cells: &Cells, settings: &Settings) -> State {
         let (mut joined, number) = (self.clone(), fresh_number());
         let mut differing = Vec::new();
         for cell in self.differences(other) {
@@ -180,12 +226,12 @@ impl State {
                 continue;
             }
             let sides = [self.read(cell, cells), other.read(cell, cells)];
-            joined.set(cell, sides[0].join(&sides[1], number));
+            joined.set(cell, sides[0].join(&sides[1], number, settings));
             differing.push((cell, sides));
         }
         let differences: Vec<Difference> =
             differing.iter().map(|(cell, [one, other])| Difference { cell: *cell, sides: [one, other] }).collect();
-        for (flag, decision) in decisions::at_join(&differences, &joined) {
+        for (flag, decision) in decisions::at_join(&differences, &joined, settings.decision_cells.get()) {
             joined.set(flag, Entry { decision: Some(decision), ..joined.read(flag, cells).into_owned() });
         }
         joined.tests.retain(|test| other.tests.iter().any(|same| Rc::ptr_eq(test, same)));
@@ -196,21 +242,16 @@ impl State {
     }
 }
 
-/// One state for all of them.
-pub fn join_all(states: Vec<State>, cells: &Cells) -> Option<State> {
-    states.into_iter().reduce(|so_far, next| so_far.join(&next, cells))
-}
-
 /// At most so many states for the same runs. Those that differ only in their earliest choices are joined first.
-pub fn at_most(most: usize, mut states: Vec<State>, cells: &Cells) -> Vec<State> {
-    let mut remembered = states.iter().map(|state| state.trace.len()).max().unwrap_or(0);
+pub fn at_most(most: usize, mut states: Vec<State>, cells: &Cells, settings: &Settings) -> Vec<State> {
+    let mut remembered = states.iter().map(|state| state.choices.codes.len()).max().unwrap_or(0);
     while states.len() > most.max(1) {
         remembered = remembered.saturating_sub(1);
         let mut groups: Vec<State> = Vec::new();
         for mut state in states {
-            state.trace.drain(..state.trace.len().saturating_sub(remembered));
-            match groups.iter_mut().find(|group| group.trace == state.trace) {
-                Some(group) => *group = group.join(&state, cells),
+            keep_last(&mut state.choices.codes, remembered);
+            match groups.iter_mut().find(|group| group.choices == state.choices) {
+                Some(group) => *group = group.join(&state, cells, settings),
                 None => groups.push(state),
             }
         }

@@ -14,11 +14,13 @@ enum Node<T> {
 }
 
 #[derive(Clone)]
-pub struct Trie<T>(Node<T>);
+pub struct Trie<T> {
+    root: Node<T>,
+}
 
 impl<T> Default for Trie<T> {
     fn default() -> Self {
-        Trie(Node::Empty)
+        Trie { root: Node::Empty }
     }
 }
 
@@ -52,38 +54,47 @@ impl<T: Clone> Node<T> {
             (Node::Empty, Node::Empty) => {}
             (Node::Branch(ours), Node::Branch(others)) if Rc::ptr_eq(ours, others) => {}
             (Node::Leaf(key, ours), Node::Leaf(same, others)) if key == same => {
-                found.extend((!Rc::ptr_eq(ours, others)).then_some(*key))
+                if !Rc::ptr_eq(ours, others) {
+                    found.push(*key);
+                }
             }
             (Node::Leaf(key, _), Node::Empty) | (Node::Empty, Node::Leaf(key, _)) => found.push(*key),
-            _ => (0..WIDTH).for_each(|at| self.child(at, depth).differences(other.child(at, depth), depth + 1, found)),
+            _ => {
+                for at in 0..WIDTH {
+                    self.child(at, depth).differences(other.child(at, depth), depth + 1, found);
+                }
+            }
         }
     }
 }
 
 impl<T: Clone> Trie<T> {
     pub fn get(&self, key: u32) -> Option<&T> {
-        let mut node = &self.0;
+        let mut node = &self.root;
         for depth in 0.. {
             let Node::Branch(children) = node else { break };
             node = &children[digit(key, depth)];
         }
-        if let Node::Leaf(held_key, value) = node { (*held_key == key).then_some(value) } else { None }
+        match node {
+            Node::Leaf(held_key, value) if *held_key == key => Some(value),
+            _ => None,
+        }
     }
 
     pub fn insert(&mut self, key: u32, value: T) {
-        self.0.set(key, Some(Rc::new(value)), 0);
+        self.root.set(key, Some(Rc::new(value)), 0);
     }
 
     pub fn remove(&mut self, key: u32) {
         if self.get(key).is_some() {
-            self.0.set(key, None, 0);
+            self.root.set(key, None, 0);
         }
     }
 
     /// The keys at which the two do not share their values, in order.
     pub fn differences(&self, other: &Trie<T>) -> Vec<u32> {
         let mut found = Vec::new();
-        self.0.differences(&other.0, 0, &mut found);
+        self.root.differences(&other.root, 0, &mut found);
         found.sort_unstable();
         found
     }

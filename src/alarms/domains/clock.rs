@@ -30,9 +30,11 @@ impl Drift {
     }
 
     fn each(&self, other: &Drift, combine: impl Fn(&Interval, &Interval) -> Interval) -> Drift {
-        let [base, rate, since] = [(self.base, other.base), (self.rate, other.rate), (self.since, other.since)]
-            .map(|two| combine(&two.0, &two.1));
-        Drift { base, rate, since }
+        Drift {
+            base: combine(&self.base, &other.base),
+            rate: combine(&self.rate, &other.rate),
+            since: combine(&self.since, &other.since),
+        }
     }
 }
 

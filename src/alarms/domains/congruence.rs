@@ -56,9 +56,12 @@ impl Congruence {
         if modulus == 0 {
             return range.meet(Interval::of_integer(remainder));
         }
-        let inward = |bound: f64, sign: i128| match modulus > 1 && bound.abs() < LARGEST as f64 {
-            true => bound + (sign * (sign * (remainder - bound as i128)).rem_euclid(modulus)) as f64,
-            false => bound,
+        let inward = |bound: f64, sign: i128| {
+            if modulus > 1 && bound.abs() < LARGEST as f64 {
+                bound + (sign * (sign * (remainder - bound as i128)).rem_euclid(modulus)) as f64
+            } else {
+                bound
+            }
         };
         Interval::new(inward(range.low, 1), inward(range.high, -1)).meet(Interval::ALL)
     }

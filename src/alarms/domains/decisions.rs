@@ -9,7 +9,6 @@ use super::interval::Interval;
 use super::value::Value;
 use crate::alarms::cells::Cell;
 use crate::alarms::state::{Entry, State};
-use crate::settings;
 
 /// The cell has such a value, as long as it holds the symbol with this number.
 pub struct Case {
@@ -34,33 +33,46 @@ fn is_flag(entry: &Entry) -> bool {
 
 /// What the flag's value says of the cell on one side.
 fn given(flag: &Entry, value: usize, cell: Cell, entry: &Entry) -> Value {
-    let cases = flag.decision.iter().flat_map(|decision| &decision[value]);
-    cases
-        .filter(|case| case.cell == cell && case.symbol == entry.symbol.number)
-        .fold(entry.value.clone(), |known, case| known.meet(&case.value))
+    let mut known = entry.value.clone();
+    if let Some(decision) = &flag.decision {
+        for case in &decision[value] {
+            if case.cell == cell && case.symbol == entry.symbol.number {
+                known = known.meet(&case.value);
+            }
+        }
+    }
+    known
 }
 
-/// The decision of each flag among the differences, in the state that joins them.
-pub fn at_join(differences: &[Difference], joined: &State) -> Vec<(Cell, Rc<Decision>)> {
-    let most = settings::current().decision_cells.get();
-    let is_telling = |difference: &&Difference| {
-        difference.sides.iter().all(|side| is_flag(side))
-            && difference.sides[0].value.range != difference.sides[1].value.range
+/// What the flag's value says of the other cell, if that is more than the joined state says.
+fn case(flag: &Difference, value: usize, other: &Difference, joined: &State) -> Option<Case> {
+    if other.cell == flag.cell {
+        return None;
+    }
+    let mut known = Value::none();
+    for (flag_there, other_there) in flag.sides.into_iter().zip(other.sides) {
+        if flag_there.value.range.holds(value as f64) {
+            known = known.join(&given(flag_there, value, other.cell, other_there));
+        }
+    }
+    let entry = joined.entry(other.cell)?;
+    if known.includes(&entry.value) {
+        return None;
+    }
+    Some(Case { cell: other.cell, symbol: entry.symbol.number, value: known })
+}
+
+/// The decisions of at most so many flags among the differences, each about as many cells of the state that joins them.
+pub fn at_join(differences: &[Difference], joined: &State, most: usize) -> Vec<(Cell, Rc<Decision>)> {
+    let tells_sides_apart = |difference: &&Difference| {
+        let [one, other] = difference.sides;
+        is_flag(one) && is_flag(other) && one.value.range != other.value.range
     };
-    let decision = |flag: &Difference| {
-        let cases = |value: usize| {
-            let case = |other: &Difference| {
-                let sides = flag.sides.iter().zip(other.sides).filter(|side| side.0.value.range.holds(value as f64));
-                let known = sides
-                    .fold(Value::none(), |known, (flag, entry)| known.join(&given(flag, value, other.cell, entry)));
-                let entry = joined
-                    .entry(other.cell)
-                    .filter(|entry| other.cell != flag.cell && !known.includes(&entry.value))?;
-                Some(Case { cell: other.cell, symbol: entry.symbol.number, value: known })
-            };
-            differences.iter().filter_map(case).take(most).collect()
-        };
-        (flag.cell, Rc::new([cases(0), cases(1)]))
-    };
-    differences.iter().filter(is_telling).take(most).map(decision).collect()
+    let mut decisions = Vec::new();
+    for flag in differences.iter().filter(tells_sides_apart).take(most) {
+        let cases =
+            |value| differences.iter().filter_map(|other| case(flag, value, other, joined)).take(most).collect();
+        decisions.push((flag.cell, Rc::new([cases(0), cases(1)])));
+    }
+    decisions
 }

@@ -31,11 +31,19 @@ impl Ellipsoid {
         let exact = matrix.map(|row| row.map(|factor| Interval::exactly(factor.middle())));
         let [[a, b], [c, d]] = exact;
         let weights = [c, d - a, -b].map(|weight| if c.low < 0.0 { -weight } else { weight });
-        let unit = Some(Ellipsoid { weights, radius: 1.0 }).filter(|unit| unit.determinant().low > 0.0)?;
+        let unit = Ellipsoid { weights, radius: 1.0 };
+        let oscillates = unit.determinant().low > 0.0;
+        if !oscillates {
+            return None;
+        }
         // What the exact matrix misses, rounding errors included, is in proportion to the state.
         let missed = [0, 1].map(|row| unit.range_of([0, 1].map(|column| matrix[row][column] - exact[row][column])));
         let shrinking = Interval::exactly(root(a * d - b * c)) + Interval::exactly(unit.norm(missed));
-        let slack = Some(Interval::ONE - shrinking).filter(|slack| slack.low > 0.0)?;
+        let slack = Interval::ONE - shrinking;
+        let shrinks = slack.low > 0.0;
+        if !shrinks {
+            return None;
+        }
         let largest = |pairs: &[[Interval; 2]]| pairs.iter().map(|&pair| unit.norm(pair)).fold(0.0, f64::max);
         let radius = largest(starts).max(Interval::exactly(largest(inputs)).divided_by(slack).high);
         radius.is_finite().then_some(Ellipsoid { radius, ..unit })

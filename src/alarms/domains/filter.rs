@@ -15,7 +15,7 @@ use super::ellipsoid::Ellipsoid;
 use super::form::{Form, Origin, Term};
 use super::interval::Interval;
 use crate::alarms::cells::Cell;
-use crate::settings;
+use crate::settings::Settings;
 
 /// The sum stops once what is left of it is so small a share.
 const NEGLIGIBLE: f64 = 1e-4;
@@ -39,20 +39,31 @@ pub struct Filter {
     starts: Vec<Vec<Form>>,
     inputs: Vec<Vec<Form>>,
     ranges: Vec<Interval>,
+    /// Its response is summed over at most so many turns.
+    most_steps: usize,
     /// Around its first two cells.
     pub ellipsoid: Option<Ellipsoid>,
 }
 
 fn head_cell(term: &Term, loop_number: u64) -> Option<Cell> {
-    if let Origin::Head(number, cell) = term.symbol.origin { (number == loop_number).then_some(cell) } else { None }
+    match term.symbol.origin {
+        Origin::Head(number, cell) if number == loop_number => Some(cell),
+        _ => None,
+    }
 }
 
 /// The cells on whose values at the start of the turn the terms depend.
 fn add_sources(terms: &[Term], loop_number: u64, found: &mut Vec<Cell>) {
     for term in terms {
-        found.extend(head_cell(term, loop_number).filter(|cell| !found.contains(cell)));
-        if let Origin::Joined(_, sides, _) = &term.symbol.origin {
-            sides.iter().for_each(|side| add_sources(&side.terms, loop_number, found));
+        if let Some(cell) = head_cell(term, loop_number)
+            && !found.contains(&cell)
+        {
+            found.push(cell);
+        }
+        if let Origin::Joined { sides, .. } = &term.symbol.origin {
+            for side in sides {
+                add_sources(&side.terms, loop_number, found);
+            }
         }
     }
 }
@@ -64,50 +75,76 @@ fn sources(terms: &[Term], loop_number: u64) -> Vec<Cell> {
 }
 
 /// The filters among the floats of a loop: each circle of them, with the delays that feed it.
-pub fn find(loop_number: u64, varying: &BTreeMap<Cell, Varying>) -> Vec<Rc<Filter>> {
+pub fn find(loop_number: u64, varying: &BTreeMap<Cell, Varying>, settings: &Settings) -> Vec<Rc<Filter>> {
     let mut graph = DiGraphMap::<Cell, ()>::new();
     for (&cell, variation) in varying {
-        let read =
-            sources(&variation.next.terms, loop_number).into_iter().filter(|source| varying.contains_key(source));
-        read.for_each(|source| _ = graph.add_edge(cell, source, ()));
+        for source in sources(&variation.next.terms, loop_number) {
+            if varying.contains_key(&source) {
+                graph.add_edge(cell, source, ());
+            }
+        }
     }
     let mut circles = kosaraju_scc(&graph);
     circles.retain(|cells| cells.len() > 1 || graph.contains_edge(cells[0], cells[0]));
     let in_circles: FxHashSet<Cell> = circles.iter().flatten().copied().collect();
-    let filter = |circle: &Vec<Cell>| {
+    let most_cells = settings.filter_cells.get();
+    let mut filters = Vec::new();
+    for circle in circles.iter().filter(|circle| circle.len() <= most_cells) {
         let mut cells = circle.clone();
-        for at in 0..settings::current().filter_cells.get() {
-            let delays = cells.get(at).into_iter().flat_map(|&cell| graph.neighbors(cell));
-            cells.extend(
-                delays.filter(|delay| !in_circles.contains(delay) && !cells.contains(delay)).collect::<Vec<_>>(),
-            );
+        for at in 0..most_cells {
+            let Some(&cell) = cells.get(at) else { break };
+            for delay in graph.neighbors(cell) {
+                if !in_circles.contains(&delay) && !cells.contains(&delay) {
+                    cells.push(delay);
+                }
+            }
         }
-        cells.truncate(settings::current().filter_cells.get());
-        Filter::of(loop_number, cells, circle.len(), varying).map(Rc::new)
-    };
-    circles.iter().filter(|circle| circle.len() <= settings::current().filter_cells.get()).filter_map(filter).collect()
+        cells.truncate(most_cells);
+        if let Some(filter) = Filter::of(loop_number, cells, circle.len(), varying, settings) {
+            filters.push(Rc::new(filter));
+        }
+    }
+    filters
 }
 
-/// The rows for each way through the joins that they depend on.
-fn cases(rows: Vec<Form>, cells: &[Cell], loop_number: u64) -> Option<Vec<Vec<Form>>> {
+/// The latest join through which the rows depend on the cells.
+fn latest_join(rows: &[Form], cells: &[Cell], loop_number: u64) -> Option<u64> {
+    let mut latest = None;
+    for term in rows.iter().flat_map(|row| &row.terms) {
+        if let Origin::Joined { join, .. } = term.symbol.origin
+            && sources(std::slice::from_ref(term), loop_number).iter().any(|source| cells.contains(source))
+        {
+            latest = latest.max(Some(join));
+        }
+    }
+    latest
+}
+
+/// The row for the runs that came to the join from one side.
+fn on_side(row: &Form, number: u64, side: usize) -> Form {
+    let mut sum = Form::constant(row.constant);
+    for term in &row.terms {
+        sum = match &term.symbol.origin {
+            Origin::Joined { join, sides, .. } if *join == number => sum.plus(term.factor, &sides[side]),
+            _ => sum.plus(Interval::ONE, &Form { terms: vec![term.clone()], constant: Interval::ZERO }),
+        };
+    }
+    sum
+}
+
+/// The rows for each way through the joins that they depend on. `None` if there are more ways than `most`.
+fn cases(rows: Vec<Form>, cells: &[Cell], loop_number: u64, most: usize) -> Option<Vec<Vec<Form>>> {
     let (mut pending, mut done) = (vec![rows], Vec::new());
     while let Some(rows) = pending.pop() {
-        let is_relevant =
-            |term: &&Term| sources(std::slice::from_ref(term), loop_number).iter().any(|source| cells.contains(source));
-        let join_of = |term: &Term| if let Origin::Joined(join, ..) = term.symbol.origin { Some(join) } else { None };
         // The latest join comes first, since its sides may speak of earlier ones.
-        let Some(latest) = rows.iter().flat_map(|row| &row.terms).filter(is_relevant).filter_map(join_of).max() else {
+        let Some(latest) = latest_join(&rows, cells, loop_number) else {
             done.push(rows);
             continue;
         };
-        let on_side = |row: &Form, side: usize| {
-            row.terms.iter().fold(Form::constant(row.constant), |sum, term| match &term.symbol.origin {
-                Origin::Joined(join, sides, _) if *join == latest => sum.plus(term.factor, &sides[side]),
-                _ => sum.plus(Interval::ONE, &Form { terms: vec![term.clone()], constant: Interval::ZERO }),
-            })
-        };
-        pending.extend([0, 1].map(|side| rows.iter().map(|row| on_side(row, side)).collect()));
-        if pending.len() + done.len() > settings::current().filter_cases.get() {
+        for side in [0, 1] {
+            pending.push(rows.iter().map(|row| on_side(row, latest, side)).collect());
+        }
+        if pending.len() + done.len() > most {
             return None;
         }
     }
@@ -115,52 +152,76 @@ fn cases(rows: Vec<Form>, cells: &[Cell], loop_number: u64) -> Option<Vec<Vec<Fo
 }
 
 fn weighted(weights: &[Interval], forms: &[Form]) -> Interval {
-    weights
-        .iter()
-        .zip(forms)
-        .fold(Form::constant(Interval::ZERO), |sum, (&weight, form)| sum.plus(weight, form))
-        .range()
+    let mut sum = Form::constant(Interval::ZERO);
+    for (&weight, form) in weights.iter().zip(forms) {
+        sum = sum.plus(weight, form);
+    }
+    sum.range()
 }
 
 fn dot(one: impl Iterator<Item = Interval>, other: &[Interval]) -> Interval {
     one.zip(other).fold(Interval::ZERO, |sum, (one, &other)| sum + one * other)
 }
 
+/// One at the position, and zero elsewhere.
+fn unit_row(position: usize, length: usize) -> Vec<Interval> {
+    (0..length).map(|at| Interval::exactly(f64::from(at == position))).collect()
+}
+
 impl Filter {
     /// The first cells, so many of them, form the circle.
-    fn of(loop_number: u64, cells: Vec<Cell>, circle: usize, varying: &BTreeMap<Cell, Varying>) -> Option<Filter> {
-        let column =
-            |pick: fn(&Varying) -> &Form| cells.iter().map(|cell| pick(&varying[cell]).clone()).collect::<Vec<_>>();
-        let (all, starts) = (
-            cases(column(|variation| &variation.next), &cells, loop_number)?,
-            vec![column(|variation| &variation.first)],
-        );
-        let ranges = cells.iter().map(|cell| varying[cell].range).collect();
-        let mut filter =
-            Filter { loop_number, cells, matrix: Vec::new(), starts, inputs: Vec::new(), ranges, ellipsoid: None };
-        for rows in all {
-            let (matrix, input): (Vec<Vec<Interval>>, Vec<Form>) = rows.iter().map(|row| filter.split(row)).unzip();
-            let is_unit = |(at, row): (usize, &Vec<Interval>)| {
-                (0..).zip(row).all(|(column, &factor)| factor == Interval::exactly(f64::from(column == at)))
-            };
-            if matrix.iter().enumerate().all(is_unit) && input.iter().all(|rest| rest.range() == Interval::ZERO) {
-                continue;
-            } else if matrix[..circle].iter().all(|row| row[..circle].iter().all(|&factor| factor == Interval::ZERO)) {
-                filter.starts.push(rows);
-                continue;
-            }
-            let earlier = if filter.matrix.is_empty() { &matrix } else { &filter.matrix };
-            let joined = |(one, other): (&Vec<Interval>, &Vec<Interval>)| {
-                one.iter().zip(other).map(|two| two.0.join(two.1)).collect()
-            };
-            filter.matrix = earlier.iter().zip(&matrix).map(joined).collect();
-            filter.inputs.push(input);
+    fn of(
+        loop_number: u64,
+        cells: Vec<Cell>,
+        circle: usize,
+        varying: &BTreeMap<Cell, Varying>,
+        settings: &Settings,
+    ) -> Option<Filter> {
+        let next = cells.iter().map(|cell| varying[cell].next.clone()).collect();
+        let ways = cases(next, &cells, loop_number, settings.filter_cases.get())?;
+        let mut filter = Filter {
+            loop_number,
+            matrix: Vec::new(),
+            starts: vec![cells.iter().map(|cell| varying[cell].first.clone()).collect()],
+            inputs: Vec::new(),
+            ranges: cells.iter().map(|cell| varying[cell].range).collect(),
+            most_steps: settings.filter_steps.get(),
+            ellipsoid: None,
+            cells,
+        };
+        for rows in ways {
+            filter.add_way(rows, circle);
         }
         let is_damped = circle > 1 || filter.matrix.first()?[0].magnitude() < 1.0;
         if !is_damped || filter.inputs.is_empty() {
             return None;
         }
-        Some(Filter { ellipsoid: (circle == 2).then(|| filter.stable_ellipsoid()).flatten(), ..filter })
+        if circle == 2 {
+            filter.ellipsoid = filter.stable_ellipsoid();
+        }
+        Some(filter)
+    }
+
+    /// Takes in the values that one way through a turn gives the cells.
+    fn add_way(&mut self, rows: Vec<Form>, circle: usize) {
+        let (matrix, input): (Vec<Vec<Interval>>, Vec<Form>) = rows.iter().map(|row| self.split(row)).unzip();
+        let is_identity = matrix.iter().enumerate().all(|(at, row)| *row == unit_row(at, row.len()));
+        if is_identity && input.iter().all(|rest| rest.range() == Interval::ZERO) {
+            return;
+        }
+        let starts_anew =
+            matrix[..circle].iter().flat_map(|row| &row[..circle]).all(|&factor| factor == Interval::ZERO);
+        if starts_anew {
+            self.starts.push(rows);
+            return;
+        }
+        if self.matrix.is_empty() {
+            self.matrix.clone_from(&matrix);
+        }
+        for (factor, other) in self.matrix.iter_mut().flatten().zip(matrix.iter().flatten()) {
+            *factor = factor.join(other);
+        }
+        self.inputs.push(input);
     }
 
     /// The delays that feed the circle count as inputs.
@@ -175,9 +236,8 @@ impl Filter {
     pub fn split(&self, form: &Form) -> (Vec<Interval>, Form) {
         let (mut factors, mut rest) = (vec![Interval::ZERO; self.cells.len()], Form::constant(form.constant));
         for term in &form.terms {
-            match head_cell(term, self.loop_number)
-                .and_then(|cell| self.cells.iter().position(|&member| member == cell))
-            {
+            let cell = head_cell(term, self.loop_number);
+            match self.cells.iter().position(|&member| Some(member) == cell) {
                 Some(at) => factors[at] = factors[at] + term.factor,
                 None => rest.terms.push(term.clone()),
             }
@@ -199,7 +259,7 @@ impl Filter {
             all.iter().fold(Interval::EMPTY, |so_far, forms| so_far.join(&weighted(weights, forms)))
         };
         let (mut found, mut driven) = (Interval::EMPTY, Interval::ZERO);
-        for _ in 0..settings::current().filter_steps.get() {
+        for _ in 0..self.most_steps {
             found = found.join(&(driven + hull(&weights, &self.starts)));
             let earlier = (0..weights.len()).map(|column| dot(self.matrix.iter().map(|row| row[column]), &weights));
             let (exact, missed): (Vec<Interval>, Vec<Interval>) = earlier
@@ -210,8 +270,8 @@ impl Filter {
             }
             driven = driven + hull(&weights, &self.inputs) + dot(missed.into_iter(), &self.ranges);
             weights = exact;
-            let (rest, size) =
-                (dot(weights.iter().copied(), &self.ranges).magnitude(), found.join(&driven).magnitude());
+            let rest = dot(weights.iter().copied(), &self.ranges).magnitude();
+            let size = found.join(&driven).magnitude();
             if rest <= NEGLIGIBLE * size || !size.is_finite() {
                 break;
             }
@@ -220,8 +280,8 @@ impl Filter {
     }
 
     pub fn ranges_of_cells(&self) -> Vec<Interval> {
-        let only = |position| (0..self.cells.len()).map(|at| Interval::exactly(f64::from(at == position))).collect();
-        (0..self.cells.len()).map(|position| self.range_of(only(position))).collect()
+        let count = self.cells.len();
+        (0..count).map(|position| self.range_of(unit_row(position, count))).collect()
     }
 
     /// All that its ranges depend on. Each pass makes new symbols, so they count only by where they first occur.

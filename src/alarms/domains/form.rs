@@ -29,7 +29,11 @@ pub enum Origin {
     /// What the cell held when the turn of the loop with this number began.
     Head(u64, Cell),
     /// One of two forms, by the side from which a run came to the join with this number. Joins nest so deep in it.
-    Joined(u64, [Form; 2], usize),
+    Joined {
+        join: u64,
+        sides: [Form; 2],
+        depth: usize,
+    },
 }
 
 #[derive(Clone)]
@@ -59,7 +63,7 @@ impl Term {
         match self.symbol.origin {
             Origin::Opaque => None,
             Origin::Head(..) => Some(0),
-            Origin::Joined(_, _, depth) => Some(depth),
+            Origin::Joined { depth, .. } => Some(depth),
         }
     }
 }
@@ -84,8 +88,10 @@ impl Form {
                 Ok(at) => {
                     let known = &mut self.terms[at];
                     known.factor = known.factor + added;
-                    known.range =
-                        Some(known.range.meet(term.range)).filter(|met| !met.is_empty()).unwrap_or(known.range);
+                    let met = known.range.meet(term.range);
+                    if !met.is_empty() {
+                        known.range = met;
+                    }
                 }
                 Err(at) => self.terms.insert(at, Term { factor: added, ..term.clone() }),
             }
@@ -103,7 +109,9 @@ impl Form {
         let (share, least) =
             if ty == Ty::F32 { (f64::from(f32::EPSILON) / 2.0, 1.5e-45) } else { (f64::EPSILON, 5e-324) };
         let error = Interval::new(1.0 - share, 1.0 + share);
-        self.terms.iter_mut().for_each(|term| term.factor = term.factor * error);
+        for term in &mut self.terms {
+            term.factor = term.factor * error;
+        }
         Form { constant: self.constant * error + Interval::around_zero(least), ..self }
     }
 
@@ -115,16 +123,25 @@ impl Form {
     pub fn range_under(&self, tests: &[Rc<Form>]) -> Interval {
         let mut range = self.range();
         for test in tests {
-            let shared = test.terms.iter().find_map(|term| {
-                let matching = self.terms.iter().find(|matching| matching.symbol.number == term.symbol.number)?;
-                Some(matching.factor.middle() / term.factor.middle()).filter(|ratio| ratio.is_normal())
-            });
-            if let Some(ratio) = shared {
+            if let Some(ratio) = self.ratio_to(test) {
                 let rest = self.clone().plus(Interval::exactly(-ratio), test).range();
                 range = range.meet(rest + Interval::exactly(ratio) * -Interval::NATURAL);
             }
         }
         range
+    }
+
+    /// The multiple of the other form that cancels the first symbol that the two share.
+    fn ratio_to(&self, other: &Form) -> Option<f64> {
+        for term in &other.terms {
+            if let Some(shared) = self.terms.iter().find(|shared| shared.symbol.number == term.symbol.number) {
+                let ratio = shared.factor.middle() / term.factor.middle();
+                if ratio.is_normal() {
+                    return Some(ratio);
+                }
+            }
+        }
+        None
     }
 
     /// How deep joins nest in it. `None` unless it speaks of how a turn of some loop began.
@@ -144,20 +161,22 @@ impl Form {
         let is_whole = |term: &&Term| {
             Interval::new(0.999, 1.001).includes(&term.factor) && !matches!(term.symbol.origin, Origin::Opaque)
         };
-        let kept = self
-            .terms
-            .iter()
-            .filter(is_whole)
-            .max_by(|one, other| one.range.magnitude().total_cmp(&other.range.magnitude()));
-        let drift = kept.map_or(Drift::within(range), |kept| {
-            let alone = Form { terms: vec![Term { factor: Interval::ONE, ..kept.clone() }], constant: Interval::ZERO };
-            timed(kept).drift.plus(self.clone().plus(-Interval::ONE, &alone).range())
-        });
-        let add = |sum: Progression, term: &Term| {
-            sum.plus(term.factor, timed(term).progression.meet(Progression::within(term.range)))
+        let whole = self.terms.iter().filter(is_whole);
+        let drift = match whole.max_by(|one, other| one.range.magnitude().total_cmp(&other.range.magnitude())) {
+            Some(kept) => {
+                let alone =
+                    Form { terms: vec![Term { factor: Interval::ONE, ..kept.clone() }], constant: Interval::ZERO };
+                timed(kept).drift.plus(self.clone().plus(-Interval::ONE, &alone).range())
+            }
+            None => Drift::within(range),
         };
-        let progression =
-            if is_float { self.terms.iter().fold(Progression::within(self.constant), add) } else { Progression::ANY };
+        if !is_float {
+            return Timed { drift, progression: Progression::ANY };
+        }
+        let mut progression = Progression::within(self.constant);
+        for term in &self.terms {
+            progression = progression.plus(term.factor, timed(term).progression.meet(Progression::within(term.range)));
+        }
         Timed { drift, progression }
     }
 }

@@ -30,23 +30,29 @@ fn sum_up(a: f64, b: f64) -> f64 {
 
 fn product_up(a: f64, b: f64) -> f64 {
     let product = a * b;
-    match () {
-        () if a == 0.0 || b == 0.0 => 0.0,
-        () if a.is_infinite() || b.is_infinite() || a.abs() == 1.0 || b.abs() == 1.0 => product,
-        () if product.abs() < TINY && product.is_sign_negative() => product.next_up().min(0.0),
-        () if product.abs() < TINY => product.next_up(),
-        () => up(product, a.mul_add(b, -product)),
+    if a == 0.0 || b == 0.0 {
+        0.0
+    } else if a.is_infinite() || b.is_infinite() || a.abs() == 1.0 || b.abs() == 1.0 {
+        product
+    } else if product.abs() < TINY {
+        if product.is_sign_negative() { product.next_up().min(0.0) } else { product.next_up() }
+    } else {
+        up(product, a.mul_add(b, -product))
     }
 }
 
 fn quotient_up(a: f64, b: f64) -> f64 {
     let quotient = a / b;
-    match () {
-        () if a == 0.0 || b.is_infinite() && a.is_finite() => 0.0,
-        () if quotient.is_nan() => f64::INFINITY,
-        () if a.is_infinite() || b == 0.0 => quotient,
-        () if quotient.abs().min(a.abs()) < TINY => quotient.next_up(),
-        () => up(quotient, -quotient.mul_add(b, -a) * b.signum()),
+    if a == 0.0 || b.is_infinite() && a.is_finite() {
+        0.0
+    } else if quotient.is_nan() {
+        f64::INFINITY
+    } else if a.is_infinite() || b == 0.0 {
+        quotient
+    } else if quotient.abs().min(a.abs()) < TINY {
+        quotient.next_up()
+    } else {
+        up(quotient, -quotient.mul_add(b, -a) * b.signum())
     }
 }
 
@@ -101,9 +107,8 @@ impl Interval {
     }
 
     pub fn meet(self, other: Interval) -> Interval {
-        Some(Interval::new(self.low.max(other.low), self.high.min(other.high)))
-            .filter(|met| !met.is_empty())
-            .unwrap_or(Interval::EMPTY)
+        let met = Interval::new(self.low.max(other.low), self.high.min(other.high));
+        if met.is_empty() { Interval::EMPTY } else { met }
     }
 
     /// The integers in it.
@@ -123,10 +128,12 @@ impl Interval {
 
     /// At least the greatest product of a number of each. Their signs tell which ends give it.
     fn greatest_product(self, other: Interval) -> f64 {
-        match () {
-            () if self.low >= 0.0 => product_up(if other.high >= 0.0 { self.high } else { self.low }, other.high),
-            () if self.high <= 0.0 => product_up(if other.low <= 0.0 { self.low } else { self.high }, other.low),
-            () => product_up(self.low, other.low).max(product_up(self.high, other.high)),
+        if self.low >= 0.0 {
+            product_up(if other.high >= 0.0 { self.high } else { self.low }, other.high)
+        } else if self.high <= 0.0 {
+            product_up(if other.low <= 0.0 { self.low } else { self.high }, other.low)
+        } else {
+            product_up(self.low, other.low).max(product_up(self.high, other.high))
         }
     }
 

@@ -33,9 +33,12 @@ pub struct Thresholds<'a>(pub &'a [f64]);
 impl Thresholds<'_> {
     /// The least threshold of either sign that is at least the value.
     pub fn above(self, value: f64) -> f64 {
+        let Thresholds(magnitudes) = self;
         if value > 0.0 {
-            return self.0.get(self.0.partition_point(|&known| known < value)).copied().unwrap_or(f64::INFINITY);
+            let smaller = magnitudes.partition_point(|&known| known < value);
+            return magnitudes.get(smaller).copied().unwrap_or(f64::INFINITY);
         }
-        self.0[..self.0.partition_point(|&known| known <= -value)].last().map_or(0.0, |known| -known)
+        let within = magnitudes.partition_point(|&known| known <= -value);
+        magnitudes[..within].last().map_or(0.0, |known| -known)
     }
 }

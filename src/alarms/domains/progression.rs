@@ -6,9 +6,11 @@ use super::{Lattice, Thresholds};
 /// By how much of itself a value may grow on one tick: once in one rounding to `float`, and in several.
 const GROWTHS: [f64; 4] = [1.5 / 16_777_216.0, 6.0 / 16_777_216.0, 24.0 / 16_777_216.0, 96.0 / 16_777_216.0];
 
-/// For each growth `g`, the magnitude of the value is at most this times `(1 + g) ^ ticks`.
+/// For each growth `g`, the magnitude of the value is at most its scale times `(1 + g) ^ ticks`.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub struct Progression([f64; GROWTHS.len()]);
+pub struct Progression {
+    scales: [f64; GROWTHS.len()],
+}
 
 /// `exp(g * ticks)` exceeds `(1 + g) ^ ticks`, and the margin covers the error of `exp`.
 fn bound((scale, growth): (f64, f64), ticks: f64) -> f64 {
@@ -16,14 +18,14 @@ fn bound((scale, growth): (f64, f64), ticks: f64) -> f64 {
 }
 
 impl Progression {
-    pub const ANY: Progression = Progression([f64::INFINITY; GROWTHS.len()]);
+    pub const ANY: Progression = Progression { scales: [f64::INFINITY; GROWTHS.len()] };
 
     pub fn within(range: Interval) -> Progression {
-        Progression([range.magnitude(); GROWTHS.len()])
+        Progression { scales: [range.magnitude(); GROWTHS.len()] }
     }
 
     fn each(self, other: Progression, combine: impl Fn(f64, f64) -> f64) -> Progression {
-        Progression(std::array::from_fn(|at| combine(self.0[at], other.0[at])))
+        Progression { scales: std::array::from_fn(|at| combine(self.scales[at], other.scales[at])) }
     }
 
     pub fn meet(self, other: Progression) -> Progression {
@@ -37,14 +39,14 @@ impl Progression {
     }
 
     pub fn tick(self) -> Progression {
-        self.each(Progression(GROWTHS), |scale, growth| {
+        self.each(Progression { scales: GROWTHS }, |scale, growth| {
             Interval::exactly(scale).divided_by(Interval::exactly(1.0 + growth)).high
         })
     }
 
     /// The scale and the growth that bound the value best after so many ticks.
     pub fn tightest(self, ticks: f64) -> (f64, f64) {
-        let all = self.0.into_iter().zip(GROWTHS);
+        let all = self.scales.into_iter().zip(GROWTHS);
         all.min_by(|&one, &other| bound(one, ticks).total_cmp(&bound(other, ticks))).unwrap_or((f64::INFINITY, 0.0))
     }
 

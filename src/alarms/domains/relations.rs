@@ -19,13 +19,13 @@ pub struct Packed {
 fn bounds(variables: &[(Expr, Interval)], largest: f64) -> impl Iterator<Item = Constraint> {
     let sides = variables.iter().flat_map(|&(variable, range)| [(variable, 1, range.high), (variable, -1, -range.low)]);
     sides
-        .filter(move |side| side.2.abs() < largest)
+        .filter(move |(_, _, bound)| bound.abs() < largest)
         .map(|(variable, sign, bound)| Constraint::bound(&[(variable, sign)], bound as i128))
 }
 
 impl Packed {
     fn apply(&self, relations: &Numeric, change: impl FnOnce(&Numeric) -> Numeric) -> Numeric {
-        let others: Vec<Expr> = self.others.iter().map(|other| other.0).collect();
+        let others: Vec<Expr> = self.others.iter().map(|&(variable, _)| variable).collect();
         change(&relations.refine(bounds(&self.others, LARGEST_BOUND), &[])).refine([], &others)
     }
 
@@ -51,11 +51,14 @@ pub fn reset(relations: &Numeric, variable: Expr, range: Interval) -> Numeric {
 
 /// The bounds that the relations state for the variable alone.
 pub fn range_in(relations: &Numeric, variable: Expr) -> Interval {
-    let halves =
-        relations.constraints().filter(|constraint| constraint.linear.terms.len() == 1).flat_map(Constraint::halves);
-    halves.fold(Interval::ALL, |range, half| match half.coefficient(variable) {
-        1 => range.meet(Interval::of_integer(-half.constant) - Interval::NATURAL),
-        -1 => range.meet(Interval::of_integer(half.constant) + Interval::NATURAL),
-        _ => range,
-    })
+    let mut range = Interval::ALL;
+    let on_one_variable = relations.constraints().filter(|constraint| constraint.linear.terms.len() == 1);
+    for half in on_one_variable.flat_map(Constraint::halves) {
+        match half.coefficient(variable) {
+            1 => range = range.meet(Interval::of_integer(-half.constant) - Interval::NATURAL),
+            -1 => range = range.meet(Interval::of_integer(half.constant) + Interval::NATURAL),
+            _ => {}
+        }
+    }
+    range
 }

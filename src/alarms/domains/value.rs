@@ -64,16 +64,14 @@ impl Targets {
 
 impl Value {
     pub fn within(range: Interval) -> Value {
-        let (is_nonzero, may_be_nan, may_be_null, may_be_unset) = Default::default();
-        let (congruence, targets) = (Congruence::ANY, Targets::None);
         Value {
             range,
-            congruence,
-            is_nonzero,
-            may_be_nan,
-            may_be_null,
-            may_be_unset,
-            targets,
+            congruence: Congruence::ANY,
+            is_nonzero: false,
+            may_be_nan: false,
+            may_be_null: false,
+            may_be_unset: false,
+            targets: Targets::None,
             identity: None,
             timed: None,
         }
@@ -122,7 +120,9 @@ impl Value {
     pub fn typed(mut self, ty: Ty) -> Value {
         self.may_be_nan &= ty.is_float();
         self.may_be_null &= ty.is_reference();
-        self.identity = self.identity.filter(|_| ty.is_reference());
+        if !ty.is_reference() {
+            self.identity = None;
+        }
         match ty {
             Ty::F32 | Ty::F64 => (self.congruence, self.targets) = (Congruence::ANY, Targets::None),
             _ if ty.is_reference() && self.targets == Targets::None => self.range = Interval::EMPTY,
@@ -142,7 +142,9 @@ impl Value {
         let range = self.range.meet(bounds).whole();
         let inward = |bound: f64, step: f64| if bound == 0.0 && self.is_nonzero { step } else { bound };
         self.range = self.congruence.tighten(Interval::new(inward(range.low, 1.0), inward(range.high, -1.0)));
-        self.congruence = self.range.single().map_or(self.congruence, |only| Congruence::new(0, only as i128));
+        if let Some(only) = self.range.single() {
+            self.congruence = Congruence::new(0, only as i128);
+        }
     }
 
     pub fn restricted(&self, range: Interval) -> Value {
@@ -161,8 +163,10 @@ impl Value {
     }
 
     pub fn timed(&self) -> Timed {
-        let within = || Timed { drift: Drift::within(self.range), progression: Progression::within(self.range) };
-        self.timed.as_deref().copied().unwrap_or_else(within)
+        match &self.timed {
+            Some(timed) => **timed,
+            None => Timed { drift: Drift::within(self.range), progression: Progression::within(self.range) },
+        }
     }
 
     /// With the range that the clock leaves it.
@@ -173,7 +177,10 @@ impl Value {
 
     fn combine(&self, other: &Value, thresholds: Option<Thresholds>) -> Value {
         fn upper<L: Lattice>(one: &L, other: &L, thresholds: Option<Thresholds>) -> L {
-            thresholds.map_or_else(|| one.join(other), |thresholds| one.widen(other, thresholds))
+            match thresholds {
+                Some(thresholds) => one.widen(other, thresholds),
+                None => one.join(other),
+            }
         }
         let timed = || {
             let (before, others) = (self.timed(), other.timed());
@@ -197,7 +204,7 @@ impl Value {
             may_be_null: self.may_be_null || other.may_be_null,
             may_be_unset: self.may_be_unset || other.may_be_unset,
             targets: self.targets.join(&other.targets),
-            identity: self.identity.filter(|_| self.identity == other.identity),
+            identity: if self.identity == other.identity { self.identity } else { None },
             timed: (self.timed.is_some() || other.timed.is_some()).then(timed),
         }
     }

@@ -90,7 +90,10 @@ impl Unit<'_> {
             let mut longer = (1..).map(|count| format!("{name}{}", "_".repeat(count)));
             let new_name = longer.find(|longer| !signature.contains(longer)).unwrap_or_default();
             signature = with_parameter_renamed(&signature, &name, &new_name);
-            conditions.iter_mut().for_each(|it| *it = it.replace(param, Expr::input(&new_name, param.ty())));
+            let renamed = Expr::input(&new_name, param.ty());
+            for condition in &mut conditions {
+                *condition = condition.replace(param, renamed);
+            }
         }
         if !conditions.is_empty() {
             let clauses = conditions.iter().map(|condition| format!("requires {};", acsl::print(*condition)));

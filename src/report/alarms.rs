@@ -10,9 +10,11 @@ use crate::facts::Kind;
 use crate::order::Order;
 use crate::prose::{counted, listed, printable_lines};
 
+const ALARM: &str = "alarm";
+
 /// Each rule's id and what it reports.
 pub const RULES: [(&str, &str); 2] = [
-    ("alarm", "An operation may fail."),
+    (ALARM, "An operation may fail."),
     ("not-modelled", "The analysis cannot follow this, so what it proves holds only if nothing fails here."),
 ];
 
@@ -39,25 +41,27 @@ fn failure(kind: Kind) -> &'static str {
 
 fn message(alarm: &Alarm) -> String {
     let (condition, kind) = (alarm.assertion.condition, alarm.assertion.kind);
-    let is_telling = !condition.is_constant()
+    let is_worth_showing = !condition.is_constant()
         && !condition.has(has::HIDDEN)
         && !matches!(kind, Kind::Float | Kind::Conversion | Kind::Null | Kind::Sequence);
-    let needed = as_in_source(condition)
-        .filter(|_| is_telling)
-        .map(|source_form| format!(": it needs `{}`", source_form.print(Style::Brief)));
-    let values = listed(
-        alarm.values.iter().map(|(operand, value)| format!("{} is {value}", operand.print(Style::Brief))),
-        ", and ",
-    );
-    let values = if values.is_empty() { values } else { format!("; here {values}") };
-    let certainty = if alarm.never_passes { "; it fails if it is reached" } else { "" };
-    format!("{}{}{values}{certainty}", failure(kind), needed.unwrap_or_default())
+    let mut text = failure(kind).to_owned();
+    if is_worth_showing && let Some(needed) = as_in_source(condition) {
+        text += &format!(": it needs `{}`", needed.print(Style::Brief));
+    }
+    if !alarm.values.is_empty() {
+        let values = alarm.values.iter().map(|(operand, value)| format!("{} is {value}", operand.print(Style::Brief)));
+        text += &format!("; here {}", listed(values, ", and "));
+    }
+    if alarm.never_passes {
+        text += "; it fails if it is reached";
+    }
+    text
 }
 
 /// One for each kind of failure on a line, in the order of the source.
 pub fn findings(outcome: &Outcome, is_jvm: &dyn Fn(&str) -> bool) -> Vec<Finding> {
     let finding =
-        |alarm: &Alarm| Finding::at_assertion(RULES[0].0, alarm.trace, message(alarm), is_jvm(&alarm.trace.procedure));
+        |alarm: &Alarm| Finding::at_assertion(ALARM, alarm.trace, message(alarm), is_jvm(&alarm.trace.procedure));
     let mut findings: Vec<Finding> = outcome.alarms.iter().map(finding).collect();
     findings.order_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
     let mut seen = FxHashSet::default();

@@ -19,14 +19,16 @@ pub(super) fn remark(clause: &Requirement) -> &'static str {
 
 /// Each source file with the clauses that it does not state yet at the start of each body.
 pub fn imp(entries: &[Entry]) -> Result<String> {
-    let file = |entries: &[Entry]| {
-        let path = Path::new(entries[0].header.file.as_str());
-        if files::extension(path) != "imp" || entries[0].header.signature.is_empty() {
-            return Err(Error::invalid(entries[0].header.group, "--format imp needs .imp source as input"));
+    let mut text = String::new();
+    for of_file in entries.chunk_by(|one, other| one.header.file == other.header.file) {
+        let header = of_file[0].header;
+        let path = Path::new(header.file.as_str());
+        if files::extension(path) != "imp" || header.signature.is_empty() {
+            return Err(Error::invalid(header.group, "--format imp needs .imp source as input"));
         }
-        insert(&Source::read(path)?, entries)
-    };
-    entries.chunk_by(|one, other| one.header.file == other.header.file).map(file).collect()
+        text += &insert(&Source::read(path)?, of_file)?;
+    }
+    Ok(text)
 }
 
 /// Without those at the end, which the source states itself.
@@ -61,7 +63,8 @@ fn addition(body: &str, clauses: &[Requirement]) -> (usize, String) {
 }
 
 fn insert(source: &Source, entries: &[Entry]) -> Result<String> {
-    let (heading, mut copied) = (format!("// The `requires` clauses were inferred. {NECESSARY}\n"), 0);
+    let heading = format!("// The `requires` clauses were inferred. {NECESSARY}\n");
+    let mut copied = 0;
     let mut out = if source.text.starts_with(&heading) { String::new() } else { heading };
     for (name, start) in text::body_starts(source)? {
         let clauses = unstated(entries, name);

@@ -37,10 +37,15 @@ pub fn identifier(text: &str) -> String {
 
 /// Source that compiles whatever encoding javac assumes.
 pub fn ascii(source: &str) -> String {
-    source
-        .encode_utf16()
-        .map(|unit| if unit < 128 { char::from(unit as u8).to_string() } else { format!("\\u{unit:04x}") })
-        .collect()
+    let mut text = String::with_capacity(source.len());
+    for unit in source.encode_utf16() {
+        if unit < 128 {
+            text.push(char::from(unit as u8));
+        } else {
+            text += &format!("\\u{unit:04x}");
+        }
+    }
+    text
 }
 
 fn declared(variables: &[Expr]) -> String {
@@ -59,7 +64,7 @@ impl Guard {
 
     /// The condition as an expression, with each term of `scope` written as the variable beside it.
     fn expression(&mut self, condition: Expr, scope: &[(Expr, Expr)]) -> String {
-        let names: Vec<&str> = scope.iter().filter_map(|entry| entry.1.name()).map(Sym::as_str).collect();
+        let names: Vec<&str> = scope.iter().filter_map(|(_, variable)| variable.name()).map(Sym::as_str).collect();
         let text =
             |term: Expr| java::print(scope.iter().fold(term, |term, &(old, new)| term.replace(old, new)), &names);
         match (condition.op(), condition.quantified()) {
@@ -114,9 +119,11 @@ fn can_be_guarded(header: &Header) -> bool {
 fn guard_name(header: &Header, params: &[Expr], taken: &mut FxHashSet<String>) -> String {
     let method = if header.is_constructor() { "New" } else { header.name.rsplit('.').next().unwrap_or_default() };
     let mut method = identifier(method);
-    method.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
-    let (mut name, types) =
-        (format!("check{method}"), listed(params.iter().map(|param| param.ty().source_name()), ","));
+    if let Some(initial) = method.get_mut(..1) {
+        initial.make_ascii_uppercase();
+    }
+    let types = listed(params.iter().map(|param| param.ty().source_name()), ",");
+    let mut name = format!("check{method}");
     while !taken.insert(format!("{name}({types})")) {
         name.push('_');
     }
@@ -129,10 +136,13 @@ fn guard(entry: &Entry, signatures: &mut FxHashSet<String>) -> Option<String> {
         return None;
     }
     let mut guard = Guard { taken: header.param_names().into_iter().map(String::from).collect(), ..Guard::default() };
-    let receiver =
-        header.receiver().filter(|_| !header.is_constructor()).map(|this| (this, guard.fresh("self", this.ty())));
-    let scope: Vec<(Expr, Expr)> =
-        receiver.into_iter().chain(header.params().iter().map(|&param| (param, param))).collect();
+    let mut scope = Vec::new();
+    if let Some(this) = header.receiver()
+        && !header.is_constructor()
+    {
+        scope.push((this, guard.fresh("self", this.ty())));
+    }
+    scope.extend(header.params().iter().map(|&param| (param, param)));
     let params: Vec<Expr> = scope.iter().map(|&(_, variable)| variable).collect();
     let name = guard_name(header, &params, signatures);
     // Overloads may need loops over the same types.
@@ -148,7 +158,8 @@ fn guard(entry: &Entry, signatures: &mut FxHashSet<String>) -> Option<String> {
 
 fn classes(entries: &[Entry]) -> Vec<Class> {
     let mut names = FxHashSet::default();
-    let class = |entries: &[Entry]| {
+    let mut classes = Vec::new();
+    for entries in entries.chunk_by(|one, other| one.header.group == other.header.group) {
         let mut signatures = FxHashSet::default();
         let members: String = entries.iter().filter_map(|entry| guard(entry, &mut signatures)).collect();
         let mut package: Vec<String> = entries[0].header.group.split('.').map(identifier).collect();
@@ -156,9 +167,11 @@ fn classes(entries: &[Entry]) -> Vec<Class> {
         while !names.insert(format!("{}_{name}", package.join("_")).to_lowercase()) {
             name.push('_');
         }
-        (!members.is_empty()).then_some(Class { package, name, members })
-    };
-    entries.chunk_by(|one, other| one.header.group == other.header.group).filter_map(class).collect()
+        if !members.is_empty() {
+            classes.push(Class { package, name, members });
+        }
+    }
+    classes
 }
 
 fn heading() -> String {
@@ -179,9 +192,11 @@ pub fn single_file(entries: &[Entry]) -> String {
 /// A public class for each analysed one, in its package under `guards`. The unnamed package stays unnamed.
 pub fn files(entries: &[Entry]) -> Vec<(PathBuf, Vec<u8>)> {
     let file = |Class { mut package, name, members }: Class| {
-        package.splice(..0, (!package.is_empty()).then(|| "guards".to_owned()));
-        let declaration =
-            if package.is_empty() { String::new() } else { format!("package {};\n\n", package.join(".")) };
+        let mut declaration = String::new();
+        if !package.is_empty() {
+            package.insert(0, "guards".to_owned());
+            declaration = format!("package {};\n\n", package.join("."));
+        }
         let source = format!(
             "{}{declaration}{LENIENT}\npublic final class {name} {{\n    private {name}() {{}}\n{members}}}\n",
             heading()

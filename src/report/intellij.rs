@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::{Entry, NECESSARY};
+use super::{Entry, NECESSARY, added_parameters};
+use crate::classes::ClassInfo;
 use crate::classes::generics;
-use crate::classes::{ClassInfo, flag};
 use crate::expr::literal::{implies, signed};
 use crate::expr::spelling::is_word;
 use crate::expr::{Expr, Op, Sym, Ty};
@@ -33,34 +33,47 @@ fn escaped(text: &str) -> String {
 }
 
 fn source_name(class: Sym, classes: &FxHashMap<Sym, &ClassInfo>) -> String {
-    let nested = |class: &Sym| classes.get(class).and_then(|info| info.nested).filter(|nested| !nested.1.is_empty());
-    let outward: Vec<Sym> =
-        std::iter::successors(Some(class), |class| nested(class).map(|nested| nested.0)).take(DEEPEST).collect();
-    let parts = outward.iter().rev().map(|class| nested(class).map_or(*class, |nested| nested.1).as_str());
-    if classes.is_empty() { class.replace('$', ".") } else { parts.collect::<Vec<_>>().join(".") }
+    if classes.is_empty() {
+        return class.replace('$', ".");
+    }
+    let mut parts = Vec::new();
+    let mut inner = class;
+    while parts.len() < DEEPEST {
+        match classes.get(&inner).and_then(|info| info.nested) {
+            Some((outer, name)) if !name.is_empty() => {
+                parts.push(name.as_str());
+                inner = outer;
+            }
+            _ => {
+                parts.push(inner.as_str());
+                break;
+            }
+        }
+    }
+    parts.reverse();
+    parts.join(".")
 }
 
 /// How IntelliJ names the method, and how many leading parameters the compiler added.
 fn item(entry: &Entry, classes: &FxHashMap<Sym, &ClassInfo>) -> Option<(String, usize)> {
     let header = entry.header;
-    let (class, info) = (source_name(header.group, classes), classes.get(&header.group));
+    let class = source_name(header.group, classes);
     let (mut params, result) = header
         .generics
         .and_then(|signature| generics::method(&signature))
         .or_else(|| generics::method(&header.descriptor?))?;
-    let added = match info.filter(|_| header.is_constructor()) {
-        Some(info) if info.is(flag::ENUM) => 2,
-        Some(info) if info.nested.is_some() && !info.is(flag::STATIC) => 1,
-        _ => 0,
-    };
+    let added = added_parameters(header, classes.get(&header.group).copied());
     let declared = header.params().len().checked_sub(added)?;
     params.drain(..params.len().checked_sub(declared)?);
-    if let Some(last) = params.last_mut().filter(|_| header.signature.contains("... ")) {
+    if header.signature.contains("... ")
+        && let Some(last) = params.last_mut()
+    {
         *last = format!("{}...", last.strip_suffix("[]")?);
     }
-    let name = match header.is_constructor() {
-        true => class.rsplit('.').next()?.to_owned(),
-        false => format!("{result} {}", header.name.strip_prefix(&*header.group)?.strip_prefix('.')?),
+    let name = if header.is_constructor() {
+        class.rsplit('.').next()?.to_owned()
+    } else {
+        format!("{result} {}", header.name.strip_prefix(&*header.group)?.strip_prefix('.')?)
     };
     Some((format!("{class} {name}({})", params.join(", ")), added))
 }
@@ -70,7 +83,10 @@ fn range(param: Expr, conditions: &[Expr]) -> (i128, i128) {
     let (mut from, mut to) = param.ty().range();
     for (atom, holds) in conditions.iter().map(|&condition| signed(condition)) {
         let (op @ (Op::Le | Op::Eq), &[subject, limit]) = atom.view() else { continue };
-        match (limit.as_int().filter(|_| subject == param), op, holds) {
+        if subject != param {
+            continue;
+        }
+        match (limit.as_int(), op, holds) {
             (Some(limit), Op::Le, true) => to = to.min(limit),
             (Some(limit), Op::Le, false) => from = from.max(limit + 1),
             (Some(limit), _, true) => (from, to) = (limit, limit),
@@ -95,7 +111,10 @@ fn annotation(param: Expr, conditions: &[Expr]) -> Option<String> {
     if param.ty().is_reference() && conditions.iter().any(|&condition| implies(condition, param.not_null())) {
         return Some(opening("NotNull") + "/>\n");
     }
-    let (from, to) = Some(range(param, conditions)).filter(|&range| range != param.ty().range())?;
+    let (from, to) = range(param, conditions);
+    if (from, to) == param.ty().range() {
+        return None;
+    }
     let bound = |name: &str, value: i128| format!("      <val name=\"{name}\" val=\"{}\"/>\n", java_constant(value));
     Some(format!("{}>\n{}{}    </annotation>\n", opening("Range"), bound("from", from), bound("to", to)))
 }

@@ -93,7 +93,7 @@ fn procedure<'a>((entry, runs): &'a WithRuns, namesakes: &Namesakes) -> Procedur
     let header = entry.header;
     let clause = |clause: &Requirement, in_java: bool| Clause {
         condition: clause.condition.print(Style::Imp),
-        java: header.descriptor.filter(|_| in_java).map(|_| entry.java(clause.condition)),
+        java: (in_java && header.descriptor.is_some()).then(|| entry.java(clause.condition)),
         analysis: clause.analysis,
         origin: Origin::of(&clause.trace),
     };
@@ -153,7 +153,10 @@ pub fn envelope<T: Serialize + Sync>(out: Out, key: &str, items: &[T]) -> Result
 }
 
 fn released(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
-    document(out, |out| write!(out, ", \"release\": \"{}\"", env!("CARGO_PKG_VERSION")).and_then(|()| keys(out)))
+    document(out, |out| {
+        write!(out, ", \"release\": \"{}\"", env!("CARGO_PKG_VERSION"))?;
+        keys(out)
+    })
 }
 
 pub fn alarms(out: Out, outcome: &Outcome, findings: &[Finding]) -> Result<()> {
@@ -176,13 +179,16 @@ pub fn difference(out: Out, difference: &Difference) -> Result<()> {
 pub fn contracts(out: Out, entries: &[Entry], inference: &Inference, range: Option<Range>) -> Result<()> {
     let entries = &profile::stage("accepted calls", || {
         let code = Code::new(inference);
-        parallel::map(entries, |entry| (entry, runs_to_store(&code, entry.header, &entry.analysed.summary)))
+        code.settings().lend(|| {
+            parallel::map(entries, |entry| (entry, runs_to_store(&code, entry.header, &entry.analysed.summary)))
+        })
     });
     // The keys of bytecode are unique.
     let namesakes = vocabulary(entries.iter().filter(|(entry, _)| !entry.header.language.is_managed())).namesakes();
     document(out, |out| {
         if let Some(range) = range {
-            let value = serde_json::json!({"low": range.low, "high": range.high, "note": super::range_note(range)});
+            let note = super::range_note(range, inference.options.settings);
+            let value = serde_json::json!({"low": range.low, "high": range.high, "note": note});
             write!(out, ", \"range\": {value}")?;
         }
         let (written, (types, members)) = parallel::join(
@@ -204,10 +210,16 @@ fn vocabulary<'a>(entries: impl Iterator<Item = &'a WithRuns<'a>>) -> Collector 
         let conditions = summary.requires.iter().map(|clause| clause.condition);
         let terms = summary.inputs.iter().copied().chain(conditions).chain(summary.outcome.terms());
         let of_runs = runs.iter().flatten().flat_map(|run| [run.given, run.guards]);
-        terms.chain(of_runs).for_each(|term| collector.term(term));
-        summary.writes.iter().for_each(|&write| collector.write(write));
+        for term in terms.chain(of_runs) {
+            collector.term(term);
+        }
+        for &write in summary.writes.iter() {
+            collector.write(write);
+        }
         let exceptions = summary.requires.iter().filter_map(|clause| clause.trace.exception);
-        exceptions.chain(summary.outcome.fresh).for_each(|ty| collector.ty(ty));
+        for ty in exceptions.chain(summary.outcome.fresh) {
+            collector.ty(ty);
+        }
     }
     collector
 }

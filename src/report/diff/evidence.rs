@@ -30,10 +30,14 @@ const IN_ANY_TYPE: (i128, i128) = (0, 127);
 /// Each term as the other version has it, where that has one with the same text.
 pub fn aligned(term: Expr, others: &[Expr]) -> Expr {
     fn align(term: Expr, others: &FxHashMap<String, Expr>) -> Expr {
-        let same = (!term.args().is_empty() && !term.is_open()).then(|| others.get(&term.to_string())).flatten();
-        same.copied()
-            .filter(|same| same.ty().erased() == term.ty().erased())
-            .unwrap_or_else(|| term.map_args(|arg| align(arg, others)))
+        if !term.args().is_empty()
+            && !term.is_open()
+            && let Some(&same) = others.get(&term.to_string())
+            && same.ty().erased() == term.ty().erased()
+        {
+            return same;
+        }
+        term.map_args(|arg| align(arg, others))
     }
     let mut by_text = FxHashMap::default();
     for other in others {
@@ -96,7 +100,8 @@ fn shown_by(run: &Run, inputs: &[Expr], demanded: Expr, clause: Expr) -> Option<
     let mut rest: Vec<Expr> =
         needed.conjuncts().filter(|&part| !context.with(part.invariants()).proves(part)).collect();
     // A condition ties together the inputs that it mentions.
-    let (mut subjects, mut related) = (InputSet::mentioned(inputs, &[goal]), Vec::new());
+    let mut subjects = InputSet::mentioned(inputs, &[goal]);
+    let mut related = Vec::new();
     while let Some(at) = rest.iter().position(|&part| InputSet::mentioned(inputs, &[part]).meets(subjects)) {
         subjects |= InputSet::mentioned(inputs, &[rest[at]]);
         related.push(rest.swap_remove(at));
@@ -136,20 +141,21 @@ fn can_be_met(goal: Expr, related: Expr) -> bool {
     })
 }
 
+/// The integers that the term takes from the inputs and the heap, each once.
+fn numbers_in(term: Expr) -> Vec<Expr> {
+    let mut numbers = Vec::new();
+    term.visit(&mut |part| {
+        let is_stored = matches!(part.op(), Op::Input(_) | Op::Index | Op::Read(_)) && part.as_primitive().is_none();
+        if is_stored && part.ty().is_integer() && !part.is_open() && !numbers.contains(&part) {
+            numbers.push(part);
+        }
+    });
+    numbers
+}
+
 /// Terms do not tell the types of C, and a number beyond its type could wrap to anything. So a number that is wrapped is
 /// one that every type holds, or the nearest that breaks a plain bound.
 fn within_their_types(goal: Expr, related: Expr) -> Expr {
-    let numbers_in = |term: Expr| {
-        let mut numbers = Vec::new();
-        term.visit(&mut |part| {
-            let is_stored =
-                matches!(part.op(), Op::Input(_) | Op::Index | Op::Read(_)) && part.as_primitive().is_none();
-            if is_stored && part.ty().is_integer() && !part.is_open() && !numbers.contains(&part) {
-                numbers.push(part);
-            }
-        });
-        numbers
-    };
     let is_wrapped = |term: Expr| matches!(term.as_primitive(), Some((Primitive::Wrapped, _)));
     let mut wrapped = Vec::new();
     goal.and(related).visit(&mut |term| {
@@ -177,7 +183,10 @@ fn has_texts(condition: Expr, strings: usize) -> bool {
         let is_string = term.ty().has_role(Role::Text);
         is_string && !term.is_constant() && !is_opaque(term) && !term.is_open()
     };
-    let Some(subject) = opaque.find(&is_subject).filter(|_| strings > 0) else { return false };
+    if strings == 0 {
+        return false;
+    }
+    let Some(subject) = opaque.find(&is_subject) else { return false };
     let mut texts: Vec<String> = TEXTS.map(str::to_owned).into();
     condition.visit(&mut |term| match term.op() {
         Op::Text(text) => texts.extend([text.to_string(), format!("{text}a"), format!("a{text}a")]),
@@ -186,17 +195,20 @@ fn has_texts(condition: Expr, strings: usize) -> bool {
     });
     texts.iter().any(|text| {
         let chosen = condition.replace(subject, Expr::raw(Op::Text(Sym::new(text)), subject.ty(), &[]));
-        has_texts(
-            chosen.rewrite(has::READ, &mut |term| library::observed(term).or_else(|| unrolled(term)).unwrap_or(term)),
-            strings - 1,
-        )
+        let folded =
+            chosen.rewrite(has::READ, &mut |term| library::observed(term).or_else(|| unrolled(term)).unwrap_or(term));
+        has_texts(folded, strings - 1)
     })
 }
 
 /// A quantifier over a short range of constants, written out.
 fn unrolled(term: Expr) -> Option<Expr> {
     let Quantified { universal, variable, range, body } = term.quantified()?;
-    let (low, high) = range.and_then(|(low, high)| low.as_int().zip(high.as_int()))?;
+    let (low, high) = range?;
+    let (low, high) = (low.as_int()?, high.as_int()?);
+    if high - low > LONGEST_UNROLLED {
+        return None;
+    }
     let instances = (low..high).map(|index| body.replace(variable, Expr::int(index)));
-    (high - low <= LONGEST_UNROLLED).then(|| if universal { Expr::all(instances) } else { Expr::any(instances) })
+    Some(if universal { Expr::all(instances) } else { Expr::any(instances) })
 }

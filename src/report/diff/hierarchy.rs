@@ -25,9 +25,11 @@ impl<'a> Hierarchy<'a> {
         let mut found: Vec<&ClassInfo> = chain.take_while(|class| seen.insert(class.name)).collect();
         for at in 0.. {
             let Some(&class) = found.get(at) else { break };
-            found.extend(
-                class.interfaces.iter().filter(|&&name| seen.insert(name)).filter_map(|&name| self.class(name)),
-            );
+            for &interface in &class.interfaces {
+                if seen.insert(interface) {
+                    found.extend(self.class(interface));
+                }
+            }
         }
         found
     }

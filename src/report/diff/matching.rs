@@ -29,15 +29,18 @@ impl Match<'_> {
 }
 
 fn parameters(method: &MethodInfo) -> Vec<&str> {
-    split_descriptor(&method.descriptor).map(|parts| parts.0.to_vec()).unwrap_or_default()
+    split_descriptor(&method.descriptor).map(|(params, _)| params.to_vec()).unwrap_or_default()
 }
 
 /// The method that a bridge only passes its call on to, where the same class declares it.
 fn bridged(class: &ClassInfo, bridge: MethodInfo) -> Option<MethodInfo> {
+    if !bridge.is(flag::BRIDGE) {
+        return None;
+    }
     let is_target = |method: &&MethodInfo| {
         method.name == bridge.name && !method.is(flag::BRIDGE) && parameters(method).len() == parameters(&bridge).len()
     };
-    let targets = class.methods.iter().filter(|_| bridge.is(flag::BRIDGE)).filter(is_target);
+    let targets = class.methods.iter().filter(is_target);
     targets.min_by_key(|method| parameters(method) != parameters(&bridge)).copied()
 }
 
@@ -46,14 +49,13 @@ impl Version<'_> {
     fn callable(&self, name: Sym) -> Vec<(&ClassInfo, MethodInfo)> {
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         for class in self.hierarchy.ancestry(name) {
-            let is_inherited = |method: &MethodInfo| {
-                &*method.name != CONSTRUCTOR && !(class.is(flag::INTERFACE) && method.is(flag::STATIC))
-            };
-            let methods = class.methods.iter().filter(|method| method.is(flag::PUBLIC | flag::PROTECTED));
-            let methods = methods.filter(|method| {
-                (class.name == name || is_inherited(method)) && seen.insert((method.name, method.descriptor))
-            });
-            found.extend(methods.map(|&method| (class, method)));
+            for &method in class.methods.iter().filter(|method| method.is(flag::PUBLIC | flag::PROTECTED)) {
+                let is_inherited =
+                    &*method.name != CONSTRUCTOR && !(class.is(flag::INTERFACE) && method.is(flag::STATIC));
+                if (class.name == name || is_inherited) && seen.insert((method.name, method.descriptor)) {
+                    found.push((class, method));
+                }
+            }
         }
         found
     }
@@ -74,7 +76,10 @@ impl Version<'_> {
     }
 
     fn is_exported(&self, class: &ClassInfo) -> bool {
-        let outer = |class: &&ClassInfo| self.hierarchy.class(class.nested?.0);
+        let outer = |class: &&ClassInfo| {
+            let (outer, _) = class.nested?;
+            self.hierarchy.class(outer)
+        };
         let mut around = std::iter::successors(Some(class), outer).take(self.hierarchy.classes.len());
         around.all(|class| class.is(flag::PUBLIC | flag::PROTECTED))
     }
@@ -104,15 +109,23 @@ fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<In
             is_declared: [ran, runs].iter().flatten().any(|contract| contract.header.name == name),
         }
     };
-    let written = before.iter().filter(|&&(owner, call)| is_written(owner, call));
-    let with_code = written.filter_map(|&(owner, call)| Some(in_class(call, Some(old.procedure(owner, call)?))));
-    let is_new_override = |call: &MethodInfo| {
-        OF_OBJECT.contains(&(&call.name, &call.descriptor))
+    let mut methods = Vec::new();
+    for &(owner, call) in &before {
+        if is_written(owner, call)
+            && let Some(ran) = old.procedure(owner, call)
+        {
+            methods.push(in_class(call, Some(ran)));
+        }
+    }
+    for &(_, call) in &after {
+        let is_new_override = OF_OBJECT.contains(&(&call.name, &call.descriptor))
             && old.hierarchy.knows_ancestry(class.name)
-            && before.iter().all(|(_, known)| (known.name, known.descriptor) != (call.name, call.descriptor))
-    };
-    let overrides = after.iter().map(|&(_, call)| call).filter(is_new_override).map(|call| in_class(call, None));
-    with_code.chain(overrides.filter(|method| method.matched.new.is_some())).collect()
+            && before.iter().all(|(_, known)| (known.name, known.descriptor) != (call.name, call.descriptor));
+        if is_new_override && let method @ InClass { matched: Match { new: Some(_), .. }, .. } = in_class(call, None) {
+            methods.push(method);
+        }
+    }
+    methods
 }
 
 /// Classes that inherit the same pair of methods share one match, under a class that declares one of them if any does.
@@ -127,20 +140,21 @@ fn by_classes<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
 }
 
 /// For the procedures that come with no class.
-fn by_names<'a>(old: &'a Version, new: &'a Version) -> impl Iterator<Item = Match<'a>> {
+fn by_names<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {
     let has_class = |header: &Header| {
-        let class = header.name.rsplit_once('.').filter(|_| header.language.is_managed());
-        !new.hierarchy.classes.is_empty()
-            && class.is_some_and(|(class, _)| old.hierarchy.classes.contains_key(&Sym::new(class)))
+        let Some((class, _)) = header.name.rsplit_once('.') else { return false };
+        header.language.is_managed()
+            && !new.hierarchy.classes.is_empty()
+            && old.hierarchy.classes.contains_key(&Sym::new(class))
     };
-    let loose = old
-        .contracts
-        .iter()
-        .filter(move |Contract { header, .. }| header.public && !header.synthetic && !has_class(header));
-    loose.map(|contract @ Contract { header, .. }| {
-        let runs = new.contract(header.name, header.descriptor);
-        Match { name: header.name, descriptor: header.descriptor, old: Some(contract), new: runs }
-    })
+    let mut matches = Vec::new();
+    for contract @ Contract { header, .. } in &old.contracts {
+        if header.public && !header.synthetic && !has_class(header) {
+            let Header { name, descriptor, .. } = *header;
+            matches.push(Match { name, descriptor, old: Some(contract), new: new.contract(name, descriptor) });
+        }
+    }
+    matches
 }
 
 pub fn matches<'a>(old: &'a Version, new: &'a Version) -> Vec<Match<'a>> {

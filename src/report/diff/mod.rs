@@ -96,8 +96,8 @@ struct Differing {
 impl Differing {
     /// That condition, where it is short and callers can see all of it.
     fn example(&self) -> Option<String> {
-        let is_telling = |given: &Expr| !given.is_true() && is_visible(*given) && given.size() <= EXAMPLE_SIZE;
-        self.accepted_if.filter(is_telling).map(|given| given.to_string())
+        let given = self.accepted_if?;
+        (!given.is_true() && is_visible(given) && given.size() <= EXAMPLE_SIZE).then(|| given.to_string())
     }
 }
 
@@ -123,9 +123,10 @@ impl Side<'_> {
             }
             let inputs = &other.contract.summary.inputs;
             let translated = Requirement { condition: clause.condition.instantiate(names, inputs), ..*clause };
-            let accepted_if = match self.version.may_escape(self.contract, class, clause) {
-                true => None,
-                false => evidence::accepted_breach(other.version, other.contract, class, translated),
+            let accepted_if = if self.version.may_escape(self.contract, class, clause) {
+                None
+            } else {
+                evidence::accepted_breach(other.version, other.contract, class, translated)
             };
             found.push(Differing { text, accepted_if: accepted_if.map(|given| given.instantiate(inputs, names)) });
         }
@@ -168,8 +169,8 @@ fn compare(matched: &Match, before: &Version, after: &Version) -> Option<Change>
     let new = Side { version: after, contract: new, clauses: present(&visible(&new.summary)).requires };
     let class = class_of(matched.name);
     let (added, lost) = (new.beyond(&old, class, inputs), old.beyond(&new, class, inputs));
-    let [rejects_more, accepts_more] =
-        [&added, &lost].map(|clauses| clauses.iter().any(|clause| clause.accepted_if.is_some()));
+    let rejects_more = added.iter().any(|clause| clause.accepted_if.is_some());
+    let accepts_more = lost.iter().any(|clause| clause.accepted_if.is_some());
     let change = match (rejects_more, accepts_more) {
         _ if added.is_empty() && lost.is_empty() => return None,
         (true, true) => Verdict::Incomparable,
@@ -196,8 +197,9 @@ fn compare(matched: &Match, before: &Version, after: &Version) -> Option<Change>
 
 impl Difference {
     pub fn of(matches: &[Match], old: &Version, new: &Version) -> Difference {
+        let settings = crate::settings::current();
         let unmatched = matches.iter().filter(|matched| matched.new.is_none()).map(Match::key).collect();
-        let changes = parallel::map(matches, |matched| compare(matched, old, new));
+        let changes = settings.lend(|| parallel::map(matches, |matched| compare(matched, old, new)));
         Difference { changes: changes.into_iter().flatten().collect(), unmatched }
     }
 
@@ -214,13 +216,14 @@ impl Difference {
 }
 
 fn unmatched_line(unmatched: &[Sym]) -> String {
+    if unmatched.is_empty() {
+        return String::new();
+    }
     let mut names: Vec<&str> = unmatched.iter().map(|key| short_name(method_name(key))).collect();
     names.dedup();
     let more = if names.len() > UNMATCHED_NAMED { " and more" } else { "" };
     let (count, names) = (counted(unmatched.len(), "public method"), listed(names.iter().take(UNMATCHED_NAMED), ", "));
-    printable_lines(
-        (!unmatched.is_empty()).then(|| format!("{count} of the old version could not be matched: {names}{more}.")),
-    )
+    printable_lines([format!("{count} of the old version could not be matched: {names}{more}.")])
 }
 
 fn described(change: &Change) -> String {
@@ -232,12 +235,9 @@ fn described(change: &Change) -> String {
     for (clauses, shown, uncertain) in lists {
         for clause in clauses {
             lines.push(format!("    {} {clause}", if change.uncertain.contains(clause) { uncertain } else { shown }));
-            lines.extend(
-                change
-                    .examples
-                    .get(clause)
-                    .map(|given| format!("      the versions differ, for example, where {given}")),
-            );
+            if let Some(given) = change.examples.get(clause) {
+                lines.push(format!("      the versions differ, for example, where {given}"));
+            }
         }
     }
     printable_lines(lines) + "\n"

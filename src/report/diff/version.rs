@@ -37,7 +37,10 @@ pub fn class_of(name: Sym) -> Sym {
 pub fn runs_to_store(code: &Code, header: &Header, summary: &Summary) -> Option<Vec<Run>> {
     let may_be_inherited = code.has_public_heir(header.group)
         && ["public ", "protected "].iter().any(|start| header.signature.starts_with(start));
-    let procedure: &Procedure = code.bound(header.key).filter(|_| header.public || may_be_inherited)?;
+    if !header.public && !may_be_inherited {
+        return None;
+    }
+    let procedure: &Procedure = code.bound(header.key)?;
     Some(runs::to_store(code, &Start { procedure, class: header.group, assumed: demands(summary) }))
 }
 
@@ -73,12 +76,14 @@ impl<'a> Version<'a> {
     /// Runs of the procedure on a receiver of the class, which may meet the goal.
     pub(super) fn runs(&self, contract: &Contract, class: Sym, goal: Expr) -> Vec<Run> {
         let Contract { header, summary, runs } = contract;
-        let Some((code, procedure)) = self.code.as_ref().and_then(|code| Some((code, code.bound(header.key)?))) else {
-            let is_own_class = class == class_of(header.name);
-            return runs.iter().copied().filter(|run| is_own_class || !run.for_own_class).collect();
-        };
-        let start = Start { procedure, class, assumed: goal.and(demands(summary)) };
-        runs::about(code, &start, InputSet::mentioned(&summary.inputs, &[goal]))
+        if let Some(code) = &self.code
+            && let Some(procedure) = code.bound(header.key)
+        {
+            let start = Start { procedure, class, assumed: goal.and(demands(summary)) };
+            return runs::about(code, &start, InputSet::mentioned(&summary.inputs, &[goal]));
+        }
+        let is_own_class = class == class_of(header.name);
+        runs.iter().copied().filter(|run| is_own_class || !run.for_own_class).collect()
     }
 
     /// Whether a clause of an inherited method may come from a method that the class overrides, and so not hold for it.

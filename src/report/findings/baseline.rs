@@ -78,8 +78,9 @@ impl Baseline {
         findings.retain(|finding| self.known.iter().all(|known| known.fingerprint != finding.fingerprint));
         self.known.retain(|known| self.is_foreign && !present.contains(&known.fingerprint));
         findings.retain(|finding| {
-            let same = self.known.iter().position(|known| known.is_at(finding));
-            same.map(|at| self.known.swap_remove(at)).is_none()
+            let Some(same) = self.known.iter().position(|known| known.is_at(finding)) else { return true };
+            self.known.swap_remove(same);
+            false
         });
         findings
     }

@@ -22,9 +22,11 @@ pub struct Exclusion {
 
 /// Whether the pattern matches a run of whole parts of the name.
 fn matches(pattern: &str, name: &str, separators: &[char]) -> bool {
-    let (pattern, cuts) = (WildMatch::new(pattern), name.match_indices(separators).map(|found| found.0));
+    let pattern = WildMatch::new(pattern);
+    let cuts = name.match_indices(separators).map(|(at, _)| at);
     let mut starts = cuts.clone().map(|cut| cut + 1).chain([0]);
-    starts.any(|start| cuts.clone().chain([name.len()]).any(|end| start < end && pattern.matches(&name[start..end])))
+    let ends: Vec<usize> = cuts.chain([name.len()]).collect();
+    starts.any(|start| ends.iter().any(|&end| start < end && pattern.matches(&name[start..end])))
 }
 
 impl Exclusion {
@@ -36,7 +38,7 @@ impl Exclusion {
 
     /// What is wrong with it, if anything.
     pub fn fault(&self) -> Option<String> {
-        let ids = RULES.map(|rule| rule.0);
+        let ids = RULES.map(|(id, _)| id);
         match self.rule.as_deref() {
             Some(rule) if !ids.contains(&rule) => Some(format!("there is no rule `{rule}`{}", suggestion(rule, ids))),
             _ if self.patterns().count() == 0 => {
@@ -58,10 +60,12 @@ impl Exclusion {
 
 /// Gives each exclusion that hid nothing, as text.
 pub fn exclude(findings: &mut Vec<Finding>, exclusions: &[Exclusion]) -> Vec<String> {
-    let idle = exclusions.iter().filter(|exclusion| !findings.iter().any(|finding| exclusion.hides(finding)));
-    let text =
-        |exclusion: &Exclusion| listed(exclusion.patterns().map(|(key, pattern)| format!("{key} = {pattern:?}")), ", ");
-    let idle = idle.map(text).collect();
+    let mut idle = Vec::new();
+    for exclusion in exclusions {
+        if !findings.iter().any(|finding| exclusion.hides(finding)) {
+            idle.push(listed(exclusion.patterns().map(|(key, pattern)| format!("{key} = {pattern:?}")), ", "));
+        }
+    }
     findings.retain(|finding| !exclusions.iter().any(|exclusion| exclusion.hides(finding)));
     idle
 }

@@ -11,8 +11,12 @@ use crate::infer::faults::Fault;
 /// The name without the numbers that a compiler gives to lambdas, anonymous classes and accessors.
 pub fn without_numbers(name: &str) -> String {
     let mut parts = name.split('$');
-    let first = parts.next().unwrap_or_default().to_owned();
-    parts.fold(first, |so_far, part| so_far + "$" + part.trim_start_matches(|c: char| c.is_ascii_digit()))
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        plain.push('$');
+        plain += part.trim_start_matches(|c: char| c.is_ascii_digit());
+    }
+    plain
 }
 
 pub(super) fn identity(rule: &str, procedure: &Procedure, fault: &Fault, inference: &Inference) -> String {
@@ -21,8 +25,9 @@ pub(super) fn identity(rule: &str, procedure: &Procedure, fault: &Fault, inferen
         Some(name) => name.to_string(),
         None => format!("{}{}", header.name, header.descriptor.unwrap_or_default()),
     };
-    let Some(key) = fault.callee.filter(|_| rule == BROKEN_PRECONDITION) else {
-        return format!("{rule} {place} {}", fault.trace.kind.name());
+    let key = match fault.callee {
+        Some(key) if rule == BROKEN_PRECONDITION => key,
+        _ => return format!("{rule} {place} {}", fault.trace.kind.name()),
     };
     // Before Java 11, a nested class reaches a private method through an accessor.
     let mut callees = fault.trace.steps().skip(1).map(|step| step.procedure);
@@ -45,7 +50,8 @@ fn digest(text: &str) -> u64 {
 pub fn number(findings: &mut [Finding]) {
     let mut occurrences = FxHashMap::<String, usize>::default();
     for finding in findings {
-        let count = occurrences.entry(finding.fingerprint.clone()).and_modify(|count| *count += 1).or_insert(1);
+        let count = occurrences.entry(finding.fingerprint.clone()).or_default();
+        *count += 1;
         finding.fingerprint = format!("{:016x}:{count}", digest(&finding.fingerprint));
     }
 }

@@ -146,7 +146,7 @@ impl Finding {
             message: wording::message(fault, (rule == ALWAYS_FAILS).then_some(header.name)),
             callee: trace.next.map(|next| next.procedure),
             clause: is_call.then(|| fault.condition.to_string()),
-            arguments: fault.operands.iter().filter(|_| is_call).map(argument).collect(),
+            arguments: if is_call { fault.operands.iter().map(argument).collect() } else { Vec::new() },
             branch: match &fault.when {
                 When::After(branch) => Some(Branch { line: branch.line, message: wording::branch_action(branch) }),
                 _ => None,
@@ -177,10 +177,16 @@ fn source_path(procedure: Sym, file: Sym, in_packages: bool) -> String {
         return file.to_string();
     }
     let mut package: Vec<&str> = procedure.split('.').collect();
-    let class = package.len().checked_sub(2).and_then(|at| package.drain(at..).next()).unwrap_or_default();
+    let class = match package[..] {
+        [.., class, _method] => {
+            package.truncate(package.len() - 2);
+            class
+        }
+        _ => "",
+    };
     // With no debug data, the file is taken to be named after the outermost class.
     let guessed = format!("{}.java", class.split('$').next().unwrap_or(class));
-    package.push(file.rsplit(['/', '\\']).next().filter(|_| !file.is_empty()).unwrap_or(&guessed));
+    package.push(if file.is_empty() { &guessed } else { file.rsplit(['/', '\\']).next().unwrap_or_default() });
     package.join("/")
 }
 
@@ -192,18 +198,18 @@ fn blame_once(findings: &mut Vec<Finding>) {
 }
 
 pub fn collect(inference: &Inference) -> Vec<Finding> {
-    let of_procedure = |(procedure, analysed): (&Procedure, &Analysed)| -> Vec<Finding> {
-        analysed.faults.iter().map(|fault| Finding::of(procedure, analysed, fault, inference)).collect()
-    };
-    let mut findings: Vec<Finding> = inference.reported().into_iter().flat_map(of_procedure).collect();
+    let mut findings = Vec::new();
+    for (procedure, analysed) in inference.reported() {
+        findings.extend(analysed.faults.iter().map(|fault| Finding::of(procedure, analysed, fault, inference)));
+    }
     blame_once(&mut findings);
     findings.order_by_costly_key(|finding| (finding.file.clone(), finding.line, finding.branch.is_some()));
     // A compiler copies `finally` blocks, and field initialisers into each constructor.
     let mut places = FxHashSet::default();
     findings.retain(|finding| {
         let what = (finding.callee, finding.trace.kind, finding.clause.clone());
-        let operands = finding.arguments.iter().filter(|_| finding.branch.is_none());
-        let values = listed(operands.map(|argument| &argument.value), ", ");
+        let operands = if finding.branch.is_none() { &finding.arguments[..] } else { &[] };
+        let values = listed(operands.iter().map(|argument| &argument.value), ", ");
         finding.line == 0 || places.insert((finding.file.clone(), finding.line, what, values))
     });
     number(&mut findings);

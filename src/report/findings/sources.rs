@@ -35,7 +35,7 @@ fn below(root: &str, path: &str) -> String {
 impl Sources {
     /// Warns of each root that is missing, and of the findings whose files the others lack.
     pub fn new(roots: &[String], program: &Program, findings: &[Finding]) -> Sources {
-        let headers = program.reported().map(|entry| &entry.1.header);
+        let headers = program.reported().map(|(_, procedure)| &procedure.header);
         let of_input =
             headers.map(|header| source_path(header.name, header.file, header.language.is_managed())).collect();
         let first_group =
@@ -45,8 +45,11 @@ impl Sources {
         for root in roots.iter().filter(|root| !is_folder(root)) {
             warn(format!("{root}: this source root is no folder"));
         }
-        let lost = findings.iter().find(|finding| sources.are_at_hand() && sources.locate(&finding.file).is_none());
-        lost.into_iter().for_each(|lost| warn(format!("no source root holds {}", lost.file)));
+        if sources.are_at_hand()
+            && let Some(lost) = findings.iter().find(|finding| sources.locate(&finding.file).is_none())
+        {
+            warn(format!("no source root holds {}", lost.file));
+        }
         sources
     }
 
@@ -56,16 +59,22 @@ impl Sources {
 
     /// The file, if it exists under a root. A path from the input never leads out of the root.
     fn locate(&self, path: &str) -> Option<String> {
-        let within = |root: &String| {
-            let inside = Path::new(path).strip_prefix(root).ok().and_then(Path::to_str);
+        for root in &self.roots {
+            let mut candidates = vec![path];
+            candidates.extend(Path::new(path).strip_prefix(root).ok().and_then(Path::to_str));
             // Kotlin's folders may leave out the package that all files share.
-            let shortened = path.match_indices('/').filter(|_| path.ends_with(".kt")).map(|(at, _)| &path[at + 1..]);
-            let stays_inside =
-                |path: &&str| Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
-            let candidates = [path].into_iter().chain(inside).chain(shortened).filter(stays_inside);
-            candidates.map(|path| below(root, path)).find(|file| Path::new(file).is_file())
-        };
-        self.roots.iter().find_map(within)
+            if path.ends_with(".kt") {
+                candidates.extend(path.match_indices('/').map(|(at, _)| &path[at + 1..]));
+            }
+            for candidate in candidates {
+                let stays_inside = Path::new(candidate).components().all(|part| matches!(part, Component::Normal(_)));
+                let file = below(root, candidate);
+                if stays_inside && Path::new(&file).is_file() {
+                    return Some(file);
+                }
+            }
+        }
+        None
     }
 
     /// The path by which another tool can open the file. With no sources at hand, the input's own are taken to exist.
@@ -103,7 +112,11 @@ impl Sources {
             let text = read_text(Path::new(file), limits::SOURCE_BYTES).map_err(|error| warn(error.to_string()));
             text.unwrap_or_default().lines().map(str::to_owned).collect()
         };
-        let file = self.locate(path).or_else(|| (self.shows_input && self.is_input(path)).then(|| path.to_owned()))?;
+        let file = match self.locate(path) {
+            Some(file) => file,
+            None if self.shows_input && self.is_input(path) => path.to_owned(),
+            None => return None,
+        };
         let mut known = self.lines.borrow_mut();
         let code = known.entry(file).or_insert_with_key(read).get(line.checked_sub(1)? as usize)?;
         Some(code.trim().replace('\t', " ").chars().take(WIDEST).collect())

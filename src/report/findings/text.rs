@@ -30,7 +30,9 @@ pub fn described(findings: &[Finding], sources: &Sources) -> String {
         let mut lines = vec![format!("{at}: {} [{}]", finding.message, finding.rule)];
         for step in finding.branch_step().into_iter().chain(finding.chain()) {
             lines.push(format!("    {}", step.narrated(sources)));
-            lines.extend(sources.line(&step.path, step.line).into_iter().flat_map(|code| excerpt(step.line, &code)));
+            if let Some(code) = sources.line(&step.path, step.line) {
+                lines.extend(excerpt(step.line, &code));
+            }
         }
         printable_lines(lines) + "\n"
     };

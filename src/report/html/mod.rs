@@ -67,12 +67,15 @@ impl Report {
 pub fn contracts(entries: &[Entry], all: bool, inputs: &str) -> String {
     let summary = format!("{} {NECESSARY}", text::totals(entries).trim_end());
     let mut report = Report { title: format!("Contracts of {inputs}"), summary, ..Report::default() };
-    for entry in text::shown(entries, all).0 {
-        let row = |(line, clause): text::Row| {
-            let (note, chain) = clause.map(|clause| (text::note(&clause), report.chain(clause.trace))).unzip();
-            Row(line.strip_prefix("    ").unwrap_or(&line).to_owned(), note.unwrap_or_default(), chain)
-        };
-        let rows = text::contract(entry, all).into_iter().map(row).collect();
+    for entry in text::shown(entries, all).entries {
+        let mut rows = Vec::new();
+        for text::Row { text: line, clause } in text::contract(entry, all) {
+            let line = line.strip_prefix("    ").unwrap_or(&line).to_owned();
+            rows.push(match clause {
+                Some(clause) => Row(line, text::note(&clause), Some(report.chain(clause.trace))),
+                None => Row(line, String::new(), None),
+            });
+        }
         let item = Item { title: entry.header.signature.clone(), rule: None, rows };
         report.classes.entry(entry.header.group.as_str()).or_default().push(item);
     }
@@ -84,9 +87,10 @@ pub fn findings(findings: &[Finding], sources: &Sources, hidden: Hidden, inputs:
     let mut report = Report { title: format!("Findings in {inputs}"), summary, ..Report::default() };
     for finding in findings {
         let steps: Vec<_> = finding.branch_step().into_iter().chain(finding.chain()).collect();
-        let first = steps.iter().rev().fold(None, |next, step| {
-            Some(report.add(Step(step.narrated(sources), sources.line(&step.path, step.line), next)))
-        });
+        let mut first = None;
+        for step in steps.iter().rev() {
+            first = Some(report.add(Step(step.narrated(sources), sources.line(&step.path, step.line), first)));
+        }
         let rows = vec![Row(finding.message.clone(), String::new(), first)];
         let item = Item { title: sources.place(&finding.file, finding.line), rule: Some(finding.rule), rows };
         report.classes.entry(finding.group.as_str()).or_default().push(item);

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::annotated::remark;
 use super::guards::{ascii, identifier};
-use super::{Entry, GENERATED, NECESSARY};
+use super::{Entry, GENERATED, NECESSARY, added_parameters};
 use crate::classes::{ClassInfo, INITIALISER, flag, split_descriptor};
 use crate::expr::{Expr, Sym};
 use crate::facts::Header;
@@ -59,13 +59,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The parameters that the compiler puts first: an enum constant's name and ordinal, or the enclosing object.
     fn synthetic_params<'h>(&self, header: &'h Header) -> &'h [Expr] {
-        let count = match self.classes.get(&header.group).filter(|_| header.is_constructor()) {
-            Some(class) if class.is(flag::ENUM) => 2,
-            Some(class) if class.nested.is_some() && !class.is(flag::STATIC) => 1,
-            _ => 0,
-        };
+        let count = added_parameters(header, self.classes.get(&header.group).copied());
         header.params().get(..count).unwrap_or_default()
     }
 
@@ -86,21 +81,20 @@ impl<'a> Writer<'a> {
     fn signature(&self, header: &Header, class_name: &str, names: &Names) -> String {
         let descriptor = header.descriptor.unwrap_or_default();
         let (types, result) = split_descriptor(&descriptor).unwrap_or_default();
-        let mut params: Vec<String> = types
-            .iter()
-            .zip(header.param_names())
-            .skip(self.synthetic_params(header).len())
-            .map(|(ty, name)| format!("{} {}", names.ty(ty), with_dollars(name)))
-            .collect();
-        if let Some(last) = params.last_mut().filter(|_| header.signature.contains("... ")) {
+        let mut params = Vec::new();
+        for (ty, name) in types.iter().zip(header.param_names()).skip(self.synthetic_params(header).len()) {
+            params.push(format!("{} {}", names.ty(ty), with_dollars(name)));
+        }
+        if header.signature.contains("... ")
+            && let Some(last) = params.last_mut()
+        {
             *last = last.replace("[] ", "... ");
         }
         let modifiers = header.signature.split(' ').take_while(|word| METHOD_MODIFIERS.contains(word));
-        let name = match header.is_constructor() {
-            true => class_name.to_owned(),
-            false => {
-                format!("{} {}", names.ty(result), with_dollars(header.name.rsplit('.').next().unwrap_or_default()))
-            }
+        let name = if header.is_constructor() {
+            class_name.to_owned()
+        } else {
+            format!("{} {}", names.ty(result), with_dollars(header.name.rsplit('.').next().unwrap_or_default()))
         };
         format!("{}({})", listed(modifiers.chain([&*name]), " "), params.join(", "))
     }
@@ -123,7 +117,10 @@ impl<'a> Writer<'a> {
 
     fn class(&self, class: Sym, declaration: &Declaration, names: &Names) -> String {
         let info = self.classes.get(&class);
-        let name = info.and_then(|info| info.nested).map_or_else(|| split(class).1, |(_, name)| identifier(&name));
+        let name = match info.and_then(|info| info.nested) {
+            Some((_, name)) => identifier(&name),
+            None => name_in_package(class),
+        };
         let mut body = self.methods(&declaration.entries, &name, names);
         for (&member, declaration) in &declaration.members {
             body += "\n";
@@ -137,11 +134,15 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// The folders of the class's package, and its own name.
-fn split(class: Sym) -> (Vec<String>, String) {
-    let mut parts: Vec<String> = class.split('.').map(with_dollars).collect();
-    let name = parts.pop().unwrap_or_default();
-    (parts, name)
+fn name_in_package(class: Sym) -> String {
+    with_dollars(class.rsplit('.').next().unwrap_or_default())
+}
+
+/// The class's file, in the folders of its package.
+fn file_of(class: Sym) -> PathBuf {
+    let mut folders: Vec<String> = class.split('.').map(with_dollars).collect();
+    folders.pop();
+    folders.iter().collect::<PathBuf>().join(format!("{}.jml", name_in_package(class)))
 }
 
 fn with_heading(text: &str) -> String {
@@ -153,7 +154,8 @@ pub fn single_file(entries: &[Entry], program: &Program) -> String {
     let shown: Vec<&Entry> = entries.iter().filter(|entry| writer.is_shown(entry)).collect();
     for entries in shown.chunk_by(|one, other| one.header.group == other.header.group) {
         let class = entries[0].header.group;
-        let (names, (_, name)) = (Names::new(class, entries, &writer.classes, &writer.members), split(class));
+        let names = Names::new(class, entries, &writer.classes, &writer.members);
+        let name = name_in_package(class);
         text += &format!("{}{MODES}\nclass {name} {{{}}}\n", names.opening(), writer.methods(entries, &name, &names));
     }
     with_heading(&text)
@@ -174,15 +176,13 @@ fn kind(flags: u16) -> String {
         (flag::STATIC, "static"),
         (flag::FINAL, "final"),
     ];
-    listed(
-        modifiers.iter().filter(|&&(flag, _)| flags & !implied & flag != 0).map(|&(_, word)| word).chain([noun]),
-        " ",
-    )
+    let stated = modifiers.iter().filter(|&&(flag, _)| flags & !implied & flag != 0);
+    listed(stated.map(|&(_, word)| word).chain([noun]), " ")
 }
 
 /// The class and those around it, the outermost first. `None` for a local class, which a specification cannot name.
 fn nesting(class: Sym, classes: &Classes) -> Option<Vec<Sym>> {
-    let outer = |class: &Sym| Some(classes.get(class)?.nested?.0);
+    let outer = |class: &Sym| classes.get(class)?.nested.map(|(outer, _)| outer);
     let mut path: Vec<Sym> = std::iter::successors(Some(class), outer).take(DEEPEST).collect();
     path.reverse();
     path.iter().all(|class| !class.is_empty()).then_some(path)
@@ -193,13 +193,15 @@ pub fn files(entries: &[Entry], program: &Program) -> Vec<(PathBuf, Vec<u8>)> {
     let (writer, mut root) = (Writer::new(program), Declaration::default());
     for entry in entries.iter().filter(|entry| writer.is_shown(entry)) {
         let Some(path) = nesting(entry.header.group, &writer.classes) else { continue };
-        path.into_iter().fold(&mut root, |outer, class| outer.members.entry(class).or_default()).entries.push(entry);
+        let mut declaration = &mut root;
+        for class in path {
+            declaration = declaration.members.entry(class).or_default();
+        }
+        declaration.entries.push(entry);
     }
     let file = |(&class, declaration): (&Sym, &Declaration)| {
         let names = Names::new(class, &declaration.all_entries(), &writer.classes, &writer.members);
-        let (folders, name) = split(class);
-        let path = folders.iter().collect::<PathBuf>().join(format!("{name}.jml"));
-        (path, with_heading(&(names.opening() + &writer.class(class, declaration, &names))).into_bytes())
+        (file_of(class), with_heading(&(names.opening() + &writer.class(class, declaration, &names))).into_bytes())
     };
     root.members.iter().map(file).collect()
 }

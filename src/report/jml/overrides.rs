@@ -48,9 +48,10 @@ impl<'a> Overrides<'a> {
 
     pub fn includes(&self, header: &Header, class: Option<&ClassInfo>) -> bool {
         let name = header.name.as_str().rsplit('.').next().unwrap_or_default();
-        let Some(descriptor) = header.descriptor.filter(|_| header.receiver().is_some() && name != CONSTRUCTOR) else {
+        let Some(descriptor) = header.descriptor else { return false };
+        if header.receiver().is_none() || name == CONSTRUCTOR {
             return false;
-        };
+        }
         let signature = Sym::new(&format!("{name}{descriptor}"));
         self.is_declared_above(header.group.as_str(), without_result(signature.as_str()))
             || class.is_some_and(|class| self.has_bridge(class, header, name))
@@ -58,7 +59,8 @@ impl<'a> Overrides<'a> {
 
     fn is_declared_above(&self, class: Name, signature: Name) -> bool {
         let above = |class: Name| self.supers.get(class).into_iter().flatten().copied();
-        let (mut pending, mut seen) = (Vec::from_iter(above(class).chain([OBJECT])), FxHashSet::from_iter([class]));
+        let mut pending = Vec::from_iter(above(class).chain([OBJECT]));
+        let mut seen = FxHashSet::from_iter([class]);
         while let Some(next) = pending.pop() {
             if !seen.insert(next) {
                 continue;

@@ -12,12 +12,17 @@ pub enum Line {
 }
 
 /// A clause, with the alternatives that no enclosing `When` has ruled out.
-type Rest<'a> = (&'a [Expr], Requirement);
+#[derive(Clone, Copy)]
+struct Rest<'a> {
+    alternatives: &'a [Expr],
+    clause: Requirement,
+}
 
 /// Each line with its depth, in the order of the clauses.
 pub fn lines(clauses: &[Requirement]) -> Vec<(usize, Line)> {
     let alternatives: Vec<Vec<Expr>> = clauses.iter().map(|clause| alternatives(clause.condition)).collect();
-    let all: Vec<Rest> = alternatives.iter().map(Vec::as_slice).zip(clauses.iter().copied()).collect();
+    let all: Vec<Rest> =
+        alternatives.iter().zip(clauses).map(|(alternatives, &clause)| Rest { alternatives, clause }).collect();
     let mut lines = Vec::new();
     group(&all, 0, &mut lines);
     lines
@@ -32,21 +37,23 @@ fn alternatives(clause: Expr) -> Vec<Expr> {
 
 fn group(clauses: &[Rest], depth: usize, lines: &mut Vec<(usize, Line)>) {
     for run in clauses.chunk_by(|one, next| shared_excuses(&[*one, *next]) > 0) {
-        let excuses = if let [(alone, _)] = run { own_excuses(alone) } else { shared_excuses(run) };
+        let excuses = if let [alone] = run { own_excuses(alone.alternatives) } else { shared_excuses(run) };
         if excuses == 0 {
-            lines.extend(run.iter().map(|&(rest, clause)| (depth, Line::Requires(rest.to_vec(), clause))));
+            lines.extend(run.iter().map(|rest| (depth, Line::Requires(rest.alternatives.to_vec(), rest.clause))));
             continue;
         }
-        lines.push((depth, Line::When(run[0].0[..excuses].iter().map(|excuse| excuse.negated()).collect())));
-        let inner: Vec<Rest> = run.iter().map(|&(rest, clause)| (&rest[excuses..], clause)).collect();
+        lines.push((depth, Line::When(run[0].alternatives[..excuses].iter().map(|excuse| excuse.negated()).collect())));
+        let inner: Vec<Rest> =
+            run.iter().map(|&rest| Rest { alternatives: &rest.alternatives[excuses..], ..rest }).collect();
         group(&inner, depth + 1, lines);
     }
 }
 
 /// How many leading alternatives all the clauses have in common. The last of a clause is its assertion.
 fn shared_excuses(clauses: &[Rest]) -> usize {
-    let first = clauses[0].0;
-    let is_shared = |at: &usize| clauses.iter().all(|(rest, _)| at + 1 < rest.len() && rest[*at] == first[*at]);
+    let first = clauses[0].alternatives;
+    let is_shared =
+        |&at: &usize| clauses.iter().all(|rest| at + 1 < rest.alternatives.len() && rest.alternatives[at] == first[at]);
     (0..).take_while(is_shared).count()
 }
 

@@ -10,6 +10,7 @@ use cases::Line;
 use super::{Entry, short_name};
 use crate::analysis::exhaustive::memory::Range;
 use crate::expr::{Expr, Op, Style};
+use crate::facts::Kind;
 use crate::facts::summary::Requirement;
 use crate::prose::{counted, listed, printable};
 
@@ -18,27 +19,44 @@ const NOTE_COLUMN: usize = 76;
 /// A condition that would pass this column goes on in the next line.
 const LAST_COLUMN: usize = 100;
 
-/// A line of a contract. The last line of a clause has that clause.
-pub(super) type Row = (String, Option<Requirement>);
+/// A line of a contract.
+#[derive(Clone)]
+pub(super) struct Row {
+    pub text: String,
+    /// The last line of a clause has that clause.
+    pub clause: Option<Requirement>,
+}
+
+pub(super) struct Shown<'a> {
+    pub entries: Vec<&'a Entry<'a>>,
+    /// How many are left out only because callers cannot reach them.
+    unreachable: usize,
+}
 
 /// Unless `all`, it shows only the procedures that demand something, and that callers can reach.
 pub fn render(entries: &[Entry], all: bool, range: Option<Range>) -> String {
-    let (mut out, (shown, unreachable)) = (String::new(), shown(entries, all));
-    for group in shown.chunk_by(|one, other| one.header.group == other.header.group) {
+    let settings = crate::settings::current();
+    let shown = shown(entries, all);
+    let mut out = String::new();
+    for group in shown.entries.chunk_by(|one, other| one.header.group == other.header.group) {
         let _ = writeln!(out, "{}", printable(&group[0].header.group));
-        group.iter().for_each(|entry| procedure(&mut out, entry, all));
+        for entry in group {
+            procedure(&mut out, entry, all);
+        }
         out.push('\n');
     }
-    out.extend(range.map(|range| super::range_note(range) + "\n"));
-    out + &totals(entries) + &omissions(entries, unreachable.len(), all)
+    if let Some(range) = range {
+        let _ = writeln!(out, "{}", super::range_note(range, settings));
+    }
+    out + &totals(entries) + &omissions(entries, shown.unreachable, all)
 }
 
-/// The entries to show, and those that are left out only because callers cannot reach them.
-pub(super) fn shown<'a>(entries: &'a [Entry], all: bool) -> (Vec<&'a Entry<'a>>, Vec<&'a Entry<'a>>) {
+pub(super) fn shown<'a>(entries: &'a [Entry], all: bool) -> Shown<'a> {
     let demanding = entries.iter().filter(|entry| all || !entry.clauses.requires.is_empty() && !entry.header.synthetic);
     // Where there is no API, as among tests or after `--only`, the rest is what was asked for.
     let is_api_only = !all && entries.iter().any(|entry| entry.is_api);
-    demanding.partition(|entry| entry.is_api || !is_api_only)
+    let (entries, unreachable): (Vec<_>, Vec<_>) = demanding.partition(|entry| entry.is_api || !is_api_only);
+    Shown { entries, unreachable: unreachable.len() }
 }
 
 pub(super) fn contract(entry: &Entry, all: bool) -> Vec<Row> {
@@ -48,10 +66,10 @@ pub(super) fn contract(entry: &Entry, all: bool) -> Vec<Row> {
 
 fn procedure(out: &mut String, entry: &Entry, all: bool) {
     let lines = contract(entry, all);
-    let noted = lines.iter().filter(|line| line.1.is_some()).map(|line| line.0.chars().count());
+    let noted = lines.iter().filter(|line| line.clause.is_some()).map(|line| line.text.chars().count());
     let width = noted.filter(|&width| width <= NOTE_COLUMN).max().unwrap_or(0);
     let _ = writeln!(out, "  {}", printable(&entry.header.signature));
-    for (text, clause) in &lines {
+    for Row { text, clause } in &lines {
         let _ = match clause {
             Some(clause) => writeln!(out, "{text:width$}  // {}", printable(&note(clause))),
             None => writeln!(out, "{text}"),
@@ -76,8 +94,10 @@ fn rows(word: &str, clauses: &[Requirement]) -> Vec<Row> {
             }
             Line::Requires(rest, clause) => (wrapped(&indent, word, &rest, "||"), Some(clause)),
         };
-        rows.extend(texts.into_iter().map(|text| (text, None)));
-        rows.last_mut().into_iter().for_each(|last| last.1 = clause);
+        rows.extend(texts.into_iter().map(|text| Row { text, clause: None }));
+        if let Some(last) = rows.last_mut() {
+            last.clause = clause;
+        }
     }
     rows
 }
@@ -110,16 +130,22 @@ fn wrapped(indent: &str, word: &str, parts: &[Expr], sign: &str) -> Vec<String> 
 /// What a failure throws or else its kind, the line in this procedure, and the callee that it is reached through.
 pub(super) fn note(clause: &Requirement) -> String {
     let trace = clause.trace;
-    let thrown = trace.exception.filter(|_| trace.kind != crate::facts::Kind::Assert);
-    let what = thrown.map_or_else(|| trace.kind.name().to_owned(), |exception| exception.short_name());
-    let line = if trace.line == 0 { String::new() } else { format!(", line {}", trace.line) };
-    let callee = trace.next.map(|next| format!(", via {}", callee_name(&next.procedure, &trace.procedure)));
-    format!("{what}{line}{}", callee.unwrap_or_default())
+    let mut note = match trace.exception {
+        Some(thrown) if trace.kind != Kind::Assert => thrown.short_name(),
+        _ => trace.kind.name().to_owned(),
+    };
+    if trace.line != 0 {
+        note += &format!(", line {}", trace.line);
+    }
+    if let Some(next) = trace.next {
+        note += &format!(", via {}", callee_name(&next.procedure, &trace.procedure));
+    }
+    note
 }
 
 /// As the caller's source would name it.
 fn callee_name(callee: &str, caller: &str) -> String {
-    let class = |name| str::rsplit_once(name, '.').map(|parts| parts.0);
+    let class = |name| str::rsplit_once(name, '.').map(|(class, _)| class);
     match short_name(callee).split_once('.') {
         Some((simple, "<init>")) => format!("new {}", simple.replace('$', ".")),
         Some((_, method)) if class(callee) == class(caller) => method.to_owned(),
@@ -150,10 +176,9 @@ fn omissions(entries: &[Entry], unreachable: usize, all: bool) -> String {
         );
     }
     let mut bounds = BTreeMap::<&str, usize>::new();
-    entries
-        .iter()
-        .flat_map(|entry| entry.analysed.overruns.names())
-        .for_each(|name| *bounds.entry(name).or_default() += 1);
+    for name in entries.iter().flat_map(|entry| entry.analysed.overruns.names()) {
+        *bounds.entry(name).or_default() += 1;
+    }
     if !bounds.is_empty() {
         let cut = entries.iter().filter(|entry| entry.analysed.overruns.any()).count();
         let bounds = listed(bounds.iter().map(|(name, count)| format!("{name} ({count})")), ", ");

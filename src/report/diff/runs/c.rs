@@ -5,6 +5,7 @@ use crate::facts::callee::CalleeKind;
 use crate::facts::intrinsics::INCOMPLETE;
 use crate::facts::{Assertion, Body, Command, Edge, Kind, Point, Procedure, as_variable};
 use crate::front::contracts::InputSet;
+use crate::prose::has_word;
 
 /// They fail for nothing but their arguments.
 const SELF_CONTAINED: &str = "atoi atol calloc fclose fflush fputc fputs free fwrite malloc memchr memcmp memcpy memmove \
@@ -19,7 +20,7 @@ pub fn is_c(procedure: &Procedure) -> bool {
 }
 
 fn is_among(functions: &str, key: &str) -> bool {
-    CalleeKind::of(key).unknown().is_some_and(|name| functions.split_whitespace().any(|listed| listed == name))
+    CalleeKind::of(key).unknown().is_some_and(|name| has_word(functions, name))
 }
 
 /// Whether a call of an unknown function has all that decides it. Older facts give no arguments, and none give the
@@ -74,7 +75,8 @@ pub fn hides_checks(variable: Expr) -> bool {
 
 /// Whether the arbitrary pointer of this edge is the block that has just been allocated, cast to its type.
 pub fn is_new_block(body: &Body, from: Point, edge: Edge, pointer: Expr) -> bool {
-    let Some(before) = from.0.checked_sub(1).map(Point) else { return false };
+    let Point(number) = from;
+    let Some(before) = number.checked_sub(1).map(Point) else { return false };
     let is_cast_of = |block: Expr| {
         let is_cast = |term: &Expr| term.has(has::ITE) && term.mentions(block) && term.mentions(pointer);
         commands_from(body, edge.to).any(|next| next.terms().iter().any(is_cast))

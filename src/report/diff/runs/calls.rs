@@ -11,8 +11,6 @@ use crate::front::contracts::InputSet;
 use crate::platform::Specifier;
 use crate::platform::java::formats;
 
-/// A deeper call is not followed.
-const DEEPEST: usize = 16;
 /// A handler starts within so many edges of the point before its call.
 const HANDLER_DISTANCE: usize = 6;
 
@@ -21,8 +19,8 @@ impl<'a> Search<'a> {
     pub(super) fn call(&mut self, path: &mut Path<'a>, result: Option<Expr>, key: Sym, written: &[Expr]) -> Step {
         let mut args: Vec<Expr> = written.iter().map(|&arg| self.evaluate(path, arg)).collect();
         let caller = path.frame().procedure;
-        let is_told = c::is_c(caller) && c::tells_arguments(&key, &args);
-        if CalleeKind::of(&key).unknown().is_some() && !caller.header.language.is_managed() && !is_told {
+        let has_arguments = c::is_c(caller) && c::tells_arguments(&key, &args);
+        if CalleeKind::of(&key).unknown().is_some() && !caller.header.language.is_managed() && !has_arguments {
             args.push(self.symbols.unknown(Ty::Int, InputSet::ALL));
         }
         let behaviour =
@@ -46,14 +44,18 @@ impl<'a> Search<'a> {
                 || reach.meets(self.wanted)
                 || !library::is_of_the_platform(callee)
         };
-        let is_followed =
-            |callee: &&Procedure| path.callers.len() < DEEPEST && can_be_followed(callee) && matters(callee);
-        if let Some(callee) = callee.filter(is_followed) {
+        let has_room = path.callers.len() < self.code.settings().diff_call_depth.get();
+        if let Some(callee) = callee
+            && has_room
+            && can_be_followed(callee)
+            && matters(callee)
+        {
             let mut frame = Frame::new(callee, &args, result);
             if is_model(callee) {
                 frame.unknowns_from = reach;
-                frame.doubted =
-                    (behaviour != Behaviour::AsModelled && !library::is_total_observer(callee)).then_some(args);
+                if behaviour != Behaviour::AsModelled && !library::is_total_observer(callee) {
+                    frame.doubted = Some(args);
+                }
             }
             path.enter(frame);
             return Ok(());
@@ -61,7 +63,7 @@ impl<'a> Search<'a> {
         let is_callback = args.first().is_some_and(|&receiver| self.is_callback(key, receiver));
         if is_callback {
             self.doubt_receiver(path, args[0], written.first());
-        } else if let Some(vetted) = c::vetted_by(&key, &args).filter(|_| is_told) {
+        } else if has_arguments && let Some(vetted) = c::vetted_by(&key, &args) {
             self.doubt_reach(path, self.symbols.sources_of(&vetted));
         } else {
             self.doubt(path, &args);
@@ -139,8 +141,8 @@ impl<'a> Search<'a> {
             return Err(Ended);
         }
         let has_comparators = self.code.has_comparators(path.frame().procedure.header.group);
-        let may_be_refused = |item: &&Expr| has_comparators || !library::is_comparable(item.ty());
-        if let Some(&item) = items.first().filter(may_be_refused)
+        if let Some(&item) = items.first()
+            && (has_comparators || !library::is_comparable(item.ty()))
             && !library::is_unsorted(container.ty(), exact)
         {
             self.doubt(path, &[item]);
@@ -165,7 +167,7 @@ impl<'a> Search<'a> {
 
     /// For a call that changes no more than its receiver, and whose ways to fail have been dealt with.
     fn pass_over(&mut self, path: &mut Path<'a>, result: Option<Expr>, key: &str, args: &[Expr], is_harmless: bool) {
-        let receiver = args.split_first().filter(|_| library::keeps_arguments(key));
+        let receiver = if library::keeps_arguments(key) { args.split_first() } else { None };
         if let Some((&receiver, rest)) = receiver {
             path.heap.fill(receiver, rest, &self.symbols);
         }

@@ -10,6 +10,7 @@ use crate::facts::callee::CalleeKind;
 use crate::facts::summary::Summary;
 use crate::infer::Inference;
 use crate::report::diff::hierarchy::Hierarchy;
+use crate::settings::Settings;
 
 pub struct Code<'a> {
     inference: &'a Inference<'a>,
@@ -44,32 +45,31 @@ impl<'a> Code<'a> {
                 if class.is(flag::PUBLIC | flag::PROTECTED) {
                     inherited.insert(above.name);
                 }
-                let virtuals = class
-                    .methods
-                    .iter()
-                    .filter(|method| !method.is(flag::STATIC | flag::PRIVATE) && &*method.name != CONSTRUCTOR);
-                overridden.extend(virtuals.map(|method| (above.name, method.name, method.descriptor)));
+                for method in &class.methods {
+                    if !method.is(flag::STATIC | flag::PRIVATE) && &*method.name != CONSTRUCTOR {
+                        overridden.insert((above.name, method.name, method.descriptor));
+                    }
+                }
             }
-            field_classes.extend(
-                class
-                    .fields
-                    .iter()
-                    .filter_map(|field| Some((field.holds.class.or(field.made)?, field)))
-                    .map(|(held, field)| (class.key_of(field), held)),
-            );
+            for field in &class.fields {
+                if let Some(held) = field.holds.class.or(field.made) {
+                    field_classes.insert(class.key_of(field), held);
+                }
+            }
         }
         let procedures = &inference.program.procedures;
-        let sorts = |procedure: &&Procedure| {
-            !procedure.header.library
-                && procedure
-                    .body
-                    .commands()
-                    .filter_map(|command| command.callee())
-                    .any(|key| library::takes_comparator(&key))
-        };
-        let with_comparators = procedures.iter().filter(sorts).map(|procedure| procedure.header.group).collect();
+        let mut with_comparators = FxHashSet::default();
+        for Procedure { header, body, .. } in procedures.iter().filter(|procedure| !procedure.header.library) {
+            if body.commands().filter_map(|command| command.callee()).any(|key| library::takes_comparator(&key)) {
+                with_comparators.insert(header.group);
+            }
+        }
         let made_for_fields = fields::made_for_fields(procedures);
         Code { inference, hierarchy, overridden, inherited, field_classes, made_for_fields, with_comparators }
+    }
+
+    pub fn settings(&self) -> &'static Settings {
+        self.inference.options.settings
     }
 
     pub fn has_comparators(&self, class: Sym) -> bool {

@@ -17,7 +17,10 @@ pub fn made_for_fields(procedures: &[Procedure]) -> FxHashMap<Sym, Ty> {
             let is_callers = header.public && matches!(value.op(), Op::Input(_));
             if place.ty().is_reference() && value.op() != Op::Null && !is_callers {
                 let ty = type_made(body, value);
-                made.entry(field.key).and_modify(|known| *known = known.filter(|_| *known == ty)).or_insert(ty);
+                let known = made.entry(field.key).or_insert(ty);
+                if *known != ty {
+                    *known = None;
+                }
             }
         }
     }

@@ -22,7 +22,7 @@ enum Event {
 #[derive(Clone, Default)]
 pub struct Heap {
     /// The inputs that may have been written to any place.
-    pub strewn: InputSet,
+    pub scattered: InputSet,
     /// The latest comes last.
     events: Vec<Event>,
     /// An object, or `None` for a static variable, with a value that was put into it.
@@ -43,7 +43,9 @@ impl Heap {
 
     pub fn allocate(&mut self, object: Expr, length: Option<Expr>) {
         self.events.push(Event::Allocation { object, length });
-        self.contents.extend(length.map(|length| (Some(object), length)));
+        if let Some(length) = length {
+            self.contents.push((Some(object), length));
+        }
     }
 
     /// The object takes some state that is made of the values.
@@ -65,7 +67,7 @@ impl Heap {
             let count = found.len();
             found.extend(rest.extract_if(.., |(holder, _)| holder.is_none_or(is_reached)).map(|(_, value)| value));
             if found.len() == count {
-                return symbols.sources_of(&found) | self.strewn;
+                return symbols.sources_of(&found) | self.scattered;
             }
         }
     }
@@ -93,7 +95,9 @@ impl Heap {
                 }
                 Event::Store { place, .. } => (is_observer && is_seen_by(place, read)).then_some(InputSet::NONE),
                 // Two objects that need not be the same are taken to differ.
-                Event::Clobber(write, sources) => write.hits(read).filter(|is_hit| is_hit.is_true()).map(|_| sources),
+                Event::Clobber(write, sources) => {
+                    write.hits(read).is_some_and(|is_hit| is_hit.is_true()).then_some(sources)
+                }
                 Event::Allocation { object: made, length } if Some(made) == object && !is_observer => {
                     value = if read.op() == Op::Length { length } else { Expr::default_of(read.ty()) };
                     break;
@@ -108,9 +112,14 @@ impl Heap {
                 return unknown;
             }
         }
-        let is_newborn = object.is_some_and(Expr::is_new) && !is_observer;
-        let first = value.or_else(|| Expr::default_of(read.ty()).filter(|_| is_newborn)).unwrap_or(read);
-        aliases.into_iter().rev().fold(first, |older, (is_same, stored)| Expr::ite(is_same, stored, older))
+        if value.is_none() && object.is_some_and(Expr::is_new) && !is_observer {
+            value = Expr::default_of(read.ty());
+        }
+        let mut value = value.unwrap_or(read);
+        for (is_same, stored) in aliases.into_iter().rev() {
+            value = Expr::ite(is_same, stored, value);
+        }
+        value
     }
 }
 

@@ -5,6 +5,7 @@ use crate::expr::pointers::Primitive;
 use crate::expr::{Expr, MemberKind, Op, STRING, Sym, Ty};
 use crate::facts::callee::{CalleeKind, method_key};
 use crate::facts::{Command, Procedure};
+use crate::prose::has_word;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Behaviour {
@@ -75,7 +76,7 @@ impl Method<'_> {
             "print" | "println" => prints && PRINTERS.contains(&self.class),
             "valueOf" if self.class.starts_with("java.math.Big") => params == ["J"],
             name if self.class == "java.util.logging.Logger" => {
-                lists(LOG_LEVELS, name) && params == ["Ljava/lang/String;"]
+                has_word(LOG_LEVELS, name) && params == ["Ljava/lang/String;"]
             }
             "valueOf" => is_box && takes_numbers || prints && self.class == "java.lang.String",
             "hashCode" | "equals" if self.class == "java.lang.Object" => true,
@@ -86,12 +87,8 @@ impl Method<'_> {
     }
 }
 
-fn lists(words: &str, word: &str) -> bool {
-    words.split_whitespace().any(|listed| listed == word)
-}
-
 fn is_among(classes: &str, class: &str) -> bool {
-    class.strip_prefix("java.util.").is_some_and(|name| lists(classes, name))
+    class.strip_prefix("java.util.").is_some_and(|name| has_word(classes, name))
 }
 
 pub fn behaviour(key: &str) -> Behaviour {
@@ -101,12 +98,12 @@ pub fn behaviour(key: &str) -> Behaviour {
         [CONTAINER_INTERFACES, TAKE_NULL, REFUSE_NULL].iter().any(|classes| is_among(classes, method.class));
     let takes_objects = !params.is_empty() && params.iter().all(|&param| param == "Ljava/lang/Object;");
     let is_exact =
-        |&(class, names): &(&str, &str)| class == method.class && (names.is_empty() || lists(names, method.name));
+        |&(class, names): &(&str, &str)| class == method.class && (names.is_empty() || has_word(names, method.name));
     if method.is_harmless(&params) {
         Behaviour::Harmless
-    } else if is_container && takes_objects && lists(CONTAINER_METHODS, method.name) {
+    } else if is_container && takes_objects && has_word(CONTAINER_METHODS, method.name) {
         Behaviour::Container
-    } else if LOCKS.contains(&method.class) && lists("lock unlock", method.name) {
+    } else if LOCKS.contains(&method.class) && has_word("lock unlock", method.name) {
         Behaviour::SelfContained
     } else if CalleeKind::of(key).is_model()
         && (EXACT_MODELS.iter().any(is_exact) || is_container && method.name == "isEmpty")
@@ -161,7 +158,7 @@ pub fn takes_comparator(key: &str) -> bool {
 pub fn is_formatter(key: &str) -> bool {
     Method::of(key).is_some_and(|method| {
         (method.class == STRING || PRINTERS.contains(&method.class))
-            && lists("format formatted printf", method.name)
+            && has_word("format formatted printf", method.name)
             && method.descriptor.contains("[Ljava/lang/Object;)")
     })
 }
@@ -212,7 +209,10 @@ pub fn observed(term: Expr) -> Option<Expr> {
         Op::Int(code @ 0..128) => Some(char::from(code as u8).to_string()),
         _ => None,
     };
-    let text = text_of(receiver).filter(|_| member.key.starts_with("java.lang.String."))?;
+    if !member.key.starts_with("java.lang.String.") {
+        return None;
+    }
+    let text = text_of(receiver)?;
     let position = |found: Option<usize>| Expr::int(found.map_or(-1, |at| at as i128));
     Some(match (&*member.name, &rest.iter().map(text_of).collect::<Option<Vec<_>>>()?[..]) {
         ("trim", []) => Expr::raw(Op::Text(Sym::new(text.trim_matches(|c| c <= ' '))), term.ty(), &[]),

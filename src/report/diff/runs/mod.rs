@@ -24,15 +24,6 @@ use crate::facts::intrinsics::INCOMPLETE;
 use crate::facts::{Assertion, Command, Edge, Kind, Point, Procedure, Write};
 use crate::front::contracts::{InputSet, Run};
 use crate::order::Order;
-use crate::settings;
-
-/// The most runs of one search, and the most that a contract file keeps of a procedure.
-const MOST_RUNS: usize = 16;
-const STORED_RUNS: usize = 3;
-/// A contract file keeps no run whose conditions have more nodes.
-const STORED_SIZE: u32 = 48;
-/// A path takes a branch that could go either way so many times.
-const TURNS: usize = 3;
 
 /// What a search starts from.
 pub struct Start<'a> {
@@ -70,7 +61,8 @@ type Step = Result<(), Ended>;
 
 /// Runs that may show what the procedure does with these inputs, under the assumption.
 pub fn about(code: &Code, start: &Start, wanted: InputSet) -> Vec<Run> {
-    Search::new(code, start, wanted, true, settings::current().diff_steps.get()).run(start, MOST_RUNS)
+    let settings = code.settings();
+    Search::new(code, start, wanted, true, settings.diff_steps.get()).run(start, settings.diff_runs.get())
 }
 
 /// A few runs, found at little cost, for a contract file.
@@ -78,9 +70,10 @@ pub fn to_store(code: &Code, start: &Start) -> Vec<Run> {
     let header = &start.procedure.header;
     let subjects = if header.params().is_empty() { &header.inputs } else { header.params() };
     let wanted = InputSet::mentioned(&header.inputs, subjects);
-    let search = Search::new(code, start, wanted, false, settings::current().stored_steps.get());
-    let mut runs = budget::with_fuel(0, || search.run(start, STORED_RUNS));
-    runs.retain(|run| run.given.size() + run.guards.size() <= STORED_SIZE);
+    let settings = code.settings();
+    let search = Search::new(code, start, wanted, false, settings.stored_steps.get());
+    let mut runs = budget::with_fuel(0, || search.run(start, settings.stored_runs.get()));
+    runs.retain(|run| run.given.size() + run.guards.size() <= settings.stored_size.get_as());
     runs
 }
 
@@ -109,13 +102,13 @@ impl<'a> Search<'a> {
         self.pending.push(Path::new(start.procedure, start.assumed));
         while let Some(mut path) = self.pending.pop() {
             while self.advance(&mut path).is_ok() {}
-            if self.runs.len() >= most && self.is_spoilt(self.checked) {
+            if self.runs.len() >= most && self.doubts_too_much(self.checked) {
                 break;
             }
         }
         self.runs.truncate(most);
         // Of an input that no path checks, every value is accepted, whichever path is the real one.
-        if self.is_complete && self.has_ended_well && !self.is_spoilt(self.checked) {
+        if self.is_complete && self.has_ended_well && !self.doubts_too_much(self.checked) {
             self.runs.retain(|run| !run.doubted.covers(self.checked));
             self.runs
                 .insert(0, Run { doubted: self.checked, for_own_class: self.relies_on_class, ..Run::unconditional() });
@@ -128,17 +121,15 @@ impl<'a> Search<'a> {
         self.runs
     }
 
-    fn is_spoilt(&self, doubted: InputSet) -> bool {
-        match self.needs_all {
-            true => doubted.meets(self.wanted),
-            false => !self.wanted.is_empty() && doubted.covers(self.wanted),
-        }
+    /// Whether a run that doubts these inputs is of no use.
+    fn doubts_too_much(&self, doubted: InputSet) -> bool {
+        if self.needs_all { doubted.meets(self.wanted) } else { !self.wanted.is_empty() && doubted.covers(self.wanted) }
     }
 
     /// Passes one point, and one of the edges that leave it. The others are left for later.
     fn advance(&mut self, path: &mut Path<'a>) -> Step {
-        let is_useless =
-            self.is_spoilt(path.doubted) || path.is_steered && (!self.is_complete || self.is_spoilt(self.checked));
+        let is_useless = self.doubts_too_much(path.doubted)
+            || path.may_be_unreal && (!self.is_complete || self.doubts_too_much(self.checked));
         if self.steps_left == 0 || is_useless {
             self.is_complete = false;
             return Err(Ended);
@@ -230,42 +221,40 @@ impl<'a> Search<'a> {
     }
 
     fn branch(&mut self, path: &mut Path<'a>, edges: &'a [Edge]) -> Step {
-        let test = |edge: &Edge| if let Some(&Command::Assume(test)) = edge.cmd.as_deref() { Some(test) } else { None };
         let Frame { procedure, at, .. } = *path.frame();
         // In bytecode the other edges lead to handlers, and only a failure takes those.
         if let [to_handlers @ .., normal] = edges
             && procedure.header.language.is_managed()
-            && edges.iter().all(|edge| test(edge).is_none())
+            && edges.iter().all(|edge| test_of(edge).is_none())
         {
             path.frame_mut().to_handlers = to_handlers;
             return self.take(path, *normal);
         }
         let mut ways = Vec::new();
         for edge in edges {
-            let condition = test(edge).map_or(Expr::bool(true), |test| self.evaluate(path, test));
+            let condition = test_of(edge).map_or(Expr::bool(true), |test| self.evaluate(path, test));
             if path.allows(condition) {
                 ways.push((*edge, condition));
             }
         }
         let is_open = ways.len() > 1;
-        if is_open && path.frame_mut().count_turn() > TURNS {
+        if is_open && path.frame_mut().count_turn() > self.code.settings().diff_turns.get() {
             return Err(Ended);
         }
         // Later points are nearer to the end, and the last way is taken first.
         ways.order_by_key(|(edge, _)| edge.to);
         let join = path::join_of(&procedure.body, at);
         let enter = |path: &mut Path<'a>, (edge, condition): (Edge, Expr)| {
-            let is_chosen =
-                if test(&edge).is_some() { self.symbols.is_up_to_callers(condition) } else { is_text(procedure) };
-            path.is_steered |= is_open && !is_chosen;
+            let is_test = test_of(&edge).is_some();
+            let is_chosen = if is_test { self.symbols.is_up_to_callers(condition) } else { is_text(procedure) };
+            path.may_be_unreal |= is_open && !is_chosen;
             if is_open && self.symbols.is_nameable(condition) {
                 path.given.push(condition);
             } else if is_open {
-                path.is_steered |= !self.symbols.sources(condition).is_empty();
+                path.may_be_unreal |= !self.symbols.sources(condition).is_empty();
             }
             path.take_branch(condition, join);
-            path.chosen =
-                Some(if test(&edge).is_some() { Edge { cmd: Some(Command::Skip.intern()), ..edge } } else { edge });
+            path.chosen = Some(if is_test { Edge { cmd: Some(Command::Skip.intern()), ..edge } } else { edge });
         };
         let last = ways.pop().ok_or(Ended)?;
         for way in ways {
@@ -319,7 +308,7 @@ impl<'a> Search<'a> {
                 let operands: Vec<Expr> = place.args().iter().map(|&operand| self.evaluate(path, operand)).collect();
                 let value = self.evaluate(path, value);
                 if is_c {
-                    path.heap.strewn |=
+                    path.heap.scattered |=
                         self.symbols.sources(value) | self.symbols.sources_of(operands.get(1..).unwrap_or_default());
                 }
                 if place.op() == Op::Index && procedure.header.language.is_managed() {
@@ -329,7 +318,7 @@ impl<'a> Search<'a> {
             }
             Command::Clobber(write) => {
                 if is_c && write == Write::ANYTHING {
-                    path.heap.strewn = InputSet::ALL;
+                    path.heap.scattered = InputSet::ALL;
                     if !c::is_plain_write(&procedure.body, from, edge) {
                         self.doubt_inputs(path, InputSet::ALL);
                     }
@@ -338,12 +327,14 @@ impl<'a> Search<'a> {
                 path.heap.clobber(write, path.frame().unknowns_from);
             }
             Command::New(variable, ty, length) => {
-                let (object, length) = (self.symbols.object(ty), length.map(|length| self.evaluate(path, length)));
+                let object = self.symbols.object(ty);
+                let length = length.map(|length| self.evaluate(path, length));
                 path.heap.allocate(object, length);
                 path.frame_mut().set(variable, object);
             }
             Command::Copy(variable, original) => {
-                let (copy, original) = (self.symbols.object(variable.ty()), self.evaluate(path, original));
+                let copy = self.symbols.object(variable.ty());
+                let original = self.evaluate(path, original);
                 let length = path.heap.read(original.length(), &mut self.symbols);
                 path.heap.allocate(copy, Some(length));
                 path.heap.fill(copy, &[original], &self.symbols);
@@ -375,9 +366,9 @@ impl<'a> Search<'a> {
     /// The outermost procedure has returned.
     fn finish(&mut self, path: &Path<'a>) -> Step {
         self.has_ended_well = true;
-        if !path.is_steered {
-            let (given, guards) = (Expr::all(path.given.iter().copied()), path.guards.iter().copied());
-            let guards = Expr::all(guards.filter(|&guard| self.symbols.is_nameable(guard)));
+        if !path.may_be_unreal {
+            let given = Expr::all(path.given.iter().copied());
+            let guards = Expr::all(path.guards.iter().copied().filter(|&guard| self.symbols.is_nameable(guard)));
             self.runs.push(Run {
                 given,
                 guards,
@@ -388,6 +379,10 @@ impl<'a> Search<'a> {
         }
         Err(Ended)
     }
+}
+
+fn test_of(edge: &Edge) -> Option<Expr> {
+    if let Some(&Command::Assume(test)) = edge.cmd.as_deref() { Some(test) } else { None }
 }
 
 /// Bytecode with this note has no body. C has it for the checks that `infer` leaves out.

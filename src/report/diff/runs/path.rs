@@ -86,7 +86,7 @@ pub struct Path<'a> {
     /// Those whose ways have met again. They may have decided any value since, by what they did or left undone.
     pub closed_branches: Vec<Expr>,
     /// It has taken a branch that is not up to the caller, so no real call may follow it.
-    pub is_steered: bool,
+    pub may_be_unreal: bool,
 }
 
 impl<'a> Path<'a> {
@@ -102,7 +102,7 @@ impl<'a> Path<'a> {
             doubted: InputSet::NONE,
             branches: Vec::new(),
             closed_branches: Vec::new(),
-            is_steered: false,
+            may_be_unreal: false,
         }
     }
 
@@ -197,7 +197,7 @@ pub fn join_of(body: &Body, branch: Point) -> Point {
             return Point(u32::MAX);
         }
         furthest = edges.iter().map(|edge| edge.to).fold(furthest, Point::max);
-        at = Point(at.0 + 1);
+        at = Point(at.index() as u32 + 1);
         if at >= furthest {
             return at;
         }

@@ -32,6 +32,7 @@ mod python;
 mod random;
 mod reading;
 mod released;
+mod rule_files;
 mod rules;
 mod scale;
 mod settings;

@@ -1,6 +1,6 @@
-//! What the first release stored still opens.
+//! What earlier releases stored still opens.
 
-use crate::support::{Scratch, assert_same, files_in, read, repo};
+use crate::support::{Conditions, Scratch, assert_same, files_in, read, repo};
 
 fn stored(name: &str) -> String {
     repo(&format!("tests/cases/released/{name}"))
@@ -77,4 +77,45 @@ fn its_rule_folders_and_queries_may_use_names_that_are_now_built_in() {
 fn its_facts_of_c_open() {
     let found = Scratch::new().conditions(&[&stored("c_facts")]);
     assert_eq!(found["front"], ["ring != null", "ring.head >= 0", "ring.head <= 7"]);
+}
+
+/// With all that the second release stored, and its class compiled.
+fn second_release() -> Scratch {
+    let (scratch, mut pending) = (Scratch::new(), vec![stored("0.2")]);
+    while let Some(path) = pending.pop() {
+        if std::path::Path::new(&path).is_dir() {
+            pending.extend(files_in(&path));
+        } else {
+            scratch.write(path.strip_prefix(&stored("0.2/")).unwrap(), read(&path));
+        }
+    }
+    scratch.javac("classes", &["Noisy.java"]);
+    scratch
+}
+
+#[test]
+fn the_configuration_rules_queries_and_environments_of_the_second_release_open() {
+    let scratch = second_release();
+    assert_same(&scratch.conditions(&["classes"]), &scratch.conditions(&["classes", "--no-config"]));
+    let report = scratch.run(&["check", "classes"]).expect(1);
+    assert!(report.out.starts_with("Noisy.java:8: ") && report.out.ends_with("1 finding, and 1 excluded.\n"));
+    assert_eq!(report.err, "");
+    let alarms = scratch.run(&["alarms", "sensor.c", "--environment", "sensor.env"]).expect(1).out;
+    assert!(alarms.starts_with("sensor.c:7: ") && alarms.ends_with("2 of 3 checks proved, 1 alarm.\n"), "{alarms}");
+    for rules in [&[][..], &["--no-config"]] {
+        let query = ["query", "classes", "query.dl", "--only", "Noisy.share", "--format", "csv"];
+        let sorts = scratch.run(&[&query[..], rules].concat()).ok();
+        assert_eq!(sorts.lines().skip(1).count(), 4, "{sorts}");
+    }
+}
+
+#[test]
+fn the_noise_switches_of_the_second_release_still_work_beside_names_that_are_now_built_in() {
+    let scratch = second_release();
+    let mine = "relation dropped(Point); relation tidy_clause(i64); relation may_sprawl(i64); dropped(p) <-- entry(p);";
+    scratch.write("rules/mine.dl", mine);
+    let noisy = |found: Conditions| ["Noisy.ring([II)I", "Noisy.joined([I[I)[I"].map(|key| !found[key].is_empty());
+    assert_eq!(noisy(scratch.conditions(&["classes"])), [false; 2]);
+    scratch.write("rules/noise.dl", scratch.read("rules/noise.dl").replace("noise(\"unbreakable\")", "// "));
+    assert_eq!(noisy(scratch.conditions(&["classes"])), [true; 2]);
 }

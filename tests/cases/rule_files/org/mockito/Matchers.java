@@ -1,0 +1,3 @@
+package org.mockito;
+
+public class Matchers { public static int anyInt() { return 0; } }

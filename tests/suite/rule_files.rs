@@ -1,0 +1,86 @@
+//! Each rule file decides something: without its rules, some result on a small input changes.
+
+use std::collections::BTreeMap;
+
+use crate::rules::rule_files;
+use crate::support::{Scratch, read, repo};
+
+/// Each command, with the files that its output depends on.
+const CASES: &[(&str, &[&str])] = &[
+    (
+        "infer small.imp",
+        &["backward.dl", "cursors.dl", "feed.dl", "forward.dl", "segments.dl", "steps.dl", "summary.dl"],
+    ),
+    ("infer small.imp", &["program/calls.dl"]),
+    ("infer small.imp --analysis propagation", &["propagation.dl"]),
+    ("infer small.imp --analysis numeric", &["numeric.dl", "numeric_use.dl"]),
+    ("infer small.imp --analysis exhaustive --only checked", &["exhaustive.dl"]),
+    ("infer classes --only Contracts", &["noise.dl", "dropped.dl", "settings.dl", "program/values.dl"]),
+    (
+        "infer classes --only Contracts --closed-world",
+        &["program/closed_world.dl", "program/dispatch.dl", "program/types.dl"],
+    ),
+    ("query classes dropped --only Contracts", &["dropped_early.dl"]),
+    ("check classes", &["findings.dl", "check.dl", "doomed.dl", "ruled_out.dl"]),
+    ("check classes", &["excuses.dl", "deliberate.dl", "excused_branches.dl", "jvm/jdk.dl"]),
+    ("check classes", &["jvm/assertions.dl", "jvm/junit.dl", "jvm/kotlin.dl", "jvm/mocks.dl", "jvm/testng.dl"]),
+    ("alarms loop.c", &["alarms.dl"]),
+];
+
+const JAVA_SOURCES: [&str; 5] = [
+    "Contracts.java",
+    "Mistakes.java",
+    "org/junit/Test.java",
+    "org/mockito/Matchers.java",
+    "org/testng/annotations/Test.java",
+];
+
+fn is_declaration(line: &str) -> bool {
+    line.starts_with("relation ") || line.starts_with("lattice ")
+}
+
+fn has_rules(text: &str) -> bool {
+    text.lines().any(|line| !line.is_empty() && !line.starts_with("//") && !is_declaration(line))
+}
+
+fn inputs() -> Scratch {
+    let (scratch, stored) = (Scratch::new(), |name: &str| repo(&format!("tests/cases/rule_files/{name}")));
+    for name in ["small.imp", "loop.c"] {
+        scratch.write(name, read(stored(name)));
+    }
+    scratch.javac("classes", &JAVA_SOURCES.map(stored).each_ref().map(String::as_str));
+    scratch.run(&["rules", "-o", "rules"]).ok();
+    scratch
+}
+
+/// An error is no result.
+#[track_caller]
+fn result(scratch: &Scratch, command: &str) -> String {
+    let output = scratch.run(&Vec::from_iter(command.split(' ').chain(["--rules", "rules"])));
+    assert!(output.status <= 1, "{command}: {}", output.err);
+    output.out
+}
+
+#[test]
+fn each_file_with_rules_has_a_case() {
+    for path in rule_files() {
+        let name = path.strip_prefix(&repo("rules/")).unwrap();
+        let has_case = CASES.iter().any(|(_, files)| files.contains(&name));
+        assert_eq!(has_case, has_rules(&read(&path)), "{name}");
+    }
+}
+
+#[test]
+fn each_file_changes_a_result_when_its_rules_are_removed() {
+    let (scratch, mut usual) = (inputs(), BTreeMap::new());
+    for &(command, files) in CASES {
+        let usual = usual.entry(command).or_insert_with(|| result(&scratch, command));
+        for file in files {
+            let path = format!("rules/{file}");
+            let text = scratch.read(&path);
+            scratch.write(&path, Vec::from_iter(text.lines().filter(|line| is_declaration(line))).join("\n"));
+            assert_ne!(result(&scratch, command), *usual, "`{command}` is the same without the rules of {file}");
+            scratch.write(&path, text);
+        }
+    }
+}

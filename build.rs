@@ -76,7 +76,10 @@ fn generate() -> Outcome<()> {
     let needed = rules.needed_for("target");
     let needed = quote!(pub const NEEDED: &[&str] = &[#(#needed),*];);
     fs::write(out.join("program_rules.rs"), format!("{needed}\n{}", ascent::program(&rules)))?;
-    BENCHMARKED.iter().try_for_each(|(name, given)| compile_example(name, given, &out))
+    for (name, given) in BENCHMARKED {
+        compile_example(name, given, &out)?;
+    }
+    Ok(())
 }
 
 /// For `benches/engines.rs`: the example's rules as an Ascent program, and as text.

@@ -80,7 +80,10 @@ fn variables(term: &Term) -> Vec<Sym> {
 
 /// The variable, if the term is just that.
 fn as_variable(term: &Term) -> Option<Sym> {
-    if let Shape::Variable(name) = term.shape { Some(name).filter(|_| term.span == term.written) } else { None }
+    match term.shape {
+        Shape::Variable(name) if term.span == term.written => Some(name),
+        _ => None,
+    }
 }
 
 /// What the item binds, unless it is an atom.
@@ -140,8 +143,10 @@ impl<'a> Join<'a> {
     /// The text's order, except that an atom which shares no variable with those before it waits for one that does.
     fn next(&self, items: &[&Item]) -> usize {
         let is_joined = |atom: &Atom| atom.args.iter().any(|arg| self.is_known(arg) && !variables(arg).is_empty());
-        let joined = items.iter().position(|item| matches!(item, Item::Atom(atom) if is_joined(atom)));
-        joined.filter(|_| matches!(items[0], Item::Atom(_))).unwrap_or(0)
+        if !matches!(items[0], Item::Atom(_)) {
+            return 0;
+        }
+        items.iter().position(|item| matches!(item, Item::Atom(atom) if is_joined(atom))).unwrap_or(0)
     }
 
     fn item(&mut self, item: &'a Item) {
@@ -284,9 +289,12 @@ impl<'a> Join<'a> {
             let (number, row) = (self.set.number(head), self.row_of(head));
             let relation = &self.set.relations[number];
             let table = relation.field();
-            let add = |row: TokenStream| match relation.lattice {
-                true => quote!(_tables.#table.join(#row, #number, &mut _tables.progress);),
-                false => quote!(_tables.#table.add(#row);),
+            let add = |row: TokenStream| {
+                if relation.lattice {
+                    quote!(_tables.#table.join(#row, #number, &mut _tables.progress);)
+                } else {
+                    quote!(_tables.#table.add(#row);)
+                }
             };
             // A table that the loops are reading takes its new rows after them.
             if self.rule.atoms().any(|atom| atom.relation == head.relation) {

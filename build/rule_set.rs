@@ -44,7 +44,7 @@ impl RuleFile {
 
 impl<'a> RuleSet<'a> {
     pub fn read(files: &'a [RuleFile]) -> Result<RuleSet<'a>, String> {
-        let located = |Problem(file, fault)| files[file].error(fault);
+        let located = |Problem { file, fault }| files[file].error(fault);
         let (mut relations, mut view, mut parsed) = (Vec::new(), View::default(), Vec::new());
         for (index, file) in files.iter().enumerate() {
             let contents = syntax::parse(&file.text).map_err(|fault| file.error(fault))?;

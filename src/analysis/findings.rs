@@ -56,7 +56,7 @@ functions! {
     /// The arguments of the call for those inputs of the summary that the clause mentions.
     fn arguments_in(c: Cmd, s: Summary, clause: Expr) -> Vec<Expr> {
         let Command::Call { args, .. } = c.get() else { return Vec::new() };
-        s.inputs.iter().zip(args).filter(|(input, _)| clause.mentions(**input)).map(|pair| *pair.1).collect()
+        s.inputs.iter().zip(args).filter(|(input, _)| clause.mentions(**input)).map(|(_, &arg)| arg).collect()
     }
 
     /// Whether it is a literal, or a static final field.

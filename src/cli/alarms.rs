@@ -26,8 +26,10 @@ impl Start {
             ("--contracts", !common.contracts.is_empty()),
             ("--analysis", !common.analysis.is_empty()),
         ];
-        for (option, _) in idle.iter().filter(|option| option.1) {
-            warn(format!("{option} has no effect on these alarms"));
+        for (option, is_idle) in idle {
+            if is_idle {
+                warn(format!("{option} has no effect on these alarms"));
+            }
         }
         let request = Request { environment: Some(environment.clone()), ..common.request(inputs) };
         Ok((session::load(&request, options)?, environment))
@@ -41,11 +43,8 @@ impl Start {
             None => &*header.name == "main" || header.name.ends_with(".main"),
         };
         let is_start = program.reported().any(|(_, procedure)| is_entry(&procedure.header));
-        let entries = program
-            .reported()
-            .filter(|(_, procedure)| !is_start || is_entry(&procedure.header))
-            .map(|(number, _)| number)
-            .collect();
+        let starts = program.reported().filter(|(_, procedure)| !is_start || is_entry(&procedure.header));
+        let entries = starts.map(|(number, _)| number).collect();
         Ok(Job { procedures: &program.procedures, environment, entries, is_start, shows_all: false })
     }
 }

@@ -67,7 +67,9 @@ fn infer(args: &args::Infer, configuration: &Configuration) -> Result<Status> {
     request.with_outline |= args.format == InferFormat::Jml;
     let program = session::load(&request, &options)?;
     let needs_bytecode = matches!(args.format, InferFormat::Java | InferFormat::Jml | InferFormat::Intellij);
-    if let Some((_, other)) = program.reported().find(|entry| needs_bytecode && !entry.1.header.language.is_managed()) {
+    if needs_bytecode
+        && let Some((_, other)) = program.reported().find(|(_, procedure)| !procedure.header.language.is_managed())
+    {
         return Err(Error::invalid(other.header.group, "this format is for Java, so it needs classes as input"));
     }
     let inference = session::infer(&program, &options)?;
@@ -102,8 +104,11 @@ fn check(args: &args::Check, configuration: &Configuration) -> Result<Status> {
     let inference = session::infer(&program, &options)?;
     let mut all = findings::collect(&inference);
     let total = all.len();
-    for idle in findings::exclude(&mut all, &args.exclusions).iter().filter(|_| common.only.is_empty()) {
-        warn(format!("the exclusion of {idle} matches no finding"));
+    let idle = findings::exclude(&mut all, &args.exclusions);
+    if common.only.is_empty() {
+        for exclusion in idle {
+            warn(format!("the exclusion of {exclusion} matches no finding"));
+        }
     }
     let (included, new) = (all.len(), known.hide(all));
     let hidden = findings::Hidden { excluded: total - included, known: included - new.len() };
@@ -148,8 +153,10 @@ fn facts(args: &args::Facts, configuration: &Configuration) -> Result<Status> {
 fn verify(args: &args::Verify, configuration: &Configuration) -> Result<Status> {
     let options = args.common.options(configuration);
     let mut program = session::load(&args.common.request(&args.inputs), &options)?;
-    for procedure in program.procedures.iter_mut().filter(|_| args.no_runtime_assertions) {
-        procedure.body.assertions.retain(|assertion| !assertion.kind.is_implicit());
+    if args.no_runtime_assertions {
+        for procedure in &mut program.procedures {
+            procedure.body.assertions.retain(|assertion| !assertion.kind.is_implicit());
+        }
     }
     let inference = session::infer(&program, &options)?;
     let verification = Verification::new(&inference, args.inferred)?;

@@ -26,14 +26,17 @@ pub fn expand(given: impl Iterator<Item = OsString>) -> Result<Expanded> {
             _ => args.push(arg),
         }
     }
-    if let Some(end) =
-        args.iter().position(|arg| arg == "--").filter(|&end| args[..end].iter().any(|arg| c::is_input(Path::new(arg))))
+    if let Some(end) = args.iter().position(|arg| arg == "--")
+        && args[..end].iter().any(|arg| c::is_input(Path::new(arg)))
     {
         let options = args.split_off(end).into_iter().skip(1);
         args.extend(options.map(|option| ["--compiler-option=".into(), option].into_iter().collect::<OsString>()));
     }
-    let options = args.iter_mut().take_while(|arg| *arg != "--");
-    options.filter(|arg| *arg == "-cp" || *arg == "-classpath").for_each(|arg| *arg = "--classpath".into());
+    for arg in args.iter_mut().take_while(|arg| *arg != "--") {
+        if arg == "-cp" || arg == "-classpath" {
+            *arg = "--classpath".into();
+        }
+    }
     Ok(Expanded { args, files })
 }
 

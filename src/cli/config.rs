@@ -66,10 +66,10 @@ pub fn apply(command: &mut Command) -> Result<()> {
     let (source, folder) = (Source::read(&path)?, path.parent().unwrap_or(Path::new("")));
     let mut config: Config = toml::from_str(&source.text)
         .map_err(|error| error_at(&source, error.span().unwrap_or_default(), error.message()))?;
-    if let Some((range, fault)) =
-        config.exclude.iter().find_map(|exclusion| Some((exclusion.span(), exclusion.get_ref().fault()?)))
-    {
-        return Err(error_at(&source, range, fault));
+    for exclusion in &config.exclude {
+        if let Some(fault) = exclusion.get_ref().fault() {
+            return Err(error_at(&source, exclusion.span(), fault));
+        }
     }
     add_common(common, &mut config, &source, folder)?;
     if let Command::Check(check) = command {
@@ -96,7 +96,7 @@ fn add_common(common: &mut Common, config: &mut Config, source: &Source, folder:
     common.models.extend(std::mem::take(&mut config.models).paths(folder));
     common.rules = common.rules.take().or(config.rules.take().map(|rules| folder.join(rules)));
     common.closed_world |= config.closed_world;
-    config.set.retain(|name, _| common.set.iter().all(|given| given.0 != *name));
+    config.set.retain(|name, _| common.set.iter().all(|(given, _)| given != name));
     common.set.extend(std::mem::take(&mut config.set));
     if common.closed_world && !common.contracts.is_empty() {
         return Err(Error::invalid(

@@ -129,7 +129,7 @@ impl args::Query {
     /// The folder that it writes, where it writes no single file.
     pub fn folder(&self) -> Option<&Path> {
         let writes_tables = self.input.is_some() && !self.explain && !self.functions;
-        self.common.folder_unless(&["csv", "facts", "json", "txt", "tsv"]).filter(|_| writes_tables)
+        if writes_tables { self.common.folder_unless(&["csv", "facts", "json", "txt", "tsv"]) } else { None }
     }
 
     /// Which files a query reads and writes is known only once it is parsed.
@@ -148,15 +148,19 @@ pub fn check(command: &Command, common: &Common, argument_files: &[PathBuf]) -> 
         Command::Query(query) => query.folder(),
         Command::Facts(facts) => {
             let folder = common.output_folder("`facts`")?;
-            tables::file_names(facts.format).try_for_each(|name| reads.spare(&folder.join(name)))?;
+            for name in tables::file_names(facts.format) {
+                reads.spare(&folder.join(name))?;
+            }
             tables::check_form(folder, facts.format)?;
             Some(folder)
         }
         _ => None,
     };
     let scripts = if let Command::Verify(verify) = command { verify.smt.as_deref() } else { None };
-    folder.into_iter().chain(scripts).try_for_each(files::check_folder)?;
-    let Some(file) = common.output_file().filter(|_| folder.is_none()) else { return Ok(()) };
+    for written in [folder, scripts].into_iter().flatten() {
+        files::check_folder(written)?;
+    }
+    let (Some(file), None) = (common.output_file(), folder) else { return Ok(()) };
     reads.spare(file)?;
     match scripts {
         Some(scripts) if scripts.starts_with(file) => Err(Error::invalid(file.display(), "--smt makes this a folder")),

@@ -68,10 +68,7 @@ impl Search {
 pub fn may_include(inputs: &[&PathBuf], options: &[String], file: &Path) -> bool {
     let mut search = Search::default();
     for input in inputs {
-        match files::extension(input) == "c" {
-            true => search.add_file(input),
-            false => search.add_database(input),
-        }
+        if files::extension(input) == "c" { search.add_file(input) } else { search.add_database(input) }
     }
     for option in options {
         search.add_option(option, Path::new("."));
@@ -83,6 +80,8 @@ pub fn may_include(inputs: &[&PathBuf], options: &[String], file: &Path) -> bool
         if untried.is_empty() {
             return search.files.iter().any(|found| files::is_same(found, file));
         }
-        untried.iter().for_each(|path| search.add_file(path));
+        for path in &untried {
+            search.add_file(path);
+        }
     }
 }

@@ -21,8 +21,10 @@ pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status
     let scope = if args.program { Scope::Program } else { Scope::Procedure };
     let folder = args.folder();
     let is_question = args.query.is_some() || folder.is_some() || !args.show.is_empty();
-    let Some(input) = args.input.as_ref().filter(|_| !args.functions && is_question) else {
-        args.input.iter().try_for_each(|input| input.metadata().map(drop).map_err(Error::io(input)))?;
+    let (Some(input), true) = (&args.input, is_question && !args.functions) else {
+        if let Some(input) = &args.input {
+            input.metadata().map_err(Error::io(input))?;
+        }
         if args.explain || !args.facts.is_empty() || !args.show.is_empty() {
             return Err(Error::Usage("--explain, --facts and --show need an input and a query".to_owned()));
         }
@@ -50,14 +52,11 @@ pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status
     let program = session::load(&query.narrow(common.request(std::slice::from_ref(input))), &options)?;
     let inference =
         if query.needs_results() { session::infer(&program, &options)? } else { Inference::empty(&program, &options) };
-    match args.explain {
-        true => common
-            .emit(with_progress(query.procedures(&inference).len(), |advance| query.explain(&inference, advance))?)?,
-        false => {
-            let tables =
-                with_progress(query.procedures(&inference).len(), |advance| query.tables(&inference, advance))?;
-            write_tables(&tables, args, folder)?;
-        }
+    let procedures = query.procedures(&inference).len();
+    if args.explain {
+        common.emit(with_progress(procedures, |advance| query.explain(&inference, advance))?)?;
+    } else {
+        write_tables(&with_progress(procedures, |advance| query.tables(&inference, advance))?, args, folder)?;
     }
     Ok(session::status(&program, false))
 }
@@ -91,7 +90,13 @@ fn write_tables(tables: &[Table], args: &args::Query, folder: Option<&Path>) -> 
         }
         (None, QueryFormat::Text) => args.common.emit(tables.iter().map(Table::text).collect::<Vec<_>>().join("\n")),
         (None, QueryFormat::Json) => args.common.emit(table::json(tables)),
-        (None, _) => tables.iter().try_for_each(|table| args.common.emit(file(table)?.1)),
+        (None, _) => {
+            for table in tables {
+                let (_, content) = file(table)?;
+                args.common.emit(content)?;
+            }
+            Ok(())
+        }
     }
 }
 

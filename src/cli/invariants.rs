@@ -27,7 +27,9 @@ pub fn run(args: &Invariants, configuration: &Configuration) -> Result<Status> {
         Domain::All => None,
         _ => has_start.then_some("--entry and --environment are for the domain `all`"),
     };
-    refusal.map_or(Ok(()), |cause| Err(Error::Usage(cause.to_owned())))?;
+    if let Some(cause) = refusal {
+        return Err(Error::Usage(cause.to_owned()));
+    }
     let options = args.common.options(configuration);
     let (program, listings) =
         if domain == Domain::All { of_alarms(args, &options)? } else { of_rules(args, domain, &options)? };

@@ -92,8 +92,12 @@ pub fn load(request: &Request, options: &Options) -> Result<Program> {
     let request = &Request { settings: options.settings, ..request.clone() };
     let read = || progress::spinning("reading", || Program::load(request, options.engine.clone()));
     let program = profile::stage("reading and lowering", read)?;
-    program.diagnostics.notes.iter().for_each(|note| say("note", note));
-    program.diagnostics.damage.iter().for_each(|error| say("skipped", error));
+    for note in &program.diagnostics.notes {
+        say("note", note);
+    }
+    for error in &program.diagnostics.damage {
+        say("skipped", error);
+    }
     Ok(program)
 }
 
@@ -104,9 +108,11 @@ pub fn infer<'a>(program: &'a Program, options: &'a Options) -> Result<Inference
 }
 
 pub fn status(program: &Program, findings: bool) -> Status {
-    match program.diagnostics.damage.is_empty() {
-        false => Status::PartlyUnreadable,
-        true if findings => Status::Findings,
-        true => Status::Clean,
+    if !program.diagnostics.damage.is_empty() {
+        Status::PartlyUnreadable
+    } else if findings {
+        Status::Findings
+    } else {
+        Status::Clean
     }
 }

@@ -16,5 +16,9 @@ pub use typing::Checker;
 
 use crate::syntax::span::Fault;
 
-/// A fault in the file with this index.
-pub struct Problem(pub usize, pub Fault);
+/// A fault in one of the rule files.
+pub struct Problem {
+    /// Its position among the rule files.
+    pub file: usize,
+    pub fault: Fault,
+}

@@ -68,9 +68,12 @@ pub fn declare_all(
     for declaration in &file.declarations {
         let name = declaration.name.as_str();
         if view.insert(name, relations.len()).is_some() {
-            return Err(Problem(index, declaration.span.fault(format!("the relation `{name}` is declared twice"))));
+            return Err(Problem {
+                file: index,
+                fault: declaration.span.fault(format!("the relation `{name}` is declared twice")),
+            });
         }
-        relations.push(declare(declaration, index, scope, vocabulary).map_err(|fault| Problem(index, fault))?);
+        relations.push(declare(declaration, index, scope, vocabulary).map_err(|fault| Problem { file: index, fault })?);
     }
     Ok(())
 }
@@ -86,16 +89,17 @@ pub fn declare(
         return Err(span.fault(format!("a relation has at most {MOST_COLUMNS} columns")));
     }
     let is_lattice_type = |name: Sym| vocabulary.is_none_or(|known| known.lattices.contains(&name.as_str()));
-    if lattice && columns.last().is_none_or(|&(name, _)| !is_lattice_type(name)) {
-        let span = columns.last().map_or(span, |&(_, span)| span);
+    if lattice && columns.last().is_none_or(|last| !is_lattice_type(last.type_name)) {
+        let span = columns.last().map_or(span, |last| last.span);
         let types = vocabulary.map_or(String::new(), |known| format!(": one of {}", known.lattices.join(", ")));
         return Err(span.fault(format!("a lattice's last column needs a lattice type{types}")));
     }
-    let columns = columns.iter().map(|&(name, span)| column(name, span, vocabulary)).collect::<Parsed<_>>()?;
+    let columns = columns.iter().map(|&column| column_type(column, vocabulary)).collect::<Parsed<_>>()?;
     Ok(Relation { lattice, doc: doc.clone(), file, span, ..Relation::new(name.as_str(), columns, scope) })
 }
 
-fn column(name: Sym, span: Span, vocabulary: Option<&Vocabulary>) -> Parsed<Type> {
+fn column_type(column: syntax::Column, vocabulary: Option<&Vocabulary>) -> Parsed<Type> {
+    let syntax::Column { type_name: name, span } = column;
     let Some(vocabulary) = vocabulary.filter(|known| !known.types.contains(&name.as_str())) else {
         return Ok(Type::Named(name.as_str()));
     };

@@ -74,7 +74,7 @@ fn check_monotone(relations: &[Relation], rule: &Rule, recursive: &[usize]) -> R
                 "unstratified {noun}, that is {noun} through recursion: `{used}` is {verb} here, but itself depends on \
                  `{head}`; derive it in full with rules that do not use `{head}`"
             );
-            return Err(Problem(rule.file, atom.span.fault(message)));
+            return Err(Problem { file: rule.file, fault: atom.span.fault(message) });
         }
     }
     Ok(())

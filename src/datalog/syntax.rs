@@ -14,8 +14,14 @@ pub struct File {
 pub struct Declaration {
     pub name: Sym,
     pub lattice: bool,
-    pub columns: Vec<(Sym, Span)>,
+    pub columns: Vec<Column>,
     pub doc: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Column {
+    pub type_name: Sym,
     pub span: Span,
 }
 
@@ -131,7 +137,7 @@ fn declaration(parser: &mut Parser, doc: String) -> Parsed<Declaration> {
     parser.advance();
     let (span, name) = (parser.span(), parser.name()?);
     parser.expect("(")?;
-    let columns = parser.list(")", |parser| Ok((parser.span(), parser.name()?)).map(|(span, name)| (name, span)))?;
+    let columns = parser.list(")", |parser| Ok(Column { span: parser.span(), type_name: parser.name()? }))?;
     parser.expect(";")?;
     Ok(Declaration { name, lattice, columns, doc, span })
 }

@@ -6,7 +6,7 @@ use super::{Aggregator, Atom, Code, Item, Relation, Rule, Scope, Signature, Type
 use crate::expr::Sym;
 use crate::hints::suggestion;
 use crate::prose::listed;
-use crate::syntax::span::{Parsed, Span};
+use crate::syntax::span::{Fault, Parsed, Span};
 
 const INT: Type = Type::Named("i64");
 const BOOL: Type = Type::Named("bool");
@@ -16,7 +16,12 @@ pub struct Checker<'a> {
     view: &'a View,
     vocabulary: Option<&'a Vocabulary>,
     /// By slot.
-    variables: Vec<(Sym, Type)>,
+    variables: Vec<Variable>,
+}
+
+struct Variable {
+    name: Sym,
+    ty: Type,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -61,10 +66,10 @@ impl<'a> Checker<'a> {
 
     /// The variables that first occur in the atom are its own, and mean nothing after it.
     fn aggregate(&mut self, result: &syntax::Term, call: &syntax::Term, atom: &syntax::Atom) -> Parsed<Item> {
-        let named = |entry: &&(&str, Aggregator)| matches!(call.shape, Shape::Call(name) if &*name == entry.0);
         let expected = || call.span.fault("expected `count()`, or `sum`, `min` or `max` of one variable of the atom");
-        let (&(_, aggregator), first_inner) =
-            (AGGREGATORS.iter().find(named).ok_or_else(expected)?, self.variables.len());
+        let Shape::Call(called) = call.shape else { return Err(expected()) };
+        let &(_, aggregator) = AGGREGATORS.iter().find(|(name, _)| *name == &*called).ok_or_else(expected)?;
+        let first_inner = self.variables.len();
         let atom = self.atom(atom, Role::Positive)?;
         let (over, ty) = match (aggregator, &call.parts[..]) {
             (Aggregator::Count, []) => (None, INT),
@@ -77,16 +82,18 @@ impl<'a> Checker<'a> {
             }
             _ => return Err(expected()),
         };
-        self.variables[first_inner..].iter_mut().for_each(|(name, _)| *name = Sym::default());
+        for inner in &mut self.variables[first_inner..] {
+            inner.name = Sym::default();
+        }
         Ok(Item::Aggregate { result: self.pattern(result, &ty)?, aggregator, over, atom })
     }
 
     fn slot(&self, name: Sym) -> Option<usize> {
-        self.variables.iter().position(|variable| variable.0 == name)
+        self.variables.iter().position(|variable| variable.name == name)
     }
 
     fn bind(&mut self, name: Sym, ty: &Type) -> Code {
-        self.variables.push((name, ty.clone()));
+        self.variables.push(Variable { name, ty: ty.clone() });
         Code::Slot(self.variables.len() - 1)
     }
 
@@ -128,13 +135,10 @@ impl<'a> Checker<'a> {
             (Shape::Tuple, Type::Unchecked) => {
                 pattern.parts.iter().map(|part| self.pattern(part, ty)).collect::<Parsed<_>>().map(Code::Tuple)
             }
-            (Shape::Tuple, Type::Tuple(items)) if items.len() == pattern.parts.len() => pattern
-                .parts
-                .iter()
-                .zip(items)
-                .map(|(part, ty)| self.pattern(part, ty))
-                .collect::<Parsed<_>>()
-                .map(Code::Tuple),
+            (Shape::Tuple, Type::Tuple(items)) if items.len() == pattern.parts.len() => {
+                let parts = pattern.parts.iter().zip(items).map(|(part, ty)| self.pattern(part, ty));
+                Ok(Code::Tuple(parts.collect::<Parsed<_>>()?))
+            }
             _ => Err(pattern.span.fault(format!("mismatched types: this pattern cannot match `{ty}`"))),
         }
     }
@@ -142,9 +146,10 @@ impl<'a> Checker<'a> {
     fn atom(&mut self, atom: &syntax::Atom, role: Role) -> Parsed<Atom> {
         let name = atom.relation;
         let Some(&index) = self.view.get(&*name) else {
-            let hint = match self.functions().iter().any(|function| function.name == &*name) {
-                true => "; it is a function, so write `if` or `let` before it".to_owned(),
-                false => suggestion(&name, self.view.keys().copied()),
+            let hint = if self.functions().iter().any(|function| function.name == &*name) {
+                "; it is a function, so write `if` or `let` before it".to_owned()
+            } else {
+                suggestion(&name, self.view.keys().copied())
             };
             return Err(atom.span.fault(format!("unknown relation `{name}`{hint}")));
         };
@@ -187,26 +192,22 @@ impl<'a> Checker<'a> {
                 return Err(term.span.fault("`_` has no value, so it can stand only in an atom of the body"));
             }
             Shape::Variable(name) => {
-                let hint = || {
-                    suggestion(
-                        &name,
-                        self.variables.iter().map(|variable| variable.0.as_str()).filter(|other| other.len() > 1),
-                    )
-                };
-                let slot = self.slot(name).ok_or_else(|| {
-                    term.span
-                        .fault(format!("unbound variable `{name}`: nothing before this in the body binds it{}", hint()))
-                })?;
-                (Code::Slot(slot), self.variables[slot].1.clone())
+                let slot = self.slot(name).ok_or_else(|| self.unbound(name, term.span))?;
+                (Code::Slot(slot), self.variables[slot].ty.clone())
             }
             Shape::Tuple => {
-                let (codes, types) =
-                    term.parts.iter().map(|part| self.term(part)).collect::<Parsed<Vec<_>>>()?.into_iter().unzip();
+                let (codes, types) = term.parts.iter().map(|part| self.term(part)).collect::<Parsed<_>>()?;
                 (Code::Tuple(codes), Type::Tuple(types))
             }
             Shape::Call(name) => self.call(name, term)?,
             Shape::Operator(sign) => self.operator(sign, &term.parts)?,
         })
+    }
+
+    fn unbound(&self, name: Sym, span: Span) -> Fault {
+        let bound = self.variables.iter().map(|variable| variable.name.as_str());
+        let hint = suggestion(&name, bound.filter(|other| other.len() > 1));
+        span.fault(format!("unbound variable `{name}`: nothing before this in the body binds it{hint}"))
     }
 
     fn call(&self, name: Sym, term: &syntax::Term) -> Parsed<(Code, Type)> {
@@ -231,7 +232,7 @@ impl<'a> Checker<'a> {
         {
             (vocabulary.check_pattern)(pattern).map_err(|cause| span.fault(cause))?;
         }
-        let args = term.parts.iter().zip(&function.params).map(|(arg, param)| self.term_of(arg, &param.1));
+        let args = term.parts.iter().zip(&function.params).map(|(arg, (_, ty))| self.term_of(arg, ty));
         Ok((Code::Call(position, args.collect::<Parsed<_>>()?), function.result.clone()))
     }
 
@@ -247,7 +248,10 @@ impl<'a> Checker<'a> {
             _ => (INT, INT),
         };
         expect(&found, &operands, parts[0].span)?;
-        let rest = parts[1..].iter().map(|part| self.term_of(part, &operands));
-        Ok((Code::Operator(sign, [Ok(first)].into_iter().chain(rest).collect::<Parsed<_>>()?), result))
+        let mut codes = vec![first];
+        for part in &parts[1..] {
+            codes.push(self.term_of(part, &operands)?);
+        }
+        Ok((Code::Operator(sign, codes), result))
     }
 }

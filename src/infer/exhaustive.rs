@@ -13,9 +13,27 @@ use crate::settings::Settings;
 #[derive(Clone)]
 struct Input {
     memory: Memory,
-    decisions: Vec<(Expr, Expr)>,
-    /// Its objects, each with the term that a caller reaches it by.
-    objects: Vec<(Expr, Expr)>,
+    decisions: Vec<Decision>,
+    /// The parameters that hold objects.
+    objects: Vec<Decision>,
+}
+
+#[derive(Clone, Copy)]
+struct Decision {
+    term: Expr,
+    value: Expr,
+}
+
+struct Judged<'a> {
+    decisions: &'a [Decision],
+    is_bad: bool,
+}
+
+/// The inputs that give a term one value.
+struct Case {
+    value: Expr,
+    /// Which of them are bad, by their later decisions.
+    cubes: Vec<Vec<Expr>>,
 }
 
 struct Space {
@@ -25,12 +43,19 @@ struct Space {
     inputs: Vec<Input>,
 }
 
-/// A place to fill: the term for callers, the place in memory, and how deep it lies.
-type Hole = (Expr, Expr, usize);
+/// A place to fill.
+#[derive(Clone, Copy)]
+struct Hole {
+    /// As callers write it.
+    term: Expr,
+    /// In memory.
+    place: Expr,
+    depth: usize,
+}
 
 impl Input {
     fn deciding(&self, term: Expr, value: Expr) -> Input {
-        Input { decisions: [&self.decisions[..], &[(term, value)]].concat(), ..self.clone() }
+        Input { decisions: [&self.decisions[..], &[Decision { term, value }]].concat(), ..self.clone() }
     }
 
     /// `None` if the value is out of range.
@@ -43,10 +68,10 @@ impl Space {
     /// Adds each input that fills the holes of this one.
     fn fill(&mut self, input: Input, holes: &[Hole]) {
         let most = self.settings.exhaustive_inputs.get();
-        let Some((&hole @ (term, place, depth), rest)) = holes.split_first().filter(|_| self.inputs.len() <= most)
-        else {
+        if holes.is_empty() || self.inputs.len() > most {
             return self.inputs.push(input);
-        };
+        }
+        let (hole @ Hole { term, place, depth }, rest) = (holes[0], &holes[1..]);
         let values: Vec<Expr> = match term.ty() {
             Ty::Bool => vec![Expr::bool(false), Expr::bool(true)],
             ty if ty.is_integer() => {
@@ -64,36 +89,48 @@ impl Space {
     }
 
     /// A reference is null, or the same as an earlier parameter, or an object of its own.
-    fn fill_reference(&mut self, input: Input, (term, place, depth): Hole, rest: &[Hole]) {
-        let earlier = input.objects.iter().copied().filter(|object| depth == 0 && object.0.ty() == term.ty());
+    fn fill_reference(&mut self, input: Input, Hole { term, place, depth }: Hole, rest: &[Hole]) {
+        let earlier = input.objects.iter().copied().filter(|object| depth == 0 && object.term.ty() == term.ty());
         let mut distinct = input.clone();
-        for (other, value) in [(Expr::null(), Expr::null())].into_iter().chain(earlier) {
+        let null = Decision { term: Expr::null(), value: Expr::null() };
+        for Decision { term: other, value } in [null].into_iter().chain(earlier) {
             let is_same = term.equals(other);
             if !is_same.is_false() {
-                let same = distinct.deciding(is_same, Expr::bool(true)).holding(place, value);
-                same.into_iter().for_each(|next| self.fill(next, rest));
+                if let Some(same) = distinct.deciding(is_same, Expr::bool(true)).holding(place, value) {
+                    self.fill(same, rest);
+                }
                 distinct = distinct.deciding(is_same, Expr::bool(false));
             }
         }
         let Some((object, memory)) = distinct.memory.allocate(term.ty(), false) else { return self.fill(input, rest) };
-        distinct.objects.extend((depth == 0).then_some((term, object)));
+        if depth == 0 {
+            distinct.objects.push(Decision { term, value: object });
+        }
         if let Some(next) = (Input { memory, ..distinct }).holding(place, object) {
-            self.fill_object(next, (term, object, depth + 1), rest);
+            self.fill_object(next, Hole { term, place: object, depth: depth + 1 }, rest);
         }
     }
 
-    fn fill_object(&mut self, input: Input, (term, object, depth): Hole, rest: &[Hole]) {
+    fn fill_object(&mut self, input: Input, Hole { term, place: object, depth }: Hole, rest: &[Hole]) {
         let Some(element) = term.ty().element() else {
-            let fields =
-                self.fields.iter().map(|&field| (Expr::read(field, &[term]), Expr::read(field, &[object]), depth));
+            let fields = self.fields.iter().map(|&field| Hole {
+                term: Expr::read(field, &[term]),
+                place: Expr::read(field, &[object]),
+                depth,
+            });
             return self.fill(input, &Vec::from_iter(fields.chain(rest.iter().copied())));
         };
         for length in 0..=self.settings.exhaustive_array_length.get_as::<i128>() {
-            let elements =
-                (0..length).map(Expr::int).map(|index| (term.at(index, element), object.at(index, element), depth));
+            let elements = (0..length).map(Expr::int).map(|index| Hole {
+                term: term.at(index, element),
+                place: object.at(index, element),
+                depth,
+            });
             let holes: Vec<Hole> = elements.chain(rest.iter().copied()).collect();
             let sized = input.deciding(term.length(), Expr::int(length)).holding(object.length(), Expr::int(length));
-            sized.into_iter().for_each(|next| self.fill(next, &holes));
+            if let Some(sized) = sized {
+                self.fill(sized, &holes);
+            }
         }
     }
 }
@@ -118,8 +155,10 @@ fn fields_read(body: &Body) -> Vec<Member> {
 /// Every input of a procedure whose calls are inlined, unless the runs from them could be too many.
 fn enumerate(procedure: &Procedure, &Options { range, settings, .. }: &Options) -> Result<Vec<Input>> {
     let (Procedure { header, body, .. }, assigned) = (procedure, procedure.assigned_params());
-    let place = |input: Expr| if assigned.iter().any(|param| param.1 == input) { as_variable(input) } else { input };
-    let holes: Vec<Hole> = header.inputs.iter().map(|&input| (input, place(input), 0)).collect();
+    let place =
+        |input: Expr| if assigned.iter().any(|&(_, on_entry)| on_entry == input) { as_variable(input) } else { input };
+    let holes: Vec<Hole> =
+        header.inputs.iter().map(|&input| Hole { term: input, place: place(input), depth: 0 }).collect();
     let mut space = Space { settings, range, fields: fields_read(body), inputs: Vec::new() };
     space.fill(Input { memory: Memory::new(range), decisions: Vec::new(), objects: Vec::new() }, &holes);
     let states = space.inputs.len() as f64 * body.points.len() as f64 * range.width().powi(freedom(procedure));
@@ -144,7 +183,7 @@ fn freedom(procedure: &Procedure) -> i32 {
     let chooses = body.edges.iter().any(|edge| {
         shape.fan_out[edge.from.index()] > 1
             && edge.cmd.is_some_and(|cmd| *cmd == Command::Skip)
-            && loops_around(edge.from.0) > 0
+            && loops_around(edge.from.index() as u32) > 0
     });
     (draws + depth + usize::from(chooses)).min(64) as i32
 }
@@ -166,16 +205,15 @@ pub fn requirements(procedure: &Procedure, options: &Options) -> Result<Vec<Requ
     let mut given = inputs::of(procedure, &Options::of(&[]), &|_| None);
     given.concrete_input = (0..).zip(all.iter().map(|input| input.memory.clone())).collect();
     let outputs = options.engine.run(procedure, given)?;
-    let mut judged: Vec<(&[(Expr, Expr)], bool)> = all.iter().map(|input| (&input.decisions[..], false)).collect();
+    let mut judged: Vec<Judged> =
+        all.iter().map(|input| Judged { decisions: &input.decisions, is_bad: false }).collect();
     for (number, verdict) in outputs.verdict {
-        judged.get_mut(number as usize).into_iter().for_each(|input| input.1 = verdict == "bad");
+        if let Some(input) = judged.get_mut(number as usize) {
+            input.is_bad = verdict == "bad";
+        }
     }
-    let origin = outputs
-        .violated
-        .iter()
-        .map(|row| row.0)
-        .min_by_key(|origin| origin.order())
-        .unwrap_or(Origin::at(Point(0), Kind::Termination));
+    let violated = outputs.violated.iter().map(|&(origin,)| origin);
+    let origin = violated.min_by_key(|origin| origin.order()).unwrap_or(Origin::at(Point(0), Kind::Termination));
     let (trace, analysis) = (extract::trace(procedure, origin), Sym::new("exhaustive"));
     let clause =
         |cube: Vec<Expr>| Requirement { condition: Expr::any(cube.into_iter().map(Expr::negated)), trace, analysis };
@@ -183,23 +221,26 @@ pub fn requirements(procedure: &Procedure, options: &Options) -> Result<Vec<Requ
 }
 
 /// Conjunctions that hold of exactly the bad inputs, which agree on their first `level` decisions.
-fn bad_cubes(inputs: &[(&[(Expr, Expr)], bool)], level: usize) -> Vec<Vec<Expr>> {
-    let Some(&(term, _)) = inputs.first().and_then(|first| first.0.get(level)) else {
-        return Vec::from_iter(inputs.iter().any(|input| input.1).then(Vec::new));
+fn bad_cubes(inputs: &[Judged], level: usize) -> Vec<Vec<Expr>> {
+    let Some(&Decision { term, .. }) = inputs.first().and_then(|first| first.decisions.get(level)) else {
+        return if inputs.iter().any(|input| input.is_bad) { vec![Vec::new()] } else { Vec::new() };
     };
-    let value = |input: &(&[(Expr, Expr)], bool)| input.0[level].1;
-    let cases: Vec<(Expr, Vec<Vec<Expr>>)> = inputs
-        .chunk_by(|one, other| value(one) == value(other))
-        .map(|same| (value(&same[0]), bad_cubes(same, level + 1)))
-        .collect();
-    let described = |run: &[(Expr, Vec<Vec<Expr>>)]| {
-        let (first, last) = (run[0].0, run[run.len() - 1].0);
-        let bounds = if term.ty() != Ty::Bool {
-            first.at_most(term).and(term.at_most(last))
-        } else {
+    let value_in = |input: &Judged| input.decisions[level].value;
+    let mut cases = Vec::new();
+    for same in inputs.chunk_by(|one, other| value_in(one) == value_in(other)) {
+        cases.push(Case { value: value_in(&same[0]), cubes: bad_cubes(same, level + 1) });
+    }
+    let mut cubes = Vec::new();
+    for alike in cases.chunk_by(|one, other| one.cubes == other.cubes) {
+        let (first, last) = (alike[0].value, alike[alike.len() - 1].value);
+        let bounds = if term.ty() == Ty::Bool {
             term.equals(first).or(term.equals(last))
+        } else {
+            first.at_most(term).and(term.at_most(last))
         };
-        run[0].1.iter().map(|rest| bounds.conjuncts().chain(rest.iter().copied()).collect()).collect::<Vec<_>>()
-    };
-    cases.chunk_by(|one, other| one.1 == other.1).flat_map(described).collect()
+        for rest in &alike[0].cubes {
+            cubes.push(bounds.conjuncts().chain(rest.iter().copied()).collect());
+        }
+    }
+    cubes
 }

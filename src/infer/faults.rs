@@ -50,43 +50,82 @@ pub enum Cause {
 
 struct Reader<'a> {
     procedure: &'a Procedure,
+    outputs: &'a Outputs,
     summary_of: &'a dyn Fn(Sym) -> Option<Summary>,
+}
+
+/// What a fault says of the condition that it breaks.
+struct Broken {
+    callee: Option<Sym>,
+    condition: Expr,
+    operands: Vec<(Expr, String)>,
 }
 
 /// At most one for each point.
 pub fn of(procedure: &Procedure, outputs: &Outputs, summary_of: &dyn Fn(Sym) -> Option<Summary>) -> Vec<Fault> {
-    let reader = Reader { procedure, summary_of };
-    let stands = |rule: &str, origin: Origin| !outputs.excused.contains(&(rule, origin));
-    let calls = outputs.broken_call.iter().filter(|row| stands("broken-precondition", row.2));
-    let mut sure: Vec<_> =
-        calls.chain(outputs.failing_check.iter().filter(|row| stands("failing-check", row.2))).collect();
-    sure.order_by_key(|row| (row.2.point, row.0 != row.2.point, row.2.order()));
-    let when = |point: Point, origin: Origin| if point == origin.point { When::Reached } else { When::Looping };
-    let mut faults: Vec<Fault> = sure.iter().map(|row| reader.fault(when(row.0, row.2), row.2, &row.3)).collect();
-
-    // A branch is shown with the first check that fails after it, and a check with the first branch that leads to it.
-    let mut doomed: Vec<_> = outputs.doomed_branch.iter().collect();
-    doomed.order_by_key(|row| (row.0, row.1, row.3.order()));
-    doomed.dedup_by_key(|row| (row.0, row.1));
-    doomed.retain(|row| stands("doomed-branch", row.3) && !outputs.excused_branch.contains(&(row.0, row.1)));
-    faults.extend(
-        doomed.iter().map(|row| reader.fault(When::After(branch(&procedure.body, row.0, row.1)), row.3, &row.4)),
-    );
+    let reader = Reader { procedure, outputs, summary_of };
+    let mut faults = reader.when_reached();
+    faults.extend(reader.after_branches());
     faults.order_by_key(|fault| fault.point);
     faults.dedup_by_key(|fault| fault.point);
-
-    let is_blamed = |origin: &Origin| origin.callee.is_some() && !outputs.broken_call.is_empty();
-    let impossible = outputs.precondition.iter().filter(|row| row.0.is_false()).map(|row| row.1);
-    let failing =
-        impossible.filter(|origin| origin.kind.is_implicit() && !is_blamed(origin)).min_by_key(|origin| origin.order());
-    let always = failing.filter(|&origin| faults.is_empty() && stands("always-fails", origin));
-    faults.extend(always.map(|origin| reader.fault(When::Always, origin, &State::UNREACHED)));
+    if faults.is_empty() {
+        faults.extend(reader.in_every_run());
+    }
     faults
 }
 
 impl Reader<'_> {
+    fn is_excused(&self, rule: &str, origin: Origin) -> bool {
+        self.outputs.excused.contains(&(rule, origin))
+    }
+
+    fn when_reached(&self) -> Vec<Fault> {
+        let Outputs { broken_call, failing_check, .. } = self.outputs;
+        let mut rows = Vec::new();
+        for (rule, found) in [("broken-precondition", broken_call), ("failing-check", failing_check)] {
+            rows.extend(found.iter().filter(|&&(_, _, origin, _)| !self.is_excused(rule, origin)));
+        }
+        rows.order_by_key(|&&(point, _, origin, _)| (origin.point, point != origin.point, origin.order()));
+        let mut faults = Vec::new();
+        for &(point, _, origin, ref state) in rows {
+            let when = if point == origin.point { When::Reached } else { When::Looping };
+            faults.push(self.fault(when, origin, state));
+        }
+        faults
+    }
+
+    /// A branch is shown with the first check that fails after it, and a check with the first branch that leads to it.
+    fn after_branches(&self) -> Vec<Fault> {
+        let mut rows: Vec<_> = self.outputs.doomed_branch.iter().collect();
+        rows.order_by_key(|&&(from, to, _, origin, _)| (from, to, origin.order()));
+        rows.dedup_by_key(|&mut &(from, to, ..)| (from, to));
+        let mut faults = Vec::new();
+        for &(from, to, _, origin, ref state) in rows {
+            if !self.is_excused("doomed-branch", origin) && !self.outputs.excused_branch.contains(&(from, to)) {
+                faults.push(self.fault(When::After(branch(&self.procedure.body, from, to)), origin, state));
+            }
+        }
+        faults
+    }
+
+    fn in_every_run(&self) -> Option<Fault> {
+        let is_blamed = |origin: Origin| origin.callee.is_some() && !self.outputs.broken_call.is_empty();
+        let mut failing = Vec::new();
+        for &(condition, origin, _) in &self.outputs.precondition {
+            if condition.is_false() && origin.kind.is_implicit() && !is_blamed(origin) {
+                failing.push(origin);
+            }
+        }
+        let first = failing.into_iter().min_by_key(|origin| origin.order())?;
+        if self.is_excused("always-fails", first) {
+            return None;
+        }
+        Some(self.fault(When::Always, first, &State::UNREACHED))
+    }
+
     fn fault(&self, when: When, origin: Origin, state: &State) -> Fault {
-        let (callee, condition, mut operands) = self.call(origin, state).unwrap_or_else(|| self.check(origin, state));
+        let Broken { callee, condition, mut operands } =
+            self.call(origin, state).unwrap_or_else(|| self.check(origin, state));
         if matches!(when, When::Looping | When::Always) {
             operands.clear();
         }
@@ -94,14 +133,13 @@ impl Reader<'_> {
     }
 
     fn call(&self, origin: Origin, state: &State) -> Option<Broken> {
-        let Command::Call { callee, args, .. } = self.procedure.body.edges_from(origin.point).first()?.cmd?.get()
-        else {
-            return None;
-        };
+        let edge = self.procedure.body.edges_from(origin.point).first()?;
+        let Command::Call { callee, args, .. } = edge.cmd?.get() else { return None };
         let summary = (self.summary_of)(*callee)?;
-        let clause = summary.clause_of(origin)?;
-        let mentioned = summary.inputs.iter().zip(args).filter(|(input, _)| clause.mentions(**input));
-        Some((Some(*callee), clause, mentioned.map(|(&input, &arg)| (input, state.describe(arg, input))).collect()))
+        let condition = summary.clause_of(origin)?;
+        let mentioned = summary.inputs.iter().zip(args).filter(|(input, _)| condition.mentions(**input));
+        let operands = mentioned.map(|(&input, &arg)| (input, state.describe(arg, input))).collect();
+        Some(Broken { callee: Some(*callee), condition, operands })
     }
 
     fn check(&self, origin: Origin, state: &State) -> Broken {
@@ -110,18 +148,15 @@ impl Reader<'_> {
         let mut operands: Vec<(Expr, String)> = Vec::new();
         for operand in condition.operands() {
             let shown = as_in_source(operand).unwrap_or_else(|| Expr::var(role(operand, origin.kind), operand.ty()));
-            if operands.iter().any(|earlier| earlier.0 == shown) {
-                return (None, Expr::bool(false), Vec::new());
+            if operands.iter().any(|&(earlier, _)| earlier == shown) {
+                return Broken { callee: None, condition: Expr::bool(false), operands: Vec::new() };
             }
             condition = condition.replace(operand, shown);
             operands.push((shown, state.describe(operand, shown)));
         }
-        (None, condition, operands)
+        Broken { callee: None, condition, operands }
     }
 }
-
-/// A fault's callee, condition and operands.
-type Broken = (Option<Sym>, Expr, Vec<(Expr, String)>);
 
 /// A name for an operand that has none.
 fn role(operand: Expr, kind: Kind) -> &'static str {
@@ -135,14 +170,29 @@ fn role(operand: Expr, kind: Kind) -> &'static str {
 }
 
 fn branch(body: &Body, from: Point, to: Point) -> Branch {
-    let line = body.line(from);
-    let test = body.edges_from(from).iter().filter(|edge| edge.to == to).find_map(|edge| match *edge.cmd? {
-        Command::Assume(test) => as_in_source(test),
-        _ => None,
-    });
-    let onward =
-        std::iter::successors(Some(to), |&at| body.edges_from(at).iter().map(|edge| edge.to).find(|&next| next > at));
-    let jump = || Cause::JumpTo(onward.map(|at| body.line(at)).find(|&next| next != line).unwrap_or(line));
-    let noted = body.noted(from, "handler").map(Cause::Handler).or(body.noted(from, "raises").map(Cause::Raised));
-    Branch { line, cause: noted.or(test.map(Cause::Test)).unwrap_or_else(jump) }
+    Branch { line: body.line(from), cause: cause(body, from, to) }
+}
+
+fn cause(body: &Body, from: Point, to: Point) -> Cause {
+    if let Some(class) = body.noted(from, "handler") {
+        return Cause::Handler(class);
+    }
+    if let Some(class) = body.noted(from, "raises") {
+        return Cause::Raised(class);
+    }
+    for edge in body.edges_from(from).iter().filter(|edge| edge.to == to) {
+        if let Some(cmd) = edge.cmd
+            && let Command::Assume(test) = *cmd
+            && let Some(spelt) = as_in_source(test)
+        {
+            return Cause::Test(spelt);
+        }
+    }
+    let (line, mut at) = (body.line(from), to);
+    while body.line(at) == line
+        && let Some(onward) = body.edges_from(at).iter().find(|edge| edge.to > at)
+    {
+        at = onward.to;
+    }
+    Cause::JumpTo(body.line(at))
 }

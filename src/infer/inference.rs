@@ -40,7 +40,10 @@ impl<'a> Inference<'a> {
         for (name, target) in outputs?.target {
             let found = numbers.get(target);
             // Nearly every key is its own target, and so is interned already.
-            let key = found.filter(|_| name == target).map_or_else(|| Sym::new(name), |&(key, _)| key);
+            let key = match found {
+                Some(&(key, _)) if name == target => key,
+                _ => Sym::new(name),
+            };
             targets.entry(key).and_modify(|earlier| *earlier = None).or_insert(found.map(|&(_, number)| number));
         }
         self.targets = targets.into_iter().filter_map(|(key, target)| Some((key, target?))).collect();
@@ -86,20 +89,19 @@ impl<'a> Inference<'a> {
 
     /// The inputs from which the procedure's result was derived.
     pub fn inputs(&self, number: usize) -> Result<Inputs> {
-        let (procedure, assumed) =
-            (&self.program.procedures[number], self.result(number).map_or(&[][..], |result| &result.assumed));
-        let summary = |key: Sym| {
-            assumed
-                .iter()
-                .find(|entry| entry.0 == self.target(key))
-                .map(|entry| entry.1.clone())
-                .or_else(|| self.summary(key))
+        let procedure = &self.program.procedures[number];
+        let assumed = self.result(number).map_or(&[][..], |result| &result.assumed);
+        let summary = |key: Sym| match assumed.iter().find(|&&(member, _)| member == self.target(key)) {
+            Some((_, summary)) => Some(summary.clone()),
+            None => self.summary(key),
         };
         let mut inputs = super::inputs::of(procedure, self.options, &summary);
         if self.options.analyses.contains(&Analysis::Exhaustive) {
             exhaustive::add_inputs(&mut inputs, procedure, self.options)?;
         }
-        if let Some(result) = self.result(number).filter(|_| self.options.keeps_questions) {
+        if self.options.keeps_questions
+            && let Some(result) = self.result(number)
+        {
             for question in &result.questions {
                 question.clone().add_to(&mut inputs);
             }
@@ -114,11 +116,15 @@ impl<'a> Inference<'a> {
         let find = |key: Sym| self.number(key).map(|number| &self.program.procedures[number]);
         let inlined: Vec<_> =
             self.program.reported().map(|(number, procedure)| (number, inlined(procedure, &find))).collect();
-        inlined.iter().try_for_each(|(_, procedure)| exhaustive::admit(procedure, self.options))?;
+        for (_, procedure) in &inlined {
+            exhaustive::admit(procedure, self.options)?;
+        }
         let found: Vec<_> = parallel::map(&inlined, |(_, procedure)| exhaustive::requirements(procedure, self.options));
         for ((number, _), clauses) in inlined.iter().zip(found) {
             let clauses = clauses?;
-            self.results[*number].get_mut().into_iter().for_each(|result| result.clauses.extend(&clauses));
+            if let Some(result) = self.results[*number].get_mut() {
+                result.clauses.extend(clauses);
+            }
         }
         Ok(())
     }

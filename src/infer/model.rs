@@ -18,7 +18,7 @@ impl<'a> Model<'a> {
         let (header, key) = (&procedure.header, procedure.model?);
         let sorts = |inputs: &[Expr]| inputs.iter().map(|input| input.ty().erased()).collect::<Vec<_>>();
         let summary = summary_of(key).filter(|summary| sorts(&summary.inputs) == sorts(&header.inputs))?;
-        let receiver = header.receiver().filter(|_| general(&key).is_some());
+        let receiver = if general(&key).is_some() { header.receiver() } else { None };
         Some(Model { procedure, summary, excuse: receiver.map(|this| this.has_class(this.ty()).negated()) })
     }
 

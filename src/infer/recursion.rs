@@ -22,6 +22,13 @@ enum Writes {
     Anything,
 }
 
+/// What comes of analysing under an assumption about writes.
+enum Attempt<T> {
+    Done(T),
+    /// A member writes, though none was to.
+    Refuted,
+}
+
 type Assumed = FxHashMap<Sym, Summary>;
 
 struct Group<'a> {
@@ -37,15 +44,19 @@ pub fn solve(inference: &Inference, calls: &Graph, members: &[u32]) -> Result<Ve
     let order = callees_first(&inference.program.procedures, calls, members);
     let group = Group { inference, calls, order, latest: RefCell::default() };
     let is_small = members.len() <= inference.options.settings.recursion_small_group.get();
-    let mut results =
-        if is_small && !group.calls_a_writer(members) { group.by_induction(Writes::Nothing)? } else { None };
-    if results.is_none() {
-        results = match is_small {
-            true => group.by_induction(Writes::Anything)?,
-            false => group.rounds(Writes::Anything, group.assuming(Writes::Anything, |_| Vec::new()))?,
+    let mut attempt = Attempt::Refuted;
+    if is_small && !group.calls_a_writer(members) {
+        attempt = group.by_induction(Writes::Nothing)?;
+    }
+    if let Attempt::Refuted = attempt {
+        attempt = if is_small {
+            group.by_induction(Writes::Anything)?
+        } else {
+            group.rounds(Writes::Anything, group.assuming(Writes::Anything, |_| Vec::new()))?
         };
     }
-    Ok(group.order.into_iter().zip(results.unwrap_or_default()).collect())
+    let results = if let Attempt::Done(results) = attempt { results } else { Vec::new() };
+    Ok(group.order.into_iter().zip(results).collect())
 }
 
 impl Group<'_> {
@@ -75,8 +86,7 @@ impl Group<'_> {
         self.order.iter().map(first).collect()
     }
 
-    /// `None` if the member breaks the assumption.
-    fn analyse(&self, member: u32, assumption: Writes, current: &Assumed) -> Result<Option<Analysed>> {
+    fn analyse(&self, member: u32, assumption: Writes, current: &Assumed) -> Result<Attempt<Analysed>> {
         let summary_of =
             |key: Sym| current.get(&self.inference.target(key)).cloned().or_else(|| self.inference.summary(key));
         let callees = self.calls.successors(member).iter().map(|&callee| self.procedure(callee).header.key);
@@ -86,14 +96,14 @@ impl Group<'_> {
             let fresh = analyse(self.procedure(member), self.inference.options, &summary_of)?;
             latest.insert(member, Analysed { assumed, ..fresh });
         }
-        let keeps_assumption =
-            |analysed: &&Analysed| assumption == Writes::Anything || analysed.summary.writes.is_empty();
-        Ok(latest.get(&member).filter(keeps_assumption).cloned())
+        let analysed = &latest[&member];
+        let keeps_assumption = assumption == Writes::Anything || analysed.summary.writes.is_empty();
+        Ok(if keeps_assumption { Attempt::Done(analysed.clone()) } else { Attempt::Refuted })
     }
 
     /// Guesses that the members demand what their runs without recursion do, and drops the guesses that do not follow
     /// from the others. A good run ends, so those that are left at a fixpoint hold by induction on the depth of calls.
-    fn by_induction(&self, assumption: Writes) -> Result<Option<Vec<Analysed>>> {
+    fn by_induction(&self, assumption: Writes) -> Result<Attempt<Vec<Analysed>>> {
         let mut guesses = self.assuming(assumption, |procedure| vec![never_returns(procedure)]);
         for _ in 0..self.inference.options.settings.induction_rounds.get() {
             let mut is_fixpoint = true;
@@ -102,7 +112,9 @@ impl Group<'_> {
                 let Some(guessed) = guesses.get(&key).filter(|guess| !guess.requires.is_empty()).cloned() else {
                     continue;
                 };
-                let Some(found) = self.analyse(member, assumption, &guesses)? else { return Ok(None) };
+                let Attempt::Done(found) = self.analyse(member, assumption, &guesses)? else {
+                    return Ok(Attempt::Refuted);
+                };
                 let requires = confirmed(&guessed.requires, &found.summary.requires);
                 is_fixpoint &= requires == guessed.requires;
                 guesses.insert(key, Summary(Arc::new(Interface { requires, ..Interface::clone(&guessed) })));
@@ -118,18 +130,20 @@ impl Group<'_> {
         self.rounds(assumption, self.assuming(assumption, |_| Vec::new()))
     }
 
-    /// Unrolls the members, from summaries that hold if the assumption does. `None` if it does not.
-    fn rounds(&self, assumption: Writes, mut current: Assumed) -> Result<Option<Vec<Analysed>>> {
+    /// Unrolls the members, from summaries that hold if the assumption does.
+    fn rounds(&self, assumption: Writes, mut current: Assumed) -> Result<Attempt<Vec<Analysed>>> {
         let mut results = Vec::new();
         for _ in 0..self.inference.options.settings.recursion_rounds.get() {
             results.clear();
             for &member in &self.order {
-                let Some(analysed) = self.analyse(member, assumption, &current)? else { return Ok(None) };
+                let Attempt::Done(analysed) = self.analyse(member, assumption, &current)? else {
+                    return Ok(Attempt::Refuted);
+                };
                 current.insert(self.procedure(member).header.key, analysed.summary.clone());
                 results.push(analysed);
             }
         }
-        Ok(Some(results))
+        Ok(Attempt::Done(results))
     }
 }
 
@@ -154,9 +168,11 @@ fn callees_first(procedures: &[Procedure], calls: &Graph, members: &[u32]) -> Ve
     let mut sorted = members.to_vec();
     sorted.order_by_key(|&member| procedures[member as usize].header.key);
     let local: FxHashMap<u32, u32> = sorted.iter().copied().zip(0..).collect();
-    let edges = (0..)
-        .zip(&sorted)
-        .flat_map(|(from, &member)| calls.successors(member).iter().map(move |callee| (from, callee)));
-    let graph = Graph::new(sorted.len(), edges.filter_map(|(from, callee)| Some((from, *local.get(callee)?))));
+    let mut edges = Vec::new();
+    for (from, &member) in (0..).zip(&sorted) {
+        let callees = calls.successors(member).iter().filter_map(|callee| local.get(callee));
+        edges.extend(callees.map(|&to| (from, to)));
+    }
+    let graph = Graph::new(sorted.len(), edges.into_iter());
     graph.reverse_postorder(0).into_iter().rev().map(|at| sorted[at as usize]).collect()
 }

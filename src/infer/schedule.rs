@@ -20,8 +20,13 @@ struct Scheduler<'a, 'p> {
     callers: Graph,
     /// For each group, how many of its calls go to groups that are not done.
     waiting: Vec<AtomicUsize>,
-    failures: Mutex<Vec<(usize, Error)>>,
+    failures: Mutex<Vec<Failure>>,
     progress: &'p (dyn Fn(usize) + Sync),
+}
+
+struct Failure {
+    group: usize,
+    error: Error,
 }
 
 /// `progress` is told how many procedures have just been finished.
@@ -34,40 +39,61 @@ fn run_groups<'a>(
     options: &'a Options,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Inference<'a>> {
-    let procedures = &program.procedures;
     let mut inference = Inference::empty(program, options);
     inference.bind_calls()?;
     let calls = inference.calls();
-    let needed = calls.reach(program.reported().map(|(number, _)| number as u32), |_| true);
-    let mut graph = DiGraph::<(), ()>::with_capacity(procedures.len(), 0);
-    procedures.iter().for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(calls.edges());
-    let components = kosaraju_scc(&graph).into_iter().filter(|members| needed[members[0].index()]);
-    let groups: Vec<Vec<u32>> =
-        components.map(|members| members.iter().map(|member| member.index() as u32).collect()).collect();
-    let mut group_of = vec![0; procedures.len()];
-    (0..)
-        .zip(&groups)
-        .for_each(|(group, members)| members.iter().for_each(|&member| group_of[member as usize] = group));
-    let between = calls
-        .edges()
-        .filter(|call| needed[call.0 as usize])
-        .map(|(caller, callee)| (group_of[callee as usize], group_of[caller as usize]));
-    let callers = Graph::new(groups.len(), between.filter(|edge| edge.0 != edge.1));
-    let waiting: Vec<AtomicUsize> = groups.iter().map(|_| AtomicUsize::new(0)).collect();
-    callers.edges().for_each(|edge| _ = waiting[edge.1 as usize].fetch_add(1, Ordering::Relaxed));
-    let ready: Vec<usize> = (0..groups.len()).filter(|&group| waiting[group].load(Ordering::Relaxed) == 0).collect();
+    let groups = needed_groups(program, &calls);
+    let callers = callers_of_groups(&groups, &calls, program.procedures.len());
+    let mut awaited = vec![0; groups.len()];
+    for (_, caller) in callers.edges() {
+        awaited[caller as usize] += 1;
+    }
+    let waiting = awaited.iter().map(|&count| AtomicUsize::new(count)).collect();
     let scheduler = Scheduler { inference, calls, groups, callers, waiting, failures: Mutex::default(), progress };
-    rayon::scope(|scope| ready.into_iter().for_each(|group| scheduler.start(group, scope)));
-    let failures = scheduler.failures.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let mut inference = failures
-        .into_iter()
-        .min_by_key(|failure| failure.0)
-        .map_or(Ok(scheduler.inference), |failure| Err(failure.1))?;
+    rayon::scope(|scope| {
+        for group in (0..awaited.len()).filter(|&group| awaited[group] == 0) {
+            scheduler.start(group, scope);
+        }
+    });
+    let Scheduler { mut inference, failures, .. } = scheduler;
+    let failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
+    if let Some(first) = failures.into_iter().min_by_key(|failure| failure.group) {
+        return Err(first.error);
+    }
     if options.analyses.contains(&Analysis::Exhaustive) {
         inference.enumerate()?;
     }
     Ok(inference)
+}
+
+/// The components of the call graph that the reported procedures reach, callees first.
+fn needed_groups(program: &Program, calls: &Graph) -> Vec<Vec<u32>> {
+    let needed = calls.reach(program.reported().map(|(number, _)| number as u32), |_| true);
+    let mut graph = DiGraph::<(), ()>::with_capacity(program.procedures.len(), 0);
+    for _ in &program.procedures {
+        graph.add_node(());
+    }
+    graph.extend_with_edges(calls.edges());
+    let components = kosaraju_scc(&graph).into_iter().filter(|members| needed[members[0].index()]);
+    components.map(|members| members.iter().map(|member| member.index() as u32).collect()).collect()
+}
+
+fn callers_of_groups(groups: &[Vec<u32>], calls: &Graph, procedures: usize) -> Graph {
+    let mut group_of = vec![None; procedures];
+    for (group, members) in (0..).zip(groups) {
+        for &member in members {
+            group_of[member as usize] = Some(group);
+        }
+    }
+    let mut edges = Vec::new();
+    for (caller, callee) in calls.edges() {
+        if let (Some(calling), Some(called)) = (group_of[caller as usize], group_of[callee as usize])
+            && calling != called
+        {
+            edges.push((called, calling));
+        }
+    }
+    Graph::new(groups.len(), edges.into_iter())
 }
 
 impl Scheduler<'_, '_> {
@@ -78,7 +104,7 @@ impl Scheduler<'_, '_> {
                 return;
             }
             if let Err(error) = self.inference.options.settings.lend(|| self.solve(&self.groups[group])) {
-                return failures().push((group, error));
+                return failures().push(Failure { group, error });
             }
             (self.progress)(self.groups[group].len());
             for &caller in self.callers.successors(group as u32) {
@@ -100,8 +126,9 @@ impl Scheduler<'_, '_> {
             inference.record(only as usize, analysed);
             return Ok(());
         }
-        let results = recursion::solve(inference, &self.calls, members)?;
-        results.into_iter().for_each(|(member, result)| inference.record(member as usize, result));
+        for (member, result) in recursion::solve(inference, &self.calls, members)? {
+            inference.record(member as usize, result);
+        }
         Ok(())
     }
 }

@@ -87,7 +87,8 @@ fn is_vetted(term: Expr) -> bool {
 
 /// The field, if the literal says that one is not null which a constructor or a subclass is in charge of.
 fn set_field(literal: Expr) -> Option<Expr> {
-    let &field = literal.args().first().filter(|_| literal.op() == Op::Not)?.args().first()?;
+    let (Op::Not, &[test]) = literal.view() else { return None };
+    let &field = test.args().first()?;
     let is_sealed_in = matches!(field.op(), Op::Read(member) if member.vetted || member.fixed && member.overridable);
     (is_sealed_in && field.ty().is_reference() && literal == field.not_null()).then_some(field)
 }

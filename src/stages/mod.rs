@@ -20,10 +20,15 @@ use crate::front::{Diagnostics, Program};
 use crate::infer::{self, Inference, Options, extract};
 
 /// A jar's classes, decoded.
-pub struct Read(Classes);
+pub struct Read {
+    classes: Classes,
+}
 
 /// Its methods and their callees, as facts.
-pub struct Lowered(Program, Options);
+pub struct Lowered {
+    program: Program,
+    options: Options,
+}
 
 /// With the summaries at hand, so that any procedure can be analysed alone.
 pub struct Summarised<'a>(Inference<'a>);
@@ -33,7 +38,7 @@ pub struct Summarised<'a>(Inference<'a>);
 pub struct Derived(Vec<Vec<extract::Candidate>>);
 
 pub fn read(jar: &Path) -> Result<Read> {
-    let entries: Vec<Entry> = Listing::of(jar, 0)?.classes.into_iter().map(|class| class.1).collect();
+    let entries: Vec<Entry> = Listing::of(jar, 0)?.classes.into_iter().map(|(_, entry)| entry).collect();
     Classes::read(
         &entries,
         Vec::new(),
@@ -42,33 +47,32 @@ pub fn read(jar: &Path) -> Result<Read> {
         Options::default().engine,
         &mut Diagnostics::default(),
     )
-    .map(Read)
+    .map(|classes| Read { classes })
 }
 
 impl Read {
     pub fn lower(self) -> Lowered {
-        Lowered(
-            Program { procedures: self.0.lower(&|_| true, false, &mut Diagnostics::default()), ..Program::default() },
-            Options::default(),
-        )
+        let procedures = self.classes.lower(&|_| true, false, &mut Diagnostics::default());
+        Lowered { program: Program { procedures, ..Program::default() }, options: Options::default() }
     }
 }
 
 impl Lowered {
     pub fn summarise(&self) -> Result<Summarised<'_>> {
-        infer::run(&self.0, &self.1, &|_| ()).map(Summarised)
+        infer::run(&self.program, &self.options, &|_| ()).map(Summarised)
     }
 }
 
 impl Summarised<'_> {
     /// Runs the rules on each of the jar's methods, on this thread.
     pub fn rules(&self, interpreted: bool) -> Result<Derived> {
+        let Summarised(inference) = self;
         let engine = if interpreted { Engine::interpreting(&RuleFiles::built_in()?)? } else { Engine::default() };
         let derive = |(number, procedure)| {
-            let outputs = engine.run(procedure, self.0.inputs(number)?)?;
+            let outputs = engine.run(procedure, inference.inputs(number)?)?;
             Ok(extract::candidates(&outputs.precondition))
         };
-        self.0.program.reported().map(derive).collect::<Result<_>>().map(Derived)
+        inference.program.reported().map(derive).collect::<Result<_>>().map(Derived)
     }
 
     /// Gives the number of public clauses. The rules are not at hand, so no noise is dropped.

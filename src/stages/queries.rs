@@ -13,15 +13,17 @@ use crate::infer::{Inference, Options};
 use crate::syntax::source::Source;
 
 /// The rows of one relation.
-pub struct Rows(Vec<Vec<Value>>);
+pub struct Rows {
+    values: Vec<Vec<Value>>,
+}
 
 impl Rows {
     pub fn of<T: Datum + Clone>(tuples: &[T]) -> Rows {
-        Rows(tuples.iter().map(|tuple| tuple.clone().into_value().into_items()).collect())
+        Rows { values: tuples.iter().map(|tuple| tuple.clone().into_value().into_items()).collect() }
     }
 
     pub fn tuples<T: Datum>(&self) -> Vec<T> {
-        self.0.iter().filter_map(|row| T::from_value(&Value::Tuple(row.clone()))).collect()
+        self.values.iter().filter_map(|row| T::from_value(&Value::Tuple(row.clone()))).collect()
     }
 }
 
@@ -34,7 +36,7 @@ pub fn facts_of(jars: Vec<PathBuf>, relations: &[&str]) -> Result<Vec<Rows>> {
     let slice = Slice::of(&rules, wanted.iter().copied());
     let mut database = Database::new(&rules, &slice, false);
     database.derive_early(&Inference::empty(&program, &options))?;
-    Ok(wanted.into_iter().map(|relation| Rows(database.rows(relation).collect())).collect())
+    Ok(wanted.into_iter().map(|relation| Rows { values: database.rows(relation).collect() }).collect())
 }
 
 /// Runs a query that declares the given relations, and counts the rows of another.
@@ -44,8 +46,11 @@ pub fn interpret(text: &str, given: &[(&str, &Rows)], counted: &str) -> Result<u
     let relation = |name: &str| rules.relation(Scope::Program, name);
     let slice = Slice::of(&rules, relation(counted));
     let mut database = Database::new(&rules, &slice, false);
-    for (relation, rows) in given.iter().filter_map(|(name, rows)| Some((relation(name)?, rows))) {
-        rows.0.iter().for_each(|row| database.add(relation, row.iter().cloned()));
+    for (name, rows) in given {
+        let Some(relation) = relation(name) else { continue };
+        for row in &rows.values {
+            database.add(relation, row.iter().cloned());
+        }
     }
     database.derive(Phase::Early)?;
     Ok(relation(counted).map_or(0, |relation| database.rows(relation).len()))

@@ -11,19 +11,17 @@ pub fn relations(rules: &Rules, scope: Scope) -> String {
         let is_listed = |relation: &&Relation| {
             relation.lifted_from.is_none() && (scope == Scope::Procedure || relation.scope == scope)
         };
-        let declared = rules.relations.iter().filter(|relation| relation.file == index).filter(is_listed);
-        let entry = |relation: &Relation| {
-            let doc =
-                if relation.doc.is_empty() { String::new() } else { format!("      {}\n", printable(&relation.doc)) };
-            format!(
-                "  {} {}({})\n{doc}",
-                if relation.lattice { "lattice" } else { "relation" },
-                relation.name,
-                listed(&relation.columns, ", ")
-            )
-        };
-        let entries: String = declared.map(entry).collect();
-        out.extend((!entries.is_empty()).then(|| format!("{}\n{entries}\n", source.name)));
+        let mut entries = String::new();
+        for relation in rules.relations.iter().filter(|relation| relation.file == index).filter(is_listed) {
+            let keyword = if relation.lattice { "lattice" } else { "relation" };
+            entries += &format!("  {keyword} {}({})\n", relation.name, listed(&relation.columns, ", "));
+            if !relation.doc.is_empty() {
+                entries += &format!("      {}\n", printable(&relation.doc));
+            }
+        }
+        if !entries.is_empty() {
+            out += &format!("{}\n{entries}\n", source.name);
+        }
     }
     if scope == Scope::Program {
         out += "Each relation that `presuppose query` lists is here too, with the procedure's key as a first column.\n";

@@ -15,28 +15,42 @@ use crate::prose::{listed, printable};
 /// Deeper levels of a tree are numbered, not indented further.
 const DEEPEST_INDENT: usize = 30;
 
-/// The reported procedures by key, each with its number.
-pub struct Bodies<'a>(FxHashMap<&'static str, (usize, &'a Procedure)>);
+/// The reported procedures.
+pub struct Bodies<'a> {
+    by_key: FxHashMap<&'static str, Reported<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Reported<'a> {
+    number: usize,
+    procedure: &'a Procedure,
+}
 
 impl<'a> Bodies<'a> {
     pub fn of(inference: &Inference<'a>) -> Bodies<'a> {
-        Bodies(inference.program.reported().map(|entry| (entry.1.header.key.as_str(), entry)).collect())
+        let mut by_key = FxHashMap::default();
+        for (number, procedure) in inference.program.reported() {
+            by_key.insert(procedure.header.key.as_str(), Reported { number, procedure });
+        }
+        Bodies { by_key }
     }
 
-    fn named(&self, value: &Value) -> Option<(usize, &'a Procedure)> {
-        if let Value::Name(key) = value { self.0.get(key).copied() } else { None }
+    fn named(&self, value: &Value) -> Option<Reported<'a>> {
+        if let Value::Name(key) = value { self.by_key.get(key).copied() } else { None }
     }
 
     /// In a row of the program, a point is named as in the last procedure before it.
     pub fn show(&self, database: &Database, row: &[Value]) -> Vec<String> {
-        let show = |(at, value): (usize, &Value)| {
-            let before = row[..at].iter().rev().filter(|_| matches!(value, Value::Point(_) | Value::Origin(_)));
-            let procedure = database
-                .procedure()
-                .or_else(|| before.filter_map(|value| self.named(value)).map(|found| found.1).next());
-            value.show(procedure.map_or(Value::no_body(), |procedure| &procedure.body))
-        };
-        row.iter().enumerate().map(show).collect()
+        let mut cells = Vec::new();
+        for (at, value) in row.iter().enumerate() {
+            let mut procedure = database.procedure();
+            if procedure.is_none() && matches!(value, Value::Point(_) | Value::Origin(_)) {
+                let last_named = row[..at].iter().rev().find_map(|earlier| self.named(earlier));
+                procedure = last_named.map(|found| found.procedure);
+            }
+            cells.push(value.show(procedure.map_or(Value::no_body(), |procedure| &procedure.body)));
+        }
+        cells
     }
 }
 
@@ -75,7 +89,7 @@ impl<'a> Derivations<'a> {
         let (rules, key) = (database.rules, database.procedure().map(|procedure| procedure.header.key));
         let mut stack = vec![(root, depth)];
         while let Some((fact, depth)) = stack.pop() {
-            let relation = &rules.relations[fact.0];
+            let relation = &rules.relations[fact.relation];
             if key.is_some() && relation.scope == Scope::Program {
                 self.tree(self.program, fact, depth)?;
                 continue;
@@ -83,15 +97,16 @@ impl<'a> Derivations<'a> {
             let (row, reasons) = (database.row(fact), database.reasons(fact));
             let lifted = relation
                 .lifted_from
-                .filter(|&source| rules.phases[fact.0] == Phase::Late && rules.first_head(source).is_some());
+                .filter(|&source| rules.phases[fact.relation] == Phase::Late && rules.first_head(source).is_some());
             let is_new = self.shown.insert((key, fact));
             let source = match reasons.last() {
                 None if lifted.is_none() => "a fact".to_owned(),
                 _ if !is_new => "derived above".to_owned(),
                 None => "derived in that procedure".to_owned(),
-                Some((rule, _)) => {
-                    stack.extend(reasons.iter().flat_map(|reason| reason.1).rev().map(|&premise| (premise, depth + 1)));
-                    rules.place_of(*rule)
+                Some(last) => {
+                    let premises = reasons.iter().flat_map(|reason| reason.premises);
+                    stack.extend(premises.rev().map(|&premise| (premise, depth + 1)));
+                    rules.place_of(last.rule)
                 }
             };
             let atom = format!("{}({})", relation.name, listed(self.bodies.show(database, &row), ", "));
@@ -102,7 +117,7 @@ impl<'a> Derivations<'a> {
                 "  ".repeat(depth.min(DEEPEST_INDENT)),
                 printable(&atom)
             );
-            if let Some(source) = lifted.filter(|_| is_new) {
+            if is_new && let Some(source) = lifted {
                 self.descend(source, &row, depth + 1)?;
             }
         }
@@ -111,9 +126,9 @@ impl<'a> Derivations<'a> {
 
     /// Runs the procedure that the lifted row came from, and shows how it was derived there.
     fn descend(&mut self, source: usize, row: &[Value], depth: usize) -> Result<()> {
-        let Some((number, _)) = self.bodies.named(&row[0]) else { return Ok(()) };
+        let Some(Reported { number, .. }) = self.bodies.named(&row[0]) else { return Ok(()) };
         let database = self.program.procedures(self.inference).run(number, true)?;
         let found = database.rows(source).position(|source_row| source_row == row[1..]);
-        found.map_or(Ok(()), |at| self.tree(&database, (source, at as u32), depth))
+        found.map_or(Ok(()), |at| self.tree(&database, Fact { relation: source, row: at as u32 }, depth))
     }
 }

@@ -65,7 +65,13 @@ pub fn render(procedure: &Procedure, clauses: &Presented, database: &Database) -
     for edge in &body.edges {
         let text = edge.cmd.map_or("anything".to_owned(), |cmd| cmd.to_string());
         let style = if edge.to <= edge.from { ", style=dashed" } else { "" };
-        let _ = writeln!(out, "  p{} -> p{} [label={}{style}];", edge.from.0, edge.to.0, label(&[format!(" {text}")]));
+        let _ = writeln!(
+            out,
+            "  p{} -> p{} [label={}{style}];",
+            edge.from.index(),
+            edge.to.index(),
+            label(&[format!(" {text}")])
+        );
     }
     out + "}\n"
 }

@@ -23,12 +23,9 @@ pub fn render(
     mut derivations: Option<&mut Derivations>,
 ) -> Result<String> {
     let mut out = format!("{}\n  {}\n", printable(&procedure.header.group), printable(&procedure.header.signature));
-    let labelled = clauses
-        .requires
-        .iter()
-        .map(|clause| ("requires", clause))
-        .chain(clauses.internal.iter().map(|clause| ("internal", clause)));
-    for (label, clause) in labelled {
+    let public = clauses.requires.iter().map(|clause| ("requires", clause));
+    let internal = clauses.internal.iter().map(|clause| ("internal", clause));
+    for (label, clause) in public.chain(internal) {
         let _ = writeln!(
             out,
             "\n    {label} {}\n      found by {}; where it is false,",
@@ -64,5 +61,5 @@ fn conclusion(database: &Database, procedure: &Procedure, clause: &Requirement) 
         _ => None,
     };
     let rows = (0..).zip(database.rows(relation)).filter_map(|(number, row)| Some((likeness(&row)?, number)));
-    rows.max().map(|best| (relation, best.1))
+    rows.max().map(|(_, row)| Fact { relation, row })
 }

@@ -4,6 +4,8 @@
 //! so this ends only where every loop has a fixed bound. It is a worklist here, because a limit on the number of
 //! cases cannot be stated in rules whose result is independent of their order.
 
+use std::collections::VecDeque;
+
 use super::listing::Conditions;
 use crate::analysis::steps::effect::Action;
 use crate::engine::schema::Inputs;
@@ -20,10 +22,16 @@ const LARGEST_TERM: u32 = 2_000;
 /// The values of the variables on one path, and what the path has tested.
 #[derive(Clone)]
 struct Case {
-    values: Vec<(Expr, Expr)>,
+    values: Vec<Assigned>,
     tests: Vec<Expr>,
     /// How many unknown values have been named.
     draws: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Assigned {
+    variable: Expr,
+    value: Expr,
 }
 
 pub struct Formulas {
@@ -34,7 +42,8 @@ pub struct Formulas {
 
 impl Case {
     fn evaluate(&self, term: Expr) -> Expr {
-        let (variables, values): (Vec<Expr>, Vec<Expr>) = self.values.iter().copied().unzip();
+        let (variables, values): (Vec<Expr>, Vec<Expr>) =
+            self.values.iter().map(|known| (known.variable, known.value)).unzip();
         term.instantiate(&variables, &values)
     }
 
@@ -58,21 +67,27 @@ impl Case {
                 || action.wild && term.has(has::VAR | has::OPAQUE)
         };
         next.tests.retain(|&test| !is_stale(test));
-        next.values.retain(|entry| assigned.is_none_or(|assigned| assigned.0 != entry.0));
-        let stale = next
-            .values
-            .extract_if(.., |entry| action.wild || is_stale(entry.1))
-            .map(|entry| (entry.0, None))
-            .collect::<Vec<_>>();
-        for (variable, value) in stale.into_iter().chain(assigned) {
-            let value = value.filter(|&value| !is_stale(value)).unwrap_or_else(|| {
-                next.draws += 1;
-                Expr::input(&format!("{}_{}", variable.to_string().trim_start_matches('$'), next.draws), variable.ty())
-            });
-            next.values
-                .insert(next.values.partition_point(|entry| entry.0.name() < variable.name()), (variable, value));
+        if let Some((variable, _)) = assigned {
+            next.values.retain(|known| known.variable != variable);
+        }
+        let stale: Vec<Assigned> = next.values.extract_if(.., |known| action.wild || is_stale(known.value)).collect();
+        for known in stale {
+            next.assign(known.variable, None);
+        }
+        if let Some((variable, value)) = assigned {
+            next.assign(variable, value.filter(|&value| !is_stale(value)));
         }
         action.ensures.iter().try_fold(next, |case, &fact| case.assume(fact))
+    }
+
+    /// With no value, the variable gets one that is unknown.
+    fn assign(&mut self, variable: Expr, value: Option<Expr>) {
+        let value = value.unwrap_or_else(|| {
+            self.draws += 1;
+            Expr::input(&format!("{}_{}", variable.to_string().trim_start_matches('$'), self.draws), variable.ty())
+        });
+        let at = self.values.partition_point(|known| known.variable.name() < variable.name());
+        self.values.insert(at, Assigned { variable, value });
     }
 
     fn covers(&self, other: &Case) -> bool {
@@ -81,35 +96,37 @@ impl Case {
 
     /// An assigned parameter's value on entry is written `x_0`.
     fn formula(&self, params: &[(Expr, Expr)], shown: impl Fn(Expr) -> bool) -> Expr {
-        let (inputs, initial): (Vec<Expr>, Vec<Expr>) =
-            params.iter().map(|param| (param.1, Expr::input(&format!("{}_0", param.1), param.1.ty()))).unzip();
-        let equation = |&(variable, value): &(Expr, Expr)| match value.instantiate(&inputs, &initial) {
-            value if variable.ty() == Ty::Bool => variable.equals(value),
-            value => Expr::raw(Op::Eq, Ty::Bool, &[variable, value]),
-        };
-        let equations = self.values.iter().filter(|entry| shown(entry.0)).map(equation);
-        Expr::connect(
-            Op::And,
-            &equations.chain(self.tests.iter().map(|test| test.instantiate(&inputs, &initial))).collect::<Vec<_>>(),
-        )
+        let inputs: Vec<Expr> = params.iter().map(|&(_, input)| input).collect();
+        let initial: Vec<Expr> = inputs.iter().map(|input| Expr::input(&format!("{input}_0"), input.ty())).collect();
+        let mut parts = Vec::new();
+        for &Assigned { variable, value } in self.values.iter().filter(|known| shown(known.variable)) {
+            let value = value.instantiate(&inputs, &initial);
+            let is_condition = variable.ty() == Ty::Bool;
+            parts.push(if is_condition {
+                variable.equals(value)
+            } else {
+                Expr::raw(Op::Eq, Ty::Bool, &[variable, value])
+            });
+        }
+        parts.extend(self.tests.iter().map(|test| test.instantiate(&inputs, &initial)));
+        Expr::connect(Op::And, &parts)
     }
 }
 
 pub fn propagate(procedure: &Procedure, inputs: &Inputs) -> Result<Formulas> {
     let (body, shape) = (&procedure.body, Shape::of(&procedure.body));
     let mut found = Formulas { cases: vec![Vec::new(); body.points.len()], ends: Vec::new() };
-    let mut pending = std::collections::VecDeque::from([(
-        Point(0),
-        Case { values: procedure.assigned_params(), tests: Vec::new(), draws: 0 },
-    )]);
+    let values = procedure.assigned_params().into_iter().map(|(variable, value)| Assigned { variable, value });
+    let start = Case { values: values.collect(), tests: Vec::new(), draws: 0 };
+    let mut pending = VecDeque::from([(Point(0), start)]);
     while let Some((point, case)) = pending.pop_front() {
         let known = &mut found.cases[point.index()];
         if known.iter().any(|earlier| earlier.covers(&case)) {
             continue;
         }
-        let is_head = shape.loops.bodies.iter().any(|entry| entry.0 == point.0);
+        let is_head = shape.loops.bodies.iter().any(|&(head, _)| Point(head) == point);
         let limit = if is_head { MOST_TURNS } else { MOST_CASES };
-        if known.len() >= limit || case.values.iter().any(|entry| entry.1.size() > LARGEST_TERM) {
+        if known.len() >= limit || case.values.iter().any(|known| known.value.size() > LARGEST_TERM) {
             let (name, line) = (procedure.header.name, body.line(point));
             let cause = format!(
                 "the formulas of `{name}` do not converge at line {line}: they outgrew the limit of {limit} cases; \
@@ -120,9 +137,13 @@ pub fn propagate(procedure: &Procedure, inputs: &Inputs) -> Result<Formulas> {
         known.push(case.clone());
         let mut here = body.assertions.iter().filter(|assertion| assertion.point == point);
         let Some(case) = here.try_fold(case, |case, assertion| case.assume(assertion.condition)) else { continue };
-        found.ends.extend(body.edges_from(point).is_empty().then(|| case.clone()));
+        if body.edges_from(point).is_empty() {
+            found.ends.push(case.clone());
+        }
         for edge in body.edges_from(point) {
-            pending.extend(case.after(&inputs.effect(edge)).map(|next| (edge.to, next)));
+            if let Some(next) = case.after(&inputs.effect(edge)) {
+                pending.push_back((edge.to, next));
+            }
         }
     }
     Ok(found)
@@ -137,7 +158,7 @@ impl Formulas {
         let mut at: Vec<Expr> = self.cases.iter().map(|cases| any(cases, &|_| true)).collect();
         at[0] = Expr::bool(true);
         // Callers see the parameters and the result.
-        let outlives = |variable: Expr| is_result(variable) || params.iter().any(|param| param.0 == variable);
+        let outlives = |variable: Expr| is_result(variable) || params.iter().any(|&(param, _)| param == variable);
         Conditions { at, post: any(&self.ends, &outlives) }
     }
 
@@ -146,9 +167,12 @@ impl Formulas {
         let always = |condition: Expr| {
             self.cases[point.index()].iter().all(|case| case.context().proves(case.evaluate(condition)))
         };
-        [(condition, "proved"), (condition.negated(), "fails")]
-            .into_iter()
-            .find(|entry| always(entry.0))
-            .map(|entry| entry.1)
+        if always(condition) {
+            Some("proved")
+        } else if always(condition.negated()) {
+            Some("fails")
+        } else {
+            None
+        }
     }
 }

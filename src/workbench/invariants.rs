@@ -36,6 +36,12 @@ pub enum Domain {
     All,
 }
 
+/// Even passes go forward, and odd ones backward.
+struct Pass {
+    number: i64,
+    conditions: Conditions,
+}
+
 pub fn listing(
     inference: &Inference,
     number: usize,
@@ -51,27 +57,26 @@ pub fn listing(
     let iterates = direction == Direction::Both && domain != Domain::Formulas;
     let outputs = run(0, if iterates { 2 * inference.options.settings.invariant_rounds.get_as::<i64>() } else { 0 })?;
     let mut statuses = outputs.status;
-    statuses.order_by_key(|row| row.2.order());
+    statuses.order_by_key(|(_, _, origin, _)| origin.order());
     let passes = if domain == Domain::Formulas {
         let found = formulas::propagate(procedure, &inference.inputs(number)?)?;
         for (point, condition, _, status) in &mut statuses {
             *status = found.status(*point, *condition).unwrap_or(status);
         }
-        vec![(0, found.conditions(procedure))]
+        vec![Pass { number: 0, conditions: found.conditions(procedure) }]
     } else {
-        by_pass(
-            procedure,
-            if direction == Direction::Backward { run(1, 1)?.invariant } else { outputs.invariant },
-            kind,
-        )
+        let states = if direction == Direction::Backward { run(1, 1)?.invariant } else { outputs.invariant };
+        by_pass(procedure, states, kind)
     };
     let assertions = assertions_by_point(procedure, statuses);
-    let report = |(pass, conditions): &(i64, Conditions)| round(procedure, *pass, conditions, &assertions);
+    let report = |pass: &Pass| round(procedure, pass.number, &pass.conditions, &assertions);
     let skipped = if rounds { 0 } else { passes.len().saturating_sub(1) };
     let mut reports: Vec<Round> = passes[skipped..].iter().map(report).collect();
     let unknown = || Conditions { at: vec![Expr::bool(true); assertions.len()], post: Expr::bool(true) };
-    let mut result = reports.pop().unwrap_or_else(|| report(&(0, unknown())));
-    result.direction = if iterates && !rounds { "both" } else { result.direction };
+    let mut result = reports.pop().unwrap_or_else(|| report(&Pass { number: 0, conditions: unknown() }));
+    if iterates && !rounds {
+        result.direction = "both";
+    }
     let header = &procedure.header;
     Ok(Listing {
         name: header.name,
@@ -94,25 +99,26 @@ fn assertions_by_point(
     assertions
 }
 
-fn by_pass(procedure: &Procedure, mut states: Vec<(i64, Point, Numeric)>, kind: DomainKind) -> Vec<(i64, Conditions)> {
+fn by_pass(procedure: &Procedure, mut states: Vec<(i64, Point, Numeric)>, kind: DomainKind) -> Vec<Pass> {
     let (body, exits) = (&procedure.body, Shape::of(&procedure.body).exits().collect::<Vec<_>>());
     let survivors = |point: Point, state: &Numeric| {
         let here = body.assertions.iter().filter(|assertion| assertion.point == point);
         here.fold(state.clone(), |so_far, assertion| so_far.assume(assertion.condition))
     };
-    states.order_by_key(|row| (row.0, row.1));
-    let pass = |rows: &[(i64, Point, Numeric)]| {
-        let mut at = vec![Expr::bool(true); body.points.len()];
-        rows.iter().for_each(|(pass, point, state)| {
-            at[point.index()] = if pass % 2 == 0 { state.condition() } else { survivors(*point, state).condition() }
-        });
-        let ends = rows.iter().filter(|row| exits.contains(&row.1)).map(|row| survivors(row.1, &row.2));
-        let post = ends.fold(Numeric::bottom(kind), |so_far, end| so_far.join(&end));
-        let temporaries: Vec<Expr> = post
-            .terms()
-            .filter(|term| term.variables().iter().any(|variable| variable.to_string().starts_with('$')))
-            .collect();
-        (rows[0].0, Conditions { at, post: post.refine([], &temporaries).condition() })
-    };
-    states.chunk_by(|one, other| one.0 == other.0).map(pass).collect()
+    states.order_by_key(|&(pass, point, _)| (pass, point));
+    let mut passes = Vec::new();
+    for rows in states.chunk_by(|(one, ..), (other, ..)| one == other) {
+        let (number, ..) = rows[0];
+        let (mut at, mut post) = (vec![Expr::bool(true); body.points.len()], Numeric::bottom(kind));
+        for &(_, point, ref state) in rows {
+            at[point.index()] = if number % 2 == 0 { state.condition() } else { survivors(point, state).condition() };
+            if exits.contains(&point) {
+                post = post.join(&survivors(point, state));
+            }
+        }
+        let is_temporary = |variable: &Expr| variable.to_string().starts_with('$');
+        let temporaries: Vec<Expr> = post.terms().filter(|term| term.variables().iter().any(is_temporary)).collect();
+        passes.push(Pass { number, conditions: Conditions { at, post: post.refine([], &temporaries).condition() } });
+    }
+    passes
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde::Serialize;
 
 use crate::expr::{Expr, Sym};
-use crate::facts::{Kind, Point, Procedure};
+use crate::facts::{Edge, Kind, Point, Procedure};
 use crate::prose::printable_lines;
 
 #[derive(Serialize)]
@@ -67,23 +67,22 @@ pub struct Conditions {
 
 pub fn round(procedure: &Procedure, pass: i64, conditions: &Conditions, assertions: &[Vec<AssertionReport>]) -> Round {
     let body = &procedure.body;
-    let report = |(point, (invariant, assertions)): (Point, (&Expr, &Vec<AssertionReport>))| PointReport {
-        point: body.point_name(point).to_string(),
-        line: Some(body.line(point)).filter(|&line| line != 0),
-        invariant: invariant.to_string(),
-        cases: Vec::new(),
-        remarks: Vec::new(),
-        assertions: assertions.clone(),
-        edges: body
-            .edges_from(point)
-            .iter()
-            .map(|edge| EdgeReport {
-                command: edge.cmd.map(|cmd| cmd.to_string()),
-                to: body.point_name(edge.to).to_string(),
-            })
-            .collect(),
+    let edge_report = |edge: &Edge| EdgeReport {
+        command: edge.cmd.map(|cmd| cmd.to_string()),
+        to: body.point_name(edge.to).to_string(),
     };
-    let points = (0..).map(Point).zip(conditions.at.iter().zip(assertions)).map(report).collect();
+    let mut points = Vec::new();
+    for (point, invariant) in (0..).map(Point).zip(&conditions.at) {
+        points.push(PointReport {
+            point: body.point_name(point).to_string(),
+            line: Some(body.line(point)).filter(|&line| line != 0),
+            invariant: invariant.to_string(),
+            cases: Vec::new(),
+            remarks: Vec::new(),
+            assertions: assertions[point.index()].clone(),
+            edges: body.edges_from(point).iter().map(edge_report).collect(),
+        });
+    }
     let direction = if pass % 2 == 0 { "forward" } else { "backward" };
     Round { direction, pre: conditions.at[0].to_string(), post: conditions.post.to_string(), points }
 }
@@ -92,28 +91,35 @@ impl Listing {
     pub fn text(&self) -> String {
         let mut out = format!("{}\n", self.signature);
         for (number, round) in (1..).zip(self.rounds.iter().chain([&self.result])) {
-            out.extend((!self.rounds.is_empty()).then(|| format!("\n  round {number}, {}\n", round.direction)));
+            if !self.rounds.is_empty() {
+                let _ = writeln!(out, "\n  round {number}, {}", round.direction);
+            }
             let _ = writeln!(out, "  pre  {}", round.pre);
             for point in &round.points {
-                let line = point.line.map(|line| format!("  // line {line}")).unwrap_or_default();
-                let _ = writeln!(out, "  {:>4}: {{ {} }}{line}", point.point, point.invariant);
-                point.cases.iter().for_each(|case| _ = writeln!(out, "          case {case}"));
-                point.remarks.iter().for_each(|remark| _ = writeln!(out, "          {remark}"));
-                for assertion in &point.assertions {
-                    let status = assertion.status.replace("fails", "fails if reached");
-                    let _ = writeln!(
-                        out,
-                        "          assert {}  // {}: {status}",
-                        assertion.condition,
-                        assertion.kind.name()
-                    );
-                }
-                point.edges.iter().for_each(|edge| {
-                    _ = writeln!(out, "          {} -> {}", edge.command.as_deref().unwrap_or("anything"), edge.to)
-                });
+                point.write(&mut out);
             }
             let _ = writeln!(out, "  post {}", round.post);
         }
         printable_lines(out.lines())
+    }
+}
+
+impl PointReport {
+    fn write(&self, out: &mut String) {
+        let line = self.line.map(|line| format!("  // line {line}")).unwrap_or_default();
+        let _ = writeln!(out, "  {:>4}: {{ {} }}{line}", self.point, self.invariant);
+        for case in &self.cases {
+            let _ = writeln!(out, "          case {case}");
+        }
+        for remark in &self.remarks {
+            let _ = writeln!(out, "          {remark}");
+        }
+        for AssertionReport { condition, kind, status, .. } in &self.assertions {
+            let status = status.replace("fails", "fails if reached");
+            let _ = writeln!(out, "          assert {condition}  // {}: {status}", kind.name());
+        }
+        for edge in &self.edges {
+            let _ = writeln!(out, "          {} -> {}", edge.command.as_deref().unwrap_or("anything"), edge.to);
+        }
     }
 }

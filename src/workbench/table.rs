@@ -18,25 +18,22 @@ pub struct Table {
 
 impl Table {
     pub fn text(&self) -> String {
-        let lines: Vec<Vec<_>> = [&self.columns]
-            .into_iter()
-            .chain(&self.rows)
-            .map(|row| row.iter().map(|cell| printable(cell)).collect())
-            .collect();
-        let width = |column: usize| {
-            lines
-                .iter()
-                .map(|line| line[column].chars().count())
-                .filter(|&width| column == 0 || width <= WIDEST_COLUMN)
-                .max()
-                .unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.columns.len()).map(width).collect();
-        let line = |cells: &Vec<_>| {
-            listed(cells.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")), "  ").trim_end().to_owned()
-                + "\n"
-        };
-        format!("{}{} in {}\n", lines.iter().map(line).collect::<String>(), counted(self.rows.len(), "row"), self.name)
+        let rows = std::iter::once(&self.columns).chain(&self.rows);
+        let lines: Vec<Vec<_>> = rows.map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
+        let mut widths = vec![0; self.columns.len()];
+        for (column, cell) in lines.iter().flat_map(|line| line.iter().enumerate()) {
+            let width = cell.chars().count();
+            if column == 0 || width <= WIDEST_COLUMN {
+                widths[column] = widths[column].max(width);
+            }
+        }
+        let mut out = String::new();
+        for line in &lines {
+            let padded = line.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}"));
+            out += listed(padded, "  ").trim_end();
+            out.push('\n');
+        }
+        format!("{out}{} in {}\n", counted(self.rows.len(), "row"), self.name)
     }
 
     pub fn file(&self, form: Form) -> Result<(PathBuf, Vec<u8>)> {

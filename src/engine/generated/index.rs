@@ -12,23 +12,31 @@ const NONE: u32 = u32::MAX;
 pub struct Index {
     /// The latest row of each.
     buckets: Vec<u32>,
-    /// For each row, its hash and the row before it in its bucket.
-    links: Vec<(u32, u32)>,
+    /// By row.
+    links: Vec<Link>,
+}
+
+struct Link {
+    hash: u32,
+    /// The row before this one in its bucket.
+    earlier: u32,
 }
 
 /// The rows with one hash, the latest first.
 pub struct Chain<'a> {
-    links: &'a [(u32, u32)],
+    links: &'a [Link],
     hash: u32,
     next: u32,
 }
 
 /// A point is its own hash. Most keys are one point or an edge, and so never share a bucket.
-struct KeyHasher(u32);
+struct KeyHasher {
+    hash: u32,
+}
 
 impl Hasher for KeyHasher {
     fn write_u32(&mut self, part: u32) {
-        self.0 = self.0.wrapping_mul(0x9E37_79B1).wrapping_add(part);
+        self.hash = self.hash.wrapping_mul(0x9E37_79B1).wrapping_add(part);
     }
 
     fn write_u64(&mut self, part: u64) {
@@ -48,15 +56,15 @@ impl Hasher for KeyHasher {
     }
 
     fn finish(&self) -> u64 {
-        self.0.into()
+        self.hash.into()
     }
 }
 
 #[inline]
 pub fn key_hash(key: &impl Hash) -> u32 {
-    let mut hasher = KeyHasher(0);
+    let mut hasher = KeyHasher { hash: 0 };
     key.hash(&mut hasher);
-    hasher.0
+    hasher.hash
 }
 
 impl Index {
@@ -77,7 +85,9 @@ impl Index {
     #[inline(never)]
     fn extend<R>(&mut self, rows: &[R], hash: impl Fn(&R) -> u32) {
         self.make_room(rows.len());
-        rows[self.links.len()..].iter().for_each(|row| self.link(hash(row)));
+        for row in &rows[self.links.len()..] {
+            self.link(hash(row));
+        }
     }
 
     #[inline]
@@ -90,7 +100,7 @@ impl Index {
     fn link(&mut self, hash: u32) {
         let bucket = hash as usize & (self.buckets.len() - 1);
         let earlier = std::mem::replace(&mut self.buckets[bucket], self.links.len() as u32);
-        self.links.push((hash, earlier));
+        self.links.push(Link { hash, earlier });
     }
 
     #[inline]
@@ -105,7 +115,7 @@ impl Index {
         let count = (4 * rows).next_power_of_two().max(FIRST_BUCKETS);
         self.buckets.clear();
         self.buckets.resize(count, NONE);
-        for (row, (hash, earlier)) in (0..).zip(&mut self.links) {
+        for (row, Link { hash, earlier }) in (0..).zip(&mut self.links) {
             *earlier = std::mem::replace(&mut self.buckets[*hash as usize & (count - 1)], row);
         }
     }
@@ -122,7 +132,7 @@ impl Iterator for Chain<'_> {
     #[inline]
     fn next(&mut self) -> Option<u32> {
         loop {
-            let (row, &(hash, earlier)) = (self.next, self.links.get(self.next as usize)?);
+            let (row, &Link { hash, earlier }) = (self.next, self.links.get(self.next as usize)?);
             self.next = earlier;
             if hash == self.hash {
                 return Some(row);

@@ -65,13 +65,16 @@ impl<K: Hash + Eq, V: Join> Relation<(K, V)> {
     #[inline(never)]
     pub fn join(&mut self, (key, value): (K, V), number: usize, progress: &mut Progress) {
         let hash = key_hash(&key);
-        match self.by_key.rows(hash).find(|&known| self.rows[known as usize].0 == key) {
-            Some(known) if self.rows[known as usize].1.absorb(&value) => progress.rose(number, known),
-            Some(_) => {}
-            None => {
-                self.by_key.push(hash);
-                self.rows.push((key, value));
+        for known in self.by_key.rows(hash) {
+            let (known_key, known_value) = &mut self.rows[known as usize];
+            if *known_key == key {
+                if known_value.absorb(&value) {
+                    progress.rose(number, known);
+                }
+                return;
             }
         }
+        self.by_key.push(hash);
+        self.rows.push((key, value));
     }
 }

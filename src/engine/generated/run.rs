@@ -10,7 +10,9 @@ const WORDS: usize = super::RELATIONS.div_ceil(64);
 
 /// A set of relations, by their numbers.
 #[derive(Clone, Copy, Default)]
-pub struct Relations([u64; WORDS]);
+pub struct Relations {
+    words: [u64; WORDS],
+}
 
 /// The tables of one set of rules.
 pub trait RuleSet: Sized + 'static {
@@ -28,10 +30,15 @@ pub struct Progress {
     lengths: [u32; 64 * WORDS],
     /// How many rows have led the rules that read them.
     led: [u32; 64 * WORDS],
-    /// Those of them whose lattice value has risen since, each after its relation.
-    risen: Vec<(usize, u32)>,
+    /// Those of them whose lattice value has risen since.
+    risen: Vec<Risen>,
     /// For `--profile`, the time that the rules for each relation have taken.
     times: Vec<Duration>,
+}
+
+struct Risen {
+    relation: usize,
+    row: u32,
 }
 
 /// Rules bind some variables as references and some as values.
@@ -40,7 +47,7 @@ pub fn seen<T>(value: &impl Borrow<T>) -> &T {
 }
 
 impl Relations {
-    pub const ALL: Relations = Relations([u64::MAX; WORDS]);
+    pub const ALL: Relations = Relations { words: [u64::MAX; WORDS] };
 
     pub const fn of(mut numbers: &[usize]) -> Relations {
         let mut words = [0; WORDS];
@@ -48,23 +55,23 @@ impl Relations {
             words[*number / 64] |= 1 << (*number % 64);
             numbers = rest;
         }
-        Relations(words)
+        Relations { words }
     }
 
     #[inline]
     pub fn contains(&self, relation: usize) -> bool {
-        self.0[relation / 64] >> (relation % 64) & 1 == 1
+        self.words[relation / 64] >> (relation % 64) & 1 == 1
     }
 
     #[inline]
     fn insert(&mut self, relation: usize) {
-        self.0[relation / 64] |= 1 << (relation % 64);
+        self.words[relation / 64] |= 1 << (relation % 64);
     }
 
     /// Says whether the relation was there.
     #[inline]
     fn remove(&mut self, relation: usize) -> bool {
-        let (word, bit) = (&mut self.0[relation / 64], 1 << (relation % 64));
+        let (word, bit) = (&mut self.words[relation / 64], 1 << (relation % 64));
         std::mem::replace(word, *word & !bit) & bit != 0
     }
 }
@@ -96,7 +103,7 @@ impl Progress {
 
     pub fn rose(&mut self, relation: usize, row: u32) {
         if self.has_led(relation, row) {
-            self.risen.push((relation, row));
+            self.risen.push(Risen { relation, row });
             self.waiting.insert(relation);
         }
     }
@@ -108,12 +115,12 @@ impl Progress {
 
     #[inline(always)]
     fn has_rows_in_all(&self, relations: Relations) -> bool {
-        (0..WORDS).all(|at| relations.0[at] & !self.filled.0[at] == 0)
+        (0..WORDS).all(|at| relations.words[at] & !self.filled.words[at] == 0)
     }
 
     #[inline(always)]
     pub fn has_news_in_any(&self, relations: Relations) -> bool {
-        (0..WORDS).any(|at| relations.0[at] & self.waiting.0[at] != 0)
+        (0..WORDS).any(|at| relations.words[at] & self.waiting.words[at] != 0)
     }
 
     /// Puts the rows that have yet to lead in `news`, and says whether there are any.
@@ -129,7 +136,7 @@ impl Progress {
     fn list_news(&mut self, relation: usize, news: &mut Vec<u32>) {
         news.clear();
         if !self.risen.is_empty() {
-            news.extend(self.risen.extract_if(.., |risen| risen.0 == relation).map(|risen| risen.1));
+            news.extend(self.risen.extract_if(.., |risen| risen.relation == relation).map(|risen| risen.row));
             news.sort_unstable();
             news.dedup();
         }
@@ -165,7 +172,7 @@ pub fn tallies<T: RuleSet>(tables: &mut T) -> impl Iterator<Item = (&'static str
 /// Empties these relations.
 pub fn clear<T: RuleSet>(tables: &mut T, relations: Relations) {
     for at in 0..WORDS {
-        let mut word = tables.progress().filled.0[at] & relations.0[at];
+        let mut word = tables.progress().filled.words[at] & relations.words[at];
         while word != 0 {
             let relation = 64 * at + word.trailing_zeros() as usize;
             tables.clear(relation);

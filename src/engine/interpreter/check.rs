@@ -54,7 +54,7 @@ pub fn program(files: &[&RuleFile], has_query: bool) -> Result<Program, Problem>
         }
         for rule in &file.rules {
             let checked = Checker::new(&relations, view, Some(&vocabulary)).rule(rule, index, scope);
-            rules.push(checked.map_err(|fault| Problem(index, fault))?);
+            rules.push(checked.map_err(|fault| Problem { file: index, fault })?);
         }
     }
     Ok(Program { relations, rules, interface, program_interface, current, fillable, views })

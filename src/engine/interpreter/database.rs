@@ -20,11 +20,17 @@ use crate::facts::Procedure;
 use crate::profile::{self, Tally};
 
 /// A row of a relation, by their numbers.
-pub type Fact = (usize, u32);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Fact {
+    pub relation: usize,
+    pub row: u32,
+}
 
-/// Each limit of a procedure is a base, and an allowance for each point.
-const ROUNDS: (usize, usize) = (10_000, 1_000);
-const ROWS: (usize, usize) = (1_000_000, 1_000);
+// Each limit of a procedure is a base, and an allowance for each point.
+const BASE_ROUNDS: usize = 10_000;
+const ROUNDS_PER_POINT: usize = 1_000;
+const BASE_ROWS: usize = 1_000_000;
+const ROWS_PER_POINT: usize = 1_000;
 const PROGRAM_LIMITS: Limits = Limits { rounds: 2_000_000, rows: 50_000_000, size: 5_000 };
 
 /// Where rules that do not converge are stopped.
@@ -36,13 +42,30 @@ pub struct Limits {
     size: u32,
 }
 
-/// A rule, and where its premises stand among all of them.
-type Reason = (u32, Range<u32>);
+/// One use of a rule.
+pub struct Reason<'a> {
+    pub rule: usize,
+    pub premises: &'a [Fact],
+}
+
+struct StoredReason {
+    rule: u32,
+    /// Where they stand among all premises.
+    premises: Range<u32>,
+}
+
+/// What the database of a procedure is about.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    procedure: &'a Procedure,
+    /// What the program rules have derived.
+    program: &'a Store,
+}
 
 /// For each derived row, the rules that made or raised it, with the rows that they used.
 #[derive(Default)]
 pub struct Reasons {
-    by_fact: FxHashMap<Fact, SmallVec<[Reason; 1]>>,
+    by_fact: FxHashMap<Fact, SmallVec<[StoredReason; 1]>>,
     premises: Vec<Fact>,
 }
 
@@ -51,8 +74,8 @@ pub struct Database<'a> {
     pub slice: &'a Slice,
     pub store: Store,
     pub(super) pool: Pool,
-    /// For the database of a procedure: that procedure, and what the program rules have derived.
-    context: Option<(&'a Procedure, &'a Store)>,
+    /// The database of the program has none.
+    context: Option<Context<'a>>,
     reasons: Option<Reasons>,
     limits: Limits,
     /// For `--profile`, the time that the rules for each relation have taken.
@@ -63,7 +86,7 @@ impl Limits {
     fn of(procedure: &Procedure) -> Limits {
         let points = procedure.body.points.len();
         let size = procedure.body.terms().map(|term| term.size().saturating_mul(8)).fold(PROGRAM_LIMITS.size, u32::max);
-        Limits { rounds: ROUNDS.0 + ROUNDS.1 * points, rows: ROWS.0 + ROWS.1 * points, size }
+        Limits { rounds: BASE_ROUNDS + ROUNDS_PER_POINT * points, rows: BASE_ROWS + ROWS_PER_POINT * points, size }
     }
 
     /// The limit that a row with this number is beyond. `grown` has those of its cells that may grow without end.
@@ -85,7 +108,8 @@ impl Reasons {
     pub fn add(&mut self, fact: Fact, rule: usize, premises: &[Fact]) {
         let start = self.premises.len() as u32;
         self.premises.extend(premises);
-        self.by_fact.entry(fact).or_default().push((rule as u32, start..self.premises.len() as u32));
+        let reason = StoredReason { rule: rule as u32, premises: start..self.premises.len() as u32 };
+        self.by_fact.entry(fact).or_default().push(reason);
     }
 }
 
@@ -107,21 +131,24 @@ impl<'a> Database<'a> {
 
     /// Makes it the database of a procedure, with the rows that the tool gives.
     pub fn for_procedure(mut self, procedure: &'a Procedure, inputs: Inputs, program: &'a Store) -> Database<'a> {
-        (self.context, self.limits) = (Some((procedure, program)), Limits::of(procedure));
+        (self.context, self.limits) = (Some(Context { procedure, program }), Limits::of(procedure));
         let (rules, slice) = (self.rules, self.slice);
         inputs.for_each_row(|at| slice.needs(rules.interface[at]), |at, row| self.add(rules.interface[at], row));
         self.add(rules.current, [Value::Name(procedure.header.key.as_str())]);
         // The user's own rows for a relation of the procedure wait among those of the program.
         for &relation in &rules.fillable {
-            let given =
-                (0..program.tables[relation].len()).filter(|_| rules.relations[relation].scope == Scope::Procedure);
-            given.for_each(|row| self.add_cells(relation, program.tables[relation].row(row)));
+            if rules.relations[relation].scope == Scope::Procedure {
+                let given = &program.tables[relation];
+                for row in 0..given.len() {
+                    self.add_cells(relation, given.row(row));
+                }
+            }
         }
         self
     }
 
     pub fn procedure(&self) -> Option<&'a Procedure> {
-        self.context.map(|context| context.0)
+        self.context.map(|context| context.procedure)
     }
 
     pub fn add(&mut self, relation: usize, row: impl IntoIterator<Item = Value>) {
@@ -136,17 +163,19 @@ impl<'a> Database<'a> {
 
     fn table(&self, relation: usize) -> &Table {
         match self.context {
-            Some((_, program)) if self.rules.relations[relation].scope == Scope::Program => &program.tables[relation],
+            Some(Context { program, .. }) if self.rules.relations[relation].scope == Scope::Program => {
+                &program.tables[relation]
+            }
             _ => &self.store.tables[relation],
         }
     }
 
-    pub fn row(&self, (relation, number): Fact) -> Vec<Value> {
-        self.table(relation).row(number).iter().map(|&cell| self.pool.value(cell)).collect()
+    pub fn row(&self, fact: Fact) -> Vec<Value> {
+        self.table(fact.relation).row(fact.row).iter().map(|&cell| self.pool.value(cell)).collect()
     }
 
     pub fn rows(&self, relation: usize) -> impl ExactSizeIterator<Item = Vec<Value>> {
-        (0..self.table(relation).len()).map(move |number| self.row((relation, number)))
+        (0..self.table(relation).len()).map(move |row| self.row(Fact { relation, row }))
     }
 
     pub fn outputs(&self) -> Outputs {
@@ -154,10 +183,14 @@ impl<'a> Database<'a> {
     }
 
     /// The rules that derived the row, with their premises. An input has none, and a lattice's row may have several.
-    pub fn reasons(&self, fact: Fact) -> Vec<(usize, &[Fact])> {
+    pub fn reasons(&self, fact: Fact) -> Vec<Reason<'_>> {
         let Some(Reasons { by_fact, premises }) = &self.reasons else { return Vec::new() };
         let reasons = by_fact.get(&fact).into_iter().flatten();
-        reasons.map(|(rule, used)| (*rule as usize, &premises[used.start as usize..used.end as usize])).collect()
+        let reason = |StoredReason { rule, premises: used }: &StoredReason| Reason {
+            rule: *rule as usize,
+            premises: &premises[used.start as usize..used.end as usize],
+        };
+        reasons.map(reason).collect()
     }
 
     /// Runs the rules of one phase that the slice needs.
@@ -219,7 +252,9 @@ impl<'a> Database<'a> {
 
     fn saturate(&mut self, stratum: &Stratum) -> Result<(), Box<Overrun>> {
         let is_recursive = !stratum.again.is_empty();
-        stratum.first.iter().try_for_each(|plan| self.apply(plan, is_recursive, &[]))?;
+        for plan in &stratum.first {
+            self.apply(plan, is_recursive, &[])?;
+        }
         let mut changed: SmallVec<[Vec<u32>; 4]> =
             smallvec![Vec::new(); if is_recursive { stratum.derived.len() } else { 0 }];
         for round in 0.. {
@@ -229,13 +264,15 @@ impl<'a> Database<'a> {
                 rows.sort_unstable();
                 rows.dedup();
             }
-            let mut due = stratum.again.iter().filter(|(lead, _)| !changed[*lead].is_empty()).peekable();
-            let Some((_, first)) = due.peek() else { break };
+            let mut due = stratum.again.iter().filter(|repeated| !changed[repeated.lead].is_empty()).peekable();
+            let Some(first) = due.peek() else { break };
             if round > self.limits.rounds {
-                let (rule, limit) = (first.rule, format!("{} rounds", self.limits.rounds));
+                let (rule, limit) = (first.plan.rule, format!("{} rounds", self.limits.rounds));
                 return Err(Box::new(Overrun { rule, relation: self.rules.rules[rule].heads[0].relation, limit }));
             }
-            due.try_for_each(|(lead, plan)| self.apply(plan, true, &changed[*lead]))?;
+            for repeated in due {
+                self.apply(&repeated.plan, true, &changed[repeated.lead])?;
+            }
         }
         Ok(())
     }
@@ -257,7 +294,7 @@ impl<'a> Database<'a> {
             limits: self.limits,
             tables: &mut self.store.tables,
             indexes: &self.store.indexes,
-            program: self.context.map(|context| context.1),
+            program: self.context.map(|context| context.program),
             changed,
             pool: &mut self.pool,
             reasons: self.reasons.as_mut(),
@@ -265,7 +302,9 @@ impl<'a> Database<'a> {
             premises: Vec::new(),
         };
         let overrun = join.step(0).break_value();
-        start.into_iter().for_each(|start| *self.times.entry(rule.heads[0].relation).or_default() += start.elapsed());
+        if let Some(start) = start {
+            *self.times.entry(rule.heads[0].relation).or_default() += start.elapsed();
+        }
         overrun.map_or(Ok(()), Err)
     }
 }

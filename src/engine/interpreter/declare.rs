@@ -20,7 +20,7 @@ pub fn interface(
         let found = &relations[at];
         if found.columns != columns || found.lattice {
             let message = format!("the tool needs this to be `relation {name}({});`", listed(&columns, ", "));
-            return Err(Problem(found.file, found.span.fault(message)));
+            return Err(Problem { file: found.file, fault: found.span.fault(message) });
         }
         Ok(at)
     };

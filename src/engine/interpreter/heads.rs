@@ -47,8 +47,12 @@ impl Agenda {
     /// Says whether the relation had no types before.
     fn settle(&mut self, relation: Sym) -> bool {
         let Some(waiting) = self.readers.remove(&relation) else { return false };
-        waiting.iter().for_each(|&rule| self.awaited[rule] -= 1);
-        self.ready.extend(waiting.into_iter().filter(|&rule| self.awaited[rule] == 0));
+        for rule in waiting {
+            self.awaited[rule] -= 1;
+            if self.awaited[rule] == 0 {
+                self.ready.push_back(rule);
+            }
+        }
         true
     }
 
@@ -78,25 +82,42 @@ pub fn declare(
         };
         let open = candidates.iter().filter(|rule| agenda.has_untyped_head(rule));
         let attempts = open.map(|rule| head_declarations(rule, Checker::new(relations, view, Some(vocabulary))));
-        let first_good = attempts.reduce(|first, next| if first.is_err() && next.is_ok() { next } else { first });
-        let declarations = first_good.transpose().map_err(|fault| Problem(file, agenda.explained(fault)))?;
-        for declaration in declarations.into_iter().flatten().filter(|head| agenda.settle(head.name)) {
-            view.insert(declaration.name.as_str(), relations.len());
-            relations.push(
-                relations::declare(&declaration, file, scope, Some(vocabulary))
-                    .map_err(|fault| Problem(file, fault))?,
-            );
+        let declarations = first_good(attempts).map_err(|fault| Problem { file, fault: agenda.explained(fault) })?;
+        for declaration in declarations {
+            if agenda.settle(declaration.name) {
+                let relation = relations::declare(&declaration, file, scope, Some(vocabulary));
+                view.insert(declaration.name.as_str(), relations.len());
+                relations.push(relation.map_err(|fault| Problem { file, fault })?);
+            }
         }
     }
     Ok(())
 }
 
+/// What the first attempt that succeeds gives, or else the first fault.
+fn first_good<T>(attempts: impl Iterator<Item = Parsed<Vec<T>>>) -> Parsed<Vec<T>> {
+    let mut first_fault = None;
+    for attempt in attempts {
+        match attempt {
+            Ok(found) => return Ok(found),
+            Err(fault) => first_fault = first_fault.or(Some(fault)),
+        }
+    }
+    first_fault.map_or(Ok(Vec::new()), Err)
+}
+
 fn head_declarations(rule: &syntax::Rule, mut checker: Checker) -> Parsed<Vec<syntax::Declaration>> {
-    rule.body.iter().try_for_each(|item| checker.item(item).map(drop))?;
-    let column = |arg: &syntax::Term| Ok((Sym::new(&checker.term(arg)?.1.to_string()), arg.span));
-    let declaration = |head: &syntax::Atom| {
-        let columns = head.args.iter().map(column).collect::<Parsed<_>>()?;
-        Ok(syntax::Declaration { name: head.relation, lattice: false, columns, doc: String::new(), span: head.span })
-    };
-    rule.heads.iter().map(declaration).collect()
+    for item in &rule.body {
+        checker.item(item)?;
+    }
+    let mut declarations = Vec::new();
+    for &syntax::Atom { relation: name, ref args, span } in &rule.heads {
+        let mut columns = Vec::new();
+        for arg in args {
+            let (_, ty) = checker.term(arg)?;
+            columns.push(syntax::Column { type_name: Sym::new(&ty.to_string()), span: arg.span });
+        }
+        declarations.push(syntax::Declaration { name, lattice: false, columns, doc: String::new(), span });
+    }
+    Ok(declarations)
 }

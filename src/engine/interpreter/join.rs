@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::cell::{Cell, Pool};
 use super::database::{Fact, Limits, Reasons};
 use super::operators::operate;
-use super::plan::{Plan, Rows, Scan, Step};
+use super::plan::{Binding, Match, Plan, Rows, Scan, Step};
 use super::store::{Index, Store, Table};
 use crate::analysis::FUNCTIONS;
 use crate::analysis::value::Value;
@@ -23,6 +23,21 @@ pub struct Overrun {
 }
 
 type Flow = ControlFlow<Box<Overrun>>;
+
+/// How a visit of the rows that match has ended.
+enum Scanned<B> {
+    All,
+    Stopped(B),
+    /// The key cannot be computed.
+    NoKey,
+}
+
+impl<B> Scanned<B> {
+    #[inline]
+    fn flow(self) -> ControlFlow<B> {
+        if let Scanned::Stopped(reason) = self { Break(reason) } else { Continue(()) }
+    }
+}
 
 pub struct Join<'a> {
     pub plan: &'a Plan,
@@ -57,13 +72,11 @@ impl<'a> Join<'a> {
 
     fn take(&mut self, step: &'a Step, next: usize) -> Flow {
         match step {
-            Step::Scan(scan) if self.reasons.is_none() => {
-                self.scan(scan, |join, _| join.step(next)).unwrap_or(Continue(()))
-            }
+            Step::Scan(scan) if self.reasons.is_none() => self.scan(scan, |join, _| join.step(next)).flow(),
             Step::Scan(scan) => {
-                self.scan(scan, |join, row| join.because((scan.relation, row), next)).unwrap_or(Continue(()))
+                self.scan(scan, |join, row| join.because(Fact { relation: scan.relation, row }, next)).flow()
             }
-            Step::Absent(scan) if self.scan(scan, |_, _| Break(())) == Some(Continue(())) => self.step(next),
+            Step::Absent(scan) if matches!(self.scan(scan, |_, _| Break(())), Scanned::All) => self.step(next),
             Step::Test(test) if self.cell(test) == Some(Cell::Bool(true)) => self.step(next),
             Step::Absent(_) | Step::Test(_) => Continue(()),
             Step::Bind { pattern, value, each } => {
@@ -92,12 +105,14 @@ impl<'a> Join<'a> {
 
     fn aggregate(&mut self, aggregator: Aggregator, over: Option<usize>, scan: &'a Scan) -> Option<Cell> {
         let mut total = aggregator.of_nothing();
-        let flow = self.scan(scan, |join, row| {
-            join.premises.extend(join.reasons.is_some().then_some((scan.relation, row)));
+        let scanned = self.scan(scan, |join, row| {
+            if join.reasons.is_some() {
+                join.premises.push(Fact { relation: scan.relation, row });
+            }
             total = aggregator.add(total, over.map_or(Cell::Int(1), |slot| join.slots[slot]));
             total.map_or(Break(()), |_| Continue(()))
         });
-        flow.and(total)
+        if let Scanned::All = scanned { total } else { None }
     }
 
     #[inline]
@@ -108,16 +123,13 @@ impl<'a> Join<'a> {
         }
     }
 
-    /// Visits each row that matches, with its slots bound. `None` where the key cannot be computed.
+    /// Visits each row that matches, with its slots bound.
     #[inline]
-    fn scan<B>(
-        &mut self,
-        scan: &'a Scan,
-        mut found: impl FnMut(&mut Self, u32) -> ControlFlow<B>,
-    ) -> Option<ControlFlow<B>> {
+    fn scan<B>(&mut self, scan: &'a Scan, mut found: impl FnMut(&mut Self, u32) -> ControlFlow<B>) -> Scanned<B> {
         let mut key = Cells::new();
-        for (_, code) in &scan.key {
-            key.push(self.cell(code)?);
+        for known in &scan.key {
+            let Some(cell) = self.cell(&known.value) else { return Scanned::NoKey };
+            key.push(cell);
         }
         let only;
         let (all, some) = match scan.rows {
@@ -128,7 +140,10 @@ impl<'a> Join<'a> {
                 (0..0, only.as_slice())
             }
             Rows::Index(index) => {
-                let indexes = self.program.filter(|_| scan.is_shared).map_or(self.indexes, |program| &program.indexes);
+                let indexes = match self.program {
+                    Some(program) if scan.is_shared => &program.indexes,
+                    _ => self.indexes,
+                };
                 (0..0, indexes[index].candidates(self.pool.hash(key.iter().copied())))
             }
         };
@@ -137,28 +152,31 @@ impl<'a> Join<'a> {
             if self.admits(scan, &key, row)
                 && let Break(reason) = found(self, row)
             {
-                return Some(Break(reason));
+                return Scanned::Stopped(reason);
             }
             self.pool.release(mark);
         }
-        Some(Continue(()))
+        Scanned::All
     }
 
     #[inline]
     fn admits(&mut self, scan: &Scan, key: &[Cell], number: u32) -> bool {
-        let tables = self.program.filter(|_| scan.is_shared).map_or(&*self.tables, |program| &program.tables);
+        let tables = match self.program {
+            Some(program) if scan.is_shared => &program.tables,
+            _ => &*self.tables,
+        };
         let row = tables[scan.relation].row(number);
-        if !scan.key.iter().zip(key).all(|(column, &cell)| self.pool.same(row[column.0], cell)) {
+        if !scan.key.iter().zip(key).all(|(known, &cell)| self.pool.same(row[known.column], cell)) {
             return false;
         }
-        for &(column, slot) in &scan.binds {
+        for &Binding { column, slot } in &scan.binds {
             self.slots[slot] = row[column];
         }
         if let Some(slot) = scan.lattice_slot {
             self.slots[slot] = self.pool.snapshot(self.slots[slot]);
         }
-        scan.checks.iter().all(|(column, code)| {
-            self.cell(code).is_some_and(|cell| self.pool.same(cell, self.table(scan).row(number)[*column]))
+        scan.checks.iter().all(|Match { column, value }| {
+            self.cell(value).is_some_and(|cell| self.pool.same(cell, self.table(scan).row(number)[*column]))
         })
     }
 
@@ -179,7 +197,7 @@ impl<'a> Join<'a> {
                 return Break(Box::new(Overrun { rule: self.plan.rule, relation: head.relation, limit }));
             }
             if let Some(reasons) = &mut self.reasons {
-                reasons.add((head.relation, number), self.plan.rule, &self.premises);
+                reasons.add(Fact { relation: head.relation, row: number }, self.plan.rule, &self.premises);
             }
         }
         Continue(())
@@ -193,7 +211,11 @@ impl<'a> Join<'a> {
     fn bind(&mut self, pattern: &Code, value: Value) {
         match pattern {
             Code::Slot(slot) => self.slots[*slot] = self.pool.cell(value),
-            Code::Tuple(parts) => parts.iter().zip(value.into_items()).for_each(|(part, item)| self.bind(part, item)),
+            Code::Tuple(parts) => {
+                for (part, item) in parts.iter().zip(value.into_items()) {
+                    self.bind(part, item);
+                }
+            }
             _ => {}
         }
     }

@@ -60,7 +60,7 @@ impl Rules {
     pub fn new(files: &RuleFiles, query: Option<&RuleFile>) -> Result<Rules> {
         let files: Vec<&RuleFile> = files.files.iter().chain(query).collect();
         let sources: Vec<Arc<Source>> = files.iter().map(|file| file.source.clone()).collect();
-        let located = |Problem(file, fault)| sources[file].error(fault);
+        let located = |Problem { file, fault }| sources[file].error(fault);
         let checked = check::program(&files, query.is_some()).map_err(located)?;
         let mut planner = plan::Planner::new(&checked);
         let (strata, phases) = strata::order(&checked, &mut planner).map_err(located)?;

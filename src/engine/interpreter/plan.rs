@@ -28,13 +28,24 @@ pub struct Scan {
     pub is_shared: bool,
     pub rows: Rows,
     /// The columns whose values are known beforehand.
-    pub key: Vec<(usize, Code)>,
+    pub key: Vec<Match>,
     /// The columns that give a slot its value.
-    pub binds: Vec<(usize, usize)>,
+    pub binds: Vec<Binding>,
     /// The one of those slots that gets a lattice's value.
     pub lattice_slot: Option<usize>,
     /// The columns to compare once those slots have their values.
-    pub checks: Vec<(usize, Code)>,
+    pub checks: Vec<Match>,
+}
+
+/// A column that must hold a value.
+pub struct Match {
+    pub column: usize,
+    pub value: Code,
+}
+
+pub struct Binding {
+    pub column: usize,
+    pub slot: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -128,7 +139,9 @@ impl<'a> Planner<'a> {
         let rule = &self.program.rules[number];
         let (body, scope) = (&rule.body, self.program.relations[rule.heads[0].relation].scope);
         let mut slots = Slots { bound: vec![false; rule.slots], computed: vec![false; rule.slots] };
-        body.iter().filter_map(Item::pattern).for_each(|pattern| pattern.mark_slots(&mut slots.computed));
+        for pattern in body.iter().filter_map(Item::pattern) {
+            pattern.mark_slots(&mut slots.computed);
+        }
         let (mut waiting, mut steps) = (Vec::from_iter(0..body.len()), Vec::new());
         let mut lead = changed.filter(|&at| slots.can_advance(&body[at]));
         while !waiting.is_empty() {
@@ -145,13 +158,12 @@ impl<'a> Planner<'a> {
                     Step::Aggregate { result: result.clone(), aggregator: *aggregator, over: *over, scan: scan(atom) }
                 }
             });
-            body[at].pattern().into_iter().for_each(|pattern| pattern.mark_slots(&mut slots.bound));
+            if let Some(pattern) = body[at].pattern() {
+                pattern.mark_slots(&mut slots.bound);
+            }
         }
-        let in_heads = rule
-            .heads
-            .iter()
-            .flat_map(|head| &head.args)
-            .any(|arg| arg.any(&mut |part| matches!(part, Code::Call(..))));
+        let mut head_args = rule.heads.iter().flat_map(|head| &head.args);
+        let in_heads = head_args.any(|arg| arg.any(&mut |part| matches!(part, Code::Call(..))));
         Plan { rule: number, steps, calls_functions: in_heads || slots.computed.contains(&true) }
     }
 
@@ -165,19 +177,22 @@ impl<'a> Planner<'a> {
                 Code::Wildcard => {}
                 Code::Slot(slot) if !bound[slot] => {
                     bound[slot] = true;
-                    binds.push((column, slot));
+                    binds.push(Binding { column, slot });
                 }
-                _ if column < key_width && arg.is_known(&known) => key.push((column, arg.clone())),
-                _ => checks.push((column, arg.clone())),
+                _ if column < key_width && arg.is_known(&known) => key.push(Match { column, value: arg.clone() }),
+                _ => checks.push(Match { column, value: arg.clone() }),
             }
         }
         let rows = match key.len() {
             _ if is_changed => Rows::Changed,
             0 => Rows::All,
             width if width == key_width => Rows::Key,
-            _ => Rows::Index(self.index(Indexed(atom.relation, key.iter().map(|entry| entry.0).collect()))),
+            _ => {
+                let columns = key.iter().map(|known| known.column).collect();
+                Rows::Index(self.index(Indexed { relation: atom.relation, columns }))
+            }
         };
-        let lattice_slot = binds.iter().find(|bind| bind.0 == key_width).map(|bind| bind.1);
+        let lattice_slot = binds.iter().find(|bind| bind.column == key_width).map(|bind| bind.slot);
         Scan { relation: atom.relation, is_shared: relation.scope != scope, rows, key, binds, lattice_slot, checks }
     }
 

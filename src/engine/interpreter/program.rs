@@ -14,6 +14,12 @@ use crate::parallel;
 /// So many procedures are run side by side before their rows are added.
 const BATCH: usize = 2_048;
 
+/// A relation of the program, and the one of the procedures whose rows it gathers.
+struct Lifted {
+    relation: usize,
+    source: usize,
+}
+
 /// What it takes to run the rules of any procedure. Threads share it.
 #[derive(Clone, Copy)]
 pub struct Procedures<'a> {
@@ -31,20 +37,21 @@ impl<'a> Procedures<'a> {
 
     pub fn run(self, number: usize, explain: bool) -> Result<Database<'a>> {
         let mut database = self.load(number, explain)?;
-        database.derive(Phase::Procedure).map(|()| database)
+        database.derive(Phase::Procedure)?;
+        Ok(database)
     }
 
     /// For each of the lifted relations, the procedure's rows one after another.
     fn rows<T>(
         self,
         number: usize,
-        lifted: &[(usize, usize)],
+        lifted: &[Lifted],
         phase: Phase,
         convert: fn(&Database, Cell) -> T,
     ) -> Result<Vec<Vec<T>>> {
         let database = if phase == Phase::Early { self.load(number, false)? } else { self.run(number, false)? };
         let key = Cell::Name(self.facts.procedure(number).header.key);
-        let rows_of = |&(_, source): &(usize, usize)| {
+        let rows_of = |&Lifted { source, .. }: &Lifted| {
             let table = &database.store.tables[source];
             let cells = (0..table.len()).flat_map(|row| [key].into_iter().chain(table.row(row).iter().copied()));
             cells.map(|cell| convert(&database, cell)).collect()
@@ -80,29 +87,30 @@ impl Database<'_> {
         let inputs = facts.program_inputs(&|name| rules.given_to_program(name).is_some_and(is_due));
         let interface = &rules.program_interface;
         inputs.for_each_row(|at| is_due(interface[at]), |at, row| self.add(interface[at], row));
-        let due = (0..rules.relations.len()).filter(|&relation| is_due(relation));
-        let lifted: Vec<_> =
-            due.filter_map(|relation| Some((relation, rules.relations[relation].lifted_from?))).collect();
+        let mut lifted = Vec::new();
+        for relation in (0..rules.relations.len()).filter(|&relation| is_due(relation)) {
+            if let Some(source) = rules.relations[relation].lifted_from {
+                lifted.push(Lifted { relation, source });
+            }
+        }
         if !lifted.is_empty() {
-            facts.reported().chunks(BATCH).try_for_each(|batch| self.lift(facts, batch, &lifted, phase))?;
+            for batch in facts.reported().chunks(BATCH) {
+                self.lift(facts, batch, &lifted, phase)?;
+            }
         }
         self.derive(phase)
     }
 
-    fn lift(
-        &mut self,
-        facts: &dyn ProgramFacts,
-        batch: &[usize],
-        lifted: &[(usize, usize)],
-        phase: Phase,
-    ) -> Result<()> {
+    fn lift(&mut self, facts: &dyn ProgramFacts, batch: &[usize], lifted: &[Lifted], phase: Phase) -> Result<()> {
         let rules = self.rules;
         let columns = |relation: usize| &rules.relations[relation].columns;
-        if lifted.iter().all(|&(relation, _)| columns(relation).iter().all(is_plain)) {
+        if lifted.iter().all(|&Lifted { relation, .. }| columns(relation).iter().all(is_plain)) {
             let procedures = self.procedures(facts);
             let found = parallel::try_map(batch, |&number| procedures.rows(number, lifted, phase, |_, cell| cell))?;
-            for (&(relation, _), cells) in found.iter().flat_map(|found| lifted.iter().zip(found)) {
-                cells.chunks(columns(relation).len()).for_each(|row| self.add_cells(relation, row));
+            for (&Lifted { relation, .. }, cells) in found.iter().flat_map(|found| lifted.iter().zip(found)) {
+                for row in cells.chunks(columns(relation).len()) {
+                    self.add_cells(relation, row);
+                }
             }
             return Ok(());
         }
@@ -110,8 +118,10 @@ impl Database<'_> {
         for &number in batch {
             let found: Vec<Vec<Value>> =
                 self.procedures(facts).rows(number, lifted, phase, |database, cell| database.pool.value(cell))?;
-            for (&(relation, _), values) in lifted.iter().zip(found) {
-                values.chunks(columns(relation).len()).for_each(|row| self.add(relation, row.iter().cloned()));
+            for (&Lifted { relation, .. }, values) in lifted.iter().zip(found) {
+                for row in values.chunks(columns(relation).len()) {
+                    self.add(relation, row.iter().cloned());
+                }
             }
         }
         Ok(())

@@ -21,15 +21,23 @@ pub struct Table {
     width: usize,
     /// The columns that tell rows apart: all but a lattice's last.
     key_width: usize,
-    /// Each row's number, with enough of its key's hash to grow without reading rows.
-    keys: HashTable<(u32, u32)>,
+    keys: HashTable<Key>,
     /// In a recursive stratum, the rows that the round under way has added or raised.
     pub changing: Vec<u32>,
 }
 
+/// A row's number, with enough of its key's hash to grow without reading rows.
+struct Key {
+    hash: u32,
+    row: u32,
+}
+
 /// A relation, and the columns on which it is looked up.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Indexed(pub usize, pub Vec<usize>);
+pub struct Indexed {
+    pub relation: usize,
+    pub columns: Vec<usize>,
+}
 
 /// Rows by the hash of some columns. A reader compares the columns themselves.
 #[derive(Default)]
@@ -56,14 +64,14 @@ impl Store {
             }
         }
         for (index, indexed) in self.indexes.iter_mut().zip(&rules.indexes) {
-            if rules.of_question[indexed.0] {
+            if rules.of_question[indexed.relation] {
                 index.rows.clear();
                 index.seen = 0;
             }
         }
     }
 
-    pub fn refresh(&mut self, number: usize, Indexed(relation, columns): &Indexed, pool: &Pool) {
+    pub fn refresh(&mut self, number: usize, Indexed { relation, columns }: &Indexed, pool: &Pool) {
         let (index, table) = (&mut self.indexes[number], &self.tables[*relation]);
         for row in index.seen..table.len() {
             let cells = table.row(row);
@@ -111,8 +119,8 @@ impl Table {
     #[inline]
     pub fn find(&self, key: &[Cell], pool: &Pool) -> Option<u32> {
         let hash = pool.hash(key.iter().copied()) as u32;
-        let is_it = |&(other, row): &(u32, u32)| other == hash && starts_with(self.row(row), key, pool);
-        self.keys.find(doubled(hash), is_it).map(|entry| entry.1)
+        let is_it = |known: &Key| known.hash == hash && starts_with(self.row(known.row), key, pool);
+        self.keys.find(doubled(hash), is_it).map(|known| known.row)
     }
 
     /// Adds the row, or joins it into the one with its key. Gives the row's number if that changed anything.
@@ -120,17 +128,16 @@ impl Table {
     pub fn insert(&mut self, row: &[Cell], pool: &mut Pool) -> Option<u32> {
         let (key, width, next) = (&row[..self.key_width], self.width, self.len());
         let hash = pool.hash(key.iter().copied()) as u32;
-        let is_it = |&(other, known): &(u32, u32)| {
-            other == hash && starts_with(&self.cells[known as usize * width..], key, pool)
-        };
-        match self.keys.entry(doubled(hash), is_it, |entry| doubled(entry.0)) {
+        let is_it =
+            |known: &Key| known.hash == hash && starts_with(&self.cells[known.row as usize * width..], key, pool);
+        match self.keys.entry(doubled(hash), is_it, |known| doubled(known.hash)) {
             Entry::Vacant(slot) => {
-                slot.insert((hash, next));
+                slot.insert(Key { hash, row: next });
                 self.cells.extend(row.iter().map(|&cell| pool.keep(cell)));
                 Some(next)
             }
             Entry::Occupied(slot) => {
-                let (known, &value) = (slot.get().1, row.get(key.len())?);
+                let (known, &value) = (slot.get().row, row.get(key.len())?);
                 pool.absorb(&mut self.cells[known as usize * width + key.len()], value).then_some(known)
             }
         }

@@ -24,17 +24,25 @@ pub struct Stratum {
     pub derived: Vec<usize>,
     /// Each rule, over whole relations.
     pub first: Vec<Plan>,
-    /// Each rule once for each of its recursive atoms, which ranges over the rows that the last round changed in the
-    /// relation at this position of `derived`.
-    pub again: Vec<(usize, Plan)>,
+    /// Each rule once for each of its recursive atoms.
+    pub again: Vec<Repeated>,
+}
+
+pub struct Repeated {
+    /// The position in `derived` of the atom's relation. The atom ranges over the rows that the last round changed.
+    pub lead: usize,
+    pub plan: Plan,
 }
 
 /// The relations on which some wanted ones depend.
-pub struct Slice(Vec<bool>);
+pub struct Slice {
+    /// By relation.
+    needed: Vec<bool>,
+}
 
 impl Stratum {
     pub fn plans(&self) -> impl Iterator<Item = &Plan> {
-        self.first.iter().chain(self.again.iter().map(|entry| &entry.1))
+        self.first.iter().chain(self.again.iter().map(|repeated| &repeated.plan))
     }
 }
 
@@ -43,18 +51,20 @@ impl Slice {
         let mut sources: Vec<Vec<usize>> =
             rules.relations.iter().map(|relation| Vec::from_iter(relation.lifted_from)).collect();
         for rule in &rules.rules {
-            rule.heads.iter().for_each(|head| sources[head.relation].extend(rule.atoms().map(|atom| atom.relation)));
+            for head in &rule.heads {
+                sources[head.relation].extend(rule.atoms().map(|atom| atom.relation));
+            }
         }
         let (mut needed, mut pending) = (vec![false; sources.len()], Vec::from_iter(wanted));
         while let Some(relation) = pending.pop() {
             needed[relation] = true;
             pending.append(&mut sources[relation]);
         }
-        Slice(needed)
+        Slice { needed }
     }
 
     pub fn needs(&self, relation: usize) -> bool {
-        self.0[relation]
+        self.needed[relation]
     }
 
     pub fn strata<'a>(&'a self, rules: &'a Rules, phase: Phase) -> impl Iterator<Item = &'a Stratum> {
@@ -66,7 +76,9 @@ impl Slice {
 /// The phase of each relation, as far as no rule derives it.
 fn given_phases(program: &Program) -> Vec<Phase> {
     let mut is_derived = vec![false; program.relations.len()];
-    program.rules.iter().flat_map(|rule| &rule.heads).for_each(|head| is_derived[head.relation] = true);
+    for head in program.rules.iter().flat_map(|rule| &rule.heads) {
+        is_derived[head.relation] = true;
+    }
     let phase = |number: usize| {
         let relation = &program.relations[number];
         let is_result = program::RESULTS.contains(&relation.name) && program.program_interface.contains(&number);
@@ -94,7 +106,11 @@ pub fn order(program: &Program, planner: &mut Planner) -> Result<(Vec<Stratum>, 
             Scope::Program if is_late => Phase::Late,
             Scope::Program => Phase::Early,
         };
-        derived.iter().filter(|_| phase == Phase::Late).for_each(|&relation| phases[relation] = phase);
+        if phase == Phase::Late {
+            for &relation in &derived {
+                phases[relation] = phase;
+            }
+        }
         let mut stratum = Stratum { phase, derived, first: Vec::new(), again: Vec::new() };
         for (&number, rule) in numbers.iter().zip(rules()) {
             if phase == Phase::Procedure {
@@ -106,7 +122,7 @@ pub fn order(program: &Program, planner: &mut Planner) -> Result<(Vec<Stratum>, 
                     && recursive.binary_search(&atom.relation).is_ok()
                     && let Ok(lead) = stratum.derived.binary_search(&atom.relation)
                 {
-                    stratum.again.push((lead, planner.plan(number, Some(at))));
+                    stratum.again.push(Repeated { lead, plan: planner.plan(number, Some(at)) });
                 }
             }
         }
@@ -125,7 +141,7 @@ fn check_shared(program: &Program, rule: &Rule, phases: &[Phase]) -> Result<(), 
             _ => continue,
         };
         let message = format!("`{}` {cause}, so only program rules and `query --program` can read it", relation.name);
-        return Err(Problem(rule.file, atom.span.fault(message)));
+        return Err(Problem { file: rule.file, fault: atom.span.fault(message) });
     }
     Ok(())
 }
@@ -136,5 +152,5 @@ fn check_targets(program: &Program, phases: &[Phase]) -> Result<(), Problem> {
     let Some(&late) = outputs.iter().find(|&&relation| phases[relation] == Phase::Late) else { return Ok(()) };
     let relation = &program.relations[late];
     let message = format!("`{}` orders the procedures, so it cannot depend on what is derived for them", relation.name);
-    Err(Problem(relation.file, relation.span.fault(message)))
+    Err(Problem { file: relation.file, fault: relation.span.fault(message) })
 }

@@ -14,7 +14,9 @@ use crate::warnings::warn;
 
 /// Each relation that has a file, with its rows.
 #[derive(Default)]
-pub struct Given(Vec<(usize, Rows)>);
+pub struct Given {
+    files: Vec<(usize, Rows)>,
+}
 
 fn value(text: &str, ty: &Type) -> Result<Value, String> {
     let value = match ty {
@@ -50,16 +52,16 @@ impl Given {
                 }
             }
         }
-        Ok(Given(given))
+        Ok(Given { files: given })
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.0.iter().map(|entry| entry.1.path.clone()).collect()
+        self.files.iter().map(|(_, file)| file.path.clone()).collect()
     }
 
     pub fn fill(self, database: &mut Database, program: &Program) -> Result<()> {
         let rules = database.rules;
-        for (relation, file) in self.0 {
+        for (relation, file) in self.files {
             file.doubt_header(|name| program.procedures.iter().any(|procedure| &*procedure.header.name == name));
             for Row { line, cells } in file.rows {
                 let values = cells.iter().zip(&rules.relations[relation].columns).map(|(cell, ty)| value(cell, ty));

@@ -6,12 +6,12 @@ mod wanted;
 use std::path::{Path, PathBuf};
 
 use given::Given;
-use wanted::Wanted;
+use wanted::{Selected, Wanted};
 
 use super::derivation::{Bodies, Derivations};
 use super::table::Table;
 use crate::analysis::value::Value;
-use crate::engine::interpreter::{Database, Phase, QUESTIONS, Rules, Scope, Slice};
+use crate::engine::interpreter::{Database, Fact, Phase, QUESTIONS, Rules, Scope, Slice};
 use crate::engine::rule_files::RuleFile;
 use crate::engine::schema::program;
 use crate::engine::{Configuration, ProgramFacts};
@@ -40,29 +40,39 @@ pub struct Query {
     given: Given,
 }
 
-/// The rules that the text is or names, unless it is a relation or an atom.
-fn rules_in(text: &str) -> Result<Option<Source>> {
-    let path = Path::new(text);
-    if path.is_file() || files::extension(path) == "dl" && !text.contains('(') {
-        return Source::read(path).map(Some);
+/// What the text of a query is.
+enum Asked<'a> {
+    /// Written out, or in the file that it names.
+    Rules(Source),
+    /// Or just the name of a relation.
+    Atom(&'a str),
+}
+
+impl Asked<'_> {
+    fn read(text: &str) -> Result<Asked<'_>> {
+        let path = Path::new(text);
+        if path.is_file() || files::extension(path) == "dl" && !text.contains('(') {
+            return Source::read(path).map(Asked::Rules);
+        }
+        let unquoted: String = text.split('"').step_by(2).collect();
+        let has_arrow = text.contains("<--") || ["<-", ":-"].iter().any(|arrow| unquoted.contains(arrow));
+        let declares = ["relation ", "lattice ", ".decl "].iter().any(|word| text.trim_start().starts_with(word));
+        if !has_arrow && !declares {
+            return Ok(Asked::Atom(text));
+        }
+        let end = if text.trim_end().ends_with(';') { "" } else { "\n;" };
+        Ok(Asked::Rules(Source::new("query", format!("{text}{end}"))))
     }
-    let unquoted: String = text.split('"').step_by(2).collect();
-    let has_arrow = text.contains("<--") || ["<-", ":-"].iter().any(|arrow| unquoted.contains(arrow));
-    let declares = ["relation ", "lattice ", ".decl "].iter().any(|word| text.trim_start().starts_with(word));
-    let end = if text.trim_end().ends_with(';') { "" } else { "\n;" };
-    Ok((has_arrow || declares).then(|| Source::new("query", format!("{text}{end}"))))
 }
 
 impl Query {
     pub fn parse(question: &Question, configuration: &Configuration) -> Result<Query> {
         let scope = question.scope;
-        let mut query = None;
-        if let Some(text) = question.text
-            && let Some(source) = rules_in(text)?
-        {
-            query = Some(RuleFile::parse(scope, source)?);
-        }
-        let atom = question.text.filter(|_| query.is_none());
+        let (query, atom) = match question.text.map(Asked::read).transpose()? {
+            Some(Asked::Rules(source)) => (Some(RuleFile::parse(scope, source)?), None),
+            Some(Asked::Atom(atom)) => (None, Some(atom)),
+            None => (None, None),
+        };
         let rules = configuration.rules(query.as_ref())?;
         let files = rules.sources.len();
         let derived_in = if query.is_some() { files - 1..files } else { 0..files };
@@ -147,15 +157,18 @@ impl Query {
         rest(&self, &database)
     }
 
-    /// The rows of each wanted relation that this database is the one for, with their numbers.
-    fn select(&self, database: &Database, bodies: &Bodies) -> Vec<Vec<(Vec<String>, u32)>> {
+    /// The rows of each wanted relation that this database is the one for.
+    fn select(&self, database: &Database, bodies: &Bodies) -> Vec<Vec<Selected>> {
         let header = database.procedure().map(|procedure| &procedure.header);
         let label =
             header.map(|header| if header.language.is_managed() { header.key } else { header.name }.to_string());
         let show = |row: &[Value]| label.iter().cloned().chain(bodies.show(database, row)).collect();
-        let select = |wanted: &Wanted| match wanted.has_procedure == label.is_some() {
-            true => wanted.select(database.rows(wanted.relation), show),
-            false => Vec::new(),
+        let select = |wanted: &Wanted| {
+            if wanted.has_procedure == label.is_some() {
+                wanted.select(database.rows(wanted.relation), show)
+            } else {
+                Vec::new()
+            }
         };
         self.wanted.iter().map(select).collect()
     }
@@ -186,10 +199,9 @@ impl Query {
             };
             let mut tables: Vec<Table> = query.wanted.iter().map(empty).collect();
             for found in [query.select(program, &bodies)].into_iter().chain(of_procedures) {
-                tables
-                    .iter_mut()
-                    .zip(found)
-                    .for_each(|(table, rows)| table.rows.extend(rows.into_iter().map(|row| row.0)));
+                for (table, rows) in tables.iter_mut().zip(found) {
+                    table.rows.extend(rows.into_iter().map(|row| row.cells));
+                }
             }
             Ok(tables)
         })
@@ -199,22 +211,28 @@ impl Query {
     pub fn explain(self, inference: &Inference, progress: &(dyn Fn(usize) + Sync)) -> Result<String> {
         self.with_program(inference, true, |query, program| {
             let (mut derivations, bodies) = (Derivations::new(program, inference), Bodies::of(inference));
-            let mut explain = |database: &Database| {
-                let found = query.wanted.iter().zip(query.select(database, &bodies));
-                let mut facts =
-                    found.flat_map(|(wanted, rows)| rows.into_iter().map(|row| (wanted.relation, row.1))).peekable();
-                let heading = database.procedure().filter(|_| facts.peek().is_some());
-                heading.into_iter().for_each(|procedure| derivations.heading(&procedure.header.key));
-                facts.try_for_each(|fact| derivations.tree(database, fact, usize::from(heading.is_some())))
+            let mut explain = |database: &Database| -> Result<()> {
+                let (found, procedure) = (query.select(database, &bodies), database.procedure());
+                if let Some(procedure) = procedure
+                    && found.iter().any(|rows| !rows.is_empty())
+                {
+                    derivations.heading(&procedure.header.key);
+                }
+                for (wanted, rows) in query.wanted.iter().zip(found) {
+                    for row in rows {
+                        let fact = Fact { relation: wanted.relation, row: row.number };
+                        derivations.tree(database, fact, usize::from(procedure.is_some()))?;
+                    }
+                }
+                Ok(())
             };
             explain(program)?;
             for number in query.procedures(inference) {
                 explain(&program.procedures(inference).run(number, true)?)?;
                 progress(1);
             }
-            Ok(Some(derivations.take())
-                .filter(|text| !text.is_empty())
-                .unwrap_or_else(|| "no row to explain\n".to_owned()))
+            let text = derivations.take();
+            Ok(if text.is_empty() { "no row to explain\n".to_owned() } else { text })
         })
     }
 }

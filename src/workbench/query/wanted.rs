@@ -27,6 +27,15 @@ pub struct Wanted {
     patterns: Vec<Pattern>,
 }
 
+/// A row that matches.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Selected {
+    /// They order points and numbers, which their text would not.
+    ranks: Vec<i64>,
+    pub cells: Vec<String>,
+    pub number: u32,
+}
+
 fn squeezed(text: &str) -> String {
     text.split_whitespace().collect()
 }
@@ -63,9 +72,12 @@ impl Wanted {
     }
 
     fn of_atom(text: &str, rules: &Rules, scope: Scope) -> Parsed<Wanted> {
-        let parse = |parser: &mut Parser| match parser.is_at(1, "(") {
-            true => syntax::atom(parser).map(|atom| (atom.span, atom.relation, Some(atom.args))),
-            false => Ok((parser.span(), parser.name()?, None)),
+        let parse = |parser: &mut Parser| {
+            if parser.is_at(1, "(") {
+                syntax::atom(parser).map(|atom| (atom.span, atom.relation, Some(atom.args)))
+            } else {
+                Ok((parser.span(), parser.name()?, None))
+            }
         };
         let (span, name, args) = Parser::whole(text, Dialect::Rules, parse)?;
         let unknown = || span.fault(format!("unknown relation `{name}`{}", suggestion(&name, rules.names(scope))));
@@ -91,33 +103,40 @@ impl Wanted {
         self.patterns.iter().zip(row).all(|(pattern, cell)| match pattern {
             Pattern::Any => true,
             Pattern::Constant(text) => squeezed(cell) == *text || is_overload(cell, text),
-            Pattern::Variable(_) => self.patterns.iter().zip(row).all(|other| other.0 != pattern || other.1 == cell),
+            Pattern::Variable(_) => {
+                self.patterns.iter().zip(row).all(|(other, other_cell)| other != pattern || other_cell == cell)
+            }
         })
     }
 
-    /// The rows that match, each with its number, in the order in which they are printed.
+    /// The rows that match, in the order in which they are printed.
     pub fn select(
         &self,
         rows: impl Iterator<Item = Vec<Value>>,
         show: impl Fn(&[Value]) -> Vec<String>,
-    ) -> Vec<(Vec<String>, u32)> {
-        let shown =
-            (0..).zip(rows).map(|(number, row)| (row.iter().map(Value::rank).collect::<Vec<_>>(), show(&row), number));
-        let mut kept: Vec<_> = shown.filter(|row| self.matches(&row.1)).collect();
-        match self.has_procedure {
-            true => kept.order_by(Ord::cmp),
-            false => kept.order_by(|one, other| one.0.iter().zip(&one.1).cmp(other.0.iter().zip(&other.1))),
+    ) -> Vec<Selected> {
+        let mut kept = Vec::new();
+        for (number, row) in (0..).zip(rows) {
+            let cells = show(&row);
+            if self.matches(&cells) {
+                kept.push(Selected { ranks: row.iter().map(Value::rank).collect(), cells, number });
+            }
         }
-        kept.into_iter().map(|row| (row.1, row.2)).collect()
+        if self.has_procedure {
+            kept.order_by(Ord::cmp);
+        } else {
+            kept.order_by(|one, other| one.ranks.iter().zip(&one.cells).cmp(other.ranks.iter().zip(&other.cells)));
+        }
+        kept
     }
 
     /// Each is named by the atom's variable, or that of a program rule's head, or else by its type.
     pub fn column_names(&self, rules: &Rules) -> Vec<String> {
         let relation = &rules.relations[self.relation];
         let is_unnamed = self.patterns.iter().all(|pattern| !matches!(pattern, Pattern::Variable(_)));
-        let head = rules.first_head(self.relation).filter(|_| is_unnamed && !self.has_procedure);
+        let head = if is_unnamed && !self.has_procedure { rules.first_head(self.relation) } else { None };
         let head = head.and_then(|head| Parser::whole(head, Dialect::Rules, syntax::atom).ok());
-        let mut columns = Vec::from_iter(self.has_procedure.then(|| "proc".to_owned()));
+        let mut columns = if self.has_procedure { vec!["proc".to_owned()] } else { Vec::new() };
         for (at, (ty, pattern)) in relation.columns.iter().zip(&self.patterns[columns.len()..]).enumerate() {
             let name = match (pattern, head.as_ref().map(|head| head.args[at].shape)) {
                 (Pattern::Variable(name), _) => name.clone(),
@@ -128,7 +147,9 @@ impl Wanted {
         }
         let is_fact = is_unnamed && (self.has_procedure || relation.lifted_from.is_some()) && relation.name != "param";
         if let Some(schema) = SCHEMAS.iter().find(|schema| is_fact && schema.name == relation.name) {
-            columns.iter_mut().zip(schema.columns).for_each(|(column, name)| *column = (*name).to_owned());
+            for (column, name) in columns.iter_mut().zip(schema.columns) {
+                *column = (*name).to_owned();
+            }
         }
         columns
     }

@@ -23,7 +23,7 @@ const PROGRAM: &str = "program/";
 /// Built-in files that a folder from an earlier release lacks. They use no relations but their own, and those that the
 /// tool fills and reads.
 struct LaterFiles {
-    /// A path that ends in `/` stands for all the files in it.
+    /// How their paths start. `*/` stands for the folder of any platform.
     paths: &'static [&'static str],
     /// A folder that declares all of these has the files, or has chosen to do without.
     relations: &'static [&'static str],
@@ -31,7 +31,7 @@ struct LaterFiles {
 
 const LATER_FILES: [LaterFiles; 3] = [
     LaterFiles {
-        paths: &["findings.dl", "excuses.dl", "deliberate.dl", "excused_branches.dl", "platform.dl", "jvm/"],
+        paths: &["findings.dl", "excuses.dl", "deliberate.dl", "excused_branches.dl", "platform.dl", "*/"],
         relations: &["failing_check", "doomed_branch", "excused_branch"],
     },
     LaterFiles { paths: &["alarms.dl"], relations: &["merge_traces", "threshold_test"] },
@@ -39,7 +39,7 @@ const LATER_FILES: [LaterFiles; 3] = [
 ];
 
 /// The same for a folder that does not state this setting.
-const POLICY_FILES: [&str; 4] = ["noise.dl", "settings.dl", "platform.dl", "jvm/jdk.dl"];
+const POLICY_FILES: [&str; 4] = ["noise.dl", "settings.dl", "platform.dl", "*/platform.dl"];
 const POLICY_SETTING: &str = "clause_width";
 /// What the `facts.dl` of such a folder lacks.
 const ADDED_DECLARATIONS: &str = "\nrelation result_case(Expr);\n";
@@ -126,7 +126,7 @@ impl RuleFiles {
                 paths.extend(later.paths);
             }
         }
-        let mut lacking = built_in(|path| paths.iter().any(|start| path.starts_with(start)))?;
+        let mut lacking = built_in(|path| paths.iter().any(|start| has_start(path, start)))?;
         if lacks_policy {
             lacking.push(RuleFile::parse(Scope::Procedure, Source::new("facts.dl", ADDED_DECLARATIONS))?);
         }
@@ -147,6 +147,13 @@ impl RuleFiles {
 
 fn scope_of(path: &str) -> Scope {
     if path.starts_with(PROGRAM) { Scope::Program } else { Scope::Procedure }
+}
+
+fn has_start(path: &str, start: &str) -> bool {
+    match (start.strip_prefix("*/"), path.split_once('/')) {
+        (Some(start), Some((_, name))) => scope_of(path) == Scope::Procedure && name.starts_with(start),
+        _ => path.starts_with(start),
+    }
 }
 
 fn built_in(is_wanted: impl Fn(&str) -> bool) -> Result<Vec<RuleFile>> {

@@ -22,7 +22,7 @@ const CASES: &[(&str, &[&str])] = &[
     ),
     ("query classes dropped --only Contracts", &["dropped_early.dl"]),
     ("check classes", &["findings.dl", "check.dl", "doomed.dl", "ruled_out.dl"]),
-    ("check classes", &["excuses.dl", "deliberate.dl", "excused_branches.dl", "jvm/jdk.dl"]),
+    ("check classes", &["excuses.dl", "deliberate.dl", "excused_branches.dl", "jvm/platform.dl"]),
     ("check classes", &["jvm/assertions.dl", "jvm/junit.dl", "jvm/kotlin.dl", "jvm/mocks.dl", "jvm/testng.dl"]),
     ("alarms loop.c", &["alarms.dl"]),
 ];

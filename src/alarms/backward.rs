@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::record::Record;
 use crate::analysis::numeric::DomainKind;
 use crate::error::Result;
-use crate::expr::{Expr, has};
+use crate::expr::{Expr, Sym, has};
 use crate::facts::callee::{Builtin, CalleeKind};
 use crate::facts::{Assertion, Command, Kind, Point, Procedure, Shape};
 use crate::infer::{Options, inputs};
@@ -53,13 +53,8 @@ struct Suspect {
 fn is_retraced(procedure: &Procedure, plan: &Plan, assertion: usize) -> bool {
     let check = procedure.body.assertions[assertion];
     // The rules do not know that an object's length goes with its life.
-    let ends_a_life = || {
-        procedure
-            .body
-            .commands()
-            .filter_map(Command::callee)
-            .any(|key| CalleeKind::of(&key) == CalleeKind::Builtin(Builtin::End))
-    };
+    let is_end = |key: Sym| CalleeKind::of(&key) == CalleeKind::Builtin(Builtin::End);
+    let ends_a_life = || procedure.body.commands().filter_map(Command::callee).any(is_end);
     plan.retraced.contains(&(check.point, check.condition)) && !(check.condition.has(has::READ) && ends_a_life())
 }
 

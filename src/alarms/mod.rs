@@ -221,12 +221,15 @@ fn outcome(prover: &Prover, record: Record) -> Outcome {
         message: format!("{} is {}", remark.message, record::describe(&value, ty)),
         ..remark
     };
+    let mut alarms = Vec::new();
+    for check in checks.into_values() {
+        if let Some(alarm) = check.alarm {
+            alarms.push(Alarm { never_passes: !check.may_pass, ..alarm });
+        }
+    }
     Outcome {
         counts,
-        alarms: checks
-            .into_values()
-            .filter_map(|check| Some(Alarm { never_passes: !check.may_pass, ..check.alarm? }))
-            .collect(),
+        alarms,
         unmodelled: unmodelled.into_iter().collect(),
         logged: logged.into_iter().map(shown).collect(),
         invariants,

@@ -59,7 +59,7 @@ pub fn run(args: &Diff, configuration: &Configuration) -> Result<Status> {
     if let Some(chosen) = select::choose(&common.only, names)? {
         matches.retain(|matched| chosen.contains(&matched.key()));
     }
-    let difference = progress::spinning("comparing", || Difference::of(&matches, &old, &new));
+    let difference = progress::spinning("comparing", || Difference::of(&matches, &old, &new, options.settings));
     match args.format {
         Format::Text => common.emit(diff::text(&difference))?,
         Format::Json => common.emit_with(|out| json::difference(out, &difference))?,

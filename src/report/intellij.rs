@@ -58,10 +58,10 @@ fn source_name(class: Sym, classes: &FxHashMap<Sym, &ClassInfo>) -> String {
 fn item(entry: &Entry, classes: &FxHashMap<Sym, &ClassInfo>) -> Option<(String, usize)> {
     let header = entry.header;
     let class = source_name(header.group, classes);
-    let (mut params, result) = header
-        .generics
-        .and_then(|signature| generics::method(&signature))
-        .or_else(|| generics::method(&header.descriptor?))?;
+    let (mut params, result) = match header.generics.and_then(|signature| generics::method(&signature)) {
+        Some(generic) => generic,
+        None => generics::method(&header.descriptor?)?,
+    };
     let added = added_parameters(header, classes.get(&header.group).copied());
     let declared = header.params().len().checked_sub(added)?;
     params.drain(..params.len().checked_sub(declared)?);

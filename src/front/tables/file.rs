@@ -159,10 +159,8 @@ pub(super) fn records(text: &str, delimiter: u8, quoting: bool) -> impl Iterator
         let skipped = text.as_bytes().iter().skip(start).take_while(|&&byte| byte == b'\n').count();
         Row { line: line + skipped as u64, cells: record.iter().map(cell).collect() }
     };
-    reader
-        .into_records()
-        .map(move |record| record.map(row))
-        .filter(|row| row.as_ref().map_or(true, |row| row.cells.iter().any(|cell| !cell.is_empty())))
+    let is_blank = |row: &Row| row.filled_width() == 0;
+    reader.into_records().map(move |record| record.map(row)).filter(move |row| !row.as_ref().is_ok_and(is_blank))
 }
 
 fn unquoted(cell: &str) -> Cow<'_, str> {

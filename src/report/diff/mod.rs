@@ -23,6 +23,7 @@ use crate::infer::{is_visible, present};
 use crate::logic::prover::Context;
 use crate::parallel;
 use crate::prose::{counted, listed, printable_lines};
+use crate::settings::Settings;
 
 /// So many of the methods that have no match are named in text.
 const UNMATCHED_NAMED: usize = 5;
@@ -196,8 +197,7 @@ fn compare(matched: &Match, before: &Version, after: &Version) -> Option<Change>
 }
 
 impl Difference {
-    pub fn of(matches: &[Match], old: &Version, new: &Version) -> Difference {
-        let settings = crate::settings::current();
+    pub fn of(matches: &[Match], old: &Version, new: &Version, settings: &'static Settings) -> Difference {
         let unmatched = matches.iter().filter(|matched| matched.new.is_none()).map(Match::key).collect();
         let changes = settings.lend(|| parallel::map(matches, |matched| compare(matched, old, new)));
         Difference { changes: changes.into_iter().flatten().collect(), unmatched }

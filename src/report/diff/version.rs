@@ -94,8 +94,7 @@ impl<'a> Version<'a> {
         let (owner, ancestry) = (class_of(contract.header.name), self.hierarchy.ancestry(class));
         let below = ancestry.iter().take_while(|class| class.name != owner);
         let mut overriding = below.flat_map(|class| &class.methods).filter(|method| !method.name.starts_with('<'));
-        contract.summary.requires.iter().any(is_guarded)
-            && overriding
-                .any(|method| clause.trace.steps().any(|step| step.procedure.rsplit('.').next() == Some(&*method.name)))
+        let is_in_trace = |name: &str| clause.trace.steps().any(|step| step.procedure.rsplit('.').next() == Some(name));
+        contract.summary.requires.iter().any(is_guarded) && overriding.any(|method| is_in_trace(&method.name))
     }
 }

@@ -30,7 +30,10 @@ impl Lowering<'_> {
         }
         let ordered = self.has_effect(target) || self.has_effect(value);
         let target = &if ordered && !by_value { self.settled(target)? } else { target.clone() };
-        let value = &operator.map_or_else(|| value.clone(), |sign| Ast::binary(sign, target.clone(), value.clone()));
+        let value = &match operator {
+            Some(sign) => Ast::binary(sign, target.clone(), value.clone()),
+            None => value.clone(),
+        };
         if by_value && let (Form::Index, [array, index]) = (target.form, &target.parts[..]) {
             let update =
                 Ast { form: Form::Update, parts: vec![array.clone(), index.clone(), value.clone()], span: target.span };

@@ -76,7 +76,7 @@ fn infer(args: &args::Infer, configuration: &Configuration) -> Result<Status> {
     let entries = report::entries(&inference);
     let range = options.analyses.contains(&Analysis::Exhaustive).then_some(options.range);
     match (args.format, folder) {
-        (InferFormat::Text, _) => common.emit(report::text::render(&entries, args.all, range))?,
+        (InferFormat::Text, _) => common.emit(report::text::render(&entries, args.all, range, options.settings))?,
         (InferFormat::Json, _) => common.emit_with(|out| json::contracts(out, &entries, &inference, range))?,
         (InferFormat::Java, Some(folder)) => files::write_folder(folder, &guards::files(&entries), true)?,
         (InferFormat::Intellij, Some(folder)) => {

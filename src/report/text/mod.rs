@@ -13,6 +13,7 @@ use crate::expr::{Expr, Op, Style};
 use crate::facts::Kind;
 use crate::facts::summary::Requirement;
 use crate::prose::{counted, listed, printable};
+use crate::settings::Settings;
 
 /// Notes line up at this column, unless a clause is longer.
 const NOTE_COLUMN: usize = 76;
@@ -34,8 +35,7 @@ pub(super) struct Shown<'a> {
 }
 
 /// Unless `all`, it shows only the procedures that demand something, and that callers can reach.
-pub fn render(entries: &[Entry], all: bool, range: Option<Range>) -> String {
-    let settings = crate::settings::current();
+pub fn render(entries: &[Entry], all: bool, range: Option<Range>, settings: &Settings) -> String {
     let shown = shown(entries, all);
     let mut out = String::new();
     for group in shown.entries.chunk_by(|one, other| one.header.group == other.header.group) {

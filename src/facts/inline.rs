@@ -2,15 +2,20 @@
 
 use super::{Assertion, Body, Command, Edge, Point, Procedure, as_variable};
 use crate::expr::{Expr, Op, RESULT, Sym, has};
-use crate::settings;
+use crate::settings::Settings;
 
 struct Inliner<'a> {
     body: Body,
+    settings: &'a Settings,
     find: &'a dyn Fn(Sym) -> Option<&'a Procedure>,
 }
 
-pub fn inlined<'a>(procedure: &'a Procedure, find: &'a dyn Fn(Sym) -> Option<&'a Procedure>) -> Procedure {
-    let mut inliner = Inliner { body: Body::default(), find };
+pub fn inlined<'a>(
+    procedure: &'a Procedure,
+    find: &'a dyn Fn(Sym) -> Option<&'a Procedure>,
+    settings: &'a Settings,
+) -> Procedure {
+    let mut inliner = Inliner { body: Body::default(), settings, find };
     let (entry, _) = inliner.copy(procedure, 0, None);
     inliner.body.finish(entry);
     Procedure { header: procedure.header.clone(), body: inliner.body, ..Procedure::default() }
@@ -62,8 +67,8 @@ impl Inliner<'_> {
     fn call(&mut self, from: Point, to: Point, command: &Command, depth: usize, line: u32) -> bool {
         let Command::Call { result, callee, args } = command else { return false };
         let Some(callee) = (self.find)(*callee) else { return false };
-        let is_affordable = depth <= settings::current().inlining_depth.get()
-            && self.body.points.len() < settings::current().inlining_points.get();
+        let is_affordable =
+            depth <= self.settings.inlining_depth.get() && self.body.points.len() < self.settings.inlining_points.get();
         if !is_affordable || callee.header.inputs.len() != args.len() {
             return false;
         }

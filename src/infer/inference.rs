@@ -114,8 +114,11 @@ impl<'a> Inference<'a> {
     /// Adds the exhaustive analysis's clauses, which no caller's analysis uses.
     pub(super) fn enumerate(&mut self) -> Result<()> {
         let find = |key: Sym| self.number(key).map(|number| &self.program.procedures[number]);
-        let inlined: Vec<_> =
-            self.program.reported().map(|(number, procedure)| (number, inlined(procedure, &find))).collect();
+        let inlined: Vec<_> = self
+            .program
+            .reported()
+            .map(|(number, procedure)| (number, inlined(procedure, &find, self.options.settings)))
+            .collect();
         for (_, procedure) in &inlined {
             exhaustive::admit(procedure, self.options)?;
         }

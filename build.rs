@@ -4,6 +4,7 @@ mod build {
     pub mod ascent;
     pub mod joins;
     pub mod program;
+    pub mod questions;
     pub mod rule_set;
     pub mod settings;
     pub mod symbols;
@@ -14,6 +15,9 @@ mod build {
 #[path = "src"]
 mod product {
     pub mod datalog;
+    pub mod facts {
+        pub mod question;
+    }
     pub mod hints;
     pub mod limits;
     pub mod prose;
@@ -29,8 +33,8 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use build::rule_set::{RuleFile, RuleSet};
-use build::{ascent, program, settings, symbols as expr};
-use product::{datalog, hints, limits, prose, syntax};
+use build::{ascent, program, questions, settings, symbols as expr};
+use product::{datalog, facts, hints, limits, prose, syntax};
 use quote::quote;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
@@ -73,9 +77,12 @@ fn generate() -> Outcome<()> {
     fs::write(out.join("procedure_rules.rs"), code)?;
 
     let rules = RuleSet::read(&of_program)?;
-    let needed = rules.needed_for("target");
-    let needed = quote!(pub const NEEDED: &[&str] = &[#(#needed),*];);
-    fs::write(out.join("program_rules.rs"), format!("{needed}\n{}", ascent::program(&rules)))?;
+    let mut code = questions::compile(&rules, &of_program);
+    if is_ascent_only {
+        // The rules that only queries use must be Ascent too.
+        code += &format!("mod whole {{\nuse super::*;\n{}}}\n", ascent::program(&rules));
+    }
+    fs::write(out.join("program_rules.rs"), code)?;
     for (name, given) in BENCHMARKED {
         compile_example(name, given, &out)?;
     }

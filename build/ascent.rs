@@ -7,8 +7,13 @@ use crate::datalog::Relation;
 
 /// An Ascent program named `Tables`.
 pub fn program(set: &RuleSet) -> String {
-    let names = set.relations.iter().map(|relation| relation.name);
-    let (fields, count) = (set.relations.iter().map(Relation::field), set.relations.len());
+    part(set.relations.iter().collect(), set.rules.iter())
+}
+
+/// The same for some of the rules.
+pub fn part<'a>(relations: Vec<&'a Relation>, rules: impl Iterator<Item = &'a Rule<'a>>) -> String {
+    let names = relations.iter().map(|relation| relation.name);
+    let (fields, count) = (relations.iter().map(|relation| relation.field()), relations.len());
     let sizes = quote! {
         impl Tables {
             /// The number of rows in each relation.
@@ -17,7 +22,7 @@ pub fn program(set: &RuleSet) -> String {
             }
         }
     };
-    format!("{}{sizes}\n", invocation("Tables", set.relations.iter(), set.rules.iter()))
+    format!("{}{sizes}\n", invocation("Tables", relations.into_iter(), rules))
 }
 
 /// A second program, with the rules that answer the extractor's questions. The first gives it the other rows.

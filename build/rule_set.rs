@@ -87,17 +87,6 @@ impl<'a> RuleSet<'a> {
     pub fn number(&self, atom: &syntax::Atom) -> usize {
         self.view[atom.relation.as_str()]
     }
-
-    /// The relation, and those on which it depends.
-    pub fn needed_for(&self, relation: &'static str) -> BTreeSet<&'static str> {
-        let (mut needed, mut pending) = (BTreeSet::from([relation]), vec![relation]);
-        while let Some(next) = pending.pop() {
-            for rule in self.rules.iter().filter(|rule| rule.syntax.heads.iter().any(|head| &*head.relation == next)) {
-                pending.extend(rule.atoms().map(|atom| atom.relation.as_str()).filter(|name| needed.insert(name)));
-            }
-        }
-        needed
-    }
 }
 
 impl Rule<'_> {

@@ -4,7 +4,7 @@ use crate::analysis::value::types::*;
 use crate::classes::exceptions::{catches_runtime, exceptions_of};
 use crate::expr::literal::signed;
 use crate::expr::{Op, Ty, has};
-use crate::facts::outline::method_name;
+use crate::facts::callee::method_name;
 use crate::facts::{Command, Kind};
 use crate::logic::inequalities::System;
 

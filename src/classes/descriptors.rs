@@ -18,7 +18,7 @@ pub const PRIMITIVES: [(char, Ty); 9] = [
 ];
 
 pub fn primitive(letter: char) -> Option<Ty> {
-    PRIMITIVES.iter().find(|entry| entry.0 == letter).map(|entry| entry.1)
+    PRIMITIVES.iter().find(|&&(known, _)| known == letter).map(|&(_, ty)| ty)
 }
 
 /// A method descriptor's parameters and result.
@@ -41,7 +41,8 @@ pub fn descriptor_length(text: &str) -> Option<usize> {
         b'Z' | b'B' | b'C' | b'S' | b'I' | b'J' | b'F' | b'D' => 1,
         _ => return None,
     };
-    Some(text.len() - element.len()).filter(|&dimensions| dimensions <= 255).map(|dimensions| dimensions + length)
+    let dimensions = text.len() - element.len();
+    (dimensions <= 255).then_some(dimensions + length)
 }
 
 pub fn descriptor_of(ty: Ty) -> String {
@@ -50,7 +51,7 @@ pub fn descriptor_of(ty: Ty) -> String {
         Ty::Class(class) => format!("L{};", class.name.replace('.', "/")),
         _ => PRIMITIVES
             .iter()
-            .find(|entry| entry.1 == ty)
-            .map_or("Ljava/lang/Object;".to_owned(), |entry| entry.0.to_string()),
+            .find(|&&(_, known)| known == ty)
+            .map_or("Ljava/lang/Object;".to_owned(), |(letter, _)| letter.to_string()),
     }
 }

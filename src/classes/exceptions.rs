@@ -3,6 +3,7 @@
 use crate::facts::Kind;
 
 pub const THROWABLE: &str = "java.lang.Throwable";
+pub const EXCEPTION: &str = "java.lang.Exception";
 pub const RUNTIME_EXCEPTION: &str = "java.lang.RuntimeException";
 
 /// The class that a failed check of the language throws, with those of its superclasses that not all of them share.
@@ -19,5 +20,5 @@ pub fn exceptions_of(kind: Kind) -> &'static [&'static str] {
 
 /// Whether a handler of this class catches a run-time exception with these classes.
 pub fn catches_runtime(handler: &str, classes: &[&str]) -> bool {
-    classes.contains(&handler) || [THROWABLE, "java.lang.Exception", RUNTIME_EXCEPTION].contains(&handler)
+    classes.contains(&handler) || [THROWABLE, EXCEPTION, RUNTIME_EXCEPTION].contains(&handler)
 }

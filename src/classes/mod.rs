@@ -1,16 +1,18 @@
-//! What the classes of the JVM declare, apart from their code. Contract files store it, and reports read it.
+//! What the classes of managed code declare, apart from their code. Contract files store it, and reports read it.
 
 mod descriptors;
 pub mod exceptions;
 pub mod generics;
+mod types;
 
 pub use descriptors::*;
 use serde::{Deserialize, Serialize};
+pub use types::{Selector, Signature, TypeRef, TypeShape, is_array_class};
 
 use crate::expr::Sym;
-use crate::platform::java;
+use crate::platform::notation::is_identifier;
 
-/// Access flags, with the class file's values.
+/// Access flags, with the values that contract files store.
 pub mod flag {
     pub const PUBLIC: u16 = 1;
     pub const PRIVATE: u16 = 1 << 1;
@@ -28,12 +30,17 @@ pub mod flag {
     pub const ENUM: u16 = 1 << 14;
 }
 
+pub const JDK_PACKAGES: [&str; 5] = ["java.", "javax.", "jdk.", "sun.", "com.sun."];
+
 pub fn is_of_the_jdk(class: &str) -> bool {
-    ["java.", "javax.", "jdk.", "sun.", "com.sun."].iter().any(|package| class.starts_with(package))
+    JDK_PACKAGES.iter().any(|package| class.starts_with(package))
 }
 
+/// The names that a reader gives to constructors and to the initialiser of a class.
 pub const CONSTRUCTOR: &str = "<init>";
 pub const INITIALISER: &str = "<clinit>";
+/// Stands for arrays in `FieldInfo::made`.
+pub const MADE_ARRAY: &str = "[";
 
 /// Names are binary names with dots.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -104,7 +111,8 @@ impl Holds {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct FieldInfo {
     pub name: Sym,
-    pub descriptor: Sym,
+    #[serde(rename = "descriptor")]
+    pub ty: TypeRef,
     pub flags: u16,
     /// Neither it nor a getter has a generic signature.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -138,22 +146,22 @@ pub struct FieldInfo {
 
 /// Stored as an array, since there are many.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(from = "(Sym, Sym, u16)", into = "(Sym, Sym, u16)")]
+#[serde(from = "(Sym, Signature, u16)", into = "(Sym, Signature, u16)")]
 pub struct MethodInfo {
     pub name: Sym,
-    pub descriptor: Sym,
+    pub signature: Signature,
     pub flags: u16,
 }
 
-impl From<(Sym, Sym, u16)> for MethodInfo {
-    fn from((name, descriptor, flags): (Sym, Sym, u16)) -> Self {
-        MethodInfo { name, descriptor, flags }
+impl From<(Sym, Signature, u16)> for MethodInfo {
+    fn from((name, signature, flags): (Sym, Signature, u16)) -> Self {
+        MethodInfo { name, signature, flags }
     }
 }
 
-impl From<MethodInfo> for (Sym, Sym, u16) {
+impl From<MethodInfo> for (Sym, Signature, u16) {
     fn from(method: MethodInfo) -> Self {
-        (method.name, method.descriptor, method.flags)
+        (method.name, method.signature, method.flags)
     }
 }
 
@@ -162,26 +170,34 @@ impl ClassInfo {
         self.flags & flags != 0
     }
 
-    pub fn method(&self, name: Sym, descriptor: Sym) -> Option<usize> {
-        self.methods.iter().position(|method| method.name == name && method.descriptor == descriptor)
+    pub fn method(&self, selector: Selector) -> Option<usize> {
+        self.methods.iter().position(|method| method.selector() == selector)
     }
 
-    pub fn has_initialiser(&self) -> bool {
-        self.methods.iter().any(|method| &*method.name == INITIALISER)
+    pub fn field(&self, name: Sym, ty: TypeRef) -> Option<usize> {
+        self.fields.iter().position(|field| field.name == name && field.ty == ty)
+    }
+
+    pub fn initialiser(&self) -> Option<usize> {
+        self.methods.iter().position(|method| method.is_initialiser())
+    }
+
+    pub fn direct_supers(&self) -> impl Iterator<Item = Sym> {
+        self.superclass.into_iter().chain(self.interfaces.iter().copied())
     }
 
     /// Unique in the program, even where two fields share a name.
     pub fn key_of(&self, field: &FieldInfo) -> Sym {
         let has_twin = self.fields.iter().filter(|other| other.name == field.name).count() > 1;
-        Sym::new(&format!("{}.{}{}", self.name, field.name, if has_twin { &field.descriptor } else { "" }))
+        Sym::new(&format!("{}.{}{}", self.name, field.name, if has_twin { field.ty.descriptor().as_str() } else { "" }))
     }
 
     pub fn key_of_method(&self, method: MethodInfo) -> Sym {
-        Sym::new(&format!("{}.{}{}", self.name, method.name, method.descriptor))
+        Sym::new(&format!("{}.{}", self.name, method.selector()))
     }
 
     pub fn getters_named(&self, name: Sym) -> impl Iterator<Item = &MethodInfo> {
-        self.methods.iter().filter(move |method| method.name == name && method.descriptor.starts_with("()"))
+        self.methods.iter().filter(move |method| method.name == name && method.signature.params().is_empty())
     }
 
     /// Whether the getter of a superclass's field still gives that field in this class.
@@ -196,7 +212,7 @@ impl ClassInfo {
     pub fn getter(&self, field: &FieldInfo) -> Option<Getter> {
         let is_final =
             |name: Sym| self.is(flag::FINAL) || self.getters_named(name).all(|method| method.is(flag::FINAL));
-        let names = field.getters.iter().filter(|name| !field.is_readable() && java::is_identifier(name));
+        let names = field.getters.iter().filter(|name| !field.is_readable() && is_identifier(name));
         names.map(|&name| Getter { name, overridable: !is_final(name) }).min_by_key(|getter| getter.overridable)
     }
 }
@@ -214,14 +230,14 @@ impl FieldInfo {
 
     /// Whether it is a reference that its class alone assigns, from a constructor on.
     pub fn is_set_up(&self) -> bool {
-        self.constructed && self.is(flag::PRIVATE) && self.descriptor.starts_with(['L', '['])
+        self.constructed && self.is(flag::PRIVATE) && self.ty.is_reference()
     }
 
     /// Whether a clause may name it. A static one that can change is nobody's argument.
     pub fn is_readable(&self) -> bool {
         self.is(flag::PUBLIC)
             && !self.is(flag::SYNTHETIC)
-            && java::is_identifier(&self.name)
+            && is_identifier(&self.name)
             && (self.is(flag::FINAL) || !self.is(flag::STATIC))
     }
 }
@@ -229,5 +245,22 @@ impl FieldInfo {
 impl MethodInfo {
     pub fn is(&self, flags: u16) -> bool {
         self.flags & flags != 0
+    }
+
+    pub fn selector(&self) -> Selector {
+        Selector { name: self.name, signature: self.signature }
+    }
+
+    pub fn is_constructor(&self) -> bool {
+        &*self.name == CONSTRUCTOR
+    }
+
+    pub fn is_initialiser(&self) -> bool {
+        &*self.name == INITIALISER
+    }
+
+    /// Whether it gives an object or a class its first values.
+    pub fn sets_up(&self) -> bool {
+        self.is_constructor() || self.is_initialiser()
     }
 }

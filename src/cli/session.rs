@@ -37,7 +37,6 @@ impl Common {
             compiler_options: self.compiler_option.clone(),
             closed_world: self.closed_world,
             with_outline: self.rules.is_some(),
-            with_flows: self.rules.is_some(),
             ..Request::default()
         }
     }

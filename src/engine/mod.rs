@@ -5,11 +5,11 @@
 mod ascent_only;
 mod by_ascent;
 mod configuration;
-mod flows;
 #[cfg(not(feature = "ascent-only"))]
 mod generated;
 pub mod interpreter;
 pub mod noise;
+mod questions;
 pub mod rule_files;
 pub mod schema;
 
@@ -28,6 +28,7 @@ use schema::{Inputs, Outputs, program};
 
 use crate::error::Result;
 use crate::facts::Procedure;
+use crate::facts::question::Question;
 use crate::settings::Settings;
 
 /// Where the rules get their inputs. Procedures go by their numbers.
@@ -49,7 +50,8 @@ pub enum Engine {
 pub struct Interpreter {
     rules: Rules,
     slice: Slice,
-    flow_slice: Slice,
+    /// By question.
+    question_slices: Vec<Slice>,
     /// What the program rules last derived, for the rules of the procedures to read.
     program: RwLock<Store>,
 }
@@ -64,14 +66,15 @@ impl Engine {
     pub fn interpreting(files: &RuleFiles) -> Result<Engine> {
         let rules = Rules::new(files, None)?;
         let (slice, program) = (rules.slice_for_inference(), RwLock::new(Store::new(&rules)));
-        Ok(Engine::Interpreted(Box::new(Interpreter { flow_slice: rules.slice_for_flows(), rules, slice, program })))
+        let question_slices = Question::ALL.into_iter().map(|question| rules.slice_for(question)).collect();
+        Ok(Engine::Interpreted(Box::new(Interpreter { rules, slice, question_slices, program })))
     }
 
     /// Comes before any procedure is run.
     pub fn run_program(&self, facts: &dyn ProgramFacts) -> Result<program::Outputs> {
         let Engine::Interpreted(interpreter) = self else {
-            let is_wanted = |name: &str| by_ascent::program::NEEDED.contains(&name);
-            return Ok(by_ascent::program::run(facts.program_inputs(&is_wanted)));
+            let is_wanted = |name: &str| by_ascent::NEEDED.contains(&name);
+            return Ok(by_ascent::targets::run(facts.program_inputs(&is_wanted)));
         };
         let mut database = Database::new(&interpreter.rules, &interpreter.slice, false);
         database.derive_early(facts)?;

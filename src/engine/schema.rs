@@ -85,51 +85,6 @@ pub const FRONT_END_FACTS: [&str; 12] = [
     "loop_head",
 ];
 
-macro_rules! with_program_schema {
-    ($consumer:ident) => {
-        $consumer! {
-            inputs {
-                procedure(Name);
-                named(Name, Name);
-                declared_at(Name, Name, i64);
-                class(Name);
-                extends(Name, Name);
-                method(Name, Name, Name);
-                field(Name, Name, Name);
-                modifier(Name, Name);
-                invokes(Name, Name, Name);
-                reference(Name, Name, Name);
-                dispatched(Name);
-                lambda(Name, Name);
-                closed(Name);
-                marked(Name, Name);
-                given(Name, Name);
-                given_object(Name, Name);
-                given_array(Name, i64);
-                given_number(Name, i64);
-                given_from(Name, Name, bool);
-                call_result(Name, Name, Name);
-                analysed(Name);
-                specialises(Name, Name);
-                unbound(Name, Name);
-                line(Name, Point, i64);
-                contract(Name, Expr);
-                internal(Name, Expr);
-            }
-            outputs {
-                target(Name, Name);
-                never_null(Name);
-                exact_class(Name, Name);
-                array_length(Name, i64);
-                number_range(Name, i64, i64);
-                constant_table(Name);
-                steady(Name);
-            }
-        }
-    };
-}
-pub(super) use with_program_schema;
-
 fn columns<T: Datum>() -> Vec<Type> {
     if let Type::Tuple(columns) = T::ty() { columns } else { Vec::new() }
 }
@@ -144,6 +99,7 @@ macro_rules! define_tables {
             $(pub $input: Vec<($($given,)*)>,)*
         }
 
+        #[derive(Default)]
         pub struct Outputs {
             $(pub $output: Vec<($($read,)*)>,)*
         }
@@ -188,15 +144,51 @@ with_schema!(define_tables);
 
 pub mod program {
     use super::*;
+    use crate::facts::outline::{Answers, Outline, with_front_end_schema};
 
     /// The inputs that are known only once the procedures are lowered.
     pub const LOWERED: [&str; 4] = ["analysed", "specialises", "unbound", "line"];
     /// Those that are known only once they are analysed.
     pub const RESULTS: [&str; 2] = ["contract", "internal"];
 
-    /// Those that tell how values flow.
-    pub const FLOWS: [&str; 7] =
-        ["marked", "given", "given_object", "given_array", "given_number", "given_from", "call_result"];
+    macro_rules! define_program_tables {
+        (given { $($given:ident $columns:tt;)* } answered { $($answered:ident $read:tt;)* }) => {
+            define_tables! {
+                inputs {
+                    $($given $columns;)*
+                    analysed(Name);
+                    specialises(Name, Name);
+                    unbound(Name, Name);
+                    line(Name, Point, i64);
+                    contract(Name, Expr);
+                    internal(Name, Expr);
+                }
+                outputs {
+                    target(Name, Name);
+                    $($answered $read;)*
+                }
+            }
 
-    with_program_schema!(define_tables);
+            impl Inputs {
+                /// With the wanted relations of the outline.
+                pub fn of_outline(outline: &Outline, is_wanted: &dyn Fn(&str) -> bool) -> Inputs {
+                    let mut inputs = Inputs::default();
+                    $(
+                        if !outline.$given.is_empty() && is_wanted(stringify!($given)) {
+                            inputs.$given.clone_from(&outline.$given);
+                        }
+                    )*
+                    inputs
+                }
+            }
+
+            impl Outputs {
+                pub fn into_answers(self) -> Answers {
+                    Answers { $($answered: self.$answered,)* }
+                }
+            }
+        };
+    }
+
+    with_front_end_schema!(define_program_tables);
 }

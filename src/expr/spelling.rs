@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::Ty;
-pub use crate::platform::notation::{is_identifier as is_java_identifier, is_word};
+pub use crate::platform::notation::is_word;
 
 /// Words that mean something else in a condition or a command.
 const RESERVED: [&str; 11] =

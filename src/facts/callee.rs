@@ -5,8 +5,8 @@ use std::fmt;
 use crate::expr::Sym;
 
 const MODEL: &str = "model ";
-pub(super) const UNKNOWN: &str = "unknown ";
-pub(super) const SPECIALISED: &str = " for ";
+const UNKNOWN: &str = "unknown ";
+const SPECIALISED: &str = " for ";
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum CalleeKind<'a> {
@@ -121,7 +121,6 @@ impl fmt::Display for Builtin<'_> {
 }
 
 /// The key of the copy of a method that is specialised for the purpose.
-#[expect(dead_code, reason = "the linker still spells this key itself")]
 pub fn specialised(method: &str, purpose: &str) -> Sym {
     Sym::new(&[method, SPECIALISED, purpose].concat())
 }

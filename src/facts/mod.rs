@@ -2,13 +2,13 @@
 
 pub mod callee;
 mod command;
-pub mod flows;
 mod inline;
 pub mod intrinsics;
 mod language;
 mod loops;
 mod origin;
 pub mod outline;
+pub mod question;
 mod shape;
 mod spec;
 pub mod summary;

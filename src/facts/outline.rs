@@ -1,32 +1,141 @@
-//! What a program declares and calls, apart from its bodies. `rules/program/facts.dl` documents each relation.
+//! What a front end tells the program rules, and what they answer. `rules/program` documents each relation, in
+//! `facts.dl` and `questions.dl`.
 
 use super::Procedure;
-use super::flows::Flows;
+use super::question::Question;
+use crate::error::Result;
 use crate::expr::Sym;
-
-pub use super::callee::method_name;
-
-pub const UNKNOWN_CALLEE: &str = super::callee::UNKNOWN;
-pub const SPECIALISED: &str = super::callee::SPECIALISED;
 
 type Name = &'static str;
 
-#[derive(Default)]
-pub struct Outline {
-    pub procedure: Vec<(Name,)>,
-    pub named: Vec<(Name, Name)>,
-    pub declared_at: Vec<(Name, Name, i64)>,
-    pub class: Vec<(Name,)>,
-    pub extends: Vec<(Name, Name)>,
-    pub method: Vec<(Name, Name, Name)>,
-    pub field: Vec<(Name, Name, Name)>,
-    pub modifier: Vec<(Name, Name)>,
-    pub invokes: Vec<(Name, Name, Name)>,
-    pub reference: Vec<(Name, Name, Name)>,
-    pub dispatched: Vec<(Name,)>,
-    pub lambda: Vec<(Name, Name)>,
-    pub closed: Vec<(Name,)>,
-    pub flows: Flows,
+/// Stands for the receiver, where a class could.
+pub const THIS: Name = "this";
+
+macro_rules! with_front_end_schema {
+    ($consumer:ident) => {
+        $consumer! {
+            given {
+                procedure(Name);
+                named(Name, Name);
+                declared_at(Name, Name, i64);
+                class(Name);
+                extends(Name, Name);
+                method(Name, Name, Name);
+                field(Name, Name, Name);
+                modifier(Name, Name);
+                invokes(Name, Name, Name);
+                reference(Name, Name, Name);
+                dispatched(Name);
+                lambda(Name, Name);
+                closed(Name);
+                marked(Name, Name);
+                given(Name, Name);
+                given_object(Name, Name);
+                given_array(Name, i64);
+                given_number(Name, i64);
+                given_from(Name, Name, bool);
+                call_result(Name, Name, Name);
+                of_runtime(Name);
+                in_package(Name, Name);
+                constructor(Name);
+                looked_up(Name, Name);
+                selects(Name, Name, Name);
+                receiver_type(Name, Name);
+                receiver_class(Name, Name);
+                effects_asked(Name);
+                code_for_effects(Name, Name);
+                sets_field(Name, Name);
+                gets_field(Name, Name);
+                sets_element(Name);
+                makes_code(Name);
+                returning_call(Name, Name, Name, Name);
+                stores_in(Name, Name);
+                hands_over(Name, Name, Name, Name, Name);
+                holds_value(Name);
+                own_model(Name, Name);
+                pure_model(Name, Name);
+                overrides_model(Name, bool);
+                reading_asked(Name, Name);
+                sure_callee(Name, Name, Name, Name);
+                sets_some_field(Name);
+                pure_callee(Name, Name, Name);
+                start_asked(Name, Name);
+                takes_part(Name, Name);
+                code_for_start(Name, Name, Name);
+                start_call(Name, Name, Name, Name);
+                start_makes_code(Name);
+                uses_static(Name, Name);
+                comes_by(Name, Name);
+                overrides_outside(Name, Name, Name);
+                runs_at_start(Name, Name, Name);
+                used_at_start(Name, Name, Name);
+                sets_static(Name, Name);
+                gets_static(Name, Name, Name, bool);
+                sets_object(Name);
+                names_enum(Name, Name);
+                code_at_hand(Name, Name);
+                starts_first(Name, Name);
+                quiet_alone(Name);
+                may_start(Name, Name);
+                subtype(Name, Name);
+            }
+            answered {
+                never_null(Name);
+                exact_class(Name, Name);
+                array_length(Name, i64);
+                number_range(Name, i64, i64);
+                constant_table(Name);
+                steady(Name);
+                selects(Name, Name, Name);
+                runs_only(Name, Name);
+                may_set(Name, Name);
+                may_change_contents(Name, Name);
+                may_write_elsewhere(Name);
+                may_get(Name, Name);
+                set_lazily(Name, Name);
+                only_reads(Name, Name);
+                writes_nothing(Name, Name, Name);
+                runs_at_start(Name, Name, Name);
+                used_at_start(Name, Name, Name);
+                quiet_alone(Name);
+                may_start(Name, Name);
+                starts_quietly(Name);
+            }
+        }
+    };
+}
+pub(crate) use with_front_end_schema;
+
+macro_rules! define_rows {
+    (given { $($given:ident($($column:ty),*);)* } answered { $($answered:ident($($read:ty),*);)* }) => {
+        /// What a program, or a part of it, declares and calls.
+        #[derive(Clone, Default)]
+        pub struct Outline {
+            $(pub $given: Vec<($($column,)*)>,)*
+        }
+
+        #[derive(Default)]
+        pub struct Answers {
+            $(pub $answered: Vec<($($read,)*)>,)*
+        }
+
+        impl Outline {
+            /// A row may then stand twice, which means no more than once.
+            pub fn append(&mut self, other: Outline) {
+                $(self.$given.extend(other.$given);)*
+            }
+        }
+    };
+}
+
+with_front_end_schema!(define_rows);
+
+/// The program rules, as a front end asks them about a small part of the program at a time.
+pub trait ProgramRules: Send + Sync {
+    fn answer(&self, question: Question, facts: Outline) -> Result<Answers>;
+
+    /// Whether the analysis of the procedures rests on the rows that this relation has for the whole input.
+    fn reads(&self, relation: &str) -> bool;
 }
 
 impl Outline {

@@ -1,18 +1,14 @@
 //! Finds what the inputs hold, and hands each file to its front end.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::jvm::link::models::Drafts;
-use super::jvm::read::archive::{self, Entry, Listing};
-use super::jvm::read::classpath::{ClassPath, Jdk};
-use super::{Diagnostics, Request, c, jvm, tables, text};
-use crate::classes::ClassInfo;
+use super::jvm::archive::{self, Entry, Listing};
+use super::jvm::classpath::{ClassPath, Jdk};
+use super::{Diagnostics, Request, c, jvm, managed, tables, text};
 use crate::error::{Error, Result};
 use crate::expr::Sym;
-use crate::facts::flows::FlowRules;
 use crate::facts::{Command, Procedure};
 use crate::files;
 use crate::syntax::source::Source;
@@ -101,24 +97,22 @@ impl Loader {
     }
 
     /// `None` if the input has no class file.
-    pub fn read_classes(
-        &mut self,
-        request: &Request,
-        known: Vec<ClassInfo>,
-        rules: Arc<dyn FlowRules>,
-    ) -> Result<Option<jvm::Classes>> {
+    pub fn read_classes(&mut self, request: &Request) -> Result<Option<managed::Input>> {
         let mut class_path = ClassPath::new(&request.class_path, self.jdk.take())?;
         class_path.follow(std::mem::take(&mut self.dependencies));
-        let models = request.models.iter().map(|path| Source::read(path)).collect::<Result<_>>()?;
-        let entries = std::mem::take(&mut self.entries);
-        if entries.is_empty() {
-            let options = [("--models", !request.models.is_empty()), ("--closed-world", request.closed_world)];
-            for (option, _) in options.iter().filter(|option| option.1) {
+        if !self.entries.is_empty() {
+            return Ok(Some(jvm::read(&std::mem::take(&mut self.entries), class_path, &mut self.diagnostics)));
+        }
+        // A file that cannot be read is an error all the same.
+        for path in &request.models {
+            Source::read(path)?;
+        }
+        for (option, is_given) in [("--models", !request.models.is_empty()), ("--closed-world", request.closed_world)] {
+            if is_given {
                 warn(format!("{option} has no effect, since the input has no classes"));
             }
-            return Ok(None);
         }
-        jvm::Classes::read(&entries, known, class_path, &Drafts::parse(models)?, rules, &mut self.diagnostics).map(Some)
+        Ok(None)
     }
 
     /// Says whether the path held any input. A fault in a file that was not `named` only skips that file.
@@ -126,7 +120,9 @@ impl Loader {
         let extension = files::extension(path);
         let is_folder = if named { path.metadata().map_err(Error::io(path))?.is_dir() } else { path.is_dir() };
         if extension == "class" && !is_folder {
-            self.entries.extend((!path.ends_with("module-info.class")).then(|| Entry::File(path.to_owned())));
+            if !path.ends_with("module-info.class") {
+                self.entries.push(Entry::File(path.to_owned()));
+            }
             return Ok(true);
         }
         if !self.visited.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
@@ -140,7 +136,7 @@ impl Loader {
                 .map(|procedures| self.link(procedures, path))
         } else if archive::EXTENSIONS.contains(&&*extension) && (named || extension != "zip") {
             Listing::of(path, self.jdk.as_ref().map_or(0, |jdk| jdk.release)).map(|listing| {
-                self.entries.extend(listing.classes.into_iter().map(|class| class.1));
+                self.entries.extend(listing.classes.into_iter().map(|(_, entry)| entry));
                 self.diagnostics.damage.extend(listing.damage);
                 self.dependencies.extend(listing.class_path);
                 true
@@ -154,7 +150,9 @@ impl Loader {
                 ),
             ))
         } else {
-            self.passed_over = self.passed_over.take().or_else(|| advice(path).map(|_| path.to_owned()));
+            if self.passed_over.is_none() && advice(path).is_some() {
+                self.passed_over = Some(path.to_owned());
+            }
             Ok(false)
         };
         match read {
@@ -170,7 +168,11 @@ impl Loader {
             tables::warn_of_strays(&entries, &self.claimed);
             return tables::read(folder, &entries).map(|procedures| self.link(procedures, folder));
         }
-        entries.iter().try_fold(false, |any, entry| Ok(self.add(entry, false)? | any))
+        let mut held_any = false;
+        for entry in &entries {
+            held_any |= self.add(entry, false)?;
+        }
+        Ok(held_any)
     }
 
     /// Adds one file's procedures. One whose key is taken gets a longer key, which its own file's calls follow.

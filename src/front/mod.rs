@@ -4,6 +4,7 @@ pub mod c;
 pub mod contracts;
 pub mod jvm;
 mod loader;
+pub mod managed;
 pub mod select;
 pub mod tables;
 pub mod text;
@@ -14,14 +15,15 @@ use std::sync::Arc;
 
 use loader::Loader;
 pub use loader::{files_of, is_bytecode};
+use managed::Classes;
 use rustc_hash::FxHashMap;
 
 use crate::classes::ClassInfo;
 use crate::error::{Error, Result};
 use crate::expr::Sym;
 use crate::facts::Procedure;
-use crate::facts::flows::FlowRules;
-use crate::facts::outline::Outline;
+use crate::facts::outline::{Outline, ProgramRules};
+use crate::facts::question::Question;
 use crate::facts::summary::Summary;
 use crate::settings::Settings;
 
@@ -51,13 +53,19 @@ pub struct Request {
     pub closed_world: bool,
     /// The program rules need the outline.
     pub with_outline: bool,
-    /// They need the flows of values in it too.
-    pub with_flows: bool,
+    /// A query needs the facts of these questions in it too.
+    pub questions: Vec<Question>,
     /// Nothing else is needed, so bytecode is not lowered.
     pub outline_only: bool,
     /// Files that are read for another purpose, and so are not strays in a folder of facts.
     pub claimed: Vec<PathBuf>,
     pub settings: &'static Settings,
+}
+
+impl Request {
+    fn needs_outline(&self) -> bool {
+        self.with_outline || self.closed_world
+    }
 }
 
 #[derive(Default)]
@@ -73,44 +81,68 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn load(request: &Request, rules: Arc<dyn FlowRules>) -> Result<Program> {
+    pub fn load(request: &Request, rules: Arc<dyn ProgramRules>) -> Result<Program> {
         request.settings.lend(|| Program::read(request, rules))
     }
 
-    fn read(request: &Request, rules: Arc<dyn FlowRules>) -> Result<Program> {
+    fn read(request: &Request, rules: Arc<dyn ProgramRules>) -> Result<Program> {
         let mut loader = Loader::of_inputs(request)?;
         let stored = request.contracts.iter().map(|path| contracts::read(path)).collect::<Result<Vec<_>>>()?;
         let known_classes = stored.iter().flat_map(|file| file.classes().iter().cloned()).collect();
-        let mut classes = loader.read_classes(request, known_classes, rules)?;
-        let Loader { mut procedures, mut diagnostics, .. } = loader;
-        let mut contracted = FxHashMap::default();
+        let input = loader.read_classes(request)?;
+        let mut program =
+            Program { procedures: loader.procedures, diagnostics: loader.diagnostics, ..Program::default() };
+        let link = |input| Classes::link(input, known_classes, request, Arc::clone(&rules), &mut program.diagnostics);
+        let classes = input.map(link).transpose()?;
         for file in stored {
-            for (header, summary) in file.summaries(classes.as_ref().map(jvm::Classes::linked))? {
-                contracted.entry(header.key).or_insert(summary);
+            for (header, summary) in file.summaries(classes.as_ref().map(Classes::linked))? {
+                program.contracted.entry(header.key).or_insert(summary);
             }
         }
-        if procedures.is_empty()
-            && classes.as_ref().is_none_or(jvm::Classes::is_empty)
-            && !diagnostics.damage.is_empty()
-        {
-            return Err(diagnostics.damage.swap_remove(0));
+        let has_nothing = program.procedures.is_empty() && classes.as_ref().is_none_or(Classes::is_empty);
+        if has_nothing && !program.diagnostics.damage.is_empty() {
+            return Err(program.diagnostics.damage.swap_remove(0));
         }
-        let reported = procedures.iter().filter(|procedure| !procedure.header.library);
-        let names = reported.map(|procedure| (procedure.header.name.to_string(), procedure.header.key));
-        let chosen = select::choose(&request.only, names.chain(classes.iter().flat_map(jvm::Classes::names)))?;
+        let names = program.reported().map(|(_, procedure)| (procedure.header.name.to_string(), procedure.header.key));
+        let chosen = select::choose(&request.only, names.chain(classes.iter().flat_map(Classes::names)))?;
         let wanted = |key: Sym| chosen.as_ref().is_none_or(|chosen| chosen.contains(&key));
-        procedures.iter_mut().for_each(|procedure| procedure.header.library |= !wanted(procedure.header.key));
-        classes.iter_mut().filter(|_| request.closed_world).for_each(jvm::Classes::close_world);
-        let is_outlined = request.with_outline || request.closed_world;
-        let mut outline =
-            if is_outlined { outline(&procedures, classes.as_ref(), &wanted) } else { Outline::default() };
-        outline.flows = classes.as_ref().filter(|_| request.with_flows).map(jvm::Classes::flows).unwrap_or_default();
-        let classes = classes.filter(|_| !request.outline_only);
-        let infos = classes.as_ref().filter(|_| !request.keep_doomed).map(jvm::Classes::infos).unwrap_or_default();
-        procedures.extend(
-            classes.into_iter().flat_map(|classes| classes.lower(&wanted, request.keep_doomed, &mut diagnostics)),
-        );
-        Ok(Program { procedures, contracted, classes: infos, outline, diagnostics })
+        for procedure in &mut program.procedures {
+            procedure.header.library |= !wanted(procedure.header.key);
+        }
+        if request.needs_outline() {
+            program.outline = outline(&program.procedures);
+        }
+        if let Some(classes) = classes {
+            program.add_classes(classes, request, &*rules, &wanted);
+        }
+        Ok(program)
+    }
+
+    fn add_classes(
+        &mut self,
+        mut classes: Classes,
+        request: &Request,
+        rules: &dyn ProgramRules,
+        wanted: &(dyn Fn(Sym) -> bool + Sync),
+    ) {
+        if request.closed_world {
+            classes.close_world();
+        }
+        if request.needs_outline() {
+            classes.outline(&mut self.outline, wanted);
+        }
+        for question in Question::ALL {
+            if request.questions.contains(&question) || question.facts().iter().any(|name| rules.reads(name)) {
+                classes.add_facts(&mut self.outline, question);
+            }
+        }
+        if request.outline_only {
+            return;
+        }
+        if !request.keep_doomed {
+            self.classes = classes.infos();
+        }
+        self.procedures.extend(classes.lower(wanted, &mut self.diagnostics));
     }
 
     /// The procedures to report on, with their indexes.
@@ -119,10 +151,12 @@ impl Program {
     }
 }
 
-/// `lowered` has the procedures that did not come from class files.
-fn outline(lowered: &[Procedure], classes: Option<&jvm::Classes>, wanted: &dyn Fn(Sym) -> bool) -> Outline {
+/// That of the procedures which did not come from classes.
+fn outline(lowered: &[Procedure]) -> Outline {
     let mut outline = Outline::default();
-    lowered.iter().for_each(|procedure| outline.add_lowered(procedure));
+    for procedure in lowered {
+        outline.add_lowered(procedure);
+    }
     let (types, members) = tables::vocabulary_of(lowered).rows(&vocabulary::Namesakes::default());
     let name = |text: &str| Sym::new(text).as_str();
     for row in types {
@@ -131,6 +165,5 @@ fn outline(lowered: &[Procedure], classes: Option<&jvm::Classes>, wanted: &dyn F
     }
     let fields = members.iter().filter(|row| !row.flags.contains("observer"));
     outline.field.extend(fields.map(|row| (name(&row.key), name(&row.owner), name(&row.name))));
-    classes.into_iter().for_each(|classes| classes.outline(&mut outline, wanted));
     outline
 }

@@ -12,20 +12,13 @@ use crate::parallel;
 
 impl ProgramFacts for Inference<'_> {
     fn program_inputs(&self, is_wanted: &dyn Fn(&str) -> bool) -> program::Inputs {
-        let (mut inputs, outline) = (program::Inputs::default(), &self.program.outline);
-        if program::FLOWS.into_iter().any(is_wanted) {
-            inputs = program::Inputs::of_flows(&outline.flows);
-        }
-        macro_rules! copy {
-            ($($relation:ident)*) => {
-                $(if is_wanted(stringify!($relation)) { inputs.$relation.clone_from(&outline.$relation) })*
-            };
-        }
-        copy!(procedure named declared_at class extends method field modifier invokes reference dispatched lambda closed);
+        let outline = &self.program.outline;
+        let mut inputs = program::Inputs::of_outline(outline, is_wanted);
         let procedures = &self.program.procedures;
         inputs.analysed = procedures.iter().map(|procedure| (procedure.header.key.as_str(),)).collect();
-        let keys = inputs.analysed.iter().filter(|_| is_wanted("specialises"));
-        inputs.specialises = keys.filter_map(|&(key,)| Some((key, general(key)?))).collect();
+        if is_wanted("specialises") {
+            inputs.specialises = inputs.analysed.iter().filter_map(|&(key,)| Some((key, general(key)?))).collect();
+        }
         if is_wanted("unbound") && !outline.reference.is_empty() {
             let (callees, mut seen) = (procedures.iter().flat_map(Procedure::callees), FxHashSet::default());
             let unbound = callees.filter(|&key| seen.insert(key)).map(|key| key.as_str());
@@ -42,7 +35,7 @@ impl ProgramFacts for Inference<'_> {
     }
 
     fn reported(&self) -> Vec<usize> {
-        self.program.reported().map(|entry| entry.0).collect()
+        self.program.reported().map(|(number, _)| number).collect()
     }
 
     fn procedure(&self, number: usize) -> &Procedure {

@@ -12,11 +12,10 @@ use crate::engine::Engine;
 use crate::engine::rule_files::RuleFiles;
 use crate::error::Result;
 use crate::expr::{Expr, Ty};
-use crate::front::jvm::Classes;
-use crate::front::jvm::link::models::Drafts;
-use crate::front::jvm::read::archive::{Entry, Listing};
-use crate::front::jvm::read::classpath::{ClassPath, Jdk};
-use crate::front::{Diagnostics, Program};
+use crate::front::jvm::archive::{Entry, Listing};
+use crate::front::jvm::classpath::{ClassPath, Jdk};
+use crate::front::managed::Classes;
+use crate::front::{Diagnostics, Program, Request, jvm};
 use crate::infer::{self, Inference, Options, extract};
 
 /// A jar's classes, decoded.
@@ -39,20 +38,14 @@ pub struct Derived(Vec<Vec<extract::Candidate>>);
 
 pub fn read(jar: &Path) -> Result<Read> {
     let entries: Vec<Entry> = Listing::of(jar, 0)?.classes.into_iter().map(|(_, entry)| entry).collect();
-    Classes::read(
-        &entries,
-        Vec::new(),
-        ClassPath::new(&[], Jdk::find())?,
-        &Drafts::parse(Vec::new())?,
-        Options::default().engine,
-        &mut Diagnostics::default(),
-    )
-    .map(|classes| Read { classes })
+    let diagnostics = &mut Diagnostics::default();
+    let input = jvm::read(&entries, ClassPath::new(&[], Jdk::find())?, diagnostics);
+    Ok(Read { classes: Classes::link(input, Vec::new(), &Request::default(), Options::default().engine, diagnostics)? })
 }
 
 impl Read {
     pub fn lower(self) -> Lowered {
-        let procedures = self.classes.lower(&|_| true, false, &mut Diagnostics::default());
+        let procedures = self.classes.lower(&|_| true, &mut Diagnostics::default());
         Lowered { program: Program { procedures, ..Program::default() }, options: Options::default() }
     }
 }

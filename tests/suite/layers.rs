@@ -1,5 +1,6 @@
 //! The source imports only what the table in `docs/architecture.md` allows.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use proc_macro2::{TokenStream, TokenTree};
@@ -108,24 +109,52 @@ fn imports(module: &str, text: &str) -> Vec<String> {
 
 fn is_allowed(table: &[(String, Vec<String>)], module: &str, import: &str) -> bool {
     let is_top = |path: &str| ["cli", "api", "stages", "lib", "main"].iter().any(|top| is_within(path, top));
+    let is_of_classes = |path: &str| is_within(path, "front::jvm") || is_within(path, "front::managed");
     let layer_of = |path: &str| table.iter().find(|row| is_within(path, &row.0));
     match (layer_of(module), layer_of(import)) {
         _ if is_top(module) || is_top(import) => is_top(module),
         (_, None) => true,
         (_, Some((layer, _))) if layer == "platform" => true,
         (None, Some(_)) => false,
-        _ if is_within(import, "front::jvm") && !is_within(module, "front") => false,
+        _ if is_within(import, "front::jvm") && is_within(module, "front::managed") => false,
+        _ if is_of_classes(import) && !is_within(module, "front") => false,
         (Some((importer, allowed)), Some((other, _))) => {
             importer == other || allowed.iter().any(|layer| is_within(import, layer))
         }
     }
 }
 
+fn module_of(file: &str) -> String {
+    file[repo("src/").len()..].trim_end_matches(".rs").trim_end_matches("/mod").replace('/', "::")
+}
+
+/// Those that are left once each module that imports none of the others has been taken away, again and again.
+fn in_circles(mut modules: BTreeMap<String, Vec<String>>) -> Vec<String> {
+    loop {
+        let left: Vec<String> = modules.keys().cloned().collect();
+        let is_other =
+            |module: &str, import: &str| left.iter().any(|other| other != module && is_within(import, other));
+        modules.retain(|module, imports| imports.iter().any(|import| is_other(module, import)));
+        if modules.len() == left.len() {
+            return left;
+        }
+    }
+}
+
+#[test]
+fn the_files_of_managed_code_import_each_other_in_no_circle() {
+    let files = sources(&repo("src/front/managed")).into_iter().filter(|file| !file.ends_with("mod.rs"));
+    let modules = files.map(|file| (module_of(&file), imports(&module_of(&file), &read(&file))));
+    assert_eq!(in_circles(modules.collect()), [""; 0]);
+    let two = [("a", "b::f"), ("b", "a::g"), ("c", "d")].map(|(name, used)| (name.to_owned(), vec![used.to_owned()]));
+    assert_eq!(in_circles(two.into()), ["a", "b"]);
+}
+
 #[test]
 fn every_import_is_in_the_table() {
-    let (table, root) = (table(), repo("src/"));
-    for file in sources(&root).into_iter().filter(|file| file.ends_with(".rs")) {
-        let module = file[root.len()..].trim_end_matches(".rs").trim_end_matches("/mod").replace('/', "::");
+    let table = table();
+    for file in sources(&repo("src")).into_iter().filter(|file| file.ends_with(".rs")) {
+        let module = module_of(&file);
         for import in imports(&module, &read(&file)) {
             assert!(is_allowed(&table, &module, &import), "{module} imports {import}");
         }
@@ -160,7 +189,7 @@ fn an_import_is_seen_in_any_form() {
 }
 
 /// The folders that serve every input language.
-const CORE: [&str; 6] = ["expr", "logic", "facts", "analysis", "engine", "infer"];
+const CORE: [&str; 7] = ["front/managed", "expr", "logic", "facts", "analysis", "engine", "infer"];
 
 fn names_a_language(line: &str) -> bool {
     let line = line.to_lowercase();
@@ -172,7 +201,7 @@ fn the_core_names_no_source_language() {
     // The list of the languages is the one place that must name them.
     let files = CORE.iter().flat_map(|folder| sources(&repo(&format!("src/{folder}"))));
     for file in files.filter(|file| !file.ends_with("facts/language.rs")) {
-        for line in read(&file).lines().filter(|line| !line.contains("is_identifier as is_java_identifier")) {
+        for line in read(&file).lines() {
             assert!(!names_a_language(line), "{file} names a source language: {line}");
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::rules::rule_files;
-use crate::support::{Scratch, read, repo};
+use crate::support::{Scratch, files_in, read, repo};
 
 /// Each command, with the files that its output depends on.
 const CASES: &[(&str, &[&str])] = &[
@@ -16,10 +16,12 @@ const CASES: &[(&str, &[&str])] = &[
     ("infer small.imp --analysis numeric", &["numeric.dl", "numeric_use.dl"]),
     ("infer small.imp --analysis exhaustive --only checked", &["exhaustive.dl"]),
     ("infer classes --only Contracts", &["noise.dl", "dropped.dl", "settings.dl", "program/values.dl"]),
+    ("infer classes --only Contracts --closed-world", &["program/closed_world.dl", "program/types.dl"]),
     (
-        "infer classes --only Contracts --closed-world",
-        &["program/closed_world.dl", "program/dispatch.dl", "program/types.dl"],
+        "infer classes --only Linking",
+        &["program/dispatch.dl", "program/binding.dl", "program/effects.dl", "program/jdk.dl"],
     ),
+    ("infer classes --only Linking", &["program/start_up.dl", "program/initialisers.dl"]),
     ("query classes dropped --only Contracts", &["dropped_early.dl"]),
     ("check classes", &["findings.dl", "check.dl", "doomed.dl", "ruled_out.dl"]),
     ("check classes", &["excuses.dl", "deliberate.dl", "excused_branches.dl", "jvm/platform.dl"]),
@@ -27,8 +29,11 @@ const CASES: &[(&str, &[&str])] = &[
     ("alarms loop.c", &["alarms.dl"]),
 ];
 
-const JAVA_SOURCES: [&str; 5] = [
+const RELEASED: &str = "tests/cases/released/0.2/rules";
+
+const JAVA_SOURCES: [&str; 6] = [
     "Contracts.java",
+    "Linking.java",
     "Mistakes.java",
     "org/junit/Test.java",
     "org/mockito/Matchers.java",
@@ -83,4 +88,34 @@ fn each_file_changes_a_result_when_its_rules_are_removed() {
             scratch.write(&path, text);
         }
     }
+}
+
+#[test]
+fn queries_see_what_the_front_end_is_answered() {
+    let scratch = inputs();
+    for (atom, row) in [
+        ("runs_only(_, m)", "Linking$Divider.share(I)I"),
+        (r#"may_set("Linking$Lazy.size()I", f)"#, "Linking$Lazy.rows"),
+        (r#"set_lazily("Linking$Lazy.rows", c)"#, "Linking$Lazy"),
+        (r#"writes_nothing("static", "Linking", s)"#, "half(I)I"),
+        (r#"runs_at_start("Linking$Loud", "all", m)"#, "Linking.<clinit>()V"),
+        ("starts_quietly(c)", "Linking$Quiet"),
+        ("disturbs(c)", "Linking$Loud"),
+    ] {
+        let rows = scratch.run(&["query", "classes", atom, "--program", "--format", "csv"]).ok();
+        assert!(rows.lines().any(|line| line.ends_with(row)), "{atom} lacks {row}:\n{rows}");
+    }
+}
+
+#[test]
+fn a_folder_of_the_last_release_may_use_the_names_of_the_later_questions() {
+    let scratch = inputs();
+    for file in [files_in(&repo(RELEASED)), files_in(&repo(&format!("{RELEASED}/program")))].concat() {
+        if let Some((_, name)) = file.split_once(RELEASED).filter(|_| file.ends_with(".dl")) {
+            scratch.write(&format!("old{name}"), read(&file));
+        }
+    }
+    scratch.write("old/program/mine.dl", "relation selects(i64); relation constructor(Name, Name); selects(1);");
+    let infer = ["classes", "--only", "Linking"];
+    assert_eq!(scratch.conditions(&[&infer[..], &["--rules", "old"]].concat()), scratch.conditions(&infer));
 }

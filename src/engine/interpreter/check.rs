@@ -8,6 +8,7 @@ use crate::datalog::relations::declare_all;
 use crate::datalog::{Checker, Problem, Relation, Rule, Scope, Type, View, Vocabulary, syntax};
 use crate::engine::rule_files::RuleFile;
 use crate::engine::schema;
+use crate::facts::question::Question;
 
 pub struct Program {
     pub relations: Vec<Relation>,
@@ -15,6 +16,8 @@ pub struct Program {
     pub interface: Vec<usize>,
     pub program_interface: Vec<usize>,
     pub current: usize,
+    /// The files declare the relations of `program/questions.dl`.
+    pub has_later_questions: bool,
     /// The relations that the query declares.
     pub fillable: Vec<usize>,
     /// The names that a query can use.
@@ -32,8 +35,13 @@ pub fn program(files: &[&RuleFile], has_query: bool) -> Result<Program, Problem>
     }
     let [of_procedures, of_program] = &mut declared;
     let interface = declare::interface(schema::interface(), Scope::Procedure, &mut relations, of_procedures)?;
-    let program_interface =
-        declare::interface(schema::program::interface(), Scope::Program, &mut relations, of_program)?;
+    let has_later_questions = Question::later_answers().all(|name| of_program.contains_key(name));
+    let (mut program_interface, mut hidden) = (Vec::new(), View::default());
+    for (name, columns) in schema::program::interface() {
+        // A folder of an earlier release may have a relation of its own by such a name.
+        let view = if !has_later_questions && Question::is_later(name) { &mut hidden } else { &mut *of_program };
+        program_interface.extend(declare::interface(vec![(name, columns)], Scope::Program, &mut relations, view)?);
+    }
     let lifted = declare::lifted(of_procedures, &mut relations);
     let current = relations.len();
     relations.push(Relation {
@@ -57,7 +65,7 @@ pub fn program(files: &[&RuleFile], has_query: bool) -> Result<Program, Problem>
             rules.push(checked.map_err(|fault| Problem { file: index, fault })?);
         }
     }
-    Ok(Program { relations, rules, interface, program_interface, current, fillable, views })
+    Ok(Program { relations, rules, interface, program_interface, current, has_later_questions, fillable, views })
 }
 
 /// Gives the relations. One that no rule derives is the same in every procedure, so they all share it.

@@ -29,6 +29,7 @@ use crate::datalog::strata::depending_on;
 use crate::datalog::{Problem, Rule, View};
 pub use crate::datalog::{Relation, Scope, syntax};
 use crate::error::Result;
+use crate::facts::question::Question;
 use crate::syntax::source::Source;
 
 /// The position of `target` in the interface of the program rules. The outputs after it are for the front end.
@@ -51,6 +52,7 @@ pub struct Rules {
     current: usize,
     /// By relation, whether it depends on the extractor's question about a clause.
     of_question: Vec<bool>,
+    has_later_questions: bool,
     /// By scope.
     views: [View; 2],
 }
@@ -65,7 +67,16 @@ impl Rules {
         let mut planner = plan::Planner::new(&checked);
         let (strata, phases) = strata::order(&checked, &mut planner).map_err(located)?;
         let indexes = planner.indexes;
-        let check::Program { relations, rules, interface, program_interface, current, fillable, views } = checked;
+        let check::Program {
+            relations,
+            rules,
+            interface,
+            program_interface,
+            current,
+            fillable,
+            views,
+            has_later_questions,
+        } = checked;
         let questions = QUESTIONS.iter().filter_map(|name| find_in(&interface, &relations, name));
         let of_question = depending_on(questions, &relations, &rules);
         Ok(Rules {
@@ -80,6 +91,7 @@ impl Rules {
             interface,
             program_interface,
             current,
+            has_later_questions,
             views,
         })
     }
@@ -110,9 +122,14 @@ impl Rules {
         Slice::of(self, of_procedures.chain([self.program_interface[TARGET]]))
     }
 
-    /// The program rules that tell the front end of fields and results.
-    pub fn slice_for_flows(&self) -> Slice {
-        Slice::of(self, self.program_interface[TARGET + 1..].iter().copied())
+    /// The program rules that answer a front end.
+    pub fn slice_for(&self, question: Question) -> Slice {
+        Slice::of(self, question.answers().iter().filter_map(|name| self.given_to_program(name)))
+    }
+
+    /// Whether the rules have the relations of the question. A folder of an earlier release has only those on values.
+    pub fn can_answer(&self, question: Question) -> bool {
+        question == Question::Values || self.has_later_questions
     }
 
     /// The relations that the rules of these files derive, in the order of their last rules.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::version::Version;
-use crate::classes::{CONSTRUCTOR, ClassInfo, MethodInfo, flag, split_descriptor};
+use crate::classes::{CONSTRUCTOR, ClassInfo, MethodInfo, TypeRef, flag};
 use crate::expr::Sym;
 use crate::facts::Header;
 use crate::front::contracts::Contract;
@@ -28,8 +28,8 @@ impl Match<'_> {
     }
 }
 
-fn parameters(method: &MethodInfo) -> Vec<&str> {
-    split_descriptor(&method.descriptor).map(|(params, _)| params.to_vec()).unwrap_or_default()
+fn parameters(method: &MethodInfo) -> &'static [TypeRef] {
+    method.signature.params()
 }
 
 /// The method that a bridge only passes its call on to, where the same class declares it.
@@ -52,7 +52,7 @@ impl Version<'_> {
             for &method in class.methods.iter().filter(|method| method.is(flag::PUBLIC | flag::PROTECTED)) {
                 let is_inherited =
                     &*method.name != CONSTRUCTOR && !(class.is(flag::INTERFACE) && method.is(flag::STATIC));
-                if (class.name == name || is_inherited) && seen.insert((method.name, method.descriptor)) {
+                if (class.name == name || is_inherited) && seen.insert(method.selector()) {
                     found.push((class, method));
                 }
             }
@@ -62,14 +62,14 @@ impl Version<'_> {
 
     fn procedure(&self, class: &ClassInfo, method: MethodInfo) -> Option<&Contract> {
         let name = Sym::new(&format!("{}.{}", class.name, method.name));
-        self.contract(name, Some(method.descriptor))
+        self.contract(name, Some(method.signature.descriptor()))
     }
 
     /// What the call runs. Where no method has its descriptor, source code would call one that differs in its result.
     fn reached(&self, callable: &[(&ClassInfo, MethodInfo)], call: MethodInfo) -> Option<&Contract> {
         let named =
             callable.iter().filter(|(_, method)| method.name == call.name && parameters(method) == parameters(&call));
-        let &(class, method) = named.min_by_key(|(_, method)| method.descriptor != call.descriptor)?;
+        let &(class, method) = named.min_by_key(|(_, method)| method.signature != call.signature)?;
         // A bridge that casts its arguments demands more than its target, so it stands for itself.
         let target = bridged(class, method).filter(|target| parameters(target) == parameters(&method));
         self.procedure(class, target.unwrap_or(method))
@@ -104,7 +104,7 @@ fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<In
     let in_class = |call: MethodInfo, ran: Option<&'a Contract>| {
         let (name, runs) = (Sym::new(&format!("{}.{}", class.name, call.name)), new.reached(&after, call));
         InClass {
-            matched: Match { name, descriptor: Some(call.descriptor), old: ran, new: runs },
+            matched: Match { name, descriptor: Some(call.signature.descriptor()), old: ran, new: runs },
             runs: [ran, runs].map(|procedure| procedure.map(|contract| contract.header.key)),
             is_declared: [ran, runs].iter().flatten().any(|contract| contract.header.name == name),
         }
@@ -118,9 +118,9 @@ fn of_class<'a>(class: &ClassInfo, old: &'a Version, new: &'a Version) -> Vec<In
         }
     }
     for &(_, call) in &after {
-        let is_new_override = OF_OBJECT.contains(&(&call.name, &call.descriptor))
+        let is_new_override = OF_OBJECT.contains(&(&call.name, &call.signature.descriptor()))
             && old.hierarchy.knows_ancestry(class.name)
-            && before.iter().all(|(_, known)| (known.name, known.descriptor) != (call.name, call.descriptor));
+            && before.iter().all(|(_, known)| known.selector() != call.selector());
         if is_new_override && let method @ InClass { matched: Match { new: Some(_), .. }, .. } = in_class(call, None) {
             methods.push(method);
         }

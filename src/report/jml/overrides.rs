@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::classes::{CONSTRUCTOR, ClassInfo, flag, split_descriptor};
+use crate::classes::{CONSTRUCTOR, ClassInfo, flag};
 use crate::expr::{OBJECT, Sym};
 use crate::facts::callee::{CalleeKind, general};
 use crate::facts::{Header, Procedure};
@@ -83,9 +83,7 @@ impl<'a> Overrides<'a> {
         let mut bridges = class.methods.iter().filter(|method| method.is(flag::BRIDGE) && &*method.name == name);
         bridges.any(|&bridge| match self.procedures.get(&class.key_of_method(bridge)) {
             Some(code) => code.callees().iter().any(is_this_method),
-            None => {
-                split_descriptor(&bridge.descriptor).is_some_and(|(params, _)| params.len() == header.params().len())
-            }
+            None => bridge.signature.params().len() == header.params().len(),
         })
     }
 }

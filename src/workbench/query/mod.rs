@@ -16,6 +16,7 @@ use crate::engine::rule_files::RuleFile;
 use crate::engine::schema::program;
 use crate::engine::{Configuration, ProgramFacts};
 use crate::error::{Error, Result};
+use crate::facts::question;
 use crate::front::Request;
 use crate::infer::Inference;
 use crate::syntax::source::Source;
@@ -133,9 +134,10 @@ impl Query {
         let needs_outline = of_program
             .iter()
             .any(|&relation| self.rules.given_to_program(self.rules.relations[relation].name) == Some(relation));
+        let needs_facts = |asked: &question::Question| asked.facts().iter().any(|name| self.needs_of_program(name));
         Request {
             with_outline: request.with_outline || needs_outline,
-            with_flows: request.with_flows || program::FLOWS.iter().any(|name| self.needs_of_program(name)),
+            questions: question::Question::ALL.into_iter().filter(needs_facts).collect(),
             outline_only: !needs_bodies && !self.needs_results(),
             claimed: self.given.paths(),
             ..request

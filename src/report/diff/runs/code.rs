@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{fields, library};
-use crate::classes::{CONSTRUCTOR, flag};
+use crate::classes::{CONSTRUCTOR, Selector, Signature, flag};
 use crate::expr::{ClassKind, Expr, Op, Sym, Ty};
 use crate::facts::Procedure;
 use crate::facts::callee::CalleeKind;
@@ -15,8 +15,8 @@ use crate::settings::Settings;
 pub struct Code<'a> {
     inference: &'a Inference<'a>,
     hierarchy: Hierarchy<'a>,
-    /// Each class, with the name and the descriptor of a method that a class below it declares.
-    overridden: FxHashSet<(Sym, Sym, Sym)>,
+    /// Each class, with the selector of a method that a class below it declares.
+    overridden: FxHashSet<(Sym, Selector)>,
     /// The classes that a public one extends or implements.
     inherited: FxHashSet<Sym>,
     /// By key, the fields that hold objects of one class alone.
@@ -27,12 +27,12 @@ pub struct Code<'a> {
     with_comparators: FxHashSet<Sym>,
 }
 
-/// The class, the name and the descriptor in the key of a call that the front end could not bind.
-fn named_by(key: &str) -> Option<(Sym, Sym, Sym)> {
+/// The class and the selector in the key of a call that the front end could not bind.
+fn named_by(key: &str) -> Option<(Sym, Selector)> {
     let key = CalleeKind::of(key).unknown()?;
     let (method, descriptor) = key.split_at(key.find('(')?);
     let (class, name) = method.rsplit_once('.')?;
-    Some((Sym::new(class), Sym::new(name), Sym::new(descriptor)))
+    Some((Sym::new(class), Selector { name: Sym::new(name), signature: Signature::parse(Sym::new(descriptor))? }))
 }
 
 impl<'a> Code<'a> {
@@ -47,7 +47,7 @@ impl<'a> Code<'a> {
                 }
                 for method in &class.methods {
                     if !method.is(flag::STATIC | flag::PRIVATE) && &*method.name != CONSTRUCTOR {
-                        overridden.insert((above.name, method.name, method.descriptor));
+                        overridden.insert((above.name, method.selector()));
                     }
                 }
             }
@@ -90,13 +90,13 @@ impl<'a> Code<'a> {
 
     /// What an unbound call runs on an object of exactly this class.
     pub fn selected(&self, key: Sym, class: Sym) -> Option<&'a Procedure> {
-        let (_, name, descriptor) = named_by(&key)?;
+        let (_, selector) = named_by(&key)?;
         for owner in self.hierarchy.ancestry(class) {
             // A superclass that is not at hand would come before any interface.
             if owner.is(flag::INTERFACE) && !self.hierarchy.knows_ancestry(class) {
                 return None;
             }
-            if let Some(position) = owner.method(name, descriptor) {
+            if let Some(position) = owner.method(selector) {
                 return self.bound(owner.key_of_method(owner.methods[position]));
             }
         }
@@ -105,21 +105,21 @@ impl<'a> Code<'a> {
 
     /// What an unbound call runs on every object of the type that this version can make.
     pub fn only_callee(&self, key: Sym, receiver: Ty) -> Option<&'a Procedure> {
-        let (named, name, descriptor) = named_by(&key)?;
+        let (named, selector) = named_by(&key)?;
         let class = match receiver {
             Ty::Class(class) if class.supers.contains(&named) => class.name,
             _ => named,
         };
-        if self.overridden.contains(&(class, name, descriptor)) { None } else { self.selected(key, class) }
+        if self.overridden.contains(&(class, selector)) { None } else { self.selected(key, class) }
     }
 
     /// Whether an unbound call is of an abstract method of this interface, and it is one that callers implement.
     pub fn is_open_to_callers(&self, key: Sym, receiver: Ty) -> bool {
-        let (Some((named, name, descriptor)), Ty::Class(interface)) = (named_by(&key), receiver) else { return false };
+        let (Some((named, selector)), Ty::Class(interface)) = (named_by(&key), receiver) else { return false };
         let Some(class) = self.hierarchy.class(named) else {
-            return named == interface.name && library::is_function(&named, &name);
+            return named == interface.name && library::is_function(&named, &selector.name);
         };
-        let is_abstract = class.method(name, descriptor).is_some_and(|at| class.methods[at].is(flag::ABSTRACT));
+        let is_abstract = class.method(selector).is_some_and(|at| class.methods[at].is(flag::ABSTRACT));
         interface.kind == ClassKind::Interface && !interface.hidden && is_abstract
     }
 

@@ -55,6 +55,9 @@ fn invocation<'a>(
         let (name, columns) = (relation.field(), relation.column_types());
         text += &format!("{}\n", quote!(#keyword #name(#(#columns),*);));
     }
+    // The text of a disjunction stands for all of its rules.
+    let mut rules: Vec<&Rule> = rules.collect();
+    rules.dedup_by_key(|rule| (&rule.file.name, rule.syntax.span));
     for rule in rules {
         text += &format!("// {}\n{}\n", rule.place(), rule.text(rule.syntax.span));
     }

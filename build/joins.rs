@@ -26,7 +26,7 @@ enum Level {
 /// A column that must equal a term, once that term's variables are bound.
 struct Comparison<'a> {
     column: TokenStream,
-    ty: Ident,
+    ty: TokenStream,
     term: &'a Term,
 }
 
@@ -71,13 +71,6 @@ impl Relation {
     }
 }
 
-fn variables(term: &Term) -> Vec<Sym> {
-    match term.shape {
-        Shape::Variable(name) => vec![name],
-        _ => term.parts.iter().flat_map(variables).collect(),
-    }
-}
-
 /// The variable, if the term is just that.
 fn as_variable(term: &Term) -> Option<Sym> {
     match term.shape {
@@ -86,18 +79,8 @@ fn as_variable(term: &Term) -> Option<Sym> {
     }
 }
 
-/// What the item binds, unless it is an atom.
-fn pattern(item: &Item) -> Option<&Term> {
-    match item {
-        Item::Let(pattern, _) | Item::IfLet(pattern, _) | Item::For(pattern, _) | Item::Aggregate(pattern, ..) => {
-            Some(pattern)
-        }
-        Item::Atom(_) | Item::Not(_) | Item::If(_) => None,
-    }
-}
-
 fn is_closed(item: &Item) -> bool {
-    let is_constant = |arg: &Term| arg.shape != Shape::Wildcard && variables(arg).is_empty();
+    let is_constant = |arg: &Term| arg.shape != Shape::Wildcard && arg.variables().is_empty();
     matches!(item, Item::Atom(atom) | Item::Not(atom) if atom.args.iter().all(is_constant))
 }
 
@@ -116,7 +99,7 @@ pub fn body(
     recursive: &[usize],
     indexes: &mut Vec<Index>,
 ) -> TokenStream {
-    let computed = rule.syntax.body.iter().filter_map(pattern).flat_map(variables).collect();
+    let computed = rule.syntax.body.iter().filter_map(Item::pattern).flat_map(Term::variables).collect();
     let (bound, waiting, preparations, levels, loops) = Default::default();
     let mut join = Join { set, rule, recursive, indexes, bound, computed, waiting, preparations, levels, loops };
     let mut items: Vec<&Item> = rule.syntax.body.iter().collect();
@@ -137,12 +120,12 @@ pub fn body(
 
 impl<'a> Join<'a> {
     fn is_known(&self, term: &Term) -> bool {
-        term.shape != Shape::Wildcard && variables(term).iter().all(|name| self.bound.contains(name))
+        term.shape != Shape::Wildcard && term.variables().iter().all(|name| self.bound.contains(name))
     }
 
     /// The text's order, except that an atom which shares no variable with those before it waits for one that does.
     fn next(&self, items: &[&Item]) -> usize {
-        let is_joined = |atom: &Atom| atom.args.iter().any(|arg| self.is_known(arg) && !variables(arg).is_empty());
+        let is_joined = |atom: &Atom| atom.args.iter().any(|arg| self.is_known(arg) && !arg.variables().is_empty());
         if !matches!(items[0], Item::Atom(_)) {
             return 0;
         }
@@ -181,7 +164,7 @@ impl<'a> Join<'a> {
             }
         };
         self.levels.push(level);
-        self.bound.extend(pattern(item).into_iter().flat_map(variables));
+        self.bound.extend(item.pattern().into_iter().flat_map(Term::variables));
         self.compare();
     }
 
@@ -274,9 +257,9 @@ impl<'a> Join<'a> {
     /// The row that a head stands for, which owns its values.
     fn row_of(&self, head: &Atom) -> TokenStream {
         let relation = &self.set.relations[self.set.number(head)];
-        let owned = |(term, ty): (&Term, Ident)| {
+        let owned = |(term, ty): (&Term, TokenStream)| {
             let value = self.rule.tokens(term);
-            if as_variable(term).is_some() { quote!(#ty::clone(seen(&#value))) } else { value }
+            if as_variable(term).is_some() { quote!(<#ty>::clone(seen(&#value))) } else { value }
         };
         relation.row(head.args.iter().zip(relation.column_types()).map(owned).collect())
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, TokenStream};
-use quote::format_ident;
+use quote::{ToTokens, format_ident};
 
 use crate::datalog::relations::declare_all;
 use crate::datalog::strata::{Component, QUESTIONS, components, depending_on};
@@ -105,6 +105,9 @@ impl Rule<'_> {
 
     /// A term reads the same in Rust.
     pub fn tokens(&self, term: &syntax::Term) -> TokenStream {
+        if term.is_matched_column() {
+            return format_ident!("_matched{}", term.span.start).into_token_stream();
+        }
         self.text(term.written).parse().expect("the whole rule has been read as Rust")
     }
 }
@@ -114,7 +117,7 @@ impl Relation {
         format_ident!("{}", self.name)
     }
 
-    pub fn column_types(&self) -> Vec<Ident> {
-        self.columns.iter().map(|column| format_ident!("{column}")).collect()
+    pub fn column_types(&self) -> Vec<TokenStream> {
+        self.columns.iter().map(|column| column.to_string().parse().expect("a type reads the same in Rust")).collect()
     }
 }

@@ -64,10 +64,12 @@ macro_rules! functions {
 }
 
 pub mod backward;
+pub mod composite;
 pub mod cursors;
 pub mod exhaustive;
 mod findings;
 pub mod forward;
+pub mod general_lattices;
 pub mod lattices;
 pub mod noise;
 pub mod numeric;
@@ -82,6 +84,7 @@ pub mod value;
 macro_rules! topics {
     ($($topic:literal: $($module:ident)::+,)*) => {
         pub mod functions {
+            pub use super::general_lattices::*;
             $(pub use super::$($module)::+::*;)*
         }
 

@@ -1,8 +1,13 @@
 //! The types that rules can use, and their values as the interpreter holds them.
 
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
 use types::*;
 
+use crate::analysis::composite::{self, Ordered, Toward};
 use crate::analysis::lattices::Join;
+use crate::datalog::Constructor;
 pub use crate::datalog::Type;
 use crate::expr::Style;
 use crate::facts::Body;
@@ -50,6 +55,9 @@ macro_rules! define_values {
             Tuple(Vec<Value>),
             /// An `Option` is a list of at most one.
             List(Vec<Value>),
+            /// A `Dual`, a `Product` or a `ConstPropagation`, with what it holds.
+            Built(Constructor, Option<Box<Value>>),
+            Set(Rc<BTreeSet<Ordered>>),
         }
 
         pub const TYPE_NAMES: &[&str] = &[$(stringify!($special_type),)* $(stringify!($plain),)* $(stringify!($lattice),)*];
@@ -61,8 +69,7 @@ macro_rules! define_values {
                 match (self, other) {
                     $((Value::$lattice(ours), Value::$lattice(other)) => ours.absorb(other),)*
                     (Value::Int(ours), Value::Int(other)) => ours.absorb(other),
-                    (Value::Bool(ours), Value::Bool(other)) => ours.absorb(other),
-                    _ => false,
+                    (ours, other) => composite::combine(ours, other, Toward::Join),
                 }
             }
 
@@ -80,6 +87,10 @@ macro_rules! define_values {
                     Value::Tuple(items) | Value::List(items) => {
                         format!("({})", listed(items.iter().map(|item| item.show(body)), ", "))
                     }
+                    Value::Built(Constructor::Constant, Some(inner)) => format!("Constant({})", inner.show(body)),
+                    Value::Built(_, Some(inner)) => inner.show(body),
+                    Value::Built(constructor, None) => format!("{constructor:?}"),
+                    Value::Set(items) => format!("{{{}}}", listed(items.iter().map(|item| item.value.show(body)), ", ")),
                 }
             }
         }
@@ -122,6 +133,7 @@ impl Value {
         match self {
             Value::Point(point) => point.number().into(),
             Value::Int(value) => *value,
+            Value::Built(Constructor::Dual, Some(inner)) => inner.rank(),
             _ => 0,
         }
     }

@@ -1,5 +1,6 @@
 //! A rule whose names are resolved: relations and functions by their positions, and variables by their slots.
 
+use super::{Constructor, Method};
 use crate::expr::Sym;
 use crate::syntax::span::Span;
 
@@ -23,7 +24,7 @@ pub enum Item {
     Atom(Atom),
     Not(Atom),
     If(Code),
-    /// Binds the pattern to the value, or with `each` to each of its items.
+    /// Matches the pattern against the value, or with `each` against each of its items.
     Bind {
         pattern: Code,
         value: Code,
@@ -38,7 +39,7 @@ pub enum Item {
     },
 }
 
-/// A term, or a pattern made of slots, wildcards and tuples.
+/// A term, or a pattern made of slots, wildcards, literals, tuples and constructors.
 #[derive(Clone)]
 pub enum Code {
     Slot(usize),
@@ -48,8 +49,12 @@ pub enum Code {
     Text(Sym),
     /// With the function's position in the vocabulary.
     Call(usize, Vec<Code>),
+    /// Also `if` with its three parts, and the ranges `..` and `..=`.
     Operator(&'static str, Vec<Code>),
     Tuple(Vec<Code>),
+    Construct(Constructor, Vec<Code>),
+    /// The receiver comes first.
+    Method(Method, Vec<Code>),
 }
 
 impl Rule {

@@ -2,6 +2,7 @@
 //!
 //! The build includes this folder too, so it may use nothing but symbols, the lexer and the helpers for messages.
 
+mod builtins;
 mod checked;
 pub mod relations;
 pub mod strata;
@@ -9,6 +10,7 @@ pub mod syntax;
 mod types;
 mod typing;
 
+pub use builtins::{Constructor, Method};
 pub use checked::{Aggregator, Atom, Code, Item, Rule};
 pub use relations::{Relation, Scope, View};
 pub use types::{Signature, Type, Vocabulary};

@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::types::GENERICS;
 use super::{Problem, Type, Vocabulary, syntax};
-use crate::expr::Sym;
 use crate::hints::suggestion;
 use crate::syntax::span::{Parsed, Span};
 
 const MOST_COLUMNS: usize = 32;
+const GENERAL_LATTICES: &str = "`Set<T>`, `ConstPropagation<T>`, `Product<(A, B)>`, a tuple that has an order, `Dual<T>` of one of these or of `i64`";
 /// What other dialects of Datalog call a type, and its name here.
 const FOREIGN_TYPES: [(&str, &str); 7] = [
     ("symbol", "Name"),
@@ -88,24 +89,42 @@ pub fn declare(
     if columns.len() > MOST_COLUMNS {
         return Err(span.fault(format!("a relation has at most {MOST_COLUMNS} columns")));
     }
-    let is_lattice_type = |name: Sym| vocabulary.is_none_or(|known| known.lattices.contains(&name.as_str()));
-    if lattice && columns.last().is_none_or(|last| !is_lattice_type(last.type_name)) {
-        let span = columns.last().map_or(span, |last| last.span);
-        let types = vocabulary.map_or(String::new(), |known| format!(": one of {}", known.lattices.join(", ")));
-        return Err(span.fault(format!("a lattice's last column needs a lattice type{types}")));
+    if let Some(vocabulary) = vocabulary {
+        for column in columns {
+            check_type(&column.ty, vocabulary).map_err(|cause| column.span.fault(cause))?;
+        }
     }
-    let columns = columns.iter().map(|&column| column_type(column, vocabulary)).collect::<Parsed<_>>()?;
+    let is_lattice_type = |ty: &Type| match ty {
+        Type::Named(name) => vocabulary.is_none_or(|known| known.lattices.contains(name)),
+        _ => ty.is_general_lattice(),
+    };
+    if lattice && columns.last().is_none_or(|last| !is_lattice_type(&last.ty)) {
+        let span = columns.last().map_or(span, |last| last.span);
+        let named = vocabulary.map_or(String::new(), |known| format!(", or one of {}", known.lattices.join(", ")));
+        return Err(span.fault(format!("a lattice's last column needs a lattice type: {GENERAL_LATTICES}{named}")));
+    }
+    let columns = columns.iter().map(|column| column.ty.clone()).collect();
     Ok(Relation { lattice, doc: doc.clone(), file, span, ..Relation::new(name.as_str(), columns, scope) })
 }
 
-fn column_type(column: syntax::Column, vocabulary: Option<&Vocabulary>) -> Parsed<Type> {
-    let syntax::Column { type_name: name, span } = column;
-    let Some(vocabulary) = vocabulary.filter(|known| !known.types.contains(&name.as_str())) else {
-        return Ok(Type::Named(name.as_str()));
-    };
-    let hint = match FOREIGN_TYPES.iter().find(|(foreign, _)| *foreign == &*name) {
-        Some((_, meant)) => format!("; did you mean `{meant}`?"),
-        None => suggestion(&name, vocabulary.types.iter().copied()),
-    };
-    Err(span.fault(format!("unknown type `{name}`{hint}")))
+fn check_type(ty: &Type, vocabulary: &Vocabulary) -> Result<(), String> {
+    match ty {
+        Type::Named(name) if vocabulary.types.contains(name) => Ok(()),
+        Type::Named(name) if GENERICS.contains(name) => Err(format!("`{name}` needs a type, as in `{name}<T>`")),
+        Type::Named(name) => {
+            let hint = match FOREIGN_TYPES.iter().find(|(foreign, _)| foreign == name) {
+                Some((_, meant)) => format!("; did you mean `{meant}`?"),
+                None => suggestion(name, vocabulary.types.iter().copied()),
+            };
+            Err(format!("unknown type `{name}`{hint}"))
+        }
+        Type::Tuple(items) => items.iter().try_for_each(|item| check_type(item, vocabulary)),
+        Type::Generic(name, inner) if GENERICS.contains(name) => {
+            check_type(inner, vocabulary)?;
+            ty.misfit().map_or(Ok(()), Err)
+        }
+        Type::Generic(name, _) => Err(format!("unknown type `{ty}`: `{name}` is none of {}", GENERICS.join(", "))),
+        Type::Option(_) | Type::List(_) => Err(format!("a column cannot hold `{ty}`; take its items with `for`")),
+        Type::Unchecked => Err("the type of this column is not known in full; declare the relation".to_owned()),
+    }
 }

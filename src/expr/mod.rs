@@ -447,6 +447,19 @@ impl Expr {
     }
 }
 
+/// By digest, for the sets of the rules. It is the same on every run, and means nothing else.
+impl Ord for Expr {
+    fn cmp(&self, other: &Expr) -> std::cmp::Ordering {
+        (self.digest(), self.node.address()).cmp(&(other.digest(), other.node.address()))
+    }
+}
+
+impl PartialOrd for Expr {
+    fn partial_cmp(&self, other: &Expr) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 impl std::fmt::Display for Expr {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.write_str(&self.print(Style::Imp))

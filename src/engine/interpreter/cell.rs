@@ -69,7 +69,7 @@ impl Pool {
     }
 
     #[inline]
-    fn pooled(&self, cell: Cell) -> Option<&Value> {
+    pub fn pooled(&self, cell: Cell) -> Option<&Value> {
         match cell {
             Cell::Kept(at) => Some(&self.kept[at]),
             Cell::Passing(at) => Some(&self.passing[at]),

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::cell::{Cell, Pool};
-use super::join::{Join, Overrun};
+use super::evaluate::{Loss, Notes};
+use super::join::{DIVERGE, Join, Overrun};
 use super::plan::{Plan, Rows, Step};
 use super::store::{Store, Table};
 use super::strata::{Phase, Slice, Stratum};
@@ -18,6 +19,7 @@ use crate::engine::schema::{Inputs, Outputs};
 use crate::error::{Error, Result};
 use crate::facts::Procedure;
 use crate::profile::{self, Tally};
+use crate::warnings::warn;
 
 /// A row of a relation, by their numbers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -31,14 +33,17 @@ const BASE_ROUNDS: usize = 10_000;
 const ROUNDS_PER_POINT: usize = 1_000;
 const BASE_ROWS: usize = 1_000_000;
 const ROWS_PER_POINT: usize = 1_000;
-const PROGRAM_LIMITS: Limits = Limits { rounds: 2_000_000, rows: 50_000_000, size: 5_000 };
+const ITEMS_PER_ROW: u64 = 10;
+const PROGRAM_LIMITS: Limits = Limits { rounds: 2_000_000, rows: 50_000_000, items: 200_000_000, size: 5_000 };
 
 /// Where rules that do not converge are stopped.
 #[derive(Clone, Copy)]
 pub struct Limits {
     rounds: usize,
     rows: usize,
-    /// The nodes in a term. A name may have four times as many characters.
+    /// The items of ranges and sets that the rules of one stratum go through.
+    pub items: u64,
+    /// The nodes in a term. A name may have four times as many characters, and a set as many items.
     size: u32,
 }
 
@@ -78,6 +83,7 @@ pub struct Database<'a> {
     context: Option<Context<'a>>,
     reasons: Option<Reasons>,
     limits: Limits,
+    notes: Notes,
     /// For `--profile`, the time that the rules for each relation have taken.
     times: FxHashMap<usize, Duration>,
 }
@@ -86,21 +92,38 @@ impl Limits {
     fn of(procedure: &Procedure) -> Limits {
         let points = procedure.body.points.len();
         let size = procedure.body.terms().map(|term| term.size().saturating_mul(8)).fold(PROGRAM_LIMITS.size, u32::max);
-        Limits { rounds: BASE_ROUNDS + ROUNDS_PER_POINT * points, rows: BASE_ROWS + ROWS_PER_POINT * points, size }
+        let rows = BASE_ROWS + ROWS_PER_POINT * points;
+        Limits { rounds: BASE_ROUNDS + ROUNDS_PER_POINT * points, rows, items: ITEMS_PER_ROW * rows as u64, size }
     }
 
     /// The limit that a row with this number is beyond. `grown` has those of its cells that may grow without end.
     #[inline]
-    pub fn exceeded(&self, number: u32, grown: &[Cell]) -> Option<String> {
+    pub fn exceeded(&self, number: u32, grown: &[Cell], pool: &Pool) -> Option<String> {
         if number as usize >= self.rows {
             return Some(format!("{} rows", self.rows));
         }
-        let longest = 4 * self.size as usize;
-        grown.iter().find_map(|cell| match cell {
-            Cell::Expr(term) if term.size() > self.size => Some(format!("{} nodes in a term", self.size)),
-            Cell::Name(name) if name.len() > longest => Some(format!("{longest} characters in a name")),
-            _ => None,
+        grown.iter().find_map(|&cell| match cell {
+            Cell::Expr(term) if term.size() > self.size => self.outgrown(&Value::Expr(term)),
+            Cell::Name(name) if name.len() > self.longest() => self.outgrown(&Value::Name(name.as_str())),
+            _ => self.outgrown(pool.pooled(cell)?),
         })
+    }
+
+    fn longest(&self) -> usize {
+        4 * self.size as usize
+    }
+
+    fn outgrown(&self, value: &Value) -> Option<String> {
+        let longest = self.longest();
+        match value {
+            Value::Expr(term) if term.size() > self.size => Some(format!("{} nodes in a term", self.size)),
+            Value::Name(name) if name.len() > longest => Some(format!("{longest} characters in a name")),
+            Value::Set(items) if items.len() > longest => Some(format!("{longest} items in a set")),
+            Value::Set(items) => items.iter().find_map(|item| self.outgrown(&item.value)),
+            Value::Tuple(items) => items.iter().find_map(|item| self.outgrown(item)),
+            Value::Built(_, Some(inner)) => self.outgrown(inner),
+            _ => None,
+        }
     }
 }
 
@@ -125,6 +148,7 @@ impl<'a> Database<'a> {
             context: None,
             reasons,
             limits: PROGRAM_LIMITS,
+            notes: Notes::default(),
             times: FxHashMap::default(),
         }
     }
@@ -226,9 +250,14 @@ impl<'a> Database<'a> {
     fn divergence(&self, overrun: &Overrun) -> Error {
         let (rule, name) = (&self.rules.rules[overrun.rule], self.rules.relations[overrun.relation].name);
         let place = self.procedure().map(|procedure| format!(" in `{}`", procedure.header.name)).unwrap_or_default();
-        let message =
-            format!("the rules for `{name}` do not converge{place}: stopped at the limit of {}", overrun.limit);
+        let Overrun { verdict, limit, .. } = overrun;
+        let message = format!("the rules for `{name}` {verdict}{place}: stopped at the limit of {limit}");
         self.rules.sources[rule.file].error(rule.span.fault(message))
+    }
+
+    #[cold]
+    fn warn_of(&self, loss: Loss, rule: usize) {
+        warn(format!("{}: this rule {}, and derives no row where it does", self.rules.place_of(rule), loss.verb()));
     }
 
     fn add_to_profile(&self, phase: Phase) {
@@ -252,6 +281,7 @@ impl<'a> Database<'a> {
 
     fn saturate(&mut self, stratum: &Stratum) -> Result<(), Box<Overrun>> {
         let is_recursive = !stratum.again.is_empty();
+        self.notes.items = 0;
         for plan in &stratum.first {
             self.apply(plan, is_recursive, &[])?;
         }
@@ -268,7 +298,8 @@ impl<'a> Database<'a> {
             let Some(first) = due.peek() else { break };
             if round > self.limits.rounds {
                 let (rule, limit) = (first.plan.rule, format!("{} rounds", self.limits.rounds));
-                return Err(Box::new(Overrun { rule, relation: self.rules.rules[rule].heads[0].relation, limit }));
+                let relation = self.rules.rules[rule].heads[0].relation;
+                return Err(Box::new(Overrun { rule, relation, verdict: DIVERGE, limit }));
             }
             for repeated in due {
                 self.apply(&repeated.plan, true, &changed[repeated.lead])?;
@@ -298,10 +329,14 @@ impl<'a> Database<'a> {
             changed,
             pool: &mut self.pool,
             reasons: self.reasons.as_mut(),
+            notes: &mut self.notes,
             slots: smallvec![Cell::Bool(false); rule.slots],
             premises: Vec::new(),
         };
         let overrun = join.step(0).break_value();
+        while let Some(loss) = self.notes.losses.pop() {
+            self.warn_of(loss, plan.rule);
+        }
         if let Some(start) = start {
             *self.times.entry(rule.heads[0].relation).or_default() += start.elapsed();
         }

@@ -115,7 +115,7 @@ fn head_declarations(rule: &syntax::Rule, mut checker: Checker) -> Parsed<Vec<sy
         let mut columns = Vec::new();
         for arg in args {
             let (_, ty) = checker.term(arg)?;
-            columns.push(syntax::Column { type_name: Sym::new(&ty.to_string()), span: arg.span });
+            columns.push(syntax::Column { ty, span: arg.span });
         }
         declarations.push(syntax::Declaration { name, lattice: false, columns, doc: String::new(), span });
     }

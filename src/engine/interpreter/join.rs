@@ -6,10 +6,9 @@ use smallvec::SmallVec;
 
 use super::cell::{Cell, Pool};
 use super::database::{Fact, Limits, Reasons};
-use super::operators::operate;
+use super::evaluate::{Loss, Notes};
 use super::plan::{Binding, Match, Plan, Rows, Scan, Step};
 use super::store::{Index, Store, Table};
-use crate::analysis::FUNCTIONS;
 use crate::analysis::value::Value;
 use crate::datalog::{Aggregator, Atom, Code};
 
@@ -19,8 +18,12 @@ type Cells = SmallVec<[Cell; 6]>;
 pub struct Overrun {
     pub rule: usize,
     pub relation: usize,
+    /// What the relation's rules do wrong.
+    pub verdict: &'static str,
     pub limit: String,
 }
+
+pub const DIVERGE: &str = "do not converge";
 
 type Flow = ControlFlow<Box<Overrun>>;
 
@@ -53,6 +56,7 @@ pub struct Join<'a> {
     pub changed: &'a [u32],
     pub pool: &'a mut Pool,
     pub reasons: Option<&'a mut Reasons>,
+    pub notes: &'a mut Notes,
     pub slots: SmallVec<[Cell; 12]>,
     pub premises: Vec<Fact>,
 }
@@ -79,11 +83,15 @@ impl<'a> Join<'a> {
             Step::Absent(scan) if matches!(self.scan(scan, |_, _| Break(())), Scanned::All) => self.step(next),
             Step::Test(test) if self.cell(test) == Some(Cell::Bool(true)) => self.step(next),
             Step::Absent(_) | Step::Test(_) => Continue(()),
+            Step::Bind { pattern, value: Code::Operator(sign @ (".." | "..="), ends), .. } => {
+                self.count_through(pattern, sign, ends, next)
+            }
             Step::Bind { pattern, value, each } => {
                 let Some(value) = self.value(value) else { return Continue(()) };
                 if !each {
                     return self.bind_then(pattern, value, next);
                 }
+                self.check_items()?;
                 value.into_items().into_iter().try_for_each(|item| self.bind_then(pattern, item, next))
             }
             Step::Aggregate { result, aggregator, over, scan } => {
@@ -112,7 +120,11 @@ impl<'a> Join<'a> {
             total = aggregator.add(total, over.map_or(Cell::Int(1), |slot| join.slots[slot]));
             total.map_or(Break(()), |_| Continue(()))
         });
-        if let Scanned::All = scanned { total } else { None }
+        match scanned {
+            Scanned::All => total,
+            Scanned::Stopped(()) => self.lose(Loss::Overflow),
+            Scanned::NoKey => None,
+        }
     }
 
     #[inline]
@@ -192,9 +204,10 @@ impl<'a> Join<'a> {
             if self.is_recursive {
                 table.changing.push(number);
             }
-            let grown = if self.is_recursive && self.plan.calls_functions { &row[..] } else { &[] };
-            if let Some(limit) = self.limits.exceeded(number, grown) {
-                return Break(Box::new(Overrun { rule: self.plan.rule, relation: head.relation, limit }));
+            let grown = if self.is_recursive && self.plan.calls_functions { table.row(number) } else { &[] };
+            if let Some(limit) = self.limits.exceeded(number, grown, self.pool) {
+                let (rule, relation) = (self.plan.rule, head.relation);
+                return Break(Box::new(Overrun { rule, relation, verdict: DIVERGE, limit }));
             }
             if let Some(reasons) = &mut self.reasons {
                 reasons.add(Fact { relation: head.relation, row: number }, self.plan.rule, &self.premises);
@@ -204,55 +217,29 @@ impl<'a> Join<'a> {
     }
 
     fn bind_then(&mut self, pattern: &Code, value: Value, next: usize) -> Flow {
-        self.bind(pattern, value);
-        self.step(next)
+        if self.bind(pattern, value) { self.step(next) } else { Continue(()) }
     }
 
-    fn bind(&mut self, pattern: &Code, value: Value) {
-        match pattern {
-            Code::Slot(slot) => self.slots[*slot] = self.pool.cell(value),
-            Code::Tuple(parts) => {
-                for (part, item) in parts.iter().zip(value.into_items()) {
-                    self.bind(part, item);
-                }
-            }
-            _ => {}
+    /// Each number of the range. One that is too long is refused before it starts.
+    fn count_through(&mut self, pattern: &Code, sign: &str, ends: &[Code], next: usize) -> Flow {
+        let (Some(Cell::Int(first)), Some(Cell::Int(end))) = (self.cell(&ends[0]), self.cell(&ends[1])) else {
+            return Continue(());
+        };
+        let Some(last) = (if sign == "..=" { Some(end) } else { end.checked_sub(1) }) else { return Continue(()) };
+        if first <= last {
+            self.notes.items = self.notes.items.saturating_add(last.abs_diff(first)).saturating_add(1);
         }
+        self.check_items()?;
+        (first..=last).try_for_each(|number| self.bind_then(pattern, Value::Int(number), next))
     }
 
     #[inline]
-    fn cell(&mut self, code: &Code) -> Option<Cell> {
-        match *code {
-            Code::Slot(slot) => Some(self.slots[slot]),
-            Code::Int(value) => Some(Cell::Int(value)),
-            Code::Bool(value) => Some(Cell::Bool(value)),
-            Code::Text(text) => Some(Cell::Name(text)),
-            _ => self.compute(code),
+    fn check_items(&self) -> Flow {
+        if self.notes.items <= self.limits.items {
+            return Continue(());
         }
-    }
-
-    fn compute(&mut self, code: &Code) -> Option<Cell> {
-        let Code::Operator(sign, parts) = code else { return self.value(code).map(|value| self.pool.cell(value)) };
-        let first = self.cell(&parts[0])?;
-        match (*sign, parts.get(1)) {
-            (_, None) => operate(sign, &[first]),
-            ("&&" | "||", Some(_)) if first == Cell::Bool(*sign == "||") => Some(first),
-            ("&&" | "||", Some(second)) => self.cell(second),
-            ("==" | "!=", Some(second)) => {
-                self.cell(second).map(|second| Cell::Bool(self.pool.same(first, second) == (*sign == "==")))
-            }
-            (_, Some(second)) => operate(sign, &[first, self.cell(second)?]),
-        }
-    }
-
-    fn value(&mut self, code: &Code) -> Option<Value> {
-        let mut values =
-            |codes: &[Code]| codes.iter().map(|code| self.value(code)).collect::<Option<SmallVec<[Value; 4]>>>();
-        match code {
-            Code::Wildcard => None,
-            Code::Call(function, args) => (FUNCTIONS[*function].call)(&values(args)?),
-            Code::Tuple(parts) => Some(Value::Tuple(values(parts)?.into_vec())),
-            _ => self.cell(code).map(|cell| self.pool.value(cell)),
-        }
+        let (rule, relation) = (self.plan.rule, self.heads[0].relation);
+        let limit = format!("{} items of ranges and sets", self.limits.items);
+        Break(Box::new(Overrun { rule, relation, verdict: "go through too many items", limit }))
     }
 }

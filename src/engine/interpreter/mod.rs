@@ -8,6 +8,7 @@ mod cell;
 mod check;
 mod database;
 mod declare;
+mod evaluate;
 mod heads;
 mod join;
 mod operators;

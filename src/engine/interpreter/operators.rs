@@ -39,10 +39,12 @@ pub fn operate(sign: &str, operands: &[Cell]) -> Option<Cell> {
         ("*", &[Cell::Int(left), Cell::Int(right)]) => left.checked_mul(right).map(Cell::Int),
         ("/", &[Cell::Int(left), Cell::Int(right)]) => left.checked_div(right).map(Cell::Int),
         ("%", &[Cell::Int(left), Cell::Int(right)]) => left.checked_rem(right).map(Cell::Int),
-        (_, &[left, right]) => {
-            let order = compare(left, right)?;
-            Some(Cell::Bool(if order.is_eq() { sign.ends_with('=') } else { order.is_lt() == sign.starts_with('<') }))
-        }
+        (_, &[left, right]) => compare(left, right).map(|order| meets(sign, order)),
         _ => None,
     }
+}
+
+/// Whether two values in this order pass the comparison.
+pub fn meets(sign: &str, order: Ordering) -> Cell {
+    Cell::Bool(if order.is_eq() { sign.ends_with('=') } else { order.is_lt() == sign.starts_with('<') })
 }

@@ -10,7 +10,7 @@ use crate::datalog::{Aggregator, Atom, Code, Item};
 pub struct Plan {
     pub rule: usize,
     pub steps: Vec<Step>,
-    /// Only a function can make a term or a name that was not there before.
+    /// Only a function can make a term, a name or a set that was not there before.
     pub calls_functions: bool,
 }
 
@@ -71,9 +71,11 @@ impl Code {
     fn any(&self, test: &mut impl FnMut(&Code) -> bool) -> bool {
         match self {
             _ if test(self) => true,
-            Code::Call(_, parts) | Code::Operator(_, parts) | Code::Tuple(parts) => {
-                parts.iter().any(|part| part.any(test))
-            }
+            Code::Call(_, parts)
+            | Code::Operator(_, parts)
+            | Code::Tuple(parts)
+            | Code::Construct(_, parts)
+            | Code::Method(_, parts) => parts.iter().any(|part| part.any(test)),
             _ => false,
         }
     }
@@ -163,7 +165,8 @@ impl<'a> Planner<'a> {
             }
         }
         let mut head_args = rule.heads.iter().flat_map(|head| &head.args);
-        let in_heads = head_args.any(|arg| arg.any(&mut |part| matches!(part, Code::Call(..))));
+        let mut is_call = |part: &Code| matches!(part, Code::Call(..) | Code::Construct(..) | Code::Method(..));
+        let in_heads = head_args.any(|arg| arg.any(&mut is_call));
         Plan { rule: number, steps, calls_functions: in_heads || slots.computed.contains(&true) }
     }
 

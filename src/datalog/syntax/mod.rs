@@ -1,5 +1,14 @@
-//! The grammar of rule files.
+//! The grammar of rule files. The tree has no disjunction and no `?pattern`: like Ascent, the parser makes a rule of each
+//! choice of alternatives, and an `if let` of each pattern.
 
+mod alternatives;
+mod terms;
+
+use alternatives::{Alternative, Premise};
+use terms::{LEVELS, primary, term};
+pub use terms::{Shape, Term};
+
+use super::Type;
 use crate::expr::Sym;
 use crate::syntax::lexer::{Dialect, Token};
 use crate::syntax::parser::Parser;
@@ -19,24 +28,28 @@ pub struct Declaration {
     pub span: Span,
 }
 
-#[derive(Clone, Copy)]
 pub struct Column {
-    pub type_name: Sym,
+    /// As it is written. Its names may be unknown.
+    pub ty: Type,
     pub span: Span,
 }
 
+/// The rules that one with a disjunction stands for have the same span.
+#[derive(Clone)]
 pub struct Rule {
     pub heads: Vec<Atom>,
     pub body: Vec<Item>,
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub struct Atom {
     pub relation: Sym,
     pub args: Vec<Term>,
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub enum Item {
     Atom(Atom),
     Not(Atom),
@@ -83,29 +96,17 @@ impl Item {
     pub fn atom(&self) -> Option<&Atom> {
         if let Item::Atom(atom) | Item::Not(atom) | Item::Aggregate(_, _, atom) = self { Some(atom) } else { None }
     }
-}
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Shape {
-    Variable(Sym),
-    Wildcard,
-    Int(i64),
-    Bool(bool),
-    Text(Sym),
-    Call(Sym),
-    Operator(&'static str),
-    Tuple,
+    /// What the item binds, unless it is an atom.
+    pub fn pattern(&self) -> Option<&Term> {
+        match self {
+            Item::Let(pattern, _) | Item::IfLet(pattern, _) | Item::For(pattern, _) | Item::Aggregate(pattern, ..) => {
+                Some(pattern)
+            }
+            Item::Atom(_) | Item::Not(_) | Item::If(_) => None,
+        }
+    }
 }
-
-pub struct Term {
-    pub shape: Shape,
-    pub parts: Vec<Term>,
-    pub span: Span,
-    /// With the parentheses, `*`, `&` and `as i64` around it, which only Rust needs.
-    pub written: Span,
-}
-
-const LEVELS: [&[&str]; 5] = [&["||"], &["&&"], &["==", "!=", "<", "<=", ">", ">="], &["+", "-"], &["*", "/", "%"]];
 
 pub fn parse(text: &str) -> Parsed<File> {
     let mut parser = Parser::new(text, Dialect::Rules)?;
@@ -127,7 +128,7 @@ pub fn parse(text: &str) -> Parsed<File> {
         if (parser.is("relation") || parser.is("lattice")) && !parser.is_at(1, "(") {
             file.declarations.push(declaration(&mut parser, doc.join(" "))?);
         } else {
-            file.rules.push(rule(&mut parser)?);
+            file.rules.extend(rules(&mut parser)?);
         }
     }
 }
@@ -137,29 +138,38 @@ fn declaration(parser: &mut Parser, doc: String) -> Parsed<Declaration> {
     parser.advance();
     let (span, name) = (parser.span(), parser.name()?);
     parser.expect("(")?;
-    let columns = parser.list(")", |parser| Ok(Column { span: parser.span(), type_name: parser.name()? }))?;
+    let columns = parser.list(")", |parser| {
+        let start = parser.span();
+        Ok(Column { ty: column_type(parser)?, span: parser.since(start) })
+    })?;
     parser.expect(";")?;
     Ok(Declaration { name, lattice, columns, doc, span })
 }
 
-fn rule(parser: &mut Parser) -> Parsed<Rule> {
+fn column_type(parser: &mut Parser) -> Parsed<Type> {
+    parser.nested(|parser| {
+        if parser.accept("(") {
+            let mut items = parser.list(")", column_type)?;
+            return Ok(if items.len() == 1 { items.remove(0) } else { Type::Tuple(items) });
+        }
+        let name = parser.name()?.as_str();
+        if !parser.accept("<") {
+            return Ok(Type::Named(name));
+        }
+        let inner = column_type(parser)?;
+        parser.expect(">")?;
+        Ok(Type::Generic(name, Box::new(inner)))
+    })
+}
+
+/// The plain rules that one rule of the text stands for.
+fn rules(parser: &mut Parser) -> Parsed<Vec<Rule>> {
     let start = parser.span();
     let mut heads = vec![atom(parser)?];
     while parser.accept(",") {
         heads.push(atom(parser)?);
     }
-    let mut body = Vec::new();
-    if parser.accept("<--") {
-        parser.nested(|parser| {
-            body.push(item(parser)?);
-            // Ascent lets a condition follow an atom with no comma.
-            while parser.accept(",") || parser.is("if") || parser.is("let") {
-                parser.deepen()?;
-                body.push(item(parser)?);
-            }
-            Ok(())
-        })?;
-    }
+    let body = if parser.accept("<--") { parser.nested(premises)? } else { Vec::new() };
     if !parser.accept(";") {
         let mut fault = parser.expected(if body.is_empty() { "`<--` or `;`" } else { "`,` or `;`" });
         if body.is_empty() && (parser.is(":") || parser.is("<")) && parser.is_at(1, "-") {
@@ -168,10 +178,78 @@ fn rule(parser: &mut Parser) -> Parsed<Rule> {
             fault.message += "; a rule ends with `;`";
         } else if parser.is("=") {
             fault.message += "; compare with `==`";
+        } else if parser.is("|") {
+            fault.message += "; alternatives stand in parentheses, as in `(a(x) | b(x))`";
         }
         return Err(fault);
     }
-    Ok(Rule { heads, body, span: parser.since(start) })
+    alternatives::expand(heads, body, parser.since(start))
+}
+
+fn premises(parser: &mut Parser) -> Parsed<Vec<Premise>> {
+    let mut premises = Vec::new();
+    loop {
+        if let Some(advice) = missing_keyword(parser) {
+            return Err(advice);
+        }
+        if parser.accept("(") {
+            premises.push(Premise::Either(parser.nested(disjunction)?));
+        } else {
+            premises.extend(items(parser)?.into_iter().map(Premise::Item));
+        }
+        // Ascent lets a condition follow an atom with no comma.
+        if !(parser.accept(",") || parser.is("if") || parser.is("let")) {
+            return Ok(premises);
+        }
+        parser.deepen()?;
+    }
+}
+
+/// What follows the opening parenthesis.
+fn disjunction(parser: &mut Parser) -> Parsed<Vec<Alternative>> {
+    let mut alternatives = Vec::new();
+    loop {
+        let start = parser.span();
+        let premises = parser.nested(premises)?;
+        let span = parser.since(start);
+        let ends_in_term = match premises.last() {
+            Some(Premise::Item(Item::IfLet(_, value))) => !value.is_matched_column(),
+            Some(Premise::Item(item)) => item.atom().is_none(),
+            _ => false,
+        };
+        alternatives.push(Alternative { premises, span });
+        if parser.accept(")") {
+            return Ok(alternatives);
+        }
+        if !parser.accept("|") {
+            return Err(parser.expected("`,`, `|` or `)`"));
+        }
+        if ends_in_term {
+            return Err(span.fault(
+                "Ascent reads the `|` after this as part of the expression; put the alternative in parentheses of \
+                 its own, as in `((a(x), if x > 0) | b(x))`",
+            ));
+        }
+    }
+}
+
+/// An atom of a body, and then an `if let` for each of its `?pattern`s.
+fn matching_atom(parser: &mut Parser) -> Parsed<Vec<Item>> {
+    let (start, relation) = (parser.span(), parser.name()?);
+    parser.expect("(")?;
+    let mut matches = Vec::new();
+    let args = parser.list(")", |parser| {
+        let start = parser.span();
+        if !parser.accept("?") {
+            return term(parser);
+        }
+        let pattern = parser.nested(primary)?;
+        let column = Term::matched_column(parser.since(start));
+        matches.push(Item::IfLet(pattern, column.clone()));
+        Ok(column)
+    })?;
+    matches.insert(0, Item::Atom(Atom { relation, args, span: parser.since(start) }));
+    Ok(matches)
 }
 
 pub fn atom(parser: &mut Parser) -> Parsed<Atom> {
@@ -180,13 +258,13 @@ pub fn atom(parser: &mut Parser) -> Parsed<Atom> {
     Ok(Atom { relation, args: parser.list(")", term)?, span: parser.since(start) })
 }
 
-fn item(parser: &mut Parser) -> Parsed<Item> {
+fn items(parser: &mut Parser) -> Parsed<Vec<Item>> {
     let binding = |parser: &mut Parser, separator: &str, item: fn(Term, Term) -> Item| {
         let pattern = primary(parser)?;
         parser.expect(separator)?;
         Ok(item(pattern, term(parser)?))
     };
-    if parser.accept("if") {
+    let item = if parser.accept("if") {
         if parser.accept("let") { binding(parser, "=", Item::IfLet) } else { term(parser).map(Item::If) }
     } else if parser.accept("let") {
         binding(parser, "=", Item::Let)
@@ -199,20 +277,26 @@ fn item(parser: &mut Parser) -> Parsed<Item> {
         let aggregator = primary(parser)?;
         parser.expect("in")?;
         Ok(Item::Aggregate(result, aggregator, atom(parser)?))
-    } else if let Some(advice) = missing_keyword(parser) {
-        Err(advice)
     } else if parser.accept("!") {
         atom(parser).map(Item::Not)
     } else {
-        atom(parser).map(Item::Atom)
-    }
+        return matching_atom(parser);
+    };
+    Ok(vec![item?])
 }
 
 /// What to say where an item is a comparison or a binding, as other dialects write them.
 fn missing_keyword(parser: &mut Parser) -> Option<Fault> {
+    if ["if", "let", "for"].iter().any(|keyword| parser.is(keyword)) {
+        return None;
+    }
     parser.attempt(|parser| {
         let found = term(parser).ok()?;
         let advice = match found.shape {
+            Shape::Operator("||") if matches!(found.parts[0].shape, Shape::Call(_)) => {
+                "alternatives are written `(a(x) | b(x))`, and a test needs `if` before it"
+            }
+            Shape::Method(_) => "a test needs `if` before it, as in `if all.contains(x)`",
             Shape::Operator(sign) if LEVELS[..3].iter().any(|level| level.contains(&sign)) => {
                 "a comparison needs `if` before it, as in `if x < y`"
             }
@@ -224,65 +308,4 @@ fn missing_keyword(parser: &mut Parser) -> Option<Fault> {
         };
         Some(found.span.fault(advice))
     })
-}
-
-fn term(parser: &mut Parser) -> Parsed<Term> {
-    parser.nested(|parser| operators(parser, 0))
-}
-
-fn operators(parser: &mut Parser, level: usize) -> Parsed<Term> {
-    let Some(signs) = LEVELS.get(level) else { return cast(parser) };
-    let mut left = operators(parser, level + 1)?;
-    while let Some(sign) = signs.iter().find(|sign| parser.accept(sign)) {
-        parser.deepen()?;
-        let right = operators(parser, level + 1)?;
-        let (span, written) = (left.span.to(right.span), left.written.to(right.written));
-        left = Term { shape: Shape::Operator(sign), span, written, parts: vec![left, right] };
-    }
-    Ok(left)
-}
-
-/// Ascent counts in `usize`, so compiled rules write `n as i64`. Here that changes nothing.
-fn cast(parser: &mut Parser) -> Parsed<Term> {
-    let value = primary(parser)?;
-    if parser.accept("as") {
-        parser.expect("i64")?;
-    }
-    Ok(Term { written: parser.since(value.written), ..value })
-}
-
-fn primary(parser: &mut Parser) -> Parsed<Term> {
-    let start = parser.span();
-    let (shape, parts) = match parser.peek() {
-        // Rust needs `*` and `&` to move between values and references. Here they change nothing.
-        Token::Sign("*" | "&") => {
-            parser.advance();
-            let inner = parser.nested(primary)?;
-            return Ok(Term { written: parser.since(start), ..inner });
-        }
-        Token::Sign(sign @ ("!" | "-")) => {
-            parser.advance();
-            (Shape::Operator(sign), vec![parser.nested(primary)?])
-        }
-        Token::Sign("(") => {
-            parser.advance();
-            let mut parts = parser.list(")", term)?;
-            if parts.len() == 1 {
-                return Ok(Term { written: parser.since(start), ..parts.remove(0) });
-            }
-            (Shape::Tuple, parts)
-        }
-        Token::Int(..) | Token::Text(_) | Token::Word(_) => match parser.advance() {
-            Token::Int(value, _) => {
-                (Shape::Int(value.try_into().map_err(|_| start.fault("this does not fit `i64`"))?), Vec::new())
-            }
-            Token::Text(text) => (Shape::Text(text), Vec::new()),
-            Token::Word(name) if parser.accept("(") => (Shape::Call(name), parser.list(")", term)?),
-            Token::Word(name) if ["true", "false"].contains(&&*name) => (Shape::Bool(&*name == "true"), Vec::new()),
-            Token::Word(name) if &*name != "_" => (Shape::Variable(name), Vec::new()),
-            _ => (Shape::Wildcard, Vec::new()),
-        },
-        _ => return Err(parser.expected("a value")),
-    };
-    Ok(Term { shape, parts, span: parser.since(start), written: parser.since(start) })
 }

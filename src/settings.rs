@@ -89,10 +89,14 @@ impl Settings {
         &BUILT_IN
     }
 
+    pub fn names() -> Vec<&'static str> {
+        BUILT_IN.all().map(|setting| setting.name).into()
+    }
+
     /// Takes the values that the rule files state, then those that the user has `chosen`. Like a term, the result lives
     /// as long as the process.
     pub fn new(stated: &[(&'static str, i64)], chosen: &[(String, i64)]) -> Result<&'static Settings> {
-        let mut names = Vec::from(BUILT_IN.all().map(|setting| setting.name));
+        let mut names = Settings::names();
         names.extend(stated.iter().map(|&(name, _)| name));
         if let Some((unknown, _)) = chosen.iter().find(|(name, _)| !names.contains(&name.as_str())) {
             let hint = suggestion(unknown, names);

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::analyses::{AnalysisName, AnyName};
 use crate::analysis::exhaustive::memory::Range;
 use crate::front::tables::file::Form;
-use crate::infer::Analysis;
 use crate::report::diff::Gate;
 use crate::report::findings::Exclusion;
 use crate::verify::solver::Program;
@@ -81,9 +81,9 @@ impl Command {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// Analyses to combine [default: all but exhaustive]
-    #[arg(long, value_delimiter = ',', value_name = "A,B")]
-    pub analysis: Vec<Analysis>,
+    /// Analyses to combine, also those that your rules introduce [default: all but exhaustive]
+    #[arg(long, value_delimiter = ',', value_name = "A,B", value_parser = AnyName)]
+    pub analysis: Vec<AnalysisName>,
     /// The integers that `exhaustive` enumerates, both bounds included
     #[arg(long, default_value = "-4..4", value_name = "LOW..HIGH", allow_hyphen_values = true, value_parser = parse_range)]
     pub range: Range,
@@ -105,6 +105,9 @@ pub struct Common {
     /// Interpret the rule files in this folder, in place of the built-in rules
     #[arg(long, value_name = "DIR")]
     pub rules: Option<PathBuf>,
+    /// Lay this file or folder of rules over the built-in ones, or over those of --rules
+    #[arg(long, value_name = "PATH")]
+    pub add_rules: Vec<PathBuf>,
     /// Override a setting of settings.dl, such as clause_width=8
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     pub set: Vec<(String, i64)>,

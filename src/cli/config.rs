@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::ValueEnum;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::analyses::AnalysisName;
 use super::args::{Command, Common};
-use crate::error::{Error, Result, suggestion};
+use crate::error::{Error, Result};
 use crate::infer::Analysis;
 use crate::report::findings::Exclusion;
 use crate::syntax::source::{Source, Span};
@@ -23,6 +25,7 @@ struct Config {
     contracts: List,
     models: List,
     rules: Option<String>,
+    add_rules: List,
     closed_world: bool,
     set: BTreeMap<String, i64>,
     source_root: List,
@@ -52,9 +55,13 @@ impl List {
     }
 }
 
-fn error_at(source: &Source, range: std::ops::Range<usize>, message: impl Into<String>) -> Error {
+fn span_of(source: &Source, range: std::ops::Range<usize>) -> Span {
     let [start, end] = [range.start, range.end].map(|at| source.text.floor_char_boundary(at) as u32);
-    source.error(Span { start, end }.fault(message))
+    Span { start, end }
+}
+
+fn error_at(source: &Source, range: std::ops::Range<usize>, message: impl Into<String>) -> Error {
+    source.error(span_of(source, range).fault(message))
 }
 
 /// Adds the file's options to the command's. Where an option has one value, the command line's stays.
@@ -63,7 +70,7 @@ pub fn apply(command: &mut Command) -> Result<()> {
     let default = Some(PathBuf::from(DEFAULT_NAME)).filter(|path| !common.no_config && path.exists());
     common.config = common.config.take().or(default);
     let Some(path) = common.config.clone() else { return Ok(()) };
-    let (source, folder) = (Source::read(&path)?, path.parent().unwrap_or(Path::new("")));
+    let (source, folder) = (Arc::new(Source::read(&path)?), path.parent().unwrap_or(Path::new("")));
     let mut config: Config = toml::from_str(&source.text)
         .map_err(|error| error_at(&source, error.span().unwrap_or_default(), error.message()))?;
     for exclusion in &config.exclude {
@@ -80,21 +87,20 @@ pub fn apply(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-fn add_common(common: &mut Common, config: &mut Config, source: &Source, folder: &Path) -> Result<()> {
-    let analysis = |name: &Spanned<String>| {
-        Analysis::from_str(name.get_ref(), true).map_err(|_| {
-            let hint = suggestion(name.get_ref(), Analysis::value_variants().iter().map(|known| known.name()));
-            error_at(source, name.span(), format!("there is no analysis `{}`{hint}", name.get_ref()))
-        })
-    };
-    let analyses = config.analysis.iter().map(analysis).collect::<Result<_>>()?;
+fn add_common(common: &mut Common, config: &mut Config, source: &Arc<Source>, folder: &Path) -> Result<()> {
     if common.analysis.is_empty() {
-        common.analysis = analyses;
+        for written in &config.analysis {
+            let name = Analysis::from_str(written.get_ref(), true).map_or(&**written.get_ref(), |known| known.name());
+            let place = Some((source.clone(), span_of(source, written.span())));
+            common.analysis.push(AnalysisName { name: name.to_owned(), place });
+        }
     }
     common.classpath.extend(std::mem::take(&mut config.classpath).paths(folder).map(PathBuf::into_os_string));
     common.contracts.extend(std::mem::take(&mut config.contracts).paths(folder));
     common.models.extend(std::mem::take(&mut config.models).paths(folder));
     common.rules = common.rules.take().or(config.rules.take().map(|rules| folder.join(rules)));
+    // Those of the command line lie on top.
+    common.add_rules.splice(..0, std::mem::take(&mut config.add_rules).paths(folder));
     common.closed_world |= config.closed_world;
     config.set.retain(|name, _| common.set.iter().all(|(given, _)| given != name));
     common.set.extend(std::mem::take(&mut config.set));

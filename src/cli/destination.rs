@@ -22,7 +22,6 @@ struct Reads {
     /// Each with what a message calls it.
     files: Vec<(PathBuf, &'static str)>,
     inputs: Vec<PathBuf>,
-    rules: Option<PathBuf>,
     compiler_options: Vec<String>,
     quotes_sources: bool,
 }
@@ -30,10 +29,13 @@ struct Reads {
 impl Reads {
     fn of(command: &Command, common: &Common, argument_files: &[PathBuf]) -> Reads {
         let request = common.request(&[]);
-        let mut reads =
-            Reads { rules: common.rules.clone(), compiler_options: request.compiler_options, ..Reads::default() };
+        let mut reads = Reads { compiler_options: request.compiler_options, ..Reads::default() };
         reads.add(argument_files, "a file of arguments");
         reads.add(&common.config, "the configuration");
+        reads.add(&common.rules.as_deref().map(RuleFiles::paths).unwrap_or_default(), "a file of rules");
+        for path in &common.add_rules {
+            reads.add(&RuleFiles::added_paths(path), "a file of rules");
+        }
         reads.add(&common.contracts, "a contract file");
         reads.add(&common.models, "a file of models");
         reads.add(&request.class_path, "on the class path");
@@ -77,9 +79,6 @@ impl Reads {
         }
         if self.inputs.iter().flat_map(|input| front::files_of(input)).any(|path| is_it(&path)) {
             return Some("an input");
-        }
-        if self.rules.iter().flat_map(|folder| RuleFiles::paths(folder)).any(|path| is_it(&path)) {
-            return Some("a file of rules");
         }
         // A manifest or the JDK may lead to any class, and clang to any header.
         if front::is_bytecode(&real) {

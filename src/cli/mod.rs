@@ -1,6 +1,7 @@
 //! The command line.
 
 mod alarms;
+mod analyses;
 mod args;
 mod commands;
 mod compiler_style;

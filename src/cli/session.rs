@@ -4,13 +4,13 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::args::Common;
-use super::{Status, progress};
+use super::{Status, analyses, progress};
 use crate::engine::Configuration;
 use crate::engine::rule_files::RuleFiles;
 use crate::error::{Error, Result};
 use crate::files::{self, Content};
 use crate::front::{Program, Request};
-use crate::infer::{self, Analysis, Inference, Options};
+use crate::infer::{self, Inference, Options};
 use crate::profile;
 use crate::prose::printable;
 
@@ -36,21 +36,29 @@ impl Common {
             only: self.only.clone(),
             compiler_options: self.compiler_option.clone(),
             closed_world: self.closed_world,
-            with_outline: self.rules.is_some(),
+            with_outline: self.has_own_rules(),
             ..Request::default()
         }
     }
 
+    pub fn has_own_rules(&self) -> bool {
+        self.rules.is_some() || !self.add_rules.is_empty()
+    }
+
     pub fn configuration(&self) -> Result<Configuration> {
-        match &self.rules {
-            Some(folder) => Configuration::interpreted(RuleFiles::read(folder)?, &self.set),
-            None => Configuration::compiled(&self.set),
-        }
+        let configuration = if self.has_own_rules() {
+            let mut files = self.rules.as_deref().map_or_else(RuleFiles::built_in, RuleFiles::read)?;
+            files.add(&self.add_rules)?;
+            Configuration::interpreted(files, &self.set)?
+        } else {
+            Configuration::compiled(&self.set)?
+        };
+        analyses::check(&self.analysis, &configuration)?;
+        Ok(configuration)
     }
 
     pub fn options(&self, configuration: &Configuration) -> Options {
-        let analyses = if self.analysis.is_empty() { &Analysis::DEFAULT[..] } else { &self.analysis };
-        Options { range: self.range, ..Options::of(analyses).under(configuration) }
+        Options { range: self.range, ..analyses::options(&self.analysis, configuration) }
     }
 
     pub fn emit(&self, content: impl AsRef<[u8]>) -> Result<()> {

@@ -12,6 +12,8 @@ use crate::settings::Settings;
 pub struct Configuration {
     pub settings: &'static Settings,
     pub engine: Arc<Engine>,
+    /// The analyses that the user's rules introduce.
+    pub own_analyses: Vec<&'static str>,
     /// `None` for the built-in rules, which are compiled, and so are parsed only for a look inside them.
     interpreted: Option<RuleFiles>,
 }
@@ -20,14 +22,15 @@ impl Configuration {
     /// The built-in rules, with the settings that the user has chosen.
     pub fn compiled(chosen: &[(String, i64)]) -> Result<Configuration> {
         let settings = Settings::new(&[], chosen)?;
-        Ok(Configuration { settings, engine: Arc::new(Engine::Compiled(settings)), interpreted: None })
+        Ok(Configuration { settings, engine: Arc::new(Engine::Compiled(settings)), ..Configuration::default() })
     }
 
     /// These rules. What the user has chosen overrides the settings that they state.
     pub fn interpreted(mut files: RuleFiles, chosen: &[(String, i64)]) -> Result<Configuration> {
         let settings = Settings::new(&files.stated_settings(), chosen)?;
         files.override_settings(settings);
-        Ok(Configuration { settings, engine: Arc::new(Engine::interpreting(&files)?), interpreted: Some(files) })
+        let engine = Arc::new(Engine::interpreting(&files)?);
+        Ok(Configuration { settings, engine, own_analyses: files.own_analyses()?, interpreted: Some(files) })
     }
 
     /// The rules for the interpreter, with those of a query.

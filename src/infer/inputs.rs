@@ -135,6 +135,7 @@ fn enable(inputs: &mut Inputs, procedure: &Procedure, shape: &Shape, options: &O
             _ => inputs.enabled.push((analysis.name(),)),
         }
     }
+    inputs.enabled.extend(options.own_analyses.iter().map(|&name| (name,)));
     let most_points = match (options.numeric_always, procedure.header.language.is_managed()) {
         (true, _) => settings.numeric_points.get(),
         (false, false) => settings.numeric_points.get() / 10,

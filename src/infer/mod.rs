@@ -62,6 +62,8 @@ impl Analysis {
 /// How a program is analysed.
 pub struct Options {
     pub analyses: Vec<Analysis>,
+    /// Those that the user's rules introduce.
+    pub own_analyses: Vec<&'static str>,
     pub engine: Arc<Engine>,
     pub settings: &'static Settings,
     /// The numeric analysis runs even where it is unlikely to pay.
@@ -83,6 +85,7 @@ impl Options {
         let numeric_always = analyses.contains(&Analysis::Numeric) && !analyses.starts_with(&Analysis::DEFAULT);
         Options {
             analyses,
+            own_analyses: Vec::new(),
             engine: Arc::default(),
             settings: Settings::built_in(),
             numeric_always,
@@ -93,7 +96,8 @@ impl Options {
     }
 
     pub fn under(self, configuration: &Configuration) -> Options {
-        Options { engine: configuration.engine.clone(), settings: configuration.settings, ..self }
+        let (engine, own_analyses) = (configuration.engine.clone(), configuration.own_analyses.clone());
+        Options { engine, own_analyses, settings: configuration.settings, ..self }
     }
 }
 

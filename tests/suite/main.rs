@@ -1,5 +1,6 @@
 //! The tests that drive the product from outside. They are one crate so that they link once.
 
+mod added_rules;
 mod alarm_laws;
 mod alarms;
 mod analyses;

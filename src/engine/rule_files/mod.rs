@@ -1,6 +1,9 @@
-//! Rule files, read and parsed: the built-in ones, or those of a folder with what it lacks.
+//! Rule files, read and parsed: the built-in ones, or those of a folder with what it lacks, and the added ones.
 
-use std::collections::BTreeSet;
+mod added;
+mod analyses;
+
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -54,6 +57,8 @@ pub struct RuleFile {
 #[derive(Default)]
 pub struct RuleFiles {
     pub files: Vec<RuleFile>,
+    /// The added relations whose names were taken, each with the name that it got.
+    renamed: BTreeMap<&'static str, Sym>,
 }
 
 impl RuleFile {
@@ -65,7 +70,7 @@ impl RuleFile {
 
 impl RuleFiles {
     pub fn built_in() -> Result<RuleFiles> {
-        Ok(RuleFiles { files: built_in(|_| true)? })
+        Ok(RuleFiles { files: built_in(|_| true)?, ..RuleFiles::default() })
     }
 
     /// A folder with no program rules gets the built-in ones.
@@ -93,19 +98,19 @@ impl RuleFiles {
     }
 
     pub fn stated_settings(&self) -> Vec<(&'static str, i64)> {
-        let mut stated = Vec::new();
-        for file in self.files.iter().filter(|file| file.scope == Scope::Procedure) {
-            stated.extend(file.syntax.rules.iter().filter_map(|rule| rule.as_setting("setting")));
-        }
-        stated
+        settings_in(&self.files)
     }
 
     /// Puts the values that the user has chosen in place of those that the facts state.
     pub fn override_settings(&mut self, settings: &Settings) {
+        self.replace_settings(|name| settings.chosen(name));
+    }
+
+    fn replace_settings(&mut self, new_value: impl Fn(&str) -> Option<i64>) {
         let renamed = format!("{BUILT_IN}setting");
         for rule in self.files.iter_mut().flat_map(|file| &mut file.syntax.rules) {
             if let Some((name, _)) = rule.as_setting("setting").or_else(|| rule.as_setting(&renamed))
-                && let Some(value) = settings.chosen(name)
+                && let Some(value) = new_value(name)
             {
                 rule.heads[0].args[1].shape = syntax::Shape::Int(value);
             }
@@ -143,6 +148,14 @@ impl RuleFiles {
         }
         self.files.append(&mut added);
     }
+}
+
+fn settings_in(files: &[RuleFile]) -> Vec<(&'static str, i64)> {
+    let mut stated = Vec::new();
+    for file in files.iter().filter(|file| file.scope == Scope::Procedure) {
+        stated.extend(file.syntax.rules.iter().filter_map(|rule| rule.as_setting("setting")));
+    }
+    stated
 }
 
 fn scope_of(path: &str) -> Scope {

@@ -1,7 +1,7 @@
 //! Functions that take commands and terms apart.
 
 use crate::analysis::value::types::*;
-use crate::expr::{Arith, Op, Sym};
+use crate::expr::{Arith, MemberKind, Op, Sym};
 use crate::facts::Command;
 use crate::facts::summary;
 
@@ -64,6 +64,19 @@ fn operands_of(term: Expr) -> Vec<Expr> {
         _ => None,
     };
     term.args().iter().copied().chain(constant).collect()
+}
+
+/// A cast lets null through, and `instanceof` does not.
+fn type_test(condition: Expr) -> Option<(Expr, Name)> {
+    match (condition.op(), condition.args()) {
+        (Op::InstanceOf(ty), &[tested]) => Some((tested, Sym::new(&ty.to_string()).as_str())),
+        (Op::Or, &[one, other]) => [(one, other), (other, one)].into_iter().find_map(|(null_test, test)| {
+            let (tested, ty) = type_test(test)?;
+            let has_null = null_test.args().iter().any(|side| side.op() == Op::Null);
+            (null_test.op() == Op::Eq && has_null && null_test.args().contains(&tested)).then_some((tested, ty))
+        }),
+        _ => None,
+    }
 }
 
 functions! {
@@ -133,6 +146,12 @@ functions! {
     fn member_read(term: Expr) -> Option<Name> {
         if let Op::Read(member) = term.op() { Some(member.key.as_str()) } else { None }
     }
+
+    /// Whether the term reads a field, and not an observer.
+    fn is_field(term: Expr) -> bool { matches!(term.op(), Op::Read(member) if member.kind == MemberKind::Field) }
+
+    /// The reference and the type, if the condition says that the reference is null or has that type.
+    fn tested_type(b: Expr) -> Option<(Expr, Name)> { type_test(*b) }
 
     /// The value, if the term is an integer constant.
     fn integer_value(term: Expr) -> Option<i64> { term.as_int().and_then(|value| value.try_into().ok()) }

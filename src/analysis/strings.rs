@@ -26,6 +26,13 @@ fn is_whole_match(text: &str, pattern: Name) -> bool {
     })
 }
 
+/// Blanks do not count, and a method's name stands for the keys of all its overloads.
+pub fn is_spelling_of(text: &str, value: &str) -> bool {
+    let visible = |letter: &char| !letter.is_whitespace();
+    let is_overload = value.strip_prefix(text).is_some_and(|rest| rest.starts_with('(') && !rest.ends_with(')'));
+    is_overload || value.chars().filter(visible).eq(text.chars().filter(visible))
+}
+
 functions! {
     /// Whether the name starts with the prefix.
     fn starts_with(name: Name, prefix: Name) -> bool { name.starts_with(prefix) }
@@ -38,6 +45,9 @@ functions! {
 
     /// Whether the regular expression matches the whole name.
     fn matches(name: Name, pattern: Name) -> bool { is_whole_match(name, pattern) }
+
+    /// Whether the text matches the name as a constant of a printed atom does: without blanks, or as one of its overloads.
+    fn is_spelled(name: Name, text: Name) -> bool { is_spelling_of(text, name) }
 
     /// One name after the other.
     fn concat(first: Name, second: Name) -> Name { Sym::new(&[*first, *second].concat()).as_str() }

@@ -4,6 +4,7 @@ use super::{Constructor, Method};
 use crate::expr::Sym;
 use crate::syntax::span::Span;
 
+#[derive(Clone)]
 pub struct Rule {
     pub heads: Vec<Atom>,
     pub body: Vec<Item>,

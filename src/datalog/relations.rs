@@ -30,6 +30,7 @@ pub enum Scope {
     Program,
 }
 
+#[derive(Clone)]
 pub struct Relation {
     pub name: &'static str,
     pub columns: Vec<Type>,

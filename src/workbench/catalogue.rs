@@ -1,7 +1,9 @@
 //! What rules and queries can use: the relations and the functions.
 
 use crate::analysis;
+use crate::engine::interpreter::modules::MODULES;
 use crate::engine::interpreter::{Relation, Rules, Scope};
+use crate::engine::rule_files::RuleFile;
 use crate::prose::{listed, printable};
 
 /// Every relation with its columns and doc comment, by file. Those of the program come last.
@@ -24,7 +26,24 @@ pub fn relations(rules: &Rules, scope: Scope) -> String {
         }
     }
     if scope == Scope::Program {
-        out += "Each relation that `presuppose query` lists is here too, with the procedure's key as a first column.\n";
+        out +=
+            "Each relation that `presuppose query` lists is here too, with the procedure's key as a first column.\n\n";
+    }
+    out + &modules()
+}
+
+/// Each module that a query can include, with its first line and the relations that have a doc comment.
+fn modules() -> String {
+    let mut out = "A query can include these modules.\n".to_owned();
+    for module in &MODULES {
+        let Ok(RuleFile { source, syntax, .. }) = module.parse() else { continue };
+        let lines: Vec<&str> = module.text.lines().collect();
+        let need = if module.scope == Scope::Program { " Needs --program." } else { "" };
+        out += &format!("\ninclude_source!({});  {}{need}\n", module.name, lines[0]);
+        for declaration in syntax.declarations.iter().filter(|declaration| !declaration.doc.is_empty()) {
+            let written = lines[source.line(declaration.span) as usize - 1].trim_end_matches(';');
+            out += &format!("  {written}\n      {}\n", declaration.doc);
+        }
     }
     out
 }

@@ -105,6 +105,7 @@ impl<'a> Derivations<'a> {
                 None => "derived in that procedure".to_owned(),
                 Some(last) => {
                     let premises = reasons.iter().flat_map(|reason| reason.premises);
+                    let premises = premises.filter(|premise| !rules.is_guard(premise.relation));
                     stack.extend(premises.rev().map(|&premise| (premise, depth + 1)));
                     rules.place_of(last.rule)
                 }

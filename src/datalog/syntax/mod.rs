@@ -18,6 +18,14 @@ use crate::syntax::span::{Fault, Parsed, Span};
 pub struct File {
     pub declarations: Vec<Declaration>,
     pub rules: Vec<Rule>,
+    pub includes: Vec<Include>,
+}
+
+/// `include_source!(name);` or `include_source!("path");`
+pub struct Include {
+    pub target: Sym,
+    pub is_path: bool,
+    pub span: Span,
 }
 
 pub struct Declaration {
@@ -127,10 +135,26 @@ pub fn parse(text: &str) -> Parsed<File> {
         }
         if (parser.is("relation") || parser.is("lattice")) && !parser.is_at(1, "(") {
             file.declarations.push(declaration(&mut parser, doc.join(" "))?);
+        } else if parser.is("include_source") && parser.is_at(1, "!") {
+            file.includes.push(include(&mut parser)?);
         } else {
             file.rules.extend(rules(&mut parser)?);
         }
     }
+}
+
+fn include(parser: &mut Parser) -> Parsed<Include> {
+    for word in ["include_source", "!", "("] {
+        parser.expect(word)?;
+    }
+    let (span, token) = (parser.span(), parser.peek());
+    let (Token::Word(target) | Token::Text(target)) = token else {
+        return Err(parser.expected("a module's name, or a path in double quotes"));
+    };
+    parser.advance();
+    parser.expect(")")?;
+    parser.expect(";")?;
+    Ok(Include { target, is_path: matches!(token, Token::Text(_)), span })
 }
 
 fn declaration(parser: &mut Parser, doc: String) -> Parsed<Declaration> {

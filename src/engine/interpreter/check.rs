@@ -1,11 +1,10 @@
 //! A checked rule program: its relations declared in their scopes, and each rule resolved against them.
 
-use rustc_hash::FxHashSet;
-
-use super::{declare, heads};
+use super::declare;
+use super::query_files::QueryFiles;
 use crate::analysis;
 use crate::datalog::relations::declare_all;
-use crate::datalog::{Checker, Problem, Relation, Rule, Scope, Type, View, Vocabulary, syntax};
+use crate::datalog::{Checker, Problem, Relation, Rule, Scope, Type, View};
 use crate::engine::rule_files::RuleFile;
 use crate::engine::schema;
 use crate::facts::question::Question;
@@ -18,18 +17,22 @@ pub struct Program {
     pub current: usize,
     /// The files declare the relations of `program/questions.dl`.
     pub has_later_questions: bool,
-    /// The relations that the query declares.
+    /// The relations that the query and its modules declare.
     pub fillable: Vec<usize>,
     /// The names that a query can use.
     pub views: [View; 2],
 }
 
 /// A scope's own relations hide those of the other, and a query's hide both. So rules keep their meaning whatever the
-/// other files come to declare.
-pub fn program(files: &[&RuleFile], has_query: bool) -> Result<Program, Problem> {
-    let (base, vocabulary) = (files.len() - usize::from(has_query), analysis::vocabulary());
+/// other files come to declare. The query is the last file, and `includes` is as in `Included`.
+pub fn program(files: &[&RuleFile], includes: &[Vec<usize>]) -> Result<Program, Problem> {
+    let (mut of_query, vocabulary) = (QueryFiles::new(files, includes), analysis::vocabulary());
+    let base = of_query.first();
     let (mut relations, mut declared) = (Vec::new(), [View::default(), View::default()]);
     for (index, file) in files[..base].iter().enumerate() {
+        if let Some(include) = file.syntax.includes.first() {
+            return Err(Problem { file: index, fault: include.span.fault("only a query can include rules") });
+        }
         let view = &mut declared[file.scope as usize];
         declare_all(&file.syntax, index, file.scope, &mut relations, view, Some(&vocabulary))?;
     }
@@ -51,41 +54,20 @@ pub fn program(files: &[&RuleFile], has_query: bool) -> Result<Program, Problem>
     });
     of_procedures.entry("current").or_insert(current);
     let overlaid = |below: &View, above: &View| below.iter().chain(above).map(|(&name, &at)| (name, at)).collect();
-    let mut views: [View; 2] = [overlaid(of_program, of_procedures), overlaid(&lifted, of_program)];
+    let built_in: [View; 2] = [overlaid(of_program, of_procedures), overlaid(&lifted, of_program)];
 
-    let (mut rules, mut fillable) = (Vec::new(), Vec::new());
+    let (mut rules, mut views) = (Vec::new(), built_in.clone());
     for (index, &&RuleFile { scope, syntax: ref file, .. }) in files.iter().enumerate() {
-        let view = &mut views[scope as usize];
-        if index == base {
-            fillable = declare_query(file, index, scope, &mut relations, view, &vocabulary)?;
-            heads::declare(file, index, scope, &mut relations, view, &vocabulary)?;
+        if index >= base {
+            views.clone_from(&built_in);
+            of_query.declare_next(&mut relations, &mut views[scope as usize], &vocabulary)?;
         }
+        let view = &views[scope as usize];
         for rule in &file.rules {
             let checked = Checker::new(&relations, view, Some(&vocabulary)).rule(rule, index, scope);
             rules.push(checked.map_err(|fault| Problem { file: index, fault })?);
         }
     }
+    let fillable = of_query.fillable;
     Ok(Program { relations, rules, interface, program_interface, current, has_later_questions, fillable, views })
-}
-
-/// Gives the relations. One that no rule derives is the same in every procedure, so they all share it.
-fn declare_query(
-    query: &syntax::File,
-    index: usize,
-    scope: Scope,
-    relations: &mut Vec<Relation>,
-    view: &mut View,
-    vocabulary: &Vocabulary,
-) -> Result<Vec<usize>, Problem> {
-    let (first, mut declared) = (relations.len(), View::default());
-    declare_all(query, index, scope, relations, &mut declared, Some(vocabulary))?;
-    view.extend(declared);
-    let derived: FxHashSet<&str> =
-        query.rules.iter().flat_map(|rule| &rule.heads).map(|head| head.relation.as_str()).collect();
-    for relation in &mut relations[first..] {
-        if !derived.contains(relation.name) && relation.columns.iter().all(super::cell::is_plain) {
-            relation.scope = Scope::Program;
-        }
-    }
-    Ok((first..relations.len()).collect())
 }

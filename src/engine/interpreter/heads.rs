@@ -20,8 +20,7 @@ struct Agenda {
 }
 
 impl Agenda {
-    fn of(query: &syntax::File) -> Agenda {
-        let is_declared = |name: Sym| query.declarations.iter().any(|declaration| declaration.name == name);
+    fn of(query: &syntax::File, is_declared: &dyn Fn(Sym) -> bool) -> Agenda {
         let heads = query.rules.iter().flat_map(|rule| &rule.heads).map(|head| head.relation);
         let mut readers: FxHashMap<Sym, Vec<usize>> =
             heads.filter(|&name| !is_declared(name)).map(|name| (name, Vec::new())).collect();
@@ -67,13 +66,14 @@ impl Agenda {
 
 pub fn declare(
     query: &syntax::File,
+    is_declared: &dyn Fn(Sym) -> bool,
     file: usize,
     scope: Scope,
     relations: &mut Vec<Relation>,
     view: &mut View,
     vocabulary: &Vocabulary,
 ) -> Result<(), Problem> {
-    let mut agenda = Agenda::of(query);
+    let mut agenda = Agenda::of(query, is_declared);
     while !agenda.readers.is_empty() {
         let candidates = match agenda.ready.pop_front() {
             Some(rule) => &query.rules[rule..=rule],

@@ -1,26 +1,32 @@
 //! Runs rule files with no Rust toolchain: the same Ascent subset that the build compiles.
 //!
 //! `datalog` parses and checks each rule, and `check`, `declare` and `heads` give it the relations of both scopes.
-//! `strata` and `plan` order rules and joins.
+//! `modules` reads what a query includes, and `query_files` keeps their names apart.
+//! `demand` restricts a query to the rows that it asks for. `strata` and `plan` order rules and joins.
 //! `database`, `join` and `program` derive rows, which `store` and `cell` hold.
 
 mod cell;
 mod check;
 mod database;
 mod declare;
+mod demand;
 mod evaluate;
 mod heads;
 mod join;
+pub mod modules;
 mod operators;
 mod plan;
 mod program;
+mod query_files;
 mod store;
 mod strata;
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use database::{Database, Fact};
+pub use demand::{Constant, Demand, Goal};
 pub use store::Store;
 pub use strata::{Phase, Slice};
 
@@ -40,10 +46,13 @@ const TARGET: usize = super::schema::program::INPUTS;
 pub struct Rules {
     pub sources: Vec<Arc<Source>>,
     pub relations: Vec<Relation>,
-    /// The relations that the query declares, which the user's files may fill.
+    /// The relations that the query and its modules declare, which the user's files may fill.
     pub fillable: Vec<usize>,
     /// By relation.
     pub phases: Vec<Phase>,
+    pub query: QuerySources,
+    /// The relations from this one on only serve to restrict others.
+    first_guard: usize,
     rules: Vec<Rule>,
     strata: Vec<strata::Stratum>,
     indexes: Vec<store::Indexed>,
@@ -58,15 +67,30 @@ pub struct Rules {
     views: [View; 2],
 }
 
+/// The query with what it includes.
+#[derive(Clone)]
+pub struct QuerySources {
+    /// Their positions among the sources. The query's own is the last, and with no query there are none.
+    pub files: Range<usize>,
+    /// The user's files that it includes.
+    pub paths: Vec<PathBuf>,
+}
+
 impl Rules {
     /// A query need not declare the relations that it derives.
     pub fn new(files: &RuleFiles, query: Option<&RuleFile>) -> Result<Rules> {
-        let files: Vec<&RuleFile> = files.files.iter().chain(query).collect();
-        let sources: Vec<Arc<Source>> = files.iter().map(|file| file.source.clone()).collect();
-        let located = |Problem { file, fault }| sources[file].error(fault);
-        let checked = check::program(&files, query.is_some()).map_err(located)?;
+        let modules::Included { files: included, includes, paths } =
+            query.map(modules::Included::by).transpose()?.unwrap_or_default();
+        let files: Vec<&RuleFile> = files.files.iter().chain(&included).chain(query).collect();
+        let query = QuerySources { files: files.len() - includes.len()..files.len(), paths };
+        let sources = files.iter().map(|file| file.source.clone()).collect();
+        let rules = check::program(&files, &includes).and_then(|checked| Rules::planned(checked, sources, query));
+        rules.map_err(|Problem { file, fault }| files[file].source.error(fault))
+    }
+
+    fn planned(checked: check::Program, sources: Vec<Arc<Source>>, query: QuerySources) -> Result<Rules, Problem> {
         let mut planner = plan::Planner::new(&checked);
-        let (strata, phases) = strata::order(&checked, &mut planner).map_err(located)?;
+        let (strata, phases) = strata::order(&checked, &mut planner)?;
         let indexes = planner.indexes;
         let check::Program {
             relations,
@@ -82,6 +106,8 @@ impl Rules {
         let of_question = depending_on(questions, &relations, &rules);
         Ok(Rules {
             of_question,
+            query,
+            first_guard: relations.len(),
             sources,
             relations,
             fillable,
@@ -95,6 +121,20 @@ impl Rules {
             has_later_questions,
             views,
         })
+    }
+
+    /// The checked program, with other relations and rules. The relations start with those that it has now.
+    fn program_with(&self, relations: Vec<Relation>, rules: Vec<Rule>) -> check::Program {
+        check::Program {
+            relations,
+            rules,
+            interface: self.interface.clone(),
+            program_interface: self.program_interface.clone(),
+            current: self.current,
+            has_later_questions: self.has_later_questions,
+            fillable: self.fillable.clone(),
+            views: self.views.clone(),
+        }
     }
 
     /// The relation that a query of this scope means by the name.

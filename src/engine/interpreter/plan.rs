@@ -68,7 +68,7 @@ impl Plan {
 
 impl Code {
     /// Whether this or one of its parts passes the test.
-    fn any(&self, test: &mut impl FnMut(&Code) -> bool) -> bool {
+    pub(super) fn any(&self, test: &mut impl FnMut(&Code) -> bool) -> bool {
         match self {
             _ if test(self) => true,
             Code::Call(_, parts)
@@ -84,7 +84,7 @@ impl Code {
         !self.any(&mut |part| matches!(*part, Code::Slot(slot) if !bound[slot]))
     }
 
-    fn mark_slots(&self, marks: &mut [bool]) {
+    pub(super) fn mark_slots(&self, marks: &mut [bool]) {
         self.any(&mut |part| {
             if let Code::Slot(slot) = *part {
                 marks[slot] = true;

@@ -12,6 +12,9 @@ use crate::front::tables::file::Row;
 use crate::front::tables::user::{Folders, Rows};
 use crate::warnings::warn;
 
+/// The doc comment of a relation that may well be empty starts so.
+const OPTIONAL: &str = "Optional";
+
 /// Each relation that has a file, with its rows.
 #[derive(Default)]
 pub struct Given {
@@ -42,7 +45,7 @@ impl Given {
             let relation @ Relation { name, .. } = &rules.relations[number];
             match files.read(name, relation.columns.len(), |row| is_data(row, relation))? {
                 Some(rows) => given.push((number, rows)),
-                None if rules.first_head(number).is_some() => {}
+                None if rules.first_head(number).is_some() || relation.doc.starts_with(OPTIONAL) => {}
                 None => {
                     let hint = match files.nearest(name) {
                         Some(near) => format!("; did you mean `{}`?", near.display()),
@@ -53,6 +56,10 @@ impl Given {
             }
         }
         Ok(Given { files: given })
+    }
+
+    pub fn relations(&self) -> Vec<usize> {
+        self.files.iter().map(|&(relation, _)| relation).collect()
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {

@@ -11,15 +11,17 @@ use wanted::{Selected, Wanted};
 use super::derivation::{Bodies, Derivations};
 use super::table::Table;
 use crate::analysis::value::Value;
-use crate::engine::interpreter::{Database, Fact, Phase, QUESTIONS, Rules, Scope, Slice};
+use crate::engine::interpreter::{Database, Demand, Fact, Phase, QUESTIONS, Rules, Scope, Slice};
 use crate::engine::rule_files::RuleFile;
 use crate::engine::schema::program;
 use crate::engine::{Configuration, ProgramFacts};
 use crate::error::{Error, Result};
+use crate::facts::Procedure;
 use crate::facts::question;
 use crate::front::Request;
 use crate::infer::Inference;
 use crate::syntax::source::Source;
+use crate::warnings::warn;
 use crate::{files, parallel};
 
 /// What the user asked.
@@ -58,12 +60,44 @@ impl Asked<'_> {
         let unquoted: String = text.split('"').step_by(2).collect();
         let has_arrow = text.contains("<--") || ["<-", ":-"].iter().any(|arrow| unquoted.contains(arrow));
         let declares = ["relation ", "lattice ", ".decl "].iter().any(|word| text.trim_start().starts_with(word));
-        if !has_arrow && !declares {
+        if !has_arrow && !declares && !unquoted.contains("include_source!") {
             return Ok(Asked::Atom(text));
         }
         let end = if text.trim_end().ends_with(';') { "" } else { "\n;" };
         Ok(Asked::Rules(Source::new("query", format!("{text}{end}"))))
     }
+}
+
+/// What the query derives of its own, or else the last relation of what it includes. With no query, all that is derived.
+fn printed_by_default(rules: &Rules, scope: Scope) -> Vec<usize> {
+    let is_in_scope = |relation: &usize| rules.relations[*relation].scope == scope;
+    let Some(query) = rules.query.files.clone().last() else {
+        return rules.derived_in(0..rules.sources.len()).into_iter().filter(is_in_scope).collect();
+    };
+    let mut printed = rules.derived_in(query..query + 1);
+    printed.retain(|relation| is_in_scope(relation) && rules.relations[*relation].file == query);
+    if printed.is_empty()
+        && let Some(&last) = rules.derived_in(rules.query.files.start..query).last()
+    {
+        printed.extend(rules.relation(scope, rules.relations[last].name));
+    }
+    printed
+}
+
+/// The program relations that an included file leaves empty, and that the query has rules for.
+fn filled_for_modules(rules: &Rules) -> Vec<usize> {
+    let Some(query) = rules.query.files.clone().last() else { return Vec::new() };
+    let mut filled = rules.derived_in(query..query + 1);
+    filled.retain(|&relation| {
+        rules.relations[relation].file != query && rules.relations[relation].scope == Scope::Program
+    });
+    filled
+}
+
+/// How a row names its procedure.
+fn label(procedure: &Procedure) -> String {
+    let header = &procedure.header;
+    if header.language.is_managed() { header.key } else { header.name }.to_string()
 }
 
 impl Query {
@@ -75,14 +109,11 @@ impl Query {
             None => (None, None),
         };
         let rules = configuration.rules(query.as_ref())?;
-        let files = rules.sources.len();
-        let derived_in = if query.is_some() { files - 1..files } else { 0..files };
         let named = atom.into_iter().chain(question.shown.iter().map(String::as_str));
         let mut wanted = named.map(|text| Wanted::parse(text, &rules, scope)).collect::<Result<Vec<_>>>()?;
         if wanted.is_empty() {
-            let derived =
-                rules.derived_in(derived_in).into_iter().filter(|&relation| rules.relations[relation].scope == scope);
-            wanted = derived.map(|relation| Wanted::whole(&rules, relation)).collect();
+            wanted =
+                printed_by_default(&rules, scope).into_iter().map(|relation| Wanted::whole(&rules, relation)).collect();
         }
         if wanted.is_empty() {
             return Err(Error::Usage("the query has no rule, so it derives nothing".to_owned()));
@@ -100,9 +131,17 @@ impl Query {
         self.wanted.iter().map(|wanted| self.rules.relations[wanted.relation].name)
     }
 
-    /// The files that fill its own relations.
+    /// The files that it includes, and those that fill its own relations.
     pub fn given_files(&self) -> Vec<PathBuf> {
-        self.given.paths()
+        [self.rules.query.paths.clone(), self.given.paths()].concat()
+    }
+
+    /// Has the rules derive no more than the wanted rows need, so that other rows may be missing.
+    fn restricted(self, keeps_derivations: bool) -> Query {
+        let goals = self.wanted.iter().map(Wanted::goal).collect();
+        let whole = [self.given.relations(), filled_for_modules(&self.rules)].concat();
+        let rules = self.rules.restricted(&Demand { goals, whole, keeps_derivations });
+        Query { slice: Slice::of(&rules, self.wanted.iter().map(|wanted| wanted.relation)), rules, ..self }
     }
 
     fn needs_of_program(&self, name: &str) -> bool {
@@ -156,14 +195,17 @@ impl Query {
         given.fill(&mut database, inference.program)?;
         database.derive_early(inference)?;
         database.derive_late(inference)?;
+        for relation in filled_for_modules(&self.rules) {
+            if self.slice.needs(relation) && database.rows(relation).len() == 0 {
+                warn(format!("the rules for `{}` give no row", self.rules.relations[relation].name));
+            }
+        }
         rest(&self, &database)
     }
 
     /// The rows of each wanted relation that this database is the one for.
     fn select(&self, database: &Database, bodies: &Bodies) -> Vec<Vec<Selected>> {
-        let header = database.procedure().map(|procedure| &procedure.header);
-        let label =
-            header.map(|header| if header.language.is_managed() { header.key } else { header.name }.to_string());
+        let label = database.procedure().map(label);
         let show = |row: &[Value]| label.iter().cloned().chain(bodies.show(database, row)).collect();
         let select = |wanted: &Wanted| {
             if wanted.has_procedure == label.is_some() {
@@ -177,16 +219,22 @@ impl Query {
 
     /// Those that it runs on.
     pub fn procedures(&self, inference: &Inference) -> Vec<usize> {
-        if self.wanted.iter().any(|wanted| wanted.has_procedure) {
-            ProgramFacts::reported(inference)
-        } else {
-            Vec::new()
-        }
+        let is_wanted = |number: &usize| {
+            let label = label(&inference.program.procedures[*number]);
+            self.wanted.iter().any(|wanted| wanted.may_be_in(&label))
+        };
+        ProgramFacts::reported(inference).into_iter().filter(is_wanted).collect()
     }
 
     /// `progress` is told of each procedure that is finished.
     pub fn tables(self, inference: &Inference, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<Table>> {
-        self.with_program(inference, false, |query, program| {
+        let empty = |wanted: &Wanted| Table {
+            name: self.rules.relations[wanted.relation].name,
+            columns: wanted.column_names(&self.rules),
+            rows: Vec::new(),
+        };
+        let mut tables: Vec<Table> = self.wanted.iter().map(empty).collect();
+        self.restricted(false).with_program(inference, false, |query, program| {
             let (procedures, bodies) = (program.procedures(inference), Bodies::of(inference));
             let select = |number| {
                 let rows = query.select(&procedures.run(number, false)?, &bodies);
@@ -194,12 +242,6 @@ impl Query {
                 Ok(rows)
             };
             let of_procedures = parallel::try_map(query.procedures(inference), select)?;
-            let empty = |wanted: &Wanted| Table {
-                name: query.rules.relations[wanted.relation].name,
-                columns: wanted.column_names(&query.rules),
-                rows: Vec::new(),
-            };
-            let mut tables: Vec<Table> = query.wanted.iter().map(empty).collect();
             for found in [query.select(program, &bodies)].into_iter().chain(of_procedures) {
                 for (table, rows) in tables.iter_mut().zip(found) {
                     table.rows.extend(rows.into_iter().map(|row| row.cells));
@@ -211,7 +253,7 @@ impl Query {
 
     /// The tree of rules and facts behind each row.
     pub fn explain(self, inference: &Inference, progress: &(dyn Fn(usize) + Sync)) -> Result<String> {
-        self.with_program(inference, true, |query, program| {
+        self.restricted(true).with_program(inference, true, |query, program| {
             let (mut derivations, bodies) = (Derivations::new(program, inference), Bodies::of(inference));
             let mut explain = |database: &Database| -> Result<()> {
                 let (found, procedure) = (query.select(database, &bodies), database.procedure());

@@ -1,9 +1,11 @@
 //! Which rows a query prints: those of a relation, or those that match an atom.
 
+use crate::analysis::strings::is_spelling_of;
 use crate::analysis::value::Value;
 use crate::engine::interpreter::syntax::{self, Shape};
-use crate::engine::interpreter::{Rules, Scope};
+use crate::engine::interpreter::{Constant, Goal, Rules, Scope};
 use crate::error::{Result, suggestion};
+use crate::expr::Sym;
 use crate::front::tables::SCHEMAS;
 use crate::order::Order;
 use crate::prose::listed;
@@ -97,16 +99,28 @@ impl Wanted {
 
     /// A method's name stands for its key, so that one constant picks all of its overloads.
     pub fn matches(&self, row: &[String]) -> bool {
-        let is_overload = |cell: &str, name: &str| {
-            cell.strip_prefix(name).is_some_and(|rest| rest.starts_with('(') && !rest.ends_with(')'))
-        };
         self.patterns.iter().zip(row).all(|(pattern, cell)| match pattern {
             Pattern::Any => true,
-            Pattern::Constant(text) => squeezed(cell) == *text || is_overload(cell, text),
+            Pattern::Constant(text) => is_spelling_of(text, cell),
             Pattern::Variable(_) => {
                 self.patterns.iter().zip(row).all(|(other, other_cell)| other != pattern || other_cell == cell)
             }
         })
+    }
+
+    /// Whether the procedure with this label may have a row that matches.
+    pub fn may_be_in(&self, label: &str) -> bool {
+        self.has_procedure && self.matches(&[label.to_owned()])
+    }
+
+    pub fn goal(&self) -> Goal {
+        let mut constants = Vec::new();
+        for (column, pattern) in self.patterns[usize::from(self.has_procedure)..].iter().enumerate() {
+            if let Pattern::Constant(text) = pattern {
+                constants.push(Constant { column, text: Sym::new(text) });
+            }
+        }
+        Goal { relation: self.relation, constants }
     }
 
     /// The rows that match, in the order in which they are printed.

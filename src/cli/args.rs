@@ -20,10 +20,11 @@ Examples:
   presuppose check target/classes --format sarif -o findings.sarif
   presuppose explain program.imp linkAll --format dot | dot -Tsvg > graph.svg
   presuppose rules -o my-rules && presuppose infer program.imp --rules my-rules
+  presuppose diff library.jar --add-rules mine.dl
 
 An argument @FILE stands for the arguments in that file, as for javac. After C input, what follows -- goes to clang.
 
-Exit status: 0; 1 where check, alarms or verify has findings, or diff --fail-on a change; \
+Exit status: 0; 1 where check, alarms or verify has findings, test a difference, or diff --fail-on a change; \
 2 for bad input or usage; 3 where part of the input was unreadable.";
 
 const INPUTS: &str = ".imp, .sil, .pi, .class, .jar, .war, .aar or .jmod files, folders of those, .c files, \
@@ -49,6 +50,8 @@ pub enum Command {
     Query(Query),
     Explain(Explain),
     Rules(Rules),
+    Shell(Shell),
+    Test(Test),
     Invariants(Invariants),
     Verify(Verify),
     /// Print a script that completes commands and options in a shell
@@ -71,6 +74,8 @@ impl Command {
             | Command::Query(Query { common, .. })
             | Command::Explain(Explain { common, .. })
             | Command::Invariants(Invariants { common, .. })
+            | Command::Shell(Shell { common, .. })
+            | Command::Test(Test { common, .. })
             | Command::Verify(Verify { common, .. }) => Some(common),
             Command::Rules(_) | Command::Completions { .. } => None,
         }
@@ -258,14 +263,18 @@ pub enum AlarmsFormat {
     Sarif,
 }
 
-/// List the public procedures whose precondition differs between two versions
+/// List the public procedures whose precondition differs between two versions, or under edited rules
 #[derive(Args)]
-#[command(after_help = "Example:\n  presuppose diff library-1.0.jar library-1.1.jar")]
+#[command(after_help = "Examples:
+  presuppose diff library-1.0.jar library-1.1.jar
+  presuppose diff library.jar --add-rules mine.dl --fail-on lost
+
+With one input, it lists the clauses that --rules and --add-rules gain and lose against the built-in rules.")]
 pub struct Diff {
     /// An input, or the JSON of `infer`
     pub old: PathBuf,
-    /// The same for the newer version
-    pub new: PathBuf,
+    /// The same for the newer version [default: the same input, under your rules]
+    pub new: Option<PathBuf>,
     /// Exit with 1 on such a change
     #[arg(long, value_delimiter = ',', value_name = "CHANGE")]
     pub fail_on: Vec<Gate>,
@@ -372,6 +381,40 @@ pub struct Rules {
     /// Replace files that exist
     #[arg(long)]
     pub force: bool,
+}
+
+/// Load the input once, and take rules and queries at a prompt or from a pipe
+#[derive(Args)]
+#[command(after_help = format!("At the prompt:\n{}\nFrom a pipe, the exit status is 2 if a line failed.", super::shell::HELP))]
+pub struct Shell {
+    #[arg(help = INPUTS)]
+    pub input: PathBuf,
+    /// Start in the scope of the whole program
+    #[arg(long)]
+    pub program: bool,
+    /// Fill each relation that you declare from NAME.csv, NAME.facts or NAME.tsv in this folder
+    #[arg(long, value_name = "DIR")]
+    pub facts: Vec<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// Hold the contracts of .imp files against the ones that their comments expect
+#[derive(Args)]
+#[command(after_help = "Example:
+  presuppose test cases --add-rules mine.dl
+
+Above a procedure, write one of:
+  // exact: CONDITION       the contract is equivalent to the condition
+  // at least: CONDITION    the contract implies it")]
+pub struct Test {
+    /// .imp files, or folders of those
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
 }
 
 /// Print numeric invariants

@@ -46,6 +46,8 @@ fn dispatch(command: Command, configuration: &Configuration) -> Result<Status> {
         Command::Explain(args) => inspect::explain(&args, configuration),
         Command::Invariants(args) => super::invariants::run(&args, configuration),
         Command::Verify(args) => verify(&args, configuration),
+        Command::Shell(args) => super::shell::run(&args),
+        Command::Test(args) => super::test::run(&args, configuration),
         Command::Rules(args) => {
             files::check_folder(&args.output)?;
             let rules: Vec<_> =

@@ -42,6 +42,7 @@ impl Reads {
         match command {
             Command::Infer(args::Infer { inputs, .. })
             | Command::Facts(args::Facts { inputs, .. })
+            | Command::Test(args::Test { paths: inputs, .. })
             | Command::Verify(args::Verify { inputs, .. }) => reads.inputs.clone_from(inputs),
             Command::Check(check) => {
                 (reads.inputs, reads.quotes_sources) = (check.inputs.clone(), true);
@@ -55,13 +56,13 @@ impl Reads {
                 reads.inputs.clone_from(&invariants.inputs);
                 reads.add(&invariants.start.environment, "the environment file");
             }
-            Command::Diff(diff) => reads.inputs = vec![diff.old.clone(), diff.new.clone()],
+            Command::Diff(diff) => reads.inputs = [&diff.old].into_iter().chain(&diff.new).cloned().collect(),
             Command::Explain(explain) => reads.inputs.push(explain.input.clone()),
             Command::Query(query) => {
                 reads.inputs.extend(query.input.clone());
                 reads.add(&query.query.as_ref().map(PathBuf::from), "the query");
             }
-            Command::Rules(_) | Command::Completions { .. } => {}
+            Command::Shell(_) | Command::Rules(_) | Command::Completions { .. } => {}
         }
         reads
     }

@@ -19,9 +19,13 @@ enum Side {
     Code(Box<Program>),
 }
 
+pub fn is_contract_file(path: &Path) -> bool {
+    files::extension(path) == "json" && !c::is_input(path)
+}
+
 impl Side {
     fn read(path: &Path, common: &Common, options: &Options) -> Result<Side> {
-        if files::extension(path) != "json" || c::is_input(path) {
+        if !is_contract_file(path) {
             let request = Request { only: Vec::new(), ..common.request(&[path.to_owned()]) };
             return Ok(Side::Code(Box::new(session::load(&request, options)?)));
         }
@@ -50,8 +54,9 @@ impl Side {
 }
 
 pub fn run(args: &Diff, configuration: &Configuration) -> Result<Status> {
+    let Some(newer) = &args.new else { return super::rule_diff::run(args, configuration) };
     let (common, options) = (&args.common, args.common.options(configuration));
-    let (before, after) = (Side::read(&args.old, common, &options)?, Side::read(&args.new, common, &options)?);
+    let (before, after) = (Side::read(&args.old, common, &options)?, Side::read(newer, common, &options)?);
     let (mut old_results, mut new_results) = (None, None);
     let (old, new) = (before.version(&options, &mut old_results)?, after.version(&options, &mut new_results)?);
     let mut matches = diff::matches(&old, &new);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::args::{self, ExplainFormat, QueryFormat};
 use super::{Status, progress, session};
 use crate::engine::Configuration;
-use crate::engine::interpreter::{Database, Scope};
+use crate::engine::interpreter::{Database, Rules, Scope};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::front::Request;
@@ -62,7 +62,7 @@ pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status
 }
 
 /// A query of the whole program runs on no procedure.
-fn with_progress<T>(procedures: usize, work: impl FnOnce(&(dyn Fn(usize) + Sync)) -> T) -> T {
+pub fn with_progress<T>(procedures: usize, work: impl FnOnce(&(dyn Fn(usize) + Sync)) -> T) -> T {
     match procedures {
         0 => progress::spinning("querying", || work(&|_| ())),
         _ => progress::counted(procedures, "procedures queried", work),
@@ -104,19 +104,33 @@ pub fn explain(args: &args::Explain, configuration: &Configuration) -> Result<St
     let (options, rules) = (args.common.options(configuration), configuration.rules(None)?);
     let request =
         Request { only: vec![args.procedure.clone()], ..args.common.request(std::slice::from_ref(&args.input)) };
-    let (program, slice) = (session::load(&request, &options)?, rules.slice_for_inference());
+    let program = session::load(&request, &options)?;
     let inference = session::infer(&program, &options)?;
-    let mut whole = Database::new(&rules, &slice, args.derivation);
-    whole.derive_early(&inference)?;
-    let mut derivations = args.derivation.then(|| Derivations::new(&whole, &inference));
-    let describe = |(number, procedure)| {
+    let numbers: Vec<usize> = program.reported().map(|(number, _)| number).collect();
+    args.common.emit(explained(&inference, &rules, &numbers, args.format, args.derivation)?)?;
+    Ok(session::status(&program, false))
+}
+
+/// The clauses of the procedures with these numbers, and where each comes from.
+pub fn explained(
+    inference: &Inference,
+    rules: &Rules,
+    numbers: &[usize],
+    format: ExplainFormat,
+    with_trees: bool,
+) -> Result<String> {
+    let slice = rules.slice_for_inference();
+    let mut whole = Database::new(rules, &slice, with_trees);
+    whole.derive_early(inference)?;
+    let mut derivations = with_trees.then(|| Derivations::new(&whole, inference));
+    let describe = |&number: &usize| {
+        let procedure = &inference.program.procedures[number];
         let clauses = inference.result(number).map(|result| present(&result.clauses)).unwrap_or_default();
-        let database = whole.procedures(&inference).run(number, args.derivation)?;
-        match args.format {
+        let database = whole.procedures(inference).run(number, with_trees)?;
+        match format {
             ExplainFormat::Text => explain::render(procedure, &clauses, &database, derivations.as_mut()),
             ExplainFormat::Dot => Ok(dot::render(procedure, &clauses, &database)),
         }
     };
-    args.common.emit(program.reported().map(describe).collect::<Result<Vec<_>>>()?.join("\n"))?;
-    Ok(session::status(&program, false))
+    Ok(numbers.iter().map(describe).collect::<Result<Vec<_>>>()?.join("\n"))
 }

@@ -12,7 +12,10 @@ mod includes;
 mod inspect;
 mod invariants;
 mod progress;
+mod rule_diff;
 mod session;
+mod shell;
+mod test;
 
 use std::process::ExitCode;
 

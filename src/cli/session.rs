@@ -94,11 +94,15 @@ pub fn print(content: impl Content) -> Result<()> {
     files::stream(&mut std::io::stdout(), content).map_err(Error::io(Path::new("standard output")))
 }
 
-/// Loads the input, and says what could not be read.
-pub fn load(request: &Request, options: &Options) -> Result<Program> {
+pub fn load_quietly(request: &Request, options: &Options) -> Result<Program> {
     let request = &Request { settings: options.settings, ..request.clone() };
     let read = || progress::spinning("reading", || Program::load(request, options.engine.clone()));
-    let program = profile::stage("reading and lowering", read)?;
+    profile::stage("reading and lowering", read)
+}
+
+/// Loads the input, and says what could not be read.
+pub fn load(request: &Request, options: &Options) -> Result<Program> {
+    let program = load_quietly(request, options)?;
     for note in &program.diagnostics.notes {
         say("note", note);
     }

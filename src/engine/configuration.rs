@@ -1,12 +1,14 @@
 //! What a run goes by: its rules, the engine for them, and its settings. One process may hold several.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Engine;
 use super::interpreter::Rules;
 use super::rule_files::{RuleFile, RuleFiles};
+use crate::datalog::Scope;
 use crate::error::Result;
 use crate::settings::Settings;
+use crate::syntax::source::Source;
 
 #[derive(Default)]
 pub struct Configuration {
@@ -16,6 +18,8 @@ pub struct Configuration {
     pub own_analyses: Vec<&'static str>,
     /// `None` for the built-in rules, which are compiled, and so are parsed only for a look inside them.
     interpreted: Option<RuleFiles>,
+    /// The built-in rules, after the first such look.
+    parsed: OnceLock<RuleFiles>,
 }
 
 impl Configuration {
@@ -30,7 +34,33 @@ impl Configuration {
         let settings = Settings::new(&files.stated_settings(), chosen)?;
         files.override_settings(settings);
         let engine = Arc::new(Engine::interpreting(&files)?);
-        Ok(Configuration { settings, engine, own_analyses: files.own_analyses()?, interpreted: Some(files) })
+        Ok(Configuration {
+            settings,
+            engine,
+            own_analyses: files.own_analyses()?,
+            interpreted: Some(files),
+            parsed: OnceLock::new(),
+        })
+    }
+
+    /// In a query, as in an added file, a name that was added means the added relation.
+    pub fn parse_query(&self, scope: Scope, source: Source) -> Result<RuleFile> {
+        let mut query = RuleFile::parse(scope, source)?;
+        if let Some(files) = &self.interpreted {
+            files.use_added_names(&mut query.syntax);
+        }
+        Ok(query)
+    }
+
+    /// The same for the text of an atom.
+    pub fn with_added_name(&self, atom: &str) -> String {
+        let rest = atom.trim_start().trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+        let name = atom[..atom.len() - rest.len()].trim_start();
+        let renamings = self.interpreted.as_ref().map(RuleFiles::renamings).unwrap_or_default();
+        renamings
+            .iter()
+            .find(|(written, _)| &**written == name)
+            .map_or(atom.to_owned(), |(_, actual)| format!("{actual}{rest}"))
     }
 
     /// The rules for the interpreter, with those of a query.
@@ -38,8 +68,11 @@ impl Configuration {
         if let Some(files) = &self.interpreted {
             return Rules::new(files, query);
         }
+        if let Some(files) = self.parsed.get() {
+            return Rules::new(files, query);
+        }
         let mut files = RuleFiles::built_in()?;
         files.override_settings(self.settings);
-        Rules::new(&files, query)
+        Rules::new(self.parsed.get_or_init(|| files), query)
     }
 }

@@ -152,6 +152,14 @@ pub fn envelope<T: Serialize + Sync>(out: Out, key: &str, items: &[T]) -> Result
     released(out, |out| array(out, key, items, |item| item))
 }
 
+/// The same, with `counts` before the array.
+pub fn counted<T: Serialize + Sync>(out: Out, counts: &impl Serialize, key: &str, items: &[T]) -> Result<()> {
+    released(out, |out| {
+        write!(out, ", \"counts\": {}", serde_json::json!(counts))?;
+        array(out, key, items, |item| item)
+    })
+}
+
 fn released(out: Out, keys: impl FnOnce(Out) -> Result<()>) -> Result<()> {
     document(out, |out| {
         write!(out, ", \"release\": \"{}\"", env!("CARGO_PKG_VERSION"))?;

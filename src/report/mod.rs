@@ -4,12 +4,14 @@ pub mod acsl;
 pub mod alarms;
 pub mod annotated;
 pub mod diff;
+pub mod expected;
 pub mod findings;
 pub mod guards;
 pub mod html;
 pub mod intellij;
 pub mod jml;
 pub mod json;
+pub mod rule_diff;
 pub mod sarif;
 pub mod text;
 

@@ -45,6 +45,14 @@ fn declared_relations_are_the_files_own() {
 }
 
 #[test]
+fn a_query_means_the_added_relation_by_its_name() {
+    let scratch = with_rules("relation entry(Name);\nentry(\"mine\");");
+    let rows = |query| scratch.run(&["query", "f.imp", query, "--add-rules", "mine.dl", "--format", "tabs"]).ok();
+    assert_eq!([rows("entry"), rows("seen(x) <-- entry(x);")], ["f\tmine\n"; 2]);
+    assert_eq!(rows("built_in_entry(p)"), scratch.run(&["query", "f.imp", "entry(p)", "--format", "tabs"]).ok());
+}
+
+#[test]
 fn a_repeated_interface_declaration_hides_ours_with_a_warning() {
     let declaration = "relation precondition(Expr, Origin, Name);\n";
     let scratch = with_rules(&format!("{declaration}{EQUAL}"));

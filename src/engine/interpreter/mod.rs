@@ -13,6 +13,7 @@ mod demand;
 mod evaluate;
 mod heads;
 mod join;
+mod memo;
 pub mod modules;
 mod operators;
 mod plan;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 
 pub use database::{Database, Fact};
 pub use demand::{Constant, Demand, Goal};
+pub use memo::Memo;
 pub use store::Store;
 pub use strata::{Phase, Slice};
 

@@ -7,7 +7,7 @@ use super::store::Store;
 use super::strata::{Phase, Slice};
 use crate::analysis::value::Value;
 use crate::engine::ProgramFacts;
-use crate::engine::schema::program;
+use crate::engine::schema::{Inputs, program};
 use crate::error::Result;
 use crate::parallel;
 
@@ -32,12 +32,17 @@ pub struct Procedures<'a> {
 impl<'a> Procedures<'a> {
     fn load(self, number: usize, explain: bool) -> Result<Database<'a>> {
         let database = Database::new(self.rules, self.slice, explain);
-        Ok(database.for_procedure(self.facts.procedure(number), self.facts.inputs(number)?, self.program))
+        let needs_inputs = self.rules.interface.iter().any(|&relation| self.slice.needs(relation));
+        let inputs = if needs_inputs { self.facts.inputs(number)? } else { Inputs::default() };
+        let mut database = database.for_procedure(self.facts.procedure(number), inputs, self.program);
+        database.recall(Some(number));
+        Ok(database)
     }
 
     pub fn run(self, number: usize, explain: bool) -> Result<Database<'a>> {
         let mut database = self.load(number, explain)?;
         database.derive(Phase::Procedure)?;
+        database.remember(Some(number), Phase::Procedure);
         Ok(database)
     }
 
@@ -63,6 +68,7 @@ impl<'a> Procedures<'a> {
 impl Database<'_> {
     /// Runs the program rules that need no more than the facts of the front ends.
     pub fn derive_early(&mut self, facts: &dyn ProgramFacts) -> Result<()> {
+        self.recall(None);
         self.derive_program(facts, Phase::Early)?;
         self.share();
         Ok(())
@@ -98,7 +104,9 @@ impl Database<'_> {
                 self.lift(facts, batch, &lifted, phase)?;
             }
         }
-        self.derive(phase)
+        self.derive(phase)?;
+        self.remember(None, phase);
+        Ok(())
     }
 
     fn lift(&mut self, facts: &dyn ProgramFacts, batch: &[usize], lifted: &[Lifted], phase: Phase) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use super::cell::is_plain;
 use super::check::Program;
+use super::memo::Recall;
 use super::plan::{Plan, Planner};
 use super::{Rules, Scope};
 use crate::datalog::strata::{Component, components};
@@ -37,7 +38,8 @@ pub struct Repeated {
 /// The relations on which some wanted ones depend.
 pub struct Slice {
     /// By relation.
-    needed: Vec<bool>,
+    pub(super) needed: Vec<bool>,
+    pub(super) recall: Option<Recall>,
 }
 
 impl Stratum {
@@ -60,7 +62,7 @@ impl Slice {
             needed[relation] = true;
             pending.append(&mut sources[relation]);
         }
-        Slice { needed }
+        Slice { needed, recall: None }
     }
 
     pub fn needs(&self, relation: usize) -> bool {

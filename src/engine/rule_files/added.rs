@@ -48,15 +48,22 @@ impl RuleFiles {
 
     /// Has the file mean the added relations by the names that they were declared with.
     pub fn use_added_names(&self, file: &mut syntax::File) {
-        for (&declared, &actual) in &self.renamed {
-            file.rename(Sym::new(declared), actual);
+        for (written, actual) in self.renamings() {
+            file.rename(written, actual);
         }
+    }
+
+    /// Each name as the user writes it, with the one that the rules have. They apply in this order.
+    pub fn renamings(&self) -> Vec<(Sym, Sym)> {
+        let mut renamings =
+            Vec::from_iter(self.renamed.iter().map(|(&declared, &actual)| (Sym::new(declared), actual)));
         for &declared in self.renamed.keys() {
             let hidden = format!("{BUILT_IN}{declared}");
             if !declared_in(&self.files).contains(&*hidden) {
-                file.rename(Sym::new(&hidden), Sym::new(declared));
+                renamings.push((Sym::new(&hidden), Sym::new(declared)));
             }
         }
+        renamings
     }
 
     fn keep_apart(&mut self, layer: &mut [RuleFile]) {

@@ -1,5 +1,6 @@
 //! The front ends for source text: `.imp`, π and SIL. They share one tree of statements and one lowering.
 
+pub mod expectations;
 mod grammar;
 mod lower;
 mod scope;

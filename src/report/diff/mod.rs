@@ -49,6 +49,10 @@ pub enum Gate {
     Uncertain,
     /// A method has no counterpart in the new version
     Unmatched,
+    /// A clause has come that the old ones do not imply, with or without evidence
+    Gained,
+    /// A clause has gone that the new ones do not imply, with or without evidence
+    Lost,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -211,6 +215,8 @@ impl Difference {
             Gate::Incomparable => any(&[Verdict::Incomparable]),
             Gate::Uncertain => self.changes.iter().any(|change| !change.uncertain.is_empty()),
             Gate::Unmatched => !self.unmatched.is_empty(),
+            Gate::Gained => self.changes.iter().any(|change| !change.added.is_empty()),
+            Gate::Lost => self.changes.iter().any(|change| !change.no_longer_inferred.is_empty()),
         }
     }
 }

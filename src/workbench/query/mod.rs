@@ -4,6 +4,7 @@ mod given;
 mod wanted;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use given::Given;
 use wanted::{Selected, Wanted};
@@ -11,8 +12,7 @@ use wanted::{Selected, Wanted};
 use super::derivation::{Bodies, Derivations};
 use super::table::Table;
 use crate::analysis::value::Value;
-use crate::engine::interpreter::{Database, Demand, Fact, Phase, QUESTIONS, Rules, Scope, Slice};
-use crate::engine::rule_files::RuleFile;
+use crate::engine::interpreter::{Database, Demand, Fact, Memo, Phase, QUESTIONS, Rules, Scope, Slice};
 use crate::engine::schema::program;
 use crate::engine::{Configuration, ProgramFacts};
 use crate::error::{Error, Result};
@@ -41,6 +41,7 @@ pub struct Query {
     slice: Slice,
     wanted: Vec<Wanted>,
     given: Given,
+    memo: Option<Arc<Memo>>,
 }
 
 /// What the text of a query is.
@@ -102,15 +103,26 @@ fn label(procedure: &Procedure) -> String {
 
 impl Query {
     pub fn parse(question: &Question, configuration: &Configuration) -> Result<Query> {
+        Query::of(question.text.map(Asked::read).transpose()?, question, configuration)
+    }
+
+    /// The same, where the text is known to be rules.
+    pub fn parse_rules(question: &Question, configuration: &Configuration) -> Result<Query> {
+        Query::of(question.text.map(|text| Asked::Rules(Source::new("query", text))), question, configuration)
+    }
+
+    fn of(asked: Option<Asked>, question: &Question, configuration: &Configuration) -> Result<Query> {
         let scope = question.scope;
-        let (query, atom) = match question.text.map(Asked::read).transpose()? {
-            Some(Asked::Rules(source)) => (Some(RuleFile::parse(scope, source)?), None),
+        let (query, atom) = match asked {
+            Some(Asked::Rules(source)) => (Some(configuration.parse_query(scope, source)?), None),
             Some(Asked::Atom(atom)) => (None, Some(atom)),
             None => (None, None),
         };
         let rules = configuration.rules(query.as_ref())?;
         let named = atom.into_iter().chain(question.shown.iter().map(String::as_str));
-        let mut wanted = named.map(|text| Wanted::parse(text, &rules, scope)).collect::<Result<Vec<_>>>()?;
+        let mut wanted = named
+            .map(|text| Wanted::parse(&configuration.with_added_name(text), &rules, scope))
+            .collect::<Result<Vec<_>>>()?;
         if wanted.is_empty() {
             wanted =
                 printed_by_default(&rules, scope).into_iter().map(|relation| Wanted::whole(&rules, relation)).collect();
@@ -123,7 +135,12 @@ impl Query {
         }
         let (slice, given) =
             (Slice::of(&rules, wanted.iter().map(|asked| asked.relation)), Given::read(&rules, question.fact_folders)?);
-        Ok(Query { rules, slice, wanted, given })
+        Ok(Query { rules, slice, wanted, given, memo: None })
+    }
+
+    /// Has it take from the memo what earlier queries have derived.
+    pub fn remembering(self, memo: Arc<Memo>) -> Query {
+        Query { memo: Some(memo), ..self }
     }
 
     /// The relations that it gives.
@@ -141,7 +158,12 @@ impl Query {
         let goals = self.wanted.iter().map(Wanted::goal).collect();
         let whole = [self.given.relations(), filled_for_modules(&self.rules)].concat();
         let rules = self.rules.restricted(&Demand { goals, whole, keeps_derivations });
-        Query { slice: Slice::of(&rules, self.wanted.iter().map(|wanted| wanted.relation)), rules, ..self }
+        let wanted = self.wanted.iter().map(|wanted| wanted.relation);
+        let slice = match self.memo.clone().filter(|_| !keeps_derivations) {
+            Some(memo) => Slice::remembering(&rules, wanted, memo),
+            None => Slice::of(&rules, wanted),
+        };
+        Query { slice, rules, ..self }
     }
 
     fn needs_of_program(&self, name: &str) -> bool {

@@ -1,5 +1,8 @@
 //! Rules and queries over the whole program, and the example queries.
 
+mod demand;
+mod modules;
+
 use insta::assert_snapshot;
 
 use crate::support::{Scratch, assert_same, java, repo};

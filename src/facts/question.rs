@@ -114,3 +114,11 @@ impl Question {
         }
     }
 }
+
+/// The answers about one subject. Edited rules may speak of others too.
+pub fn about<'a>(
+    subject: &'a str,
+    rows: &'a [(&'static str, &'static str)],
+) -> impl Iterator<Item = &'static str> + 'a {
+    rows.iter().filter(move |&&(of, _)| of == subject).map(|&(_, answer)| answer)
+}

@@ -59,3 +59,32 @@ fn a_stub_says_nothing_of_the_real_method() {
     scratch.compile("app", "App", app, &["-cp", "sdk"]);
     assert_eq!(scratch.conditions(&["app", "-cp", "sdk"])["App.g(I)I"], ["n != 1"]);
 }
+
+/// `length` accepts null until the initialiser has set `READY`.
+fn early_call(call: &str, members: &str) -> String {
+    format!(
+        "public class Early {{ static int length(int[] a) {{ return READY instanceof Object ? a.length : 0; }}
+           static final Object FIRST = {call}; public static final Object READY = new Object(); {members} }}"
+    )
+}
+
+#[test]
+fn an_initialiser_may_call_back_an_object_whose_superclass_is_missing() {
+    let scratch = Scratch::new();
+    scratch.compile("lib", "Gone", "public class Gone {}", &[]);
+    let shown = "static class Shown extends Gone { public String toString() { return \"\" + length(null); } }";
+    scratch.compile("app", "Early", &early_call("String.valueOf(new Shown())", shown), &["-cp", "lib"]);
+    scratch.run(&["check", "app"]).expect(0);
+}
+
+#[test]
+fn an_initialiser_that_is_too_long_to_search_may_call_anything() {
+    let (scratch, mut chain) = (Scratch::new(), "static int step450() { return length(null); }".to_owned());
+    for step in 0..450 {
+        chain += &format!("static int step{step}() {{ return step{}(); }}", step + 1);
+    }
+    scratch.compile("app", "Early", &early_call("step0()", &chain), &[]);
+    scratch.run(&["check", "app"]).expect(0);
+    scratch.compile("app", "Early", &early_call("0", &chain), &[]);
+    scratch.run(&["check", "app"]).expect(1);
+}

@@ -119,3 +119,14 @@ fn a_folder_of_the_last_release_may_use_the_names_of_the_later_questions() {
     let infer = ["classes", "--only", "Linking"];
     assert_eq!(scratch.conditions(&[&infer[..], &["--rules", "old"]].concat()), scratch.conditions(&infer));
 }
+
+#[test]
+fn an_answer_about_another_subject_changes_nothing() {
+    let scratch = inputs();
+    let usual = result(&scratch, "infer classes --all");
+    let facts = r#"quiet_alone("Far"); may_start("Far", "Linking$Loud"); runs_only("Far.f()V", "Far.f()V");
+        only_reads("Far", "f()V"); may_write_elsewhere("Far.f()V"); may_set("Far.f()V", "Linking$Lazy.rows");
+        runs_at_start("Far", "all", "Far.f()V"); used_at_start("Far", "alone", "Linking$Loud");"#;
+    scratch.write("rules/program/far.dl", facts);
+    assert_eq!(result(&scratch, "infer classes --all"), usual);
+}

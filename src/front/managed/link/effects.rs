@@ -8,7 +8,7 @@ use super::traces::Traces;
 use crate::cache::Cache;
 use crate::expr::{Member, Sym, Ty};
 use crate::facts::outline::Outline;
-use crate::facts::question::Question;
+use crate::facts::question::{Question, about};
 use crate::front::managed::code::sources::Touch;
 use crate::front::managed::code::*;
 use crate::front::managed::hierarchy::{Hierarchy, rows};
@@ -77,12 +77,13 @@ impl Effects {
             gatherer.add_root(method);
             let names = gatherer.field_names;
             let answers = self.hierarchy.classes.ask(Question::Effects, facts);
-            let named = |&(_, field): &(Name, Name)| names.get(field).copied();
+            let (key, named) = (method.key().as_str(), |field| names.get(field).copied());
+            let changed = about(key, &answers.may_set).chain(about(key, &answers.may_change_contents));
             let holder = |class| if class == "any" { Ty::Object } else { self.hierarchy.types.class(Sym::new(class)) };
             Arc::new(MethodEffects {
-                writes: !answers.may_write_elsewhere.is_empty() || !answers.may_set.is_empty(),
-                changed: answers.may_set.iter().chain(&answers.may_change_contents).filter_map(named).collect(),
-                read: answers.may_get.iter().filter_map(named).collect(),
+                writes: answers.may_write_elsewhere.contains(&(key,)) || about(key, &answers.may_set).next().is_some(),
+                changed: changed.filter_map(named).collect(),
+                read: about(key, &answers.may_get).filter_map(named).collect(),
                 lazy_fields: answers
                     .set_lazily
                     .iter()
@@ -97,7 +98,8 @@ impl Effects {
         self.reading.get((callee, dispatch), || {
             let mut facts = Outline::default();
             self.add_reading_facts(&mut facts, &[(callee, dispatch)]);
-            !self.hierarchy.classes.ask(Question::Reading, facts).only_reads.is_empty()
+            let asked = (callee.class.as_str(), callee.selector.spelt());
+            self.hierarchy.classes.ask(Question::Reading, facts).only_reads.contains(&asked)
         })
     }
 

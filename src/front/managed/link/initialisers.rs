@@ -10,7 +10,7 @@ use super::start_up::{Extent, StartUp};
 use crate::cache::Cache;
 use crate::expr::{Sym, Ty};
 use crate::facts::outline::Outline;
-use crate::facts::question::Question;
+use crate::facts::question::{Question, about};
 use crate::front::managed::code::*;
 use crate::front::managed::hierarchy::{Hierarchy, rows};
 use crate::front::managed::platform::Home;
@@ -65,9 +65,9 @@ impl Initialisers {
 
     fn ask_alone(&self, class: Sym) -> Option<Arc<[Sym]>> {
         let answers = self.hierarchy.classes.ask(Question::Initialiser, self.facts_of(class)?);
-        let mut started: Vec<Sym> = answers.may_start.iter().map(|&(_, other)| Sym::new(other)).collect();
+        let mut started: Vec<Sym> = about(&class, &answers.may_start).map(Sym::new).collect();
         started.sort_unstable();
-        (!answers.quiet_alone.is_empty()).then(|| started.into())
+        answers.quiet_alone.contains(&(class.as_str(),)).then(|| started.into())
     }
 
     pub fn add_facts(&self, facts: &mut Outline, classes: &[Arc<ClassFile>]) {

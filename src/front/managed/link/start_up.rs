@@ -1,5 +1,6 @@
 //! Asks the rules which methods may run while a class initialises, and gives them the code of each that they find.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -30,7 +31,8 @@ impl Extent {
 
 pub struct StartUp {
     pub(super) hierarchy: Arc<Hierarchy>,
-    running: Cache<Sym, Arc<FxHashSet<MethodId>>>,
+    /// `None` where the search was cut short, so that any method may run.
+    running: Cache<Sym, Option<Arc<FxHashSet<MethodId>>>>,
 }
 
 /// What may run for one class.
@@ -38,6 +40,8 @@ pub struct Run {
     pub methods: Vec<Method>,
     /// Their initialisers may run too.
     pub used_classes: Vec<Name>,
+    /// Some of the methods have code that `start_up_methods` left no room for.
+    is_cut_short: bool,
     /// All that the rules were told.
     pub facts: Outline,
 }
@@ -57,32 +61,35 @@ impl StartUp {
     }
 
     pub fn may_run(&self, class: Sym, method: &Method) -> bool {
-        let search = || Arc::new(self.search(class, Extent::All).methods.iter().map(Method::id).collect());
+        let search = || {
+            let run = self.search(class, Extent::All);
+            (!run.is_cut_short).then(|| Arc::new(run.methods.iter().map(Method::id).collect()))
+        };
         takes_part(self.hierarchy.library(), class, method.owner())
-            && self.running.get(class, search).contains(&method.id())
+            && self.running.get(class, search).is_none_or(|running| running.contains(&method.id()))
     }
 
     pub fn search(&self, root: Sym, extent: Extent) -> Run {
         let mut gatherer = Gatherer::new(&self.hierarchy, root, extent);
-        let mut room = self.hierarchy.settings().start_up_methods.get();
-        let (mut methods, mut seen) = (Vec::new(), FxHashSet::default());
         loop {
+            gatherer.add_named_code();
             let answers = self.hierarchy.classes.ask(Question::StartUp, gatherer.facts.clone());
-            let reached = answers.runs_at_start.iter().map(|&(.., method)| method);
-            let mut new: Vec<Name> = reached.filter(|&method| seen.insert(method)).collect();
-            new.sort_unstable();
+            let of_this_question = |rows: &[(Name, Name, Name)]| -> Vec<Name> {
+                let asked = rows.iter().filter(|&&(class, word, _)| class == &*root && word == extent.word());
+                asked.map(|&(.., answer)| answer).collect()
+            };
+            let mut keys = of_this_question(&answers.runs_at_start);
+            keys.sort_unstable();
+            let methods: Vec<Method> = keys.iter().filter_map(|key| gatherer.offered.get(key).cloned()).collect();
             let mut has_more_code = false;
-            for key in new {
-                let Some(method) = gatherer.offered.get(key).cloned() else { continue };
-                if room > 0 {
-                    room -= 1;
-                    has_more_code |= gatherer.add_code(&method);
-                }
-                methods.push(method);
+            for method in &methods {
+                has_more_code |= gatherer.add_code(method);
             }
             if !has_more_code {
-                let used_classes = answers.used_at_start.iter().map(|&(.., class)| class).collect();
-                return Run { methods, used_classes, facts: gatherer.facts };
+                let used_classes = of_this_question(&answers.used_at_start);
+                let is_unread = |method: &Method| !gatherer.examined.contains(&method.id()) && method.code().is_some();
+                let is_cut_short = methods.iter().any(is_unread);
+                return Run { methods, used_classes, is_cut_short, facts: gatherer.facts };
             }
         }
     }
@@ -104,6 +111,9 @@ struct Gatherer<'a> {
     facts: Outline,
     /// The methods that the rules have been told of, by key.
     offered: FxHashMap<Name, Method>,
+    /// The methods that the code so far names. They are added without waiting for the rules, which saves most rounds.
+    named_methods: VecDeque<Method>,
+    examined: FxHashSet<MethodId>,
     named: FxHashSet<Sym>,
     used: FxHashSet<Sym>,
     instantiated: FxHashSet<Sym>,
@@ -112,10 +122,22 @@ struct Gatherer<'a> {
 
 impl<'a> Gatherer<'a> {
     fn new(hierarchy: &'a Hierarchy, root: Sym, extent: Extent) -> Self {
-        let (facts, offered, named, used, instantiated, selected) = Default::default();
-        let mut gatherer = Gatherer { hierarchy, root, extent, facts, offered, named, used, instantiated, selected };
+        let (facts, offered, named_methods, examined, named, used, instantiated, selected) = Default::default();
+        let mut gatherer = Gatherer {
+            hierarchy,
+            root,
+            extent,
+            facts,
+            offered,
+            named_methods,
+            examined,
+            named,
+            used,
+            instantiated,
+            selected,
+        };
         gatherer.facts.start_asked.push((root.as_str(), extent.word()));
-        gatherer.add_selected(root, Selector::initialiser());
+        gatherer.add_named(root, Selector::initialiser());
         gatherer.add_used(root);
         gatherer
     }
@@ -134,18 +156,30 @@ impl<'a> Gatherer<'a> {
         is_part
     }
 
-    fn add_selected(&mut self, class: Sym, selector: Selector) {
-        if self.add_class(class)
-            && self.selected.insert((class, selector))
-            && let Some(method) = self.hierarchy.methods.select(class, selector)
-            && self.add_class(method.owner())
-        {
+    /// Gives the method, if it and the class take part.
+    fn add_selected(&mut self, class: Sym, selector: Selector) -> Option<Method> {
+        if !self.add_class(class) {
+            return None;
+        }
+        let method = self.hierarchy.methods.select(class, selector).filter(|method| self.add_class(method.owner()))?;
+        if self.selected.insert((class, selector)) {
             let key = method.key().as_str();
             self.facts.selects.push((class.as_str(), method.spelt_selector(), key));
-            if !self.offered.contains_key(key) {
+            if self.offered.insert(key, method.clone()).is_none() {
                 self.facts.method.push((key, method.owner().as_str(), method.spelt_selector()));
-                self.offered.insert(key, method);
             }
+        }
+        Some(method)
+    }
+
+    fn add_named(&mut self, class: Sym, selector: Selector) {
+        let method = self.add_selected(class, selector);
+        self.named_methods.extend(method);
+    }
+
+    fn add_named_code(&mut self) {
+        while let Some(method) = self.named_methods.pop_front() {
+            self.add_code(&method);
         }
     }
 
@@ -154,7 +188,7 @@ impl<'a> Gatherer<'a> {
         if self.add_class(class) && self.extent == Extent::All && self.used.insert(class) {
             for above in self.hierarchy.types.supers(class).into_iter().chain([class]) {
                 self.facts.subtype.push((class.as_str(), above.as_str()));
-                self.add_selected(above, Selector::initialiser());
+                self.add_named(above, Selector::initialiser());
             }
         }
     }
@@ -165,7 +199,11 @@ impl<'a> Gatherer<'a> {
             return;
         }
         let (library, root) = (self.hierarchy.library(), self.root);
-        let (inside, outside): (Vec<_>, Vec<_>) = (self.hierarchy.methods.searched_from(class).into_iter())
+        // The root class is above every class, even where one between them is missing.
+        let supers = self.hierarchy.types.supers(class);
+        let all = [class].into_iter().chain(supers).chain([library.root_class]);
+        let (inside, outside): (Vec<_>, Vec<_>) = all
+            .filter_map(|above| self.hierarchy.classes.get(above))
             .partition(|above| takes_part(library, root, above.info.name));
         let mut called_from_outside = FxHashSet::default();
         for method in outside.iter().flat_map(|above| &above.info.methods) {
@@ -174,17 +212,20 @@ impl<'a> Gatherer<'a> {
             }
         }
         for method in inside.iter().flat_map(|above| &above.info.methods).filter(|method| !method.sets_up()) {
-            self.add_selected(class, method.selector());
-            if called_from_outside.remove(&method.selector())
-                && let Some(body) = self.hierarchy.methods.select(class, method.selector())
+            if let Some(body) = self.add_selected(class, method.selector())
+                && called_from_outside.remove(&method.selector())
             {
                 self.facts.overrides_outside.push((root.as_str(), class.as_str(), body.key().as_str()));
             }
         }
     }
 
-    /// Says whether it had any code that may be used.
+    /// Says whether it had any new code that may be used.
     fn add_code(&mut self, method: &Method) -> bool {
+        if self.examined.len() >= self.hierarchy.settings().start_up_methods.get() || !self.examined.insert(method.id())
+        {
+            return false;
+        }
         let key = method.key().as_str();
         let is_at_hand = self.extent == Extent::All || self.hierarchy.classes.is_at_hand(self.root, method.owner());
         if method.code().is_none() || !is_at_hand {
@@ -218,7 +259,7 @@ impl<'a> Gatherer<'a> {
 
     fn add_call(&mut self, caller: Name, how: Name, callee: MethodRef) {
         self.facts.start_call.push((caller, how, callee.class.as_str(), callee.selector.spelt()));
-        self.add_selected(callee.class, callee.selector);
+        self.add_named(callee.class, callee.selector);
         if how != Dispatch::Virtual.word() {
             self.add_used(callee.class);
         }

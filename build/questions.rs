@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::ascent;
@@ -45,7 +46,14 @@ impl<'a> Part<'a> {
     }
 
     /// A module with the Ascent program, and a function `run` from the first struct to the second.
-    fn module(&self, set: &RuleSet, name: &str, answers: &[&str], [from, to]: [&str; 2]) -> String {
+    fn module(
+        &self,
+        set: &RuleSet,
+        name: &str,
+        answers: &[&str],
+        [from, to]: [&str; 2],
+        further: TokenStream,
+    ) -> String {
         let relations = set.relations.iter().filter(|relation| self.relations.contains(relation.name));
         let program = ascent::part(relations.collect(), self.rules.iter().copied());
         let field = |name: &&str| format_ident!("{name}");
@@ -60,20 +68,93 @@ impl<'a> Part<'a> {
                 #to { #(#answers: tables.#answers,)* ..#to::default() }
             }
         };
-        format!("pub mod {name} {{\nuse super::*;\n{program}{run}\n}}\n")
+        format!("pub mod {name} {{\nuse super::*;\n{program}{run}\n{further}\n}}\n")
     }
+
+    /// A function `answer`, which runs the rules once for each shape of question where they only tell names apart.
+    fn answer(&self, set: &RuleSet, answers: &[&str]) -> TokenStream {
+        let mut constants = Vec::new();
+        let tokens = |rule: &&Rule| rule.text(rule.syntax.span).parse().unwrap_or_default();
+        if !self.rules.iter().map(tokens).all(|rule| only_tells_names_apart(set, rule, &mut constants)) {
+            return quote!(
+                pub use run as answer;
+            );
+        }
+        let field = |name: &&str| format_ident!("{name}");
+        let (given, answers): (Vec<_>, Vec<_>) =
+            (self.given.iter().map(field).collect(), answers.iter().map(field).collect());
+        quote! {
+            pub fn answer(facts: Outline) -> Answers {
+                static KNOWN: Known = Known::new();
+                if 0 #(+ facts.#given.len())* > MOST_ROWS {
+                    return run(facts);
+                }
+                let (mut numbering, mut shape) = (Numbering::new(&[#(#constants),*]), Encoded::new());
+                #(numbering.encode(&facts.#given, &mut shape);)*
+                let known = KNOWN.get(shape, || {
+                    let (answers, mut cells) = (run(facts), Encoded::new());
+                    #(numbering.encode(&answers.#answers, &mut cells);)*
+                    cells.into()
+                });
+                let cells = &mut &known[..];
+                Answers { #(#answers: numbering.decode(cells),)* ..Answers::default() }
+            }
+        }
+    }
+}
+
+/// Whether a rule calls no function, and orders nothing but numbers. It adds the names that the rule spells out.
+fn only_tells_names_apart(set: &RuleSet, rule: TokenStream, constants: &mut Vec<TokenTree>) -> bool {
+    let tokens: Vec<TokenTree> = rule.into_iter().collect();
+    let text = |at: usize| tokens.get(at).map(ToString::to_string).unwrap_or_default();
+    let relation = |at: usize| set.relations.iter().find(|relation| relation.name == text(at));
+    for (at, token) in tokens.iter().enumerate() {
+        let is_call =
+            matches!(tokens.get(at + 1), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis);
+        let is_allowed = match (token, &*text(at)) {
+            (TokenTree::Group(group), _) => only_tells_names_apart(set, group.stream(), constants),
+            (TokenTree::Literal(_), literal) => {
+                if literal.ends_with('"') && constants.iter().all(|known| known.to_string() != literal) {
+                    constants.push(token.clone());
+                }
+                true
+            }
+            // As in `min(n) in may_count(p, n)`, where the last column is one of numbers.
+            (_, "min" | "max") => {
+                let is_of_numbers =
+                    relation(at + 3).and_then(|of| of.columns.last()).is_some_and(|ty| ty.to_string() == "i64");
+                is_of_numbers && text(at + 4).ends_with(text(at + 1).trim_start_matches('('))
+            }
+            (TokenTree::Ident(_), name) => !is_call || name == "count" || relation(at).is_some(),
+            (_, "<" | ">") => {
+                let operand = if text(at + 1) == "=" { at + 2 } else { at + 1 };
+                text(at + 1) + &text(at + 2) == "--" || text(operand).parse::<i64>().is_ok()
+            }
+            _ => true,
+        };
+        if !is_allowed {
+            return false;
+        }
+    }
+    true
 }
 
 pub fn compile(set: &RuleSet, files: &[RuleFile]) -> String {
     let targets = Part::of(set, files, &["target"], &[]);
-    let mut code = targets.module(set, "targets", &["target"], ["Inputs", "Outputs"]);
+    let mut code = targets.module(set, "targets", &["target"], ["Inputs", "Outputs"], TokenStream::new());
     let mut arms = Vec::new();
     for question in Question::ALL {
         let (variant, module) = (format!("{question:?}"), format!("{question:?}").to_lowercase());
         let part = Part::of(set, files, question.answers(), question.known());
-        code += &part.module(set, &module, question.answers(), ["Outline", "Answers"]);
+        code += &part.module(
+            set,
+            &module,
+            question.answers(),
+            ["Outline", "Answers"],
+            part.answer(set, question.answers()),
+        );
         let (variant, module) = (format_ident!("{variant}"), format_ident!("{module}"));
-        arms.push(quote!(Question::#variant => #module::run(facts)));
+        arms.push(quote!(Question::#variant => #module::answer(facts)));
     }
     let needed = &targets.given;
     let entries = quote! {

@@ -1,7 +1,10 @@
 //! The built-in rules of the program, as Ascent compiles them. `build/questions.rs` writes a module for each part.
 #![allow(clippy::all, unused, reason = "the code is generated")]
 
+mod shapes;
+
 use ascent::aggregators::{count, max, min, sum};
+use shapes::{Encoded, Known, MOST_ROWS, Numbering};
 
 use super::schema::program::{Inputs, Outputs};
 use crate::analysis::functions::*;

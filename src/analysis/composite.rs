@@ -94,6 +94,16 @@ fn combine_flat(value: &mut Value, other: &Value, toward: Toward) -> bool {
     true
 }
 
+/// The number of items in the largest set that the value holds.
+pub fn largest_set(value: &Value) -> usize {
+    match value {
+        Value::Set(items) => items.len(),
+        Value::Tuple(parts) => parts.iter().map(largest_set).max().unwrap_or(0),
+        Value::Built(_, Some(inner)) => largest_set(inner),
+        _ => 0,
+    }
+}
+
 pub fn construct(constructor: Constructor, inner: Option<Value>) -> Value {
     match constructor {
         Constructor::Some | Constructor::None => Value::List(Vec::from_iter(inner)),

@@ -35,9 +35,10 @@ struct Gap {
 
 pub fn expand(heads: Vec<Atom>, premises: Vec<Premise>, span: Span) -> Parsed<Vec<Rule>> {
     let mut rules = Vec::new();
-    for body in bodies(premises, span)? {
+    let bodies = bodies(premises, span)?;
+    for (heads, body) in std::iter::repeat_n(heads, bodies.len()).zip(bodies) {
         body.check_gaps(&heads)?;
-        rules.push(Rule { heads: heads.clone(), body: body.items, span });
+        rules.push(Rule { heads, body: body.items, span });
     }
     Ok(rules)
 }
@@ -46,7 +47,12 @@ fn bodies(premises: Vec<Premise>, rule: Span) -> Parsed<Vec<Body>> {
     let mut so_far = vec![Body::default()];
     for premise in premises {
         let endings = match premise {
-            Premise::Item(item) => vec![Body { items: vec![item], gaps: Vec::new() }],
+            Premise::Item(item) => {
+                for (item, body) in std::iter::repeat_n(item, so_far.len()).zip(&mut so_far) {
+                    body.items.push(item);
+                }
+                continue;
+            }
             Premise::Either(alternatives) => choices(alternatives, rule)?,
         };
         check_count(so_far.len() * endings.len(), rule)?;

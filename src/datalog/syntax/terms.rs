@@ -63,7 +63,8 @@ impl Term {
 pub fn term(parser: &mut Parser) -> Parsed<Term> {
     parser.nested(|parser| {
         let start = operators(parser, 0)?;
-        let Some(sign) = parser.accept_any(&["..", "..="]) else { return Ok(start) };
+        let Token::Sign(sign @ (".." | "..=")) = parser.peek() else { return Ok(start) };
+        parser.advance();
         Ok(binary(sign, start, operators(parser, 0)?))
     })
 }
@@ -73,10 +74,13 @@ fn binary(sign: &'static str, left: Term, right: Term) -> Term {
     Term { shape: Shape::Operator(sign), span, written, parts: vec![left, right] }
 }
 
-fn operators(parser: &mut Parser, level: usize) -> Parsed<Term> {
-    let Some(signs) = LEVELS.get(level) else { return cast(parser) };
-    let mut left = operators(parser, level + 1)?;
-    while let Some(sign) = parser.accept_any(signs) {
+/// A term whose operators are of this level or bind more tightly.
+fn operators(parser: &mut Parser, loosest: usize) -> Parsed<Term> {
+    let mut left = cast(parser)?;
+    while let Token::Sign(sign) = parser.peek()
+        && let Some(level) = (loosest..LEVELS.len()).find(|&level| LEVELS[level].contains(&sign))
+    {
+        parser.advance();
         parser.deepen()?;
         left = binary(sign, left, operators(parser, level + 1)?);
     }
@@ -96,11 +100,13 @@ fn cast(parser: &mut Parser) -> Parsed<Term> {
 pub fn primary(parser: &mut Parser) -> Parsed<Term> {
     let start = parser.span();
     // Rust needs `*` and `&` to move between values and references. Here they change nothing.
-    if parser.accept_any(&["*", "&"]).is_some() {
+    if let Token::Sign("*" | "&") = parser.peek() {
+        parser.advance();
         let inner = parser.nested(primary)?;
         return Ok(Term { written: parser.since(start), ..inner });
     }
-    if let Some(sign) = parser.accept_any(&["!", "-"]) {
+    if let Token::Sign(sign @ ("!" | "-")) = parser.peek() {
+        parser.advance();
         let operand = parser.nested(primary)?;
         return Ok(Term::new(Shape::Operator(sign), vec![operand], parser.since(start)));
     }

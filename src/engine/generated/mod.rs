@@ -13,7 +13,7 @@ use super::schema::{Inputs, Outputs, with_schema};
 use crate::facts::Procedure;
 use crate::settings::Settings;
 
-#[allow(clippy::all, unused, non_upper_case_globals, reason = "the code is generated")]
+#[allow(clippy::all, unused, non_upper_case_globals, irrefutable_let_patterns, reason = "the code is generated")]
 mod rules {
     use super::index::{Index, key_hash};
     use super::relation::Relation;

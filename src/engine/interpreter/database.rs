@@ -13,6 +13,7 @@ use super::plan::{Plan, Rows, Step};
 use super::store::{Store, Table};
 use super::strata::{Phase, Slice, Stratum};
 use super::{Rules, Scope};
+use crate::analysis::composite;
 use crate::analysis::value::Value;
 use crate::engine::noise::Question;
 use crate::engine::schema::{Inputs, Outputs};
@@ -34,7 +35,7 @@ const ROUNDS_PER_POINT: usize = 1_000;
 const BASE_ROWS: usize = 1_000_000;
 const ROWS_PER_POINT: usize = 1_000;
 const ITEMS_PER_ROW: u64 = 10;
-const PROGRAM_LIMITS: Limits = Limits { rounds: 2_000_000, rows: 50_000_000, items: 200_000_000, size: 5_000 };
+const PROGRAM_LIMITS: Limits = Limits { rounds: 2_000_000, rows: 50_000_000, items: 50_000_000, size: 5_000 };
 
 /// Where rules that do not converge are stopped.
 #[derive(Clone, Copy)]
@@ -109,6 +110,12 @@ impl Limits {
         })
     }
 
+    /// The same for the sets of a row as the table has it, which a join may have made larger than any that was derived.
+    pub fn overfull(&self, row: &[Cell], pool: &Pool) -> Option<String> {
+        let largest = row.iter().filter_map(|&cell| pool.pooled(cell)).map(composite::largest_set).max()?;
+        (largest > self.longest()).then(|| format!("{} items in a set", self.longest()))
+    }
+
     fn longest(&self) -> usize {
         4 * self.size as usize
     }
@@ -118,7 +125,6 @@ impl Limits {
         match value {
             Value::Expr(term) if term.size() > self.size => Some(format!("{} nodes in a term", self.size)),
             Value::Name(name) if name.len() > longest => Some(format!("{longest} characters in a name")),
-            Value::Set(items) if items.len() > longest => Some(format!("{longest} items in a set")),
             Value::Set(items) => items.iter().find_map(|item| self.outgrown(&item.value)),
             Value::Tuple(items) => items.iter().find_map(|item| self.outgrown(item)),
             Value::Built(_, Some(inner)) => self.outgrown(inner),

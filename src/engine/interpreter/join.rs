@@ -204,8 +204,13 @@ impl<'a> Join<'a> {
             if self.is_recursive {
                 table.changing.push(number);
             }
-            let grown = if self.is_recursive && self.plan.calls_functions { table.row(number) } else { &[] };
-            if let Some(limit) = self.limits.exceeded(number, grown, self.pool) {
+            let limit = if self.is_recursive && self.plan.calls_functions {
+                let outgrown = self.limits.exceeded(number, &row, self.pool);
+                outgrown.or_else(|| self.limits.overfull(table.row(number), self.pool))
+            } else {
+                self.limits.exceeded(number, &[], self.pool)
+            };
+            if let Some(limit) = limit {
                 let (rule, relation) = (self.plan.rule, head.relation);
                 return Break(Box::new(Overrun { rule, relation, verdict: DIVERGE, limit }));
             }

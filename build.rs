@@ -2,6 +2,7 @@
 
 mod build {
     pub mod ascent;
+    pub mod examples;
     pub mod joins;
     pub mod program;
     pub mod questions;
@@ -33,20 +34,11 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use build::rule_set::{RuleFile, RuleSet};
-use build::{ascent, program, questions, settings, symbols as expr};
+use build::{ascent, examples, program, questions, settings, symbols as expr};
 use product::{datalog, facts, hints, limits, prose, syntax};
 use quote::quote;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
-
-/// Example queries, each with the built-in relations that it reads.
-const BENCHMARKED: [(&str, &str); 2] = [
-    ("closure", ""),
-    (
-        "points_to",
-        "relation cmd(Name, Point, Point, Cmd); relation param(Name, i64, Expr); relation leads_to(Name, Name);",
-    ),
-];
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=rules");
@@ -83,21 +75,7 @@ fn generate() -> Outcome<()> {
         code += &format!("mod whole {{\nuse super::*;\n{}}}\n", ascent::program(&rules));
     }
     fs::write(out.join("program_rules.rs"), code)?;
-    for (name, given) in BENCHMARKED {
-        compile_example(name, given, &out)?;
-    }
-    Ok(())
-}
-
-/// For `benches/engines.rs`: the example's rules as an Ascent program, and as text.
-fn compile_example(name: &str, given: &str, out: &Path) -> Outcome<()> {
-    let path = format!("examples/queries/{name}.dl");
-    println!("cargo::rerun-if-changed={path}");
-    let text = format!("{given}\n{}", fs::read_to_string(&path)?);
-    let constant = quote!(pub const TEXT: &str = #text;);
-    let files = [RuleFile { name: path, text }];
-    let program = ascent::program(&RuleSet::read(&files)?);
-    Ok(fs::write(out.join(format!("{name}.rs")), format!("{constant}\n{program}"))?)
+    examples::compile(&out)
 }
 
 /// The rule files of a folder within `rules` in order, and then those of its subfolders.

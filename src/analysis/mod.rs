@@ -73,6 +73,7 @@ pub mod general_lattices;
 pub mod lattices;
 pub mod noise;
 pub mod numeric;
+mod operations;
 mod parts;
 pub mod segments;
 pub mod steps;
@@ -98,6 +99,7 @@ macro_rules! topics {
 topics! {
     "Terms and conditions": terms,
     "The parts of commands and terms": parts,
+    "Terms as operations on values": operations,
     "Names": strings,
     "Commands and effects": steps::functions,
     "Forward states": forward::functions,

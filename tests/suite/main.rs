@@ -19,6 +19,7 @@ mod inputs;
 mod invariants;
 mod jars;
 mod judges;
+mod language;
 mod layers;
 mod literal_equations;
 mod mistakes;

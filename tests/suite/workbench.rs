@@ -1,5 +1,9 @@
 //! `query` and `explain`.
 
+mod expectations;
+mod rule_diff;
+mod shell;
+
 use insta::assert_snapshot;
 
 use crate::support::{Scratch, items, repo};

@@ -41,7 +41,7 @@ struct Difference {
     side: Side,
     /// The part of one side that the other does not imply.
     condition: String,
-    /// An input on which it is false, though the other side holds.
+    /// An input on which it is false or fails, though the other side holds.
     #[serde(skip_serializing_if = "Option::is_none")]
     example: Option<String>,
 }
@@ -82,10 +82,6 @@ impl Outcome {
             for &clause in &clauses {
                 outcome.require(expectation.condition, clause, Side::Unexpected);
             }
-        }
-        // A part may have no value where the whole is false by another, so a difference can hide from each alone.
-        if outcome.differences.is_empty() && outcome.verdict != Verdict::Proved {
-            outcome.require(Expr::all(clauses), expectation.condition, Side::Missing);
         }
         outcome
     }

@@ -1,4 +1,4 @@
-//! Searches for an input on which one condition holds and another does not.
+//! Searches for an input on which one condition holds and another is false or fails.
 //!
 //! Each value is drawn when a condition first needs it, from small numbers and those near the conditions' constants.
 
@@ -35,15 +35,18 @@ struct Input<'a> {
     trial: u32,
     numbers: &'a [i128],
     drawn: Vec<Drawn>,
+    /// Some term had no value for a reason other than a read through null or out of bounds.
+    has_given_up: bool,
 }
 
 pub fn counterexample(holding: Expr, broken: Expr) -> Search {
     let (numbers, mut decided) = (numbers_for([holding, broken]), 0);
     for trial in 0..TRIALS {
         let numbers = if trial < PLAIN_TRIALS { &numbers[..PLAIN_NUMBERS] } else { &numbers };
-        let mut input = Input { trial, numbers, drawn: Vec::new() };
+        let mut input = Input { trial, numbers, drawn: Vec::new(), has_given_up: false };
         match (input.truth(holding), input.truth(broken)) {
             (Some(true), Some(false)) => return Search::Found(input.text()),
+            (Some(true), None) if !input.has_given_up => return Search::Found(input.text()),
             (Some(_), Some(_)) => decided += 1,
             _ => {}
         }
@@ -85,10 +88,10 @@ impl Input<'_> {
             }
             (Op::ForAll(_) | Op::Exists(_), _) => {
                 let quantified = term.quantified()?;
-                let (low, high) = quantified.range?;
+                let Some((low, high)) = quantified.range else { return self.give_up() };
                 let (low, high) = (self.value(low)?.as_int()?, self.value(high)?.as_int()?);
-                if high.checked_sub(low)? > LONGEST_QUANTIFIER {
-                    return None;
+                if high.saturating_sub(low) > LONGEST_QUANTIFIER {
+                    return self.give_up();
                 }
                 let instances = (low..high).map(|index| quantified.body.replace(quantified.variable, Expr::int(index)));
                 self.decide(!quantified.universal, instances)
@@ -100,18 +103,19 @@ impl Input<'_> {
         }
     }
 
+    fn give_up(&mut self) -> Option<Expr> {
+        self.has_given_up = true;
+        None
+    }
+
     /// The parts are in no particular order, so one that is decisive counts even beside one that has no value.
     fn decide(&mut self, decisive: bool, parts: impl Iterator<Item = Expr>) -> Option<Expr> {
         let mut outcome = Some(Expr::bool(!decisive));
         for part in parts {
-            let before = self.drawn.len();
             match self.truth(part) {
                 Some(truth) if truth == decisive => return Some(Expr::bool(decisive)),
                 Some(_) => {}
-                None => {
-                    self.drawn.truncate(before);
-                    outcome = None;
-                }
+                None => outcome = None,
             }
         }
         outcome
@@ -129,7 +133,7 @@ impl Input<'_> {
             }
             (Op::Input(_) | Op::Length | Op::Read(_), _) => self.draw(term, values),
             (Op::Eq, [one, other]) => Some(Expr::bool(one == other || one.equals(*other).is_true())),
-            _ => Some(term.with_args(values)).filter(|value| value.is_constant()),
+            _ => Some(term.with_args(values)).filter(|value| value.is_constant()).or_else(|| self.give_up()),
         }
     }
 
@@ -149,7 +153,7 @@ impl Input<'_> {
                 0 => Expr::null(),
                 object => Expr::raw(Op::Fresh(Sym::new(&object.to_string())), ty, &[]),
             },
-            _ => return None,
+            _ => return self.give_up(),
         };
         let named: Vec<Expr> = operands.iter().map(|&operand| self.name_of(operand)).collect();
         self.drawn.push(Drawn { place, name: Expr::raw(term.op(), term.ty(), &named), value });

@@ -43,7 +43,11 @@ pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status
     let question =
         Question { text: args.query.as_deref(), scope, shown: &args.show, last_only, fact_folders: &args.facts };
     let query = Query::parse(&question, configuration)?;
-    let options = Options { keeps_questions: query.needs_questions(), ..common.options(configuration) };
+    let options = Options {
+        check: query.needs_check(),
+        keeps_questions: query.needs_questions(),
+        ..common.options(configuration)
+    };
     let written: Vec<PathBuf> = match folder {
         Some(folder) => query.names().map(|name| folder.join(file_name(name, args.format))).collect(),
         None => common.output_file().into_iter().map(Path::to_owned).collect(),

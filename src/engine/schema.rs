@@ -32,6 +32,10 @@ macro_rules! with_schema {
                 proving(Point, i64);
                 loop_size(Point, i64);
                 procedure_name(Name);
+                succ_for_queries(Point, Point);
+                cmd_for_queries(Point, Point, Cmd);
+                left_out_for_queries(Point, Point, Cmd);
+                exception_for_queries(Point, Expr, Name);
                 raw_clause(Expr);
                 raw_bound(Expr, Origin, Clauses);
                 tidy_clause(Expr, Origin);
@@ -70,7 +74,7 @@ macro_rules! with_schema {
 pub(super) use with_schema;
 
 /// The inputs that rest on no summary, so that program rules can read them before any procedure is analysed.
-pub const FRONT_END_FACTS: [&str; 12] = [
+pub const FRONT_END_FACTS: [&str; 14] = [
     "entry",
     "param",
     "succ",
@@ -83,7 +87,14 @@ pub const FRONT_END_FACTS: [&str; 12] = [
     "fan_out",
     "in_loop",
     "loop_head",
+    "left_out",
+    "exception",
 ];
+
+/// The inputs that have what inference leaves out.
+pub const WITH_LEFT_OUT: [&str; 3] = ["succ_for_queries", "cmd_for_queries", "left_out_for_queries"];
+/// Those that only queries read.
+pub const FOR_QUERIES: [&str; 4] = [WITH_LEFT_OUT[0], WITH_LEFT_OUT[1], WITH_LEFT_OUT[2], "exception_for_queries"];
 
 fn columns<T: Datum>() -> Vec<Type> {
     if let Type::Tuple(columns) = T::ty() { columns } else { Vec::new() }

@@ -1,11 +1,12 @@
 //! Reads of arrays, fields and observers, and the conditions under which a term can be evaluated.
 
-use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty, elements, has, intrinsics, pointers};
+use super::{Arith, Expr, Member, MemberKind, Op, RESULT, Ty, dynamic, elements, has, intrinsics, pointers};
 use crate::platform::Intrinsic;
 
 impl Expr {
     pub fn length(self) -> Expr {
         match self.view() {
+            _ if self.ty().is_any() => dynamic::length(self),
             (Op::Update, &[array, ..]) => array.length(),
             (Op::Read(member), _) if let Some(length) = member.length => Expr::int(length.into()),
             _ if let Some((pointer, by)) = self.as_moved() => pointer.length().minus(by),
@@ -22,7 +23,7 @@ impl Expr {
         if let Some((pointer, by)) = self.as_moved() {
             return pointer.at(by.plus(index), element);
         }
-        let declared = self.ty().element().filter(|declared| declared.erased() == element.erased());
+        let declared = self.ty().indexed().filter(|declared| declared.erased() == element.erased());
         Expr::raw(Op::Index, declared.unwrap_or(element.erased()), &[self, index])
     }
 
@@ -32,7 +33,7 @@ impl Expr {
 
     pub fn read(member: Member, args: &[Expr]) -> Expr {
         if member.kind == MemberKind::Observer {
-            for observe in [intrinsics::observe, elements::observe, pointers::observe] {
+            for observe in [intrinsics::observe, elements::observe, pointers::observe, dynamic::observe] {
                 if let Some(value) = observe(member, args) {
                     return value;
                 }
@@ -108,7 +109,7 @@ impl Expr {
             (Op::Length | Op::HasClass(_), &[array]) => vec![present(array)],
             (Op::Index | Op::Update, &[array, index, ..]) => {
                 let typed =
-                    if array.ty().element().is_some() { present(array) } else { array.instance_of(self.ty().array()) };
+                    if array.ty().indexed().is_some() { present(array) } else { array.instance_of(self.ty().array()) };
                 vec![typed, Expr::int(0).at_most(index), index.less_than(array.length())]
             }
             (Op::Arith(Arith::Div | Arith::Rem), &[_, divisor]) if self.ty().is_integer() => {

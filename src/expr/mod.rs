@@ -7,6 +7,7 @@
 mod arith;
 mod boolean;
 mod compare;
+mod dynamic;
 pub mod elements;
 mod heap;
 mod intern;
@@ -187,7 +188,7 @@ fn is_visible(op: Op, args: &[Expr]) -> bool {
     match (op, args) {
         (Op::Input(name), _) => &*name != NEWBORN,
         (Op::InstanceOf(ty) | Op::HasClass(ty) | Op::ClassOf(ty), _) => !ty.is_hidden(),
-        (Op::Length | Op::Index, [array, ..]) => array.ty().element().is_some() && is_nameable(array),
+        (Op::Length | Op::Index, [array, ..]) => array.ty().indexed().is_some() && is_nameable(array),
         (Op::Read(member), [object]) if member.overridable => {
             let class = member.class_of(*object);
             class.exposes(member.key) && !class.is_hidden()

@@ -251,7 +251,7 @@ impl Ty {
     }
 
     pub fn may_be_array(self) -> bool {
-        !matches!(self, Ty::Class(_)) || self.has_role(Role::AboveArrays)
+        !matches!(self, Ty::Class(_)) || self.has_role(Role::AboveArrays) || self.is_any()
     }
 
     /// Whether surely no object has both types.

@@ -83,6 +83,7 @@ impl Write {
             ((Op::Read(_), args), Place::Construction) => same_object(args.first()),
             ((Op::Index, [array, _]), _) if matches!(array.ty(), Ty::Seq(_)) => return None,
             ((Op::Index, args), Place::Elements(ty)) if read.ty().erased() == ty => same_object(args.first()),
+            ((Op::Index, [object, _]), Place::Objects) if object.ty().is_any() => same_object(Some(object)),
             ((Op::Index, args), Place::State) if self.target.is_none_or(|target| target.ty().may_be_array()) => {
                 same_object(args.first())
             }

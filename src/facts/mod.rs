@@ -5,6 +5,7 @@ mod command;
 mod inline;
 pub mod intrinsics;
 mod language;
+mod left_out;
 mod loops;
 mod origin;
 pub mod outline;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 pub use command::{Cmd, Command, Place, Write};
 pub use inline::inlined;
 pub use language::Language;
+pub use left_out::LeftOut;
 pub use loops::{Graph, Loops};
 pub use origin::{Kind, Origin, Trace, TraceStep};
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -154,6 +156,8 @@ pub struct Body {
     pub has_finally: bool,
     pub notes: Vec<Note>,
     pub spec: Spec,
+    /// Empty unless a query has asked for it.
+    pub left_out: LeftOut,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -279,6 +283,7 @@ impl Body {
 
     /// Drops what the entry cannot reach and numbers the rest in flow order, from an entry that no edge returns to.
     pub fn finish(&mut self, mut entry: Point) {
+        let first_left_out = self.points.len();
         if self.edges.iter().any(|edge| edge.to == entry) {
             let first = entry;
             entry = self.point(self.line(first));
@@ -291,6 +296,7 @@ impl Body {
         for (new, &old) in order.iter().enumerate() {
             numbers[old as usize] = Some(Point(new as u32));
         }
+        self.renumber_left_out(&numbers, order.len(), first_left_out);
         // Says whether the point is kept.
         let renumber = |point: &mut Point| {
             let Some(new) = numbers[point.index()] else { return false };

@@ -35,6 +35,7 @@ macro_rules! with_front_end_schema {
                 given_number(Name, i64);
                 given_from(Name, Name, bool);
                 call_result(Name, Name, Name);
+                param_annotation(Name, i64, Name);
                 of_runtime(Name);
                 in_package(Name, Name);
                 constructor(Name);

@@ -78,7 +78,7 @@ impl Question {
             Question::Values => {
                 &["marked", "given", "given_object", "given_array", "given_number", "given_from", "call_result"]
             }
-            Question::Dispatch => &["of_runtime", "in_package", "constructor", "looked_up"],
+            Question::Dispatch => &["of_runtime", "in_package", "constructor", "param_annotation", "looked_up"],
             Question::Initialisers => &[],
             Question::Binding => &["receiver_type", "receiver_class"],
             Question::Effects => &[

@@ -45,6 +45,8 @@ pub struct Request {
     pub only: Vec<String>,
     /// For `check`: code that can only throw is kept too, and what only a printed contract needs is left out.
     pub keep_doomed: bool,
+    /// For queries: each body of the input has what inference leaves out beside it.
+    pub with_left_out: bool,
     /// What clang is given for C.
     pub compiler_options: Vec<String>,
     /// For `alarms`, whose facts of C differ.

@@ -18,6 +18,8 @@ pub enum Subject {
 #[derive(Default, Clone)]
 pub struct Usage {
     types: FxHashMap<Subject, Ty>,
+    /// The type of all that is undeclared, in a dynamic language. A guess could hide that two names are one object.
+    dynamic: Option<Ty>,
     /// Whether the last pass learnt anything.
     pub learnt: bool,
 }
@@ -48,9 +50,14 @@ fn with_default(ty: Ty) -> Ty {
 }
 
 impl Usage {
+    /// Guesses nothing if one of the declared types is `any`.
+    pub fn beside(mut declared: impl Iterator<Item = Ty>) -> Usage {
+        Usage { dynamic: declared.find(|ty| ty.is_any()), ..Usage::default() }
+    }
+
     /// The subject's type: `int` where no use says otherwise.
     pub fn type_of(&self, subject: Subject) -> Ty {
-        with_default(self.types.get(&subject).copied().unwrap_or(Ty::Void))
+        self.dynamic.unwrap_or_else(|| with_default(self.types.get(&subject).copied().unwrap_or(Ty::Void)))
     }
 
     pub fn forget_variables(&mut self) {

@@ -14,7 +14,11 @@ pub fn relations(rules: &Rules, scope: Scope) -> String {
             relation.lifted_from.is_none() && (scope == Scope::Procedure || relation.scope == scope)
         };
         let mut entries = String::new();
-        for relation in rules.relations.iter().filter(|relation| relation.file == index).filter(is_listed) {
+        for (number, relation) in rules.relations.iter().enumerate() {
+            let is_hidden = rules.relation(relation.scope, relation.name).is_some_and(|seen| seen != number);
+            if relation.file != index || !is_listed(&relation) || is_hidden {
+                continue;
+            }
             let keyword = if relation.lattice { "lattice" } else { "relation" };
             entries += &format!("  {keyword} {}({})\n", relation.name, listed(&relation.columns, ", "));
             if !relation.doc.is_empty() {

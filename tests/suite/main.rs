@@ -9,6 +9,7 @@ mod c_cases;
 mod check;
 mod class_paths;
 mod collections;
+mod complete_facts;
 mod config;
 mod contracts;
 mod diff;

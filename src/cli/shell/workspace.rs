@@ -15,6 +15,7 @@ use crate::front::{Program, Request, select};
 use crate::infer::{Inference, Options};
 use crate::report::short_name;
 use crate::syntax::source::Source;
+use crate::warnings::warn;
 use crate::workbench::query::{Query, Question};
 use crate::workbench::table::Table;
 
@@ -48,7 +49,7 @@ impl Loaded {
         let configuration = common.configuration()?;
         let options = Options { keeps_questions: true, ..common.options(&configuration) };
         let questions = question::Question::ALL.into();
-        let request = Request { with_outline: true, questions, ..common.request(&[input.to_owned()]) };
+        let request = Request { with_outline: true, with_left_out: true, questions, ..common.request(&[input.to_owned()]) };
         Ok(Loaded { program: session::load(&request, &options)?, configuration, options })
     }
 }
@@ -94,6 +95,9 @@ impl<'a> Workspace<'a> {
         let question =
             Question { text: text.as_deref(), scope, shown, last_only: false, fact_folders: self.fact_folders };
         let query = Query::parse_rules(&question, &self.loaded.configuration)?;
+        if query.needs_check() {
+            warn("the relations of `check` have no rows in the shell; ask with `presuppose query`".to_owned());
+        }
         let procedures = query.procedures(inference).len();
         if options.derivation {
             return inspect::with_progress(procedures, |advance| query.explain(inference, advance));

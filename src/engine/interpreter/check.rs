@@ -56,13 +56,15 @@ pub fn program(files: &[&RuleFile], includes: &[Vec<usize>]) -> Result<Program, 
     let overlaid = |below: &View, above: &View| below.iter().chain(above).map(|(&name, &at)| (name, at)).collect();
     let built_in: [View; 2] = [overlaid(of_program, of_procedures), overlaid(&lifted, of_program)];
 
-    let (mut rules, mut views) = (Vec::new(), built_in.clone());
+    let for_queries = views_of_queries(&built_in, &files[..base], &mut relations);
+
+    let (mut rules, mut views) = (Vec::new(), for_queries.clone());
     for (index, &&RuleFile { scope, syntax: ref file, .. }) in files.iter().enumerate() {
         if index >= base {
-            views.clone_from(&built_in);
+            views.clone_from(&for_queries);
             of_query.declare_next(&mut relations, &mut views[scope as usize], &vocabulary)?;
         }
-        let view = &views[scope as usize];
+        let view = if index < base { &built_in[scope as usize] } else { &views[scope as usize] };
         for rule in &file.rules {
             let checked = Checker::new(&relations, view, Some(&vocabulary)).rule(rule, index, scope);
             rules.push(checked.map_err(|fault| Problem { file: index, fault })?);
@@ -70,4 +72,27 @@ pub fn program(files: &[&RuleFile], includes: &[Vec<usize>]) -> Result<Program, 
     }
     let fillable = of_query.fillable;
     Ok(Program { relations, rules, interface, program_interface, current, has_later_questions, fillable, views })
+}
+
+/// A query knows `cmd_for_queries` as `cmd`, and so on. Where the rules derive a relation by that name, it gets theirs.
+fn views_of_queries(built_in: &[View; 2], files: &[&RuleFile], relations: &mut [Relation]) -> [View; 2] {
+    let mut views = built_in.clone();
+    for full_name in schema::FOR_QUERIES {
+        let name = full_name.trim_end_matches("_for_queries");
+        let mut heads = files.iter().flat_map(|file| &file.syntax.rules).flat_map(|rule| &rule.heads);
+        if heads.any(|head| &*head.relation == name) {
+            continue;
+        }
+        for view in &mut views {
+            let Some(complete) = view.remove(full_name) else { continue };
+            relations[complete].name = name;
+            if let Some(hidden) =
+                view.insert(name, complete).filter(|&at| relations[at].columns == relations[complete].columns)
+            {
+                let Relation { ref doc, file, span, .. } = relations[hidden];
+                relations[complete] = Relation { doc: doc.clone(), file, span, ..relations[complete].clone() };
+            }
+        }
+    }
+    views
 }

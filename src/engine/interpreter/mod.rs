@@ -158,6 +158,12 @@ impl Rules {
         find_in(&self.program_interface, &self.relations, name)
     }
 
+    /// Whether the slice reads what inference leaves out.
+    pub fn reads_left_out(&self, slice: &Slice) -> bool {
+        let mut inputs = super::schema::interface().into_iter().zip(&self.interface);
+        inputs.any(|((name, _), &relation)| super::schema::WITH_LEFT_OUT.contains(&name) && slice.needs(relation))
+    }
+
     /// Every rule of the procedures, and the program rules that they or the tool read.
     pub fn slice_for_inference(&self) -> Slice {
         let of_procedures =

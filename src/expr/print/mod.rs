@@ -149,7 +149,7 @@ impl Printer<'_> {
             }
             (Op::Length, &[array]) => atom(self.term(array).at(level::ATOM) + ".length"),
             (Op::Index, &[array, index]) => {
-                let typed = array.ty().element() == Some(term.ty());
+                let typed = array.ty().indexed() == Some(term.ty());
                 let array = if typed { self.term(array) } else { self.cast(term.ty().array(), array) };
                 atom(format!("{}[{}]", array.at(level::ATOM), self.text(index)))
             }

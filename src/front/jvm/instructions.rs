@@ -2,6 +2,7 @@
 
 use noak::reader::attributes::RawInstruction;
 
+use super::idioms;
 use super::pool::{Pool, Read, damage, value_type};
 use crate::expr::{Arith, Sym};
 use crate::front::managed::code::*;
@@ -18,7 +19,7 @@ const WIDE: u8 = 196;
 /// What a bootstrap method makes.
 #[derive(Clone, Copy)]
 pub struct Bootstrap {
-    pub generator: Generator,
+    pub class: Sym,
     pub lambda: Option<LambdaCode>,
 }
 
@@ -57,10 +58,14 @@ impl<'input> Decoder<'_, 'input> {
             R::InvokeDynamic { index } => {
                 let site = self.pool.raw.get(index)?;
                 let bootstrap = self.bootstraps.get(usize::from(site.bootstrap_method_attr));
-                let &Bootstrap { generator, lambda } =
-                    bootstrap.ok_or_else(|| damage("a bootstrap method is missing"))?;
+                let &Bootstrap { class, lambda } = bootstrap.ok_or_else(|| damage("a bootstrap method is missing"))?;
                 let selector = self.pool.selector(site.name_and_type)?;
-                I::InvokeGenerated(Box::new(Generated { generator, selector, lambda }))
+                I::InvokeGenerated(Box::new(Generated {
+                    generator: idioms::generator(&class),
+                    class,
+                    selector,
+                    lambda,
+                }))
             }
             R::New { index } => I::New(class(index)?),
             R::ANewArray { index } => {

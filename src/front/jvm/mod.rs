@@ -8,6 +8,7 @@ mod image;
 mod instructions;
 mod library;
 mod manifest;
+mod parameters;
 mod pool;
 mod reader;
 mod source_map;

@@ -1,13 +1,13 @@
-//! Reads a class file. Only this module, `pool` and `instructions` know `noak`.
+//! Reads a class file. Only this module, `pool`, `instructions` and `parameters` know `noak`.
 
 use noak::reader::attributes::{self, AttributeContent};
 use noak::reader::cpool::{self, Index, Item};
 use noak::reader::{Attribute, Class};
 
-use super::idioms;
 use super::instructions::{Bootstrap, Decoder};
 use super::pool::{Damage, Pool, Read, damage};
 use super::source_map::SourceMap;
+use super::{idioms, parameters};
 use crate::expr::Sym;
 use crate::front::managed::code::*;
 
@@ -102,6 +102,20 @@ impl<'input> Reader<'_, 'input> {
         Ok(marks)
     }
 
+    /// The same for the parameters of the method that is added next.
+    fn param_marks(&self, attribute: &Attribute<'input>, file: &ClassFile, info: MethodInfo) -> Read<Vec<ParamMark>> {
+        let Some(content) = self.content(attribute, &parameters::ATTRIBUTES)? else { return Ok(Vec::new()) };
+        let mut marks = Vec::new();
+        for (position, annotation) in parameters::annotations(content, file, info)? {
+            marks.push(ParamMark {
+                method: file.code.len(),
+                position,
+                class: Sym::new(&self.annotation_class(annotation)?),
+            });
+        }
+        Ok(marks)
+    }
+
     fn class_attribute(&mut self, attribute: &Attribute<'input>, file: &mut ClassFile) -> Read<()> {
         let pool = &self.pool;
         match self.content(attribute, &CLASS_ATTRIBUTES)? {
@@ -128,7 +142,7 @@ impl<'input> Reader<'_, 'input> {
                     let indexes = method.arguments().iter().flatten();
                     let arguments: Vec<_> = indexes.map_while(|index| pool.raw.get(index).ok()).take(3).collect();
                     let lambda = lambda_code(pool, &arguments);
-                    self.bootstraps.push(Bootstrap { generator: idioms::generator(&class), lambda });
+                    self.bootstraps.push(Bootstrap { class, lambda });
                 }
             }
             Some(AttributeContent::PermittedSubclasses(table)) => {
@@ -192,11 +206,16 @@ impl<'input> Reader<'_, 'input> {
             }
         }
         let is_stub = idioms::is_stub(&code.instructions);
-        file.info.methods.push(MethodInfo {
+        let info = MethodInfo {
             name: pool.text(method.name())?,
             signature: pool.signature(method.descriptor())?,
             flags: method.access_flags().bits() | if is_stub { flag::NATIVE } else { 0 },
-        });
+        };
+        for attribute in method.attributes().iter().flatten() {
+            let marks = self.param_marks(&attribute, file, info).unwrap_or_default();
+            file.param_marks.extend(marks);
+        }
+        file.info.methods.push(info);
         file.code.push((!code.instructions.is_empty() && !is_stub).then_some(code));
         Ok(())
     }

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use code::{ClassFile, ClassInfo, Method, flag};
 use hierarchy::{Hierarchy, LoadedClasses, Types};
 use link::Linker;
+use lower::Mode;
 use models::Drafts;
 use platform::ManagedPlatform;
 use rustc_hash::FxHashMap;
@@ -47,7 +48,7 @@ pub struct Classes {
     inputs: Vec<Arc<ClassFile>>,
     /// In a closed world, those and the classes of the class path.
     closed: Vec<Arc<ClassFile>>,
-    keep_doomed: bool,
+    mode: Mode,
 }
 
 fn by_name(classes: Vec<ClassFile>, diagnostics: &mut Diagnostics) -> FxHashMap<Sym, Arc<ClassFile>> {
@@ -100,7 +101,8 @@ impl Classes {
         }
         let types = Types::new(LoadedClasses::new(given, platform, rules, request.settings), drafts.traits());
         let linker = Linker::new(Hierarchy::new(types), &drafts, &inputs, request.keep_doomed)?;
-        Ok(Classes { linker, inputs, closed: Vec::new(), keep_doomed: request.keep_doomed })
+        let mode = Mode { keep_doomed: request.keep_doomed, with_left_out: request.with_left_out };
+        Ok(Classes { linker, inputs, closed: Vec::new(), mode })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -158,7 +160,7 @@ impl Classes {
 
     /// The input methods whose keys are `wanted`, in order, then every library procedure that they reach.
     pub fn lower(self, wanted: &(dyn Fn(Sym) -> bool + Sync), diagnostics: &mut Diagnostics) -> Vec<Procedure> {
-        let lowerer = procedures::Lowerer::new(&self.linker, self.keep_doomed);
+        let lowerer = procedures::Lowerer::new(&self.linker, self.mode);
         let procedures = lowerer.lower_all(&self.inputs, &self.closed, wanted);
         let classes = &self.linker.hierarchy.classes;
         diagnostics.damage.extend(classes.take_damage());

@@ -9,7 +9,7 @@ use super::link::Linker;
 use super::link::calls::Callee;
 use super::link::copies::Gain;
 use super::link::purpose::Purpose;
-use super::lower::{self, LoweredMethod};
+use super::lower::{self, LoweredMethod, Mode};
 use super::platform::Lookup;
 use super::views;
 use crate::cache::Cache;
@@ -21,7 +21,8 @@ use crate::settings::BOUND_NOTE;
 
 pub struct Lowerer<'a> {
     linker: &'a Linker,
-    keep_doomed: bool,
+    /// That of the input's methods.
+    mode: Mode,
     views: Cache<Ty, Option<Arc<[View]>>>,
 }
 
@@ -44,8 +45,8 @@ impl Job {
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(linker: &'a Linker, keep_doomed: bool) -> Self {
-        Lowerer { linker, keep_doomed, views: Cache::default() }
+    pub fn new(linker: &'a Linker, mode: Mode) -> Self {
+        Lowerer { linker, mode, views: Cache::default() }
     }
 
     /// `closed` has the classes of a closed world, to whose methods the program rules may bind further calls.
@@ -93,9 +94,9 @@ impl<'a> Lowerer<'a> {
             Callee::Unknown => return None,
         };
         let LoweredMethod { mut procedure, targets } =
-            lower::lower(self.linker, method, purpose, self.keep_doomed && !is_library)?;
+            lower::lower(self.linker, method, purpose, if is_library { Mode::default() } else { self.mode })?;
         procedure.header.library = is_library;
-        if !self.keep_doomed {
+        if !self.mode.keep_doomed {
             let views_of = |ty: Ty| self.views.get(ty, || views::of(self.linker, ty));
             procedure.views = procedure.header.viewed_types().into_iter().filter_map(views_of).collect();
         }
@@ -130,7 +131,7 @@ impl<'a> Lowerer<'a> {
     /// What a public method demands of an object of its own class is part of its contract, unless it is overridden.
     fn copy_for_own_class(&self, method: &Method, procedure: &mut Procedure) -> Option<Job> {
         let is_open = procedure.header.public && !procedure.header.is_constructor();
-        if self.keep_doomed || !is_open || method.class.info.is(flag::ABSTRACT | flag::INTERFACE) {
+        if self.mode.keep_doomed || !is_open || method.class.info.is(flag::ABSTRACT | flag::INTERFACE) {
             return None;
         }
         match self.linker.copies.gain(method, method.owner(), method.owner()) {

@@ -6,7 +6,7 @@ use super::code::*;
 use super::link::Linker;
 use super::link::calls::Callee;
 use super::link::purpose::Purpose;
-use super::lower::{self, LoweredMethod};
+use super::lower::{self, LoweredMethod, Mode};
 use super::platform::Home;
 use crate::expr::{Expr, Member, MemberInfo, MemberKind, Op, RECEIVER, Sym, Ty, VIEW, has};
 use crate::facts::summary::is_result;
@@ -119,7 +119,7 @@ impl Evaluator<'_> {
             if !is_short(self.linker, method) || !has_code(self.linker, method.owner()) {
                 return None;
             }
-            lower::lower(self.linker, method, purpose, false)
+            lower::lower(self.linker, method, purpose, Mode::default())
         };
         let lowered = match callee {
             Callee::Model(model) => LoweredMethod { procedure: model.procedure.clone(), targets: Vec::new() },

@@ -93,7 +93,8 @@ fn build(folder: &Path, tables: &[Table]) -> Result<Vec<Procedure>> {
 fn field_types(drafts: &[Draft], signatures: &Signatures) -> Usage {
     /// A field's type may follow from that of another, which a later procedure shows.
     const PASSES: usize = 3;
-    let mut fields = Usage::default();
+    let variables = drafts.iter().flat_map(|draft| draft.scope.variables.values());
+    let mut fields = Usage::beside(variables.map(|variable| variable.ty()));
     for draft in std::iter::repeat_n(drafts, PASSES).flatten() {
         draft.note(&mut fields, signatures);
         fields.forget_variables();

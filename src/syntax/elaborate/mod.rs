@@ -70,7 +70,10 @@ pub fn describe(ty: Ty) -> String {
 /// The value as one of the type, if it can be one.
 pub fn coerce(value: Expr, ty: Ty, span: Span) -> Parsed<Expr> {
     let found = value.ty();
+    let is_scalar = |ty: Ty| ty.is_integer() || ty.is_float() || ty == Ty::Bool;
     match ty {
+        _ if found.is_any() && is_scalar(ty) => coerce(value.unboxed(ty), ty, span),
+        _ if ty.is_any() && is_scalar(found) => Ok(value.boxed(ty)),
         _ if ty.is_integer() && found.is_integer() => {
             Ok(if ty.promoted().holds(value.range()) { value } else { value.convert(ty) })
         }
@@ -233,7 +236,7 @@ impl<'a, N: Names> Elaborator<'a, N> {
     /// An array that is asserted to be there, and the type of its elements.
     fn array(&mut self, ast: &Ast) -> Parsed<(Expr, Ty)> {
         let Typed { term: array, written } = self.typed(ast)?;
-        let Some(element) = written.and_then(Ty::element) else {
+        let Some(element) = written.and_then(Ty::indexed) else {
             return Err(ast.span.fault(format!("expected an array, found {}", describe(array.ty()))));
         };
         if array.ty().is_reference() {
@@ -262,7 +265,7 @@ impl<'a, N: Names> Elaborator<'a, N> {
         }
         let is_length = match &*name {
             "count" => is_array,
-            "length" => is_array || target.ty() == Ty::Object,
+            "length" => is_array || target.ty() == Ty::Object || target.ty().is_any(),
             _ => false,
         };
         if args.is_none() && is_length {

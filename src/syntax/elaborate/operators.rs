@@ -19,7 +19,15 @@ const ON_BITS: [(&str, Arith); 6] = [
 
 impl<N: Names> Elaborator<'_, N> {
     fn number(&mut self, ast: &Ast) -> Parsed<Typed> {
+        self.number_as(ast, Ty::Int)
+    }
+
+    /// A value of the type `any` is read as one of the given type.
+    fn number_as(&mut self, ast: &Ast, dynamic: Ty) -> Parsed<Typed> {
         let typed = self.typed(ast)?;
+        if typed.term.ty().is_any() {
+            return Ok(Typed::plain(typed.term.unboxed(dynamic)));
+        }
         if !typed.term.ty().is_float() && !typed.term.ty().is_real() {
             coerce(typed.term, Ty::Int, ast.span)?;
         }
@@ -47,6 +55,10 @@ impl<N: Names> Elaborator<'_, N> {
         }
         let one = self.typed(left)?;
         let ty = one.term.ty();
+        if ty.is_any() {
+            let other = self.typed(right)?;
+            return self.on_dynamic(sign, [one, other], [left.span, right.span]);
+        }
         if ty.struct_name().is_some() {
             return Err(left.span.fault(format!("`{sign}` does not apply to a struct; apply it to the fields")));
         }
@@ -57,12 +69,26 @@ impl<N: Names> Elaborator<'_, N> {
             };
             return Ok(Typed::plain(term));
         }
-        let other = self.number(right)?;
+        let other = if ty.is_float() { self.number_as(right, ty)? } else { self.number(right)? };
         if ty.is_real() || other.term.ty().is_real() {
             let operands = [coerce(one.term, Ty::real(), left.span)?, coerce(other.term, Ty::real(), right.span)?];
             return self.on_reals(sign, operands, right.span).map(Typed::plain);
         }
         self.on_numbers(sign, [one, other], [left.span, right.span])
+    }
+
+    /// The left side has the type `any`. It is compared with a reference as it is, and else read as the right side is.
+    fn on_dynamic(&mut self, sign: &'static str, [one, other]: [Typed; 2], spans: [Span; 2]) -> Parsed<Typed> {
+        let ty = other.term.ty();
+        if ty == Ty::Bool || ty.is_reference() && ["==", "!="].contains(&sign) {
+            let left = if ty == Ty::Bool { one.term.unboxed(ty) } else { one.term };
+            let term = on_others(sign, left, coerce(other.term, left.ty(), spans[1])?);
+            return term
+                .map(Typed::plain)
+                .ok_or_else(|| spans[1].fault(format!("`{sign}` needs numbers, but this is `bool`")));
+        }
+        let other = if ty.is_reference() { Typed::plain(coerce(other.term, Ty::Int, spans[1])?) } else { other };
+        self.on_numbers(sign, [Typed::plain(one.term.unboxed(other.term.ty())), other], spans)
     }
 
     /// The right side is evaluated only where the left one leaves the result open.

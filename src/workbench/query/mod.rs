@@ -42,6 +42,8 @@ pub struct Query {
     wanted: Vec<Wanted>,
     given: Given,
     memo: Option<Arc<Memo>>,
+    /// It asks for all that inference derives.
+    is_of_everything: bool,
 }
 
 /// What the text of a query is.
@@ -135,7 +137,8 @@ impl Query {
         }
         let (slice, given) =
             (Slice::of(&rules, wanted.iter().map(|asked| asked.relation)), Given::read(&rules, question.fact_folders)?);
-        Ok(Query { rules, slice, wanted, given, memo: None })
+        let is_of_everything = question.text.is_none() && question.shown.is_empty();
+        Ok(Query { rules, slice, wanted, given, memo: None, is_of_everything })
     }
 
     /// Has it take from the memo what earlier queries have derived.
@@ -179,6 +182,12 @@ impl Query {
         QUESTIONS.iter().chain(&["final_clauses"]).any(|name| self.needs_of_procedures(name))
     }
 
+    /// Whether it names relations of `check`, and so sees the program as `check` does.
+    pub fn needs_check(&self) -> bool {
+        let reads_facts = ["caught", "note"].iter().any(|name| self.needs_of_procedures(name));
+        !self.is_of_everything && (self.needs_of_procedures("check_entry") || reads_facts && !self.needs_questions())
+    }
+
     /// Whether the procedures must be analysed first. Which analyses are `enabled` depends on the callees' clauses.
     pub fn needs_results(&self) -> bool {
         ["summary", "enabled"].iter().any(|name| self.needs_of_procedures(name))
@@ -201,6 +210,8 @@ impl Query {
             questions: question::Question::ALL.into_iter().filter(needs_facts).collect(),
             outline_only: !needs_bodies && !self.needs_results(),
             claimed: self.given.paths(),
+            with_left_out: self.rules.reads_left_out(&self.slice),
+            keep_doomed: self.needs_check(),
             ..request
         }
     }

@@ -31,6 +31,7 @@ public class Ways {
     static class Leaky implements Taker { public void take(String s) { yesOverride(s); } }
     static class Request { String name; }
     static String secret() { return null; }
+    void yesConcatenation(int n) { sink(\"a\" + n + secret()); }
     static Request request() { return null; }
     static void sink(Object o) { }
     static void fill(StringBuilder b, String s) { b.append(s); }

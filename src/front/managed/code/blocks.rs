@@ -14,6 +14,7 @@ use crate::order::Order;
 const NO_BLOCK: u32 = u32::MAX;
 
 /// Positions here are indexes of instructions.
+#[derive(Clone)]
 pub struct Handler {
     pub covers: Range<u32>,
     pub target: u32,

@@ -16,6 +16,7 @@ pub struct ClassFile {
     pub is_annotated: bool,
     /// All its annotations, as `Code::marks` has them.
     pub marks: Vec<Sym>,
+    pub param_marks: Vec<ParamMark>,
     /// For a local or anonymous class: the class whose code has it.
     pub enclosing: Option<Sym>,
     /// The class that lists all those which share its private members, if that is another.
@@ -24,6 +25,14 @@ pub struct ClassFile {
     pub switch_tables: Vec<SwitchTable>,
     /// By method. Empty for a class that is known from contracts alone.
     pub code: Vec<Option<Code>>,
+}
+
+/// An annotation of a parameter.
+pub struct ParamMark {
+    pub method: usize,
+    /// Among the parameters of the signature.
+    pub position: usize,
+    pub class: Sym,
 }
 
 /// A static array that a compiler has made, from the ordinals of an enum to the keys of a switch.

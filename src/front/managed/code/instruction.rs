@@ -111,6 +111,8 @@ impl Sort {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Generated {
     pub generator: Generator,
+    /// That of the generator.
+    pub class: Sym,
     /// For a lambda, the name is that of the method which it implements, and the signature goes from what it captures
     /// to its interface.
     pub selector: Selector,

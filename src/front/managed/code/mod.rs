@@ -7,7 +7,7 @@ mod instruction;
 pub mod sources;
 
 pub use blocks::Handler;
-pub use class::{ClassFile, Code, Local, Method, MethodId, SwitchTable};
+pub use class::{ClassFile, Code, Local, Method, MethodId, ParamMark, SwitchTable};
 pub use instruction::*;
 
 pub use crate::classes::*;

@@ -106,5 +106,10 @@ fn add_class(outline: &mut Outline, hierarchy: &Hierarchy, class: &Arc<ClassFile
         let key = rows::add_method(outline, &method);
         outline.named.push((key, &key[..key.len() - method.info().signature.descriptor().len()]));
     }
+    for mark in &class.param_marks {
+        let method = Method { class: Arc::clone(class), index: mark.method };
+        let position = mark.position + usize::from(!method.is(flag::STATIC));
+        outline.param_annotation.push((method.key().as_str(), position as i64, mark.class.as_str()));
+    }
     rows::add_fields(outline, &class.info);
 }

@@ -19,6 +19,7 @@ pub enum Failure {
 
 pub type Lowered<T> = Result<T, Failure>;
 
+#[derive(Clone)]
 pub struct Context<'a> {
     pub linker: &'a Linker,
     pub hierarchy: &'a Hierarchy,
@@ -33,6 +34,10 @@ pub struct Context<'a> {
     pub is_setting_up: bool,
     /// For `check`: blocks that can only throw are lowered too, for the sake of the mistakes in them.
     pub keep_doomed: bool,
+    /// For queries: what inference leaves out is kept beside the body.
+    pub with_left_out: bool,
+    /// That is being lowered now.
+    pub is_aside: bool,
     /// The class of the method, or the one that this copy of it is for.
     pub on_behalf_of: Sym,
     /// In a copy that ends well by throwing: the handlers around its call.
@@ -50,7 +55,7 @@ impl Context<'_> {
 
     /// Whether jumping there amounts to throwing out of the method.
     pub fn is_doomed(&self, instruction: u32) -> bool {
-        !self.keep_doomed && !self.ends_by_throwing() && self.blocks.is_doomed(instruction)
+        !self.keep_doomed && !self.is_aside && !self.ends_by_throwing() && self.blocks.is_doomed(instruction)
     }
 
     pub fn block_at(&self, instruction: u32) -> Lowered<usize> {

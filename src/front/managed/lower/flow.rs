@@ -18,6 +18,7 @@ impl Lowering<'_> {
             return self.joins.send(&mut self.machine.out, edge, block);
         }
         let end = self.machine.out.then(edge.from, edge.command);
+        self.set_jump_aside(end, Command::Skip, &edge.frame, instruction);
         self.assert_avoids(end, Expr::bool(false), block);
         Ok(())
     }
@@ -37,6 +38,9 @@ impl Lowering<'_> {
     pub fn jump_if(&mut self, condition: Expr, instruction: u32) -> Lowered<()> {
         let Some(from) = self.machine.out.at else { return Ok(()) };
         if self.becomes_assertion(instruction) {
+            let frame = std::mem::take(&mut self.machine.frame);
+            self.set_jump_aside(from, Command::Assume(condition), &frame, instruction);
+            self.machine.frame = frame;
             self.assert_avoids(from, condition.negated(), self.context.block_at(instruction)?);
         } else {
             let frame = self.machine.frame.clone();

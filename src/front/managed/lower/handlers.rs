@@ -28,9 +28,10 @@ impl<'a> Handlers<'a> {
 
     /// Whether a run that enters the handler can still end well.
     pub fn recovers(&self, handler: &Handler) -> bool {
-        let Context { blocks, keep_doomed, .. } = self.context;
+        let Context { blocks, keep_doomed, is_aside, .. } = self.context;
         let Some(block) = blocks.at(handler.target) else { return handler.target == OUTSIDE };
-        self.context.ends_by_throwing() || *keep_doomed && handler.catches.is_some() || !blocks.blocks[block].doomed
+        let follows_all = *is_aside || self.context.ends_by_throwing();
+        follows_all || *keep_doomed && handler.catches.is_some() || !blocks.blocks[block].doomed
     }
 
     pub fn recovering(&self) -> impl Iterator<Item = &'a Handler> {

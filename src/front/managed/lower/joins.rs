@@ -3,7 +3,7 @@
 use super::context::{Context, Failure, Lowered};
 use super::frame::{Frame, Value};
 use super::output::Output;
-use crate::expr::{Expr, Ty};
+use crate::expr::{Expr, Sym, Ty};
 use crate::facts::{Command, Point, Write};
 use crate::front::managed::code::Sort;
 
@@ -12,6 +12,17 @@ pub struct OpenEdge {
     pub from: Point,
     pub command: Command,
     pub frame: Frame,
+}
+
+/// An edge into code that can only throw.
+pub struct WayAside {
+    pub edge: OpenEdge,
+    pub target: AsideTarget,
+}
+
+pub enum AsideTarget {
+    Instruction(u32),
+    Handler { instruction: u32, catches: Option<Sym> },
 }
 
 /// Where edges meet.

@@ -5,7 +5,8 @@ use super::context::{Context, Failure, Lowered};
 use super::frame::Value;
 use super::lowering::Lowering;
 use crate::expr::Ty;
-use crate::facts::{Kind, Write};
+use crate::facts::callee::CalleeKind;
+use crate::facts::{Command, Kind, Write};
 use crate::front::managed::code::*;
 use crate::front::managed::link::purpose::Lambda;
 
@@ -63,6 +64,7 @@ impl Lowering<'_> {
             }
             self.machine.clobber(Write::ANYTHING);
         }
+        let operands = args.iter().map(|arg| arg.term).collect();
         let role = match call.lambda {
             Some(code) if is_lambda => {
                 Some(self.closures.add(&mut self.machine, Lambda { site: call.selector, code }, args))
@@ -70,6 +72,10 @@ impl Lowering<'_> {
             _ => None,
         };
         self.machine.push_unknown(result, is_lambda || joins);
+        if result != Ty::Void {
+            let callee = || CalleeKind::Unknown(&format!("{}.{}", call.class, call.selector)).key();
+            self.show_operands(|variable| Command::Call { result: Some(variable), callee: callee(), args: operands });
+        }
         if role.is_some() && result.is_reference() {
             self.machine.refine_top(|top| top.role = role);
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::closures::Closures;
 use super::context::Context;
 use super::handlers::Handlers;
-use super::joins::Joins;
+use super::joins::{Joins, WayAside};
 use super::machine::Machine;
 use crate::expr::Expr;
 use crate::front::managed::link::calls::Target;
@@ -17,6 +17,7 @@ pub struct Lowering<'a> {
     pub closures: Closures,
     /// What the commands so far call.
     pub targets: Vec<Arc<Target>>,
+    pub ways_aside: Vec<WayAside>,
     /// Set where the last call of a model has given one.
     pub ordinal: Option<Ordinal>,
 }
@@ -31,7 +32,15 @@ pub struct Ordinal {
 impl<'a> Lowering<'a> {
     pub fn new(context: &'a Context<'a>, inputs: &[Expr]) -> Self {
         let (machine, joins) = (Machine::new(context, inputs), Joins::new(context));
-        Lowering { context, machine, joins, closures: Closures::default(), targets: Vec::new(), ordinal: None }
+        Lowering {
+            context,
+            machine,
+            joins,
+            closures: Closures::default(),
+            targets: Vec::new(),
+            ways_aside: Vec::new(),
+            ordinal: None,
+        }
     }
 
     /// That of the instruction that is being lowered.

@@ -22,6 +22,11 @@ impl<'a> Machine<'a> {
         Machine { context, out: Output::new(context, inputs), frame: Frame::default(), filling: Filling::default() }
     }
 
+    /// Keeps the body and its variables.
+    pub fn go_on_in(&mut self, context: &'a Context<'a>) {
+        (self.context, self.out.context) = (context, context);
+    }
+
     pub fn pop_any(&mut self) -> Lowered<Value> {
         let value = self.frame.stack.pop().ok_or(UNDERFLOW)?;
         self.filling.finish(&mut self.out, |array| array == value.term);

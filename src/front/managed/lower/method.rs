@@ -29,8 +29,17 @@ pub struct LoweredMethod {
     pub targets: Vec<Arc<Target>>,
 }
 
+/// How much of the code that can only throw is wanted.
+#[derive(Clone, Copy, Default)]
+pub struct Mode {
+    /// As in `Context`.
+    pub keep_doomed: bool,
+    pub with_left_out: bool,
+}
+
 /// `None` for a method with no code.
-pub fn lower(linker: &Linker, method: &Method, purpose: &Purpose, keep_doomed: bool) -> Option<LoweredMethod> {
+pub fn lower(linker: &Linker, method: &Method, purpose: &Purpose, mode: Mode) -> Option<LoweredMethod> {
+    let Mode { keep_doomed, with_left_out } = mode;
     let (code, hierarchy, info) = (method.code()?, &*linker.hierarchy, method.info());
     let context = Context {
         linker,
@@ -44,6 +53,8 @@ pub fn lower(linker: &Linker, method: &Method, purpose: &Purpose, keep_doomed: b
         result: hierarchy.types.of(info.signature.result()),
         is_setting_up: info.sets_up(),
         keep_doomed,
+        with_left_out,
+        is_aside: false,
         on_behalf_of: purpose.receiver.unwrap_or(method.owner()),
         outer_handlers: outer_handlers(purpose),
         handler_depth: purpose.throwing.as_ref().map_or(0, |throwing| throwing.depth),
@@ -52,10 +63,16 @@ pub fn lower(linker: &Linker, method: &Method, purpose: &Purpose, keep_doomed: b
     let mut header = header(&context, purpose.key(method));
     let declared = header.inputs.len();
     header.inputs.extend(further_inputs(hierarchy, purpose));
+    let aside = with_left_out.then(|| Context { is_aside: true, ..context.clone() });
     let mut lowering = Lowering::new(&context, &header.inputs);
     let frame = lowering.first_frame(&header.inputs[..declared], &header.inputs[declared..], purpose);
     let (mut body, targets) = match lowering.run_by_cases(frame) {
-        Ok(()) => (lowering.machine.out.body, lowering.targets),
+        Ok(()) => {
+            if let Some(aside) = &aside {
+                lowering = lowering.lower_aside(aside);
+            }
+            (lowering.machine.out.body, lowering.targets)
+        }
         Err(failure) => {
             if let Failure::Damaged(cause) = failure {
                 hierarchy.classes.report(Error::invalid(header.key, format!("damaged code: {cause}")));
@@ -175,6 +192,11 @@ impl Lowering<'_> {
     /// Lowers every block, from this point and frame.
     fn run(&mut self, from: Point, frame: Frame) -> Lowered<()> {
         self.joins.start(OpenEdge { from, command: Command::Skip, frame });
+        self.run_blocks()
+    }
+
+    /// Lowers each block that some edge waits for.
+    pub fn run_blocks(&mut self) -> Lowered<()> {
         for (index, block) in self.context.blocks.blocks.iter().enumerate() {
             let (out, end) = (&mut self.machine.out, block.instructions.end);
             (out.block, out.position) = (index, block.instructions.start);

@@ -6,6 +6,7 @@
 //! The state is in parts: `Context` is fixed, `Output` has the body so far, `Machine` the frame, `Joins` the edges that
 //! wait for a block, and `Closures` the lambdas. The other files lower one family of instructions each, on a `Lowering`.
 
+mod aside;
 mod calls;
 mod caught;
 mod closures;
@@ -29,4 +30,4 @@ mod switches;
 mod tables;
 mod throws;
 
-pub use method::{LoweredMethod, lower};
+pub use method::{LoweredMethod, Mode, lower};

@@ -4,7 +4,7 @@ use super::context::{Context, Failure, Lowered};
 use super::frame::{Role, Value};
 use super::lowering::Lowering;
 use crate::expr::{Expr, Member, Op, Ty};
-use crate::facts::{Kind, Place, Write};
+use crate::facts::{Command, Kind, Place, Write};
 use crate::front::managed::code::{Dispatch, FieldIdiom, FieldRef, Sort};
 use crate::front::managed::link::fields::Field;
 
@@ -73,7 +73,11 @@ impl Lowering<'_> {
         }
         match field {
             Some(field) if !field.racy && !is_lazy(context, field.member, object) => self.push_read(field, object),
-            _ => self.machine.push_unknown(context.types.of(reference.ty), false),
+            Some(field) => {
+                self.machine.push_unknown(field.member.ty, false);
+                self.show_operands(|variable| Command::Assign(variable, Expr::read(field.member, object.as_slice())));
+            }
+            None => self.machine.push_unknown(context.types.of(reference.ty), false),
         }
         if let Some(field) = field
             && reference.ty.is_reference()

@@ -15,7 +15,7 @@ use crate::settings::{BOUND_NOTE, Setting};
 pub const ENTRY: Point = Point(0);
 
 pub struct Output<'a> {
-    context: &'a Context<'a>,
+    pub context: &'a Context<'a>,
     pub body: Body,
     /// `None` once no run gets further in the current block.
     pub at: Option<Point>,

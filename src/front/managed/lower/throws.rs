@@ -10,7 +10,7 @@ use crate::facts::{Command, Kind, Point, Write};
 use crate::front::managed::code::{Handler, Instruction};
 
 impl Lowering<'_> {
-    fn enter_handler(&mut self, from: Point, command: Command, handler: &Handler) -> Lowered<()> {
+    pub fn enter_handler(&mut self, from: Point, command: Command, handler: &Handler) -> Lowered<()> {
         let out = &mut self.machine.out;
         if handler.target == OUTSIDE {
             out.exit_from(from, command);
@@ -29,6 +29,12 @@ impl Lowering<'_> {
             return Ok(());
         }
         let Some(handler) = self.handlers().catching(kind) else {
+            if self.context.with_left_out {
+                let exceptions = &self.context.library.exceptions;
+                let may_catch =
+                    |handler: &Handler| handler.catches.is_none_or(|class| exceptions.catches_check(class, kind));
+                self.set_handlers_aside(&Command::Assume(condition.negated()), may_catch);
+            }
             self.machine.out.assert(condition, kind, None);
             return Ok(());
         };
@@ -88,6 +94,7 @@ impl Lowering<'_> {
 
     /// Lists what the program catches around the call that comes next.
     pub fn record_catches(&mut self) {
+        self.set_handlers_aside(&Command::Skip, |_| true);
         let (around, Some(at)) = (self.handlers(), self.machine.out.at) else { return };
         for handler in &around.all {
             let caught = match handler.catches {
@@ -102,13 +109,18 @@ impl Lowering<'_> {
     /// Loading a class or allocating may throw an error, which is no ordinary exception.
     pub fn may_fail_to_link(&mut self) -> Lowered<()> {
         let context = self.context;
-        self.may_divert(&[], |class| !context.types.is_below(class, context.library.exceptions.ordinary))
+        self.may_throw_unseen(|class| !context.types.is_below(class, context.library.exceptions.ordinary))
     }
 
     /// The instruction may throw an unchecked exception of these classes, for a reason that no term tells.
     pub fn may_raise(&mut self, classes: &[&str]) -> Lowered<()> {
         let exceptions = &self.context.library.exceptions;
-        self.may_divert(&[], |class| exceptions.catches(class, classes))
+        self.may_throw_unseen(|class| exceptions.catches(class, classes))
+    }
+
+    fn may_throw_unseen(&mut self, may_be_thrown: impl Fn(Sym) -> bool) -> Lowered<()> {
+        self.set_handlers_aside(&Command::Skip, |handler| handler.catches.is_none_or(&may_be_thrown));
+        self.may_divert(&[], may_be_thrown)
     }
 
     /// Whether the only way to this instruction leads through the call of a constructor just before it.
@@ -124,6 +136,7 @@ impl Lowering<'_> {
         if thrown.exact.is_some() && !self.follows_constructor() && around.catching(Kind::Null).is_some() {
             self.check(thrown.term.not_null(), Kind::Null)?;
         }
+        self.set_handlers_aside(&Command::Skip, |_| true);
         let Some(at) = self.machine.out.at.take() else { return Ok(()) };
         let exception = thrown.exact.map(|class| types.class(class));
         let mut entered = around.all.clone();

@@ -30,9 +30,21 @@ fn read(path: &str) -> Outcome<String> {
     Ok(fs::read_to_string(path)?)
 }
 
+/// The file's text, with that of each module in the place of the line that includes it.
+fn with_modules(path: &str) -> Outcome<String> {
+    let mut text = String::new();
+    for line in read(path)?.lines() {
+        match line.strip_prefix("include_source!(").and_then(|rest| rest.strip_suffix(");")) {
+            Some(module) => text += &read(&format!("modules/{module}.dl"))?,
+            None => text += &format!("{line}\n"),
+        }
+    }
+    Ok(text)
+}
+
 /// Writes the rules as an Ascent program and as text, with a macro that calls another on the names of their relations.
 fn compile_file(path: &str, given: &str, target: &Path) -> Outcome<()> {
-    let files = [RuleFile { name: path.to_owned(), text: format!("{}\n{given}", read(path)?) }];
+    let files = [RuleFile { name: path.to_owned(), text: format!("{}\n{given}", with_modules(path)?) }];
     let set = RuleSet::read(&files)?;
     let (text, relations) = (&files[0].text, set.relations.iter().map(|relation| relation.field()));
     let beside = quote! {

@@ -331,6 +331,9 @@ pub struct Query {
     /// List the functions that rules can call
     #[arg(long)]
     pub functions: bool,
+    /// Print the rules of a module that queries can include
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["input", "functions"])]
+    pub module: Option<String>,
     /// Replace files that exist in the folder given with -o
     #[arg(long)]
     pub force: bool,

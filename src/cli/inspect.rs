@@ -30,6 +30,8 @@ pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status
         }
         let listing = if args.functions {
             catalogue::functions()
+        } else if let Some(name) = &args.module {
+            catalogue::module(name)?
         } else {
             catalogue::relations(&configuration.rules(None)?, scope)
         };

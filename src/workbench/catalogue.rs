@@ -1,9 +1,10 @@
 //! What rules and queries can use: the relations and the functions.
 
 use crate::analysis;
-use crate::engine::interpreter::modules::MODULES;
+use crate::engine::interpreter::modules::{MODULES, Module};
 use crate::engine::interpreter::{Relation, Rules, Scope};
 use crate::engine::rule_files::RuleFile;
+use crate::error::{Error, Result};
 use crate::prose::{listed, printable};
 
 /// Every relation with its columns and doc comment, by file. Those of the program come last.
@@ -38,7 +39,7 @@ pub fn relations(rules: &Rules, scope: Scope) -> String {
 
 /// Each module that a query can include, with its first line and the relations that have a doc comment.
 fn modules() -> String {
-    let mut out = "A query can include these modules.\n".to_owned();
+    let mut out = "A query can include these modules. `presuppose query --module NAME` prints one.\n".to_owned();
     for module in &MODULES {
         let Ok(RuleFile { source, syntax, .. }) = module.parse() else { continue };
         let lines: Vec<&str> = module.text.lines().collect();
@@ -50,6 +51,10 @@ fn modules() -> String {
         }
     }
     out
+}
+
+pub fn module(name: &str) -> Result<String> {
+    Module::named(name).map(|module| module.text.to_owned()).map_err(Error::Usage)
 }
 
 /// Every function that rules can call, as Markdown tables.

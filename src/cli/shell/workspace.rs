@@ -49,7 +49,8 @@ impl Loaded {
         let configuration = common.configuration()?;
         let options = Options { keeps_questions: true, ..common.options(&configuration) };
         let questions = question::Question::ALL.into();
-        let request = Request { with_outline: true, with_left_out: true, questions, ..common.request(&[input.to_owned()]) };
+        let request =
+            Request { with_outline: true, with_left_out: true, questions, ..common.request(&[input.to_owned()]) };
         Ok(Loaded { program: session::load(&request, &options)?, configuration, options })
     }
 }

@@ -223,3 +223,10 @@ fn each_module_is_listed() {
         assert!(listing.contains(&format!("include_source!({name});")), "{name}");
     }
 }
+
+#[test]
+fn a_module_can_be_printed() {
+    let scratch = Scratch::new();
+    assert!(scratch.run(&["query", "--module", "liveness"]).ok().contains("relation live("));
+    scratch.run(&["query", "--module", "lifeness"]).refused(&["lifeness", "liveness"]);
+}

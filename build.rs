@@ -53,10 +53,13 @@ fn main() -> ExitCode {
 
 fn generate() -> Outcome<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
+    // The rules of `why_not/` are only ever interpreted.
+    let (of_why_not, compiled): (Vec<_>, Vec<_>) =
+        read_folder("")?.into_iter().partition(|file| file.name.starts_with("why_not/"));
     let (of_program, of_procedures): (Vec<_>, Vec<_>) =
-        read_folder("")?.into_iter().partition(|file| file.name.starts_with("program/"));
-    let listing = of_procedures.iter().chain(&of_program).map(|RuleFile { name, text }| quote!((#name, #text)));
-    fs::write(out.join("rule_files.rs"), quote!(&[#(#listing),*]).to_string())?;
+        compiled.into_iter().partition(|file| file.name.starts_with("program/"));
+    fs::write(out.join("rule_files.rs"), listing(of_procedures.iter().chain(&of_program)))?;
+    fs::write(out.join("why_not_files.rs"), listing(of_why_not.iter()))?;
 
     let rules = RuleSet::read(&of_procedures)?;
     fs::write(out.join("settings.rs"), settings::definition(&rules)?.to_string())?;
@@ -76,6 +79,12 @@ fn generate() -> Outcome<()> {
     }
     fs::write(out.join("program_rules.rs"), code)?;
     examples::compile(&out)
+}
+
+/// The name and the text of each, as a slice.
+fn listing<'a>(files: impl Iterator<Item = &'a RuleFile>) -> String {
+    let entries = files.map(|RuleFile { name, text }| quote!((#name, #text)));
+    quote!(&[#(#entries),*]).to_string()
 }
 
 /// The rule files of a folder within `rules` in order, and then those of its subfolders.

@@ -71,6 +71,7 @@ mod findings;
 pub mod forward;
 pub mod general_lattices;
 pub mod lattices;
+mod losses;
 pub mod noise;
 pub mod numeric;
 mod operations;
@@ -108,6 +109,7 @@ topics! {
     "Segmentations": segments::functions,
     "Numeric domains": numeric::functions,
     "Noise": noise,
+    "Lost assertions": losses,
     "Findings": findings,
     "Concrete states": exhaustive::functions,
 }

@@ -328,6 +328,9 @@ pub struct Query {
     /// Print the tree of rules and facts behind each row
     #[arg(long, conflicts_with = "format")]
     pub explain: bool,
+    /// For an atom that is not derived: show the first premise that fails in each rule for it
+    #[arg(long, conflicts_with_all = ["format", "explain", "functions"])]
+    pub why_not: bool,
     /// List the functions that rules can call
     #[arg(long)]
     pub functions: bool,
@@ -363,6 +366,9 @@ pub struct Explain {
     /// Also show the tree of rules and facts that derives each clause
     #[arg(long, visible_alias = "tree")]
     pub derivation: bool,
+    /// Show why each assertion gave no clause, and which calls may fail unseen
+    #[arg(long, conflicts_with_all = ["format", "derivation"])]
+    pub why_not: bool,
     #[command(flatten)]
     pub common: Common,
 }

@@ -9,6 +9,7 @@ use super::args::{self, CheckFormat, Cli, Command, Format, InferFormat};
 use super::{Status, config, destination, inspect, session};
 use crate::engine::Configuration;
 use crate::engine::rule_files::RULE_FILES;
+use crate::engine::why_not::WHY_NOT_FILES;
 use crate::error::{Error, Result};
 use crate::front::Request;
 use crate::front::tables::{self};
@@ -50,8 +51,8 @@ fn dispatch(command: Command, configuration: &Configuration) -> Result<Status> {
         Command::Test(args) => super::test::run(&args, configuration),
         Command::Rules(args) => {
             files::check_folder(&args.output)?;
-            let rules: Vec<_> =
-                RULE_FILES.iter().map(|(name, text)| (PathBuf::from(name), text.as_bytes().to_vec())).collect();
+            let all = RULE_FILES.iter().chain(WHY_NOT_FILES);
+            let rules: Vec<_> = all.map(|(name, text)| (PathBuf::from(name), text.as_bytes().to_vec())).collect();
             files::write_folder(&args.output, &rules, args.force).map(|()| Status::Clean)
         }
         Command::Completions { shell } => {

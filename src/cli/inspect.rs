@@ -14,6 +14,7 @@ use crate::infer::{Inference, Options, present};
 use crate::workbench::derivation::Derivations;
 use crate::workbench::query::{Query, Question};
 use crate::workbench::table::{self, Table};
+use crate::workbench::why_not::WhyNot;
 use crate::workbench::{catalogue, dot, explain};
 
 pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status> {
@@ -25,8 +26,8 @@ pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status
         if let Some(input) = &args.input {
             input.metadata().map_err(Error::io(input))?;
         }
-        if args.explain || !args.facts.is_empty() || !args.show.is_empty() {
-            return Err(Error::Usage("--explain, --facts and --show need an input and a query".to_owned()));
+        if args.explain || args.why_not || !args.facts.is_empty() || !args.show.is_empty() {
+            return Err(Error::Usage("--explain, --why-not, --facts and --show need an input and a query".to_owned()));
         }
         let listing = if args.functions {
             catalogue::functions()
@@ -61,6 +62,8 @@ pub fn query(args: &args::Query, configuration: &Configuration) -> Result<Status
     let procedures = query.procedures(&inference).len();
     if args.explain {
         common.emit(with_progress(procedures, |advance| query.explain(&inference, advance))?)?;
+    } else if args.why_not {
+        common.emit(progress::spinning("querying", || query.why_not(&inference))?)?;
     } else {
         write_tables(&with_progress(procedures, |advance| query.tables(&inference, advance))?, args, folder)?;
     }
@@ -106,10 +109,22 @@ fn write_tables(tables: &[Table], args: &args::Query, folder: Option<&Path>) -> 
     }
 }
 
+fn explain_why_not(args: &args::Explain, request: Request, configuration: &Configuration) -> Result<Status> {
+    let options = Options { keeps_questions: true, ..args.common.options(configuration) };
+    let why_not = WhyNot::new(configuration)?;
+    let program = session::load(&Request { with_outline: true, ..request }, &options)?;
+    let inference = session::infer(&program, &options)?;
+    args.common.emit(progress::spinning("seeking reasons", || why_not.render(&inference))?)?;
+    Ok(session::status(&program, false))
+}
+
 pub fn explain(args: &args::Explain, configuration: &Configuration) -> Result<Status> {
-    let (options, rules) = (args.common.options(configuration), configuration.rules(None)?);
     let request =
         Request { only: vec![args.procedure.clone()], ..args.common.request(std::slice::from_ref(&args.input)) };
+    if args.why_not {
+        return explain_why_not(args, request, configuration);
+    }
+    let (options, rules) = (args.common.options(configuration), configuration.rules(None)?);
     let program = session::load(&request, &options)?;
     let inference = session::infer(&program, &options)?;
     let numbers: Vec<usize> = program.reported().map(|(number, _)| number).collect();

@@ -1,6 +1,6 @@
 //! A rule whose names are resolved: relations and functions by their positions, and variables by their slots.
 
-use super::{Constructor, Method};
+use super::{Constructor, Method, syntax};
 use crate::expr::Sym;
 use crate::syntax::span::Span;
 
@@ -11,6 +11,31 @@ pub struct Rule {
     pub slots: usize,
     pub file: usize,
     pub span: Span,
+    /// The name of each slot, and the text of each item of the body.
+    pub variables: Vec<Sym>,
+    pub premises: Vec<Premise>,
+}
+
+/// An item of a body as it is written: what it starts with, and where the rest stands.
+#[derive(Clone, Copy)]
+pub struct Premise {
+    pub keyword: &'static str,
+    pub span: Span,
+}
+
+impl Premise {
+    pub fn of(item: &syntax::Item) -> Premise {
+        let (keyword, span) = match item {
+            syntax::Item::Atom(atom) => ("", atom.span),
+            syntax::Item::Not(atom) => ("!", atom.span),
+            syntax::Item::If(test) => ("if ", test.written),
+            syntax::Item::Let(pattern, value) => ("let ", pattern.written.to(value.written)),
+            syntax::Item::IfLet(pattern, value) => ("if let ", pattern.written.to(value.written)),
+            syntax::Item::For(pattern, items) => ("for ", pattern.written.to(items.written)),
+            syntax::Item::Aggregate(result, _, atom) => ("agg ", result.written.to(atom.span)),
+        };
+        Premise { keyword, span }
+    }
 }
 
 #[derive(Clone)]

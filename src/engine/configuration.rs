@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Engine;
 use super::interpreter::Rules;
 use super::rule_files::{RuleFile, RuleFiles};
+use super::{Engine, why_not};
 use crate::datalog::Scope;
 use crate::error::Result;
 use crate::settings::Settings;
@@ -65,14 +65,21 @@ impl Configuration {
 
     /// The rules for the interpreter, with those of a query.
     pub fn rules(&self, query: Option<&RuleFile>) -> Result<Rules> {
-        if let Some(files) = &self.interpreted {
-            return Rules::new(files, query);
-        }
-        if let Some(files) = self.parsed.get() {
-            return Rules::new(files, query);
+        Rules::new(self.files()?, query)
+    }
+
+    /// The same, with the rules of `why_not/` too.
+    pub fn rules_with_why_not(&self, query: Option<&RuleFile>) -> Result<Rules> {
+        let files = self.files()?;
+        Rules::with_more(files, &why_not::files_beside(files)?, query)
+    }
+
+    fn files(&self) -> Result<&RuleFiles> {
+        if let Some(files) = self.interpreted.as_ref().or(self.parsed.get()) {
+            return Ok(files);
         }
         let mut files = RuleFiles::built_in()?;
         files.override_settings(self.settings);
-        Rules::new(self.parsed.get_or_init(|| files), query)
+        Ok(self.parsed.get_or_init(|| files))
     }
 }

@@ -12,6 +12,7 @@ pub mod noise;
 mod questions;
 pub mod rule_files;
 pub mod schema;
+pub mod why_not;
 
 use std::cell::RefCell;
 use std::sync::{PoisonError, RwLock};

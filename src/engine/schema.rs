@@ -41,6 +41,7 @@ macro_rules! with_schema {
                 tidy_clause(Expr, Origin);
                 clause_beside(Expr, Origin, Clauses);
                 final_clauses(Clauses);
+                extracted(Expr, Origin, Name);
                 // These start empty. They are here because the answers to the extractor rest on them in any rule set.
                 noise(Name);
                 overflow_counts(Origin);

@@ -1,7 +1,7 @@
 //! Reduces the derived conditions to a minimal list of clauses over the inputs.
 
 use super::Policy;
-use super::present::is_visible;
+use super::present::{Conditional, is_visible, present};
 use super::tidy::minimise;
 use crate::analysis::backward::pairs::{Check, Pair, Pairs};
 use crate::budget;
@@ -10,6 +10,7 @@ use crate::facts::summary::Requirement;
 use crate::facts::{Kind, Origin, Procedure, Trace, TraceStep};
 use crate::logic::clause;
 use crate::order::Order;
+use crate::settings::Overruns;
 
 /// A condition on its way to becoming a clause.
 #[derive(Clone, Copy)]
@@ -18,6 +19,44 @@ pub struct Candidate {
     pub origin: Origin,
     /// The one that found it.
     pub analysis: &'static str,
+}
+
+impl Conditional for Candidate {
+    fn condition(&self) -> Expr {
+        self.condition
+    }
+
+    fn with_condition(self, condition: Expr) -> Candidate {
+        Candidate { condition, ..self }
+    }
+}
+
+/// The clauses that are there after each stage, as the rows of `extracted`. The default one keeps nothing.
+#[derive(Clone, Default)]
+pub struct Stages {
+    pub rows: Option<Vec<(Expr, Origin, &'static str)>>,
+}
+
+impl Stages {
+    fn record(&mut self, stage: &'static str, clauses: &[Candidate]) {
+        if let Some(rows) = &mut self.rows {
+            rows.extend(clauses.iter().map(|clause| (clause.condition, clause.origin, stage)));
+        }
+    }
+
+    fn record_pairs(&mut self, stage: &'static str, pairs: &Pairs) {
+        if let Some(rows) = &mut self.rows {
+            rows.extend(pairs.items().iter().map(|pair| (pair.condition(), pair.origin, stage)));
+        }
+    }
+
+    fn record_presented(&mut self, clauses: &[Candidate]) {
+        if self.rows.is_some() {
+            let presented = Overruns::aside(|| present(clauses));
+            self.record("requires", &presented.requires);
+            self.record("internal", &presented.internal);
+        }
+    }
 }
 
 /// Of several analyses that find one clause, the simplest gets the credit.
@@ -29,13 +68,27 @@ pub fn candidates(rows: &[(Expr, Origin, &'static str)]) -> Vec<Candidate> {
 }
 
 pub fn requirements(procedure: &Procedure, candidates: Vec<Candidate>, policy: Policy) -> Vec<Requirement> {
+    in_stages(procedure, candidates, policy, &mut Stages::default())
+}
+
+/// The same, with a record of what becomes of each candidate.
+pub fn in_stages(
+    procedure: &Procedure,
+    candidates: Vec<Candidate>,
+    policy: Policy,
+    stages: &mut Stages,
+) -> Vec<Requirement> {
     if candidates.is_empty() {
         return Vec::new();
     }
-    let candidates = over_inputs(procedure, candidates);
+    let mut candidates = over_inputs(procedure, candidates);
+    stages.record("offered", &candidates);
+    let mut seen = rustc_hash::FxHashSet::default();
+    candidates.retain(|candidate| seen.insert(candidate.condition));
     let pairs = Pairs::of(
         candidates.iter().map(|candidate| Check { condition: candidate.condition, origin: candidate.origin }),
     );
+    stages.record_pairs("merged", &pairs);
     let visible = visible_part(&pairs, policy);
     let hidden = pairs.retain(|condition| !is_visible(condition) && policy.keeps_raw(condition)).without(&visible);
     let mut clauses: Vec<Candidate> =
@@ -43,10 +96,15 @@ pub fn requirements(procedure: &Procedure, candidates: Vec<Candidate>, policy: P
     // Of two bounds from one assertion, the lower is read first.
     clauses
         .order_by_key(|clause| (clause.origin.order(), clause.condition.disjuncts().any(|part| part.op() == Op::Le)));
+    stages.record("raw", &clauses);
     policy.drop_bounds(&mut clauses);
+    stages.record("bounded", &clauses);
     budget::with_fuel(policy.settings.prover_steps.get_as::<u32>(), || minimise(&mut clauses));
+    stages.record("tidy", &clauses);
     policy.drop_tidy(&mut clauses);
+    stages.record("kept", &clauses);
     clauses.retain(|clause| clause.origin.kind != Kind::Type);
+    stages.record_presented(&clauses);
     let requirement = |Candidate { condition, origin, analysis }| Requirement {
         condition,
         trace: trace(procedure, origin),
@@ -55,7 +113,7 @@ pub fn requirements(procedure: &Procedure, candidates: Vec<Candidate>, policy: P
     clauses.into_iter().map(requirement).collect()
 }
 
-/// The conditions, weakened until they speak of the inputs alone, each once and in a fixed order.
+/// The conditions, weakened until they speak of the inputs alone, in a fixed order.
 fn over_inputs(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Vec<Candidate> {
     let (variables, inputs): (Vec<Expr>, Vec<Expr>) = procedure.assigned_params().into_iter().unzip();
     candidates.retain(|candidate| candidate.condition.ty() == Ty::Bool && !candidate.condition.is_open());
@@ -66,8 +124,6 @@ fn over_inputs(procedure: &Procedure, mut candidates: Vec<Candidate>) -> Vec<Can
     candidates.order_by_key(|&Candidate { condition, origin, analysis }| {
         (simplicity(analysis), analysis, origin.order(), condition.digest(), origin.whole_loop)
     });
-    let mut seen = rustc_hash::FxHashSet::default();
-    candidates.retain(|candidate| seen.insert(candidate.condition));
     candidates
 }
 

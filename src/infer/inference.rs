@@ -4,13 +4,13 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::summarise::Analysed;
+use super::summarise::{Analysed, is_skipped};
 use super::{Analysis, Options, exhaustive};
 use crate::engine::schema::Inputs;
 use crate::error::Result;
 use crate::expr::Sym;
 use crate::facts::summary::Summary;
-use crate::facts::{Graph, Procedure, inlined};
+use crate::facts::{Graph, Point, Procedure, inlined};
 use crate::front::Program;
 use crate::parallel;
 
@@ -107,8 +107,29 @@ impl<'a> Inference<'a> {
             }
             let left = result.clauses.iter().chain(&result.summary.requires).map(|clause| clause.condition);
             inputs.final_clauses.push((left.collect(),));
+            inputs.extracted = result.stages.rows.clone().unwrap_or_default();
+            self.add_notes(&mut inputs, procedure, result);
         }
         Ok(inputs)
+    }
+
+    /// What the front end has noted, and how the procedure was analysed.
+    fn add_notes(&self, inputs: &mut Inputs, procedure: &Procedure, result: &Analysed) {
+        let (notes, entry) = (&mut inputs.note, Point(0));
+        notes.extend(procedure.body.notes.iter().map(|note| (note.point, note.kind.as_str(), note.text.as_str())));
+        notes.extend(result.overruns.names().into_iter().map(|bound| (entry, "overrun", bound)));
+        if procedure.header.library {
+            notes.push((entry, "library", ""));
+        }
+        if is_skipped(procedure, self.options) {
+            notes.push((entry, "skipped", self.options.settings.initialiser_points.name));
+        }
+        for &(point, _, cmd) in &inputs.cmd {
+            let Some(callee) = cmd.callee().map(|key| self.target(key)) else { continue };
+            if result.assumed.iter().any(|&(member, _)| member == callee) {
+                notes.push((point, "recursive", callee.as_str()));
+            }
+        }
     }
 
     /// Adds the exhaustive analysis's clauses, which no caller's analysis uses.

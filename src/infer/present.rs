@@ -6,10 +6,32 @@ use crate::facts::summary::Requirement;
 use crate::logic::prover::Context;
 use crate::order::Order;
 
-#[derive(Default, Clone)]
-pub struct Presented {
-    pub requires: Vec<Requirement>,
-    pub internal: Vec<Requirement>,
+#[derive(Clone)]
+pub struct Presented<Clause = Requirement> {
+    pub requires: Vec<Clause>,
+    pub internal: Vec<Clause>,
+}
+
+impl Default for Presented {
+    fn default() -> Presented {
+        Presented { requires: Vec::new(), internal: Vec::new() }
+    }
+}
+
+/// A condition, with whatever is known of where it comes from.
+pub trait Conditional: Copy {
+    fn condition(&self) -> Expr;
+    fn with_condition(self, condition: Expr) -> Self;
+}
+
+impl Conditional for Requirement {
+    fn condition(&self) -> Expr {
+        self.condition
+    }
+
+    fn with_condition(self, condition: Expr) -> Requirement {
+        Requirement { condition, ..self }
+    }
 }
 
 /// Whether a caller can evaluate the term.
@@ -17,23 +39,23 @@ pub fn is_visible(term: Expr) -> bool {
     !term.has(has::HIDDEN)
 }
 
-pub fn present(clauses: &[Requirement]) -> Presented {
-    let (mut pending, mut internal): (Vec<Requirement>, Vec<Requirement>) =
-        clauses.iter().partition(|clause| is_visible(clause.condition));
-    let (mut requires, mut context) = (Vec::<Requirement>::new(), Context::default());
+pub fn present<Clause: Conditional>(clauses: &[Clause]) -> Presented<Clause> {
+    let (mut pending, mut internal): (Vec<Clause>, Vec<Clause>) =
+        clauses.iter().partition(|clause| is_visible(clause.condition()));
+    let (mut requires, mut context) = (Vec::<Clause>::new(), Context::default());
     while !pending.is_empty() {
-        let (at, condition) = next(pending.iter().map(|clause| clause.condition), &context);
+        let (at, condition) = next(pending.iter().map(|clause| clause.condition()), &context);
         let clause = pending.remove(at);
-        let shown = |other: &Requirement| {
-            other.condition.has(has::READ)
-                && other.condition.size() == condition.size()
-                && other.condition.to_string() == condition.to_string()
+        let shown = |other: &Clause| {
+            other.condition().has(has::READ)
+                && other.condition().size() == condition.size()
+                && other.condition().to_string() == condition.to_string()
         };
         if !is_visible(condition) {
             internal.push(clause);
         } else if !condition.is_true() && !requires.iter().any(shown) {
             context.assume(condition);
-            requires.push(Requirement { condition, ..clause });
+            requires.push(clause.with_condition(condition));
         }
     }
     Presented { requires, internal }

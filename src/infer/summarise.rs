@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::extract::{self, Candidate};
+use super::extract::{self, Candidate, Stages};
 use super::faults::{self, Fault};
 use super::model::Model;
 use super::{Options, Policy, cases, inputs, views};
@@ -30,6 +30,8 @@ pub struct Analysed {
     pub assumed: Vec<(Sym, Summary)>,
     /// For a query: what the extractor has asked the rules.
     pub questions: Vec<Question>,
+    /// For a query: how the `clauses` came about.
+    pub stages: Stages,
 }
 
 type SummaryOf<'a> = &'a dyn Fn(Sym) -> Option<Summary>;
@@ -43,13 +45,19 @@ impl Analysed {
             faults: Vec::new(),
             assumed: Vec::new(),
             questions: Vec::new(),
+            stages: Stages::default(),
         }
     }
 }
 
-pub fn analyse(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
+/// Whether it is a class initialiser that is too long to be worth analysing.
+pub fn is_skipped(procedure: &Procedure, options: &Options) -> bool {
     let is_initialiser = procedure.header.inputs.is_empty() && platform::is_class_initialiser(&procedure.header.name);
-    if is_initialiser && !options.check && procedure.body.points.len() > options.settings.initialiser_points.get() {
+    is_initialiser && !options.check && procedure.body.points.len() > options.settings.initialiser_points.get()
+}
+
+pub fn analyse(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
+    if is_skipped(procedure, options) {
         return Ok(Analysed::of(Summary::unknown(None)));
     }
     let (result, overruns) = Overruns::during(|| {
@@ -65,7 +73,7 @@ pub fn analyse(procedure: &Procedure, options: &Options, summary_of: SummaryOf) 
 
 fn run_rules(procedure: &Procedure, options: &Options, summary_of: SummaryOf) -> Result<Analysed> {
     let inputs = inputs::of(procedure, options, summary_of);
-    let (outputs, Extracted { requires, for_people, questions }) =
+    let (outputs, Extracted { requires, for_people, questions, stages }) =
         options.engine.run_then(procedure, inputs, |outputs, is_dropped| {
             let extracted = extract_clauses(procedure, &outputs, is_dropped, options, summary_of);
             (outputs, extracted)
@@ -88,7 +96,7 @@ fn run_rules(procedure: &Procedure, options: &Options, summary_of: SummaryOf) ->
         }
     }
     let interface = Interface { inputs: procedure.header.inputs.clone(), requires, writes, outcome };
-    Ok(Analysed { clauses: for_people, faults, questions, ..Analysed::of(Summary(Arc::new(interface))) })
+    Ok(Analysed { clauses: for_people, faults, questions, stages, ..Analysed::of(Summary(Arc::new(interface))) })
 }
 
 struct Extracted {
@@ -96,6 +104,7 @@ struct Extracted {
     requires: Vec<Requirement>,
     for_people: Vec<Requirement>,
     questions: Vec<Question>,
+    stages: Stages,
 }
 
 fn extract_clauses(
@@ -113,9 +122,11 @@ fn extract_clauses(
     let is_dropped: IsDropped = if options.keeps_questions { &ask_and_keep } else { is_dropped };
     let (model, mut candidates) = (Model::of(procedure, summary_of), extract::candidates(&outputs.precondition));
     candidates.extend(model.iter().flat_map(Model::candidates));
-    let extract = |candidates: Vec<Candidate>| {
-        let mut clauses =
-            extract::requirements(procedure, candidates, Policy { is_dropped, settings: options.settings });
+    let (policy, mut stages) = (Policy { is_dropped, settings: options.settings }, Stages::default());
+    let mut extract = |candidates: Vec<Candidate>| {
+        // The last extraction is the one for people.
+        stages.rows = options.keeps_questions.then(Vec::new);
+        let mut clauses = extract::in_stages(procedure, candidates, policy, &mut stages);
         if let Some(model) = &model {
             model.shorten_traces(&mut clauses);
         }
@@ -125,7 +136,7 @@ fn extract_clauses(
     let mut requires = extract(candidates);
     let for_people = restated.map_or_else(|| requires.clone(), extract);
     requires.retain(|clause| !clause.condition.has(has::OPAQUE));
-    Extracted { requires, for_people, questions: questions.take() }
+    Extracted { requires, for_people, questions: questions.take(), stages }
 }
 
 /// A short list, in a fixed order, that covers all of the writes.

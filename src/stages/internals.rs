@@ -16,6 +16,7 @@ pub use crate::analysis::numeric::element::Numeric;
 pub use crate::analysis::steps::effect::Effect;
 use crate::error::Result;
 pub use crate::expr::{Arith, Expr, Linear, Op, Ty, hash_of};
+use crate::facts::summary::Requirement;
 use crate::front::{Program, Request};
 use crate::infer::{self, Options};
 pub use crate::order::Order;
@@ -27,7 +28,8 @@ pub fn clauses_of(input: PathBuf) -> Result<Vec<(String, Vec<Expr>)>> {
         let options = Options::default();
         let program = Program::load(&Request { inputs: vec![input], ..Request::default() }, options.engine.clone())?;
         let inference = infer::run(&program, &options, &|_| ())?;
-        let public = |clauses| infer::present(clauses).requires.iter().map(|clause| clause.condition).collect();
+        let public =
+            |clauses: &[Requirement]| infer::present(clauses).requires.iter().map(|clause| clause.condition).collect();
         Ok(inference
             .reported()
             .into_iter()

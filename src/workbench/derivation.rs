@@ -41,9 +41,14 @@ impl<'a> Bodies<'a> {
 
     /// In a row of the program, a point is named as in the last procedure before it.
     pub fn show(&self, database: &Database, row: &[Value]) -> Vec<String> {
+        self.show_in(database.procedure(), row)
+    }
+
+    /// The same for a row of this procedure, or of the program.
+    pub fn show_in(&self, owner: Option<&Procedure>, row: &[Value]) -> Vec<String> {
         let mut cells = Vec::new();
         for (at, value) in row.iter().enumerate() {
-            let mut procedure = database.procedure();
+            let mut procedure = owner;
             if procedure.is_none() && matches!(value, Value::Point(_) | Value::Origin(_)) {
                 let last_named = row[..at].iter().rev().find_map(|earlier| self.named(earlier));
                 procedure = last_named.map(|found| found.procedure);

@@ -10,3 +10,4 @@ pub mod invariants;
 pub mod listing;
 pub mod query;
 pub mod table;
+pub mod why_not;

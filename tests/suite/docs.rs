@@ -45,6 +45,11 @@ fn the_guide_to_extending_runs() {
 }
 
 #[test]
+fn the_page_on_why_not_runs() {
+    replay("docs/why-not.md");
+}
+
+#[test]
 fn the_function_reference_is_current() {
     let reference = Scratch::new().run(&["query", "--functions"]).ok();
     assert!(read(repo("docs/functions.md")) == reference, "run `presuppose query --functions > docs/functions.md`");

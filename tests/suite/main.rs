@@ -46,4 +46,5 @@ mod validity;
 mod values;
 mod verify;
 mod warnings;
+mod why_not;
 mod workbench;

@@ -26,8 +26,12 @@ const CASES: &[(&str, &[&str])] = &[
     ("check classes", &["findings.dl", "check.dl", "doomed.dl", "ruled_out.dl"]),
     ("check classes", &["excuses.dl", "deliberate.dl", "excused_branches.dl", "jvm/platform.dl"]),
     ("check classes", &["jvm/assertions.dl", "jvm/junit.dl", "jvm/kotlin.dl", "jvm/mocks.dl", "jvm/testng.dl"]),
+    (WHY_NOT, &["why_not/assertions.dl", "why_not/sets.dl", "why_not/edges.dl", "why_not/loops.dl"]),
+    (WHY_NOT, &["why_not/extractor.dl", "why_not/verdicts.dl", "why_not/calls.dl", "why_not/reasons.dl"]),
     ("alarms loop.c", &["alarms.dl"]),
 ];
+
+const WHY_NOT: &str = "explain reasons.imp * --why-not";
 
 const RELEASED: &str = "tests/cases/released/0.2/rules";
 
@@ -53,6 +57,7 @@ fn inputs() -> Scratch {
     for name in ["small.imp", "loop.c"] {
         scratch.write(name, read(stored(name)));
     }
+    scratch.write("reasons.imp", read(repo("tests/cases/why_not/reasons.imp")));
     scratch.javac("classes", &JAVA_SOURCES.map(stored).each_ref().map(String::as_str));
     scratch.run(&["rules", "-o", "rules"]).ok();
     scratch

@@ -4,7 +4,7 @@ mod methods;
 mod patterns;
 mod terms;
 
-use super::checked::AGGREGATORS;
+use super::checked::{AGGREGATORS, Premise};
 use super::syntax::{self, Shape};
 use super::types::{DUAL, FLAT, PRODUCT, SET};
 use super::{Aggregator, Atom, Code, Constructor, Item, Relation, Rule, Scope, Signature, Type, View, Vocabulary};
@@ -68,7 +68,9 @@ impl<'a> Checker<'a> {
     pub fn rule(mut self, rule: &syntax::Rule, file: usize, scope: Scope) -> Parsed<Rule> {
         let body = rule.body.iter().map(|item| self.item(item)).collect::<Parsed<_>>()?;
         let heads = rule.heads.iter().map(|head| self.head(head, scope)).collect::<Parsed<_>>()?;
-        Ok(Rule { heads, body, slots: self.variables.len(), file, span: rule.span })
+        let variables = self.variables.iter().map(|variable| variable.name).collect();
+        let premises = rule.body.iter().map(Premise::of).collect();
+        Ok(Rule { heads, body, slots: self.variables.len(), file, span: rule.span, variables, premises })
     }
 
     fn head(&mut self, head: &syntax::Atom, scope: Scope) -> Parsed<Atom> {

@@ -15,6 +15,7 @@ use super::strata::{Phase, Slice, Stratum};
 use super::{Rules, Scope};
 use crate::analysis::composite;
 use crate::analysis::value::Value;
+use crate::datalog::Atom;
 use crate::engine::noise::Question;
 use crate::engine::schema::{Inputs, Outputs};
 use crate::error::{Error, Result};
@@ -253,7 +254,7 @@ impl<'a> Database<'a> {
         Ok((0..dropped.len()).any(|row| dropped.row(row)[0] == asked))
     }
 
-    fn divergence(&self, overrun: &Overrun) -> Error {
+    pub(super) fn divergence(&self, overrun: &Overrun) -> Error {
         let (rule, name) = (&self.rules.rules[overrun.rule], self.rules.relations[overrun.relation].name);
         let place = self.procedure().map(|procedure| format!(" in `{}`", procedure.header.name)).unwrap_or_default();
         let Overrun { verdict, limit, .. } = overrun;
@@ -314,19 +315,22 @@ impl<'a> Database<'a> {
         Ok(())
     }
 
-    fn apply(&mut self, plan: &Plan, is_recursive: bool, changed: &[u32]) -> Result<(), Box<Overrun>> {
-        if plan.steps.iter().any(|step| matches!(step, Step::Scan(scan) if self.table(scan.relation).len() == 0)) {
-            return Ok(());
-        }
+    /// Ready to run the plan, with the indexes that it uses brought up to date.
+    pub(super) fn join<'j>(
+        &'j mut self,
+        plan: &'j Plan,
+        heads: &'j [Atom],
+        is_recursive: bool,
+        changed: &'j [u32],
+    ) -> Join<'j> {
         for scan in plan.scans() {
             if let Rows::Index(index) = scan.rows {
                 self.store.refresh(index, &self.rules.indexes[index], &self.pool);
             }
         }
-        let (rule, start) = (&self.rules.rules[plan.rule], profile::is_on().then(Instant::now));
-        let mut join = Join {
+        Join {
             plan,
-            heads: &rule.heads,
+            heads,
             is_recursive,
             limits: self.limits,
             tables: &mut self.store.tables,
@@ -336,10 +340,17 @@ impl<'a> Database<'a> {
             pool: &mut self.pool,
             reasons: self.reasons.as_mut(),
             notes: &mut self.notes,
-            slots: smallvec![Cell::Bool(false); rule.slots],
+            slots: smallvec![Cell::Bool(false); self.rules.rules[plan.rule].slots],
             premises: Vec::new(),
-        };
-        let overrun = join.step(0).break_value();
+        }
+    }
+
+    fn apply(&mut self, plan: &Plan, is_recursive: bool, changed: &[u32]) -> Result<(), Box<Overrun>> {
+        if plan.steps.iter().any(|step| matches!(step, Step::Scan(scan) if self.table(scan.relation).len() == 0)) {
+            return Ok(());
+        }
+        let (rule, start) = (&self.rules.rules[plan.rule], profile::is_on().then(Instant::now));
+        let overrun = self.join(plan, &rule.heads, is_recursive, changed).step(0).break_value();
         while let Some(loss) = self.notes.losses.pop() {
             self.warn_of(loss, plan.rule);
         }

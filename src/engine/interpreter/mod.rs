@@ -5,6 +5,7 @@
 //! `demand` restricts a query to the rows that it asks for. `strata` and `plan` order rules and joins.
 //! `database`, `join` and `program` derive rows, which `store` and `cell` hold.
 
+pub mod attempts;
 mod cell;
 mod check;
 mod database;
@@ -81,9 +82,14 @@ pub struct QuerySources {
 impl Rules {
     /// A query need not declare the relations that it derives.
     pub fn new(files: &RuleFiles, query: Option<&RuleFile>) -> Result<Rules> {
+        Rules::with_more(files, &[], query)
+    }
+
+    /// The same, where more files count among the built-in ones.
+    pub fn with_more(files: &RuleFiles, more: &[RuleFile], query: Option<&RuleFile>) -> Result<Rules> {
         let modules::Included { files: included, includes, paths } =
             query.map(modules::Included::by).transpose()?.unwrap_or_default();
-        let files: Vec<&RuleFile> = files.files.iter().chain(&included).chain(query).collect();
+        let files: Vec<&RuleFile> = files.files.iter().chain(more).chain(&included).chain(query).collect();
         let query = QuerySources { files: files.len() - includes.len()..files.len(), paths };
         let sources = files.iter().map(|file| file.source.clone()).collect();
         let rules = check::program(&files, &includes).and_then(|checked| Rules::planned(checked, sources, query));

@@ -10,10 +10,13 @@ use crate::datalog::{Aggregator, Atom, Code, Item};
 pub struct Plan {
     pub rule: usize,
     pub steps: Vec<Step>,
+    /// For each step, the position of its item in the rule's body.
+    pub items: Vec<usize>,
     /// Only a function can make a term, a name or a set that was not there before.
     pub calls_functions: bool,
 }
 
+#[derive(Clone)]
 pub enum Step {
     Scan(Scan),
     Absent(Scan),
@@ -22,6 +25,7 @@ pub enum Step {
     Aggregate { result: Code, aggregator: Aggregator, over: Option<usize>, scan: Scan },
 }
 
+#[derive(Clone)]
 pub struct Scan {
     pub relation: usize,
     /// A rule of a procedure reads a relation of the program.
@@ -38,11 +42,13 @@ pub struct Scan {
 }
 
 /// A column that must hold a value.
+#[derive(Clone)]
 pub struct Match {
     pub column: usize,
     pub value: Code,
 }
 
+#[derive(Clone)]
 pub struct Binding {
     pub column: usize,
     pub slot: usize,
@@ -144,10 +150,11 @@ impl<'a> Planner<'a> {
         for pattern in body.iter().filter_map(Item::pattern) {
             pattern.mark_slots(&mut slots.computed);
         }
-        let (mut waiting, mut steps) = (Vec::from_iter(0..body.len()), Vec::new());
+        let (mut waiting, mut steps, mut items) = (Vec::from_iter(0..body.len()), Vec::new(), Vec::new());
         let mut lead = changed.filter(|&at| slots.can_advance(&body[at]));
         while !waiting.is_empty() {
             let at = waiting.remove(lead.take().unwrap_or_else(|| slots.next(body, &waiting)));
+            items.push(at);
             let mut scan = |atom| self.scan(atom, scope, changed == Some(at), &mut slots.bound);
             steps.push(match &body[at] {
                 Item::Atom(atom) => Step::Scan(scan(atom)),
@@ -167,7 +174,7 @@ impl<'a> Planner<'a> {
         let mut head_args = rule.heads.iter().flat_map(|head| &head.args);
         let mut is_call = |part: &Code| matches!(part, Code::Call(..) | Code::Construct(..) | Code::Method(..));
         let in_heads = head_args.any(|arg| arg.any(&mut is_call));
-        Plan { rule: number, steps, calls_functions: in_heads || slots.computed.contains(&true) }
+        Plan { rule: number, steps, items, calls_functions: in_heads || slots.computed.contains(&true) }
     }
 
     fn scan(&mut self, atom: &Atom, scope: Scope, is_changed: bool, bound: &mut [bool]) -> Scan {

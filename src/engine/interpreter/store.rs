@@ -100,7 +100,7 @@ fn starts_with(row: &[Cell], key: &[Cell], pool: &Pool) -> bool {
 }
 
 impl Table {
-    fn new(relation: &Relation) -> Table {
+    pub fn new(relation: &Relation) -> Table {
         let width = relation.columns.len();
         let key_width = width - usize::from(relation.lattice);
         Table { cells: Vec::new(), width, key_width, keys: HashTable::new(), changing: Vec::new() }

@@ -57,6 +57,8 @@ pub struct RuleFile {
 #[derive(Default)]
 pub struct RuleFiles {
     pub files: Vec<RuleFile>,
+    /// The one that they were read from.
+    pub folder: Option<PathBuf>,
     /// The added relations whose names were taken, each with the name that it got.
     renamed: BTreeMap<&'static str, Sym>,
 }
@@ -75,7 +77,7 @@ impl RuleFiles {
 
     /// A folder with no program rules gets the built-in ones.
     pub fn read(folder: &Path) -> Result<RuleFiles> {
-        let mut rules = RuleFiles::default();
+        let mut rules = RuleFiles { folder: Some(folder.to_owned()), ..RuleFiles::default() };
         for (scope, path) in paths_by_scope(folder)? {
             rules.files.push(RuleFile::parse(scope, Source::read(&path)?)?);
         }
@@ -192,6 +194,6 @@ fn paths_by_scope(folder: &Path) -> Result<Vec<(Scope, PathBuf)>> {
     Ok(paths)
 }
 
-fn declared_in(files: &[RuleFile]) -> BTreeSet<&'static str> {
+pub(super) fn declared_in(files: &[RuleFile]) -> BTreeSet<&'static str> {
     files.iter().flat_map(|file| &file.syntax.declarations).map(|declaration| declaration.name.as_str()).collect()
 }

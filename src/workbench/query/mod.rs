@@ -1,6 +1,7 @@
 //! Queries: a relation's name, an atom, or new rules. They run on each procedure, or once on the program.
 
 mod given;
+mod underived;
 mod wanted;
 
 use std::path::{Path, PathBuf};
@@ -120,11 +121,18 @@ impl Query {
             Some(Asked::Atom(atom)) => (None, Some(atom)),
             None => (None, None),
         };
-        let rules = configuration.rules(query.as_ref())?;
-        let named = atom.into_iter().chain(question.shown.iter().map(String::as_str));
-        let mut wanted = named
-            .map(|text| Wanted::parse(&configuration.with_added_name(text), &rules, scope))
-            .collect::<Result<Vec<_>>>()?;
+        let with_atoms = |rules: Rules| -> Result<(Vec<Wanted>, Rules)> {
+            let named = atom.into_iter().chain(question.shown.iter().map(String::as_str));
+            let wanted = named.map(|text| Wanted::parse(&configuration.with_added_name(text), &rules, scope));
+            Ok((wanted.collect::<Result<_>>()?, rules))
+        };
+        let (mut wanted, rules) = match configuration.rules(query.as_ref()).and_then(with_atoms) {
+            // The rules of `why_not/` are read only for a query that cannot do without them.
+            Err(_) if configuration.rules_with_why_not(None).is_ok() => {
+                with_atoms(configuration.rules_with_why_not(query.as_ref())?)?
+            }
+            plain => plain?,
+        };
         if wanted.is_empty() {
             wanted =
                 printed_by_default(&rules, scope).into_iter().map(|relation| Wanted::whole(&rules, relation)).collect();
@@ -179,7 +187,7 @@ impl Query {
 
     /// Whether it reads the clauses that the extractor has put before the rules.
     pub fn needs_questions(&self) -> bool {
-        QUESTIONS.iter().chain(&["final_clauses"]).any(|name| self.needs_of_procedures(name))
+        QUESTIONS.iter().chain(&["final_clauses", "extracted"]).any(|name| self.needs_of_procedures(name))
     }
 
     /// Whether it names relations of `check`, and so sees the program as `check` does.
@@ -221,7 +229,7 @@ impl Query {
         mut self,
         inference: &Inference,
         explain: bool,
-        rest: impl FnOnce(&Query, &Database) -> Result<T>,
+        rest: impl FnOnce(&Query, &mut Database) -> Result<T>,
     ) -> Result<T> {
         let given = std::mem::take(&mut self.given);
         let mut database = Database::new(&self.rules, &self.slice, explain);
@@ -233,7 +241,7 @@ impl Query {
                 warn(format!("the rules for `{}` give no row", self.rules.relations[relation].name));
             }
         }
-        rest(&self, &database)
+        rest(&self, &mut database)
     }
 
     /// The rows of each wanted relation that this database is the one for.

@@ -27,6 +27,8 @@ pub struct Wanted {
     /// Where the relation is one of each procedure, the first column is the procedure.
     pub has_procedure: bool,
     patterns: Vec<Pattern>,
+    /// As the user wrote it.
+    pub text: String,
 }
 
 /// A row that matches.
@@ -64,7 +66,8 @@ impl Wanted {
     pub fn whole(rules: &Rules, relation: usize) -> Wanted {
         let has_procedure = rules.relations[relation].scope == Scope::Procedure;
         let width = rules.relations[relation].columns.len() + usize::from(has_procedure);
-        Wanted { relation, has_procedure, patterns: vec![Pattern::Any; width] }
+        let text = rules.relations[relation].name.to_owned();
+        Wanted { relation, has_procedure, patterns: vec![Pattern::Any; width], text }
     }
 
     /// From a relation's name or an atom.
@@ -84,7 +87,7 @@ impl Wanted {
         let (span, name, args) = Parser::whole(text, Dialect::Rules, parse)?;
         let unknown = || span.fault(format!("unknown relation `{name}`{}", suggestion(&name, rules.names(scope))));
         let relation = rules.relation(scope, if &*name == "proc" { "entry" } else { &name }).ok_or_else(unknown)?;
-        let mut wanted = Wanted::whole(rules, relation);
+        let mut wanted = Wanted { text: text.to_owned(), ..Wanted::whole(rules, relation) };
         let Some(args) = args else { return Ok(wanted) };
         let columns = &rules.relations[relation].columns;
         if args.len() != columns.len() && args.len() != wanted.patterns.len() {
@@ -99,12 +102,20 @@ impl Wanted {
 
     /// A method's name stands for its key, so that one constant picks all of its overloads.
     pub fn matches(&self, row: &[String]) -> bool {
-        self.patterns.iter().zip(row).all(|(pattern, cell)| match pattern {
+        self.admits(row.iter().map(Some))
+    }
+
+    /// Whether a row may match, of which only these cells are known.
+    pub fn could_match(&self, row: &[Option<String>]) -> bool {
+        self.admits(row.iter().map(Option::as_ref))
+    }
+
+    fn admits<'a>(&self, row: impl Iterator<Item = Option<&'a String>> + Clone) -> bool {
+        let known = || self.patterns.iter().zip(row.clone()).filter_map(|(pattern, cell)| Some((pattern, cell?)));
+        known().all(|(pattern, cell)| match pattern {
             Pattern::Any => true,
             Pattern::Constant(text) => is_spelling_of(text, cell),
-            Pattern::Variable(_) => {
-                self.patterns.iter().zip(row).all(|(other, other_cell)| other != pattern || other_cell == cell)
-            }
+            Pattern::Variable(_) => known().all(|(other, other_cell)| other != pattern || other_cell == cell),
         })
     }
 

@@ -22,6 +22,14 @@ impl Lowering<'_> {
         self.send(OpenEdge { from, command: Command::Havoc(thrown), frame }, handler.target)
     }
 
+    /// For `--why-not`: notes, by the kind of failure, that the handler takes over at the point.
+    fn note_caught(&mut self, at: Point, kind: &str, handler: &Handler) {
+        let class = handler.catches.unwrap_or(self.context.library.exceptions.root);
+        if handler.target != OUTSIDE && !self.context.keep_doomed {
+            self.machine.out.body.note(at, kind, class);
+        }
+    }
+
     /// One of the language's own checks.
     pub fn check(&mut self, condition: Expr, kind: Kind) -> Lowered<()> {
         let Some(at) = self.machine.out.at else { return Ok(()) };
@@ -41,6 +49,7 @@ impl Lowering<'_> {
         if self.context.keep_doomed {
             self.machine.out.note("implicit", Sym::new(kind.name()));
         }
+        self.note_caught(at, "caught check", handler);
         self.enter_handler(at, Command::Assume(condition.negated()), handler)?;
         self.machine.out.emit(Command::Assume(condition));
         Ok(())
@@ -65,6 +74,9 @@ impl Lowering<'_> {
             (around.recovers(handler) || around.leads_to_a_catch(handler)) && handler.catches.is_none_or(&may_be_thrown)
         });
         let (Some(mut from), false) = (self.machine.out.at, entered.is_empty()) else { return Ok(()) };
+        for handler in &entered {
+            self.note_caught(from, "to handler", handler);
+        }
         for command in commands {
             from = self.machine.out.then(from, command.clone());
         }
@@ -152,6 +164,7 @@ impl Lowering<'_> {
             self.assert_thrown(at, Expr::bool(false), exception, self.machine.out.line());
         }
         for handler in entered {
+            self.note_caught(at, "caught throw", handler);
             self.enter_handler(at, Command::Skip, handler)?;
         }
         Ok(())

@@ -176,6 +176,9 @@ impl Scope<'_> {
 
         let mut body = Body { assertions: demands, ..Body::default() };
         let entry = body.point(line);
+        if !method.total && observer.is_none() {
+            body.note(entry, "partial model", Sym::default());
+        }
         let mut last = entry;
         for command in commands {
             last = body.then(last, command, line);

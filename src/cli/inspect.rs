@@ -114,7 +114,8 @@ fn explain_why_not(args: &args::Explain, request: Request, configuration: &Confi
     let why_not = WhyNot::new(configuration)?;
     let program = session::load(&Request { with_outline: true, ..request }, &options)?;
     let inference = session::infer(&program, &options)?;
-    args.common.emit(progress::spinning("seeking reasons", || why_not.render(&inference))?)?;
+    let numbers: Vec<usize> = program.reported().map(|(number, _)| number).collect();
+    args.common.emit(progress::spinning("seeking reasons", || why_not.render(&inference, &numbers))?)?;
     Ok(session::status(&program, false))
 }
 

@@ -8,13 +8,14 @@ use crate::syntax::lexer::{self, Dialect, Token};
 
 pub const HELP: &str = "assert(p, b)                  The matches of an atom, or with just its name the whole relation
   --explain                     with the tree of rules and facts behind each row
+  --why-not                     or why it has no row
 risky(b) <-- assert(_, b);    Rules, facts and declarations. They stay, and go on until a `;`
 include dominators            A shipped module, or a file such as mine.dl; short for `include_source!(...);`
 scope program                 Lines now see the whole program; `scope procedure` goes back
   --program                     after a line, does so for that line alone
 list                          The rules that you have entered, by line
 forget NAME | LINE | all      Removes some of them
-explain PROCEDURE             Why each clause holds; also takes --derivation
+explain PROCEDURE             Why each clause holds; also takes --derivation and --why-not
 relations [TEXT]              The relations, or those that mention the text
 functions [TEXT]              The same for functions
 add-rules PATH                Lays a file or folder over the rules of the analyses
@@ -40,7 +41,7 @@ pub const COMMANDS: [&str; 14] = [
     "scope",
 ];
 pub const KEYWORDS: [&str; 3] = ["include_source", "lattice", "relation"];
-pub const OPTIONS: [&str; 3] = ["--derivation", "--explain", "--program"];
+pub const OPTIONS: [&str; 4] = ["--derivation", "--explain", "--program", "--why-not"];
 
 pub enum Line {
     Help,
@@ -63,6 +64,7 @@ pub enum Line {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Options {
     pub derivation: bool,
+    pub why_not: bool,
     pub program: bool,
 }
 
@@ -79,8 +81,12 @@ fn without_options(text: &str) -> Result<(&str, Options)> {
         };
         match option {
             "--derivation" | "--tree" | "--explain" => options.derivation = true,
+            "--why-not" => options.why_not = true,
             "--program" => options.program = true,
             _ => return Err(Error::Usage(format!("there is no option `{option}`{}", suggestion(option, OPTIONS)))),
+        }
+        if options.derivation && options.why_not {
+            return Err(Error::Usage("`--why-not` goes without `--explain` and `--derivation`".to_owned()));
         }
         text = rest.trim();
     }

@@ -18,6 +18,7 @@ use crate::syntax::source::Source;
 use crate::warnings::warn;
 use crate::workbench::query::{Query, Question};
 use crate::workbench::table::Table;
+use crate::workbench::why_not::WhyNot;
 
 pub struct Loaded {
     configuration: Configuration,
@@ -103,6 +104,9 @@ impl<'a> Workspace<'a> {
         if options.derivation {
             return inspect::with_progress(procedures, |advance| query.explain(inference, advance));
         }
+        if options.why_not {
+            return query.why_not(inference);
+        }
         let query = query.remembering(self.memo.clone());
         let tables = inspect::with_progress(procedures, |advance| query.tables(inference, advance))?;
         Ok(tables.iter().map(Table::text).collect::<Vec<_>>().join("\n"))
@@ -114,6 +118,9 @@ impl<'a> Workspace<'a> {
         let chosen = select::choose(&[pattern.to_owned()], names)?.unwrap_or_default();
         let matching = program.reported().filter(|(_, procedure)| chosen.contains(&procedure.header.key));
         let numbers: Vec<usize> = matching.map(|(number, _)| number).collect();
+        if options.why_not {
+            return WhyNot::new(&self.loaded.configuration)?.render(inference, &numbers);
+        }
         inspect::explained(inference, &self.built_in, &numbers, ExplainFormat::Text, options.derivation)
     }
 }

@@ -40,13 +40,13 @@ impl WhyNot {
         Ok(WhyNot { slice: Slice::of(&rules, relations.all()), rules, relations })
     }
 
-    /// For each reported procedure. The program must have its outline, and the inference must have kept its questions.
-    pub fn render(&self, inference: &Inference) -> Result<String> {
+    /// For each of the procedures. The program must have its outline, and the inference must have kept its questions.
+    pub fn render(&self, inference: &Inference, numbers: &[usize]) -> Result<String> {
         let mut program = Database::new(&self.rules, &self.slice, false);
         program.derive_early(inference)?;
         let (answers, examples) = Default::default();
         let mut inquiry = Inquiry { relations: &self.relations, program: &program, inference, answers, examples };
-        let texts = inference.program.reported().map(|(number, _)| text::render(&mut inquiry, number));
+        let texts = numbers.iter().map(|&number| text::render(&mut inquiry, number));
         Ok(inference.options.settings.lend(|| texts.collect::<Result<Vec<_>>>())?.join("\n"))
     }
 }

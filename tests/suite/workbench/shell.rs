@@ -182,3 +182,12 @@ fn a_terminal_has_completion_and_a_history() {
     // Ctrl-P goes back in the history, and Ctrl-D ends the input.
     assert!(run(&["\u{10}\u{10}\r", "\u{4}"]).contains("0 rows in in_loop"));
 }
+
+#[test]
+fn it_says_why_a_clause_or_a_row_is_missing() {
+    let scratch = Scratch::with("f.imp", "void log();\nvoid f(Box b) { log(); assert(b.n > 0); }\nvoid g() {}\n");
+    let lines = "explain f --why-not\nlooped(b) <-- assert(p, b), in_loop(p, _);\nlooped(b) --why-not";
+    let printed = piped(&scratch, &["f.imp"], lines).ok();
+    assert!(printed.contains("the unknown call of log may write `b.n`") && !printed.contains("void g"), "{printed}");
+    assert!(printed.contains("fails at `in_loop(p, _)`"), "{printed}");
+}

@@ -126,3 +126,9 @@ fn bad_paths_are_named_and_no_added_file_is_overwritten() {
     run(&["empty/deep", "-o", "empty/deep/a.dl"]).refused(&["a file of rules"]);
     assert_eq!(scratch.read("mine.dl"), EQUAL);
 }
+
+#[test]
+fn a_file_with_no_rule_is_named() {
+    let run = with_rules("// To do.\n").run(&["infer", "f.imp", "--add-rules", "mine.dl"]).expect(0);
+    assert_eq!(run.err, "warning: mine.dl: this file has no rule, so it adds nothing\n");
+}

@@ -30,7 +30,7 @@ impl RuleFiles {
                     seen.push(file);
                 }
             }
-            layer.iter().for_each(warn_of_idle_declarations);
+            layer.iter().for_each(warn_of_idle_text);
             self.keep_apart(&mut layer);
             self.restate_settings(&layer);
             self.files.append(&mut layer);
@@ -117,8 +117,11 @@ fn interface() -> impl Iterator<Item = (&'static str, Vec<Type>)> {
     schema::interface().into_iter().chain(schema::program::interface())
 }
 
-/// Whoever repeats a declaration of the interface most likely means to read that relation, or to add to it.
-fn warn_of_idle_declarations(RuleFile { source, syntax, .. }: &RuleFile) {
+fn warn_of_idle_text(RuleFile { source, syntax, .. }: &RuleFile) {
+    if syntax.rules.is_empty() && syntax.declarations.is_empty() && syntax.includes.is_empty() {
+        warn(format!("{}: this file has no rule, so it adds nothing", source.name));
+    }
+    // Whoever repeats a declaration of the interface most likely means to read that relation, or to add to it.
     for (name, types) in interface().chain([("setting", vec![Type::Named("Name"), Type::Named("i64")])]) {
         let types: Vec<String> = types.iter().map(Type::to_string).collect();
         for declaration in syntax.declarations.iter().filter(|declaration| &*declaration.name == name) {

@@ -1,6 +1,7 @@
 //! The analyses that a user's rules introduce: by testing `enabled("name")`, or by naming one in `precondition`.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use super::{RuleFile, RuleFiles, built_in};
 use crate::datalog::Scope;
@@ -14,7 +15,7 @@ const UNTESTED: [&str; 2] = ["exhaustive", "check"];
 impl RuleFiles {
     /// In alphabetical order.
     pub fn own_analyses(&self) -> Result<Vec<&'static str>> {
-        Ok(names_in(&self.files).difference(&built_in_names()?).copied().collect())
+        Ok(names_in(&self.files).difference(built_in_names()?).copied().collect())
     }
 }
 
@@ -34,10 +35,15 @@ pub fn make_optional(files: &mut [RuleFile]) -> Result<()> {
     Ok(())
 }
 
-fn built_in_names() -> Result<BTreeSet<&'static str>> {
+/// Kept, since finding them parses all the built-in rules.
+fn built_in_names() -> Result<&'static BTreeSet<&'static str>> {
+    static NAMES: OnceLock<BTreeSet<&str>> = OnceLock::new();
+    if let Some(names) = NAMES.get() {
+        return Ok(names);
+    }
     let mut names = names_in(&built_in(|_| true)?);
     names.extend(UNTESTED);
-    Ok(names)
+    Ok(NAMES.get_or_init(|| names))
 }
 
 fn names_in(files: &[RuleFile]) -> BTreeSet<&'static str> {
